@@ -1,0 +1,1 @@
+"""The equations: numbers in, numbers out. Imports NumPy and Numba only."""

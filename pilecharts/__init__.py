@@ -1,0 +1,1 @@
+"""Parametric studies, design charts and nomograms for pile foundations."""

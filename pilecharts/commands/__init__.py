@@ -1,0 +1,1 @@
+"""One module a command. Each has `main(arguments)`; cli.py declares the arguments."""

@@ -1,0 +1,1 @@
+"""Models, study files, grids on Dask, storage, solving, sensitivity and ground profiles."""

@@ -1,0 +1,35 @@
+"""The error and the warning that users see."""
+
+import difflib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the cause and the remedy."""
+
+
+class ModelWarning(UserWarning):
+    """A result that needs care: outside the source's range, assumed, or not applicable."""
+
+
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Prefix any InputError raised inside with the file, key or row that it concerns."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
+    """The error for a misspelt name, with the nearest known one."""
+    by_lower = {choice.lower(): choice for choice in known}
+    nearest = difflib.get_close_matches(str(name).lower(), by_lower, n=1)
+    guess = f" Did you mean '{by_lower[nearest[0]]}'?" if nearest else ""
+    choices = f" Choose from: {', '.join(by_lower.values())}." if by_lower else ""
+    return InputError(f"unknown {kind} '{name}'.{guess}{choices}")
+
+
+def missing_extra(feature: str, extra: str) -> InputError:
+    return InputError(f"{feature} needs the '{extra}' extra: in the source folder, pip install '.[{extra}]'")

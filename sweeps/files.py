@@ -1,0 +1,83 @@
+"""Reading files as people save them, and writing files whole or not at all."""
+
+import codecs
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from pilecharts.sweeps.errors import InputError
+
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    """The file's content, refused unread if it is over `limit` bytes."""
+    try:
+        if path.stat().st_size > limit:
+            raise InputError(f"the file is larger than the limit of {limit / 1e6:g} MB; split or trim it")
+        with path.open("rb") as file:
+            return file.read(limit)
+    except OSError as error:
+        raise InputError(f"cannot be read ({error.strerror}); check the path") from None
+
+
+def decode(data: bytes) -> str:
+    """Text from UTF-8, UTF-16, UTF-32, Shift_JIS (CP932) or Windows-1252, with plain line ends."""
+    for encoding in _likely_encodings(data):
+        try:
+            text = data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text:
+            return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    raise InputError("this is not text in a known encoding; save it as UTF-8")
+
+
+def _likely_encodings(data: bytes) -> list[str]:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return [encoding]
+    if b"\0" in data:
+        return ["utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"]
+    # Windows-1252's ° µ ³ é also decode as CP932, but only to half-width kana and rare kanji.
+    if re.search(rb"[\x81-\x98][\x40-\xfc]", data):
+        return ["utf-8", "cp932", "cp1252"]
+    return ["utf-8", "cp1252", "cp932"]
+
+
+def check_file_name(name: str) -> str:
+    """`name`, if it makes one plain file name on any system."""
+    if (
+        not 0 < len(name.encode(errors="replace")) <= 200
+        or re.search(r'[/\\:*?"<>|\x00-\x1f]', name)
+        or name.startswith((".", " "))
+        or _WINDOWS_DEVICES.fullmatch(name)
+    ):
+        raise InputError(f"'{name}' cannot be a file name; use letters, digits, - and _, with no folder")
+    return name
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a scratch path that takes the place of `path` only if the block ends well."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    scratch = path.with_name(f".partial-{os.getpid()}-{path.name}")
+    try:
+        yield scratch
+        os.replace(scratch, path)
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+def write_text(path: Path, text: str, encoding: str = "utf-8") -> None:
+    with replacing(path) as scratch:
+        scratch.write_text(text, encoding=encoding, newline="")

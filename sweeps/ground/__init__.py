@@ -1,0 +1,1 @@
+"""Ground profiles and the files that they come from."""

@@ -1,0 +1,1 @@
+"""Reductions of load tests and laboratory readings."""
