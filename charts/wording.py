@@ -1,0 +1,86 @@
+"""What a chart calls things, in its language and units. All of it comes from the variables' attributes."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from pilecharts.charts.text import symbol
+from pilecharts.sweeps.errors import unknown
+from pilecharts.sweeps.units import display_unit, factor, pretty
+
+Attrs = Mapping[Any, Any]
+
+LANGUAGES = ("en", "ja")
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def number(value: float, digits: int = 4) -> str:
+    """A number as an engineer writes it: 0.25, 12500, 2.05×10⁸."""
+    if not math.isfinite(value):
+        return "–" if math.isnan(value) else "∞" if value > 0 else "−∞"
+    mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+    if -5 < int(exponent) < 6:
+        text = f"{value + 0.0:.{max(digits, int(exponent) + 1)}g}"
+    else:
+        power = "10" + str(int(exponent)).translate(_SUPERSCRIPTS)
+        text = f"{float(mantissa):.{digits}g}×{power}"
+        text = text.replace("1×", "") if abs(float(mantissa)) == 1 else text
+    return text.replace("-", "−")
+
+
+@dataclass(frozen=True)
+class Wording:
+    """Labels from the `attrs` of a variable or a declaration. Draw the results with text.write."""
+
+    units: str = "si"
+    lang: str = "en"
+
+    def __post_init__(self) -> None:
+        display_unit("m", self.units)
+        if self.lang not in LANGUAGES:
+            raise unknown("language", self.lang, LANGUAGES)
+
+    def say(self, english: str, japanese: str | None) -> str:
+        return japanese if self.lang == "ja" and japanese else english
+
+    def unit(self, attrs: Attrs) -> str:
+        """The unit in which the quantity is shown."""
+        return display_unit(attrs.get("display_units") or attrs.get("units", "1"), self.units)
+
+    def scale(self, attrs: Attrs) -> float:
+        """What a stored value is multiplied by to be in the unit shown."""
+        return factor(attrs.get("units", "1"), self.unit(attrs))
+
+    def name(self, attrs: Attrs) -> str:
+        return self.say(attrs.get("long_name", ""), attrs.get("long_name_ja"))
+
+    def symbol(self, attrs: Attrs) -> str:
+        return symbol(attrs["symbol"]) if attrs.get("symbol") else self.name(attrs)
+
+    def axis(self, attrs: Attrs) -> str:
+        """Inner diameter, D (m)"""
+        name, sign, unit = self.name(attrs), self.symbol(attrs), pretty(self.unit(attrs))
+        if name[:1].isascii() and name[1:2].islower():
+            name = name[0].upper() + name[1:]
+        parts = [name] if sign.lower() == name.lower() else [part for part in (name, sign) if part]
+        return self.say(", ", " ").join(parts) + (f" ({unit})" if unit else "")
+
+    def amount(self, attrs: Attrs, value: Any, digits: int = 4) -> str:
+        """A stored value with its unit, or a word as it stands: 0.6 m"""
+        if isinstance(value, str):
+            return value
+        unit = pretty(self.unit(attrs))
+        gap = "" if unit in ("", "°") else "\u00a0"
+        return f"{number(float(value) * self.scale(attrs), digits)}{gap}{unit}"
+
+    def setting(self, attrs: Attrs, value: Any, digits: int = 4) -> str:
+        """D = 0.6 m, with spaces at which no line breaks."""
+        return f"{self.symbol(attrs)}\u00a0=\u00a0{self.amount(attrs, value, digits)}"
+
+    def source(self, attrs: Attrs) -> str:
+        """The source named in a dataset's attributes."""
+        source, author = attrs.get("source", ""), attrs.get("source_author", "")
+        return (
+            source.replace(author, self.say(author, attrs.get("source_author_ja")), 1) if author else source
+        )
