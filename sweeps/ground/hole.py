@@ -16,14 +16,20 @@ class Layer:
     """What is known (gamma, N, c, phi, mu, nu, E0 and so on), in m, kN, kPa and degrees."""
     assumed: Mapping[str, str] = field(default_factory=dict)
     """For each of `properties` that was not measured or typed, where it came from."""
+    fallbacks: Mapping[str, tuple[float, str]] = field(default_factory=dict)
+    """Values that an editable CSV marks as assumed, with the reasons. They are kept out of `properties`
+    so that a model, which may prefer c to N where both are known, treats the CSV as it does the log."""
 
 
 @dataclass(frozen=True)
 class Spt:
     depth: float
-    N: float
-    """Blows for 300 mm."""
+    N: float | None
+    """Blows for 300 mm. None where the log records a test but no result."""
     note: str = ""
+    refusal: bool = False
+    drive: float = 0.15
+    """From `depth` down to the middle of the test drive, which decides the layer."""
 
 
 @dataclass(frozen=True)
@@ -33,3 +39,5 @@ class Hole:
     water_table: float | None = None
     spt: tuple[Spt, ...] = ()
     warnings: tuple[str, ...] = ()
+    logged: bool = False
+    """From a borehole log, which has no place for properties, rather than from a table."""

@@ -1,0 +1,135 @@
+"""What a layer lacks: from the user's table by soil class, or from the documented defaults."""
+
+import os
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from pilecharts.sweeps.errors import InputError, located, unknown
+from pilecharts.sweeps.ground.classify import classify
+from pilecharts.sweeps.ground.hole import SOILS, Hole
+from pilecharts.sweeps.ground.layers import check_property, tests_by_layer
+from pilecharts.sweeps.ground.properties import PROPERTIES, near_miss, recognise
+from pilecharts.sweeps.ground.table import row_properties, typed_sheet
+from pilecharts.sweeps.spreadsheet import Sheet, read_sheet
+
+Soils = Mapping[str, Mapping[str, float]]
+
+# μ and ν are the low ends of Yamahara's measured ranges. The rest are cautious round values.
+DEFAULTS: Soils = {
+    "gravel": {"gamma": 19.0, "mu": 0.25, "nu": 0.12, "c": 0.0, "phi": 32.0},
+    "sand": {"gamma": 17.0, "mu": 0.25, "nu": 0.12, "c": 0.0, "phi": 30.0},
+    "silt": {"gamma": 16.0, "nu": 0.12, "c": 10.0, "phi": 0.0},
+    "clay": {"gamma": 15.0, "nu": 0.12, "c": 10.0, "phi": 0.0},
+    "organic": {"gamma": 12.0, "nu": 0.12, "c": 0.0, "phi": 0.0},
+    "fill": {"gamma": 16.0, "mu": 0.0, "nu": 0.12, "c": 0.0, "phi": 0.0},
+    "rock": {"gamma": 19.0, "mu": 0.0, "nu": 0.12, "c": 0.0, "phi": 0.0},
+    "unknown": {"gamma": 15.0, "mu": 0.0, "nu": 0.12, "c": 0.0, "phi": 0.0},
+}
+FRICTIONLESS = ("organic", "fill", "rock", "unknown")
+COHESION_PER_BLOW = 6.25
+MAX_COHESION = 100.0
+NEARBY = 3.0
+"""How far away, in m, a layer of the same class may lend its N."""
+WEAKEST_N = 1.0
+_FROM_N = f"{COHESION_PER_BLOW:g} N, at most {MAX_COHESION:g} kPa"
+
+# The least N that goes with each word for density or consistency.
+_DENSITY = {"very loose": 1.0, "loose": 4.0, "medium dense": 10.0, "dense": 30.0, "very dense": 50.0}
+_CONSISTENCY = {
+    "very soft": 1.0, "soft": 2.0, "firm": 4.0, "medium stiff": 4.0, "stiff": 8.0,
+    "very stiff": 15.0, "hard": 30.0,
+}  # fmt: skip
+_WORDS = {"gravel": _DENSITY, "sand": _DENSITY, "silt": _CONSISTENCY, "clay": _CONSISTENCY}
+
+
+def read_soils(source: Any, folder: Path | None = None) -> Soils:
+    """The user's values by soil class, from a file with a `soil` column or from a dict of dicts."""
+    if isinstance(source, str | os.PathLike):
+        with located(source):
+            sheet = read_sheet(
+                Path(folder or "", Path(source).expanduser()), recognise, ("soil",), max_rows=10_000
+            )
+            for heading in sheet.ignored:
+                if (meant := near_miss(heading)) in PROPERTIES and meant not in sheet.columns:
+                    raise InputError(f"the column '{heading}' is not known; name it {meant}, or delete it")
+            return _soils(sheet, [f"row {row}" for row in sheet.rows])
+    if not isinstance(source, Mapping) or not all(isinstance(row, Mapping) for row in source.values()):
+        raise InputError("give a file, or a table by soil class like { sand = { gamma = 18, mu = 0.3 } }")
+    sheet = typed_sheet([{**row, "soil": soil} for soil, row in source.items()], "entry")
+    return _soils(sheet, list(source))
+
+
+def _soils(sheet: Sheet, places: list[str]) -> Soils:
+    soils: dict[str, dict[str, float]] = {}
+    for index, place in enumerate(places):
+        with located(place):
+            text = sheet.text("soil", index)
+            soil = classify(text)
+            if soil == "unknown" and text.lower() != soil:
+                raise unknown("soil class", text, SOILS)
+            if soil in soils:
+                raise InputError(f"the class {soil} is given twice; keep one")
+            soils[soil] = {}
+            for name, value in row_properties(sheet, index, []).items():
+                if isinstance(value, str):
+                    raise InputError(f"{name} cannot be given by soil class; give it in the profile")
+                check_property(name, value)
+                if name == "gamma" and 0 < value < 3:
+                    raise InputError(f"gamma is only {value:g} kN/m³; if it is in t/m³, say so")
+                soils[soil][name] = value
+    return soils
+
+
+def assume(hole: Hole, index: int, name: str, soils: Soils | None) -> tuple[float, str] | None:
+    """The value and the reason for a property that layer `index` (from 0) lacks; None if it must be given."""
+    layer = hole.layers[index]
+    if soils and name in soils.get(layer.soil, {}):
+        return soils[layer.soil][name], f"from the soils table for {_spoken(layer.soil)}"
+    marked = layer.fallbacks.get(name)
+    if marked and not _may_be_stale(marked[1], layer.soil):
+        return marked
+    if name == "N":
+        return _untested_N(hole, index) if any(test.N is not None for test in hole.spt) else None
+    if name not in DEFAULTS[layer.soil] or (layer.soil == "unknown" and not (hole.logged or marked)):
+        return None
+    if not marked and any(name in other.properties for other in hole.layers):
+        return None
+    if name == "c" and layer.soil in ("clay", "silt"):
+        N = layer.properties.get("N", (assume(hole, index, "N", soils) or [None])[0])
+        if N is not None:
+            return min(round(COHESION_PER_BLOW * float(N), 1), MAX_COHESION), _FROM_N
+    if layer.soil in FRICTIONLESS and name in ("mu", "c", "phi"):
+        return 0.0, f"no friction is counted for {_spoken(layer.soil)}"
+    return DEFAULTS[layer.soil][name], f"default for {_spoken(layer.soil)}"
+
+
+def _may_be_stale(reason: str, soil: str) -> bool:
+    """Whether a value marked as assumed in an editable CSV hangs on an N or a class that can have changed."""
+    others = tuple(f" for {_spoken(other)}" for other in SOILS if other != soil)
+    return reason == _FROM_N or reason.endswith(others)
+
+
+def _spoken(soil: str) -> str:
+    return f"{soil} soil" if soil in ("organic", "unknown") else soil
+
+
+def _untested_N(hole: Hole, index: int) -> tuple[float, str]:
+    layer = hole.layers[index]
+    options = []
+    nearby = [
+        test for test in hole.spt if layer.top - NEARBY <= test.depth + test.drive <= layer.bottom + NEARBY
+    ]
+    # Tests speak for a thin layer beside them, but not for the whole of a thick one.
+    if layer.soil != "unknown" and layer.bottom - layer.top <= NEARBY:
+        found = zip(hole.layers, tests_by_layer(hole.layers, nearby), strict=True)
+        if alike := [N for other, values in found if other.soil == layer.soil for N in values]:
+            options.append(
+                (min(alike), f"no SPT in the layer: the least in {_spoken(layer.soil)} within {NEARBY:g} m")
+            )
+    if words := _WORDS.get(layer.soil):
+        pattern = rf"\b(?:{'|'.join(sorted(words, key=len, reverse=True))})\b"
+        for word in re.findall(pattern, layer.description.lower().replace("-", " ")):
+            options.append((words[word], f"no SPT in the layer: the least for '{word}'"))
+    return min(options, default=(WEAKEST_N, "no SPT in the layer: taken as very weak"))

@@ -1,0 +1,138 @@
+"""The soil class of a description in Japanese or English, or of a USCS symbol."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+
+from pilecharts.sweeps.ground.hole import SOILS
+
+
+def _nouns(by_soil: Mapping[str, str], edge: str = "") -> re.Pattern[str]:
+    groups = "|".join(f"(?P<{soil}>{words})" for soil, words in by_soil.items())
+    return re.compile(f"{edge}(?:{groups}){edge}", re.IGNORECASE)
+
+
+_JAPANESE_FILL = re.compile(
+    "盛り?土|埋め?土|埋め?戻|埋め?立|客土|表土|耕作?土|改良土|置換|廃棄物|舗装|路盤|捨て?石|アスファルト|"
+    "コンクリート(?![片塊])|^砕石|^ガラ$|瓦礫(?!混)"
+)
+_JAPANESE = _nouns(
+    {
+        "unknown": "土砂|火山灰|軽石|浮石|スコリア|崖錐|空洞|貝殻",
+        "organic": "腐[植食蝕]土|有機質?土|泥炭|ピート|黒泥|黒[ボぼ][クく]|腐植物?|ヘドロ",
+        "gravel": "礫質?土|砂利|礫|レキ|れき|玉石|転石|岩塊|岩屑",
+        "sand": "砂質土|砂|[まマ][さサ]|真砂|しらす|シラス",
+        "silt": "シルト質土|シルト",
+        "clay": "粘性土|粘土|粘質土|ローム",
+        "rock": "岩(?!片)|土丹|チャート|石炭|亜炭|タフ|ホルンフェルス|ドロマイト|マイロナイト",
+    }
+)
+_JAPANESE_MODIFIER = re.compile("質|状|混|まじり|交じ?り|入り|分|を")
+
+_ENGLISH = _nouns(
+    {
+        "fill": r"made[ -]?ground|(?:back|land)?fill|top ?soil|embankment|concrete|tarmac\w*|(?:bit)?macadam|"
+        r"asphalt|brick(?:s|work)?|cinders?|rubble|hardcore|sub-?base|pav(?:ing|ement)|slag|ballast|masonry",
+        "organic": r"peat|muck|gyttja|humus|organic (?:soils?|matter|clays?|silts?)|organics?$",
+        "gravel": "gravels?|cobbles?|boulders?|shingle",
+        "sand": "sands?",
+        "silt": "silts?|loess",
+        "clay": "clays?",
+        "rock": r"(?:bed)?rock|(?:sand|silt|mud|clay|lime|iron|grit|dolo|marl)stones?|chalk|shale|slate|coal|"
+        r"granite|granodiorite|diorite|gabbro|basalt|dolerite|andesite|rhyolite|tuff|schist|gneiss|phyllite|"
+        r"quartzite|marble|dolomite|conglomerate|breccia|gr[ae]ywacke|chert|gypsum|halite|psammite|pelite|"
+        r"calcarenite|seatearth",
+    },
+    edge=r"\b",
+)
+_MADE = r"(?:made[ -]?ground|(?:back|land)?fill|top ?soil)"
+_DOUBT = r"(?:possibl[ey]|probabl[ey]|suspected)"
+# "FILL - brown sand", "Brown sand (MADE GROUND)", "Brown sand. Fill." and "sand and gravel fill".
+_ENGLISH_FILL = re.compile(
+    rf"^\W*(?:\w+\W+){{0,2}}?{_MADE}\b|[-(\[.:;,/] ?(?:(?!{_DOUBT})\w+ )?{_MADE} ?(?:[-)\].:;,/]|$)",
+    re.IGNORECASE,
+)
+_ASIDE = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
+_LESSER_PARTS = re.compile(
+    r"\b(?:with|w/|containing|trace|some|little|occasional|rare|frequent|becoming|grading|recovered as|"
+    r"composed of)\b|[.;](?: |$)",
+    re.IGNORECASE,
+)
+_COLOUR = re.compile(r"[ -](?:red|white|gr[ae]y|black|colou?red|sized?)\b", re.IGNORECASE)
+_MINOR = re.compile(
+    r" (?:bands?|lens|layers?|partings?|pockets?|fragments?|laminae|inclusions?)", re.IGNORECASE
+)
+_USCS = re.compile(r"(G[WPMC]|S[WPMC]|[MCO][LH]|PT|[GSMC])(?:[-/ ](?:[GSMC][WPMCLH]?))?", re.IGNORECASE)
+_BY_LETTER = {"G": "gravel", "S": "sand", "M": "silt", "C": "clay", "O": "organic", "P": "organic"}
+
+
+def classify(*descriptions: str) -> str:
+    """The class of the first description that has one, or "unknown"."""
+    for description in descriptions:
+        text = " ".join(unicodedata.normalize("NFKC", description[:2000]).split())
+        if text.lower() in SOILS:
+            return text.lower()
+        soil = _japanese(text.replace(" ", "")) if re.search("[ぁ-鿿]", text) else _english(text)
+        if soil := soil or _symbol(text):
+            return soil
+    return "unknown"
+
+
+def may_be_fill(description: str) -> bool:
+    return bool(re.search(rf"\b{_MADE}\b", description, re.IGNORECASE) or _JAPANESE_FILL.search(description))
+
+
+def _japanese(text: str) -> str | None:
+    """The last noun governs: シルト質砂 is a sand."""
+    if _JAPANESE_FILL.search(text):
+        return "fill"
+    for part in (_ASIDE.sub("", text), text):
+        for sentence in part.split("。"):
+            nouns = [
+                noun
+                for noun in _JAPANESE.finditer(sentence)
+                if not _JAPANESE_MODIFIER.match(sentence, noun.end())
+            ]
+            if nouns:
+                soil = nouns[-1].lastgroup
+                is_organic = soil in ("silt", "clay") and sentence[: nouns[-1].start()].endswith(
+                    ("有機質", "腐植質")
+                )
+                return "organic" if is_organic else soil
+    return None
+
+
+def _english(text: str) -> str | None:
+    """The principal soil is the first in capitals, or else the first of the opening clause."""
+    if _ENGLISH_FILL.search(text):
+        return "fill"
+    body = re.sub(r"(?i)\bslightly organic\b", "", _ASIDE.sub(" ", text))
+    clause = _LESSER_PARTS.split(body, maxsplit=1)[0]
+    nouns = list(_ENGLISH.finditer(clause))
+    if capitals := [noun for noun in nouns if noun[0].split()[-1].isupper()]:
+        return _head_of(clause, capitals[0])
+    # "Brick red", "chalk white" and "slate grey" are colours.
+    if nouns := [noun for noun in nouns if not _COLOUR.match(clause, noun.end())]:
+        return _head_of(clause, nouns[0])
+    # "Stiff brown becoming grey CLAY" is a clay, but "loam with MUDSTONE bands" is no rock.
+    for noun in _ENGLISH.finditer(body):
+        if noun[0].split()[-1].isupper() and not body.isupper() and not _MINOR.match(body, noun.end()):
+            return _head_of(body, noun)
+    return None
+
+
+def _head_of(text: str, noun: re.Match[str]) -> str | None:
+    """The last of a run of nouns: sandstone gravel is a gravel, but brick gravel is still fill."""
+    while noun.lastgroup != "fill" and text[noun.end() : noun.end() + 1] == " ":
+        following = _ENGLISH.match(text, noun.end() + 1)
+        if not following or (noun[0].isupper() and not following[0].isupper()):
+            break
+        noun = following
+    return noun.lastgroup
+
+
+def _symbol(text: str) -> str | None:
+    for part in (text, *re.findall(r"\(([A-Z]{2}[-/A-Z]*)\)", text)):
+        if _USCS.fullmatch(part):
+            return _BY_LETTER[part[0].upper()]
+    return None

@@ -1,0 +1,169 @@
+"""What every reader does with its layers: check them, give them their N, and say what needs care."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from statistics import fmean
+
+from pilecharts.sweeps.errors import InputError, located, unknown
+from pilecharts.sweeps.ground.classify import may_be_fill
+from pilecharts.sweeps.ground.hole import SOILS, Hole, Layer, Spt
+from pilecharts.sweeps.ground.properties import PROPERTIES
+from pilecharts.sweeps.ground.spt import CAP
+from pilecharts.sweeps.sheet_header import plain
+
+MAX_LAYERS = 5000
+MAX_DEPTH = 10_000.0
+_TOLERANCE = 1e-6
+
+Holes = dict[str, Hole | InputError]
+"""A file's holes by id. A faulty one is kept as its error, so that it blocks no other."""
+
+
+def check_count(count: int, what: str = "layers") -> None:
+    if count > MAX_LAYERS:
+        raise InputError(
+            f"{count:,} {what} are more than the limit of {MAX_LAYERS:,} a hole; merge or trim them"
+        )
+
+
+def layer_name(index: int, rows: Sequence[int] = ()) -> str:
+    return f"layer {index + 1}" + (f" (row {rows[index]})" if rows else "")
+
+
+def checked(layers: Sequence[Layer], rows: Sequence[int] = ()) -> tuple[Layer, ...]:
+    """The layers, if they follow one another from the surface down and their values are possible."""
+    if not layers:
+        raise InputError("there are no layers; give at least one")
+    check_count(len(layers))
+    result, above = [], 0.0
+    for index, layer in enumerate(layers):
+        with located(layer_name(index, rows)):
+            _check_depths(layer, above, index)
+            if layer.soil not in SOILS:
+                raise unknown("soil class", layer.soil, SOILS)
+            for name, value in layer.properties.items():
+                check_property(name, value)
+        result.append(layer if layer.top == above else replace(layer, top=above))
+        above = layer.bottom
+    return tuple(result)
+
+
+def check_property(name: str, value: float | str) -> None:
+    if name not in PROPERTIES:
+        raise unknown("property", name, PROPERTIES)
+    entry = PROPERTIES[name]
+    if entry.words:
+        if value not in entry.words:
+            raise unknown(name, value, entry.words)
+        return
+    with located(name):
+        if isinstance(value, str):
+            raise InputError(f"'{value}' is not a number")
+        entry.check(value)
+
+
+def _check_depths(layer: Layer, above: float, index: int) -> None:
+    top, bottom = layer.top, layer.bottom
+    if not (0 <= top < MAX_DEPTH and 0 <= bottom < MAX_DEPTH):
+        raise InputError(
+            f"{top:g} to {bottom:g} m is impossible; give depths below the surface, positive downward"
+        )
+    if bottom <= top + _TOLERANCE:
+        raise InputError(
+            f"its bottom ({bottom:g} m) is not below its top ({top:g} m); list the layers from the surface "
+            "down, by depth and not by level"
+        )
+    if top > above + _TOLERANCE:
+        after = f"layer {index}" if index else "the surface"
+        raise InputError(
+            f"there is a gap from {above:g} to {top:g} m, between {after} and this layer; close it"
+        )
+    if top < above - _TOLERANCE:
+        raise InputError(
+            f"it starts at {top:g} m and overlaps layer {index}, which ends at {above:g} m; mend one"
+        )
+
+
+def log_number(text: str | None, what: str) -> float | None:
+    """A number in a log's field, or None if the field is blank."""
+    text = plain(text)
+    if not text.strip("-"):
+        return None
+    try:
+        number = float(text)
+    except ValueError:
+        number = math.nan
+    if not math.isfinite(number):
+        raise InputError(f"{what} '{text}' is not a number; mend the log")
+    return number
+
+
+def tests_by_layer(layers: Sequence[Layer], tests: Iterable[Spt]) -> list[list[float]]:
+    """Each layer's N values. The last layer takes a test that starts at the foot of the hole."""
+    bottoms = [layer.bottom for layer in layers]
+    found: list[list[float]] = [[] for _ in layers]
+    for test in tests:
+        if test.N is not None and not _is_below(test, layers):
+            found[min(bisect_right(bottoms, round(test.depth + test.drive, 6)), len(layers) - 1)].append(
+                test.N
+            )
+    return found
+
+
+def _is_below(test: Spt, layers: Sequence[Layer]) -> bool:
+    return test.depth > layers[-1].bottom + 0.2
+
+
+def logged_hole(
+    name: str, layers: Sequence[Layer], tests: Iterable[Spt], water: Sequence[float], notes: Iterable[str]
+) -> Hole:
+    """A hole from a log's layers, tests and water levels."""
+    notes = list(notes)
+    thick = [layer for layer in layers if layer.bottom != layer.top]
+    if len(thick) < len(layers):
+        notes.append(f"{len(layers) - len(thick)} of the logged layers have no thickness, and are left out")
+    layers = checked(thick)
+    tests = sorted(tests, key=lambda test: test.depth)
+    if tests and tests[0].depth < 0:
+        raise InputError(f"an SPT at {tests[0].depth:g} m is above the surface; mend the log")
+    layers = [
+        replace(layer, properties={"N": round(fmean(values), 2)}) if values else layer
+        for layer, values in zip(layers, tests_by_layer(layers, tests), strict=True)
+    ]
+    notes += [*class_notes(layers), *_test_notes(tests, layers), *_water_notes(water)]
+    water_table = max(0.0, min(water)) if water else None
+    return Hole(name, checked(layers), water_table, tuple(tests), tuple(notes), logged=True)
+
+
+def class_notes(layers: Sequence[Layer]) -> Iterable[str]:
+    for number, layer in enumerate(layers, 1):
+        if layer.soil == "unknown" and layer.description not in ("", "unknown"):
+            yield f"layer {number}: '{layer.description[:60]}' names no known soil, so its class is unknown"
+        elif layer.soil not in ("fill", "unknown") and may_be_fill(layer.description):
+            yield f"layer {number} is classed as {layer.soil}, but its description mentions fill"
+
+
+def _test_notes(tests: Sequence[Spt], layers: Sequence[Layer]) -> Iterable[str]:
+    if not tests:
+        yield "the log has no SPTs"
+    for chosen, text in (
+        (
+            [t for t in tests if t.refusal],
+            f"met refusal; short drives are scaled to 300 mm, up to N = {CAP:g}",
+        ),
+        ([t for t in tests if t.N is None], "gave no result, and count in no layer's N"),
+        ([t for t in tests if _is_below(t, layers)], "lie below the last layer, and count in no layer's N"),
+    ):
+        if chosen:
+            yield f"SPTs at {', '.join(f'{test.depth:g}' for test in chosen)} m {text}"
+
+
+def _water_notes(levels: Sequence[float]) -> Iterable[str]:
+    if not levels:
+        yield "the log has no water level, so the ground is dry unless you give water_table"
+    elif min(levels) < 0:
+        yield f"a water level of {min(levels):g} m is above the ground, and is taken as at the surface"
+    elif min(levels) < max(levels):
+        yield f"water was met at {min(levels):g} to {max(levels):g} m; the shallowest is taken"

@@ -1,0 +1,103 @@
+"""What a layer can have, and the headings that it goes by."""
+
+import difflib
+import re
+import unicodedata
+
+from pilecharts.sweeps.declaration import ANGLE, NOT_NEGATIVE, POSITIVE, Input
+
+PROPERTIES = {
+    entry.name: entry
+    for entry in (
+        Input("gamma", "kN/m3", "unit weight", symbol="γ", limits="[0, 50]"),
+        Input("N", "1", "SPT blow count", limits="[0, 1000]"),
+        Input("c", "kPa", "cohesion", limits=NOT_NEGATIVE),
+        Input("phi", "degree", "friction angle", symbol="φ", limits=ANGLE),
+        Input("mu", "1", "friction coefficient on the pile wall", symbol="μ", limits="[0, 5]"),
+        Input("nu", "1", "lateral pressure coefficient", symbol="ν", limits="[0, 20]"),
+        Input("E0", "kPa", "deformation modulus", symbol="E_0", limits=NOT_NEGATIVE),
+        Input("k_H", "kN/m3", "horizontal subgrade modulus", limits=NOT_NEGATIVE),
+        Input("q_u", "kPa", "strength", limits=NOT_NEGATIVE),
+        Input("C_s", "kN/m3", "friction per unit of slip", limits=NOT_NEGATIVE),
+        Input("f_m", "kPa", "greatest unit friction", limits=NOT_NEGATIVE),
+        Input("K_tan_phi", "1", "Bjerrum's friction factor", symbol="K tan φ′", limits=NOT_NEGATIVE),
+        Input("p_e", "kPa", "Bjerrum's effective pressure", limits=NOT_NEGATIVE),
+        Input("kappa", "1", "Bjerrum's coefficient", symbol="κ", limits=NOT_NEGATIVE),
+        Input("C_p", "1", "compressibility index", limits=POSITIVE),
+        Input("I_rr", "1", "reduced rigidity index", limits=POSITIVE),
+        Input("slip", meaning="where the soil slips", words=("wall", "soil", "weaker")),
+    )
+}
+
+# Spaces, punctuation and letter case do not count. A property also goes by its name and its symbol.
+_HEADINGS = {
+    "hole": "hole id, hole no, hole name, borehole, borehole id, borehole no, boring, boring id, boring no, "
+    "bh, bh id, loca id, location id, ボーリング名, ボーリング番号, ボーリング no, 孔番, 孔名, 孔番号",
+    "top": "from, depth from, from depth, top depth, depth top, depth to top, top of layer, layer top, "
+    "z top, z from, upper depth, start depth, geol top, 上端, 上端深度, 上端深さ, 上限深度, 開始深度, "
+    "深度 上端, 深度 自",
+    "bottom": "to, base, depth to, to depth, bottom depth, depth bottom, base depth, depth base, "
+    "depth to base, depth to bottom, bottom of layer, layer bottom, layer base, z bottom, z bot, z to, "
+    "lower depth, end depth, geol base, 下端, 下端深度, 下端深さ, 下限深度, 終了深度, "
+    "深度 下端, 深度 至",
+    "depth": "深度, 深さ",
+    "thickness": "layer thickness, 層厚",
+    "soil": "soil type, soil class, 土質, 土質区分, 土質分類, 土質種別",
+    "soil_name": "material, lithology, stratum, 土質名, 土質名称, 地質, 地質名, 岩石土名, 現場土質名",
+    "description": "soil description, layer description, geol desc, 記事, 観察記事",
+    "symbol": "uscs, uscs symbol, uscs class, group symbol, soil symbol, 記号, 土質記号, 分類記号",
+    "water_table": "water level, water depth, groundwater, groundwater level, groundwater depth, gwl, gwt, "
+    "地下水位, 孔内水位, 水位",
+    "assumed": "",
+    "gamma": "γt, gamma t, unit weight, total unit weight, bulk unit weight, wet unit weight, "
+    "unit wt, density, bulk density, wet density, 単位体積重量, 単位重量, 湿潤単位体積重量, "
+    "湿潤密度",
+    "N": "spt, spt n, n spt, n value, spt n value, blow count, spt blow count, blows, mean n, average n, "
+    "n値, 平均n値, 設計n値, 換算n値",
+    "c": "c', cohesion, 粘着力",
+    "c_u": "su, undrained shear strength, undrained strength, 非排水せん断強さ",
+    "phi": "phi', φ', friction angle, angle of friction, internal friction angle, "
+    "angle of internal friction, effective friction angle, 内部摩擦角, せん断抵抗角",
+    "mu": "friction coefficient, 摩擦係数",
+    "nu": "lateral pressure coefficient, 側圧係数",
+    "E0": "deformation modulus, 変形係数",
+    "k_H": "subgrade modulus, 地盤反力係数, 水平方向地盤反力係数",
+    "K_tan_phi": "K tan φ",
+}
+
+
+def _key(heading: str) -> str:
+    text = unicodedata.normalize("NFKC", heading).lower().replace("′", "'").replace("’", "'")
+    return re.sub(r"[-_ .()・]", "", text)
+
+
+_NAMES = {
+    _key(spelling): name
+    for name in (*_HEADINGS, *PROPERTIES)
+    for spelling in (
+        name,
+        PROPERTIES[name].symbol if name in PROPERTIES else "",
+        *_HEADINGS.get(name, "").split(","),
+    )
+    if spelling
+}
+
+
+def recognise(heading: str) -> str | None:
+    """The name of the column with this heading. It may say one thing twice, as 単位体積重量 γ does."""
+    if heading.lower() == "cs":  # the swelling index, in a table of soil tests
+        return None
+    if name := _NAMES.get(_key(heading)):
+        return name
+    halves = re.fullmatch(r"(.+)[ ,]+\(?([^ ]+?)\)?|([^\x00-\u2fff]+)([\x00-\u2fff]+)", heading)
+    names = {_NAMES.get(_key(half)) for half in halves.groups() if half} if halves else set()
+    return names.pop() if len(names) == 1 else None
+
+
+def near_miss(heading: str) -> str | None:
+    """The column that an unrecognised heading may have been meant for."""
+    key = _key(re.sub(r"[(\[].*", "", heading))
+    nearest = difflib.get_close_matches(key, _NAMES, n=1, cutoff=0.74)
+    if nearest and (len(key) > 2 or key in ("cs", "γ'")):
+        return _NAMES[nearest[0]]
+    return {"n60": "N", "γ'": "gamma", "γsat": "gamma", "fi": "phi", "eo": "E0"}.get(key)

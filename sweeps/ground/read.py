@@ -1,0 +1,131 @@
+"""Ground from any source: told by its content, not by its name."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from pilecharts.sweeps.errors import InputError, located, unknown
+from pilecharts.sweeps.files import decode, read_bytes
+from pilecharts.sweeps.ground.ags import is_ags, read_ags
+from pilecharts.sweeps.ground.boring_xml import ROOT, boring_text, read_boring
+from pilecharts.sweeps.ground.hole import Hole
+from pilecharts.sweeps.ground.layers import Holes, check_count, checked
+from pilecharts.sweeps.ground.properties import recognise
+from pilecharts.sweeps.ground.table import DEPTH_COLUMNS, read_table, typed_sheet
+from pilecharts.sweeps.sheet_files import is_workbook
+from pilecharts.sweeps.sheet_header import plain
+from pilecharts.sweeps.spreadsheet import parse_sheets, sheet_from_rows
+
+MAX_BYTES = 50_000_000
+MAX_ROWS = 100_000
+
+
+def read_ground(
+    source: Any, folder: Path | None = None, hole: str | Sequence[str] | None = None
+) -> list[Hole]:
+    """The holes of a ground file or table.
+
+    `source` is the path of a CSV, XLSX, AGS4 or boring exchange XML file (relative to `folder`), a list of
+    such paths, a list of layers as dicts, a DataFrame, a Hole or a list of Holes. `hole` picks one or several
+    by id. Without it, a faulty hole is left out, with a warning on the others.
+    """
+    if isinstance(source, str | os.PathLike):
+        with located(source):
+            return _chosen(_read_file(Path(folder or "", Path(source).expanduser())), hole)
+    return _chosen(_read_objects(source, folder), hole)
+
+
+def _read_objects(source: Any, folder: Path | None) -> Holes:
+    if hasattr(source, "itertuples"):
+        sheet = sheet_from_rows(
+            [list(source.columns), *source.itertuples(index=False)], recognise, (), MAX_ROWS
+        )
+        if sheet is None or not sheet.rows:
+            raise InputError("the DataFrame has no layers; give it a row a layer, and a column `bottom`")
+        return read_table(sheet, "profile", has_rows=False)
+    items = [source] if isinstance(source, Hole) else source
+    if not isinstance(items, list | tuple) or not items:
+        raise InputError('give a file, or a list of layers like [{ bottom = 5, soil = "sand" }]')
+    if any(isinstance(item, Mapping) for item in items):
+        check_count(len(items))
+        return read_table(typed_sheet(items), "profile", has_rows=False)
+    holes: Holes = {}
+    for item in items:
+        if isinstance(item, Hole):
+            with located(f"hole {item.id}"):
+                _add(holes, {item.id: replace(item, layers=checked(item.layers))}, str(len(holes) + 1))
+        elif isinstance(item, str | os.PathLike):
+            with located(item):
+                _add(holes, _read_file(Path(folder or "", Path(item).expanduser())), Path(item).stem)
+        else:
+            raise InputError(f"{item!r} is neither a layer, a hole nor a file; give a list of one of these")
+    return holes
+
+
+def _add(holes: Holes, more: Holes, origin: str) -> None:
+    """Join holes from several places. Every site has its B-1, so a second one is told by its origin."""
+    for name, hole in more.items():
+        if name in holes:
+            name = f"{name} ({origin})"
+        if name in holes:
+            raise InputError(f"there are two holes '{name}'; rename one")
+        holes[name] = replace(hole, id=name) if isinstance(hole, Hole) else hole
+
+
+def _read_file(path: Path) -> Holes:
+    data = read_bytes(path, MAX_BYTES)
+    if not is_workbook(data):
+        if text := boring_text(data):
+            hole = read_boring(text, path.stem)
+            return {hole.id: hole}
+        text = decode(data)
+        if not text.strip():
+            raise InputError("the file is empty")
+        if text.lstrip().startswith("<"):
+            raise InputError(
+                f"this XML is not a boring log, whose root is {ROOT}; give CSV, XLSX, AGS4 or that"
+            )
+        if is_ags(text):
+            return read_ags(text)
+    sheets = parse_sheets(data, recognise, (), MAX_ROWS)
+    # A worksheet with nothing but depths is more likely a list of samples than a second hole.
+    tables = [sheet for sheet in sheets if set(DEPTH_COLUMNS) & set(sheet.columns)] or sheets[:1]
+    tables = [sheet for sheet in tables if set(sheet.columns) - {"hole", "depth", "N"}] or tables
+    if len(tables) == 1:
+        return read_table(tables[0], path.stem)
+    holes: Holes = {}
+    for sheet in tables:
+        with located(f"worksheet '{sheet.title}'"):
+            _add(holes, read_table(sheet, sheet.title), sheet.title)
+    return holes
+
+
+def _chosen(holes: Holes, wanted: str | Sequence[str] | None) -> list[Hole]:
+    if wanted is not None and (wanted != "all" or "all" in holes):
+        names = list(wanted) if isinstance(wanted, list | tuple) else [wanted]
+        return [_sound(holes, _resolve(holes, name)) for name in names]
+    sound = [hole for hole in holes.values() if isinstance(hole, Hole)]
+    if not sound:
+        _sound(holes, next(iter(holes)))
+    faults = [
+        f"hole {name} is left out: {hole}" for name, hole in holes.items() if not isinstance(hole, Hole)
+    ]
+    return [replace(hole, warnings=(*hole.warnings, *faults)) for hole in sound] if faults else sound
+
+
+def _resolve(holes: Holes, name: object) -> str:
+    if str(name) in holes:
+        return str(name)
+    matches = [known for known in holes if plain(known).lower() == plain(name).lower()]
+    if len(matches) != 1:
+        raise unknown("hole", name, holes)
+    return matches[0]
+
+
+def _sound(holes: Holes, name: str) -> Hole:
+    hole = holes[name]
+    if isinstance(hole, InputError):
+        raise InputError(f"hole {name}: {hole}") if len(holes) > 1 else hole
+    return hole

@@ -1,0 +1,82 @@
+"""From blows and penetration, or from the driller's words, to N."""
+
+import re
+
+from pilecharts.sweeps.errors import InputError
+from pilecharts.sweeps.ground.hole import Spt
+
+DRIVE = 300.0
+"""The standard test drive, in mm."""
+CAP = 100.0
+"""The most that a short drive is scaled up to."""
+REFUSAL = 50.0
+"""The blows at which a test is usually stopped."""
+
+SANK = re.compile(r"自沈|\bs[aiu]nk|self[- ]?weight|own weight|weight of|\bWO[HR]\b", re.IGNORECASE)
+REFUSED = re.compile(r"不能|不可|反発|refus|bounc|no pen|^(?:R|ref\.?)$", re.IGNORECASE)
+_MM = {"mm": 1.0, "cm": 10.0, "in": 25.4, '"': 25.4, "m": 1000.0}
+_NUMBER = r"\d+(?:\.\d+)?"
+# Not the slash of "2,5/6,4,3,4", which parts the seating drive from the test drive.
+_PARTIAL = re.compile(
+    rf"(?<![\d.])(\d+) ?(?:blows )?(?:for|in|/) ?({_NUMBER})(?![\d.]| ?(?:,|/|for)) ?(mm|cm|in|\"|m\b)?",
+    re.IGNORECASE,
+)
+
+
+def from_blows(depth: float, blows: float | None, penetration: float | None, remark: str = "") -> Spt:
+    """A test from its blows and its penetration in mm. Either may be missing."""
+    if (blows or 0) < 0 or (penetration or 0) < 0:
+        raise InputError("blows and penetration cannot be negative; mend the log")
+    refused = bool(REFUSED.search(remark))
+    if not blows:
+        if refused and not SANK.search(remark):
+            return Spt(depth, REFUSAL, "refusal, with no count of blows", refusal=True, drive=0.0)
+        if SANK.search(remark) or blows == 0:
+            return Spt(depth, 0.0, "no blows")
+        return Spt(depth, None, "no result")
+    if penetration == 0 and (refused or blows >= REFUSAL):
+        return Spt(depth, max(CAP, blows), f"{blows:g} blows for no penetration", refusal=True, drive=0.0)
+    if not penetration:
+        if refused:
+            return Spt(depth, max(REFUSAL, blows), f"refusal at {blows:g} blows", refusal=True)
+        return Spt(depth, blows, "" if penetration is None else "penetration not recorded")
+    if penetration == DRIVE:
+        return Spt(depth, blows)
+    N = min(round(blows * DRIVE / penetration, 2), max(CAP, blows))
+    refusal = penetration < DRIVE and (refused or N >= REFUSAL)
+    return Spt(depth, N, f"{blows:g} blows for {penetration:g} mm", refusal, penetration / 2000)
+
+
+def partial_drive(report: str) -> tuple[float, float, bool] | None:
+    """The blows and mm of the last "50/75mm" or "50 for 75" in a report, and whether it gave the unit."""
+    matches = list(_PARTIAL.finditer(report))
+    if not matches:
+        return None
+    blows, length, unit = matches[-1].groups()
+    return float(blows), float(length) * _MM[(unit or "mm").lower()], bool(unit)
+
+
+def stated_blows(report: str) -> float | None:
+    """The count in "N=17", "17 (2,5/6,4,3,4)", ">50" or "2,5/6,4,3,4"."""
+    stated = re.search(rf"N ?[=>≥:]+ ?({_NUMBER})", report) or re.match(
+        rf"[>≥]?=? ?({_NUMBER}) ?(?:[+*<(]|以上|$)", report
+    )
+    if stated:
+        return float(stated[1])
+    increments = re.search(r"/ ?(\d+(?: ?, ?\d+){3})(?![\d,])", report)
+    return float(sum(map(int, increments[1].split(",")))) if increments else None
+
+
+def from_words(text: str) -> tuple[float, str] | None:
+    """N and how it was read, for a table's cell such as "50/75 mm", ">50", "refusal" or "WOH"."""
+    partial = partial_drive(text) if _PARTIAL.fullmatch(text) else None
+    if partial and partial[2]:
+        test = from_blows(0.0, partial[0], partial[1])
+        return test.N or 0.0, "scaled to 300 mm"
+    if partial:
+        return partial[0], "the blows as counted; give the penetration a unit (50/10 cm) to have it scaled"
+    if bound := re.fullmatch(r"[>≥≧]=? ?(\d+)|(\d+) ?(?:[+<]|以上)", text):
+        return float(bound[1] or bound[2]), "its lower bound"
+    if SANK.search(text):
+        return 0.0, "the rods sank"
+    return (REFUSAL, "a refusal") if REFUSED.search(text) else None
