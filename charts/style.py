@@ -65,7 +65,7 @@ def get_style(name: str) -> Style:
 
 @contextmanager
 def styled(name: str = "paper") -> Iterator[Style]:
-    """Make and save figures inside this block. The user's own Matplotlib settings are set aside, then restored."""
+    """Make and save figures inside this block. The user's own Matplotlib settings are set aside in it."""
     style = get_style(name)
     with matplotlib.style.context(["default", {**_SETTINGS, "font.family": font_families()}]):
         yield style

@@ -39,7 +39,7 @@ def _font_files() -> dict[str, str]:
 
 
 def font_families(text: str = "") -> list[str]:
-    """The fonts for `text`, in order. Text with subscripts gets only the first, so Japanese must then lead."""
+    """The fonts for `text`, in order. With subscripts only the first is used, so Japanese must lead."""
     families = list(_font_files())
     return families[::-1] if _MARKED.search(text) and re.search(f"[{_WIDE}]", text) else families
 
@@ -124,7 +124,7 @@ def width(text: str, size: float) -> float:
 
 
 def wrap(text: str, size: float, limit: float) -> list[str]:
-    """Lines of at most `limit` points, broken at spaces, between Japanese characters, or in too long a word."""
+    """Lines of at most `limit` points, broken at spaces, between Japanese letters, or in a long word."""
     lines = []
     for paragraph in text.split("\n"):
         line = ""

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from pilecharts.charts.text import symbol
-from pilecharts.sweeps.errors import unknown
+from pilecharts.sweeps.errors import InputError, unknown
 from pilecharts.sweeps.units import display_unit, factor, pretty
 
 Attrs = Mapping[Any, Any]
@@ -15,12 +15,12 @@ LANGUAGES = ("en", "ja")
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
-def number(value: float, digits: int = 4) -> str:
-    """A number as an engineer writes it: 0.25, 12500, 2.05×10⁸."""
+def number(value: float, digits: int = 4, powers: bool = False) -> str:
+    """A number as an engineer writes it: 0.25, 12500, 2.05×10⁸. `powers` forces the last form."""
     if not math.isfinite(value):
         return "–" if math.isnan(value) else "∞" if value > 0 else "−∞"
     mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
-    if -5 < int(exponent) < 6:
+    if value == 0 or (-5 < int(exponent) < 6 and not powers):
         text = f"{value + 0.0:.{max(digits, int(exponent) + 1)}g}"
     else:
         power = "10" + str(int(exponent)).translate(_SUPERSCRIPTS)
@@ -29,12 +29,22 @@ def number(value: float, digits: int = 4) -> str:
     return text.replace("-", "−")
 
 
+def converts(source: str, target: str) -> bool:
+    try:
+        factor(source, target)
+    except InputError:
+        return False
+    return True
+
+
 @dataclass(frozen=True)
 class Wording:
     """Labels from the `attrs` of a variable or a declaration. Draw the results with text.write."""
 
     units: str = "si"
     lang: str = "en"
+    preferred: tuple[str, ...] = ()
+    """Units that take the place of the system's, for every quantity of their dimension."""
 
     def __post_init__(self) -> None:
         display_unit("m", self.units)
@@ -46,6 +56,9 @@ class Wording:
 
     def unit(self, attrs: Attrs) -> str:
         """The unit in which the quantity is shown."""
+        for unit in self.preferred:
+            if converts(attrs.get("units", "1"), unit):
+                return unit
         return display_unit(attrs.get("display_units") or attrs.get("units", "1"), self.units)
 
     def scale(self, attrs: Attrs) -> float:

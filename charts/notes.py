@@ -1,0 +1,87 @@
+"""The note under a chart: what was held fixed, on what ground, and by whose equation."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+import xarray as xr
+
+from pilecharts.charts import soil
+from pilecharts.charts.selection import attrs_of
+from pilecharts.charts.spec import ChartSpec
+from pilecharts.charts.wording import Wording
+
+_MOST_CAUTIONS = 3
+
+
+def settings(dataset: xr.Dataset, names: Iterable[str], wording: Wording) -> list[str]:
+    """ "D = 0.6 m" for each of these inputs that has one value here."""
+    return [
+        wording.setting(attrs_of(dataset, name), dataset[name].item(), 5)
+        for name in names
+        if not dataset[name].dims and not _is_nan(dataset[name].item())
+    ]
+
+
+def _is_nan(value: object) -> bool:
+    return isinstance(value, float) and bool(np.isnan(value))
+
+
+def fixed(dataset: xr.Dataset, shown: Iterable[str], wording: Wording) -> list[str]:
+    """The settings of the inputs that the chart does not show otherwise."""
+    elsewhere = {*shown, *(["hole"] if dataset.attrs.get("profile") else [])}
+    return settings(dataset, [str(name) for name in dataset.coords if name not in elsewhere], wording)
+
+
+def meaning(dataset: xr.Dataset, name: str, wording: Wording) -> str:
+    """ "plug length x", for a key to the symbols."""
+    attrs = attrs_of(dataset, name)
+    words, symbol = wording.name(attrs), wording.symbol(attrs)
+    return words if symbol.lower() in words.lower().split() else f"{words} {symbol}"
+
+
+def hatching(wording: Wording) -> str:
+    return wording.say("Hatched: the method does not apply.", "斜線部: 適用範囲外。")
+
+
+def sheet_notes(
+    spec: ChartSpec,
+    key: Sequence[str],
+    drawn: Sequence[tuple[str, xr.Dataset]],
+    shown: Iterable[str] = (),
+) -> list[str]:
+    """The paragraphs of the note, for the slices `drawn`, each with its label. The first is the main one."""
+    wording, shown = spec.wording, list(shown)
+    notes = [wording.say(spec.caption, spec.caption_ja), " ".join(dict.fromkeys(key))]
+    main = fixed(drawn[0][1], shown, wording)
+    if main:
+        notes.append(f"{wording.say('Fixed', '計算条件')}: {', '.join(main)}.")
+    for label, dataset in drawn[1:]:
+        if own := [setting for setting in fixed(dataset, shown, wording) if setting not in main]:
+            notes.append(f"{label}: {', '.join(own)}.")
+    equations: dict[str, list[str]] = {}
+    for _, dataset in drawn:
+        notes += soil.layer_notes(soil.holes_of(dataset), wording, list(map(str, dataset.coords)))
+        cited = [entry.attrs.get("equation", "") for entry in dataset.data_vars.values()]
+        equations.setdefault(wording.source(dataset.attrs), []).extend(cited)
+    if spec.cautions:
+        notes += _cautions([dataset for _, dataset in drawn], wording)
+    for source, cited in equations.items():
+        if source:
+            parts = dict.fromkeys(filter(None, [source, *cited]))
+            notes.append(f"{wording.say('Source', '出典')}: {'; '.join(parts)}.")
+    return list(dict.fromkeys(filter(None, notes)))
+
+
+def _cautions(datasets: list[xr.Dataset], wording: Wording) -> list[str]:
+    """The study's warnings, since a printed chart travels without them. Hatching speaks for the NaNs."""
+    lines = {
+        line: None
+        for dataset in datasets
+        for line in dataset.attrs.get("warnings", "").splitlines()
+        if line not in dataset.attrs.get("undefined", "")
+    }
+    lead = wording.say("Caution", "注意")
+    cautions = [f"{lead}: {line.rstrip('.')}." for line in list(lines)[:_MOST_CAUTIONS]]
+    if (more := len(lines) - _MOST_CAUTIONS) > 0:
+        cautions[-1] += wording.say(f" The study has {more} more warnings.", f" ほかに警告 {more} 件。")
+    return cautions

@@ -1,0 +1,74 @@
+"""A chart as plain data in display units, between reading a dataset and drawing it."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from matplotlib.path import Path
+
+
+@dataclass
+class Axis:
+    label: str
+    unit: str = "1"
+    limits: tuple[float, float] = (0.0, 1.0)
+    log: bool = False
+    downward: bool = False
+    words: list[str] = field(default_factory=list)
+    """The names at 0, 1, 2... on an axis of words."""
+
+
+@dataclass
+class Curve:
+    x: np.ndarray
+    y: np.ndarray
+    label: str = ""
+    short: str = ""
+    """The label where room is scarce."""
+    colour: int = 0
+    dash: int = 0
+    joined: bool = True
+    marked: bool = False
+    width: float = 1.2
+
+
+@dataclass
+class Point:
+    """A marker, or a bar where x or y has two values."""
+
+    x: list[float]
+    y: list[float]
+    label: str = ""
+    marker: str = "o"
+    filled: bool = True
+
+
+@dataclass
+class Area:
+    outline: Path
+    colour: int = 0
+    hatched: bool = False
+
+
+@dataclass
+class Panel:
+    x: Axis
+    y: Axis
+    title: str = ""
+    curves: list[Curve] = field(default_factory=list)
+    points: list[Point] = field(default_factory=list)
+    areas: list[Area] = field(default_factory=list)
+    holes: list[dict[str, Any]] = field(default_factory=list)
+    """The profiles to draw as soil columns beside the panel."""
+
+
+@dataclass
+class Picture:
+    title: str
+    panels: list[Panel]
+    columns: int = 1
+    notes: list[str] = field(default_factory=list)
+    table: list[list[str]] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    assumed: str = ""
+    """A short line on assumed values, for an Axes that has no room for the notes."""
