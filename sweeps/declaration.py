@@ -102,6 +102,13 @@ class Input(Quantity):
                 f"give a value {self.describe_limits() or 'that is finite'}"
             )
 
+    def range_warning(self, least: float, greatest: float) -> list[str]:
+        """A warning, if values from `least` to `greatest` leave the source's range."""
+        low, high = self.source_range or (-math.inf, math.inf)
+        if low <= least and greatest <= high:
+            return []
+        return [f"{self.name} goes outside the source's range, {low:g} to {with_unit(high, self.unit)}"]
+
 
 @dataclass(frozen=True, kw_only=True)
 class Output(Quantity):
@@ -127,6 +134,12 @@ class Condition:
     outputs: tuple[str, ...] = ()
     """The outputs that it concerns; none means all."""
 
+    def concerns(self, output: str) -> bool:
+        return not self.outputs or output in self.outputs
+
+    def undefines(self, output: str) -> bool:
+        return self.kind != "caution" and self.concerns(output)
+
 
 @dataclass(frozen=True)
 class Choices:
@@ -141,7 +154,8 @@ class Ground:
     """How a model reads `profile`. Its kernel gets `layers`, a 2-D array with a row a layer.
 
     A row is top, bottom, then what `row` returns. That starts with `properties`, in order, and may
-    go on with codes and scratch space: each call of the block loop has its own copy.
+    go on with codes and scratch space: each call of the block loop has its own copy. Properties
+    go in as they are read, because a layer input overwrites them case by case.
     """
 
     properties: tuple[Input, ...]
@@ -181,22 +195,32 @@ class Model:
     example: str = ""
     """The body of the study that `pilecharts new` prints."""
 
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        """Send a built-in model to a worker by name, so that its kernels load from the worker's cache."""
+        from pilecharts.sweeps.models import get_model, is_built_in
+
+        return (get_model, (self.name,)) if is_built_in(self) else super().__reduce_ex__(protocol)
+
+    @property
+    def aliases(self) -> dict[str, str]:
+        return {alias: entry.name for entry in self.inputs for alias in entry.aliases}
+
     def input(self, name: str) -> Input:
         by_name = {entry.name: entry for entry in self.inputs}
-        aliases = {alias: entry.name for entry in self.inputs for alias in entry.aliases}
-        return by_name[resolve(f"input of {self.name}", name, by_name, aliases)]
+        return by_name[resolve(f"input of {self.name}", name, by_name, self.aliases)]
 
     def output(self, name: str) -> Output:
         by_name = {entry.name: entry for entry in self.outputs}
         return by_name[resolve(f"output of {self.name}", name, by_name)]
 
+    def fields(self, kernel: Kernel) -> tuple[str, ...]:
+        """The names of what a kernel returns: its NamedTuple's fields, or else the outputs in order."""
+        returned = inspect.get_annotations(getattr(kernel, "py_func", kernel)).get("return")
+        return tuple(getattr(returned, "_fields", (entry.name for entry in self.outputs)))
+
 
 def parameters(kernel: Kernel) -> tuple[str, ...]:
     return tuple(inspect.signature(getattr(kernel, "py_func", kernel)).parameters)
-
-
-def fields(kernel: Kernel) -> tuple[str, ...]:
-    return tuple(getattr(kernel, "py_func", kernel).__annotations__["return"]._fields)
 
 
 def resolve(kind: str, name: object, known: Iterable[str], aliases: Mapping[str, str] | None = None) -> str:

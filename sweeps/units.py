@@ -90,7 +90,9 @@ def _quantity(unit: str) -> Any:
             name = _SPELLINGS.get(match[1], match[1]) if match else ""
             if not match or name not in _registry():
                 raise InputError(f"unknown unit '{unit}'; write it like m, mm, kN, tf, kPa, kN/m3 or kgf/cm2")
-            quantity = quantity * _registry().Quantity(1.0, name) ** (int(match[2] or 1) * (-1 if position else 1))
+            quantity = quantity * _registry().Quantity(1.0, name) ** (
+                int(match[2] or 1) * (-1 if position else 1)
+            )
     return quantity
 
 

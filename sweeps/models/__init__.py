@@ -1,1 +1,36 @@
-"""Models."""
+"""The models: one declaration each, imported when first asked for."""
+
+import importlib
+
+from pilecharts.sweeps.declaration import Model, resolve
+
+BUILT_IN = {
+    "plug": "plug",
+    "rigid-lateral": "rigid_lateral",
+    "caisson": "caisson",
+}
+
+_declared_by_users: dict[str, Model] = {}
+
+
+def model_names() -> list[str]:
+    return [*BUILT_IN, *_declared_by_users]
+
+
+def get_model(model: str | Model) -> Model:
+    if isinstance(model, Model):
+        return model
+    name = resolve("model", model, model_names())
+    if name in _declared_by_users:
+        return _declared_by_users[name]
+    declared: Model = importlib.import_module(f"{__name__}.{BUILT_IN[name]}").MODEL
+    return declared
+
+
+def is_built_in(model: Model) -> bool:
+    return model.name in BUILT_IN and get_model(model.name) is model
+
+
+def register(model: Model) -> None:
+    """Make a user's model known by name. Declaring it again replaces it, as a notebook expects."""
+    _declared_by_users[model.name] = model

@@ -1,0 +1,38 @@
+"""The compile policy, in one place.
+
+No fastmath: every operation is IEEE and fused multiply-adds are explicit, so a case gives the same
+bits in a vector lane, in a scalar remainder, and with its invariants hoisted.
+Never parallel=True: Dask owns the threads, and Numba's workqueue layer aborts under them.
+"""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_POLICY: dict[str, Any] = {"error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
+
+
+def kernel(function: Function) -> Function:
+    """Compile an equation, to be inlined into the loop that calls it. It cannot allocate arrays."""
+    return cast(Function, numba.njit(forceinline=True, _nrt=False, **_POLICY)(function))
+
+
+def user_kernel(function: Function) -> Function:
+    """Compile a user's equation, which may use anything that Numba supports."""
+    return cast(Function, numba.njit(forceinline=True, **_POLICY)(getattr(function, "py_func", function)))
+
+
+def cached(function: Function, **options: Any) -> Function:
+    """Compile a loop and keep it on disk, where a cache folder is writable.
+
+    Numba notices changes to the loop's own file only, so it must call nothing outside that file,
+    unless its name carries a digest of what it calls.
+    """
+    compiled = numba.njit(**_POLICY, **options)(function)
+    with suppress(RuntimeError):
+        compiled.enable_caching()
+    return cast(Function, compiled)

@@ -1,0 +1,3 @@
+from pilecharts.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,145 @@
+"""The command line's arguments and exit codes. Nothing heavy is imported until a command runs."""
+
+import argparse
+import importlib
+import io
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from pilecharts import __version__
+from pilecharts.sweeps.errors import InputError
+
+
+def _output(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "-o", "--output", type=Path, default=Path("results"), metavar="DIR", help="default: results"
+    )
+
+
+def _own_models(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--models",
+        type=Path,
+        action="append",
+        metavar="FILE.py",
+        help="run this Python file, which declares models",
+    )
+
+
+def _appearance(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--units", type=str.lower, choices=("si", "tf", "us"), help="display units of every chart"
+    )
+    parser.add_argument("--lang", type=str.lower, choices=("en", "ja"), help="language of every chart")
+    parser.add_argument("--style", type=str.lower, choices=("paper", "colour"), help="style of every chart")
+
+
+def make_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="pilecharts",
+        description="Parametric studies, design charts and nomograms for pile foundations.",
+        epilog="To start: pilecharts new plug > study.toml && pilecharts run study.toml -o results",
+    )
+    parser.add_argument("--version", action="version", version=f"pilecharts {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+
+    def command(name: str, summary: str, *groups: Any) -> argparse.ArgumentParser:
+        added = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        for group in groups:
+            group(added)
+        return added
+
+    models = command("models", "list the models, or one model's inputs and outputs", _own_models)
+    models.add_argument("model", nargs="?", metavar="MODEL")
+
+    calc = command("calc", "compute one case", _own_models)
+    calc.add_argument("model", metavar="MODEL")
+    calc.add_argument(
+        "inputs", nargs="*", metavar="NAME=VALUE", help="in m, kN, kPa and degrees, or as D=600mm"
+    )
+    calc.add_argument("--json", action="store_true", help="print strict JSON")
+    calc.add_argument(
+        "--units", type=str.lower, choices=("si", "tf", "us"), help="display units (not for JSON)"
+    )
+    calc.add_argument("--solve", metavar="INPUT", help="find this input; needs --target and --between")
+    calc.add_argument("--target", metavar="OUTPUT=VALUE", help="what the solution must give")
+    calc.add_argument("--between", nargs=2, metavar=("LOW", "HIGH"), help="where to look for it")
+    calc.add_argument(
+        "--pick", choices=("smallest", "largest"), help="among several solutions (default: smallest)"
+    )
+
+    new = command("new", "print a commented study that runs as it stands", _own_models)
+    new.add_argument("model", metavar="MODEL")
+
+    run = command(
+        "run", "run a study: its dataset, tables, charts and index.html", _output, _appearance, _own_models
+    )
+    run.add_argument("study", type=Path, metavar="STUDY.toml")
+    run.add_argument(
+        "--table", action="append", type=str.lower, choices=("csv", "xlsx"), help="also write a table"
+    )
+    run.add_argument(
+        "--dry-run", action="store_true", help="check it, and give the count of cases and size on disk"
+    )
+    run.add_argument("--scheduler", metavar="ADDRESS", help="run on this dask.distributed cluster")
+
+    plot = command("plot", "redraw charts from a stored dataset", _output, _appearance, _own_models)
+    plot.add_argument("dataset", type=Path, metavar="DATASET")
+    plot.add_argument(
+        "study", type=Path, nargs="?", metavar="STUDY.toml", help="default: the study in the dataset"
+    )
+
+    papers = command("papers", "redraw the papers' figures, and audit their numbers", _output, _appearance)
+    papers.add_argument("ids", nargs="*", metavar="ID", help="default: all")
+
+    return parser
+
+
+def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
+    parser = make_parser()
+    arguments, rest = parser.parse_known_args(argv)
+    # argparse stops collecting positional arguments at the first flag.
+    listed = getattr(arguments, "inputs", getattr(arguments, "ids", None))
+    if rest and (listed is None or any(word.startswith("-") for word in rest)):
+        parser.error(f"unrecognized arguments: {' '.join(rest)}")
+    if listed is not None:
+        listed += rest
+    return arguments
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        # A redirected stream on Windows would otherwise be in a code page that has no Greek.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="replace")
+    arguments = _parse(argv)
+    # So that a batch system's polite stop cleans up as Ctrl-C does.
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        for path in getattr(arguments, "models", None) or ():
+            importlib.import_module("pilecharts.sweeps.user_model").load_models(path)
+        importlib.import_module(f"pilecharts.commands.{arguments.command}").main(arguments)
+        sys.stdout.flush()
+    except InputError as error:
+        return _fail(str(error), 2)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except OSError as error:
+        return _fail(
+            f"{error}. Check the folder and its free space, then run again; earlier results are whole", 1
+        )
+    except KeyboardInterrupt:
+        return _fail("interrupted; earlier results are whole", 130)
+    finally:
+        signal.signal(signal.SIGTERM, previous)
+    return 0
+
+
+def _fail(message: str, code: int) -> int:
+    print(f"pilecharts: error: {message}", file=sys.stderr)
+    return code

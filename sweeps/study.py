@@ -1,0 +1,85 @@
+"""Study files. docs/studies.md describes every key."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field
+
+from pilecharts.sweeps.errors import InputError, located
+from pilecharts.sweeps.files import decode, read_bytes
+from pilecharts.sweeps.keys import Keys, as_list, lower_case
+from pilecharts.sweeps.toml_text import parse_toml
+
+LARGEST_STUDY = 5_000_000
+Table = dict[str, Any]
+
+
+class Calculation(Keys):
+    """What to compute: the main part of a study, or one of its overlays."""
+
+    model: str
+    outputs: Annotated[list[str] | None, BeforeValidator(as_list)] = None
+    inputs: Table = {}
+    cases: Any = None
+    solve: Table | None = None
+    reduce: Table | None = None
+    sensitivity: Table | None = None
+
+
+class Storage(Keys):
+    format: Annotated[Literal["netcdf", "zarr"], BeforeValidator(lower_case)] = "netcdf"
+    dtype: Annotated[Literal["float64", "float32"], BeforeValidator(lower_case)] = "float64"
+    compress: bool = False
+    chunk: Annotated[int | None, Field(ge=1, le=2**26)] = None
+    tables: Annotated[
+        list[Literal["csv", "xlsx"]], BeforeValidator(lower_case), BeforeValidator(as_list)
+    ] = []
+
+
+class _StudyKeys(Calculation):
+    title: str = ""
+    title_ja: str = ""
+    storage: Table = {}
+    overlays: dict[str, Table] = {}
+    charts: list[Table] = []
+
+
+@dataclass(frozen=True)
+class Study:
+    main: Calculation
+    text: str = ""
+    folder: Path = Path()
+    """Where the files that it names are looked for."""
+    title: str = ""
+    title_ja: str = ""
+    storage: Storage = field(default_factory=Storage)
+    overlays: Mapping[str, Calculation] = field(default_factory=dict)
+    charts: list[Table] = field(default_factory=list)
+
+    @property
+    def attrs(self) -> dict[str, str]:
+        """What a dataset records of its study."""
+        attrs = {"title": self.title, "title_ja": self.title_ja, "study": self.text}
+        return {key: value for key, value in attrs.items() if value}
+
+
+def read_study(path: Path) -> Study:
+    with located(path):
+        return parse_study(decode(read_bytes(path, LARGEST_STUDY)), path.parent)
+
+
+def parse_study(text: str, folder: Path = Path()) -> Study:
+    keys = _StudyKeys.read(parse_toml(text))
+    with located("[storage]"):
+        storage = Storage.read(keys.storage)
+    overlays = {}
+    for name, table in keys.overlays.items():
+        with located(f"[overlays.{name}]"):
+            if not re.fullmatch(r"[A-Za-z][\w-]{0,63}", name, re.ASCII):
+                raise InputError("name an overlay with letters, digits, - and _, starting with a letter")
+            named = any(key.lower() == "model" for key in table)
+            overlays[name] = Calculation.read(table if named else {"model": keys.model, **table})
+    return Study(keys, text, folder, keys.title, keys.title_ja, storage, overlays, keys.charts)
