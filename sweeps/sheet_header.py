@@ -10,19 +10,18 @@ from pilecharts.sweeps.sheet_files import MAX_COLUMNS, Row
 
 Recogniser = Callable[[str], str | None]
 
+_INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f-\x9f\u200b-\u200f\ufeff]")
 _BRACKETS = re.compile(r"[(\[{【〔<]([^()\[\]{}【】〔〕<>]*)[)\]}】〕>]")
 _UNIT_WORD = (
     r"(?:[cmk]?m|ft|feet|in|inch|[kMG]?N|[kMG]?Pa|tf?|k?gf?|Mg|lbf?|kips?|[pkt]s[fi]|[pk]c[fi]|"
     r"deg|degrees?|rad|[kM]Nm|[°度%回]|blows?|μ[εe]?|microstrain)(?:\^?-?\d)?"
 )
 _UNIT = re.compile(rf"(?:1/)?{_UNIT_WORD}(?:[ /*·・._-]{_UNIT_WORD})*", re.IGNORECASE)
-_NO_UNIT = re.compile(r"|[-–—ー]+|1|none|text|ratio|(回|blows?)( ?(/|per) ?(ft|foot|30 ?cm|300 ?mm))?", re.I)
+_NO_UNIT = re.compile(r"(?i)|[-–—ー]+|1|none|text|ratio|(回|blows?)( ?(/|per) ?(ft|foot|30 ?cm|300 ?mm))?")
 _BELOW_GROUND = re.compile(r"^G\.?L\.? ?-? ?|[ ,]*b\.?[gs]\.?[lsf]\.?$", re.IGNORECASE)
-# Only units that cannot be mistaken in another case: MN is not mN, but nobody here means megametres.
-_CASES = {
-    unit.lower(): unit
-    for unit in "m mm cm ft feet in kN MN kPa MPa GPa tf kgf kg kip psf psi ksf pcf deg degree degrees".split()  # noqa: SIM905
-}
+# Only units that cannot be mistaken in another case: nobody here means megametres or millinewtons.
+_CASED = "m mm cm ft feet in kN MN kPa MPa GPa tf kgf kg kip psf psi ksf pcf deg degree degrees"
+_CASES = {unit.lower(): unit for unit in _CASED.split()}
 
 
 class Heading(NamedTuple):
@@ -48,14 +47,14 @@ def plain(cell: Any) -> str:
     if cell is None:
         return ""
     text = unicodedata.normalize("NFKC", str(cell).replace("º", "°"))
-    return " ".join(re.sub("[\u200b-\u200f\ufeff]", "", text).replace("−", "-").split())
+    return " ".join(_INVISIBLE.sub("", text).replace("−", "-").split())
 
 
 def find_header(rows: Sequence[Row], recognise: Recogniser, required: Collection[str]) -> Header | None:
     """The first row, or pair of rows, that names the most known columns."""
     texts = [[plain(cell) for cell in row[:MAX_COLUMNS]] for row in rows]
     best: Header | None = None
-    for end, line, is_pair in _candidates(texts):
+    for end, line, is_pair in _candidates(texts, recognise):
         headings = [Heading(place, *_read_heading(text, recognise)) for place, text in enumerate(line)]
         header = Header(end, headings)
         if not header.names or not header.names.issuperset(required):
@@ -66,28 +65,29 @@ def find_header(rows: Sequence[Row], recognise: Recogniser, required: Collection
     return best and _with_units_row(best, texts)
 
 
-def _candidates(texts: list[list[str]]) -> Iterator[tuple[int, list[str], bool]]:
+def _candidates(texts: list[list[str]], recognise: Recogniser) -> Iterator[tuple[int, list[str], bool]]:
     above: list[str] = []
     for end, line in enumerate(texts, 1):
-        if not any(text and not _is_number(text) for text in line):
+        if not any(text and not is_number(text) for text in line):
             above = []
             continue
         yield end, line, False
-        if above and not any(map(_is_number, line)):
-            yield end, _stacked(above, line), True
+        if above and not any(map(is_number, line)):
+            yield end, _stacked(above, line, recognise), True
         above = line
 
 
-def _is_number(text: str) -> bool:
+def is_number(text: str) -> bool:
     return re.fullmatch(r"[-+]?[\d.,]+([eE][-+]?\d+)?", text) is not None
 
 
-def _stacked(above: list[str], below: list[str]) -> list[str]:
+def _stacked(above: list[str], below: list[str], recognise: Recogniser) -> list[str]:
     """Two header rows as one. A merged cell has its text only in its first column."""
     width = max(len(above), len(below))
     line, merged = [], ""
     for upper, lower in zip((above + [""] * width)[:width], (below + [""] * width)[:width], strict=True):
-        merged = upper or (merged if lower else "")
+        spans = merged and lower and _read_heading(f"{merged} {lower}", recognise)[0]
+        merged = upper or (merged if spans else "")
         line.append(f"{merged} {lower}".strip())
         if not lower:
             merged = ""
@@ -95,7 +95,7 @@ def _stacked(above: list[str], below: list[str]) -> list[str]:
 
 
 def _read_heading(text: str, recognise: Recogniser) -> tuple[str | None, str, str]:
-    if text and len(text) <= 100 and not _is_number(text):
+    if text and len(text) <= 100 and not is_number(text):
         for stem, unit in _splits(text):
             if stem and (name := recognise(stem)):
                 return name, text, _tidy_unit(unit)
@@ -131,7 +131,7 @@ def _with_units_row(header: Header, texts: list[list[str]]) -> Header:
         if heading.name and cell:
             bracketed = _BRACKETS.fullmatch(cell)
             unit = _tidy_unit(bracketed[1] if bracketed else cell)
-            if _is_number(cell) or (unit and not bracketed and not _UNIT.fullmatch(unit)):
+            if is_number(cell) or (unit and not bracketed and not _UNIT.fullmatch(unit)):
                 return header
             units[heading.position] = unit
     return Header(

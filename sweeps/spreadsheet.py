@@ -19,7 +19,7 @@ from typing import Any
 from pilecharts.sweeps.errors import InputError, located
 from pilecharts.sweeps.files import decode, read_bytes
 from pilecharts.sweeps.sheet_files import DELIMITERS, UNCALCULATED, Row, is_workbook, text_rows, workbook_rows
-from pilecharts.sweeps.sheet_header import Header, Recogniser, find_header, plain
+from pilecharts.sweeps.sheet_header import Header, Recogniser, find_header, is_number, plain
 from pilecharts.sweeps.units import factor, to_number
 
 MAX_BYTES = 200_000_000
@@ -184,7 +184,11 @@ def read_sheet(
 
 
 def parse_sheets(
-    data: bytes, recognise: Recogniser, required: Collection[str] = (), max_rows: int = MAX_ROWS
+    data: bytes,
+    recognise: Recogniser,
+    required: Collection[str] = (),
+    max_rows: int = MAX_ROWS,
+    example: str = "a known column",
 ) -> list[Sheet]:
     """The table of a text file, or of each worksheet that has the `required` columns."""
     recognise = cache(recognise)
@@ -200,7 +204,7 @@ def parse_sheets(
         sheets = [sheet_from_rows(text_rows(text, delimiter), recognise, required, max_rows, "", delimiter)]
     found = [sheet for sheet in sheets if sheet]
     if not found:
-        wanted = f"the columns {', '.join(required)}" if required else "a known column"
+        wanted = f"the columns {', '.join(required)}" if required else example
         raise InputError(
             f"none of the first {HEADER_ROWS} rows is a header with {wanted}; add or mend the header"
         )
@@ -253,6 +257,10 @@ def sheet_from_rows(
     return Sheet(columns, numbers, ignored, title, delimiter)
 
 
+def _has_number(cell: Any) -> bool:
+    return is_number(plain(cell))
+
+
 def _data_rows(rows: Iterator[Row], header: Header, is_text: bool) -> Iterator[tuple[int, Row]]:
     """The known cells of each row, less blank rows, comments and repeats of the header."""
     known = [heading for heading in header.headings if heading.name]
@@ -261,7 +269,7 @@ def _data_rows(rows: Iterator[Row], header: Header, is_text: bool) -> Iterator[t
     repeat = [heading.text for heading in known]
     width = 1 + max(heading.position for heading in header.headings if heading.text)
     for number, row in enumerate(rows, header.end + 1):
-        if row and isinstance(row[0], str) and row[0].startswith("# "):
+        if row and isinstance(row[0], str) and row[0].startswith("#") and not any(map(_has_number, row[1:])):
             continue
         if len(row) < width:
             row = [*row, *[None] * (width - len(row))]

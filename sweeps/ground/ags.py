@@ -193,9 +193,11 @@ def _test(record: _Record, depth: float) -> Spt:
 
     if not (blows and penetration):
         if partial and (partial[2] or not is_whole):
-            blows, penetration = _reported_drive(report, blows, partial[0], partial[1])
+            blows, penetration = _reported_drive(report, partial[0], partial[1])
         elif not blows and seating_blows >= spt.REFUSAL / 2 and (whole or 0) <= _SEATING:
             blows, penetration, remark = seating_blows, seating, "refusal"
+        elif blows is None and 0 < (whole or 0) < _SEATING + spt.DRIVE:
+            remark += " refusal"
         elif whole is not None and not (is_whole and whole < _SEATING + spt.DRIVE):
             penetration = whole - seating if whole > seating else whole
     if blows is not None and is_whole and not penetration:
@@ -204,14 +206,10 @@ def _test(record: _Record, depth: float) -> Spt:
     return replace(test, drive=test.drive + (seating if whole is None or whole > seating else 0) / 1000)
 
 
-def _reported_drive(
-    report: str, blows: float | None, last_blows: float, last_length: float
-) -> tuple[float, float]:
+def _reported_drive(report: str, last_blows: float, last_length: float) -> tuple[float, float]:
     """The test drive of a report. In "5,7/12,18,20 for 35mm" only the last increment fell short of 75 mm."""
     whole_steps = re.search(r"/ ?((?:\d+ ?, ?){1,3})\d+ ?(?:for|/)", report)
-    if whole_steps and last_length <= 75:
+    if whole_steps and last_length <= 75 and last_blows < spt.REFUSAL:
         steps = [float(step) for step in re.findall(r"\d+", whole_steps[1])]
         return sum(steps) + last_blows, 75.0 * len(steps) + last_length
-    if blows and blows > last_blows and re.search(r"\d ?, ?\d+ ?/ ?\d+ ?,", report):
-        return blows, last_length
     return last_blows, last_length

@@ -123,13 +123,15 @@ def _untested_N(hole: Hole, index: int) -> tuple[float, str]:
     ]
     # Tests speak for a thin layer beside them, but not for the whole of a thick one.
     if layer.soil != "unknown" and layer.bottom - layer.top <= NEARBY:
-        found = zip(hole.layers, tests_by_layer(hole.layers, nearby), strict=True)
-        if alike := [N for other, values in found if other.soil == layer.soil for N in values]:
-            options.append(
-                (min(alike), f"no SPT in the layer: the least in {_spoken(layer.soil)} within {NEARBY:g} m")
-            )
+        found = list(zip(hole.layers, tests_by_layer(hole.layers, nearby), strict=True))
+        alike = [N for other, values in found if other.soil == layer.soil for N in values]
+        # A clay between gravels may be far softer than they are, but a gravel is seldom the weakest.
+        others = [N for _, values in found for N in values] if layer.soil in ("sand", "gravel") else []
+        if alike or others:
+            where = f"in {_spoken(layer.soil)} " if alike else ""
+            options.append((min(alike or others), f"no SPT, so the least {where}within {NEARBY:g} m"))
     if words := _WORDS.get(layer.soil):
         pattern = rf"\b(?:{'|'.join(sorted(words, key=len, reverse=True))})\b"
         for word in re.findall(pattern, layer.description.lower().replace("-", " ")):
-            options.append((words[word], f"no SPT in the layer: the least for '{word}'"))
-    return min(options, default=(WEAKEST_N, "no SPT in the layer: taken as very weak"))
+            options.append((words[word], f"no SPT, so the least for '{word}'"))
+    return min(options, default=(WEAKEST_N, "no SPT, so taken as very weak"))

@@ -72,8 +72,7 @@ def classify(*descriptions: str) -> str:
         text = " ".join(unicodedata.normalize("NFKC", description[:2000]).split())
         if text.lower() in SOILS:
             return text.lower()
-        soil = _japanese(text.replace(" ", "")) if re.search("[ぁ-鿿]", text) else _english(text)
-        if soil := soil or _symbol(text):
+        if soil := _japanese(text.replace(" ", "")) or _english(text) or _symbol(text):
             return soil
     return "unknown"
 

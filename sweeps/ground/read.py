@@ -89,7 +89,7 @@ def _read_file(path: Path) -> Holes:
             )
         if is_ags(text):
             return read_ags(text)
-    sheets = parse_sheets(data, recognise, (), MAX_ROWS)
+    sheets = parse_sheets(data, recognise, (), MAX_ROWS, "columns such as top, bottom and soil")
     # A worksheet with nothing but depths is more likely a list of samples than a second hole.
     tables = [sheet for sheet in sheets if set(DEPTH_COLUMNS) & set(sheet.columns)] or sheets[:1]
     tables = [sheet for sheet in tables if set(sheet.columns) - {"hole", "depth", "N"}] or tables

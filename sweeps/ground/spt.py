@@ -48,8 +48,9 @@ def from_blows(depth: float, blows: float | None, penetration: float | None, rem
 
 
 def partial_drive(report: str) -> tuple[float, float, bool] | None:
-    """The blows and mm of the last "50/75mm" or "50 for 75" in a report, and whether it gave the unit."""
-    matches = list(_PARTIAL.finditer(report))
+    """The blows and mm of the test drive in "50/75mm" or "50 for 75", and whether it gave the unit."""
+    matches = [match for match in _PARTIAL.finditer(report) if int(match[1])]
+    matches = [match for match in matches if int(match[1]) >= REFUSAL] or matches
     if not matches:
         return None
     blows, length, unit = matches[-1].groups()

@@ -21,6 +21,7 @@ from pilecharts.sweeps.ground.spt import from_words
 from pilecharts.sweeps.spreadsheet import Column, Sheet
 
 DEPTH_COLUMNS = ("bottom", "depth", "thickness")
+_TOTALS = ("total", "sum", "合計", "計")
 _SOIL_COLUMNS = ("soil", "soil_name", "description", "symbol")
 
 
@@ -51,8 +52,12 @@ def read_table(sheet: Sheet, name: str, has_rows: bool = True) -> Holes:
     by_hole: dict[str, list[int]] = {}
     names = sheet.texts("hole") if "hole" in sheet.columns else [""] * len(sheet.rows)
     for index, given in enumerate(names):
-        name = given or name
+        name = unescape(given) or name
+        if _is_total(sheet, index):
+            continue
         by_hole.setdefault(name, []).append(index)
+    if not by_hole:
+        raise InputError("there are no layers; give at least one")
     notes = [
         f"the column '{heading}' is ignored; if it is {meant}, name it so"
         for heading in sheet.ignored
@@ -65,6 +70,11 @@ def read_table(sheet: Sheet, name: str, has_rows: bool = True) -> Holes:
         except InputError as error:
             holes[name] = error
     return holes
+
+
+def _is_total(sheet: Sheet, index: int) -> bool:
+    cells = (column.cells[index] for column in sheet.columns.values())
+    return any(isinstance(cell, str) and cell.strip(" :").lower() in _TOTALS for cell in cells)
 
 
 def _hole(sheet: Sheet, name: str, indices: list[int], has_rows: bool, notes: list[str]) -> Hole:

@@ -1,0 +1,76 @@
+"""A hole with its blanks filled in, and the CSV in which a user can edit it."""
+
+import csv
+import io
+from collections.abc import Sequence
+from dataclasses import replace
+
+from pilecharts.sweeps.ground.assume import Soils, assume
+from pilecharts.sweeps.ground.hole import Hole
+from pilecharts.sweeps.ground.properties import PROPERTIES
+
+USUAL = ("N", "gamma", "c", "phi", "mu", "nu")
+
+
+def completed(hole: Hole, soils: Soils | None = None) -> Hole:
+    """The hole with what the models would assume, for showing. Give the models the hole itself."""
+    layers = []
+    for index, layer in enumerate(hole.layers):
+        own = {*layer.properties, *(soils or {}).get(layer.soil, ())}
+        at_wall = "mu" in own or (layer.soil in ("sand", "gravel") and not own & {"c", "phi"})
+        wanted = {"N", "gamma", "nu", *(("mu",) if at_wall else ("c", "phi")), *own, *layer.fallbacks}
+        found = {
+            name: assume(hole, index, name, soils)
+            for name in PROPERTIES
+            if name in wanted - {*layer.properties}
+        }
+        assumed = {name: pair for name, pair in found.items() if pair}
+        layers.append(
+            replace(
+                layer,
+                properties={**layer.properties, **{name: value for name, (value, _) in assumed.items()}},
+                assumed={**layer.assumed, **{name: reason for name, (_, reason) in assumed.items()}},
+                fallbacks={},
+            )
+        )
+    return replace(hole, layers=tuple(layers))
+
+
+def columns(holes: Sequence[Hole], always: Sequence[str] = ()) -> list[str]:
+    """The properties that some layer has, in the order shown."""
+    present = {name for hole in holes for layer in hole.layers for name in layer.properties}
+    return [name for name in dict.fromkeys((*USUAL, *PROPERTIES)) if name in present or name in always]
+
+
+def assumptions(hole: Hole) -> list[str]:
+    """One line for each reason, like "gamma, nu: default for fill"."""
+    names: dict[str, dict[str, None]] = {}
+    numbers: dict[str, list[str]] = {}
+    for number, layer in enumerate(hole.layers, 1):
+        for name, reason in layer.assumed.items():
+            names.setdefault(reason, {})[name] = None
+            if name == "N":
+                numbers.setdefault(reason, []).append(str(number))
+    places = {why: f" in layer{'s' * (len(each) > 1)} {', '.join(each)}" for why, each in numbers.items()}
+    return [f"{', '.join(each)}{places.get(reason, '')}: {reason}" for reason, each in names.items()]
+
+
+def editable_csv(holes: Sequence[Hole]) -> str:
+    """Completed holes as CSV. `assumed` repeats each assumed value, to tell if it has been edited."""
+    names = columns(holes, always=USUAL)
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(["hole", "top", "bottom", "soil", *names, "water_table", "description", "assumed"])
+    for hole in holes:
+        for index, layer in enumerate(hole.layers):
+            marks = (f"{name} = {layer.properties[name]:.12g} ({why})" for name, why in layer.assumed.items())
+            cells = [hole.id, layer.top, layer.bottom, layer.soil, *map(layer.properties.get, names)]
+            cells += [None if index else hole.water_table, layer.description, "; ".join(marks)]
+            writer.writerow(map(_cell, cells))
+    return text.getvalue()
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, str):
+        return f"'{value}" if value.startswith(("=", "+", "-", "@")) else value
+    return "" if value is None else repr(value).removesuffix(".0")
