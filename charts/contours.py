@@ -82,7 +82,7 @@ def picture(spec: Spec, dataset: xr.Dataset) -> Picture:
                 f"no contour of {z} crosses {panel.title or 'the chart'}; check levels and ranges"
             )
         result.panels.append(panel)
-    result.notes = notes.sheet_notes(spec, key, [("", data)], places[0])
+    result.notes = notes.sheet_notes(spec, key, [("", data)])
     result.assumed = soil.assumed_line(soil.holes_of(data), wording)
     return result
 

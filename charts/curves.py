@@ -59,8 +59,7 @@ def picture(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> Picture:
     if spec.kind == "depth" and series[0].y in _DEPTHS_IN_GROUND:
         _add_soil(series, places, by_group[-1])
     drawn = [(one.label or notes.meaning(one.data, one.value, spec.wording), one.data) for one in series]
-    shown = [name for one in series for name in (one.x, one.y)] + series[0].by + list(places[0])
-    result.notes = notes.sheet_notes(spec, key, drawn, shown)
+    result.notes = notes.sheet_notes(spec, key, drawn)
     result.assumed = soil.assumed_line(soil.holes_of(series[0].data), spec.wording)
     return result
 

@@ -7,13 +7,16 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.path import Path
 from matplotlib.text import Text
+from matplotlib.transforms import Affine2D
 
 from pilecharts.charts import text
 from pilecharts.charts.placement import Place, Target, is_visible, place_labels
 from pilecharts.charts.style import LABEL_SIZE
 
 _WIDEST = 150.0
+_END_GAP = 2.2
 
 
 @dataclass
@@ -51,7 +54,7 @@ class Labels(Artist):
         """Note something drawn, for labels to keep clear of, and its own label if it has one."""
         artist = None
         if label:
-            backing = {"facecolor": "white", "edgecolor": "none", "pad": 0.6}
+            backing = {"facecolor": "white", "edgecolor": "none", "boxstyle": _backing}
             artist = self._ax.text(0, 0, "", size=LABEL_SIZE, color=colour, ha="center", va="center")
             artist.set(transform=self._ax.transAxes, bbox=backing, zorder=5, in_layout=False)
         full, short = ("\n".join(text.wrap(form, LABEL_SIZE, _WIDEST)) for form in (label, short or label))
@@ -99,6 +102,14 @@ class Labels(Artist):
         self._leaders.set_segments([part / size for leader in leaders for part in _with_arrowhead(leader)])
 
 
+def _backing(x: float, y: float, width: float, height: float, size: float) -> Path:
+    """Wider than the text, so that the end of a curve is not taken for a minus sign."""
+    pad = size * _END_GAP / LABEL_SIZE
+    return (
+        Affine2D().scale(width + 2 * pad, height).translate(x - pad, y).transform_path(Path.unit_rectangle())
+    )
+
+
 def _seated(places: list[Place | None]) -> int:
     return sum(place is not None for place in places)
 
@@ -106,7 +117,7 @@ def _seated(places: list[Place | None]) -> int:
 def _extent(label: str) -> tuple[float, float]:
     if not label:
         return 0.0, 0.0
-    return text.width(label, LABEL_SIZE) * 1.02 + 2, (label.count("\n") + 1) * LABEL_SIZE * 1.25
+    return text.width(label, LABEL_SIZE) * 1.02 + 2 * _END_GAP, (label.count("\n") + 1) * LABEL_SIZE * 1.25
 
 
 def _with_arrowhead(leader: np.ndarray) -> list[np.ndarray]:

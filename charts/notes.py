@@ -1,8 +1,7 @@
 """The note under a chart: what was held fixed, on what ground, and by whose equation."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
-import numpy as np
 import xarray as xr
 
 from pilecharts.charts import soil
@@ -13,23 +12,13 @@ from pilecharts.charts.wording import Wording
 _MOST_CAUTIONS = 3
 
 
-def settings(dataset: xr.Dataset, names: Iterable[str], wording: Wording) -> list[str]:
-    """ "D = 0.6 m" for each of these inputs that has one value here."""
+def fixed(dataset: xr.Dataset, wording: Wording) -> list[str]:
+    """The inputs that have one value in this slice, each as D = 0.6 m. The hole is named with its layers."""
     return [
-        wording.setting(attrs_of(dataset, name), dataset[name].item(), 5)
-        for name in names
-        if not dataset[name].dims and not _is_nan(dataset[name].item())
+        wording.setting(attrs_of(dataset, str(name)), entry.item(), 5)
+        for name, entry in dataset.coords.items()
+        if not entry.dims and name != "hole"
     ]
-
-
-def _is_nan(value: object) -> bool:
-    return isinstance(value, float) and bool(np.isnan(value))
-
-
-def fixed(dataset: xr.Dataset, shown: Iterable[str], wording: Wording) -> list[str]:
-    """The settings of the inputs that the chart does not show otherwise."""
-    elsewhere = {*shown, *(["hole"] if dataset.attrs.get("profile") else [])}
-    return settings(dataset, [str(name) for name in dataset.coords if name not in elsewhere], wording)
 
 
 def meaning(dataset: xr.Dataset, name: str, wording: Wording) -> str:
@@ -47,16 +36,15 @@ def sheet_notes(
     spec: ChartSpec,
     key: Sequence[str],
     drawn: Sequence[tuple[str, xr.Dataset]],
-    shown: Iterable[str] = (),
 ) -> list[str]:
     """The paragraphs of the note, for the slices `drawn`, each with its label. The first is the main one."""
-    wording, shown = spec.wording, list(shown)
+    wording = spec.wording
     notes = [wording.say(spec.caption, spec.caption_ja), " ".join(dict.fromkeys(key))]
-    main = fixed(drawn[0][1], shown, wording)
+    main = fixed(drawn[0][1], wording)
     if main:
         notes.append(f"{wording.say('Fixed', '計算条件')}: {', '.join(main)}.")
     for label, dataset in drawn[1:]:
-        if own := [setting for setting in fixed(dataset, shown, wording) if setting not in main]:
+        if own := [setting for setting in fixed(dataset, wording) if setting not in main]:
             notes.append(f"{label}: {', '.join(own)}.")
     equations: dict[str, list[str]] = {}
     for _, dataset in drawn:

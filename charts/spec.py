@@ -96,7 +96,7 @@ def parse_spec(spec_type: type[S], keys: Mapping[str, Any]) -> S:
     get_style(spec.style)
     with located("display_units"):
         for unit in spec.display_units:
-            factor(f"{unit}/{unit}", "1")
+            factor(unit, f"{unit} 1")  # unequal spellings, so that the unit is read
     Wording(spec.units, spec.lang)
     return spec
 
