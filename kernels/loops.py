@@ -25,6 +25,7 @@ from numba.extending import intrinsic
 
 from pilecharts.kernels.jit import cached
 
+_SOURCES = sorted(Path(__file__).parent.glob("*.py"))
 _VECTOR = types.float64[::1]
 _MATRIX = types.float64[:, ::1]
 _INTEGERS = types.int64[::1]
@@ -92,12 +93,15 @@ def _compile(layout: Layout) -> Callable[..., None]:
 
 
 @cache
-def _environment() -> str:
-    """A digest of all that compiled code depends on: every kernel's source, Numba and the processor."""
-    digest = hashlib.sha256(f"{numba.__version__} {binding.get_host_cpu_features().flatten()}".encode())
-    for path in sorted(Path(__file__).parent.glob("*.py")):
-        digest.update(path.read_bytes())
-    return digest.hexdigest()
+def source_digest() -> str:
+    """A digest of every kernel's source."""
+    return hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).hexdigest()
+
+
+@cache
+def _environment() -> tuple[str, ...]:
+    """All that compiled code depends on."""
+    return source_digest(), numba.__version__, binding.get_host_cpu_features().flatten()
 
 
 def kernel_signature(layout: Layout) -> Any:

@@ -2,7 +2,10 @@
 
 import codecs
 import os
+import platform
 import re
+import shutil
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -76,6 +79,28 @@ def replacing(path: Path) -> Iterator[Path]:
         os.replace(scratch, path)
     finally:
         scratch.unlink(missing_ok=True)
+
+
+@contextmanager
+def staging(folder: Path) -> Iterator[Path]:
+    """Yield a scratch folder whose files move into `folder` only if the block ends well."""
+    import psutil
+
+    host = re.sub(r"\W", "_", platform.node())
+    for abandoned in folder.glob(f".partial-{host}-*-*"):
+        if not psutil.pid_exists(int(abandoned.name.split("-")[2])):
+            shutil.rmtree(abandoned, ignore_errors=True)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        scratch = Path(tempfile.mkdtemp(prefix=f".partial-{host}-{os.getpid()}-", dir=folder))
+    except OSError as error:
+        raise InputError(f"{folder} cannot be written ({error.strerror}); choose another folder") from None
+    try:
+        yield scratch
+        for file in sorted(scratch.iterdir()):
+            os.replace(file, folder / file.name)
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
 
 
 def write_text(path: Path, text: str, encoding: str = "utf-8") -> None:

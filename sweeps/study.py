@@ -66,13 +66,18 @@ class Study:
         return {key: value for key, value in attrs.items() if value}
 
 
-def read_study(path: Path) -> Study:
+def read_study(path: Path, model: str | None = None) -> Study:
     with located(path):
-        return parse_study(decode(read_bytes(path, LARGEST_STUDY)), path.parent)
+        return parse_study(decode(read_bytes(path, LARGEST_STUDY)), path.parent, model)
 
 
-def parse_study(text: str, folder: Path = Path()) -> Study:
-    keys = _StudyKeys.read(parse_toml(text))
+def _with_model(table: Table, model: str | None) -> Table:
+    return table if model is None or "model" in map(str.lower, table) else {"model": model, **table}
+
+
+def parse_study(text: str, folder: Path = Path(), model: str | None = None) -> Study:
+    """`model` stands in where the text names none, as a file of charts alone need not."""
+    keys = _StudyKeys.read(_with_model(parse_toml(text), model))
     with located("[storage]"):
         storage = Storage.read(keys.storage)
     overlays = {}
@@ -80,6 +85,5 @@ def parse_study(text: str, folder: Path = Path()) -> Study:
         with located(f"[overlays.{name}]"):
             if not re.fullmatch(r"[A-Za-z][\w-]{0,63}", name, re.ASCII):
                 raise InputError("name an overlay with letters, digits, - and _, starting with a letter")
-            named = any(key.lower() == "model" for key in table)
-            overlays[name] = Calculation.read(table if named else {"model": keys.model, **table})
+            overlays[name] = Calculation.read(_with_model(table, keys.model))
     return Study(keys, text, folder, keys.title, keys.title_ja, storage, overlays, keys.charts)

@@ -1,0 +1,77 @@
+"""`pilecharts calc`."""
+
+import argparse
+import json
+import math
+import unicodedata
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from pilecharts.console import print_rows, print_warnings
+from pilecharts.sweeps.errors import InputError
+from pilecharts.sweeps.inputs import make_grid
+from pilecharts.sweeps.job import Field
+from pilecharts.sweeps.models import get_model
+from pilecharts.sweeps.one_case import one_case
+from pilecharts.sweeps.sweep import Sweep
+from pilecharts.sweeps.units import display_unit, factor, pretty
+
+
+def _pairs(words: Sequence[str]) -> dict[str, str]:
+    pairs: dict[str, str] = {}
+    for word in words:
+        name, equals, value = word.replace("＝", "=").partition("=")
+        if not (name.strip() and equals and value.strip()):
+            raise InputError(f"'{word}' is not NAME=VALUE; write D=0.6, D=600mm or \"D=600 mm\"")
+        if name.strip() in pairs:
+            raise InputError(f"{name} is given twice; keep one")
+        pairs[name.strip()] = value.strip()
+    return pairs
+
+
+def _job(arguments: argparse.Namespace) -> Field:
+    model, inputs = get_model(arguments.model), _pairs(arguments.inputs)
+    search = (arguments.solve, arguments.target, arguments.between)
+    if not any((*search, arguments.pick)):
+        return Sweep(make_grid(model, inputs))
+    if not all(search):
+        raise InputError("solving needs all three: --solve x --target capacity=500 --between 1 60")
+    from pilecharts.sweeps.solve import plan_solve
+
+    ((output, target),) = _pairs([arguments.target]).items()
+    table = {
+        "for": arguments.solve,
+        "output": output,
+        "target": {"true": 1, "false": 0}.get(unicodedata.normalize("NFKC", target).lower(), target),
+        "between": arguments.between,
+        "pick": arguments.pick or "smallest",
+    }
+    return plan_solve(model, inputs, ["*"], table, Path())
+
+
+def _row(name: str, value: Any, attrs: Any, system: str | None) -> tuple[str, str, str, str]:
+    stored = attrs["units"]
+    unit = display_unit(attrs.get("display_units", stored), system) if system else stored
+    if isinstance(value, bool):
+        shown = "yes" if value else "no"
+    elif "flag_meanings" in attrs:
+        shown = attrs["flag_meanings"].split()[value]
+    else:
+        shown = f"{value * factor(stored, unit):.6g}"
+    return name, shown, pretty(unit), attrs["long_name"]
+
+
+def main(arguments: argparse.Namespace) -> None:
+    job = _job(arguments)
+    case = one_case(job)
+    outputs = case["outputs"]
+    if arguments.json:
+        # Strict JSON has no NaN or infinity; the warnings say why a value is missing.
+        case["outputs"] = {name: value if math.isfinite(value) else None for name, value in outputs.items()}
+        print(json.dumps(case, indent=2, ensure_ascii=False, allow_nan=False))
+        return
+    print_rows(
+        _row(name, value, job.variables[name].attrs, arguments.units) for name, value in outputs.items()
+    )
+    print_warnings(case["warnings"])

@@ -1,0 +1,40 @@
+"""`pilecharts plot`."""
+
+import argparse
+
+from pilecharts.charts.api import check_charts, default_charts, write_charts
+from pilecharts.charts.page import Entry, write_index
+from pilecharts.console import print_written
+from pilecharts.runner import moved, open_results
+from pilecharts.sweeps.errors import InputError, located
+from pilecharts.sweeps.files import staging
+from pilecharts.sweeps.room import check_disk
+from pilecharts.sweeps.storage import open_dataset
+from pilecharts.sweeps.study import Study, parse_study, read_study
+
+
+def main(arguments: argparse.Namespace) -> None:
+    path, folder = arguments.dataset, arguments.output
+    with open_dataset(path) as dataset, located(path):
+        model = dataset.attrs["model"]
+        stored = parse_study(dataset.attrs.get("study") or f"model = '{model}'")
+    study: Study = read_study(arguments.study, model) if arguments.study else stored
+    check_disk(folder, 0)
+    with open_results(path, stored.overlays) as (dataset, overlays), located(arguments.study or path):
+        if study.title:
+            dataset = dataset.assign_attrs(title=study.title, title_ja=study.title_ja)
+        charts = study.charts or default_charts(dataset)
+        if not charts:
+            raise InputError(
+                "there is no chart to draw; add [[charts]] to a study, and name it after the dataset"
+            )
+        check_charts(charts, dataset, overlays)
+        with staging(folder) as stage:
+            appearance = {"units": arguments.units, "lang": arguments.lang, "style": arguments.style}
+            written = write_charts(charts, dataset, overlays, stage, **appearance)
+            beside = [file for file in sorted(folder.glob("*.*")) if file.stem == path.stem]
+            data = [file for file in beside if file.suffix in (".nc", ".zarr", ".csv", ".xlsx")]
+            entry = moved(Entry.of(dataset, written, data), folder)
+            write_index(stage, entry.title, [entry], arguments.lang or "en")
+    print(f"wrote {folder / 'index.html'}")
+    print_written(Entry(entry.title, entry.charts, warnings=entry.warnings))
