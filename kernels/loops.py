@@ -106,7 +106,7 @@ def _environment() -> tuple[str, ...]:
 
 def kernel_signature(layout: Layout) -> Any:
     """Compile the kernel for floats, raising Numba's error if it cannot be."""
-    arguments = [types.float64] * layout.inputs
+    arguments: list[Any] = [types.float64] * layout.inputs
     if layout.layers_position is not None:
         arguments.insert(layout.layers_position, _MATRIX)
     layout.kernel.compile(tuple(arguments))
@@ -201,7 +201,7 @@ class _BlockEmitter:
     def field(self, result: Any, position: int, kind: Any) -> Any:
         returned = self.compiled.signature.return_type
         if isinstance(returned, types.BaseTuple):
-            result, returned = self.builder.extract_value(result, position), returned[position]
+            result, returned = self.builder.extract_value(result, position), list(returned)[position]
         return self.context.cast(self.builder, result, returned, kind)
 
     def record(self, result: Any, case: Any) -> None:

@@ -31,7 +31,7 @@ def tables(model: Model) -> dict[str, Rows]:
         *map(_input_row, model.inputs),
         *((name, "", "", text, "", "", "", "") for name, text in special.items()),
     ]
-    found = {"Inputs": [header, *inputs]}
+    found: dict[str, Rows] = {"Inputs": [header, *inputs]}
     if model.ground:
         found["Layer properties (as inputs: layer2_NAME)"] = [
             header,

@@ -178,7 +178,7 @@ class Solve(Field):
         )
         status = several.astype(np.int8)
         if (unsolved := np.flatnonzero(np.isnan(roots.smallest))).size:
-            above, below = (scanned > 0).any(axis=0)[unsolved], (scanned < 0).any(axis=0)[unsolved]
+            above, below = (np.asarray(side.any(axis=0))[unsolved] for side in (scanned > 0, scanned < 0))
             status[unsolved] = np.select(
                 [roots.jumps[unsolved] | (above & below), above, below],
                 [Status.JUMPS_PAST, Status.STAYS_ABOVE, Status.STAYS_BELOW],
@@ -199,7 +199,7 @@ class Solve(Field):
             found[name][solved] = out[name]
         if self.unknown.source_range:
             low, high = self.unknown.source_range
-            counts["outside range"] += np.count_nonzero((solution < low) | (solution > high))
+            counts["outside range"] += int(np.count_nonzero((solution < low) | (solution > high)))
         return counts
 
     def notes(self, counts: Counter[str] | None) -> Notes:

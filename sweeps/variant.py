@@ -73,7 +73,7 @@ class Variant:
                     counts[entry.name] for entry in self.model.conditions if entry.undefines(name)
                 )
                 counts[NOT_FINITE + name] += max(
-                    values.size - np.count_nonzero(np.isfinite(values)) - explained, 0
+                    values.size - int(np.count_nonzero(np.isfinite(values))) - explained, 0
                 )
         return counts
 

@@ -18,7 +18,7 @@ from pilecharts.sweeps.declaration import (
 from pilecharts.sweeps.errors import InputError
 from pilecharts.sweeps.models.common import COHESION, GAMMA, MU, NU, PHI, YAMAHARA
 
-_KERNELS = {"wall": plug.wall_slip, "soil": plug.soil_slip, "weaker": plug.weaker_slip}
+_KERNELS: dict[str, Kernel] = {"wall": plug.wall_slip, "soil": plug.soil_slip, "weaker": plug.weaker_slip}
 
 
 def _infer_slip(inputs: dict[str, Any]) -> dict[str, Any]:

@@ -44,7 +44,7 @@ CONTOURS = {"name": "bowls", "kind": "contours", "x": "D", "y": "n", "z": "force
         (CHART | {"lines": [{"overlay": "other"}]}, "unknown overlay"),
         (CHART | {"lines": [{"lable": "a"}]}, "lines 1: .*Did you mean 'label'"),
         (CHART | {"lines": [{"y": "shift"}]}, "not in the units"),
-        (CHART | {"points": [{"x": 1}]}, "points 1 y"),
+        (CHART | {"points": [{"x": 1}]}, "points 1: `y` is missing"),
         (CHART | {"points": [{"x": "1 kN", "y": 1}]}, "wrong dimension"),
         (CHART | {"table": [0.51]}, "not computed"),
         (CHART | {"kind": "depth", "x": "force", "y": []}, "no depth z"),
