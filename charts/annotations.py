@@ -79,7 +79,7 @@ def _undefined(wording: Wording, panel: Panel, family: list[Member]) -> Iterator
     missing = np.array(
         [np.isnan(member.value + member.base * 0) for member in family if member.base.shape == base.shape]
     )
-    everywhere = missing.all(0) & (
+    everywhere = np.asarray(missing.all(0)) & (
         family[0].curve.joined and all(np.array_equal(m.base, base) for m in family)
     )
     across, along = (panel.x, panel.y) if transposed else (panel.y, panel.x)

@@ -15,7 +15,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from pilecharts.charts.defaults import default_charts
-from pilecharts.charts.spec import ChartSpec, Overlays, parse_spec
+from pilecharts.charts.spec import ChartSpec, Overlays
 from pilecharts.charts.style import save_figure, styled
 from pilecharts.sweeps.errors import InputError, ModelWarning, located, unknown
 from pilecharts.sweeps.files import write_text
@@ -112,15 +112,18 @@ def _on_new_figure(kind: ModuleType, spec: ChartSpec, dataset: xr.Dataset) -> tu
 def overridden(keys: Keys, units: str | None, lang: str | None, style: str | None) -> Keys:
     """A chart's keys, with those from the command line in their place."""
     changes: dict[str, Any] = {"units": units, "lang": lang, "style": style, "display_units": units and []}
-    return {**keys, **{key: value for key, value in changes.items() if value is not None}}
+    changes = {key: value for key, value in changes.items() if value is not None}
+    return {key: value for key, value in keys.items() if key.lower() not in changes} | changes
 
 
 def _parse(keys: Keys) -> tuple[ModuleType, ChartSpec]:
-    name = keys.get("kind", "curves")
-    if not isinstance(name, str) or name not in KINDS:
+    name = next(
+        (str(value).strip().lower() for key, value in keys.items() if key.lower() == "kind"), "curves"
+    )
+    if name not in KINDS:
         raise unknown("kind", name, KINDS)
     kind = importlib.import_module(KINDS[name])
-    return kind, parse_spec(kind.Spec, keys)
+    return kind, kind.Spec.read(keys)
 
 
 def _parsed(charts: Sequence[Keys]) -> list[tuple[ModuleType, ChartSpec]]:
@@ -129,7 +132,8 @@ def _parsed(charts: Sequence[Keys]) -> list[tuple[ModuleType, ChartSpec]]:
     parsed, names = [], set()
     for place, keys in enumerate(charts, 1):
         with located(f"chart '{keys['name']}'" if "name" in keys else f"chart {place}"):
-            kind, spec = _parse({"name": f"chart-{place}", **keys})
+            named = any(key.lower() == "name" for key in keys)
+            kind, spec = _parse(keys if named else {"name": f"chart-{place}", **keys})
             # Many file systems ignore case.
             if spec.name.casefold() in names:
                 raise InputError("another chart has this name, and would be overwritten; rename one")

@@ -39,6 +39,7 @@ class FramedSpec(ChartSpec):
     y_label: Phrase = ""
     x_label_ja: Phrase = ""
     y_label_ja: Phrase = ""
+    symbols: dict[str, Phrase] = Field(default_factory=dict)
 
 
 def make_axis(spec: FramedSpec, side: Side, shown: Sequence[Attrs], values: np.ndarray, swept: bool) -> Axis:
@@ -183,7 +184,7 @@ def _log_locators(axis: Axis, length: float) -> list[tuple[ticker.Locator, ticke
     decade = length / (last - first)
     fine = [*np.arange(1, 2, 0.1), *np.arange(2, 5, 0.2), *np.arange(5, 10, 0.5)]
     minor = at(fine if decade > 200 else range(1, 10) if decade > 22 else [1, 2, 5] if decade > 12 else [1])
-    majors = [at(range(1, 10)), at([1, 2, 3, 5]), at([1, 2, 5])] if last - first < 3.1 else []
+    majors = [at(range(1, 10)), at([1, 2, 3, 5]), at([1, 2, 5])] if last - first < 4.1 else []
     majors += [at([1], stride) for stride in (1, 2, 5, 10, 20, 50)]
     return _linear_locators() if last - first < 0.6 else [(major, minor) for major in majors]
 
@@ -199,10 +200,13 @@ def _have_room(
     return bool(gap >= max(widest + 8 if side == "x" else 0, 13 if axis.log else 22))
 
 
+def size_in_points(ax: Axes) -> np.ndarray:
+    return np.array([ax.bbox.width, ax.bbox.height]) * 72 / ax.figure.dpi
+
+
 def frame(ax: Axes, x: Axis, y: Axis) -> None:
     """Box, grid, ticks and labels, for the size that the Axes now has."""
-    size = ax.bbox.size * 72 / ax.figure.dpi
-    for side, axis, length in zip(SIDES, (x, y), size, strict=True):
+    for side, axis, length in zip(SIDES, (x, y), size_in_points(ax), strict=True):
         limits = axis.limits[::-1] if axis.downward else axis.limits
         ax.set(**{f"{side}scale": "log" if axis.log else "linear"})
         ax.set(**{f"{side}lim": limits})
@@ -219,8 +223,8 @@ def frame(ax: Axes, x: Axis, y: Axis) -> None:
     families = text.font_families()
     ax.tick_params(direction="in", pad=TICK_PAD, labelsize=LABEL_SIZE, labelfontfamily=families)
     ax.tick_params(which="minor", bottom=False, left=False)
-    ax.grid(True, which="major", **MAJOR_GRID)  # type: ignore[arg-type]
-    ax.grid(True, which="minor", **MINOR_GRID)  # type: ignore[arg-type]
+    ax.grid(True, which="major", **MAJOR_GRID)
+    ax.grid(True, which="minor", **MINOR_GRID)
     ax.set_axisbelow(True)
 
 

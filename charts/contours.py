@@ -54,11 +54,11 @@ def picture(spec: Spec, dataset: xr.Dataset) -> Picture:
     data, x, y, z = _slice(spec, dataset, read=True)
     places, attrs = panels.places(spec, data), attrs_of(data, z)
     x_axis, y_axis = _frame(spec, data, x, y)
-    grid = [data[name].values * wording.scale(attrs_of(data, name)) for name in (x, y)]
+    xs, ys = (data[name].values * wording.scale(attrs_of(data, name)) for name in (x, y))
     values = data[z].clip(-axes.LARGEST, axes.LARGEST) * wording.scale(attrs)
     inside = [
         (side >= axis.limits[0]) & (side <= axis.limits[1])
-        for side, axis in zip(grid, (x_axis, y_axis), strict=True)
+        for side, axis in zip((xs, ys), (x_axis, y_axis), strict=True)
     ]
     in_view = values.isel({x: inside[0], y: inside[1]}).values
     levels = _given_levels(spec, data, z) or _round_levels(in_view[np.abs(in_view) < 1e-6 * axes.LARGEST])
@@ -69,13 +69,13 @@ def picture(spec: Spec, dataset: xr.Dataset) -> Picture:
         assert part is not None
         surface = part[z].transpose(y, x).values
         panel = Panel(x_axis, y_axis, panels.title(spec, data, place))
-        for rank, level, line in _lines(*grid, surface, levels):
+        for rank, level, line in _lines(xs, ys, surface, levels):
             label = wording.setting(attrs, level / wording.scale(attrs), 8)
             panel.curves.append(
                 Curve(line[:, 0], line[:, 1], label, number(level, 8), colour=rank, width=1.0)
             )
         if np.isnan(surface).any():
-            panel.areas.append(Area(_undefined(*grid, surface), hatched=True))
+            panel.areas.append(Area(_undefined(xs, ys, surface), hatched=True))
             key.append(notes.hatching(wording))
         if not panel.curves:
             result.warnings.append(
@@ -88,7 +88,7 @@ def picture(spec: Spec, dataset: xr.Dataset) -> Picture:
 
 
 def _slice(spec: Spec, dataset: xr.Dataset, read: bool) -> tuple[xr.Dataset, str, str, str]:
-    dataset = selection.select(dataset, spec.select)
+    dataset = selection.select(selection.with_symbols(dataset, spec.symbols), spec.select)
     x, y = (_swept_number(dataset, key, name) for key, name in (("x", spec.x), ("y", spec.y)))
     outputs = list(map(str, dataset.data_vars))
     with located("z"):

@@ -14,7 +14,7 @@ from pilecharts.charts.axes import SIDES, Side
 from pilecharts.charts.families import MOST_CURVES, Member, Scale, in_panel, members, percentile_key
 from pilecharts.charts.picture import Axis, Panel, Picture
 from pilecharts.charts.selection import attrs_of, dimension_of, is_words
-from pilecharts.charts.series import Series, Spec, plan
+from pilecharts.charts.series import Series, Spec, plan, summarised
 from pilecharts.charts.spec import Drawing, Overlays
 from pilecharts.charts.wording import converts
 from pilecharts.sweeps.errors import InputError
@@ -25,6 +25,7 @@ _MOST_BOLD_CURVES = 10
 
 def check(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> None:
     series = plan(spec, dataset, overlays, read=False)
+    summarised(spec, dataset, read=False)
     groups = _groups(spec, series)
     places = panels.places(spec, series[0].data, len(groups))
     for group in groups:
@@ -59,7 +60,7 @@ def picture(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> Picture:
     if spec.kind == "depth" and series[0].y in _DEPTHS_IN_GROUND:
         _add_soil(series, places, by_group[-1])
     drawn = [(one.label or notes.meaning(one.data, one.value, spec.wording), one.data) for one in series]
-    result.notes = notes.sheet_notes(spec, key, drawn)
+    result.notes = notes.sheet_notes(spec, key, drawn, summarised(spec, dataset, read=True))
     result.assumed = soil.assumed_line(soil.holes_of(series[0].data), spec.wording)
     return result
 
@@ -181,7 +182,7 @@ def _key(spec: Spec, group: list[Series]) -> Iterator[str]:
         yield f"{wording.say('Curves by', '曲線のパラメータ:')} {', '.join(by)}{stop}"
     for one in group:
         attrs = attrs_of(one.data, one.value)
-        if len(group) > 1 and not one.label and wording.symbol(attrs) != wording.name(attrs):
+        if len({other.value for other in group}) > 1 and wording.symbol(attrs) != wording.name(attrs):
             yield f"{wording.symbol(attrs)}: {wording.name(attrs)}{stop}"
         if one.has_percentiles and "percentile" not in spec.panels:
             yield percentile_key(one, wording)

@@ -84,7 +84,13 @@ def members(
         for place, index in enumerate(selection.combinations(data, series.by, MOST_CURVES, "curves")):
             one, bands = _split_percentiles(series, data.isel(index))
             measure = y if series.base == "x" else x
-            curve = Curve(*np.broadcast_arrays(x.place(one[series.x]), y.place(one[series.y])))
+            xs, ys = np.broadcast_arrays(x.place(one[series.x]), y.place(one[series.y]))
+            if not series.main and ((xs == xs[0]).all() or (ys == ys[0]).all()):
+                xs, ys = (
+                    np.sort(xs),
+                    np.sort(ys),
+                )  # A level line that went back over itself would lose its dashes.
+            curve = Curve(xs, ys)
             curve.label, curve.short = _labels(series, one, names, spec.wording)
             curve.colour, curve.dash = (place if series.by else rank), rank
             if len(index) > 1 and len(group) == 1:
@@ -132,7 +138,7 @@ def percentile_key(series: Series, wording: Wording) -> str:
 def _names(series: Series, group: list[Series], wording: Wording) -> tuple[str, str]:
     """What tells this series from the others on its panel: in full, and briefly."""
     rivals = [other for other in group if other.label == series.label and other.value != series.value]
-    if not rivals and (series.label or len(group) == 1):
+    if not rivals and (series.label or series.by or len(group) == 1):
         return series.label, series.label
     attrs = attrs_of(series.data, series.value)
     symbol = wording.symbol(attrs)

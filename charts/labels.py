@@ -12,6 +12,7 @@ from matplotlib.text import Text
 from matplotlib.transforms import Affine2D
 
 from pilecharts.charts import text
+from pilecharts.charts.axes import size_in_points
 from pilecharts.charts.placement import Place, Target, is_visible, place_labels
 from pilecharts.charts.style import LABEL_SIZE
 
@@ -65,7 +66,7 @@ class Labels(Artist):
 
     def arrange(self) -> None:
         ax = self._ax
-        size = ax.bbox.size * 72 / ax.figure.dpi
+        size = size_in_points(ax)
         state = (*size.round(1), *ax.viewLim.bounds, ax.get_xscale(), ax.get_yscale(), len(self._entries))
         if state == self._arranged_for:
             return

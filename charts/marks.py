@@ -26,7 +26,9 @@ def crossings(first: np.ndarray, second: np.ndarray) -> list[tuple[float, float]
     """Where two curves, each rows of (base, value) with base rising, pass through each other."""
     base = np.union1d(first[:, 0], second[:, 0])
     base = base[np.isfinite(base)]
-    one, other = (np.interp(base, *curve.T, left=np.nan, right=np.nan) for curve in (first, second))
+    one, other = (
+        np.interp(base, curve[:, 0], curve[:, 1], left=np.nan, right=np.nan) for curve in (first, second)
+    )
     with np.errstate(invalid="ignore"):
         gap = one - other
     apart = np.flatnonzero(gap != 0)

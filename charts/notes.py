@@ -36,6 +36,7 @@ def sheet_notes(
     spec: ChartSpec,
     key: Sequence[str],
     drawn: Sequence[tuple[str, xr.Dataset]],
+    summary: xr.Dataset | None = None,
 ) -> list[str]:
     """The paragraphs of the note, for the slices `drawn`, each with its label. The first is the main one."""
     wording = spec.wording
@@ -43,6 +44,14 @@ def sheet_notes(
     main = fixed(drawn[0][1], wording)
     if main:
         notes.append(f"{wording.say('Fixed', '計算条件')}: {', '.join(main)}.")
+    if summary is not None and summary.data_vars:
+        results = [
+            wording.setting(
+                {**attrs_of(summary, name), "symbol": meaning(summary, name, wording)}, summary[name].item()
+            )
+            for name in map(str, summary.data_vars)
+        ]
+        notes.append(f"{wording.say('Computed', '計算値')}: {'; '.join(results)}.")
     for label, dataset in drawn[1:]:
         if own := [setting for setting in fixed(dataset, wording) if setting not in main]:
             notes.append(f"{label}: {', '.join(own)}.")

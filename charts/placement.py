@@ -136,6 +136,8 @@ def _seats(page: _Page, target: Target, trace: np.ndarray, others: np.ndarray) -
     chord = np.where((after - before)[:, :1] < -0.5, before - after, after - before)
     angles = np.arctan2(chord[:, 1], chord[:, 0])
     angles = np.where(np.abs(angles) > np.radians(89), np.pi / 2, angles)
+    if target.width < 2 * target.height:
+        angles = np.zeros_like(angles)  # A letter or two is read best upright.
     along, across = (
         np.column_stack([np.cos(angles), np.sin(angles)]),
         np.column_stack([-np.sin(angles), np.cos(angles)]),
@@ -177,7 +179,9 @@ def _beside(
     cost += 4 * page.total(page.ink, centres, half + 1) + 200 * page.total(page.leaders, centres, half)
     if target.joined:
         cost += 60 * (length == 0) + (250 if share else 12) * np.abs(anchor / len(anchors) - (share or 0.7))
-        cost += 40 * (np.abs(heading).min(1) < 0.1)  # A level or upright leader is lost in the grid.
+    cost += 60 * (
+        (np.abs(heading).min(1) < 0.1) & (length > 0)
+    )  # A level or upright leader is lost in the grid.
     best = np.argsort(cost, kind="stable")
     best = best[page.is_free(centres[best], half)][:400]
     if not best.size:

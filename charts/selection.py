@@ -36,6 +36,15 @@ def attrs_of(dataset: xr.Dataset, name: str) -> dict[Any, Any]:
     return {"long_name": name, "symbol": name, "units": "1", **dataset[name].attrs}
 
 
+def with_symbols(dataset: xr.Dataset, symbols: Mapping[str, str]) -> xr.Dataset:
+    """The dataset with these variables' symbols in place of the model's."""
+    dataset = dataset.copy()
+    with located("symbols"):
+        for name, symbol in symbols.items():
+            dataset[find(dataset, name)].attrs["symbol"] = symbol
+    return dataset
+
+
 def is_words(array: xr.DataArray) -> bool:
     return array.dtype.kind in "OSUT"
 

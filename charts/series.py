@@ -1,7 +1,7 @@
 """The keys of `curves` and `depth` charts, and the slices of data that they ask for."""
 
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 import xarray as xr
@@ -52,8 +52,21 @@ class Spec(FramedSpec):
         default_factory=list
     )
     table: Values = Field(default_factory=list, max_length=60)
+    summary: Names = Field(default_factory=list)
     lines: list[Lines] = Field(default_factory=list, max_length=40)
     points: list[Points] = Field(default_factory=list, max_length=200)
+
+    @classmethod
+    def read(cls, table: Any) -> Self:
+        table = dict(table)
+        for key, inner in (("lines", Lines), ("points", Points)):
+            entries = []
+            for place, entry in enumerate(as_list(table.get(key, [])), 1):
+                with located(f"{key} {place}"):
+                    entries.append(inner.read(entry))
+            if key in table:
+                table[key] = entries
+        return super().read(table)
 
 
 @dataclass
@@ -84,6 +97,7 @@ class Series:
 
 def plan(spec: Spec, dataset: xr.Dataset, overlays: Overlays, read: bool) -> list[Series]:
     """The chart's own series, then those of its `lines`."""
+    dataset = selection.with_symbols(dataset, spec.symbols)
     x, y = _sides(spec, dataset)
     own = Lines(x=x, y=y, by=spec.by, select=spec.select, label=spec.label, label_ja=spec.label_ja)
     with located("panels"):
@@ -95,8 +109,24 @@ def plan(spec: Spec, dataset: xr.Dataset, overlays: Overlays, read: bool) -> lis
             if lines.overlay is not None and lines.overlay not in overlays:
                 raise unknown("overlay", lines.overlay, overlays)
             source = dataset if lines.overlay is None else overlays[lines.overlay]
+            shared = {name: symbol for name, symbol in spec.symbols.items() if name in source.variables}
+            source = selection.with_symbols(source, shared)
             series += _series(spec, _inherited(lines, own, source), source, False, read)
     return series
+
+
+def summarised(spec: Spec, dataset: xr.Dataset, read: bool) -> xr.Dataset:
+    """The outputs named in `summary`, each of which has one value on the chart."""
+    dataset = selection.select(selection.with_symbols(dataset, spec.symbols), spec.select)
+    names = _found(dataset, "summary", spec.summary)
+    for name in names:
+        if name in dataset.coords or any(
+            size > 1 for key, size in dataset[name].sizes.items() if key != DEPTH
+        ):
+            raise InputError(
+                f"summary: {name} is not an output with one value here; select one case, or leave it out"
+            )
+    return selection.keep(dataset, names, [], read)[names]
 
 
 def _sides(spec: Spec, dataset: xr.Dataset) -> tuple[list[str], list[str]]:
@@ -129,7 +159,9 @@ def _inherited(lines: Lines, own: Lines, source: xr.Dataset) -> Lines:
         for name, value in own.select.items()
         if _is_swept(source, name) and find_input(source, name) not in chosen
     }
-    label = lines.label or lines.overlay or ""
+    label = (
+        lines.label or lines.overlay or ", ".join(f"{name} = {value}" for name, value in lines.select.items())
+    )
     changes = {"x": lines.x or own.x, "y": lines.y or own.y, "by": by, "select": select | lines.select}
     return lines.model_copy(update={**changes, "label": label})
 
@@ -150,7 +182,7 @@ def _series(spec: Spec, keys: Lines, dataset: xr.Dataset, main: bool, read: bool
     split = [dimension_of(dataset, name) for name in (*by, *panels)]
     if set(filter(None, split[: len(by)])) & set(split[len(by) :]):
         raise InputError("by and panels name the same axis; keep it in one of them")
-    series = []
+    series: list[Series] = []
     for x, y in ((x, y) for x in xs for y in ys):
         along, base = _along(spec, dataset, x, y, split, main)
         edges = band if not series else []

@@ -49,7 +49,7 @@ def draw_panel(ax: Axes, panel: Panel, style: Style) -> list[str]:
     for curve in panel.curves:
         x, y, colour = _drawable(curve.x, panel.x), _drawable(curve.y, panel.y), style.colour(curve.colour)
         (line,) = ax.plot(x, y, color=colour, linewidth=curve.width, label=text.plain(curve.label))
-        line.set_linestyle(DASHES[curve.dash % len(DASHES)] if curve.joined else "none")  # type: ignore[arg-type]
+        line.set_linestyle(DASHES[curve.dash % len(DASHES)] if curve.joined else "none")
         if curve.marked or not curve.joined:
             line.set(marker=MARKERS[curve.dash % len(MARKERS)], markersize=4)
         elif (alone := _isolated(np.isfinite(x + y))).any():
@@ -67,7 +67,7 @@ def draw_panel(ax: Axes, panel: Panel, style: Style) -> list[str]:
         (line,) = ax.plot(x, y, "-", color="black", marker=marker, markersize=5.5, linewidth=2, zorder=4.5)
         line.set(markerfacecolor="black" if point.filled else "white", clip_on=not inside)
         if len(x) > 1:
-            x, y = np.linspace(*x, 3), np.linspace(*y, 3)
+            x, y = np.linspace(x[0], x[1], 3), np.linspace(y[0], y[1], 3)
         labels.add(x, y, point.label, joined=False)
     labels.arrange()
     lost = ", ".join(labels.unplaced)
@@ -95,7 +95,7 @@ def draw_on_axes(picture: Picture, spec: ChartSpec, ax: Axes) -> Drawing:
         panel.x = _widened(panel.x, ax.get_xlim(), ax.get_xscale(), getattr(spec, "x_limits", None))
         panel.y = _widened(panel.y, ax.get_ylim(), ax.get_yscale(), getattr(spec, "y_limits", None))
     warnings = draw_panel(ax, panel, get_style(spec.style))
-    room = ax.bbox.width * 72 / ax.figure.dpi
+    room = axes.size_in_points(ax)[0]
     heading = [spec.wording.say(spec.title, spec.title_ja), panel.title, picture.assumed]
     if lines := [line for part in heading if part for line in text.wrap(part, AXIS_SIZE, room)]:
         text.write(ax.title, "\n".join(lines)).set_fontsize(AXIS_SIZE)

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 
 from pilecharts.charts import text
+from pilecharts.charts.axes import size_in_points
 from pilecharts.charts.picture import Axis
 from pilecharts.charts.spec import ChartSpec
 from pilecharts.charts.style import NOTE_SIZE, get_style
@@ -60,7 +61,7 @@ def draw_column(ax: Axes, hole: Hole, depth: Axis, spec: ChartSpec) -> None:
     wording, tinted = spec.wording, get_style(spec.style).name == "colour"
     scale, (top, bottom) = wording.scale({**_LENGTH, "display_units": depth.unit}), depth.limits
     ax.set(xlim=(0, 1), ylim=(bottom, top), xticks=[], yticks=[])
-    line_height = 1.3 * NOTE_SIZE * (bottom - top) / (ax.bbox.height * 72 / ax.figure.dpi)
+    line_height = 1.3 * NOTE_SIZE * (bottom - top) / size_in_points(ax)[1]
     for layer in hole["layers"]:
         upper, lower = max(layer["top"] * scale, top), min(layer["bottom"] * scale, bottom)
         if lower <= upper:

@@ -13,13 +13,14 @@ panels can build a picture.Picture and leave the rest to sheet.draw_sheet.
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Annotated, Any, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import BeforeValidator, ConfigDict, Field
 
 from pilecharts.charts.style import get_style
 from pilecharts.charts.wording import Wording
-from pilecharts.sweeps.errors import InputError, located, unknown
+from pilecharts.sweeps import keys
+from pilecharts.sweeps.errors import located
 from pilecharts.sweeps.files import check_file_name
 from pilecharts.sweeps.units import factor
 
@@ -37,19 +38,18 @@ def as_list(value: Any) -> list[Any]:
 
 Names = Annotated[list[str], BeforeValidator(as_list)]
 Values = Annotated[list[Any], BeforeValidator(as_list)]
+Word = Annotated[str, BeforeValidator(keys.lower_case)]
 Phrase = Annotated[str, Field(max_length=200)]
 Paragraph = Annotated[str, Field(max_length=3000)]
 
 
-class Keys(BaseModel):
-    """A table of a study, in which a misspelt key is an error."""
-
-    model_config = ConfigDict(extra="forbid", defer_build=True, coerce_numbers_to_str=True)
+class Keys(keys.Keys):
+    model_config = ConfigDict(coerce_numbers_to_str=True)
 
 
 class ChartSpec(Keys):
     name: str = "chart"
-    kind: str = "curves"
+    kind: Word = "curves"
     title: Paragraph = ""
     title_ja: Paragraph = ""
     caption: Paragraph = ""
@@ -58,7 +58,19 @@ class ChartSpec(Keys):
     units: str = "si"
     display_units: Names = Field(default_factory=list)
     style: str = "paper"
-    lang: str = "en"
+    lang: Word = "en"
+
+    @classmethod
+    def read(cls, table: object) -> Self:
+        spec = super().read(table)
+        with located("name"):
+            check_file_name(spec.name)
+        with located("display_units"):
+            for unit in spec.display_units:
+                factor(unit, f"{unit} 1")  # unequal spellings, so that the unit is read
+        get_style(spec.style)
+        Wording(spec.units, spec.lang)
+        return spec
 
     @property
     def wording(self) -> Wording:
@@ -79,37 +91,3 @@ class Drawing:
     warnings: list[str] = field(default_factory=list)
     texts: dict[str, str] = field(default_factory=dict)
     """Further files, by suffix: {"json": text} is written as <name>.json."""
-
-
-S = TypeVar("S", bound=ChartSpec)
-
-
-def parse_spec(spec_type: type[S], keys: Mapping[str, Any]) -> S:
-    try:
-        spec = spec_type.model_validate(keys)
-    except ValidationError as error:
-        # A misspelt key also makes a required one missing, and is the better thing to report.
-        first = min(error.errors(), key=lambda entry: entry["type"] != "extra_forbidden")
-        raise _explained(spec_type, first) from None
-    with located("name"):
-        check_file_name(spec.name)
-    get_style(spec.style)
-    with located("display_units"):
-        for unit in spec.display_units:
-            factor(unit, f"{unit} 1")  # unequal spellings, so that the unit is read
-    Wording(spec.units, spec.lang)
-    return spec
-
-
-def _explained(table: Any, error: Any) -> InputError:
-    place = [str(part + 1) if isinstance(part, int) else part for part in error["loc"]]
-    if error["type"] == "extra_forbidden":
-        for key in error["loc"][:-1]:
-            if isinstance(key, str):
-                annotation = table.model_fields[key].annotation
-                table = getattr(annotation, "__args__", [annotation])[0]
-        prefix = f"{' '.join(place[:-1])}: " if place[:-1] else ""
-        return InputError(f"{prefix}{unknown('key', place[-1], getattr(table, 'model_fields', ()))}")
-    if error["type"] == "missing":
-        return InputError(f"{' '.join(place)}: this key is needed; add it")
-    return InputError(f"{' '.join(place)}: {error['msg'].replace('Input should', 'this should')}")

@@ -17,9 +17,16 @@ LABEL_SIZE = 8.0
 NOTE_SIZE = 7.5
 AXIS_SIZE = 9.5
 TITLE_SIZE = 11.0
-MAJOR_GRID = {"color": "0.62", "linewidth": 0.5}
-MINOR_GRID = {"color": "0.84", "linewidth": 0.35}
-DASHES = ("-", (0, (5, 2)), (0, (6, 1.5, 1, 1.5)), (0, (1, 1.5)), (0, (9, 2, 1, 2, 1, 2)), (0, (2.5, 1.5)))
+MAJOR_GRID: dict[str, Any] = {"color": "0.62", "linewidth": 0.5}
+MINOR_GRID: dict[str, Any] = {"color": "0.84", "linewidth": 0.35}
+DASHES: tuple[Any, ...] = (
+    "-",
+    (0, (5, 2)),
+    (0, (6, 1.5, 1, 1.5)),
+    (0, (1, 1.5)),
+    (0, (9, 2, 1, 2, 1, 2)),
+    (0, (2.5, 1.5)),
+)
 MARKERS = "os^Dv<>p"
 
 # No dates, so that a file changes only when the chart does.

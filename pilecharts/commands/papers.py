@@ -1,0 +1,99 @@
+"""`pilecharts papers`."""
+
+import argparse
+import itertools
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from pilecharts.charts.page import Entry, write_index
+from pilecharts.charts.papers import figure_ids, study_text
+from pilecharts.console import print_warnings
+from pilecharts.sweeps.errors import located
+from pilecharts.sweeps.files import staging, write_text
+
+# A process takes as long to start as several figures take to draw.
+_FIGURES_A_PROCESS = 5
+_MOST_PROCESSES = 4
+_TITLES = {
+    "en": ("The papers' figures, redrawn from their text", "Audit of the printed numbers"),
+    "ja": ("原論文の図（本文からの再作図）", "原論文の数値の検算"),
+}
+
+
+def main(arguments: argparse.Namespace) -> None:
+    figures, folder = figure_ids(arguments.ids), arguments.output
+    appearance = {"units": arguments.units, "lang": arguments.lang, "style": arguments.style}
+    with staging(folder):
+        pass  # refuses a folder that cannot be written, before any work
+    entries = []
+    with _mapper(len(figures)) as each:
+        for entry in each(partial(_write_figure, folder=folder, **appearance), figures):
+            (chart,) = entry.charts
+            print(f"wrote {chart.files[0]}, .pdf, .png, .nc, .csv, .toml", flush=True)
+            print_warnings(f"{chart.name}: {line}" for line in chart.warnings)
+            entries.append(entry)
+        (audit,) = each(_write_audit, [folder / "audit.csv"])
+    lang = arguments.lang or "en"
+    title, audit_title = _TITLES[lang]
+    index = write_index(folder, title, [*entries, Entry(audit_title, files=[audit])], lang)
+    print(f"wrote {audit}\nwrote {index}")
+
+
+def _write_figure(figure: str, folder: Path, **appearance: Any) -> Entry:
+    from pilecharts.runner import run_study
+    from pilecharts.sweeps.study import parse_study
+
+    text, path = study_text(figure), folder / f"{figure}.toml"
+    with located(path.name):
+        entry = run_study(parse_study(text), figure, folder, ["csv"], index=False, **appearance)
+    (chart,) = entry.charts
+    if path.exists() and path.read_bytes() != text.encode():
+        spare = (folder / f"{figure}.edited-{count}.toml" for count in itertools.count(1))
+        kept = path.rename(next(name for name in spare if not name.exists()))
+        chart = replace(
+            chart, warnings=[*chart.warnings, f"{path.name} had been changed; it is kept as {kept.name}"]
+        )
+    write_text(path, text)
+    return replace(entry, title=chart.title, charts=[chart], files=[*entry.files, path])
+
+
+def _write_audit(path: Path) -> Path:
+    from pilecharts.charts.audit import write_audit
+
+    write_audit(path)
+    return path
+
+
+@contextmanager
+def _mapper(figures: int) -> Iterator[Any]:
+    """A `map`: over processes where that is quicker, since Matplotlib draws on one thread."""
+    processes = min(os.cpu_count() or 1, figures // _FIGURES_A_PROCESS, _MOST_PROCESSES)
+    if processes < 2:
+        yield map
+        return
+    pool = ProcessPoolExecutor(processes, multiprocessing.get_context("spawn"), _start_worker)
+    try:
+        yield pool.map
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _start_worker() -> None:
+    """Leave Ctrl-C to the parent, and do not outlive it."""
+
+    def watch() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()
