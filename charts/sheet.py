@@ -5,6 +5,7 @@ The sheet is laid out in points from the fonts' own widths, so nothing is render
 
 import math
 from dataclasses import replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -31,6 +32,7 @@ from pilecharts.sweeps.errors import InputError
 _MARGIN = 14.0
 _LEADING = 1.45
 _ROW = 12.0
+_UNITS_SHOWN: WeakKeyDictionary[Axes, tuple[str, str]] = WeakKeyDictionary()
 
 
 def draw_panel(ax: Axes, panel: Panel, style: Style) -> list[str]:
@@ -91,6 +93,11 @@ def draw_on_axes(picture: Picture, spec: ChartSpec, ax: Axes) -> Drawing:
             "leave out ax, or draw each panel with select"
         )
     panel = picture.panels[0]
+    if _UNITS_SHOWN.setdefault(ax, units := (panel.x.unit, panel.y.unit)) != units and ax.lines:
+        raise InputError(
+            f"this Axes is in {' and '.join(_UNITS_SHOWN[ax])}, not {' and '.join(units)}; use another"
+        )
+    _UNITS_SHOWN[ax] = units
     if ax.lines:
         panel.x = _widened(panel.x, ax.get_xlim(), ax.get_xscale(), getattr(spec, "x_limits", None))
         panel.y = _widened(panel.y, ax.get_ylim(), ax.get_yscale(), getattr(spec, "y_limits", None))

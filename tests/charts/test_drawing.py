@@ -249,3 +249,38 @@ def test_plot_leaves_matplotlib_settings_alone_and_adds_to_an_axes():
     ax.figure.set_size_inches(4.5, 3.5)
     assert not text_faults(ax.figure)
     assert sum(text.get_visible() for text in ax.texts) == 6
+
+
+def test_an_axes_never_mixes_units():
+    ax = plot(bowls(), Figure().subplots(), **FAMILY)
+    with pytest.raises(InputError, match="in m and kN, not m and tf"):
+        plot(bowls(), ax, **FAMILY, units="tf")
+    ax.clear()
+    assert plot(bowls(), ax, **FAMILY, units="tf").get_ylabel().endswith("(tf)")
+
+
+def test_symbols_and_summary():
+    data = pile()
+    figure, drawing = sheet(
+        data, kind="depth", x="moment", select={"H": 20}, summary="headline", symbols={"H": "P"}
+    )
+    assert "P = 20 kN" in drawing.caption and "Q = 60 kN" in drawing.caption
+    assert data.H.attrs["symbol"] == "H" and not text_faults(figure)
+    with pytest.raises(InputError, match="one value"):
+        sheet(data, kind="depth", x="moment", by="H", summary="headline")
+
+
+def test_the_studys_warnings_are_on_the_sheet():
+    data = bowls().assign_attrs(
+        warnings="2 cases: NaN\nn is outside the source's range", undefined="2 cases: NaN"
+    )
+    assert "Caution: n is outside the source's range.\n" in sheet(data, **FAMILY)[1].caption
+    assert "Caution" not in sheet(data, **FAMILY, cautions=False)[1].caption
+
+
+def test_plot_without_an_axes_draws_the_whole_sheet():
+    from matplotlib import pyplot
+
+    ax = plot(bowls())
+    assert len(ax.figure.axes) == 2 and not text_faults(ax.figure)
+    pyplot.close(ax.figure)
