@@ -73,6 +73,26 @@ def solve(
     return warn_of(job.lazy() if lazy else job.compute())
 
 
+def sensitivity(
+    model: str | Model,
+    inputs: Mapping[str, Any],
+    outputs: Sequence[str] | None = None,
+    *,
+    cases: Any = None,
+    **keys: Any,
+) -> "xr.Dataset":
+    """Find which inputs matter, or how uncertain the outputs are, at every point of a grid.
+
+    An uncertain input is {"distribution": "uniform", "from": 0.2, "to": 0.3}. The keys are those of a
+    study's [sensitivity]: `method` is "percentiles", "sobol", "morris", "elasticity" or "tornado".
+    """
+    from pilecharts.sweeps.sensitivity.plan import plan_sensitivity
+
+    model = get_model(model)
+    job = plan_sensitivity(model, with_cases(model, inputs, cases, Path()), outputs, keys, Path())
+    return warn_of(job.compute())
+
+
 def calc(
     model: str | Model, inputs: Mapping[str, Any], outputs: Sequence[str] | None = None
 ) -> dict[str, Any]:

@@ -1,0 +1,72 @@
+"""The inputs that a local method moves: constants, axes of the grid, or properties of a profile's layers."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from pilecharts.sweeps.declaration import Input, parameters
+from pilecharts.sweeps.errors import InputError
+from pilecharts.sweeps.grid import Grid
+from pilecharts.sweeps.inputs import find_input
+from pilecharts.sweeps.sensitivity.method import Points
+from pilecharts.sweeps.values import Floats
+from pilecharts.sweeps.variant import Variant
+
+
+@dataclass(frozen=True)
+class Factor:
+    entry: Input
+    span: tuple[float, float]
+    """Its least and greatest base value over the grid."""
+
+    @property
+    def name(self) -> str:
+        return self.entry.name
+
+    def base(self, points: Points) -> Floats:
+        if self.name in points.inputs:
+            return points.inputs[self.name]
+        return np.full(points.size, _fixed_value(points.part.variant, self.name))
+
+
+def _fixed_value(variant: Variant, name: str) -> float:
+    """The input's value in the variant or its profile, or NaN if it has none."""
+    if name in variant.constants:
+        return variant.constants[name]
+    properties = {
+        f"layer{number}_{key}": value
+        for number, layer in enumerate(variant.table.record["layers"] if variant.table else (), 1)
+        for key, value in layer["properties"].items()
+    }
+    return properties.get(name, np.nan)
+
+
+def choose_factors(grid: Grid, named: Sequence[str] | None, uncertain: Collection[str]) -> list[Factor]:
+    """Those named; or else the uncertain inputs; or else every number given, but for the depth z."""
+    if named is None:
+        used = {name for variant in grid.variants.values() for name in parameters(variant.kernel)}
+        named = list(uncertain) or [
+            name
+            for name, entry in grid.inputs.items()
+            if name in grid.given
+            and not entry.words
+            and name != "z"
+            and (name in used or name.startswith("layer"))
+        ]
+    entries = {entry.name: entry for entry in (find_input(grid.model, name) for name in named)}
+    if not entries:
+        raise InputError("there is nothing to vary; name at least one numeric input")
+    return [_factor(grid, entry) for entry in entries.values()]
+
+
+def _factor(grid: Grid, entry: Input) -> Factor:
+    if entry.words:
+        raise InputError(f"{entry.name} is a choice of words; to compare them, list them under [inputs]")
+    columns = [axis.columns[entry.name] for axis in grid.axes if entry.name in axis.columns]
+    values = (
+        columns[0] if columns else np.array([_fixed_value(v, entry.name) for v in grid.variants.values()])
+    )
+    if not np.isfinite(values).all():
+        raise InputError(f"{entry.name} has no value in this study to vary about; give it one under [inputs]")
+    return Factor(entry, (float(values.min()), float(values.max())))
