@@ -42,14 +42,17 @@ class FramedSpec(ChartSpec):
     symbols: dict[str, Phrase] = Field(default_factory=dict)
 
 
-def make_axis(spec: FramedSpec, side: Side, shown: Sequence[Attrs], values: np.ndarray, swept: bool) -> Axis:
-    """The axis for the quantities `shown`, whose `values` are in display units. An input is `swept`."""
+def make_axis(
+    spec: FramedSpec, side: Side, shown: Sequence[Attrs], curves: list[np.ndarray], swept: bool
+) -> Axis:
+    """The axis for the quantities `shown`, given each curve's values in display units. An input is `swept`."""
     wording, attrs = spec.wording, shown[0]
     axis = Axis(_label(spec, side, shown), wording.unit(attrs))
-    values = values[np.abs(values) <= LARGEST]
+    curves = [values[np.abs(values) <= LARGEST] for values in curves]
+    values = np.concatenate([[], *curves])
     scale, given = getattr(spec, f"{side}_scale"), given_limits(spec, side, attrs)
     if scale == "auto":
-        axis.log = not (given and min(given) <= 0) and _spans_decades(values, swept, given)
+        axis.log = not (given and min(given) <= 0) and _spans_decades(values, curves, swept, given)
     else:
         axis.log = scale == "log"
     axis.limits = given or _limits(values[values > 0] if axis.log else values, axis.log, swept)
@@ -84,7 +87,9 @@ def _label(spec: FramedSpec, side: Side, shown: Sequence[Attrs]) -> str:
     return (name or ", ".join(symbols)) + (f" ({unit})" if unit else "")
 
 
-def _spans_decades(values: np.ndarray, swept: bool, limits: tuple[float, float] | None) -> bool:
+def _spans_decades(
+    values: np.ndarray, curves: list[np.ndarray], swept: bool, limits: tuple[float, float] | None
+) -> bool:
     if limits:
         return limits[1] >= 100 * limits[0]
     positive = values[values > 0]
@@ -95,8 +100,11 @@ def _spans_decades(values: np.ndarray, swept: bool, limits: tuple[float, float] 
         return bool(
             values.min() > 0 and steps.size > 1 and steps.sum() > 2.9 and steps.max() < 2 * steps.min()
         )
-    # On linear paper, half of what is drawn would then lie in the lowest thirtieth.
-    return bool(positive.max() > 30 * np.median(positive) and positive.size > 0.8 * values.size)
+    # On linear paper, half of what is drawn, or the whole of a curve, would lie in the lowest thirtieth.
+    lowest = min((curve.max() for curve in curves if curve.size > 2 and curve.min() > 0), default=math.inf)
+    return bool(
+        positive.max() > 30 * min(float(np.median(positive)), lowest) and positive.size > 0.8 * values.size
+    )
 
 
 def _limits(values: np.ndarray, log: bool, swept: bool) -> tuple[float, float]:
@@ -132,7 +140,7 @@ def ticks(axis: Axis, length: float, side: Side) -> tuple[ticker.Locator, ticker
         names = ["\n".join(text.wrap(word, LABEL_SIZE, room)) for word in axis.words]
         return ticker.FixedLocator(range(len(names))), ticker.NullLocator(), ticker.FixedFormatter(names)
     low, high = axis.limits
-    powers = max(abs(low), abs(high)) >= 1e6 or (low if axis.log else max(abs(low), abs(high))) < 1e-4
+    powers = max(abs(low), abs(high)) > 1e6 or (low if axis.log else max(abs(low), abs(high))) < 1e-4
     formatter = ticker.FuncFormatter(lambda value, _: number(_denoised(value, axis), 10, powers))
     for major, minor in _log_locators(axis, length) if axis.log else _linear_locators():
         if _have_room(axis, _within(axis, major), formatter, length, side):

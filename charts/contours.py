@@ -119,7 +119,9 @@ def _frame(spec: Spec, data: xr.Dataset, x: str, y: str) -> list[Axis]:
     frame = []
     for side, name in zip(axes.SIDES, (x, y), strict=True):
         attrs = attrs_of(data, name)
-        frame.append(axes.make_axis(spec, side, [attrs], data[name].values * spec.wording.scale(attrs), True))
+        frame.append(
+            axes.make_axis(spec, side, [attrs], [data[name].values * spec.wording.scale(attrs)], True)
+        )
     frame[1].downward = y == selection.DEPTH
     return frame
 

@@ -31,7 +31,7 @@ def check(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> None:
     for group in groups:
         _count_curves(group)
         for side in SIDES:
-            _axis(spec, side, group, _scale(spec, group, side), np.empty(0))
+            _axis(spec, side, group, _scale(spec, group, side), [])
     annotations.check(
         spec, series[0], places, len(groups), *(_scale(spec, groups[0], side) for side in SIDES)
     )
@@ -112,7 +112,7 @@ def _scale(spec: Spec, group: list[Series], side: Side) -> Scale:
     return Scale.of(group[0].data, getattr(group[0], side), spec.wording)
 
 
-def _axis(spec: Spec, side: Side, group: list[Series], scale: Scale, values: np.ndarray) -> Axis:
+def _axis(spec: Spec, side: Side, group: list[Series], scale: Scale, values: list[np.ndarray]) -> Axis:
     first = group[0]
     if scale.words:
         return axes.word_axis(spec, side, scale.attrs, scale.words)
@@ -150,7 +150,7 @@ def _panels(
     for side, scale in zip(SIDES, (x, y), strict=True):
         values = [_in_view(spec, member, side, x, y) for member in itertools.chain(*families)]
         values += [np.array(getattr(point, side)) for point in itertools.chain(*points)]
-        frame.append(_axis(spec, side, group, scale, np.concatenate(values)))
+        frame.append(_axis(spec, side, group, scale, values))
     for place, family, given in zip(places, families, points, strict=True):
         title = panels.title(spec, group[0].data, place)
         panel = Panel(frame[0], frame[1], title, [member.curve for member in family], given)

@@ -1,5 +1,6 @@
 """From series to the curves and bands of one panel, in display units."""
 
+import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -10,6 +11,7 @@ from pilecharts.charts import notes, selection
 from pilecharts.charts.picture import Curve
 from pilecharts.charts.selection import attrs_of, dimension_of, is_words
 from pilecharts.charts.series import PERCENTILE, Series, Spec
+from pilecharts.charts.style import MARKER_GLYPHS
 from pilecharts.charts.wording import Attrs, Wording, number
 from pilecharts.sweeps.errors import InputError
 from pilecharts.sweeps.units import factor
@@ -77,6 +79,7 @@ def members(
     spec: Spec, group: list[Series], panel: dict[str, object], x: Scale, y: Scale
 ) -> Iterator[Member]:
     """The curves that the series of `group` put on a panel."""
+    markers = itertools.count()
     for rank, series in enumerate(group):
         if (data := in_panel(series.data, panel)) is None:
             continue
@@ -97,6 +100,10 @@ def members(
                 curve.colour, curve.dash = next(iter(index.values())), list(index.values())[-1]
             curve.dash = curve.dash if series.line is None else series.line
             curve.joined = series.along is not None and series.along != "case"
+            curve.marker = next(markers) if not curve.joined else curve.dash
+            if not curve.joined and curve.label and len(xs) > 1:
+                glyph = MARKER_GLYPHS[curve.marker % len(MARKER_GLYPHS)]
+                curve.label, curve.short = f"{glyph} {curve.label}", f"{glyph} {curve.short}"
             # Straight lines between few points could be taken for computed values.
             curve.marked = bool(x.words or y.words) or (series.main and len(curve.x) <= _MOST_MARKED)
             if series.band:

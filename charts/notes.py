@@ -44,6 +44,8 @@ def sheet_notes(
     main = fixed(drawn[0][1], wording)
     if main:
         notes.append(f"{wording.say('Fixed', '計算条件')}: {', '.join(main)}.")
+    if reduced := drawn[0][1].attrs.get("reduced"):
+        notes.append(f"{wording.say('Taken over', '集計範囲')}: {'; '.join(reduced.splitlines())}.")
     if summary is not None and summary.data_vars:
         results = [
             wording.setting(

@@ -27,6 +27,7 @@ class Curve:
     """The label where room is scarce."""
     colour: int = 0
     dash: int = 0
+    marker: int = 0
     joined: bool = True
     marked: bool = False
     width: float = 1.2

@@ -53,7 +53,7 @@ def draw_panel(ax: Axes, panel: Panel, style: Style) -> list[str]:
         (line,) = ax.plot(x, y, color=colour, linewidth=curve.width, label=text.plain(curve.label))
         line.set_linestyle(DASHES[curve.dash % len(DASHES)] if curve.joined else "none")
         if curve.marked or not curve.joined:
-            line.set(marker=MARKERS[curve.dash % len(MARKERS)], markersize=4)
+            line.set(marker=MARKERS[curve.marker % len(MARKERS)], markersize=4)
         elif (alone := _isolated(np.isfinite(x + y))).any():
             line.set(marker="o", markersize=2.5, markevery=alone.tolist())
         labels.add(x, y, curve.label, curve.short, colour, curve.joined)

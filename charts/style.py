@@ -27,7 +27,8 @@ DASHES: tuple[Any, ...] = (
     (0, (9, 2, 1, 2, 1, 2)),
     (0, (2.5, 1.5)),
 )
-MARKERS = "os^Dv<>p"
+MARKERS = "os^Dv<>"
+MARKER_GLYPHS = "●■▲◆▼◀▶"
 
 # No dates, so that a file changes only when the chart does.
 _METADATA: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}

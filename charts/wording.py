@@ -76,7 +76,11 @@ class Wording:
         name, sign, unit = self.name(attrs), self.symbol(attrs), pretty(self.unit(attrs))
         if name[:1].isascii() and name[1:2].islower():
             name = name[0].upper() + name[1:]
-        parts = [name] if sign.lower() == name.lower() else [part for part in (name, sign) if part]
+        parts = (
+            [name]
+            if sign.lower() == name.lower() or (len(sign) > 2 and sign in name.lower().split())
+            else [part for part in (name, sign) if part]
+        )
         return self.say(", ", " ").join(parts) + (f" ({unit})" if unit else "")
 
     def amount(self, attrs: Attrs, value: Any, digits: int = 4) -> str:

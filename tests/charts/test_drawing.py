@@ -284,3 +284,17 @@ def test_plot_without_an_axes_draws_the_whole_sheet():
     ax = plot(bowls())
     assert len(ax.figure.axes) == 2 and not text_faults(ax.figure)
     pyplot.close(ax.figure)
+
+
+def test_a_table_of_cases_is_drawn_as_markers_that_the_labels_show():
+    data = bowls().sel(n=1).isel(D=xr.DataArray([9, 2, 30], dims="case"))
+    lines = sheet(data, x="D", y="force", by="k")[0].axes[0].lines
+    assert [(line.get_linestyle(), line.get_marker(), line.get_label()[0]) for line in lines] == [
+        ("None", "o", "●"),
+        ("None", "s", "■"),
+    ]
+
+
+def test_the_note_says_what_a_reduction_ran_over():
+    data = bowls().assign_attrs(reduced="mu over 2 values\nnu over 3 values")
+    assert "Taken over: mu over 2 values; nu over 3 values." in sheet(data, **FAMILY)[1].caption
