@@ -6,8 +6,13 @@ from pilecharts.sweeps.declaration import Model, resolve
 
 BUILT_IN = {
     "plug": "plug",
+    "open-pile": "open_pile",
     "rigid-lateral": "rigid_lateral",
     "caisson": "caisson",
+    "downdrag": "downdrag",
+    "tip-bearing": "tip_bearing",
+    "spt-friction": "spt_friction",
+    "elastic-lateral": "elastic_lateral",
 }
 
 _declared_by_users: dict[str, Model] = {}

@@ -1,0 +1,212 @@
+"""Exact solutions of y⁗ + 4β⁴y = 0 over one span, in forms that neither overflow nor cancel.
+
+A state is (y, y′, y″, y‴). A solution is four numbers. Over a short span (βh ≤ 1) they are the state
+at its bottom, carried by power series. Over a long one they are the complex amplitudes of two
+waves, one dying away from each end. All that lies below a depth allows a plane of states there,
+which is carried up as an orthonormal pair, so that growing solutions cannot swamp the others.
+"""
+
+import cmath
+import math
+from typing import NamedTuple
+
+from pilecharts.kernels.elementary import fma, greater, lesser, polynomial
+from pilecharts.kernels.jit import kernel
+
+Four = tuple[float, float, float, float]
+Pair = tuple[Four, Four]
+
+# Krylov's functions over xᵏ, in powers of -4β⁴x⁴: exact to rounding for βx ≤ 1.
+_K0, _K1, _K2, _K3 = (tuple(1 / math.factorial(4 * n + k) for n in range(5, -1, -1)) for k in range(4))
+
+
+class Span(NamedTuple):
+    beta: float
+    length: float
+
+
+class Peak(NamedTuple):
+    """The greatest |y″| so far, and its depth."""
+
+    curvature: float
+    depth: float
+
+
+@kernel
+def combine(p: float, a: Four, q: float, b: Four) -> Four:
+    return p * a[0] + q * b[0], p * a[1] + q * b[1], p * a[2] + q * b[2], p * a[3] + q * b[3]
+
+
+@kernel
+def dot(a: Four, b: Four) -> float:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2] + a[3] * b[3]
+
+
+@kernel
+def advance(state: Four, beta: float, x: float) -> Four:
+    """The state a distance x further down, for |βx| ≤ 1."""
+    spring, square = -4.0 * (beta * beta) * (beta * beta), x * x
+    u = spring * square * square
+    k0, k1 = polynomial(_K0, u), x * polynomial(_K1, u)
+    k2, k3 = square * polynomial(_K2, u), square * x * polynomial(_K3, u)
+    return (
+        dot(state, (k0, k1, k2, k3)),
+        dot(state, (spring * k3, k0, k1, k2)),
+        dot(state, (spring * k2, spring * k3, k0, k1)),
+        dot(state, (spring * k1, spring * k2, spring * k3, k0)),
+    )
+
+
+@kernel
+def _is_short(span: Span) -> bool:
+    return span.beta * span.length <= 1.0
+
+
+@kernel
+def _decay(beta: float, x: float) -> complex:
+    if x == 0.0:
+        return complex(1.0, 0.0)
+    return cmath.rect(math.exp(-beta * x), beta * x) if beta * x < 700.0 else complex(0.0, 0.0)
+
+
+@kernel
+def _from_waves(down: complex, up: complex, beta: float) -> Four:
+    even, odd, square = down + up, down - up, 2.0 * beta * beta
+    return even.real, -beta * (odd.real + odd.imag), square * even.imag, square * beta * (odd.real - odd.imag)
+
+
+@kernel
+def _to_waves(state: Four, beta: float) -> tuple[complex, complex]:
+    length = 1.0 / beta
+    slope, shear = 0.25 * length * state[1], 0.125 * length * length * length * state[3]
+    even = complex(0.5 * state[0], 0.25 * length * length * state[2])
+    odd = complex(shear - slope, -shear - slope)
+    return even + odd, even - odd
+
+
+@kernel
+def state_at(solution: Four, span: Span, x: float) -> Four:
+    """The state a distance x below the span's top."""
+    if _is_short(span):
+        return advance(solution, span.beta, x - span.length)
+    down = complex(solution[0], solution[1]) * _decay(span.beta, x)
+    up = complex(solution[2], solution[3]) * _decay(span.beta, span.length - x)
+    return _from_waves(down, up, span.beta)
+
+
+@kernel
+def _cross(a: complex, b: complex) -> float:
+    return a.real * b.imag - a.imag * b.real
+
+
+@kernel
+def _reflect(below: Pair, span: Span) -> tuple[Pair, Pair]:
+    """Two solutions over a long span that end in the plane `below`, and their states at its top."""
+    (down1, up1), (down2, up2) = _to_waves(below[0], span.beta), _to_waves(below[1], span.beta)
+    decay, scale = _decay(span.beta, span.length), 1.0 / _cross(down1, down2)
+    turned = 1j * decay
+    first = scale * (_cross(decay, down2) * up1 + _cross(down1, decay) * up2)
+    second = scale * (_cross(turned, down2) * up1 + _cross(down1, turned) * up2)
+    return (
+        ((1.0, 0.0, first.real, first.imag), (0.0, 1.0, second.real, second.imag)),
+        (_from_waves(1.0 + 0j, first * decay, span.beta), _from_waves(1j, second * decay, span.beta)),
+    )
+
+
+@kernel
+def carry_up(below: Pair, span: Span) -> tuple[Pair, Pair]:
+    """Two solutions that end in the plane `below`, and their states at the top, which are orthonormal."""
+    if _is_short(span):
+        solutions = below
+        tops = advance(below[0], span.beta, -span.length), advance(below[1], span.beta, -span.length)
+    else:
+        solutions, tops = _reflect(below, span)
+    first = 1.0 / math.sqrt(dot(tops[0], tops[0]))
+    overlap = -dot(tops[0], tops[1]) * first * first
+    rest = combine(overlap, tops[0], 1.0, tops[1])
+    second = 1.0 / math.sqrt(dot(rest, rest))
+    return (
+        (
+            combine(first, solutions[0], 0.0, solutions[1]),
+            combine(second * overlap, solutions[0], second, solutions[1]),
+        ),
+        (combine(first, tops[0], 0.0, rest), combine(0.0, tops[0], second, rest)),
+    )
+
+
+@kernel
+def carry_down(state: Four, solutions: Pair, tops: Pair) -> Four:
+    """The solution that starts from `state`, given what `carry_up` returned."""
+    return combine(dot(state, tops[0]), solutions[0], dot(state, tops[1]), solutions[1])
+
+
+@kernel
+def higher(peak: Peak, curvature: float, depth: float) -> Peak:
+    """Of equal peaks, the first is kept."""
+    return Peak(abs(curvature), depth) if abs(curvature) > peak.curvature * (1.0 + 1e-13) else peak
+
+
+@kernel
+def _zero_shear(start: Four, beta: float, length: float, end_shear: float) -> tuple[float, float]:
+    """Where y‴ changes sign within `length`, and y″ there: Newton's method, kept within a bracket."""
+    low, high, curvature = 0.0, length, start[2]
+    x = length * start[3] / (start[3] - end_shear)
+    for _ in range(60):
+        y, _slope, curvature, shear = advance(start, beta, x)
+        low, high = (x, high) if shear * start[3] > 0.0 else (low, x)
+        step = shear / (4.0 * (beta * beta) * (beta * beta) * y)
+        if abs(step) <= 1e-7 * length:
+            return x + step, fma(0.5 * shear, step, curvature)
+        x = x + step if low < x + step < high else 0.5 * (low + high)
+    return x, curvature
+
+
+@kernel
+def _shear_turns(start: Four, end: Four, beta: float, length: float) -> tuple[float, float]:
+    """Where y‴ turns, by the cubic through its values and slopes at the ends; in order, within the step."""
+    spring = -4.0 * (beta * beta) * (beta * beta) * length
+    first, last, change = spring * start[0], spring * end[0], end[3] - start[3]
+    square, linear = 3.0 * (first + last - 2.0 * change), 3.0 * change - 2.0 * first - last
+    discriminant = linear * linear - square * first
+    if not discriminant > 0.0:
+        return 0.0, 0.0
+    pivot = -(linear + math.copysign(math.sqrt(discriminant), linear))
+    one, other = lesser(1.0, greater(0.0, pivot / square)), lesser(1.0, greater(0.0, first / pivot))
+    return length * lesser(one, other), length * greater(one, other)
+
+
+@kernel
+def _peak_in_step(peak: Peak, start: Four, beta: float, length: float, depth: float) -> Peak:
+    """y‴ has at most three zeros in a step of βx ≤ 1, and its turns part them."""
+    end = advance(start, beta, length)
+    first, second = _shear_turns(start, end, beta, length)
+    x, here = 0.0, start
+    for stop in (first, second, length):
+        if stop > x:
+            there = end if stop == length else advance(start, beta, stop)
+            could_reach = abs(here[2]) + abs(here[3]) * (stop - x)
+            if (here[3] * there[3] < 0.0) & (2.0 * could_reach > peak.curvature):
+                offset, curvature = _zero_shear(here, beta, stop - x, there[3])
+                peak = higher(peak, curvature, depth + x + offset)
+            peak = higher(peak, there[2], depth + stop)
+            x, here = stop, there
+    return peak
+
+
+@kernel
+def peak_in_span(peak: Peak, solution: Four, span: Span, depth: float) -> Peak:
+    """Raise `peak` to the greatest |y″| below the top of a span that starts at `depth`."""
+    beta = span.beta
+    step = span.length if _is_short(span) else 1.0 / beta
+    down = math.sqrt(solution[0] * solution[0] + solution[1] * solution[1])
+    up = math.sqrt(solution[2] * solution[2] + solution[3] * solution[3])
+    for count in range(800):  # by then the downward wave has underflowed
+        x = count * step
+        waves_spent = not 2.0 * beta * beta * (down + up) > peak.curvature
+        if (not x < span.length) | (waves_spent & (not _is_short(span))):
+            break
+        peak = _peak_in_step(
+            peak, state_at(solution, span, x), beta, lesser(step, span.length - x), depth + x
+        )
+        down *= 1.0 / math.e
+    return peak

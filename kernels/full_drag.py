@@ -1,0 +1,149 @@
+"""Negative skin friction with no neutral point: the design code's and Bjerrum's, as Takahashi and others give them.
+
+The ground drags the pile down to the depth L_2, and the pile below carries that force unchanged.
+"""
+
+import math
+from typing import NamedTuple
+
+from pilecharts.kernels.elementary import lesser
+from pilecharts.kernels.jit import kernel
+from pilecharts.kernels.layers import (
+    Layers,
+    Row,
+    dry_and_wet,
+    index_at,
+    is_below,
+    otherwise,
+    thickness,
+    void_if,
+    wall_area,
+)
+
+# These follow Sawaguchi's two columns.
+Q_U, COHESION, GAMMA, K_TAN_PHI, KAPPA, P_E = range(4, 10)
+
+
+class FullDrag(NamedTuple):
+    max_force: float
+    drag_force: float
+    tip_force: float
+    neutral_depth: float
+    max_stress: float
+    tip_stress: float
+    friction: float
+    axial_force: float
+    axial_stress: float
+    floats: bool
+    too_thick: bool
+    below_tip: bool
+
+
+class Clay(NamedTuple):
+    """Bjerrum's inputs. The first four serve the layers that have none of their own."""
+
+    gamma: float
+    K_tan_phi: float
+    kappa: float
+    p_e: float
+    surcharge: float
+    water_table: float
+    gamma_w: float
+
+
+@kernel
+def _results(
+    whole: float, to_z: float, at_z: float, floats: bool, D_outer: float, t: float, L: float, L_2: float,
+    W: float, z: float,
+) -> FullDrag:  # fmt: skip
+    """From ∫f over the whole pile and down to z, and f at z."""
+    too_thick, below_tip = 2.0 * t > D_outer, is_below(z, L)
+    valid = void_if(floats)
+    along, area = valid * void_if(below_tip), void_if(too_thick) * wall_area(D_outer, t)
+    drag, axial_force = valid * math.pi * D_outer * whole, W + along * math.pi * D_outer * to_z
+    return FullDrag(
+        max_force=W + drag,
+        drag_force=drag,
+        tip_force=W + drag,
+        neutral_depth=valid * lesser(L, L_2),
+        max_stress=(W + drag) / area,
+        tip_stress=(W + drag) / area,
+        friction=along * (0.0 if is_below(z, L_2) else at_z),
+        axial_force=axial_force,
+        axial_stress=axial_force / area,
+        floats=floats,
+        too_thick=too_thick,
+        below_tip=below_tip,
+    )
+
+
+@kernel
+def _adhesion(row: Row, q_u: float) -> float:
+    return otherwise(row[COHESION], 0.5 * otherwise(row[Q_U], q_u))
+
+
+@kernel
+def code_layered(
+    layers: Layers, D_outer: float, t: float, L: float, L_2: float, q_u: float, W: float, z: float
+) -> FullDrag:
+    """Eq. 11: f = q_u/2, the cohesion."""
+    end = lesser(L, L_2)
+    depth = lesser(z, end)
+    whole = to_z = 0.0
+    for row in layers:
+        whole += _adhesion(row, q_u) * thickness(row, 0.0, end)
+        to_z += _adhesion(row, q_u) * thickness(row, 0.0, depth)
+    return _results(
+        whole, to_z, _adhesion(layers[index_at(layers, depth)], q_u), False, D_outer, t, L, L_2, W, z
+    )
+
+
+@kernel
+def _bjerrum(row: Row, clay: Clay, stress: float) -> float:
+    cohesion = otherwise(row[KAPPA], clay.kappa) * otherwise(row[P_E], clay.p_e)
+    return otherwise(row[K_TAN_PHI], clay.K_tan_phi) * stress + cohesion
+
+
+@kernel
+def _bjerrum_to(layers: Layers, clay: Clay, depth: float) -> tuple[float, float, bool]:
+    """∫f down to a depth, σ_v′ there, and whether some soil above is no heavier than water."""
+    total, stress, floats = 0.0, clay.surcharge, False
+    for row in layers:
+        dry, wet = dry_and_wet(row, 0.0, depth, clay.water_table)
+        gamma = otherwise(row[GAMMA], clay.gamma)
+        for length, weight in ((dry, gamma), (wet, gamma - clay.gamma_w)):
+            total += length * _bjerrum(row, clay, stress + 0.5 * weight * length)
+            stress += weight * length
+        floats |= (wet > 0.0) & (gamma <= clay.gamma_w)
+    return total, stress, floats
+
+
+@kernel
+def bjerrum_layered(
+    layers: Layers, D_outer: float, t: float, L: float, L_2: float, gamma: float, K_tan_phi: float, kappa: float,
+    p_e: float, surcharge: float, water_table: float, gamma_w: float, W: float, z: float,
+) -> FullDrag:  # fmt: skip
+    """Eqs. 1 and 12: f = K tan φ′ · σ_v′ + κ p_e."""
+    clay, end = Clay(gamma, K_tan_phi, kappa, p_e, surcharge, water_table, gamma_w), lesser(L, L_2)
+    whole, _, floats = _bjerrum_to(layers, clay, end)
+    to_z, stress, _ = _bjerrum_to(layers, clay, lesser(z, end))
+    at_z = _bjerrum(layers[index_at(layers, lesser(z, end))], clay, stress)
+    return _results(whole, to_z, at_z, floats, D_outer, t, L, L_2, W, z)
+
+
+_ONE_LAYER = ((0.0, math.inf, *[math.nan] * 8),)
+
+
+@kernel
+def code_uniform(D_outer: float, t: float, L: float, L_2: float, q_u: float, W: float, z: float) -> FullDrag:
+    return code_layered(_ONE_LAYER, D_outer, t, L, L_2, q_u, W, z)
+
+
+@kernel
+def bjerrum_uniform(
+    D_outer: float, t: float, L: float, L_2: float, gamma: float, K_tan_phi: float, kappa: float,
+    p_e: float, surcharge: float, water_table: float, gamma_w: float, W: float, z: float,
+) -> FullDrag:  # fmt: skip
+    return bjerrum_layered(
+        _ONE_LAYER, D_outer, t, L, L_2, gamma, K_tan_phi, kappa, p_e, surcharge, water_table, gamma_w, W, z
+    )

@@ -1,0 +1,74 @@
+"""What the models of a pile in layered ground share.
+
+`layers` is a 2-D array with a row a layer, or for uniform ground a tuple of one row. A row starts
+with its top and bottom. A depth on a boundary belongs to the layer above it.
+"""
+
+import math
+from typing import Any
+
+from pilecharts.kernels.elementary import greater, lesser
+from pilecharts.kernels.jit import kernel
+
+Layers = Any
+Row = Any
+TOP, BOTTOM = 0, 1
+
+
+@kernel
+def clip(value: float, low: float, high: float) -> float:
+    return lesser(greater(value, low), high)
+
+
+@kernel
+def otherwise(value: float, fallback: float) -> float:
+    """`value`, unless it was left out (NaN)."""
+    return fallback if math.isnan(value) else value
+
+
+@kernel
+def thickness(row: Row, top: float, bottom: float) -> float:
+    """How much of the layer lies between two depths."""
+    return greater(lesser(row[BOTTOM], bottom) - greater(row[TOP], top), 0.0)
+
+
+@kernel
+def dry_and_wet(row: Row, top: float, bottom: float, water_table: float) -> tuple[float, float]:
+    """`thickness`, split at the water table."""
+    whole = thickness(row, top, bottom)
+    # The test lets a loop compiled for dry ground drop the wet part.
+    if water_table == math.inf:
+        return whole, 0.0
+    wet = clip(lesser(row[BOTTOM], bottom) - water_table, 0.0, whole)
+    return whole - wet, wet
+
+
+@kernel
+def index_at(layers: Layers, z: float) -> int:
+    """The position of the layer at a depth."""
+    found = 0
+    for index in range(1, len(layers)):
+        found += layers[index][TOP] < z
+    return found
+
+
+@kernel
+def is_below(z: float, tip: float) -> bool:
+    """The allowance keeps a range that is meant to end at the tip from missing it by rounding."""
+    return z > tip * (1.0 + 1e-12)
+
+
+@kernel
+def void_if(condition: bool) -> float:
+    """A factor that turns a result into NaN."""
+    return math.nan if condition else 1.0
+
+
+@kernel
+def circle_area(diameter: float) -> float:
+    return 0.25 * math.pi * diameter * diameter
+
+
+@kernel
+def wall_area(D_outer: float, t: float) -> float:
+    return math.pi * t * (D_outer - t)
