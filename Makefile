@@ -1,14 +1,59 @@
 PYTHON ?= python3
 BIN := .venv/bin
-PILECHARTS := $(BIN)/pilecharts
+RUN := $(BIN)/pilecharts run
+STUDIES := examples/lgp30.toml examples/plug-grid.toml examples/ono-beta.toml examples/embedment.toml \
+	$(wildcard examples/nomograms/*.toml)
+RESULTS := $(STUDIES:examples/%.toml=results/%)
 
-.PHONY: lint types
-lint:
+.PHONY: all papers large test bench lint types docs clean $(RESULTS)
+
+all: .venv/installed
+	$(MAKE) --no-print-directory -j2 $(RESULTS)
+	$(MAKE) --no-print-directory papers
+
+$(RESULTS): results/%: .venv/installed
+	$(RUN) examples/$*.toml -o $@
+
+papers: .venv/installed
+	$(BIN)/pilecharts papers -o results/papers
+
+large: .venv/installed
+	$(RUN) examples/envelope.toml -o results/envelope
+
+test: .venv/installed-dev
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
+
+bench: .venv/installed-bench
+	$(BIN)/python benchmarks/run.py
+
+lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 
 # mypy does not follow setuptools' package-dir, so it checks a linked copy of the installed layout.
-types:
+types: .venv/installed-dev
 	rm -rf build/typing/pilecharts && mkdir -p build/typing/pilecharts
-	ln -s $(abspath $(filter-out %__pycache__,$(wildcard pilecharts/*)) kernels sweeps charts) build/typing/pilecharts/
+	ln -s $(addprefix ../../../,$(filter-out %__pycache__,$(wildcard pilecharts/*)) kernels sweeps charts) build/typing/pilecharts/
 	cd build/typing && ../../$(BIN)/mypy --config-file ../../pyproject.toml -p pilecharts
+
+# What is generated and also committed.
+docs: all
+	$(BIN)/python -c 'from pathlib import Path; from pilecharts.sweeps.reference import markdown; \
+		Path("docs/reference.md").write_text(markdown(), encoding="utf-8")'
+	cp results/papers/audit.csv results/
+	mkdir -p results/gallery
+	cp results/lgp30/lgp30.png results/gallery/
+
+clean:
+	rm -rf build $(filter-out results/gallery results/audit.csv,$(wildcard results/*))
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+.venv/installed-%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable '.[$*]'
+	touch $@ .venv/installed

@@ -1,3 +1,3 @@
-from pilecharts.cli import main
+from pilecharts.cli import program
 
-raise SystemExit(main())
+raise SystemExit(program())

@@ -1,6 +1,7 @@
 """The command line's arguments and exit codes. Nothing heavy is imported until a command runs."""
 
 import argparse
+import gc
 import importlib
 import io
 import os
@@ -96,6 +97,26 @@ def make_parser() -> argparse.ArgumentParser:
     papers = command("papers", "redraw the papers' figures, and audit their numbers", _output, _appearance)
     papers.add_argument("ids", nargs="*", metavar="ID", help="default: all")
 
+    profile = command("profile", "show a borehole log or a table of layers, and chart it")
+    profile.add_argument("file", type=Path, metavar="FILE", help="CSV, XLSX, AGS4 or boring exchange XML")
+    profile.add_argument("--hole", action="append", metavar="ID", help="may be repeated (default: all)")
+    profile.add_argument("--soils", type=Path, metavar="FILE", help="your values by soil class")
+    profile.add_argument("--json", action="store_true", help="print strict JSON")
+    profile.add_argument("-o", "--output", type=Path, metavar="DIR", help="write the log and an editable CSV")
+    profile.add_argument("--design", action="store_true", help="also chart capacity and lateral deflection")
+    profile.add_argument("--diameters", nargs="+", metavar="D", help="default: 0.4 0.6 0.8 1")
+    profile.add_argument("--wall", metavar="T", help="wall thickness (default: 12mm)")
+    profile.add_argument("--load", metavar="H", help="lateral load at the head (default: 100 kN)")
+
+    test = command("loadtest", "reduce a load test or laboratory readings to design parameters")
+    test.add_argument("kind", type=str.lower, choices=("axial", "lateral", "mu", "nu"))
+    test.add_argument("file", type=Path, metavar="FILE", help="the readings, as CSV or XLSX")
+    test.add_argument("inputs", nargs="*", metavar="NAME=VALUE", help="the pile, and any design values")
+    test.add_argument("--json", action="store_true", help="print strict JSON")
+    test.add_argument("-o", "--output", type=Path, metavar="DIR", help="write the charts and tables")
+    test.add_argument("--units", type=str.lower, choices=("si", "tf", "us"), default="si")
+    test.add_argument("--style", type=str.lower, choices=("paper", "colour"), default="paper")
+
     return parser
 
 
@@ -138,6 +159,16 @@ def main(argv: Sequence[str] | None = None) -> int:
     finally:
         signal.signal(signal.SIGTERM, previous)
     return 0
+
+
+def program() -> int:
+    """`main`, for a process that does nothing else."""
+    # Imports make many objects and little garbage: collecting it takes a quarter of a short run.
+    gc.set_threshold(100_000)
+    try:
+        return main()
+    finally:
+        gc.freeze()
 
 
 def _fail(message: str, code: int) -> int:

@@ -26,7 +26,7 @@ UNFINISHED = ".unfinished"
 
 
 def stored_type(dtype: Any, storage: Storage) -> Any:
-    return np.dtype(storage.dtype if dtype == np.float64 else dtype)
+    return np.dtype(storage.dtype if np.dtype(dtype) == np.float64 else dtype)
 
 
 def stored_size(skeleton: xr.Dataset, storage: Storage) -> int:

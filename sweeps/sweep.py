@@ -29,10 +29,20 @@ class Sweep(Field):
     def variables(self) -> Mapping[str, Variable]:
         return {name: Variable(self.grid.model.output(name).attrs) for name in self.grid.outputs}
 
+    @cached_property
+    def _whole_rows(self) -> dict[int, dict[str, Floats]]:
+        """The inner run's inputs, by the axis where it starts: most blocks share them."""
+        return {}
+
     def fill_part(self, part: Part, out: Arrays) -> Counter[str]:
         shape = part.shape
         split = _split(shape)
-        rows, columns = flatten(part.axes[split:]), flatten(part.axes[:split])
+        columns, runs_whole_axes = flatten(part.axes[:split]), shape[split:] == self.grid.shape[split:]
+        rows = self._whole_rows.get(split) if runs_whole_axes else None
+        if rows is None:
+            rows = flatten(part.axes[split:])
+            if runs_whole_axes:
+                self._whole_rows[split] = rows
         outer, inner = math.prod(shape[:split]), math.prod(shape[split:])
         return part.variant.run(outer, inner, rows, columns, out, tuned=self.cases >= TUNED_FROM)
 

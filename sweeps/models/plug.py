@@ -108,5 +108,6 @@ x = "D"
 y = "capacity"
 by = "x"
 panels = "mu"
+y_scale = "log"
 """,
 )

@@ -1,0 +1,72 @@
+"""The package as users get it: built from the committed files, and run outside the checkout."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+PACKAGED = ("pilecharts", "kernels", "sweeps", "charts", "pyproject.toml", "README.md", "LICENSE")
+
+
+def call(*words, **options):
+    finished = subprocess.run([str(word) for word in words], capture_output=True, text=True, **options)
+    assert finished.returncode == 0, finished.stderr
+    return finished.stdout
+
+
+@pytest.fixture
+def source(tmp_path):
+    folder = tmp_path / "source"
+    folder.mkdir()
+    for name in PACKAGED:
+        if (ROOT / name).is_dir():
+            shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
+        else:
+            shutil.copy(ROOT / name, folder)
+    return folder
+
+
+def wheel(source):
+    call(sys.executable, "-m", "build", "--wheel", "--no-isolation", source)
+    return next((source / "dist").glob("*.whl"))
+
+
+def git_url(source):
+    identity = ("-c", "user.name=test", "-c", "user.email=test@example.invalid", "-c", "commit.gpgsign=false")
+    for words in (("init",), ("add", "."), (*identity, "commit", "-m", "Package")):
+        call("git", "-C", source, *words)
+    return f"git+{source.as_uri()}"
+
+
+@pytest.mark.parametrize("distribution", [wheel, git_url])
+def test_it_runs_outside_the_checkout(source, tmp_path, distribution):
+    site = tmp_path / "site"
+    call(
+        sys.executable,
+        "-m",
+        "pip",
+        "install",
+        "--no-deps",
+        "--no-build-isolation",
+        "--target",
+        site,
+        distribution(source),
+    )
+    for folder in ("kernels", "sweeps", "charts"):
+        shipped = {
+            file.relative_to(site / "pilecharts") for file in (site / "pilecharts" / folder).rglob("*")
+        }
+        assert {file.relative_to(source) for file in (source / folder).rglob("*.*")} <= shipped
+    outside = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(site)}}
+    assert str(site) in call(
+        sys.executable, "-c", "import pilecharts.sweeps as s; print(s.__file__)", **outside
+    )
+    (tmp_path / "s.toml").write_text(
+        call(site / "bin/pilecharts", "new", "plug", **outside), encoding="utf-8"
+    )
+    call(site / "bin/pilecharts", "run", "s.toml", "-o", "out", **outside)
+    assert {"s.nc", "plug.svg", "index.html"} <= {file.name for file in (tmp_path / "out").iterdir()}
