@@ -33,6 +33,7 @@ class Heading(NamedTuple):
 
 @dataclass(frozen=True)
 class Header:
+    start: int
     end: int
     """The number of rows up to the first that may hold data."""
     headings: list[Heading]
@@ -56,7 +57,7 @@ def find_header(rows: Sequence[Row], recognise: Recogniser, required: Collection
     best: Header | None = None
     for end, line, is_pair in _candidates(texts, recognise):
         headings = [Heading(place, *_read_heading(text, recognise)) for place, text in enumerate(line)]
-        header = Header(end, headings)
+        header = Header(end - 1 - is_pair, end, headings)
         if not header.names or not header.names.issuperset(required):
             continue
         # On a tie, a pair that ends on the same row knows more: "Depth (ft)" above "From" and "To".
@@ -135,5 +136,7 @@ def _with_units_row(header: Header, texts: list[list[str]]) -> Header:
                 return header
             units[heading.position] = unit
     return Header(
-        end, [each._replace(unit=units.get(each.position) or each.unit) for each in header.headings]
+        header.start,
+        end,
+        [each._replace(unit=units.get(each.position) or each.unit) for each in header.headings],
     )

@@ -51,6 +51,8 @@ class Sheet:
     title: str = ""
     """The worksheet's name."""
     delimiter: str = ""
+    preamble: tuple[str, ...] = ()
+    """The text of the rows above the header."""
 
     def text(self, name: str, index: int) -> str:
         """One cell as trimmed text: "" if it is blank, or there is no such column."""
@@ -254,7 +256,8 @@ def sheet_from_rows(
         for place, heading in enumerate(known)
     }
     ignored = tuple(heading.text for heading in header.headings if heading.text and not heading.name)
-    return Sheet(columns, numbers, ignored, title, delimiter)
+    preamble = tuple(" ".join(map(plain, row)).strip() for row in start[: header.start])
+    return Sheet(columns, numbers, ignored, title, delimiter, preamble)
 
 
 def _has_number(cell: Any) -> bool:

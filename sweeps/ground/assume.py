@@ -8,7 +8,7 @@ from typing import Any
 
 from pilecharts.sweeps.errors import InputError, located, unknown
 from pilecharts.sweeps.ground.classify import classify
-from pilecharts.sweeps.ground.hole import SOILS, Hole
+from pilecharts.sweeps.ground.hole import SOILS, Hole, Layer
 from pilecharts.sweeps.ground.layers import check_property, tests_by_layer
 from pilecharts.sweeps.ground.properties import PROPERTIES, near_miss, recognise
 from pilecharts.sweeps.ground.table import row_properties, typed_sheet
@@ -86,7 +86,7 @@ def assume(hole: Hole, index: int, name: str, soils: Soils | None) -> tuple[floa
     """The value and the reason for a property that layer `index` (from 0) lacks; None if it must be given."""
     layer = hole.layers[index]
     if soils and name in soils.get(layer.soil, {}):
-        return soils[layer.soil][name], f"from the soils table for {_spoken(layer.soil)}"
+        return soils[layer.soil][name], _from_soils(layer.soil)
     marked = layer.fallbacks.get(name)
     if marked and not _may_be_stale(marked[1], layer.soil):
         return marked
@@ -94,7 +94,7 @@ def assume(hole: Hole, index: int, name: str, soils: Soils | None) -> tuple[floa
         return _untested_N(hole, index) if any(test.N is not None for test in hole.spt) else None
     if name not in DEFAULTS[layer.soil] or (layer.soil == "unknown" and not (hole.logged or marked)):
         return None
-    if not marked and any(name in other.properties for other in hole.layers):
+    if not marked and any(name in other.properties and name not in other.assumed for other in hole.layers):
         return None
     if name == "c" and layer.soil in ("clay", "silt"):
         N = layer.properties.get("N", (assume(hole, index, "N", soils) or [None])[0])
@@ -103,6 +103,16 @@ def assume(hole: Hole, index: int, name: str, soils: Soils | None) -> tuple[floa
     if layer.soil in FRICTIONLESS and name in ("mu", "c", "phi"):
         return 0.0, f"no friction is counted for {_spoken(layer.soil)}"
     return DEFAULTS[layer.soil][name], f"default for {_spoken(layer.soil)}"
+
+
+def is_by_class(layer: Layer, name: str, soils: Soils | None) -> bool:
+    """Whether the user's soils table gives this property, now or when the editable CSV was written."""
+    reason = layer.fallbacks.get(name, (0.0, ""))[1]
+    return name in (soils or {}).get(layer.soil, {}) or reason == _from_soils(layer.soil)
+
+
+def _from_soils(soil: str) -> str:
+    return f"from the soils table for {_spoken(soil)}"
 
 
 def _may_be_stale(reason: str, soil: str) -> bool:

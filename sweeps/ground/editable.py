@@ -5,7 +5,7 @@ import io
 from collections.abc import Sequence
 from dataclasses import replace
 
-from pilecharts.sweeps.ground.assume import Soils, assume
+from pilecharts.sweeps.ground.assume import Soils, assume, is_by_class
 from pilecharts.sweeps.ground.hole import Hole
 from pilecharts.sweeps.ground.properties import PROPERTIES
 
@@ -16,9 +16,9 @@ def completed(hole: Hole, soils: Soils | None = None) -> Hole:
     """The hole with what the models would assume, for showing. Give the models the hole itself."""
     layers = []
     for index, layer in enumerate(hole.layers):
-        own = {*layer.properties, *(soils or {}).get(layer.soil, ())}
-        at_wall = "mu" in own or (layer.soil in ("sand", "gravel") and not own & {"c", "phi"})
-        wanted = {"N", "gamma", "nu", *(("mu",) if at_wall else ("c", "phi")), *own, *layer.fallbacks}
+        own = {name for name in PROPERTIES if name in layer.properties or is_by_class(layer, name, soils)}
+        usual = ("c", "phi") if layer.soil in ("clay", "silt", "organic") else ("mu",)
+        wanted = {"N", "gamma", "nu", *own, *(() if own & {"mu", "c", "phi"} else usual)}
         found = {
             name: assume(hole, index, name, soils)
             for name in PROPERTIES

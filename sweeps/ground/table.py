@@ -63,6 +63,7 @@ def read_table(sheet: Sheet, name: str, has_rows: bool = True) -> Holes:
         for heading in sheet.ignored
         if (meant := near_miss(heading)) and meant not in sheet.columns
     ]
+    notes += _preamble_notes(sheet)
     holes: Holes = {}
     for name, indices in by_hole.items():
         try:
@@ -70,6 +71,23 @@ def read_table(sheet: Sheet, name: str, has_rows: bool = True) -> Holes:
         except InputError as error:
             holes[name] = error
     return holes
+
+
+def _preamble_notes(sheet: Sheet) -> list[str]:
+    """A title is not read, so one that changes the meaning of the table must not pass in silence."""
+    has_unit = any(sheet.columns[name].unit for name in DEPTH_COLUMNS if name in sheet.columns)
+    notes = []
+    for line in sheet.preamble:
+        if re.search(r"(?i)water|\bgwl\b|水位", line):
+            if "water_table" not in sheet.columns:
+                notes.append(
+                    f"'{line[:60]}' above the header is not read; give the level in a column water_table"
+                )
+        elif not has_unit and re.search(r"(?i)\b(ft|feet)\b", line):
+            raise InputError(
+                f"'{line[:60]}' above the header speaks of feet; head the depths with [ft] or [m]"
+            )
+    return notes
 
 
 def _is_total(sheet: Sheet, index: int) -> bool:
@@ -119,8 +137,13 @@ def _layer(sheet: Sheet, index: int, above: float, remarks: list[str]) -> Layer:
         if isinstance(given, float) and value == f"{given:.12g}":
             check_property(name, properties.pop(name))
             fallbacks[name] = (given, reason)
+    # c and φ are a pair: a model takes the missing one of them as 0, not as assumed.
+    assumed = {}
+    for name, other in (("c", "phi"), ("phi", "c")):
+        if other in properties and name in fallbacks:
+            properties[name], assumed[name] = fallbacks.pop(name)
     soil = classify(*texts.values())
-    return Layer(top, bottom, soil, unescape(texts[described]), properties, fallbacks=fallbacks)
+    return Layer(top, bottom, soil, unescape(texts[described]), properties, assumed, fallbacks)
 
 
 def unescape(text: str) -> str:

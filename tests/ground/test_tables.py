@@ -99,6 +99,7 @@ def test_a_hole_column(read):
         ("bottom,slip\n2,wal", "Did you mean 'wall'"),
         ("top,soil\n0,sand", "add `bottom`"),
         ("bottom,thickness\n2,2\n5,2", "layer 2.*thickness"),
+        ("All depths in feet\nbottom\n2", "speaks of feet"),
         ("bottom [m AOD]\n2", "unknown unit"),
         ("bottom\n" + "\n".join(map(str, range(1, 5002))), "limit of 5,000"),
     ],
@@ -134,6 +135,11 @@ def test_what_needs_care_is_said(read):
     assert len(hole.warnings) == 5
     assert "'gama' is ignored; if it is gamma" in hole.warnings[0]
     assert "'snad' names no known soil" in hole.warnings[-1]
+
+
+def test_a_water_level_in_the_title_is_not_lost_in_silence(read):
+    (hole,) = read("Water level,2.5\n\nbottom,soil\n4,sand")
+    assert hole.water_table is None and "'Water level 2.5' above the header" in hole.warnings[0]
 
 
 def test_undrained_strength_is_not_added_to_drained_friction(read):

@@ -1,0 +1,64 @@
+"""Reading a generated borehole log in each format, and a large table."""
+
+import tempfile
+from pathlib import Path
+
+from timing import best, show
+
+from pilecharts.sweeps.ground.editable import completed, editable_csv
+from pilecharts.sweeps.ground.read import read_ground
+from pilecharts.sweeps.spreadsheet import read_sheet
+
+LAYERS = 60
+"""With an SPT in each, and remarks to bring the file to the size of a long real log."""
+
+
+def _element(tag: str, **fields: object) -> str:
+    return (
+        f"<{tag}>{''.join(f'<{tag}_{key}>{value}</{tag}_{key}>' for key, value in fields.items())}</{tag}>\n"
+    )
+
+
+def _boring() -> str:
+    body = "".join(
+        _element("岩石土区分", 下端深度=n + 1, 岩石土名=("シルト混じり細砂", "砂質粘土")[n % 2])
+        + _element("標準貫入試験", 開始深度=n + 0.15, 合計打撃回数=n, 合計貫入量=30)
+        + _element("観察記事", 上端深度=n, 下端深度=n + 1, 記事="粒径は均一で、含水は多い。") * 12
+        for n in range(LAYERS)
+    )
+    return f'<ボーリング情報 DTD_version="3.00"><コア情報>{body}</コア情報></ボーリング情報>'
+
+
+def _ags() -> str:
+    lines = ['"GROUP","GEOL"', '"HEADING","LOCA_ID","GEOL_TOP","GEOL_BASE","GEOL_DESC"']
+    lines += [f'"DATA","BH1","{n}","{n + 1}","Stiff grey sandy CLAY with shells"' for n in range(LAYERS)]
+    lines += ['"GROUP","ISPT"', '"HEADING","LOCA_ID","ISPT_TOP","ISPT_NVAL","ISPT_REP"']
+    lines += [f'"DATA","BH1","{n}","{n}","N={n}"' for n in range(LAYERS)]
+    lines += ['"GROUP","SAMP"', '"HEADING","LOCA_ID","SAMP_TOP"', *['"DATA","BH1","1.00"'] * 5000]
+    return "\r\n".join(lines)
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as name:
+        xml, ags, table, cases = (Path(name, file) for file in ("a.xml", "a.ags", "a.csv", "cases.csv"))
+        xml.write_text(_boring(), encoding="cp932")
+        ags.write_text(_ags())
+        table.write_text(editable_csv([completed(*read_ground(xml))]), encoding="utf-8")
+        rows = [
+            (kind, round(path.stat().st_size / 1000), 1000 * best(lambda path=path: read_ground(path)))
+            for kind, path in (("boring XML", xml), ("AGS4", ags), ("editable CSV", table))
+        ]
+        show(f"Reading a log of {LAYERS} layers (target: under 50 ms)", ("format", "kB", "ms"), rows)
+
+        cases.write_text("D,x,mu\n" + "".join(f"{n / 1e6},{n % 40},0.25\n" for n in range(10**6)))
+
+        def read_cases() -> None:
+            sheet = read_sheet(cases, lambda heading: heading if heading in ("D", "x", "mu") else None)
+            for column in sheet.columns:
+                sheet.numbers(column, "1")
+
+        show("Reading a CSV table", ("rows", "columns", "s"), [("1,000,000", 3, best(read_cases, 1))])
+
+
+if __name__ == "__main__":
+    main()

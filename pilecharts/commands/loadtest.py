@@ -1,0 +1,100 @@
+"""`pilecharts loadtest`."""
+
+import argparse
+import json
+import math
+import warnings
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from pilecharts import loadtests
+from pilecharts.charts.api import WrittenChart
+from pilecharts.charts.page import Entry, write_index
+from pilecharts.commands.calc import _pairs
+from pilecharts.console import print_rows, print_warnings, print_written
+from pilecharts.runner import moved
+from pilecharts.sweeps.errors import ModelWarning
+from pilecharts.sweeps.files import staging
+from pilecharts.sweeps.tables import write_table
+from pilecharts.sweeps.units import pretty
+
+# The variables of each table that is written. The one named "fit" is also printed.
+_TABLES = {
+    "axial": {
+        "force": ("force",),
+        "friction": ("friction", "displacement"),
+        "fit": ("segment_C_s", "segment_f_m", "design_C_s", "design_f_m"),
+    },
+    "lateral": {"modulus": ("k_H", "design_deflection"), "fit": ("k_H10", "exponent", "design_k_H")},
+    "mu": {"fit": ("mu", "standard_error", "design_low", "design_high")},
+    "nu": {"fit": ("nu", "standard_error", "design_low", "design_high")},
+}
+
+
+def main(arguments: argparse.Namespace) -> None:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ModelWarning)  # they are in the dataset, and are printed below
+        test = getattr(loadtests, arguments.kind)(arguments.file, _pairs(arguments.inputs))
+    tables = {
+        name: test[[each for each in wanted if each in test]]
+        for name, wanted in _TABLES[arguments.kind].items()
+    }
+    entry = _write(test, tables, arguments) if arguments.output else None
+    if arguments.json:
+        print(json.dumps(_record(test), indent=2, ensure_ascii=False, allow_nan=False))
+        return
+    _show(tables["fit"])
+    if arguments.kind == "axial":
+        print("\nAll depths together:")
+        _show(test[["C_s", "f_m"]])
+    if entry:
+        print(f"\nwrote {arguments.output / 'index.html'}")
+        print_written(entry)
+    else:
+        print_warnings(test.attrs["warnings"].splitlines())
+
+
+def _show(table: xr.Dataset) -> None:
+    shown = [*(each for each in table.coords.values() if each.ndim), *table.data_vars.values()]
+    cells = [
+        [each if isinstance(each, str) else f"{each:.5g}" for each in column.values.ravel()]
+        for column in shown
+    ]
+    heading = [[str(column.name) for column in shown], [pretty(column.attrs["units"]) for column in shown]]
+    print_rows([*filter(any, heading), *zip(*cells, strict=True)])
+
+
+def _strict(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_strict(each) for each in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _record(test: xr.Dataset) -> dict[str, Any]:
+    return {
+        "test": test.attrs["test"],
+        "inputs": {name: _strict(each.values.tolist()) for name, each in test.coords.items()},
+        "outputs": {name: _strict(each.values.tolist()) for name, each in test.data_vars.items()},
+        "units": {name: each.attrs["units"] for name, each in test.variables.items()},
+        "warnings": test.attrs["warnings"].splitlines(),
+    }
+
+
+def _write(test: xr.Dataset, tables: dict[str, xr.Dataset], arguments: argparse.Namespace) -> Entry:
+    stem = arguments.file.stem.lstrip(". ")[:50] or "test"
+    with staging(arguments.output) as stage:
+        files: list[Path] = [stage / f"{stem}.nc", *(stage / f"{stem}-{name}.csv" for name in tables)]
+        test.to_netcdf(files[0])
+        for path, table in zip(files[1:], tables.values(), strict=True):
+            write_table(table, path)
+        drawn = loadtests.draw(test, stage, stem, units=arguments.units, style=arguments.style)
+        charts = [
+            WrittenChart(name, name, "", list(paths), [])
+            for name, paths in groupby(drawn, lambda path: path.stem)
+        ]
+        entry = moved(Entry.of(test, charts, files), arguments.output)
+        write_index(stage, arguments.file.name, [entry])
+    return entry

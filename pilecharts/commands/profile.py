@@ -1,0 +1,162 @@
+"""`pilecharts profile`."""
+
+import argparse
+import json
+import re
+import sys
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from pilecharts.console import print_rows, print_warnings, print_written
+from pilecharts.sweeps.errors import InputError
+from pilecharts.sweeps.files import staging, write_text
+from pilecharts.sweeps.ground.assume import read_soils
+from pilecharts.sweeps.ground.editable import assumptions, columns, completed, editable_csv
+from pilecharts.sweeps.ground.hole import Hole
+from pilecharts.sweeps.ground.properties import PROPERTIES
+from pilecharts.sweeps.ground.read import read_ground
+from pilecharts.sweeps.units import pretty
+
+if TYPE_CHECKING:
+    from pilecharts.charts.page import Entry
+
+_PILE_OPTIONS = ("diameters", "wall", "load")
+
+
+def main(arguments: argparse.Namespace) -> None:
+    pile = {name: value for name in _PILE_OPTIONS if (value := getattr(arguments, name))}
+    if pile and not arguments.design:
+        raise InputError(f"--{next(iter(pile))} is for the design charts; add --design")
+    soils = read_soils(arguments.soils) if arguments.soils else None
+    wanted = None if arguments.hole in (None, ["all"]) else list(dict.fromkeys(arguments.hole))
+    holes = [completed(hole, soils) for hole in read_ground(arguments.file, hole=wanted)]
+    folder = arguments.output or (Path("results") if arguments.design else None)
+    entries = _write(holes, arguments.file, folder, pile if arguments.design else None) if folder else []
+    if arguments.json:
+        print(json.dumps({"holes": [_record(hole) for hole in holes]}, indent=2, ensure_ascii=False))
+        return
+    for hole in holes:
+        _show(hole)
+    sys.stdout.flush()
+    if folder:
+        print(f"wrote {folder / 'index.html'}")
+        for entry in entries:
+            print_written(entry)
+    else:
+        print_warnings(_warnings(holes))
+
+
+def _warnings(holes: Sequence[Hole]) -> list[str]:
+    """A warning that every hole has, such as that another is left out, is the file's."""
+    shared = set.intersection(*(set(hole.warnings) for hole in holes))
+    lines = (
+        text if text in shared else f"hole {hole.id}: {text}" for hole in holes for text in hole.warnings
+    )
+    return list(dict.fromkeys(lines))
+
+
+def _record(hole: Hole) -> dict[str, Any]:
+    layers = [
+        {
+            "top": layer.top,
+            "bottom": layer.bottom,
+            "soil": layer.soil,
+            "description": layer.description,
+            "N": None if "N" in layer.assumed else layer.properties.get("N"),
+            "properties": layer.properties,
+            "assumed": layer.assumed,
+        }
+        for layer in hole.layers
+    ]
+    tests = [
+        {"depth": test.depth, "N": test.N, "refusal": test.refusal, "note": test.note} for test in hole.spt
+    ]
+    return {
+        "id": hole.id,
+        "water_table": hole.water_table,
+        "layers": layers,
+        "spt": tests,
+        "warnings": hole.warnings,
+    }
+
+
+def _show(hole: Hole) -> None:
+    water = "no water level" if hole.water_table is None else f"water at {hole.water_table:g} m"
+    print(
+        f"Hole {hole.id}: {len(hole.layers)} layers to {hole.layers[-1].bottom:g} m, {len(hole.spt)} SPTs, {water}"
+    )
+    names = columns([hole])
+    rows = [
+        ["layer", "top", "bottom", "soil", *names, "description"],
+        ["", "m", "m", "", *(pretty(PROPERTIES[name].unit) for name in names), ""],
+    ]
+    for number, layer in enumerate(hole.layers, 1):
+        values = (layer.properties.get(name, "") for name in names)
+        cells = [value if isinstance(value, str) else f"{value:.6g}" for value in values]
+        marked = [cell + "*" * (name in layer.assumed) for name, cell in zip(names, cells, strict=True)]
+        words = layer.description if len(layer.description) <= 44 else layer.description[:43] + "…"
+        rows.append([str(number), f"{layer.top:g}", f"{layer.bottom:g}", layer.soil, *marked, words])
+    print_rows(rows)
+    if lines := assumptions(hole):
+        print("* assumed, not measured", *lines, sep="\n  ")
+    print()
+
+
+def _safe(name: str) -> str:
+    return re.sub(r"[^\w.-]+", "_", name).strip("._")[:40] or "hole"
+
+
+def _free_name(folder: Path, stem: str, suffix: str, text: str) -> str:
+    """A name for a file that users edit. One that is there already, and differs, is never replaced."""
+    for copy in range(1, sys.maxsize):
+        path = folder / f"{stem}{f'-{copy}' * (copy > 1)}{suffix}"
+        if not path.exists() or path.read_bytes() == text.encode():
+            break
+    return path.name
+
+
+def _write(holes: Sequence[Hole], source: Path, folder: Path, pile: dict[str, Any] | None) -> list["Entry"]:
+    from pilecharts.charts.api import WrittenChart
+    from pilecharts.charts.log import draw_log
+    from pilecharts.charts.page import Entry, write_index
+    from pilecharts.charts.style import save_figure, styled
+    from pilecharts.runner import moved, plan_run
+    from pilecharts.sweeps.ground.design import design_studies, read_pile
+    from pilecharts.sweeps.study import parse_study
+
+    sizes = None if pile is None else read_pile(pile)
+    stems: dict[str, Hole] = {}
+    for hole in holes:
+        stem = _safe(hole.id)
+        while stem.casefold() in map(str.casefold, stems):
+            stem += "_"
+        stems[stem] = hole
+    table = "\ufeff" + editable_csv(holes)  # Excel needs the mark to read UTF-8
+    table_name = _free_name(folder, f"{_safe(source.stem)}-layers", ".csv", table)
+
+    with staging(folder) as stage:
+        write_text(stage / table_name, table)
+        logs, entries, skipped = [], [], []
+        for stem, hole in stems.items():
+            with styled():
+                files = save_figure(draw_log(hole), stage, f"{stem}-log")
+            logs.append(
+                WrittenChart(files[0].stem, f"Hole {hole.id}", "\n".join(assumptions(hole)), files, [])
+            )
+            for name, text in design_studies(hole, table_name, stem, sizes).items() if sizes else ():
+                path = stage / _free_name(folder, name, ".toml", text)
+                try:
+                    entry = plan_run(parse_study(text, stage)).write(path.stem, stage, index=False)
+                except InputError as error:
+                    skipped.append(f"{name} is not drawn: {error}")
+                    continue
+                write_text(path, text)
+                entries.append(replace(entry, files=[path, *entry.files]))
+        if skipped and not entries:
+            raise InputError(f"{source}: {skipped[0]}")
+        ground = Entry("Ground", logs, warnings=[*_warnings(holes), *skipped], files=[stage / table_name])
+        entries = [moved(entry, folder) for entry in (ground, *entries)]
+        write_index(stage, source.name, entries)
+    return entries
