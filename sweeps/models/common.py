@@ -91,4 +91,6 @@ def refuse_beside_profile(choices: Choices, *names: str) -> None:
 
 def is_stated(reader: "LayerReader", name: str) -> bool:
     """Whether the user gave this property, for the layer or for its soil class."""
-    return reader.has(name) or name in (reader.soils or {}).get(reader.soil, {})
+    from pilecharts.sweeps.ground.assume import is_by_class
+
+    return reader.has(name) or is_by_class(reader.hole.layers[reader.index], name, reader.soils)
