@@ -14,7 +14,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from pilecharts.charts.defaults import default_charts
+from pilecharts.charts.sensitivity_defaults import default_charts
 from pilecharts.charts.spec import ChartSpec, Overlays
 from pilecharts.charts.style import save_figure, styled
 from pilecharts.sweeps.errors import InputError, ModelWarning, located, unknown
@@ -26,6 +26,11 @@ KINDS = {
     "curves": "pilecharts.charts.curves",
     "depth": "pilecharts.charts.curves",
     "contours": "pilecharts.charts.contours",
+    "nomogram": "pilecharts.charts.nomograms.kind",
+    "tornado": "pilecharts.charts.sensitivity_bars",
+    "sobol": "pilecharts.charts.sensitivity_bars",
+    "elasticity": "pilecharts.charts.sensitivity_bars",
+    "morris": "pilecharts.charts.sensitivity_morris",
 }
 MOST_CHARTS = 100
 

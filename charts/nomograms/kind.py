@@ -1,0 +1,106 @@
+"""The chart kind `nomogram`."""
+
+from dataclasses import replace
+from typing import Any
+
+import xarray as xr
+from matplotlib.figure import Figure
+from pydantic import Field
+from threadpoolctl import threadpool_limits
+
+from pilecharts.charts import text
+from pilecharts.charts.nomograms import legend
+from pilecharts.charts.nomograms.drawing import draw_nomogram
+from pilecharts.charts.nomograms.example import worked_example
+from pilecharts.charts.nomograms.page import PAPERS, Page
+from pilecharts.charts.nomograms.record import record
+from pilecharts.charts.nomograms.subject import Subject
+from pilecharts.charts.spec import ChartSpec, Drawing, Names, Overlays
+from pilecharts.charts.style import get_style
+from pilecharts.sweeps.declaration import resolve
+from pilecharts.sweeps.errors import InputError, located
+from pilecharts.sweeps.nomograms.design import INPUT_COUNTS, design
+from pilecharts.sweeps.units import to_number
+
+_LOOSEST = 0.25
+_LEAST_HEIGHT = 110.0
+
+
+class Spec(ChartSpec):
+    inputs: Names
+    output: str
+    select: dict[str, Any] = Field(default_factory=dict)
+    method: str = "auto"
+    paper: str = "A4"
+    tolerance: Any = "1%"
+
+
+def _options(spec: Spec) -> tuple[str, str, float]:
+    """The method, the paper and the tolerance."""
+    method, paper = resolve("method", spec.method, INPUT_COUNTS), resolve("paper", spec.paper, PAPERS)
+    least, most = INPUT_COUNTS[method]
+    if not least <= len(spec.inputs) <= most:
+        wanted = f"{least} to {most}" if most > least else least
+        kind = "a nomogram" if method == "auto" else f"a {method} nomogram"
+        remedy = "change the list" if method == "auto" else "change the list, or leave out method"
+        raise InputError(f"inputs: {kind} takes {wanted} inputs, not {len(spec.inputs)}; {remedy}")
+    with located("tolerance"):
+        tolerance = to_number(spec.tolerance, "1")
+        if not 0 < tolerance <= _LOOSEST:
+            raise InputError(
+                f'{100 * tolerance:g}% is not above 0 and at most {_LOOSEST:.0%}; write it like "1%" or 0.01'
+            )
+    return method, paper, tolerance
+
+
+def _subject(spec: Spec, dataset: xr.Dataset) -> Subject:
+    return Subject.of(dataset, spec.inputs, spec.output, spec.select, spec.wording)
+
+
+def check(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> None:
+    _options(spec)
+    _subject(spec, dataset)
+
+
+def draw(spec: Spec, dataset: xr.Dataset, overlays: Overlays, figure: Figure) -> Drawing:
+    method, paper, tolerance = _options(spec)
+    subject = _subject(spec, dataset)
+    subject.check_against_dataset()
+    pages, larger = _pages(spec, subject, paper), _pages(spec, subject, "A3") if paper != "A3" else []
+    while True:
+        if pages[0].frame.size[1] < _LEAST_HEIGHT:
+            raise InputError(
+                'the title and notes leave no room for the chart; shorten them, or use paper = "A3"'
+            )
+        pages = [page for page in pages if page.frame.size[1] >= _LEAST_HEIGHT]
+        frames = [page.frame for page in pages]
+        # The matrices are small, and BLAS threads would only wait on each other.
+        with threadpool_limits(1, "blas"):
+            found = design(subject.relation, method, tolerance, frames, [page.frame for page in larger])
+        page, example = pages[frames.index(found.frame)], worked_example(found.nomogram, subject.relation)
+        sections = legend.all_sections(spec, subject, found, example)
+        if (lacking := max(map(len, page.columns(sections))) - page.rows) <= 0:
+            break
+        pages = [replace(page, rows=page.rows + lacking) for page in pages]
+
+    sheet = page.draw(figure, sections, spec.wording)
+    draw_nomogram(sheet, found.nomogram, subject, example, get_style(spec.style))
+    caption = "\n".join(line for section in sections[1:] for line in section.paragraphs)
+    warnings = []
+    if not subject.relation.output.logarithmic:
+        warnings.append(
+            f"{subject.output} reaches 0, so the tolerance applies to its largest value, not to each"
+        )
+    texts = {"json": record(subject, found, example, page, tolerance)}
+    return Drawing(text.plain(caption).replace("\u00a0", " "), warnings, texts)
+
+
+def _pages(spec: Spec, subject: Subject, paper: str) -> list[Page]:
+    """The paper upright and on its side, with room for the legend that the design is likely to need."""
+    key, notes = legend.known_sections(spec, subject)
+    count = len(subject.inputs)
+    likely = [
+        legend.Section("", [""] * lines) for lines in (count + (count > 3) * (count - 2), 2 + (count > 4), 3)
+    ]
+    pages = (Page(paper, turned, spec.heading(subject.data), 0) for turned in (False, True))
+    return [replace(page, rows=max(map(len, page.columns([key, *likely, notes])))) for page in pages]
