@@ -14,7 +14,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from pilecharts.charts.sensitivity_defaults import default_charts
+from pilecharts.charts.sensitivity.defaults import default_charts
 from pilecharts.charts.spec import ChartSpec, Overlays
 from pilecharts.charts.style import save_figure, styled
 from pilecharts.sweeps.errors import InputError, ModelWarning, located, unknown
@@ -27,10 +27,10 @@ KINDS = {
     "depth": "pilecharts.charts.curves",
     "contours": "pilecharts.charts.contours",
     "nomogram": "pilecharts.charts.nomograms.kind",
-    "tornado": "pilecharts.charts.sensitivity_bars",
-    "sobol": "pilecharts.charts.sensitivity_bars",
-    "elasticity": "pilecharts.charts.sensitivity_bars",
-    "morris": "pilecharts.charts.sensitivity_morris",
+    "tornado": "pilecharts.charts.sensitivity.bars",
+    "sobol": "pilecharts.charts.sensitivity.bars",
+    "elasticity": "pilecharts.charts.sensitivity.bars",
+    "morris": "pilecharts.charts.sensitivity.morris",
 }
 MOST_CHARTS = 100
 

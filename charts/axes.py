@@ -62,7 +62,11 @@ def make_axis(
 def word_axis(spec: FramedSpec, side: Side, attrs: Attrs, words: list[str]) -> Axis:
     if getattr(spec, f"{side}_scale") == "log" or getattr(spec, f"{side}_limits"):
         raise InputError(f"{side} is an axis of words, which has no scale or limits; pick words with select")
-    return Axis(_label(spec, side, [attrs]), limits=(-0.5, len(words) - 0.5), words=words)
+    return Axis(
+        _label(spec, side, [attrs]),
+        limits=(-0.5, len(words) - 0.5),
+        words=list(map(spec.wording.word, words)),
+    )
 
 
 def given_limits(spec: FramedSpec, side: Side, attrs: Attrs) -> tuple[float, float] | None:

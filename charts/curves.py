@@ -182,7 +182,8 @@ def _key(spec: Spec, group: list[Series]) -> Iterator[str]:
         yield f"{wording.say('Curves by', '曲線のパラメータ:')} {', '.join(by)}{stop}"
     for one in group:
         attrs = attrs_of(one.data, one.value)
-        if len({other.value for other in group}) > 1 and wording.symbol(attrs) != wording.name(attrs):
+        rivals = {other.value for other in group if other.label == one.label}
+        if len(rivals) > 1 and wording.symbol(attrs) != wording.name(attrs):
             yield f"{wording.symbol(attrs)}: {wording.name(attrs)}{stop}"
         if one.has_percentiles and "percentile" not in spec.panels:
             yield percentile_key(one, wording)

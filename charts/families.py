@@ -98,6 +98,8 @@ def members(
             curve.colour, curve.dash = (place if series.by else rank), rank
             if len(index) > 1 and len(group) == 1:
                 curve.colour, curve.dash = next(iter(index.values())), list(index.values())[-1]
+            elif len(group) == 1 and series.by and is_words(data[series.by[0]]):
+                curve.dash = place  # Words have no order, so their curves may cross or coincide.
             curve.dash = curve.dash if series.line is None else series.line
             curve.joined = series.along is not None and series.along != "case"
             curve.marker = next(markers) if not curve.joined else curve.dash
@@ -161,8 +163,7 @@ def _labels(series: Series, data: xr.Dataset, names: tuple[str, str], wording: W
         attrs, value = attrs_of(data, name), data[name].item()
         digits = distinguishing_digits(series.data, name)
         amount = wording.amount(attrs, value, digits)
-        plain_word = isinstance(value, str) and len(series.by) == 1
-        full.append(amount if plain_word else wording.setting(attrs, value, digits))
+        full.append(amount if name == "hole" else wording.setting(attrs, value, digits))
         short.append(amount)
     return ", ".join(filter(None, full)), ", ".join(filter(None, short))
 

@@ -6,6 +6,7 @@ import xarray as xr
 
 from pilecharts.charts import soil
 from pilecharts.charts.selection import attrs_of
+from pilecharts.charts.sensitivity.notes import study_notes
 from pilecharts.charts.spec import ChartSpec
 from pilecharts.charts.wording import Wording
 
@@ -17,7 +18,7 @@ def fixed(dataset: xr.Dataset, wording: Wording) -> list[str]:
     return [
         wording.setting(attrs_of(dataset, str(name)), entry.item(), 5)
         for name, entry in dataset.coords.items()
-        if not entry.dims and name != "hole"
+        if not entry.dims and name != "hole" and "distribution" not in entry.attrs
     ]
 
 
@@ -44,6 +45,7 @@ def sheet_notes(
     main = fixed(drawn[0][1], wording)
     if main:
         notes.append(f"{wording.say('Fixed', '計算条件')}: {', '.join(main)}.")
+    notes += [note for _, dataset in drawn for note in study_notes(dataset, wording)]
     if reduced := drawn[0][1].attrs.get("reduced"):
         notes.append(f"{wording.say('Taken over', '集計範囲')}: {'; '.join(reduced.splitlines())}.")
     if summary is not None and summary.data_vars:
@@ -60,7 +62,7 @@ def sheet_notes(
     equations: dict[str, list[str]] = {}
     for _, dataset in drawn:
         notes += soil.layer_notes(soil.holes_of(dataset), wording, list(map(str, dataset.coords)))
-        cited = [entry.attrs.get("equation", "") for entry in dataset.data_vars.values()]
+        cited = [wording.equation(entry.attrs) for entry in dataset.data_vars.values()]
         equations.setdefault(wording.source(dataset.attrs), []).extend(cited)
     if spec.cautions:
         notes += _cautions([dataset for _, dataset in drawn], wording)

@@ -133,8 +133,7 @@ def _sides(spec: Spec, dataset: xr.Dataset) -> tuple[list[str], list[str]]:
     x, y = spec.x, spec.y
     if spec.kind == "depth":
         # Depth goes down the page, whichever key it was given under.
-        outputs = [bool(side) and find(dataset, side[0]) in dataset.data_vars for side in (x, y)]
-        if outputs == [False, True]:
+        if [bool(side) and _is_result(dataset, side[0]) for side in (x, y)] == [False, True]:
             x, y = y, x
         y = y or [DEPTH]
         if y == [DEPTH] and DEPTH not in dataset.coords:
@@ -149,6 +148,12 @@ def _sides(spec: Spec, dataset: xr.Dataset) -> tuple[list[str], list[str]]:
             )
             raise InputError(f"{key} is missing; set it to what that axis shows, such as one of: {choices}")
     return x, y
+
+
+def _is_result(dataset: xr.Dataset, name: str) -> bool:
+    """Whether it is an output of the model. An input that was solved for is not, and may well be the depth."""
+    name = find(dataset, name)
+    return name in dataset.data_vars and "solved_for" not in dataset[name].attrs
 
 
 def _inherited(lines: Lines, own: Lines, source: xr.Dataset) -> Lines:

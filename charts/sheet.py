@@ -66,8 +66,12 @@ def draw_panel(ax: Axes, panel: Panel, style: Style) -> list[str]:
             axis.limits[0] <= at.min() <= at.max() <= axis.limits[1]
             for axis, at in ((panel.x, x), (panel.y, y))
         )
-        (line,) = ax.plot(x, y, "-", color="black", marker=marker, markersize=5.5, linewidth=2, zorder=4.5)
-        line.set(markerfacecolor="black" if point.filled else "white", clip_on=not inside)
+        (line,) = ax.plot(x, y, "-", color="black", marker=marker, linewidth=2, zorder=4.5)
+        line.set(
+            markersize=9 if len(x) > 1 else 5.5,
+            markerfacecolor="black" if point.filled else "white",
+            clip_on=not inside,
+        )
         if len(x) > 1:
             x, y = np.linspace(x[0], x[1], 3), np.linspace(y[0], y[1], 3)
         labels.add(x, y, point.label, joined=False)

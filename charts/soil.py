@@ -19,16 +19,16 @@ Hole = dict[str, Any]
 
 WIDTH, GAP = 56.0, 6.0
 MOST_COLUMNS = 4
-# Hatch, tint and Japanese name.
+# Hatch and tint.
 SOIL_LOOKS = {
-    "gravel": ("oo", "#E0B070", "礫"),
-    "sand": ("....", "#F5E6A0", "砂"),
-    "silt": ("|||", "#C5DDB0", "シルト"),
-    "clay": ("----", "#B5D3E7", "粘土"),
-    "organic": ("**", "#B9A48C", "有機質土"),
-    "fill": ("xxx", "#D9D9D9", "盛土"),
-    "rock": ("+++", "#D8B8D0", "岩"),
-    "unknown": ("", "white", "不明"),
+    "gravel": ("oo", "#E0B070"),
+    "sand": ("....", "#F5E6A0"),
+    "silt": ("|||", "#C5DDB0"),
+    "clay": ("----", "#B5D3E7"),
+    "organic": ("**", "#B9A48C"),
+    "fill": ("xxx", "#D9D9D9"),
+    "rock": ("+++", "#D8B8D0"),
+    "unknown": ("", "white"),
 }
 _HATCHED_SHARE = 0.24
 _MOST_LAYERS_LISTED = 6
@@ -44,16 +44,17 @@ def holes_of(dataset: xr.Dataset) -> list[Hole]:
     return [hole for hole in holes if hole["id"] in chosen]
 
 
+def _name(hole: Hole) -> str:
+    """Nothing for a profile typed in the study, which has no name of its own."""
+    return "" if hole["id"] == "profile" else hole["id"]
+
+
 def _heading(hole: Hole) -> list[str]:
-    return text.wrap(hole["id"][:30], NOTE_SIZE, WIDTH) if hole.get("id") else []
+    return text.wrap(hole["id"][:30], NOTE_SIZE, WIDTH) if _name(hole) else []
 
 
 def headroom(holes: list[Hole]) -> float:
     return max((len(_heading(hole)) for hole in holes), default=0) * NOTE_SIZE * 1.4
-
-
-def _soil_name(layer: Hole, wording: Wording) -> str:
-    return wording.say(layer["soil"], SOIL_LOOKS[layer["soil"]][2])
 
 
 def draw_column(ax: Axes, hole: Hole, depth: Axis, spec: ChartSpec) -> None:
@@ -66,7 +67,7 @@ def draw_column(ax: Axes, hole: Hole, depth: Axis, spec: ChartSpec) -> None:
         upper, lower = max(layer["top"] * scale, top), min(layer["bottom"] * scale, bottom)
         if lower <= upper:
             continue
-        hatch, tint, _ = SOIL_LOOKS[layer["soil"]]
+        hatch, tint = SOIL_LOOKS[layer["soil"]]
         look: dict[str, Any] = {
             "edgecolor": "0.2",
             "linewidth": 0.5,
@@ -74,7 +75,7 @@ def draw_column(ax: Axes, hole: Hole, depth: Axis, spec: ChartSpec) -> None:
         }
         ax.add_artist(Rectangle((0, upper), 1, lower - upper, **look))
         ax.add_artist(Rectangle((0, upper), _HATCHED_SHARE, lower - upper, hatch=hatch, **look))
-        lines = [_soil_name(layer, wording)]
+        lines = [wording.word(layer["soil"])]
         if "N" in layer["properties"]:
             lines.append(f"N = {layer['properties']['N']:.3g}{'*' if 'N' in layer['assumed'] else ''}")
         if lines := lines[: int((lower - upper) / line_height)]:
@@ -107,8 +108,8 @@ def layer_notes(holes: list[Hole], wording: Wording, swept: list[str]) -> list[s
             parts.append(
                 f"{wording.say('water table', '地下水位')} {wording.amount(_LENGTH, hole['water_table'])}"
             )
-        if parts or hole.get("id"):
-            name = " ".join(filter(None, [wording.say("Ground", "地盤"), hole.get("id")]))
+        if parts or _name(hole):
+            name = " ".join(filter(None, [wording.say("Ground", "地盤"), _name(hole)]))
             notes.append(f"{name}: {'; '.join(parts)}." if parts else f"{name}.")
     if any(layer["assumed"] for layer in layers):
         lead = wording.say("* Assumed, not measured", "* 仮定値（実測値ではない）")
@@ -125,7 +126,7 @@ def _layer(layer: Hole, wording: Wording, replaced: set[str]) -> str:
         for name, value in layer["properties"].items()
         if name not in replaced
     ]
-    soil = [] if layer["soil"] == "unknown" else [_soil_name(layer, wording)]
+    soil = [] if layer["soil"] == "unknown" else [wording.word(layer["soil"])]
     return ", ".join([" ".join([span, *soil]), *values])
 
 
@@ -133,7 +134,7 @@ def _assumed_by_soil(layers: list[Hole], wording: Wording) -> str:
     by_soil: dict[str, dict[str, list[Any]]] = {}
     for layer in layers:
         for name in layer["assumed"].keys() & layer["properties"].keys():
-            by_soil.setdefault(_soil_name(layer, wording), {}).setdefault(name, []).append(
+            by_soil.setdefault(wording.word(layer["soil"]), {}).setdefault(name, []).append(
                 layer["properties"][name]
             )
 

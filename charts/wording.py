@@ -1,6 +1,7 @@
 """What a chart calls things, in its language and units. All of it comes from the variables' attributes."""
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -12,6 +13,16 @@ from pilecharts.sweeps.units import display_unit, factor, pretty
 Attrs = Mapping[Any, Any]
 
 LANGUAGES = ("en", "ja")
+# The values of the models' word inputs. Any other word is shown as it is typed.
+_JAPANESE_WORDS = {
+    "wall": "壁面", "soil": "土中", "weaker": "弱い方", "effective": "有効応力", "total": "全応力",
+    "free": "自由", "hinged": "ヒンジ", "fixed": "固定", "earthquake": "地震時", "everyday": "常時",
+    "given": "指定値", "prandtl": "Prandtl", "compressible": "圧縮性補正", "cavity": "空洞膨張",
+    "oedometer": "圧密試験",
+    "sawaguchi": "沢口", "code": "設計基準", "bjerrum": "Bjerrum", "pressure": "圧力連続", "as-printed": "原論文の表",
+    "gravel": "礫", "sand": "砂", "silt": "シルト", "clay": "粘土", "organic": "有機質土", "fill": "盛土",
+    "rock": "岩", "unknown": "不明",
+}  # fmt: skip
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -69,7 +80,13 @@ class Wording:
         return self.say(attrs.get("long_name", ""), attrs.get("long_name_ja"))
 
     def symbol(self, attrs: Attrs) -> str:
-        return symbol(attrs["symbol"]) if attrs.get("symbol") else self.name(attrs)
+        declared = attrs.get("symbol", "")
+        # A symbol such as slip or tip_method is only the English name.
+        if not declared or (
+            self.lang == "ja" and attrs.get("long_name_ja") and re.fullmatch("[a-z]{3}[a-z_]*", declared)
+        ):
+            return self.name(attrs)
+        return symbol(declared)
 
     def axis(self, attrs: Attrs) -> str:
         """Inner diameter, D (m)"""
@@ -83,10 +100,13 @@ class Wording:
         )
         return self.say(", ", " ").join(parts) + (f" ({unit})" if unit else "")
 
+    def word(self, word: str) -> str:
+        return self.say(word, _JAPANESE_WORDS.get(word))
+
     def amount(self, attrs: Attrs, value: Any, digits: int = 4) -> str:
         """A stored value with its unit, or a word as it stands: 0.6 m"""
         if isinstance(value, str):
-            return value
+            return self.word(value)
         unit = pretty(self.unit(attrs))
         gap = "" if unit in ("", "°") else "\u00a0"
         return f"{number(float(value) * self.scale(attrs), digits)}{gap}{unit}"
@@ -94,6 +114,10 @@ class Wording:
     def setting(self, attrs: Attrs, value: Any, digits: int = 4) -> str:
         """D = 0.6 m, with spaces at which no line breaks."""
         return f"{self.symbol(attrs)}\u00a0=\u00a0{self.amount(attrs, value, digits)}"
+
+    def equation(self, attrs: Attrs) -> str:
+        cited = attrs.get("equation", "")
+        return self.say(cited, re.sub(r"eqs?\.", "式", cited).replace(" to ", "～").replace("Fig. ", "図-"))
 
     def source(self, attrs: Attrs) -> str:
         """The source named in a dataset's attributes."""

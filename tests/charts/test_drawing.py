@@ -183,7 +183,7 @@ def test_words_make_an_axis_or_labels():
     figure, _ = sheet(data, x="n", y="force", by="k", select={"D": 0.5})
     assert [label.get_text() for label in figure.axes[0].get_xticklabels()] == ["wall", "$a$", "壁面"]
     assert not text_faults(figure)
-    assert list(curves(sheet(data, **FAMILY)[0].axes[0])) == ["wall", "$a$", "壁面"]
+    assert list(curves(sheet(data, **FAMILY)[0].axes[0])) == ["slip = wall", "slip = $a$", "slip = 壁面"]
 
 
 @pytest.mark.parametrize("keys", [{"x": "moment"}, {"x": "moment", "y": "z"}, {"x": "z", "y": "moment"}])
@@ -195,6 +195,14 @@ def test_depth_runs_down_beside_a_soil_column(keys):
     assert "γ = 15 kN/m³*" in drawing.caption and "γ = 18 kN/m³," in drawing.caption
     assert "* Assumed" in drawing.caption
     assert not text_faults(figure)
+
+
+def test_a_length_that_was_solved_for_is_the_depth():
+    data = bowls().sel(k=1)
+    data["x"] = (10 * data.D * data.n).assign_attrs(attrs("x", "m", "plug length", solved_for="capacity"))
+    ax = sheet(data, kind="depth", x="D", y="x", by="n")[0].axes[0]
+    assert ax.get_ylabel() == "Plug length, x (m)" and ax.yaxis_inverted()
+    np.testing.assert_allclose(ax.lines[1].get_xydata(), np.column_stack([data.D, 20 * data.D]))
 
 
 def test_assumed_values_are_marked_for_a_long_log_and_on_a_users_axes():
