@@ -1,5 +1,6 @@
 """Uncertain inputs as users give them: { distribution = "normal", mean = "17 kN/m3", sd = 1 }."""
 
+import json
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -55,6 +56,14 @@ class Distribution:
         # Only rounding can pass the distribution's own ends.
         return np.clip(values, self.parameters.get("from", -math.inf), self.parameters.get("to", math.inf))
 
+    def standard_deviation(self) -> float:
+        """After any truncation."""
+        if self.kind != "lognormal":
+            return float(self._law().std())
+        if self.parameters.keys() & {"from", "to"}:
+            return float(self.quantile((np.arange(2**16) + 0.5) / 2**16).std())
+        return self.parameters["sd"]
+
     def share_outside(self, low: float, high: float) -> float:
         low, high = (_log(low), _log(high)) if self.kind == "lognormal" else (low, high)
         law = self._law()
@@ -81,6 +90,14 @@ class Distribution:
             return []
         (outside,) = self.entry.range_warning(-math.inf, math.inf)
         return [f"{outside}, in {100 * share:.3g}% of its distribution"]
+
+    def coordinate(self, sampled: bool) -> tuple[Any, ...]:
+        """For a dataset: a description where the input is sampled, and else the median at which it is held."""
+        attrs = {
+            "origin": "distribution" if sampled else "median",
+            "distribution": json.dumps({"distribution": self.kind, **self.parameters}),
+        }
+        return (), str(self) if sampled else float(self.quantile(0.5)), self.entry.attrs | attrs
 
     def __str__(self) -> str:
         amounts = (f"{key} {with_unit(value, self.entry.unit)}" for key, value in self.parameters.items())

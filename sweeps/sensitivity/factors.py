@@ -1,15 +1,15 @@
 """The inputs that a local method moves: constants, axes of the grid, or properties of a profile's layers."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from pilecharts.sweeps.declaration import Input, parameters
 from pilecharts.sweeps.errors import InputError
-from pilecharts.sweeps.grid import Grid
+from pilecharts.sweeps.grid import Axis, Grid, Part
 from pilecharts.sweeps.inputs import find_input
-from pilecharts.sweeps.sensitivity.method import Points
+from pilecharts.sweeps.sensitivity.method import Points, counterpart
 from pilecharts.sweeps.values import Floats
 from pilecharts.sweeps.variant import Variant
 
@@ -70,3 +70,21 @@ def _factor(grid: Grid, entry: Input) -> Factor:
     if not np.isfinite(values).all():
         raise InputError(f"{entry.name} has no value in this study to vary about; give it one under [inputs]")
     return Factor(entry, (float(values.min()), float(values.max())))
+
+
+def check_same_base(
+    grid: Grid, varied: Mapping[tuple[float, ...], Variant], factors: Sequence[Factor]
+) -> None:
+    """Moving a default or a layer's property makes it a stated value, which a model may read differently."""
+    unstated = [factor for factor in factors if factor.name not in grid.given]
+    for part in grid.parts(grid.whole) if unstated else ():
+        axes = tuple(Axis(axis.name, {k: v[-1:] for k, v in axis.columns.items()}) for axis in part.axes)
+        corner = Part(part.variant, axes, None)
+        as_given = Points(corner, part.variant, grid.outputs, tuned=False).at({})
+        points = Points(corner, counterpart(grid, varied, part), grid.outputs, tuned=False)
+        as_moved = points.at({factor.name: factor.base(points) for factor in factors})
+        if not all(np.allclose(as_moved[name], as_given[name], 1e-9, equal_nan=True) for name in as_given):
+            raise InputError(
+                f"stating {', '.join(factor.name for factor in unstated)} changes what else the model assumes; "
+                "give the assumed values under [inputs] or in the profile"
+            )

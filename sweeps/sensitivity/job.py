@@ -14,7 +14,7 @@ from pilecharts.sweeps.grid import Grid, Region, block_shape, region_shape, regi
 from pilecharts.sweeps.inputs import find_input
 from pilecharts.sweeps.job import Arrays, Job, Progress, no_progress, run_regions
 from pilecharts.sweeps.sensitivity.distributions import Distribution
-from pilecharts.sweeps.sensitivity.method import Method, Points, finding_notes
+from pilecharts.sweeps.sensitivity.method import Method, Points, counterpart, finding_notes
 from pilecharts.sweeps.sweep import TUNED_FROM, count_notes
 from pilecharts.sweeps.variant import Variant
 
@@ -53,8 +53,9 @@ class Sensitivity(Job):
         grid, arrays = self.grid, self._empty(region_shape(region))
         counts: Counter[str] = Counter()
         for part in grid.parts(region):
-            words = next(words for words, variant in grid.variants.items() if variant is part.variant)
-            points = Points(part, self.variants[words], grid.outputs, self.cases >= TUNED_FROM)
+            points = Points(
+                part, counterpart(grid, self.variants, part), grid.outputs, self.cases >= TUNED_FROM
+            )
             # NaN and infinity are counted and reported, in plainer words than NumPy's.
             with np.errstate(all="ignore"):
                 for output, results in self.method.analyse(points):
@@ -96,12 +97,7 @@ class Sensitivity(Job):
             for statistic in method.statistics(output)
         }
         dataset = make_dataset(grid, variables, notes + Notes((*method.warnings, *grid.warnings)))
-        # A sampled input has no one value, so its coordinate describes its distribution.
-        described = {
-            name: ((), str(distribution), distribution.entry.attrs | {"origin": "distribution"})
-            for name, distribution in self.uncertain.items()
-            if "samples" in method.record
-        }
+        described = {name: one.coordinate("samples" in method.record) for name, one in self.uncertain.items()}
         record = json.dumps(self._record(), ensure_ascii=False)
         return dataset.assign_coords({**described, **method.coords}).assign_attrs(sensitivity=record)
 
@@ -110,9 +106,6 @@ class Sensitivity(Job):
         return {
             "method": self.method.name,
             **self.method.record,
-            "distributions": {
-                name: {"distribution": d.kind, **d.parameters} for name, d in self.uncertain.items()
-            },
             "factors": {name: find_input(model, name).attrs for name in self.method.reach},
             "outputs": {name: model.output(name).attrs for name in self.grid.outputs},
         }

@@ -76,7 +76,8 @@ class Elasticity(Method):
             central = np.where(np.isnan(down), up, np.where(np.isnan(up), down, (down + up) / 2))
             # An output that one step takes through 0 is 0 but for rounding.
             zero = (base[output] == 0) | (np.minimum(abs(down), abs(up)) > 1 / STEP).any(axis=0)
-            kink = (abs(up - down) > 0.02 * abs(central) + 2e-3) & ~zero
+            one_slope = np.isfinite(central) & ~(abs(up - down) > 0.02 * abs(central) + 2e-3)
+            kink = ~one_slope & ~zero & np.isfinite(base[output])
             points.note(_ZERO, output, zero)
             points.note(_KINK, output, kink.T, [factor.name for factor in self.factors])
             yield output, [base[output], np.where(zero | kink, np.nan, central).T]

@@ -11,7 +11,7 @@ import numpy as np
 
 from pilecharts.sweeps.dataset import Notes
 from pilecharts.sweeps.declaration import Output
-from pilecharts.sweeps.grid import Part, flatten
+from pilecharts.sweeps.grid import Grid, Part, flatten
 from pilecharts.sweeps.sweep import share
 from pilecharts.sweeps.values import Floats
 from pilecharts.sweeps.variant import Variant
@@ -50,8 +50,8 @@ class Statistic:
         return [self] + [
             Statistic(
                 f"{self.suffix}_{end}",
-                f"{english} 95% limit of the {self.meaning}",
-                f"{self.japanese}の95%{japanese}",
+                f"{english} 95% limit",
+                f"95%信頼区間の{japanese}",
                 f"{self.symbol} {end}",
                 self.along,
                 self.ratio,
@@ -107,6 +107,11 @@ class Points:
         self.counts[key] += int(np.count_nonzero(where.any(axis=1) if details else where))
         for column, detail in enumerate(details):
             self.counts[f"{key}\0{detail}"] += int(np.count_nonzero(where[:, column]))
+
+
+def counterpart(grid: Grid, variants: Mapping[tuple[float, ...], Variant], part: Part) -> Variant:
+    """The one of `variants` that has the same words as this part of the grid."""
+    return next(variants[words] for words, variant in grid.variants.items() if variant is part.variant)
 
 
 def finding_notes(counts: Counter[str], outputs: Sequence[str], points: int) -> Notes:

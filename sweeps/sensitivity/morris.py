@@ -30,8 +30,14 @@ class Morris(Method):
     def __init__(self, uncertain: Mapping[str, Distribution], samples: int, seed: int) -> None:
         self.factors = list(uncertain)
         shares = unit_samples(len(uncertain), samples, seed)
-        self.steps = np.where(shares < 0.5, 0.5, -0.5)
-        self.start, self.end = draw(uncertain, shares), draw(uncertain, shares + self.steps)
+        self.start, self.end = draw(uncertain, shares), draw(uncertain, (shares + 0.5) % 1)
+        # In standard deviations, so that an input that acts in proportion has one effect everywhere.
+        self.steps = np.array(
+            [
+                (self.end[name] - self.start[name]) / one.standard_deviation()
+                for name, one in uncertain.items()
+            ]
+        )
         self.runs = samples * (len(uncertain) + 1)
         self.reach = extremes(self.start, self.end)
         self.coords = factor_coordinate(self.factors)

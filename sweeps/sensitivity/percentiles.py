@@ -75,7 +75,7 @@ class Percentiles(Method):
         self.thresholds: list[Any] = []
         if demand and isinstance(demand.value, Distribution):
             self.thresholds = [demand.value.quantile(shares[-1])]
-            coords[DEMAND] = ((), str(demand.value), demand.entry.attrs | {"origin": "distribution"})
+            coords[DEMAND] = demand.value.coordinate(sampled=True)
         elif demand:
             self.thresholds = np.ravel(demand.value).tolist()
             coords[DEMAND] = ((DEMAND,) * np.ndim(demand.value), demand.value, demand.entry.attrs)

@@ -17,7 +17,7 @@ from pilecharts.sweeps.job import Job
 from pilecharts.sweeps.layer_table import GROUND_KEYS
 from pilecharts.sweeps.room import check_memory
 from pilecharts.sweeps.sensitivity.distributions import Distribution, is_distribution, read_distribution
-from pilecharts.sweeps.sensitivity.factors import Factor, choose_factors
+from pilecharts.sweeps.sensitivity.factors import Factor, check_same_base, choose_factors
 from pilecharts.sweeps.sensitivity.job import Sensitivity
 from pilecharts.sweeps.sensitivity.local import Elasticity, Swing, Tornado
 from pilecharts.sweeps.sensitivity.method import Method
@@ -50,16 +50,17 @@ class _Study:
         """Checks the ends of each factor's reach as any input is checked, the profile's depth included."""
         ends = {name: OnAxis("reach of the factors", np.array(reach)) for name, reach in method.reach.items()}
         varied = make_grid(self.grid.model, {**self.inputs, **ends}, self.grid.outputs, self.folder)
-        warnings = list(self.grid.warnings)
-        if method.name != "elasticity":
-            # Of a distribution, the share outside the source's range says more than that some of it is.
-            distributions = self.uncertain.values()
-            bare = [text for one in distributions for text in one.entry.range_warning(-math.inf, math.inf)]
-            warnings = [text for text in (*warnings, *varied.warnings) if text not in bare]
-            warnings += [text for one in distributions for text in one.range_warning()]
-        return Sensitivity(
-            replace(self.grid, warnings=tuple(warnings)), varied.variants, method, self.uncertain
-        )
+        if isinstance(method, Elasticity):
+            return Sensitivity(self.grid, varied.variants, method, self.uncertain)
+        # Of a distribution, the share outside the source's range says more than that some of it is.
+        distributions = self.uncertain.values()
+        bare = [text for one in distributions for text in one.entry.range_warning(-math.inf, math.inf)]
+        # A layer's property that a tornado moves is still assumed, which the base case alone knows.
+        base = self.grid if isinstance(method, Tornado) else varied
+        warnings = [text for text in (*base.warnings, *varied.warnings) if text not in bare]
+        warnings += [text for one in distributions for text in one.range_warning()]
+        grid = replace(self.grid, variants=base.variants, warnings=tuple(warnings))
+        return Sensitivity(grid, varied.variants, method, self.uncertain)
 
 
 def plan_sensitivity(
@@ -152,7 +153,16 @@ def _plan_local(study: _Study) -> Sensitivity:
         with located(_TABLE):
             tornado = _tornado(study, factors)
         with located("at an end of the tornado's ranges"):
-            return study.job(tornado)
+            job = study.job(tornado)
+    else:
+        job = _elasticity_job(study, factors)
+    with located(f"{_TABLE}: factors"):
+        check_same_base(grid, job.variants, factors)
+    return job
+
+
+def _elasticity_job(study: _Study, factors: Sequence[Factor]) -> Sensitivity:
+    grid = study.grid
     if yes_no := [name for name in grid.outputs if grid.model.output(name).yes_no]:
         raise InputError(f"{yes_no[0]} is yes or no, so it has no elasticity; leave it out of `outputs`")
     with suppress(InputError):

@@ -1,0 +1,1 @@
+"""Charts of sensitivity studies, and what any other chart must say about uncertain inputs."""
