@@ -163,7 +163,7 @@ def _labels(series: Series, data: xr.Dataset, names: tuple[str, str], wording: W
         attrs, value = attrs_of(data, name), data[name].item()
         digits = distinguishing_digits(series.data, name)
         amount = wording.amount(attrs, value, digits)
-        full.append(amount if name == "hole" else wording.setting(attrs, value, digits))
+        full.append(amount if name == "hole" or "symbols" in attrs else wording.setting(attrs, value, digits))
         short.append(amount)
     return ", ".join(filter(None, full)), ", ".join(filter(None, short))
 

@@ -1,5 +1,6 @@
 """What a chart calls things, in its language and units. All of it comes from the variables' attributes."""
 
+import json
 import math
 import re
 from collections.abc import Mapping
@@ -106,7 +107,8 @@ class Wording:
     def amount(self, attrs: Attrs, value: Any, digits: int = 4) -> str:
         """A stored value with its unit, or a word as it stands: 0.6 m"""
         if isinstance(value, str):
-            return self.word(value)
+            symbols = json.loads(attrs.get("symbols", "{}"))  # of words that name inputs
+            return symbol(symbols[value]) if value in symbols else self.word(value)
         unit = pretty(self.unit(attrs))
         gap = "" if unit in ("", "°") else "\u00a0"
         return f"{number(float(value) * self.scale(attrs), digits)}{gap}{unit}"

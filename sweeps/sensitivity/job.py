@@ -14,7 +14,7 @@ from pilecharts.sweeps.grid import Grid, Region, block_shape, region_shape, regi
 from pilecharts.sweeps.inputs import find_input
 from pilecharts.sweeps.job import Arrays, Job, Progress, no_progress, run_regions
 from pilecharts.sweeps.sensitivity.distributions import Distribution
-from pilecharts.sweeps.sensitivity.method import Method, Points, counterpart, finding_notes
+from pilecharts.sweeps.sensitivity.method import FACTOR, Method, Points, counterpart, finding_notes
 from pilecharts.sweeps.sweep import TUNED_FROM, count_notes
 from pilecharts.sweeps.variant import Variant
 
@@ -99,7 +99,11 @@ class Sensitivity(Job):
         dataset = make_dataset(grid, variables, notes + Notes((*method.warnings, *grid.warnings)))
         described = {name: one.coordinate("samples" in method.record) for name, one in self.uncertain.items()}
         record = json.dumps(self._record(), ensure_ascii=False)
-        return dataset.assign_coords({**described, **method.coords}).assign_attrs(sensitivity=record)
+        dataset = dataset.assign_coords({**described, **method.coords}).assign_attrs(sensitivity=record)
+        if FACTOR in dataset.coords:
+            symbols = {name: find_input(grid.model, name).attrs["symbol"] for name in method.reach}
+            dataset[FACTOR].attrs["symbols"] = json.dumps(symbols, ensure_ascii=False)
+        return dataset
 
     def _record(self) -> dict[str, Any]:
         model = self.grid.model
