@@ -17,7 +17,7 @@ from pilecharts.charts.wording import Wording, number
 from pilecharts.sweeps.errors import InputError
 from pilecharts.sweeps.loadtests.lateral import REFERENCE
 
-MOST_STEPS = 6
+MOST_STEPS = 5
 MOST_SEGMENTS = 12
 _DESIGN_DASH = 1
 
@@ -77,12 +77,19 @@ def _spread(indices: Any, most: int) -> list[int]:
     ]
 
 
+def _spread_by_load(test: xr.Dataset) -> list[int]:
+    """The steps nearest to even shares of the greatest load. Near failure many steps look alike."""
+    steps = np.flatnonzero(test["first_loading"].values)[::-1]
+    load = test["load"].values[steps]
+    wanted = load.max() * np.linspace(0, 1, MOST_STEPS + 1)[1:]
+    return sorted({int(steps[np.abs(load - each).argmin()]) for each in wanted})
+
+
 def _axial(test: xr.Dataset, spec: FramedSpec) -> dict[str, Picture]:
     wording, z = spec.wording, test["z"]
-    loaded = np.flatnonzero(test["first_loading"].values)
     edges = np.repeat(z.values, 2)[1:-1]
     forces, frictions = [], []
-    for place, step in enumerate(_spread(loaded, MOST_STEPS)):
+    for place, step in enumerate(_spread_by_load(test)):
         load = test["load"][step].item()
         look: Any = {"label": wording.setting(test["load"].attrs, load, 3), "colour": place}
         look["short"] = wording.amount(test["load"].attrs, load, 3)
@@ -144,7 +151,7 @@ def _fitted(test: xr.Dataset, prefix: str, wording: Wording) -> str:
 
 def _lateral(test: xr.Dataset, spec: FramedSpec) -> dict[str, Picture]:
     wording, load, deflection = spec.wording, test["load"], test["deflection"]
-    measured = [Curve(deflection.values, load.values, "measured", marked=True)]
+    measured = [Curve(deflection.values, load.values, "readings", marked=True)]
     panels, lines = [], {}
     for tip in test["tip"].values:
         one = test.sel(tip=tip)
@@ -168,11 +175,12 @@ def _lateral(test: xr.Dataset, spec: FramedSpec) -> dict[str, Picture]:
         panels.append(_panel(spec, deflection, test["k_H"], curves, log=True))
         panels[-1].title = title
     for place, (reach, tips) in enumerate(lines.items(), 1):
-        label = f"design, {' or '.join(tips)} tip"
-        measured.append(Curve(np.array([0, reach]), np.array([0, load.max()]), label, tips[0], place, place))
+        label = " or ".join(tips)
+        measured.append(Curve(np.array([0, reach]), np.array([0, load.max()]), label, label, place, place))
+    key = ["Broken lines: the design value, by the condition of the tip."] * bool(lines)
     law = symbol("Points: the uniform k_H that gives each reading. Solid line: k_H = k_H10 (y / 10 mm)ⁿ.")
     return {
-        "deflection": Picture("Lateral load test", [_panel(spec, deflection, load, measured)]),
+        "deflection": Picture("Lateral load test", [_panel(spec, deflection, load, measured)], notes=key),
         "modulus": Picture("Subgrade modulus from a lateral test", panels, 3, [law]),
     }
 

@@ -1,6 +1,7 @@
 """A borehole log: N against depth, the soil column, and each layer's values."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -21,13 +22,14 @@ MAX_ROWS = 150
 
 # In points.
 _LEFT, _PLOT, _GAP, _COLUMN, _LEADER, _RIGHT = 46.0, 170.0, 6.0, 24.0, 22.0, 12.0
-_ROW, _NOTE_LINE, _HEAD, _DESCRIPTION = 11.5, 10.0, 44.0, 130.0
+_ROW, _NOTE_LINE, _HEAD, _DESCRIPTION = 11.5, 10.0, 44.0, 160.0
+_MOST_LINES = 5
 
 
 def draw_log(hole: Hole) -> Figure:
     """The log of a completed hole. Call it inside `styled`."""
     table = _table(hole) if len(hole.layers) <= MAX_ROWS else []
-    widths = [max(text.width(cell, LABEL_SIZE) for cell in cells) + 7 for cells in table]
+    widths = [min(max(text.width(cell, LABEL_SIZE) for cell in cells), _DESCRIPTION) + 7 for cells in table]
     table_left = _LEFT + _PLOT + _GAP + _COLUMN + _LEADER
     width = max(table_left + sum(widths) + _RIGHT, 420.0)
     notes = [line for note in _notes(hole) for line in text.wrap(note, NOTE_SIZE, width - 2 * _RIGHT)]
@@ -54,7 +56,7 @@ def draw_log(hole: Hole) -> Figure:
                 corner, _COLUMN, thickness, fill=False, hatch=SOIL_LOOKS[layer.soil][0], ec="0.45", lw=0
             )
         )
-        page.add_patch(Rectangle(corner, _COLUMN, thickness, fill=False, lw=0.7))
+        page.add_patch(Rectangle(corner, _COLUMN, thickness, fill=False, lw=1.1))
     if table:
         middles = [level((layer.top + layer.bottom) / 2) for layer in hole.layers]
         rows = _spread(middles, foot + _ROW / 2, foot + tall - _ROW / 2)
@@ -62,6 +64,9 @@ def draw_log(hole: Hole) -> Figure:
             page.plot(
                 [left + _COLUMN, table_left - 4, table_left - 1], [middle, row, row], color="black", lw=0.4
             )
+        edges = [foot + tall, *((upper + lower) / 2 for upper, lower in pairwise(rows)), foot]
+        rooms = [2 * min(high - row, row - low) for row, (high, low) in zip(rows, pairwise(edges), strict=True)]
+        table[-1][1:] = map(_fitted, table[-1][1:], rooms)
         _draw_table(page, table, widths, table_left, [foot + tall + 13, *rows])
     _put(page, _RIGHT, height - 8, "\n".join(title), size=TITLE_SIZE, va="top")
     for place, line in enumerate(notes):
@@ -113,9 +118,8 @@ def _table(hole: Hole) -> list[list[str]]:
         ["Class\n", *(layer.soil for layer in layers)],
     ]
     for name in columns([hole]):
-        entry = PROPERTIES[name]
-        unit = pretty(entry.unit)
-        cells = [f"{text.symbol(entry.symbol or name)}\n{f'({unit})' if unit else ''}"]
+        unit = pretty(PROPERTIES[name].unit)
+        cells = [f"{_symbol(name)}\n{f'({unit})' if unit else ''}"]
         for layer in layers:
             value = layer.properties.get(name, "")
             cells.append(
@@ -123,23 +127,28 @@ def _table(hole: Hole) -> list[list[str]]:
             )
         table.append(cells)
     if any(layer.description not in ("", layer.soil) for layer in layers):
-        table.append(["Description\n", *(_shortened(layer.description) for layer in layers)])
+        table.append(["Description\n", *(layer.description[:300] for layer in layers)])
     return table
 
 
-def _shortened(description: str) -> str:
-    words = description[:60]
-    while text.width(words, LABEL_SIZE) > _DESCRIPTION:
-        words = words[:-1]
-    return words if words == description else words.rstrip() + "…"
+def _symbol(name: str) -> str:
+    return text.symbol(PROPERTIES[name].symbol or name)
+
+
+def _fitted(description: str, room: float) -> str:
+    """The description in as many lines as `room` points hold."""
+    lines = text.wrap(description, LABEL_SIZE, _DESCRIPTION)
+    most = min(max(1, int(room / _NOTE_LINE)), _MOST_LINES)
+    return "\n".join(lines[:most]) + "…" * (len(lines) > most)
 
 
 def _draw_table(page: Axes, table: list[list[str]], widths: list[float], x: float, rows: list[float]) -> None:
     for cells, width in zip(table, widths, strict=True):
         for cell, y in zip(cells, rows, strict=True):
-            heading, _, unit = cell.partition("\n")
-            for words, drop in ((heading, -5), (unit, 5)) if "\n" in cell else ((cell, 0),):
+            lines = cell.split("\n")
+            for place, words in enumerate(lines):
                 if words:
+                    drop = _NOTE_LINE * (place - (len(lines) - 1) / 2)
                     _put(page, x, y - drop, words, size=LABEL_SIZE, va="center_baseline")
         x += width
 
@@ -165,7 +174,7 @@ def _notes(hole: Hole) -> list[str]:
     notes = ["    ".join(key)]
     if len(hole.layers) > MAX_ROWS:
         notes.append(f"The values of {len(hole.layers)} layers do not fit here: see the CSV.")
-    elif lines := assumptions(hole):
+    elif lines := assumptions(hole, _symbol):
         notes.append(f"* Assumed, not measured. {'. '.join(lines)}.")
     warnings = [warning[:300] for warning in hole.warnings[:12]]
     return notes + ([f"Note: {'. '.join(warnings)}."] if warnings else [])

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from pilecharts.sweeps.declaration import Choices, Ground, Input, resolve
-from pilecharts.sweeps.errors import InputError, located, unknown
+from pilecharts.sweeps.errors import InputError, located
 from pilecharts.sweeps.ground.hole import Hole
 from pilecharts.sweeps.values import Floats
 
@@ -118,7 +118,8 @@ def choose_holes(inputs: Mapping[str, Any], folder: Path) -> tuple[list[Hole], b
     chosen = []
     for name in map(str, wanted if several else [wanted]):
         if name.lower() not in by_lower:
-            raise unknown("hole", name, holes)
+            # The reader knows other spellings, and why a faulty hole was left out.
+            name = read_ground(inputs["profile"], folder, name)[0].id
         chosen.append(holes.get(name) or holes[by_lower[name.lower()]])
     if not chosen or len({hole.id for hole in chosen}) < len(chosen):
         raise InputError("hole: list one or more holes, each once")
@@ -170,9 +171,11 @@ def _layer_warnings(ground: Ground, readers: list[LayerReader]) -> list[str]:
             texts.append(f"{', '.join(reader.assumed)} assumed, not measured")
         for entry in ground.properties:
             value = reader.used.get(entry.name)
-            if entry.name not in reader.overrides and isinstance(value, float | int):
+            if value == 0 and reader.assumed.get(entry.name, "").startswith("no friction"):
+                texts.append(reader.assumed[entry.name])
+            elif entry.name not in reader.overrides and isinstance(value, float | int):
                 texts += entry.range_warning(value, value)
-        for text in texts:
+        for text in dict.fromkeys(texts):
             layers_by_text.setdefault(text, []).append(str(reader.index + 1))
     return [
         f"layer{'s' * (len(numbers) > 1)} {', '.join(numbers)}: {text}"

@@ -272,7 +272,7 @@ def _data_rows(rows: Iterator[Row], header: Header, is_text: bool) -> Iterator[t
     repeat = [heading.text for heading in known]
     width = 1 + max(heading.position for heading in header.headings if heading.text)
     for number, row in enumerate(rows, header.end + 1):
-        if row and isinstance(row[0], str) and row[0].startswith("#") and not any(map(_has_number, row[1:])):
+        if row and isinstance(row[0], str) and row[0].startswith(("#", "```")) and not any(map(_has_number, row[1:])):
             continue
         if len(row) < width:
             row = [*row, *[None] * (width - len(row))]

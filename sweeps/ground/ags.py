@@ -8,15 +8,21 @@ from dataclasses import dataclass, replace
 
 from pilecharts.sweeps.errors import InputError, located
 from pilecharts.sweeps.ground import spt
-from pilecharts.sweeps.ground.classify import classify
+from pilecharts.sweeps.ground.classify import classify, may_be_fill
 from pilecharts.sweeps.ground.hole import Hole, Layer, Spt
-from pilecharts.sweeps.ground.layers import Holes, check_count, log_number, logged_hole
+from pilecharts.sweeps.ground.layers import TOLERANCE, Holes, check_count, log_number, logged_hole
 from pilecharts.sweeps.sheet_header import plain
 from pilecharts.sweeps.units import factor
 
 _GROUP = re.compile(r'^ *"?GROUP"? *([,;\t]) *"?(\w+)', re.MULTILINE)
 _WANTED = ("ABBR", "GEOL", "ISPT", "WSTG", "WSTD")
 _SEATING = 150.0
+MAX_ROWS = 100_000
+# The standard legend codes go by hundreds.
+_LEGEND = dict(zip("12345678", ("fill", "clay", "silt", "sand", "gravel", "organic", "gravel", "rock"), strict=True))
+
+_Codes = dict[tuple[str, str], str]
+"""The meaning of each abbreviation, by heading and code."""
 
 
 @dataclass(frozen=True)
@@ -51,10 +57,9 @@ def is_ags(text: str) -> bool:
 
 def read_ags(text: str) -> Holes:
     groups = _groups(text)
-    legend = {
-        record.text("ABBR_CODE"): record.text("ABBR_DESC")
+    codes = {
+        (record.text("ABBR_HDNG"), record.text("ABBR_CODE")): record.text("ABBR_DESC")
         for record in groups.pop("ABBR", [])
-        if record.text("ABBR_HDNG") == "GEOL_LEG"
     }
     if not groups["GEOL"]:
         raise InputError("the file has no GEOL rows, so no layers; ask for the file with the geology")
@@ -66,7 +71,7 @@ def read_ags(text: str) -> Holes:
     holes: Holes = {}
     for name, records in by_hole.items():
         try:
-            holes[name] = _hole(name, records, legend)
+            holes[name] = _hole(name, records, codes)
         except InputError as error:
             holes[name] = error
     return holes
@@ -76,10 +81,12 @@ def _groups(text: str) -> dict[str, list[_Record]]:
     """Only the wanted groups are parsed, so a fault in another does no harm."""
     groups: dict[str, list[_Record]] = defaultdict(list)
     starts = list(_GROUP.finditer(text))
-    line, position = 0, 0
+    line, position, rows = 0, 0, 0
     for start, end in zip(starts, [*(match.start() for match in starts[1:]), len(text)], strict=True):
         line, position = line + text.count("\n", position, start.start()), start.start()
         if start[2] in _WANTED:
+            if (rows := rows + text.count("DATA", position, end)) > MAX_ROWS:
+                raise InputError(f"its layers and tests pass the limit of {MAX_ROWS:,} rows; split the file")
             groups[start[2]] += _records(start[2], text[position:end], start[1], line)
     return groups
 
@@ -115,7 +122,7 @@ def _records(group: str, text: str, delimiter: str, lines_before: int) -> list[_
     return records
 
 
-def _hole(name: str, groups: dict[str, list[_Record]], legend: dict[str, str]) -> Hole:
+def _hole(name: str, groups: dict[str, list[_Record]], codes: _Codes) -> Hole:
     check_count(len(groups["GEOL"]))
     check_count(len(groups["ISPT"]), "SPTs")
     for records in groups.values():
@@ -139,7 +146,7 @@ def _hole(name: str, groups: dict[str, list[_Record]], legend: dict[str, str]) -
         notes.append(
             f"the water rose to {min(risen):g} m after the strike; give water_table if it stands there"
         )
-    return logged_hole(name, _layers(groups["GEOL"], legend), tests, strikes, notes)
+    return logged_hole(name, _layers(groups["GEOL"], codes, notes), tests, strikes, notes)
 
 
 def _levels(records: list[_Record], heading: str, notes: list[str]) -> list[float]:
@@ -152,7 +159,7 @@ def _levels(records: list[_Record], heading: str, notes: list[str]) -> list[floa
     return [level for level in levels if level is not None]
 
 
-def _layers(records: list[_Record], legend: dict[str, str]) -> list[Layer]:
+def _layers(records: list[_Record], codes: _Codes, notes: list[str]) -> list[Layer]:
     rows = {}
     for record in records:
         with located(f"line {record.line}"):
@@ -161,17 +168,33 @@ def _layers(records: list[_Record], legend: dict[str, str]) -> list[Layer]:
                 raise InputError("GEOL_TOP is blank; give the layer's top")
         rows[top, base, record.text("GEOL_DESC")] = record  # a row repeated whole counts once
     ordered = sorted(rows, key=lambda row: (row[0], row[1] or 0))
-    layers = []
+    layers: list[Layer] = []
     for index, (top, base, description) in enumerate(ordered):
         record = rows[top, base, description]
         if base is None and index + 1 == len(ordered):
             raise InputError(
                 f"layer {index + 1} (line {record.line}): GEOL_BASE is blank; give the layer's base"
             )
-        code = legend.get(record.text("GEOL_LEG"), record.text("GEOL_LEG"))
+        above = layers[-1].bottom if layers else 0.0
+        if top > above + TOLERANCE:
+            notes.append(f"nothing is logged from {above:g} to {top:g} m, so the soil there is unknown")
+            layers.append(Layer(above, top))
         bottom = ordered[index + 1][0] if base is None else base
-        layers.append(Layer(top, bottom, classify(description, code), description or code))
+        layers.append(Layer(top, bottom, *_soil(record, codes)))
     return layers
+
+
+def _soil(record: _Record, codes: _Codes) -> tuple[str, str]:
+    """A layer's class and description. Made ground is often described as soil, and told only by a code."""
+    description = record.text("GEOL_DESC")
+    legend, *geology = (
+        codes.get((heading, record.text(heading))) or record.text(heading)
+        for heading in ("GEOL_LEG", "GEOL_GEOL", "GEOL_GEO2")
+    )
+    standard = _LEGEND[legend[0]] if re.fullmatch(r"[1-8]\d\d", legend) else legend
+    is_made = classify(standard) == "fill" or any(may_be_fill(each) for each in geology)
+    soil = "fill" if is_made and not may_be_fill(description) else classify(description, standard)
+    return soil, description or legend
 
 
 def _test(record: _Record, depth: float) -> Spt:
@@ -194,9 +217,12 @@ def _test(record: _Record, depth: float) -> Spt:
     if not (blows and penetration):
         if partial and (partial[2] or not is_whole):
             blows, penetration = _reported_drive(report, partial[0], partial[1])
-        elif not blows and seating_blows >= spt.REFUSAL / 2 and (whole or 0) <= _SEATING:
+        elif not blows and _ended_in_seating(seating_blows, seating, whole):
             blows, penetration, remark = seating_blows, seating, "refusal"
-        elif blows is None and 0 < (whole or 0) < _SEATING + spt.DRIVE:
+        elif not blows and (record.number("ISPT_SWP", "mm") or 0) >= (whole or _SEATING):
+            remark = "sank"
+        # Some producers write 0 for the blows of a drive that was given up.
+        elif not blows and 0 < (whole or 0) < _SEATING + spt.DRIVE * (blows is None):
             remark += " refusal"
         elif whole is not None and not (is_whole and whole < _SEATING + spt.DRIVE):
             penetration = whole - seating if whole > seating else whole
@@ -204,6 +230,11 @@ def _test(record: _Record, depth: float) -> Spt:
         remark = ""
     test = spt.from_blows(depth, blows, penetration, remark)
     return replace(test, drive=test.drive + (seating if whole is None or whole > seating else 0) / 1000)
+
+
+def _ended_in_seating(blows: float, length: float, whole: float | None) -> bool:
+    stopped = blows >= spt.REFUSAL / 2 or (blows > 0 and length < _SEATING)
+    return stopped and (whole or 0) <= _SEATING
 
 
 def _reported_drive(report: str, last_blows: float, last_length: float) -> tuple[float, float]:

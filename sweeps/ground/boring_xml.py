@@ -29,6 +29,7 @@ _LAYER_TAGS = {
     "土質岩種区分": ("下端深度", "土質岩種区分1", "土質岩種記号1"),
     "地質区分": ("深度", "地質名称1", "地質記号1"),
 }
+_NO_WATER = "91"
 _INCREMENTS = (("0_10", "10_20", "20_30"), ("0_100", "100_200", "200_300"))
 
 
@@ -45,10 +46,13 @@ def boring_text(data: bytes) -> str | None:
 
 
 def read_boring(text: str, fallback_name: str) -> Hole:
+    # Counted in the text, so that a file past the limit is refused before it is parsed.
+    check_count(max(text.count(f"<{tag}>") for tag in _LAYER_TAGS))
+    check_count(text.count("<標準貫入試験>"), "SPTs")
     root = _parse(text)
     name = plain(root.findtext(".//ボーリング名")) or fallback_name
     notes: list[str] = []
-    layers = _layers(root)
+    layers = _layers(root, notes)
     tests = _tests(root, notes)
     with suppress(InputError):
         if angle := log_number(
@@ -74,10 +78,9 @@ def _field(element: Element, suffix: str) -> str:
     return plain(element.findtext(f"{element.tag}_{suffix}"))
 
 
-def _layers(root: Element) -> list[Layer]:
+def _layers(root: Element, notes: list[str]) -> list[Layer]:
     for tag, (depth, name, symbol) in _LAYER_TAGS.items():
         elements = [each for each in root.iter(tag) if _field(each, depth) or _field(each, name)]
-        check_count(len(elements))
         layers: list[Layer] = []
         for number, element in enumerate(elements, 1):
             with located(f"layer {number}"):
@@ -85,6 +88,9 @@ def _layers(root: Element) -> list[Layer]:
                 if bottom is None:
                     raise InputError(f"{tag}_{depth} is blank; give the bottom depth")
             description = _field(element, name) or _field(element, symbol)
+            # Up to DTD 2.10, the second soil of alternating beds has a field of its own.
+            if name.endswith("1") and (second := _field(element, f"{name[:-1]}2")):
+                notes.append(f"layer {number} alternates with {second[:30]}, but is classed by {description[:30]}")
             layers.append(
                 Layer(layers[-1].bottom if layers else 0.0, bottom, classify(description), description)
             )
@@ -95,7 +101,6 @@ def _layers(root: Element) -> list[Layer]:
 
 def _tests(root: Element, notes: list[str]) -> list[Spt]:
     elements = [each for each in root.iter("標準貫入試験") if "".join(each.itertext()).strip()]
-    check_count(len(elements), "SPTs")
     readings = []
     for number, element in enumerate(elements, 1):
         with located(f"SPT {number}"):
@@ -151,7 +156,10 @@ def _water_levels(root: Element, notes: list[str]) -> list[float]:
                 f"the water level '{_field(element, '孔内水位')[:20]}' is not a number, and is left out"
             )
             continue
-        no_water = not level and re.search("無|なし", "".join(element.itertext()).replace("無水", ""))
+        no_water = not level and (
+            _field(element, "水位種別コード") == _NO_WATER
+            or re.search("無|なし", "".join(element.itertext()).replace("無水", ""))
+        )
         # -99.99, 999.99 and the like mark a missing reading.
         if level is not None and -50 < level < 900 and level not in (-9.99, 99.9, 99.99) and not no_water:
             levels.append(level)

@@ -33,7 +33,7 @@ _ENGLISH = _nouns(
     {
         "fill": r"made[ -]?ground|(?:back|land)?fill|top ?soil|embankment|concrete|tarmac\w*|(?:bit)?macadam|"
         r"asphalt|brick(?:s|work)?|cinders?|rubble|hardcore|sub-?base|pav(?:ing|ement)|slag|ballast|masonry",
-        "organic": r"peat|muck|gyttja|humus|organic (?:soils?|matter|clays?|silts?)|organics?$",
+        "organic": r"peat|muck|gyttja|humus|organic (?:soils?|matter|(?:\w+y )*(?:clay|silt)s?)|organics?$",
         "gravel": "gravels?|cobbles?|boulders?|shingle",
         "sand": "sands?",
         "silt": "silts?|loess",

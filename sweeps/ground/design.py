@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from pilecharts.sweeps.errors import InputError, located
-from pilecharts.sweeps.ground.hole import Hole
+from pilecharts.sweeps.ground.assume import FRICTIONLESS
+from pilecharts.sweeps.ground.hole import Hole, Layer
 from pilecharts.sweeps.units import to_number
 
 MOST_DIAMETERS = 12
@@ -48,6 +49,10 @@ def _quoted(text: str) -> str:
     return json.dumps(text, ensure_ascii=False)  # a JSON string is a TOML string
 
 
+def _is_idle(layer: Layer, soil: str) -> bool:
+    return layer.soil == soil and not any(layer.properties.get(name) for name in ("mu", "c", "phi"))
+
+
 def design_studies(hole: Hole, table: str, stem: str, pile: Pile) -> dict[str, str]:
     """The text of each study, by name. `table` is the editable CSV beside them."""
     depth = hole.layers[-1].bottom
@@ -55,6 +60,9 @@ def design_studies(hole: Hole, table: str, stem: str, pile: Pile) -> dict[str, s
     to = round(step * int(depth / step + 1e-9), 9)
     longest = min(to, max(LONGEST_LATERAL * pile.diameters[-1], 10.0))
     shortest = min(round(3 * pile.diameters[-1] + 1), longest / 2)
+
+    idle = [soil for soil in FRICTIONLESS if any(_is_idle(layer, soil) for layer in hole.layers)]
+    uncounted = f" No strength is counted where the soil is {' or '.join(idle)}: give it in the CSV." * bool(idle)
 
     def study(
         kind: str, title: str, model: str, outputs: list[str], inputs: str, chart: str, caption: str
@@ -90,7 +98,8 @@ caption = {_quoted(caption)}
             ["capacity", "inner_capacity", "outer_capacity"],
             f'{lengths}\n{wall}\ntip_method = "prandtl"  # the ground strength that caps the plug; or give q_u instead',
             'x = "capacity"\nx_scale = "linear"',
-            "No safety factor. The tip is judged by its own layer alone: do not rely on a peak in a thin layer.",
+            "No safety factor. The tip is judged by its own layer alone: do not rely on a peak in a thin layer."
+            + uncounted,
         ),
         "friction": study(
             "friction",
@@ -108,7 +117,7 @@ caption = {_quoted(caption)}
             ["deflection", "max_moment", "max_bending_stress"],
             f"L = {{ from = {shortest:.9g}, to = {longest:.9g}, num = 100 }}\n{wall}\n"
             f'H = {pile.load:.9g}\nhead = "free"  # or "fixed"',
-            'x = "deflection"\nx_scale = "log"',
+            'x = "deflection"\nx_scale = "log"\n' + f"y_limits = [0, {longest:.9g}]",
             "The soil is linear, so the deflection is proportional to H. Large deflections are understated.",
         ),
     }

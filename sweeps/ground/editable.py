@@ -2,7 +2,8 @@
 
 import csv
 import io
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from pilecharts.sweeps.ground.assume import Soils, assume, is_by_class
@@ -19,6 +20,8 @@ def completed(hole: Hole, soils: Soils | None = None) -> Hole:
         own = {name for name in PROPERTIES if name in layer.properties or is_by_class(layer, name, soils)}
         usual = ("c", "phi") if layer.soil in ("clay", "silt", "organic") else ("mu",)
         wanted = {"N", "gamma", "nu", *own, *(() if own & {"mu", "c", "phi"} else usual)}
+        if "c" not in own:
+            wanted.add("phi")  # the bearing at a pile's tip needs it
         found = {
             name: assume(hole, index, name, soils)
             for name in PROPERTIES
@@ -42,13 +45,14 @@ def columns(holes: Sequence[Hole], always: Sequence[str] = ()) -> list[str]:
     return [name for name in dict.fromkeys((*USUAL, *PROPERTIES)) if name in present or name in always]
 
 
-def assumptions(hole: Hole) -> list[str]:
-    """One line for each reason, like "gamma, nu: default for fill"."""
+def assumptions(hole: Hole, spell: Callable[[str], str] = str) -> list[str]:
+    """One line for each reason, like "gamma, nu: default for the class". `spell` writes a property's name."""
     names: dict[str, dict[str, None]] = {}
     numbers: dict[str, list[str]] = {}
     for number, layer in enumerate(hole.layers, 1):
         for name, reason in layer.assumed.items():
-            names.setdefault(reason, {})[name] = None
+            reason = re.sub(r"^(default|from the soils table) for .*", r"\1 for the class", reason)
+            names.setdefault(reason, {})[spell(name)] = None
             if name == "N":
                 numbers.setdefault(reason, []).append(str(number))
     places = {why: f" in layer{'s' * (len(each) > 1)} {', '.join(each)}" for why, each in numbers.items()}

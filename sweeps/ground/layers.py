@@ -10,12 +10,12 @@ from pilecharts.sweeps.errors import InputError, located, unknown
 from pilecharts.sweeps.ground.classify import may_be_fill
 from pilecharts.sweeps.ground.hole import SOILS, Hole, Layer, Spt
 from pilecharts.sweeps.ground.properties import PROPERTIES
-from pilecharts.sweeps.ground.spt import CAP
+from pilecharts.sweeps.ground.spt import CAP, NOTHING_RECORDED
 from pilecharts.sweeps.sheet_header import plain
 
 MAX_LAYERS = 5000
 MAX_DEPTH = 10_000.0
-_TOLERANCE = 1e-6
+TOLERANCE = 1e-6
 
 Holes = dict[str, Hole | InputError]
 """A file's holes by id. A faulty one is kept as its error, so that it blocks no other."""
@@ -70,17 +70,17 @@ def _check_depths(layer: Layer, above: float, index: int) -> None:
         raise InputError(
             f"{top:g} to {bottom:g} m is impossible; give depths below the surface, positive downward"
         )
-    if bottom <= top + _TOLERANCE:
+    if bottom <= top + TOLERANCE:
         raise InputError(
             f"its bottom ({bottom:g} m) is not below its top ({top:g} m); list the layers from the surface "
             "down, by depth and not by level"
         )
-    if top > above + _TOLERANCE:
+    if top > above + TOLERANCE:
         after = f"layer {index}" if index else "the surface"
         raise InputError(
             f"there is a gap from {above:g} to {top:g} m, between {after} and this layer; close it"
         )
-    if top < above - _TOLERANCE:
+    if top < above - TOLERANCE:
         raise InputError(
             f"it starts at {top:g} m and overlaps layer {index}, which ends at {above:g} m; mend one"
         )
@@ -126,6 +126,7 @@ def logged_hole(
         notes.append(f"{len(layers) - len(thick)} of the logged layers have no thickness, and are left out")
     layers = checked(thick)
     tests = sorted(tests, key=lambda test: test.depth)
+    check_count(len(tests), "SPTs")
     if tests and tests[0].depth < 0:
         raise InputError(f"an SPT at {tests[0].depth:g} m is above the surface; mend the log")
     layers = [
@@ -153,6 +154,7 @@ def _test_notes(tests: Sequence[Spt], layers: Sequence[Layer]) -> Iterable[str]:
             [t for t in tests if t.refusal],
             f"met refusal; short drives are scaled to 300 mm, up to N = {CAP:g}",
         ),
+        ([t for t in tests if t.note == NOTHING_RECORDED], "show no blows and no penetration, and count as 0"),
         ([t for t in tests if t.N is None], "gave no result, and count in no layer's N"),
         ([t for t in tests if _is_below(t, layers)], "lie below the last layer, and count in no layer's N"),
     ):

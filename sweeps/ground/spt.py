@@ -11,6 +11,7 @@ CAP = 100.0
 """The most that a short drive is scaled up to."""
 REFUSAL = 50.0
 """The blows at which a test is usually stopped."""
+NOTHING_RECORDED = "no blows and no penetration"
 
 SANK = re.compile(r"自沈|\bs[aiu]nk|self[- ]?weight|own weight|weight of|\bWO[HR]\b", re.IGNORECASE)
 REFUSED = re.compile(r"不能|不可|反発|refus|bounc|no pen|^(?:R|ref\.?)$", re.IGNORECASE)
@@ -31,8 +32,10 @@ def from_blows(depth: float, blows: float | None, penetration: float | None, rem
     if not blows:
         if refused and not SANK.search(remark):
             return Spt(depth, REFUSAL, "refusal, with no count of blows", refusal=True, drive=0.0)
-        if SANK.search(remark) or blows == 0:
+        if SANK.search(remark):
             return Spt(depth, 0.0, "no blows")
+        if blows == 0:
+            return Spt(depth, 0.0, NOTHING_RECORDED if penetration == 0 else "no blows")
         return Spt(depth, None, "no result")
     if penetration == 0 and (refused or blows >= REFUSAL):
         return Spt(depth, max(CAP, blows), f"{blows:g} blows for no penetration", refusal=True, drive=0.0)

@@ -101,7 +101,10 @@ def read_gauges(readings: Any, notes: list[str]) -> Gauges:
     if not np.isfinite(strain).any():
         raise InputError("no gauge has a reading; fill in the strains")
     # No gauge resolves 0.05 microstrain, and no pile is elastic at 5%.
-    scale = 1e-6 if np.nanpercentile(np.abs(strain), 75) > 0.05 else 1.0
+    # Only gauges that move have a say, since a dead one may read 0 or -9999 throughout.
+    moves = np.fmax.reduce(strain) - np.fmin.reduce(strain)
+    sizes = moves[moves > 0] if (moves > 0).any() else np.abs(strain[np.isfinite(strain)])
+    scale = 1e-6 if np.median(sizes) > 0.05 else 1.0
     return Gauges(
         positive_way(load),
         positive_way(head - head[0] * (load[0] == 0)),

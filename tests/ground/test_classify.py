@@ -20,7 +20,7 @@ NAMES = {
     "Soft slightly organic CLAY|Stiff CLAY with fissures infilled with sand|Stiff CLAY, fragments of brick|"
     "Firm sandy gravelly CLAY. Gravel is of chalk|Soft grey CLAY 軟",
     "organic": "腐植土|有機質土|高有機質土|泥炭|有機質シルト|砂混じり腐植土|Pt|OH|Fibrous PEAT|"
-    "Soft organic CLAY|Organic soil",
+    "Soft organic CLAY|Black ORGANIC SILTY CLAY|Organic soil",
     "fill": "盛土|埋土（砂）|砂(盛土)|表土|盛土・砂質シルト|埋め戻し土|アスファルト|"
     "MADE GROUND - loose SAND|Fill|Sand fill|"
     "Dense brown silty sand fill|Firm CLAY. (MADE GROUND)|Possible MADE GROUND: gravelly SAND|TOPSOIL|"

@@ -4,12 +4,15 @@ from pathlib import Path
 
 import pytest
 
+import pilecharts
 from pilecharts.sweeps.errors import InputError
 from pilecharts.sweeps.ground.read import read_ground
 
 EXAMPLES = Path(__file__).parents[2] / "examples" / "ground"
 TAGS = {
     "1.10": ("地質区分", "深度", "地質名称1"),
+    "2.00": ("土質岩種区分", "下端深度", "土質岩種区分1"),
+    "2.01": ("土質岩種区分", "下端深度", "土質岩種区分1"),
     "2.10": ("土質岩種区分", "下端深度", "土質岩種区分1"),
     "3.00": ("岩石土区分", "下端深度", "岩石土名"),
     "4.00": ("工学的地質区分名現場土質名", "下端深度", "工学的地質区分名現場土質名"),
@@ -123,6 +126,8 @@ def test_entities_are_refused(read, tmp_path, entity):
         (boring(layers=[("x", "砂")]), "layer 1: the bottom depth 'x'"),
         (boring(layers=[]), "no layers"),
         (boring(layers=[(n + 1, "砂") for n in range(5001)]), "limit of 5,000"),
+        (boring(tests=[(3, 5, 30)] * 5001), "5,001 SPTs"),
+        (ags(GEOL=SAND) + '"GROUP","ISPT"\n' + '"DATA"\n' * 100_000, "limit of 100,000 rows"),
         (boring() + " " * 10_000_000, "limit of 10 MB"),
         ("<html></html>", "not a boring log"),
         ('"**PROJ"\n"*PROJ_ID"', "AGS 3"),
@@ -173,6 +178,14 @@ STEPS = {"INC3": 20, "INC4": 20, "INC5": 10, "PEN1": 75, "PEN2": 75, "PEN3": 75,
         ({"REP": "50 for 0mm"}, 100),
         ({"SEAT": 25, "MAIN": 0, "NVAL": 0, "NPEN": 20}, 100),
         ({"NPEN": 60}, 50),
+        ({"NVAL": 0, "NPEN": 60}, 50),
+        ({"NVAL": 0, "NPEN": 300}, 0),
+        ({"SEAT": 20, "MAIN": 0, "NPEN": 30}, 100),
+        ({"SEAT": 2, "MAIN": 0, "NPEN": 450}, 0),
+        ({"SWP": 450}, 0),
+        ({"SWP": 400, "NPEN": 400}, 0),
+        ({"SWP": 100, "NVAL": 3, "NPEN": 450}, 3),
+        ({"REP": "50 BLOWS for 200mm"}, 75),
         ({"TYPE": "S"}, None),
     ],
     ids=str,
@@ -193,19 +206,61 @@ def test_ags_layers_are_sorted_and_fall_back_on_the_legend(read):
     assert hole.water_table == 2
 
 
+@pytest.mark.parametrize(
+    ("fields", "soil"),
+    [
+        ({"DESC": "Loose brown SAND", "LEG": "102"}, "fill"),
+        ({"DESC": "Loose brown SAND", "LEG": "MG"}, "fill"),
+        ({"DESC": "Loose brown SAND", "LEG": "401", "GEOL": "Made Ground"}, "fill"),
+        ({"DESC": "Loose brown SAND (possibly MADE GROUND)", "LEG": "102"}, "sand"),
+        ({"DESC": "Loose brown SAND", "LEG": "201", "GEOL": "London Clay"}, "sand"),
+        ({"LEG": "203"}, "clay"),
+        ({"DESC": "Hard strata", "LEG": "803"}, "rock"),
+        ({"DESC": "No recovery", "LEG": "999"}, "unknown"),
+    ],
+    ids=str,
+)
+def test_ags_codes_speak_for_made_ground_and_where_the_description_does_not(read, fields, soil):
+    legend = [{"HDNG": "GEOL_LEG", "CODE": "MG", "DESC": "MADE GROUND"}]
+    assert read(ags(ABBR=legend, GEOL=[{"TOP": 0, "BASE": 3, **fields}]))[0].layers[0].soil == soil
+
+
+def test_what_ags_leaves_unlogged_is_unknown_and_keeps_its_tests(read):
+    rows = [{"TOP": 1, "BASE": 2, "DESC": "SAND"}, {"TOP": 4, "BASE": 6, "DESC": "CLAY"}]
+    (hole,) = read(ags(GEOL=rows, ISPT=[{"TOP": 3, "NVAL": 9}]))
+    assert [(layer.bottom, layer.soil, layer.properties.get("N")) for layer in hole.layers] == [
+        (1, "unknown", None),
+        (2, "sand", None),
+        (4, "unknown", 9),
+        (6, "clay", None),
+    ]
+    assert "nothing is logged from 2 to 4 m" in hole.warnings[1]
+
+
+def test_a_boring_log_reports_its_doubts(read):
+    dry = element("孔内水位", {"孔内水位": "0.00", "水位種別コード": 91})
+    beds = element("土質岩種区分", {"下端深度": 12, "土質岩種区分1": "砂", "土質岩種区分2": "シルト"})
+    (hole,) = read(boring("2.10", [(3.15, 0, 0)]).replace("</コア情報>", f"{beds}{dry}</コア情報>"))
+    assert hole.water_table is None
+    assert "layer 3 alternates with シルト" in hole.warnings[0]
+    assert "3.15 m show no blows and no penetration" in hole.warnings[1]
+
+
 def test_ags_units_are_honoured(read):
     text = ags(GEOL=SAND).replace('"DATA"', '"UNIT","","ft","ft",""\r\n"DATA"')
     assert read(text)[0].layers[0].bottom == 3.048
 
 
-def test_a_faulty_hole_blocks_no_other(read):
-    text = ags(GEOL=[*SAND, {"LOCA_ID": "B", "TOP": 0, "BASE": 2}, {"LOCA_ID": "B", "TOP": 3, "BASE": 5}])
+def test_a_faulty_hole_blocks_no_other(read, tmp_path):
+    text = ags(GEOL=[*SAND, {"LOCA_ID": "B", "TOP": 0, "BASE": 2}, {"LOCA_ID": "B", "TOP": 1, "BASE": 5}])
     (hole,) = read(text)
     assert hole.id == "A"
-    assert "hole B is left out: layer 2: there is a gap from 2 to 3 m" in hole.warnings[-1]
+    assert "hole B is left out: layer 2: it starts at 1 m and overlaps" in hole.warnings[-1]
     assert read(text, hole="a")[0].warnings == hole.warnings[:-1]
     with pytest.raises(InputError, match="hole B: layer 2"):
         read(text, hole="B")
+    with pytest.raises(InputError, match="hole B: layer 2"):
+        pilecharts.calc("spt-friction", {"profile": tmp_path / "log.dat", "hole": "B", "D_outer": 1, "L": 1})
     with pytest.raises(InputError, match="unknown hole 'C'"):
         read(text, hole="C")
 

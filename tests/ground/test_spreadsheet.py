@@ -31,6 +31,20 @@ def workbook(*tables):
     return data.getvalue()
 
 
+def test_a_stray_byte_spoils_only_its_own_cell():
+    data = "径,slip\n0.6,壁面ですべる".encode() + b"\xe9\n"
+    assert parse_sheets(data, recognise)[0].numbers("D", "m") == [0.6]
+
+
+def test_a_nul_is_named_and_not_taken_for_utf_16():
+    with pytest.raises(InputError, match="line 22 holds a NUL"):
+        sheet("D,slip\n" + "0.6,wall\n" * 20 + "0.6,wall\0\n")
+
+
+def test_a_table_pasted_with_its_code_fence():
+    assert sheet("```csv\nD,load\n0.6,5\n```\n").numbers("D", "m") == [0.6]
+
+
 def rewritten(data, old, new):
     source, result = zipfile.ZipFile(io.BytesIO(data)), io.BytesIO()
     assert any(old in source.read(name) for name in source.namelist())

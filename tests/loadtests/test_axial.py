@@ -90,6 +90,18 @@ def test_dead_gauges_are_skipped_and_reported(dead, reason, faces, bending):
     assert f"gauge A at 3 m {reason}" in test.attrs["warnings"]
 
 
+def test_dead_gauges_do_not_decide_the_unit_of_strain():
+    readings = CLEAN * np.r_[1, 1, [1e-6] * 12]
+    readings[[f"strain {z} m {face}" for z in (2, 4) for face in "AB"]] = -9999.0
+    assert axial(readings, PILE)["f_m"] == pytest.approx(F_M, rel=0.005)
+
+
+def test_a_design_profile_gives_the_friction_between_gauges():
+    ground = [{"bottom": 2.5, "soil": "sand", "N": 10}, {"bottom": 7, "soil": "sand", "N": 20}]
+    test = axial(CLEAN, {**PILE, "profile": ground, "b": 0.9})
+    np.testing.assert_allclose(test["design_f_m"], 2 * 0.9 * np.array([10, 10, 15, 20, 20, 20]))
+
+
 def test_a_test_that_never_slips_has_no_f_m():
     test = axial(axial_readings(moves=(0, 0.0002, 0.0004, 0.0006)), PILE)
     assert test["C_s"] == pytest.approx(C_S, rel=0.005)
