@@ -43,7 +43,7 @@ def draw_nomogram(paper: Paper, nomogram: Nomogram, subject: Subject, example: E
             paper.lines([outline(part)], 0.5)
             paper.place(Label(name, TITLE_SIZE, np.array([part.left + 3, part.top - 3.5])), bold=True)
 
-    path = dotted(example.lines)
+    path = dotted(example.strokes)
 
     def place(label: Label) -> None:
         paper.place(label, bbox=_BACKING if label.covers(path) else None)
@@ -152,7 +152,7 @@ def _guides(frame: Frame) -> list[Floats]:
 
 
 def _draw_example(paper: Paper, example: Example, colour: str, is_coaxial: bool) -> None:
-    lines = [line[[0, -1]] for line in example.lines]
+    lines = example.strokes
     paper.lines(lines, 1.0 if is_coaxial else 0.6, False, colors=colour, linestyles=[(0, (6, 3))], zorder=3)
     points = np.vstack(example.lines)
     paper.ax.plot(

@@ -9,8 +9,8 @@ from pilecharts.sweeps.nomograms.relation import Relation
 from pilecharts.sweeps.nomograms.ticks import LABELLED
 from pilecharts.sweeps.values import Floats
 
-# Off the middle, and unlike each other, so that the example's lines do not lie on one another.
-_COORDINATES = (-0.35, 0.45, 0.2, -0.2, 0.35, -0.45)
+_CANDIDATES = 400
+_CLEAR_ANGLE = np.radians(10)
 
 
 @dataclass(frozen=True)
@@ -21,18 +21,42 @@ class Example:
     lines: list[Floats]
     """The points along each step's line."""
 
+    @property
+    def strokes(self) -> list[Floats]:
+        """Each line's two ends. The answer may lie beyond the two points that the ruler joins."""
+        along = [line @ (line[-1] - line[0]) for line in self.lines]
+        return [line[[np.argmin(at), np.argmax(at)]] for line, at in zip(self.lines, along, strict=True)]
+
 
 def worked_example(nomogram: Nomogram, relation: Relation) -> Example:
-    inputs = {}
-    for span, wanted in zip(relation.inputs, _COORDINATES, strict=False):
+    """Labelled values, as round as can be, whose lines do not lie on one another."""
+    random, tried = np.random.default_rng(0), {}
+    for span in relation.inputs:
         scale = nomogram.scales[span.name]
         labelled = scale.values[scale.ranks == LABELLED]
-        labelled = labelled[1:-1] if len(labelled) > 2 else labelled
-        inputs[span.name] = float(labelled[np.abs(span.coordinate(labelled) - wanted).argmin()])
-    reading = nomogram.read({name: np.array([value]) for name, value in inputs.items()})
+        inner = labelled[np.abs(span.coordinate(labelled)) < 0.75]
+        tried[span.name] = random.choice(inner if inner.size else labelled, _CANDIDATES)
+    reading = nomogram.read(tried)
+    figures = sum(np.array([_figures(value) for value in values]) for values in tried.values())
+    best = int(np.argmin(figures - 20 * _clarity(reading.lines)))
+    inputs = {name: float(values[best]) for name, values in tried.items()}
     return Example(
         inputs,
-        {name: float(values[0]) for name, values in reading.values.items() if name not in inputs},
+        {name: float(values[best]) for name, values in reading.values.items() if name not in inputs},
         float(relation.exact(np.array([list(inputs.values())]))[0]),
-        [line[:, 0] for line in reading.lines],
+        [line[:, best] for line in reading.lines],
     )
+
+
+def _figures(value: float) -> int:
+    return len(f"{abs(value):.8e}".partition("e")[0].replace(".", "").rstrip("0"))
+
+
+def _clarity(lines: list[Floats]) -> Floats:
+    """From 0 to 1 for each candidate: how well each line stands apart from the two before it."""
+    directions = [np.angle((line[-1] - line[0]) @ [1, 1j]) for line in lines]
+    clarity = np.ones(len(directions[0]))
+    for place, direction in enumerate(directions):
+        for earlier in directions[max(place - 2, 0) : place]:
+            clarity = np.minimum(clarity, np.abs(np.sin(direction - earlier)) / _CLEAR_ANGLE)
+    return clarity

@@ -102,14 +102,14 @@ def _ruler_steps(subject: Subject, nomogram: Alignment) -> list[str]:
     for place, step in enumerate(nomogram.steps, 1):
         start, stop, result = (symbol_of(subject, key) for key in (step.start, step.stop, step.result))
         if step.result in nomogram.turning_lines:
-            english, japanese = f"mark the crossing on {result}", f"{result} との交点に印を付ける"
+            english, japanese = f"mark it on {result}", f"{result} との交点に印を付ける"
         else:
             english, japanese = f"read {result}", f"{result} を読む"
         lead = f"{place}. " if len(nomogram.steps) > 1 else ""
         lines.append(
             lead
             + say(
-                f"{f'In part {part}, lay' if part else 'Lay'} a ruler from {start} to {stop}, and {english}.",
+                f"{f'In part {part}, lay' if part else 'Lay'} a ruler through {start} and {stop}, and {english}.",
                 f"{f'{part} で ' if part else ''}{start} と {stop} を直線で結び、{japanese}。",
             )
         )

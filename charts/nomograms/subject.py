@@ -110,20 +110,21 @@ class Subject:
 
     @cached_property
     def idle_constants(self) -> list[str]:
-        """Those that the model needs and this output does not. Listing them would suggest a limit on the chart."""
+        """Those that this output does not depend on. Listing them would suggest a limit on the chart."""
         stored = np.tile(self._sample[:50], (len(_TRIAL_FACTORS), 1))
         expected = self._evaluate(stored)[0]
 
         def is_idle(name: str, value: Any) -> bool:
-            if not isinstance(value, float) or value == 0:
+            if not isinstance(value, float):
                 return False
             try:
-                found = self._evaluate(stored, {name: value * np.repeat(_TRIAL_FACTORS, 50)})[0]
+                found = self._evaluate(stored, {name: (value or 1.0) * np.repeat(_TRIAL_FACTORS, 50)})[0]
             except InputError:
                 return False
             return np.allclose(found, expected, rtol=1e-12, atol=0)
 
-        return [name for name, value in self.constants.items() if is_idle(name, value)]
+        fixed = {str(name): entry.item() for name, entry in self.data.coords.items() if not entry.dims}
+        return [name for name, value in fixed.items() if name != "case" and is_idle(name, value)]
 
     def _evaluate(self, stored: Floats, changed: Mapping[str, Floats] | None = None) -> tuple[Floats, Notes]:
         inputs = {**self.constants, **(changed or {}), **dict(zip(self.inputs, stored.T, strict=True))}

@@ -21,6 +21,9 @@ from pilecharts.sweeps.values import Floats
 
 INPUT_COUNTS = {"auto": (2, 6), "fitted": (2, 2), "parallel": (2, 6), "coaxial": (3, 5)}
 _SHRINKING = (0.8, 0.6, 0.45, 0.3, 0.15)
+_GOOD = 0.01
+"""Until a layout reads this well, the next is tried, however loose the tolerance."""
+_WORTH_OFFERING = 0.05
 _CURVES = 'draw a curve chart (kind = "curves")'
 
 
@@ -39,9 +42,8 @@ class _Form:
     """A way to draw the relation, and how far it is from exact before any tick is drawn."""
 
     misfit: float
-    draw: Callable[[Frame], Nomogram | None]
-    may_turn: bool = False
-    """Whether it can gain from turning the paper."""
+    layouts: Sequence[tuple[Callable[[Frame], Nomogram | None], Frame]]
+    """The ways to lay it out, the easiest to read first."""
 
 
 def design(
@@ -49,15 +51,16 @@ def design(
 ) -> Design:
     """A nomogram within the tolerance, in one of `frames`: the paper upright, then on its side.
 
-    Otherwise raises InputError, naming what does work: narrower ranges, or the `larger` frames of A3.
+    Otherwise raises InputError, naming what does work: narrower ranges, the `larger` frames of A3,
+    or a looser tolerance.
     """
 
-    def works(spans: tuple[Span, ...], room: Sequence[Frame] = frames) -> bool:
+    def works(spans: tuple[Span, ...], room: Sequence[Frame] = frames, within: float = tolerance) -> bool:
         try:
-            found = _best(replace(relation, inputs=spans), method, tolerance, room, thorough=False)
+            found = _best(replace(relation, inputs=spans), method, within, room, thorough=False)
         except InputError:
             return False
-        return bool(found and found.meets(tolerance))
+        return bool(found and found.meets(within))
 
     try:
         best = _best(relation, method, tolerance, frames, thorough=True)
@@ -69,10 +72,16 @@ def design(
         ) from None
     if best and best.meets(tolerance):
         return best
-    on_a3 = ['use paper = "A3"'] if larger and works(relation.inputs, larger) else []
+    others = ['use paper = "A3"'] if larger and works(relation.inputs, larger) else []
+    if best:
+        # The search for its worst ruler may have stopped at the first that failed.
+        best = replace(best, accuracy=measure(best.nomogram, relation))
+        error = best.accuracy.geometric
+        if error <= _WORTH_OFFERING and works(relation.inputs, within=error):
+            others.append(f'accept that error with tolerance = "{100 * error:g}%"')
     options = list(_narrower(relation, best.accuracy.worst if best else None))
     raise InputError(
-        f"{_shortfall(relation, best, method, tolerance)}. {_remedy(relation, options, works, on_a3)}"
+        f"{_shortfall(relation, best, method, tolerance)}. {_remedy(relation, options, works, others)}"
     )
 
 
@@ -91,27 +100,31 @@ def _best(
             )
     designs: list[Design] = []
 
-    def attempt(form: _Form) -> bool:
-        for frame in frames if form.may_turn and form.misfit < tolerance else frames[:1]:
-            if nomogram := form.draw(frame):
+    def attempt(form: _Form) -> Design | None:
+        for draw, frame in form.layouts if form.misfit < tolerance else form.layouts[:1]:
+            if nomogram := draw(frame):
                 designs.append(Design(nomogram, measure(nomogram, relation, 1.5 * tolerance), frame))
-                if designs[-1].meets(tolerance):
-                    return True
-        return False
+                if designs[-1].meets(min(tolerance, _GOOD)):
+                    break
+        return _closest([found for found in designs if found.meets(tolerance)])
 
     inexact = []
-    for form in _forms(relation, method, tolerance):
+    for form in _forms(relation, method, tolerance, frames):
         if form.misfit > tolerance / 5:
             inexact.append(form)
-        elif attempt(form):
-            return designs[-1]
+        elif found := attempt(form):
+            return found
     for form in sorted(inexact, key=lambda form: form.misfit):
-        if (form.misfit < 1.5 * tolerance or (thorough and not designs)) and attempt(form):
-            return designs[-1]
+        if (form.misfit < 1.5 * tolerance or (thorough and not designs)) and (found := attempt(form)):
+            return found
+    return _closest(designs)
+
+
+def _closest(designs: Sequence[Design]) -> Design | None:
     return min(designs, key=lambda found: found.accuracy.geometric, default=None)
 
 
-def _forms(relation: Relation, method: str, tolerance: float) -> Iterator[_Form]:
+def _forms(relation: Relation, method: str, tolerance: float, frames: Sequence[Frame]) -> Iterator[_Form]:
     """The easiest to read come first."""
 
     def allows(name: str) -> bool:
@@ -119,14 +132,19 @@ def _forms(relation: Relation, method: str, tolerance: float) -> Iterator[_Form]
         return method in ("auto", name) and least <= len(relation.inputs) <= most
 
     if allows("parallel") and (single := one_sum(relation)).is_drawable:
-        yield _Form(single.misfit, partial(parallel_chart, single), may_turn=len(relation.inputs) > 3)
+        wanted = frames if len(relation.inputs) > 3 else frames[:1]
+        yield _Form(single.misfit, [(partial(parallel_chart, single), frame) for frame in wanted])
     if allows("fitted"):
         fits = fit_curves(relation, tolerance)
-        yield _Form(min(fit.misfit for fit in fits), partial(fitted_chart, relation, fits))
+        yield _Form(min(fit.misfit for fit in fits), [(partial(fitted_chart, relation, fits), frames[0])])
     if allows("parallel") and (double := two_sums(relation, tolerance)):
-        yield _Form(double.misfit, partial(parallel_chart, double), may_turn=True)
+        layouts = [(partial(parallel_chart, double), frame) for frame in frames]
+        # Few scales also fit abreast on an upright sheet, where they are twice as long but rulers lie steeply.
+        if all(len(part.terms) <= 3 for part in double.sums):
+            layouts.append((partial(parallel_chart, double, abreast=True), frames[0]))
+        yield _Form(double.misfit, layouts)
     if allows("coaxial") and (chain := find_chain(relation, tolerance)):
-        yield _Form(chain.misfit, partial(coaxial_chart, relation, chain))
+        yield _Form(chain.misfit, [(partial(coaxial_chart, relation, chain), frames[0])])
 
 
 def _shortfall(relation: Relation, best: Design | None, method: str, tolerance: float) -> str:

@@ -25,7 +25,7 @@ _LABEL_ROOM, _LINE_ROOM = 16.0, 8.0
 """mm needed to the left of a graduated scale, and of a turning line."""
 
 
-def parallel_chart(separation: Separation, frame: Frame) -> Alignment | None:
+def parallel_chart(separation: Separation, frame: Frame, abreast: bool = False) -> Alignment | None:
     """None if the scales do not fit side by side."""
     scales: dict[str, Scale] = {}
     turning_lines: dict[str, Floats] = {}
@@ -36,7 +36,7 @@ def parallel_chart(separation: Separation, frame: Frame) -> Alignment | None:
         scales[key] = scale
         return key
 
-    halves = _halves(frame) if len(separation.sums) > 1 else ()
+    halves = _halves(frame, abreast) if len(separation.sums) > 1 else ()
     for part, panel in zip(separation.sums, halves or [frame], strict=True):
         # The turning lines grow as they go, so the short terms come first.
         part = replace(part, terms=tuple(sorted(part.terms, key=lambda term: round(abs(term.rise), 6))))
@@ -64,10 +64,10 @@ def _upright(term: Term, x: float, y: float, modulus: float) -> Place:
     return lambda along: np.column_stack([np.full(len(along), x), y + modulus * (term(along) - term.middle)])
 
 
-def _halves(frame: Frame) -> tuple[Frame, Frame]:
-    """Two sums lie one above the other on an upright sheet, and side by side on a wide one."""
+def _halves(frame: Frame, abreast: bool) -> tuple[Frame, Frame]:
+    """Two sums lie one above the other on an upright sheet, and abreast on a wide one or on request."""
     width, height = frame.size
-    if width > 1.4 * height:
+    if abreast or width > 1.4 * height:
         return replace(frame, right=frame.left + width / 2), replace(frame, left=frame.left + width / 2)
     # The answer's scale needs the length more.
     divide = frame.bottom + 0.55 * height

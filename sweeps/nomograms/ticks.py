@@ -19,6 +19,8 @@ TICK_GAP = 1.0
 LABEL_GAP = 4.6
 """The least distances, in mm. A label beside the end of a scale may be as near as `_END_GAP`."""
 _END_GAP = 3.2
+_SQUEEZE = 0.75
+"""Ticks may come this much closer where two labels would otherwise have none between them."""
 
 _TENTHS, _FIFTHS, _HALVES = tuple(range(11)), (0, 2, 4, 6, 8, 10), (0, 5, 10)
 _DECADE = (0, 1, 2, 5, 10)
@@ -52,7 +54,11 @@ def graduate(
     labels = ruler.labels()
     ranks = dict.fromkeys(labels, LABELLED)
     for start, stop in itertools.pairwise(labels):
-        ranks |= ruler.between(start, stop, gap)
+        ranks |= ruler.between(start, stop, gap) or ruler.between(start, stop, _SQUEEZE * gap)
+    zero, near_end = Decimal(0), min(labels[0], labels[-1], key=abs)
+    if ranks.get(zero, LABELLED) != LABELLED:
+        # A scale that runs on just past 0 has room for one label there, and 0 is the one that is read.
+        ranks[zero], ranks[near_end] = LABELLED, MINOR
     values = sorted(ranks)
     return np.array(values, dtype=float) + 0.0, np.array([ranks[value] for value in values])
 
