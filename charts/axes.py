@@ -6,7 +6,9 @@ from typing import Any, Literal
 
 import numpy as np
 from matplotlib import ticker
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 from pydantic import Field
 
 from pilecharts.charts import text
@@ -216,8 +218,32 @@ def size_in_points(ax: Axes) -> np.ndarray:
     return np.array([ax.bbox.width, ax.bbox.height]) * 72 / ax.figure.dpi
 
 
+class _FineGrid(Artist):
+    """The minor grid lines of one side, as one path. As Matplotlib's ticks they took a third of a chart's time."""
+
+    zorder = 0.4
+
+    def __init__(self, ax: Axes, side: Side, locator: ticker.Locator) -> None:
+        super().__init__()
+        self._ax, self._side, self._locator = ax, side, locator
+        locator.set_axis(ax.xaxis if side == "x" else ax.yaxis)
+        self.set_in_layout(False)
+
+    def draw(self, renderer: Any) -> None:
+        ax, upright = self._ax, self._side == "x"
+        low, high = sorted(ax.get_xlim() if upright else ax.get_ylim())
+        at = np.array([value for value in self._locator() if low < value < high])
+        along, across = np.repeat(at, 3), np.tile([0, 1, np.nan], len(at))
+        line = Line2D(along, across, **MINOR_GRID) if upright else Line2D(across, along, **MINOR_GRID)
+        line.set(figure=ax.figure, solid_capstyle="butt")
+        line.set_transform(ax.get_xaxis_transform() if upright else ax.get_yaxis_transform())
+        line.draw(renderer)
+
+
 def frame(ax: Axes, x: Axis, y: Axis) -> None:
     """Box, grid, ticks and labels, for the size that the Axes now has."""
+    for earlier in [artist for artist in ax.artists if isinstance(artist, _FineGrid)]:
+        earlier.remove()
     for side, axis, length in zip(SIDES, (x, y), size_in_points(ax), strict=True):
         limits = axis.limits[::-1] if axis.downward else axis.limits
         ax.set(**{f"{side}scale": "log" if axis.log else "linear"})
@@ -225,18 +251,16 @@ def frame(ax: Axes, x: Axis, y: Axis) -> None:
         target = ax.xaxis if side == "x" else ax.yaxis
         major, minor, formatter = ticks(axis, length, side)
         target.set_major_locator(major)
-        target.set_minor_locator(minor)
+        target.set_minor_locator(ticker.NullLocator())
+        ax.add_artist(_FineGrid(ax, side, minor))
         target.set_major_formatter(formatter)
-        target.set_minor_formatter(ticker.NullFormatter())
         text.write(target.label, "\n".join(label_lines(axis, length))).set_fontsize(AXIS_SIZE)
         if axis.words:
             for label in target.get_ticklabels():
                 label.set_parse_math(False)
     families = text.font_families()
     ax.tick_params(direction="in", pad=TICK_PAD, labelsize=LABEL_SIZE, labelfontfamily=families)
-    ax.tick_params(which="minor", bottom=False, left=False)
     ax.grid(True, which="major", **MAJOR_GRID)
-    ax.grid(True, which="minor", **MINOR_GRID)
     ax.set_axisbelow(True)
 
 

@@ -25,7 +25,7 @@ _MOST_BOLD_CURVES = 10
 
 def check(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> None:
     series = plan(spec, dataset, overlays, read=False)
-    summarised(spec, dataset, read=False)
+    summarised(spec, dataset, overlays, read=False)
     groups = _groups(spec, series)
     places = panels.places(spec, series[0].data, len(groups))
     for group in groups:
@@ -60,7 +60,7 @@ def picture(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> Picture:
     if spec.kind == "depth" and series[0].y in _DEPTHS_IN_GROUND:
         _add_soil(series, places, by_group[-1])
     drawn = [(one.label or notes.meaning(one.data, one.value, spec.wording), one.data) for one in series]
-    result.notes = notes.sheet_notes(spec, key, drawn, summarised(spec, dataset, read=True))
+    result.notes = notes.sheet_notes(spec, key, drawn, summarised(spec, dataset, overlays, read=True))
     result.assumed = soil.assumed_line(soil.holes_of(series[0].data), spec.wording)
     return result
 

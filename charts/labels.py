@@ -106,9 +106,10 @@ class Labels(Artist):
 def _backing(x: float, y: float, width: float, height: float, size: float) -> Path:
     """Wider than the text, so that the end of a curve is not taken for a minus sign."""
     pad = size * _END_GAP / LABEL_SIZE
-    return (
-        Affine2D().scale(width + 2 * pad, height).translate(x - pad, y).transform_path(Path.unit_rectangle())
-    )
+    # A letter or two stands upright, so its curve may come from above and below.
+    rise = pad if width < 2 * size else 0
+    box = Affine2D().scale(width + 2 * pad, height + 2 * rise).translate(x - pad, y - rise)
+    return box.transform_path(Path.unit_rectangle())
 
 
 def _seated(places: list[Place | None]) -> int:

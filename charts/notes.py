@@ -1,5 +1,6 @@
 """The note under a chart: what was held fixed, on what ground, and by whose equation."""
 
+import re
 from collections.abc import Sequence
 
 import xarray as xr
@@ -59,18 +60,27 @@ def sheet_notes(
     for label, dataset in drawn[1:]:
         if own := [setting for setting in fixed(dataset, wording) if setting not in main]:
             notes.append(f"{label}: {', '.join(own)}.")
+    symbols = getattr(spec, "symbols", {})
     equations: dict[str, list[str]] = {}
     for _, dataset in drawn:
-        notes += soil.layer_notes(soil.holes_of(dataset), wording, list(map(str, dataset.coords)))
-        cited = [wording.equation(entry.attrs) for entry in dataset.data_vars.values()]
+        notes += soil.layer_notes(soil.holes_of(dataset), wording, list(map(str, dataset.coords)), symbols)
+        cited = [entry.attrs.get("equation", "") for entry in dataset.data_vars.values()]
         equations.setdefault(wording.source(dataset.attrs), []).extend(cited)
     if spec.cautions:
         notes += _cautions([dataset for _, dataset in drawn], wording)
     for source, cited in equations.items():
         if source:
-            parts = dict.fromkeys(filter(None, [source, *cited]))
+            parts = [source, *(wording.equation({"equation": entry}) for entry in _merged(cited))]
             notes.append(f"{wording.say('Source', '出典')}: {'; '.join(parts)}.")
     return list(dict.fromkeys(filter(None, notes)))
+
+
+def _merged(cited: list[str]) -> list[str]:
+    """Each citation once, with the plain equation numbers in one list: eqs. 6, 21, 23."""
+    plain = [entry for entry in cited if re.fullmatch(r"eqs?\. \d+(, \d+)*", entry)]
+    numbers = sorted({int(found) for entry in plain for found in re.findall(r"\d+", entry)})
+    merged = [f"eq{'s' * (len(numbers) > 1)}. {', '.join(map(str, numbers))}"] * bool(numbers)
+    return merged + [entry for entry in dict.fromkeys(cited) if entry and entry not in plain]
 
 
 def _cautions(datasets: list[xr.Dataset], wording: Wording) -> list[str]:
@@ -79,7 +89,7 @@ def _cautions(datasets: list[xr.Dataset], wording: Wording) -> list[str]:
         line: None
         for dataset in datasets
         for line in dataset.attrs.get("warnings", "").splitlines()
-        if line not in dataset.attrs.get("undefined", "")
+        if line not in dataset.attrs.get("undefined", "") and not line.endswith("assumed, not measured")
     }
     lead = wording.say("Caution", "注意")
     cautions = [f"{lead}: {line.rstrip('.')}." for line in list(lines)[:_MOST_CAUTIONS]]

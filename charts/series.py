@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 from pydantic import BeforeValidator, Field
 
-from pilecharts.charts import selection
+from pilecharts.charts import selection, soil
 from pilecharts.charts.axes import FramedSpec, Side
 from pilecharts.charts.selection import DEPTH, dimension_of, find, find_input, has_input
 from pilecharts.charts.spec import Keys, Names, Overlays, Phrase, Values, as_list
@@ -97,7 +97,7 @@ class Series:
 
 def plan(spec: Spec, dataset: xr.Dataset, overlays: Overlays, read: bool) -> list[Series]:
     """The chart's own series, then those of its `lines`."""
-    dataset = selection.with_symbols(dataset, spec.symbols)
+    dataset = _with_symbols(spec, dataset, overlays)
     x, y = _sides(spec, dataset)
     own = Lines(x=x, y=y, by=spec.by, select=spec.select, label=spec.label, label_ja=spec.label_ja)
     with located("panels"):
@@ -115,9 +115,16 @@ def plan(spec: Spec, dataset: xr.Dataset, overlays: Overlays, read: bool) -> lis
     return series
 
 
-def summarised(spec: Spec, dataset: xr.Dataset, read: bool) -> xr.Dataset:
+def _with_symbols(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> xr.Dataset:
+    """A symbol may also be meant for an overlay's variable, or for a layer's property."""
+    elsewhere = soil.property_names(soil.holes_of(dataset)).union(*(o.variables for o in overlays.values()))
+    own = {name: sign for name, sign in spec.symbols.items() if name in dataset or name not in elsewhere}
+    return selection.with_symbols(dataset, own)
+
+
+def summarised(spec: Spec, dataset: xr.Dataset, overlays: Overlays, read: bool) -> xr.Dataset:
     """The outputs named in `summary`, each of which has one value on the chart."""
-    dataset = selection.select(selection.with_symbols(dataset, spec.symbols), spec.select)
+    dataset = selection.select(_with_symbols(spec, dataset, overlays), spec.select)
     names = _found(dataset, "summary", spec.summary)
     for name in names:
         if name in dataset.coords or any(

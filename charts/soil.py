@@ -16,6 +16,7 @@ from pilecharts.charts.wording import Attrs, Wording, number
 from pilecharts.sweeps.ground.properties import PROPERTIES
 
 Hole = dict[str, Any]
+Symbols = dict[str, str]
 
 WIDTH, GAP = 56.0, 6.0
 MOST_COLUMNS = 4
@@ -88,11 +89,16 @@ def draw_column(ax: Axes, hole: Hole, depth: Axis, spec: ChartSpec) -> None:
         text.write(label, "\n".join(heading)).set_fontsize(NOTE_SIZE)
 
 
-def _attrs(name: str) -> Attrs:
-    return PROPERTIES[name].attrs if name in PROPERTIES else {"symbol": name}
+def property_names(holes: list[Hole]) -> set[str]:
+    return {name for hole in holes for layer in hole["layers"] for name in layer["properties"]}
 
 
-def layer_notes(holes: list[Hole], wording: Wording, swept: list[str]) -> list[str]:
+def _attrs(name: str, symbols: Symbols | None = None) -> Attrs:
+    attrs = PROPERTIES[name].attrs if name in PROPERTIES else {"symbol": name}
+    return {**attrs, "symbol": symbols[name]} if symbols and name in symbols else attrs
+
+
+def layer_notes(holes: list[Hole], wording: Wording, swept: list[str], symbols: Symbols) -> list[str]:
     """Every layer of a short profile; of long ones, what was assumed. `swept` names the dataset's inputs."""
     layers = [layer for hole in holes for layer in hole["layers"]]
     notes = []
@@ -100,7 +106,10 @@ def layer_notes(holes: list[Hole], wording: Wording, swept: list[str]) -> list[s
     for hole in holes:
         parts = [
             _layer(
-                layer, wording, {name.split("_", 1)[1] for name in swept if name.startswith(f"layer{place}_")}
+                layer,
+                wording,
+                symbols,
+                {name.split("_", 1)[1] for name in swept if name.startswith(f"layer{place}_")},
             )
             for place, layer in enumerate(hole["layers"] if listed else [], 1)
         ]
@@ -113,16 +122,16 @@ def layer_notes(holes: list[Hole], wording: Wording, swept: list[str]) -> list[s
             notes.append(f"{name}: {'; '.join(parts)}." if parts else f"{name}.")
     if any(layer["assumed"] for layer in layers):
         lead = wording.say("* Assumed, not measured", "* 仮定値（実測値ではない）")
-        notes.append(f"{lead}." if listed else f"{lead}: {_assumed_by_soil(layers, wording)}.")
+        notes.append(f"{lead}." if listed else f"{lead}: {_assumed_by_soil(layers, wording, symbols)}.")
     return (
         notes if len(holes) <= _MOST_LAYERS_LISTED else notes[-1:] * any(layer["assumed"] for layer in layers)
     )
 
 
-def _layer(layer: Hole, wording: Wording, replaced: set[str]) -> str:
+def _layer(layer: Hole, wording: Wording, symbols: Symbols, replaced: set[str]) -> str:
     span = f"{number(layer['top'] * wording.scale(_LENGTH))}–{wording.amount(_LENGTH, layer['bottom'])}"
     values = [
-        wording.setting(_attrs(name), value) + ("*" if name in layer["assumed"] else "")
+        wording.setting(_attrs(name, symbols), value) + ("*" if name in layer["assumed"] else "")
         for name, value in layer["properties"].items()
         if name not in replaced
     ]
@@ -130,7 +139,7 @@ def _layer(layer: Hole, wording: Wording, replaced: set[str]) -> str:
     return ", ".join([" ".join([span, *soil]), *values])
 
 
-def _assumed_by_soil(layers: list[Hole], wording: Wording) -> str:
+def _assumed_by_soil(layers: list[Hole], wording: Wording, symbols: Symbols) -> str:
     by_soil: dict[str, dict[str, list[Any]]] = {}
     for layer in layers:
         for name in layer["assumed"].keys() & layer["properties"].keys():
@@ -140,7 +149,7 @@ def _assumed_by_soil(layers: list[Hole], wording: Wording) -> str:
 
     def spread(name: str, values: list[Any]) -> str:
         low, high = (
-            wording.setting(_attrs(name), min(values), 3),
+            wording.setting(_attrs(name, symbols), min(values), 3),
             wording.amount(_attrs(name), max(values), 3),
         )
         return low if low.endswith(f"\u00a0{high}") else f"{low}{wording.say(' to ', '～')}{high}"

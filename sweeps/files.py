@@ -35,6 +35,14 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 def decode(data: bytes) -> str:
     """Text from UTF-8, UTF-16, UTF-32, Shift_JIS (CP932) or Windows-1252, with plain line ends."""
+    if 0 < data.count(0) < len(data) / 50 and b"\n" in data and b"\n\0" not in data and data[0] < 0xFE:
+        line = data.count(b"\n", 0, data.index(0)) + 1
+        raise InputError(f"line {line} holds a NUL character, so this is not plain text; save it as UTF-8")
+    # One stray byte must not turn the rest of a UTF-8 file into another code page's letters.
+    if not data.isascii() and b"\0" not in data:
+        lenient = data.decode(errors="replace")
+        if len(lenient) - len(lenient.encode("ascii", "ignore")) > 4 * lenient.count("\ufffd"):
+            data = lenient.encode()
     for encoding in _likely_encodings(data):
         try:
             text = data.decode(encoding)

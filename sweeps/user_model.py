@@ -180,6 +180,11 @@ def _inputs(function: Function, given: Inputs) -> tuple[Input, ...]:
                 raise InputError('this parameter is not in `inputs`; add it, with "1" if it has no unit')
             entry = declared[name]
             if parameter.default is not parameter.empty and entry.default is None and entry.absent is None:
+                if parameter.default is None:
+                    raise InputError(
+                        "None is not a number; give a default that is, or make the input optional with "
+                        f'pilecharts.Input("{name}", absent=math.nan)'
+                    )
                 entry = replace(entry, default=parameter.default)
             if entry.default is not None and not isinstance(parse(entry, entry.default), float):
                 raise InputError("a default must be a single value")

@@ -1,11 +1,13 @@
 """`pilecharts papers`."""
 
 import argparse
+import gc
 import itertools
 import multiprocessing
 import os
 import signal
 import threading
+import tomllib
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
@@ -34,18 +36,29 @@ def main(arguments: argparse.Namespace) -> None:
     appearance = {"units": arguments.units, "lang": arguments.lang, "style": arguments.style}
     with staging(folder):
         pass  # refuses a folder that cannot be written, before any work
-    entries = []
+    entries = {}
     with _mapper(len(figures)) as each:
-        for entry in each(partial(_write_figure, folder=folder, **appearance), figures):
+        written = each(partial(_write_figure, folder=folder, **appearance), _each_model_first(figures))
+        audits = each(_write_audit, [folder / "audit.csv"])
+        for entry in written:
             (chart,) = entry.charts
             print(f"wrote {chart.files[0]}, .pdf, .png, .nc, .csv, .toml", flush=True)
             print_warnings(f"{chart.name}: {line}" for line in chart.warnings)
-            entries.append(entry)
-        (audit,) = each(_write_audit, [folder / "audit.csv"])
+            entries[chart.name] = entry
+        (audit,) = audits
     lang = arguments.lang or "en"
     title, audit_title = _TITLES[lang]
-    index = write_index(folder, title, [*entries, Entry(audit_title, files=[audit])], lang)
+    parts = [*(entries[figure] for figure in figures), Entry(audit_title, files=[audit])]
+    index = write_index(folder, title, parts, lang)
     print(f"wrote {audit}\nwrote {index}")
+
+
+def _each_model_first(figures: list[str]) -> list[str]:
+    """One figure of each model leads, so that two processes do not compile the same model side by side."""
+    leaders: dict[str, str] = {}
+    for figure in figures:
+        leaders.setdefault(tomllib.loads(study_text(figure))["model"], figure)
+    return list(dict.fromkeys([*leaders.values(), *figures]))
 
 
 def _write_figure(figure: str, folder: Path, **appearance: Any) -> Entry:
@@ -95,5 +108,6 @@ def _start_worker() -> None:
             parent.join()
             os._exit(1)
 
+    gc.set_threshold(100_000)  # imports and compiling make many objects and little garbage
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()

@@ -48,14 +48,22 @@ class Settings(Keys):
         if self.percentiles is None:
             return usual
         with located("percentiles"):
-            levels = np.sort(
-                np.ravel(parse(Input("percentile", meaning="percentile", limits=limits), self.percentiles))
-            )
+            entry = Input("percentile", meaning="percentile", limits=limits)
+            levels = np.sort(np.ravel(parse(entry, _without_per_cent(self.percentiles))))
             if len(levels) > MOST_LEVELS:
                 raise InputError(f"give at most {MOST_LEVELS}")
             if levels[-1] < 1 and len(levels) > 1:
                 raise InputError("these run from 0 to 100; write the fifth percentile as 5, not 0.05")
         return list(map(float, levels))
+
+
+def _without_per_cent(given: Any) -> Any:
+    """Percentile "5%" is 5, where any other number written so is 0.05."""
+    if isinstance(given, Mapping):
+        return {key: _without_per_cent(value) for key, value in given.items() if value not in ("%", "％")}
+    if isinstance(given, list | tuple):
+        return [_without_per_cent(value) for value in given]
+    return given.rstrip(" %％") if isinstance(given, str) else given
 
 
 def read_settings(table: Mapping[str, Any]) -> Settings:

@@ -1,15 +1,20 @@
 """What is drawn is what the dataset holds."""
 
+from unittest import mock
+
 import dask.array
 import matplotlib
 import numpy as np
 import pytest
 import xarray as xr
 from chart_data import attrs, bowls, layer, pile
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from rendered import sheet, text_faults
 
 from pilecharts.charts.api import check_charts, default_charts, plot
+from pilecharts.charts.style import MINOR_GRID
 from pilecharts.sweeps.errors import InputError, ModelWarning
 
 FAMILY = {"x": "D", "y": "force", "by": "n", "select": {"k": 1}}
@@ -276,6 +281,31 @@ def test_symbols_and_summary():
     assert data.H.attrs["symbol"] == "H" and not text_faults(figure)
     with pytest.raises(InputError, match="one value"):
         sheet(data, kind="depth", x="moment", by="H", summary="headline")
+
+
+def test_symbols_reach_overlays_and_layers_and_a_misspelt_one_is_refused():
+    other = pile().assign_coords(h=((), 2.0, attrs("h", "m")))
+    keys = {"kind": "depth", "x": "moment", "select": {"H": 20}, "lines": [{"overlay": "other"}]}
+    _, drawing = sheet(pile(), {"other": other}, **keys, symbols={"H": "P", "h": "e", "gamma": "ω"})
+    assert all(part in drawing.caption for part in ("P = 20 kN", "other: e = 2 m", "ω = 18 kN/m³"))
+    with pytest.raises(InputError, match="symbols: .*Did you mean 'moment'"):
+        sheet(pile(), {"other": other}, **keys, symbols={"momemt": "m"})
+
+
+def test_equations_are_cited_once():
+    data = bowls()
+    data["line"].attrs["equation"] = "eqs. 12, 7"
+    assert "論文; eqs. 7, 12." in sheet(data, **FAMILY | {"y": ["force", "line"]})[1].caption
+
+
+def test_the_fine_grid_follows_the_view_and_is_drawn_once():
+    ax = plot(bowls(), Figure().subplots(), **FAMILY)
+    plot(bowls(), ax, **FAMILY | {"select": {"k": 2}})
+    ax.set(xlim=(0.5, 1.5), xticks=[0.5, 1, 1.5])
+    with mock.patch.object(Line2D, "draw", autospec=True) as draw:
+        FigureCanvasAgg(ax.figure).draw()
+    upright, _ = [line for (line, _), _ in draw.call_args_list if line.get_color() == MINOR_GRID["color"]]
+    np.testing.assert_allclose(np.unique(upright.get_xdata()), np.arange(0.6, 1.45, 0.1))
 
 
 def test_the_studys_warnings_are_on_the_sheet():

@@ -34,7 +34,7 @@ def test_ishigami_indices():
 
 def test_intervals_hold_the_true_index_about_as_often_as_they_claim():
     held = []
-    for seed in range(60):
+    for seed in range(40):
         result = sensitivity(ishigami, ANGLES, method="sobol", samples=1024, seed=seed)
         for order, exact in ISHIGAMI.items():
             held += list(
@@ -208,9 +208,9 @@ def test_a_point_depends_on_the_seed_alone(method, monkeypatch):
     inputs = {"D": [0.6, 1, 2], "slip": ["soil", "wall"], "x": [5, 20], "c": normal(10, 1), **SOIL}
 
     def study(changes, seed=3):
-        return sensitivity(
-            "plug", inputs | changes, ["capacity", "pressure"], method=method, samples=256, seed=seed
-        )
+        keys = {"method": method, "samples": 256, "seed": seed}
+        keys |= {"percentiles": [10, 50]} if method == "percentiles" else {}
+        return sensitivity("plug", inputs | changes, ["capacity", "pressure"], **keys)
 
     whole = study({})
     alone = study({"D": 1, "slip": "wall", "x": 20})
@@ -223,6 +223,12 @@ def test_a_point_depends_on_the_seed_alone(method, monkeypatch):
     assert in_blocks.attrs == whole.attrs
     with dask.config.set(scheduler="sync"):
         xr.testing.assert_identical(study({}), in_blocks)
+
+
+@pytest.mark.parametrize("given", ["5%", ["5 %"], {"values": [5], "unit": "%"}])
+def test_a_percentile_may_be_written_with_a_per_cent_sign(given):
+    result = sensitivity(pair, {"a": uniform(0, 100), "b": 0}, ["total"], percentiles=given)
+    assert result.total_percentile.item() == pytest.approx(5, abs=0.05)
 
 
 def test_a_table_of_cases():

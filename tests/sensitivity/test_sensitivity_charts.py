@@ -45,6 +45,15 @@ def test_a_tornado_draws_its_values_widest_first_in_the_units_asked_for():
     assert ax.yaxis_inverted()
     assert rows(ax)[1].replace("\xa0", " ") == "unit weight γ\n1.57 to 1.9 tf/m³"
     assert "from percentile 5 to 95" in drawing.caption
+    caption = drawing.caption.replace("\xa0", " ")
+    assert "Base values: D = 0.8 m." in caption
+    assert "D =" not in next(line for line in caption.splitlines() if line.startswith("Fixed"))
+
+
+def test_curves_by_factor_are_labelled_with_symbols():
+    result = study("sobol", {"D": np.linspace(0.6, 2, 9)})
+    (ax,) = sheet(result, x="D", y="capacity_total_order", by="factor")[0].axes
+    assert {label.get_text() for label in ax.texts} >= {"μ", "ν", "γ"}
 
 
 def test_sobol_bars_and_their_intervals_on_a_users_axes():

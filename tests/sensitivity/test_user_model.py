@@ -13,8 +13,8 @@ from uncertain import uniform
 
 import pilecharts
 from pilecharts import Input, InputError, Output
+from pilecharts.sweeps.user_model import load_models
 
-EXAMPLES = Path(__file__).parents[2] / "examples" / "sensitivity"
 STRENGTH_FACTOR = 9.0
 
 
@@ -68,13 +68,20 @@ def test_a_nomogram(command, tmp_path):
     assert (tmp_path / "tip.json").exists()
 
 
-def test_workers_that_never_saw_the_function():
+def test_workers_that_never_saw_the_function(tmp_path):
+    (tmp_path / "piles.py").write_text(
+        "import math, pilecharts\n"
+        "def area(D): return math.pi * D**2 / 4\n"
+        "@pilecharts.model\ndef far_tip(D, s_u): return 9 * s_u * area(D)\n"
+        "@pilecharts.model\ndef far_pile(D, L, s_u): return far_tip(D, s_u) + s_u * D * L\n"
+    )
+    load_models(tmp_path / "piles.py")
     inputs = {"L": np.linspace(5, 30, 40), "D": uniform(0.5, 0.6), "s_u": uniform(20, 60)}
 
     def studies():
         return (
-            pilecharts.sweep(whole_pile, {"D": np.linspace(0.3, 1, 300), "L": np.arange(1, 300), "s_u": 30}),
-            pilecharts.sensitivity(whole_pile, inputs, method="sobol"),
+            pilecharts.sweep("far_pile", {"D": np.linspace(0.3, 1, 300), "L": np.arange(1, 300), "s_u": 30}),
+            pilecharts.sensitivity("far_pile", inputs, method="sobol"),
         )
 
     here = studies()
@@ -115,6 +122,15 @@ def test_words_limits_arrays_and_undefined_values():
     assert pilecharts.calc(signed, {"x": 4})["outputs"]["root"] == 0.5
     with pytest.raises(InputError, match="at most 9"):
         pilecharts.calc(signed, {"x": 10})
+
+
+def test_an_optional_input():
+    @pilecharts.model(inputs=["x", Input("cap", absent=math.inf)])
+    def capped(x, cap=None):
+        return min(x, cap)
+
+    assert pilecharts.calc(capped, {"x": 5})["outputs"] == {"capped": 5}
+    assert pilecharts.calc(capped, {"x": 5, "cap": 3})["outputs"] == {"capped": 3}
 
 
 def test_declaring_again_replaces_the_model():
