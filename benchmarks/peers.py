@@ -55,8 +55,8 @@ def beta_numpy(xi1, alpha):
     v = margin / linear
     for _ in range(NEWTON_STEPS):
         square = v * v
-        v -= (((v + cubic) * square + linear) * v - margin) / ((4 * v + 3 * cubic) * square + linear)
-    return -0.25 * (1 - v + xi1) / v
+        v = ((3 * v + 2 * cubic) * square * v + margin) / ((4 * v + 3 * cubic) * square + linear)
+    return 0.25 - 0.25 * (1 + xi1) / v
 
 
 def _table(title: str, cases: int, times: dict[str, float]) -> None:

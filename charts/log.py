@@ -65,7 +65,9 @@ def draw_log(hole: Hole) -> Figure:
                 [left + _COLUMN, table_left - 4, table_left - 1], [middle, row, row], color="black", lw=0.4
             )
         edges = [foot + tall, *((upper + lower) / 2 for upper, lower in pairwise(rows)), foot]
-        rooms = [2 * min(high - row, row - low) for row, (high, low) in zip(rows, pairwise(edges), strict=True)]
+        rooms = [
+            2 * min(high - row, row - low) for row, (high, low) in zip(rows, pairwise(edges), strict=True)
+        ]
         table[-1][1:] = map(_fitted, table[-1][1:], rooms)
         _draw_table(page, table, widths, table_left, [foot + tall + 13, *rows])
     _put(page, _RIGHT, height - 8, "\n".join(title), size=TITLE_SIZE, va="top")

@@ -4,6 +4,7 @@ A state is (y, y′, y″, y‴). A solution is four numbers. Over a short span 
 at its bottom, carried by power series. Over a long one they are the complex amplitudes of two
 waves, one dying away from each end. All that lies below a depth allows a plane of states there,
 which is carried up as an orthonormal pair, so that growing solutions cannot swamp the others.
+The pair's weights are carried down, not the state: a stub's rigid turn would swamp its bending.
 """
 
 import cmath
@@ -15,6 +16,7 @@ from pilecharts.kernels.jit import kernel
 
 Four = tuple[float, float, float, float]
 Pair = tuple[Four, Four]
+Weights = tuple[float, float]
 
 # Krylov's functions over xᵏ, in powers of -4β⁴x⁴: exact to rounding for βx ≤ 1.
 _K0, _K1, _K2, _K3 = (tuple(1 / math.factorial(4 * n + k) for n in range(5, -1, -1)) for k in range(4))
@@ -100,27 +102,29 @@ def _cross(a: complex, b: complex) -> float:
 
 
 @kernel
-def _reflect(below: Pair, span: Span) -> tuple[Pair, Pair]:
-    """Two solutions over a long span that end in the plane `below`, and their states at its top."""
+def _reflect(below: Pair, span: Span) -> tuple[Pair, Pair, Four]:
+    """As `carry_up`, for a long span, before the pair is made orthonormal."""
     (down1, up1), (down2, up2) = _to_waves(below[0], span.beta), _to_waves(below[1], span.beta)
     decay, scale = _decay(span.beta, span.length), 1.0 / _cross(down1, down2)
     turned = 1j * decay
-    first = scale * (_cross(decay, down2) * up1 + _cross(down1, decay) * up2)
-    second = scale * (_cross(turned, down2) * up1 + _cross(down1, turned) * up2)
+    a, b = scale * _cross(decay, down2), scale * _cross(down1, decay)
+    c, d = scale * _cross(turned, down2), scale * _cross(down1, turned)
+    first, second = a * up1 + b * up2, c * up1 + d * up2
     return (
         ((1.0, 0.0, first.real, first.imag), (0.0, 1.0, second.real, second.imag)),
         (_from_waves(1.0 + 0j, first * decay, span.beta), _from_waves(1j, second * decay, span.beta)),
+        (a, b, c, d),
     )
 
 
 @kernel
-def carry_up(below: Pair, span: Span) -> tuple[Pair, Pair]:
-    """Two solutions that end in the plane `below`, and their states at the top, which are orthonormal."""
+def carry_up(below: Pair, span: Span) -> tuple[Pair, Pair, Four]:
+    """Two solutions, their orthonormal states at the top, and each one's weights on the pair `below`."""
     if _is_short(span):
-        solutions = below
+        solutions, links = below, (1.0, 0.0, 0.0, 1.0)
         tops = advance(below[0], span.beta, -span.length), advance(below[1], span.beta, -span.length)
     else:
-        solutions, tops = _reflect(below, span)
+        solutions, tops, links = _reflect(below, span)
     first = 1.0 / math.sqrt(dot(tops[0], tops[0]))
     overlap = -dot(tops[0], tops[1]) * first * first
     rest = combine(overlap, tops[0], 1.0, tops[1])
@@ -131,13 +135,24 @@ def carry_up(below: Pair, span: Span) -> tuple[Pair, Pair]:
             combine(second * overlap, solutions[0], second, solutions[1]),
         ),
         (combine(first, tops[0], 0.0, rest), combine(0.0, tops[0], second, rest)),
+        (
+            first * links[0],
+            first * links[1],
+            second * (overlap * links[0] + links[2]),
+            second * (overlap * links[1] + links[3]),
+        ),
     )
 
 
 @kernel
-def carry_down(state: Four, solutions: Pair, tops: Pair) -> Four:
-    """The solution that starts from `state`, given what `carry_up` returned."""
-    return combine(dot(state, tops[0]), solutions[0], dot(state, tops[1]), solutions[1])
+def weigh(weights: Weights, pair: Pair) -> Four:
+    return combine(weights[0], pair[0], weights[1], pair[1])
+
+
+@kernel
+def carry_down(weights: Weights, links: Four) -> Weights:
+    """The weights at a span's bottom, from those at its top."""
+    return weights[0] * links[0] + weights[1] * links[2], weights[0] * links[1] + weights[1] * links[3]
 
 
 @kernel

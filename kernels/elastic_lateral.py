@@ -12,13 +12,14 @@ from pilecharts.kernels.beam import (
     Pair,
     Peak,
     Span,
+    Weights,
     advance,
     carry_down,
     carry_up,
-    combine,
     higher,
     peak_in_span,
     state_at,
+    weigh,
 )
 from pilecharts.kernels.elementary import lesser
 from pilecharts.kernels.jit import kernel
@@ -33,8 +34,8 @@ LOADINGS = ("everyday", "earthquake")
 EARTHQUAKE = 1.0
 
 # After a layer's properties, the way up leaves these for the way down: β, and what `carry_up` returns.
-_BETA, _SOLUTIONS, _TOPS = 5, 6, 14
-SCRATCH_COLUMNS = 17
+_BETA, _FIRST, _SECOND, _LINKS = 5, 6, 10, 14
+SCRATCH_COLUMNS = 13
 
 
 class Lateral(NamedTuple):
@@ -95,8 +96,8 @@ def _tip_plane(tip: float) -> Pair:
 
 
 @kernel
-def _ground_state(plane: Pair, pile: Pile, unit: float) -> Four:
-    """The state in `plane`, at the ground, that meets the loads and the restraint at the head."""
+def _ground_weights(plane: Pair, pile: Pile, unit: float) -> Weights:
+    """The weights on `plane`, at the ground, that meet the loads and the restraint at the head."""
     first, second = advance(plane[0], 0.0, -pile.height / unit), advance(plane[1], 0.0, -pile.height / unit)
     shear = pile.H * unit * unit * unit / pile.EI
     if pile.head == FIXED_HEAD:
@@ -104,9 +105,7 @@ def _ground_state(plane: Pair, pile: Pile, unit: float) -> Four:
     else:
         a, b, wanted = first[2], second[2], pile.M * unit * unit / pile.EI
     scale = 1.0 / (a * second[3] - b * first[3])
-    return combine(
-        scale * (wanted * second[3] - b * shear), plane[0], scale * (a * shear - wanted * first[3]), plane[1]
-    )
+    return scale * (wanted * second[3] - b * shear), scale * (a * shear - wanted * first[3])
 
 
 @kernel
@@ -172,22 +171,22 @@ def uniform(
     k = modulus(row, factor, governing) * (2.0 if loading == EARTHQUAKE else 1.0)
     unit = lesser(L, governing)
     span = Span(_span_beta(k, pile, unit), L / unit)
-    solutions, tops = carry_up(_tip_plane(tip), span)
-    ground = _ground_state(tops, pile, unit)
-    solution = carry_down(ground, solutions, tops)
+    solutions, tops, _ = carry_up(_tip_plane(tip), span)
+    weights = _ground_weights(tops, pile, unit)
+    ground, solution = weigh(weights, tops), weigh(weights, solutions)
     peak = peak_in_span(_peak_above_ground(ground, pile, unit), solution, span, 0.0)
     return _results(pile, unit, ground, peak, z, state_at(solution, span, lesser(z, L) / unit), k, k, alpha)
 
 
 @kernel
-def _store(row: Row, column: int, pair: Pair) -> None:
+def _store(row: Row, column: int, values: Four) -> None:
     for k in range(4):
-        row[column + k], row[column + 4 + k] = pair[0][k], pair[1][k]
+        row[column + k] = values[k]
 
 
 @kernel
-def _load(row: Row, k: int) -> Pair:
-    return (row[k], row[k + 1], row[k + 2], row[k + 3]), (row[k + 4], row[k + 5], row[k + 6], row[k + 7])
+def _load(row: Row, column: int) -> Four:
+    return row[column], row[column + 1], row[column + 2], row[column + 3]
 
 
 @kernel
@@ -195,7 +194,7 @@ def layered(
     layers: Layers, D_outer: float, L: float, EI: float, t: float, E: float, corrosion: float, E_c: float,
     H: float, M: float, height: float, head: float, tip: float, alpha: float, loading: float, z: float,
 ) -> Lateral:  # fmt: skip
-    """Up from the tip, carrying what the pile below allows; then down from the head, carrying the state."""
+    """Up from the tip, carrying what the pile below allows; then down from the head, carrying the weights."""
     EI, stress_per_curvature = section(D_outer, EI, t, E, corrosion, E_c)
     pile = Pile(D_outer, L, EI, stress_per_curvature, H, M, height, head, tip)
     factor, stiffening = plate_factor(D_outer, alpha), 2.0 if loading == EARTHQUAKE else 1.0
@@ -207,20 +206,22 @@ def layered(
         row = layers[index]
         if row[TOP] < L:
             row[_BETA] = _span_beta(stiffening * modulus(row, factor, governing), pile, unit)
-            solutions, plane = carry_up(plane, Span(row[_BETA], thickness(row, 0.0, L) / unit))
-            _store(row, _SOLUTIONS, solutions)
-            _store(row, _TOPS, plane)
+            solutions, plane, links = carry_up(plane, Span(row[_BETA], thickness(row, 0.0, L) / unit))
+            _store(row, _FIRST, solutions[0])
+            _store(row, _SECOND, solutions[1])
+            _store(row, _LINKS, links)
 
-    ground = state = here = _ground_state(plane, pile, unit)
+    weights = _ground_weights(plane, pile, unit)
+    ground = here = weigh(weights, plane)
     peak, k_here = _peak_above_ground(ground, pile, unit), stiffening * modulus(layers[0], factor, governing)
     for row in layers:
         if row[TOP] < L:
             span = Span(row[_BETA], thickness(row, 0.0, L) / unit)
-            solution = carry_down(state, _load(row, _SOLUTIONS), _load(row, _TOPS))
+            solution = weigh(weights, (_load(row, _FIRST), _load(row, _SECOND)))
             peak = peak_in_span(peak, solution, span, row[TOP] / unit)
             if row[TOP] < z:
                 here = state_at(solution, span, thickness(row, 0.0, lesser(z, L)) / unit)
                 k_here = stiffening * modulus(row, factor, governing)
-            state = state_at(solution, span, span.length)
+            weights = carry_down(weights, _load(row, _LINKS))
     k_mean = stiffening * 4.0 * EI / (D_outer * (governing * governing) * (governing * governing))
     return _results(pile, unit, ground, peak, z, here, k_here, k_mean, alpha)

@@ -58,15 +58,18 @@ def rigid_lateral(xi1: float, alpha: float) -> Rotation:
     cubic = -4.0 * (1.0 + alpha)
     # The exact parabola's pivot lies left of the root, where the quartic is concave and rising.
     parabola = margin / linear if margin > 0.0 else math.nan
-    v = parabola
+    v, numerator, slope = parabola, 0.0, 0.0
     for _ in range(NEWTON_STEPS):
+        # Newton's step as one fraction, which β takes the other way up, saving a division.
         square = v * v
-        v -= fma(fma(v + cubic, square, linear), v, -margin) / fma(fma(4.0, v, 3.0 * cubic), square, linear)
+        numerator = fma(fma(3.0, v, 2.0 * cubic), square * v, margin)
+        slope = fma(fma(4.0, v, 3.0 * cubic), square, linear)
+        v = numerator / slope
     u = 1.0 - v
     # From moments about the pivot: eq. 15's balance of forces cancels when α is large.
     resisting = u * u * u * (4.0 * xi1 + u) / (12.0 * (u + xi1)) + v * v * v / 3.0
     return Rotation(
-        beta=-0.25 * (u + xi1) / v,
+        beta=fma(-0.25 * (1.0 + xi1), slope / numerator, 0.25),
         pivot_ratio=u,
         pressure_coefficient=v * (alpha + u) / resisting,
         available_coefficient=v,

@@ -175,7 +175,9 @@ class _VariantBuilder:
 
     def _check_present(self, names: Sequence[str], present: set[str]) -> None:
         missing = [
-            "profile (the layers)" if name == "layers" else f"{name} ({self.model.input(name).meaning})".removesuffix(" ()")
+            "profile (the layers)"
+            if name == "layers"
+            else f"{name} ({self.model.input(name).meaning})".removesuffix(" ()")
             for name in names
             if name not in present
         ]

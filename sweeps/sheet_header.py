@@ -61,9 +61,18 @@ def find_header(rows: Sequence[Row], recognise: Recogniser, required: Collection
         if not header.names or not header.names.issuperset(required):
             continue
         # On a tie, a pair that ends on the same row knows more: "Depth (ft)" above "From" and "To".
-        if best is None or len(header.names) + (is_pair and end == best.end) > len(best.names):
+        if best is None or len(header.names) > len(best.names):
             best = header
+        elif is_pair and end == best.end and len(header.names) == len(best.names):
+            best = _merged(header, best)
     return best and _with_units_row(best, texts)
+
+
+def _merged(pair: Header, lower: Header) -> Header:
+    """The upper row may be only a title, so it is no part of an unknown heading."""
+    own = {heading.position: heading for heading in lower.headings if heading.text and not heading.name}
+    headings = [each if each.name else own.get(each.position, each) for each in pair.headings]
+    return lower if headings == lower.headings else Header(pair.start, pair.end, headings)
 
 
 def _candidates(texts: list[list[str]], recognise: Recogniser) -> Iterator[tuple[int, list[str], bool]]:

@@ -28,6 +28,7 @@ HEADER_ROWS = 50
 """How far down the header may be."""
 
 _BLANKS = {"", "-", "--", "–", "—", "―", "ー", "na", "n/a", "#n/a", "nan", "null", "none", "<na>"}
+_TOTALS = {"total", "totals", "sum", "合計", "計"}
 _DIGITS = re.compile(r"([-+]?(?:[\d.,]|[ '’](?=\d{3}(?!\d)))+)(.*)", re.DOTALL)
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 
@@ -260,6 +261,10 @@ def sheet_from_rows(
     return Sheet(columns, numbers, ignored, title, delimiter, preamble)
 
 
+def says_total(cell: Any) -> bool:
+    return isinstance(cell, str) and cell.strip(" :").lower() in _TOTALS
+
+
 def _has_number(cell: Any) -> bool:
     return is_number(plain(cell))
 
@@ -272,7 +277,12 @@ def _data_rows(rows: Iterator[Row], header: Header, is_text: bool) -> Iterator[t
     repeat = [heading.text for heading in known]
     width = 1 + max(heading.position for heading in header.headings if heading.text)
     for number, row in enumerate(rows, header.end + 1):
-        if row and isinstance(row[0], str) and row[0].startswith(("#", "```")) and not any(map(_has_number, row[1:])):
+        if (
+            row
+            and isinstance(row[0], str)
+            and row[0].startswith(("#", "```"))
+            and not any(map(_has_number, row[1:]))
+        ):
             continue
         if len(row) < width:
             row = [*row, *[None] * (width - len(row))]
@@ -286,4 +296,8 @@ def _data_rows(rows: Iterator[Row], header: Header, is_text: bool) -> Iterator[t
             texts = [plain(cell) for cell in cells]
             if not any(texts) or texts == repeat:
                 continue
+        if places[0] and says_total(row[0]):
+            raise InputError(
+                f"row {number} is headed '{row[0]}'; delete it if it sums the others, or rename it"
+            )
         yield number, cells

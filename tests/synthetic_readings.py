@@ -28,7 +28,9 @@ def axial_readings(law=lambda z: (C_S, F_M), moves=TIP_MOVES, fill=(0, 0), bendi
 
     rows = []
     for move in moves:
-        pile = solve_ivp(slopes, (LENGTH, 0), (move, 8000 * move), dense_output=True, rtol=1e-9, atol=1e-13).sol
+        pile = solve_ivp(
+            slopes, (LENGTH, 0), (move, 8000 * move), dense_output=True, rtol=1e-9, atol=1e-13
+        ).sol
         head, load = pile(0)
         row = {"load [kN]": load, "displacement [mm]": 1000 * (head + load * height / stiffness(0))}
         for z in DEPTHS:
@@ -58,7 +60,10 @@ def write_examples(folder):
         "axial": (axial, "C_s = 20000 kN/m3; f_m = 40 kPa; D = 0.3 m; t = 6 mm; one dead gauge"),
         "lateral": (lateral, "k_H = 20000 (y / 10 mm)^-0.5 kN/m3; D = 0.3 m; t = 6 mm; L = 4 m; free tip"),
         "mu": (pd.DataFrame({"normal [kPa]": p, "shear [kPa]": 0.28 * p + noise(0, 1, p.size)}), "mu = 0.28"),
-        "nu": (pd.DataFrame({"vertical [kPa]": p, "lateral [kPa]": 0.14 * p + noise(0, 0.5, p.size)}), "nu = 0.14"),
+        "nu": (
+            pd.DataFrame({"vertical [kPa]": p, "lateral [kPa]": 0.14 * p + noise(0, 0.5, p.size)}),
+            "nu = 0.14",
+        ),
     }
     for name, (table, truth) in tables.items():
         text = f"Synthetic readings with added noise. Made from {truth}\n{table.round(3).to_csv(index=False)}"

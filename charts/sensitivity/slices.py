@@ -81,7 +81,9 @@ class Slices:
         if gaps:
             key = key + [f"{line[0].upper()}{line[1:]}." for line in data.attrs["undefined"].splitlines()]
         moved = [name for name in self.factors if name in data.coords and spec.kind == "tornado"]
-        if base := notes.fixed(xr.Dataset(coords={name: data[name].variable for name in moved}), spec.wording):
+        if base := notes.fixed(
+            xr.Dataset(coords={name: data[name].variable for name in moved}), spec.wording
+        ):
             key = [*key, f"{spec.wording.say('Base values', '基準値')}: {', '.join(base)}."]
         held = data.drop_vars([name for name in moved if "distribution" not in data[name].attrs])
         picture.notes = notes.sheet_notes(spec, key, [("", held)])

@@ -19,7 +19,9 @@ _WANTED = ("ABBR", "GEOL", "ISPT", "WSTG", "WSTD")
 _SEATING = 150.0
 MAX_ROWS = 100_000
 # The standard legend codes go by hundreds.
-_LEGEND = dict(zip("12345678", ("fill", "clay", "silt", "sand", "gravel", "organic", "gravel", "rock"), strict=True))
+_LEGEND = dict(
+    zip("12345678", ("fill", "clay", "silt", "sand", "gravel", "organic", "gravel", "rock"), strict=True)
+)
 
 _Codes = dict[tuple[str, str], str]
 """The meaning of each abbreviation, by heading and code."""

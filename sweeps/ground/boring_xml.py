@@ -90,7 +90,9 @@ def _layers(root: Element, notes: list[str]) -> list[Layer]:
             description = _field(element, name) or _field(element, symbol)
             # Up to DTD 2.10, the second soil of alternating beds has a field of its own.
             if name.endswith("1") and (second := _field(element, f"{name[:-1]}2")):
-                notes.append(f"layer {number} alternates with {second[:30]}, but is classed by {description[:30]}")
+                notes.append(
+                    f"layer {number} alternates with {second[:30]}, but is classed by {description[:30]}"
+                )
             layers.append(
                 Layer(layers[-1].bottom if layers else 0.0, bottom, classify(description), description)
             )

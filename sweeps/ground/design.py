@@ -62,7 +62,9 @@ def design_studies(hole: Hole, table: str, stem: str, pile: Pile) -> dict[str, s
     shortest = min(round(3 * pile.diameters[-1] + 1), longest / 2)
 
     idle = [soil for soil in FRICTIONLESS if any(_is_idle(layer, soil) for layer in hole.layers)]
-    uncounted = f" No strength is counted where the soil is {' or '.join(idle)}: give it in the CSV." * bool(idle)
+    uncounted = f" No strength is counted where the soil is {' or '.join(idle)}: give it in the CSV." * bool(
+        idle
+    )
 
     def study(
         kind: str, title: str, model: str, outputs: list[str], inputs: str, chart: str, caption: str

@@ -154,7 +154,10 @@ def _test_notes(tests: Sequence[Spt], layers: Sequence[Layer]) -> Iterable[str]:
             [t for t in tests if t.refusal],
             f"met refusal; short drives are scaled to 300 mm, up to N = {CAP:g}",
         ),
-        ([t for t in tests if t.note == NOTHING_RECORDED], "show no blows and no penetration, and count as 0"),
+        (
+            [t for t in tests if t.note == NOTHING_RECORDED],
+            "show no blows and no penetration, and count as 0",
+        ),
         ([t for t in tests if t.N is None], "gave no result, and count in no layer's N"),
         ([t for t in tests if _is_below(t, layers)], "lie below the last layer, and count in no layer's N"),
     ):

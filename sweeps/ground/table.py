@@ -18,10 +18,9 @@ from pilecharts.sweeps.ground.layers import (
 )
 from pilecharts.sweeps.ground.properties import PROPERTIES, near_miss, recognise
 from pilecharts.sweeps.ground.spt import from_words
-from pilecharts.sweeps.spreadsheet import Column, Sheet
+from pilecharts.sweeps.spreadsheet import Column, Sheet, says_total
 
 DEPTH_COLUMNS = ("bottom", "depth", "thickness")
-_TOTALS = ("total", "sum", "合計", "計")
 _SOIL_COLUMNS = ("soil", "soil_name", "description", "symbol")
 
 
@@ -91,8 +90,7 @@ def _preamble_notes(sheet: Sheet) -> list[str]:
 
 
 def _is_total(sheet: Sheet, index: int) -> bool:
-    cells = (column.cells[index] for column in sheet.columns.values())
-    return any(isinstance(cell, str) and cell.strip(" :").lower() in _TOTALS for cell in cells)
+    return any(says_total(column.cells[index]) for column in sheet.columns.values())
 
 
 def _hole(sheet: Sheet, name: str, indices: list[int], has_rows: bool, notes: list[str]) -> Hole:

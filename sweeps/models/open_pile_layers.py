@@ -38,6 +38,10 @@ def _slip(reader: "LayerReader", choices: Choices, tip_needs_phi: bool) -> str:
             "it has both mu and c or phi; set its slip to wall, soil or weaker, or give its soil"
         )
     if reader.find("mu") is None:
+        if has_phi:
+            raise InputError(
+                'its phi may be meant for the tip alone; it needs mu, its soil, or slip = "soil"'
+            )
         raise InputError(
             "it needs mu (slip on the wall), or c or phi (slip in the soil), or its soil; add one"
         )

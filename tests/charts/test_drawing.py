@@ -288,7 +288,7 @@ def test_symbols_reach_overlays_and_layers_and_a_misspelt_one_is_refused():
     keys = {"kind": "depth", "x": "moment", "select": {"H": 20}, "lines": [{"overlay": "other"}]}
     _, drawing = sheet(pile(), {"other": other}, **keys, symbols={"H": "P", "h": "e", "gamma": "ω"})
     assert all(part in drawing.caption for part in ("P = 20 kN", "other: e = 2 m", "ω = 18 kN/m³"))
-    with pytest.raises(InputError, match="symbols: .*Did you mean 'moment'"):
+    with pytest.raises(InputError, match=r"symbols: .*Did you mean 'moment'"):
         sheet(pile(), {"other": other}, **keys, symbols={"momemt": "m"})
 
 

@@ -204,6 +204,16 @@ def test_a_bad_table_of_cases_is_refused(tmp_path, text, message):
         pilecharts.sweep("plug", {"mu": 0.25, "nu": 0.15, "gamma": 17}, cases=tmp_path / "cases.csv")
 
 
+@pytest.mark.parametrize("title", ["Piles at the quay", "sep=,", "# Source: site office,,"])
+def test_a_title_over_a_table_of_cases_is_skipped_and_a_total_is_refused(tmp_path, title):
+    path, sand = tmp_path / "cases.csv", {"mu": 0.25, "nu": 0.15, "gamma": 17}
+    path.write_text(f"{title}\nname,D,x\nP1,0.6,12\nP2,1,18\n")
+    assert list(pilecharts.sweep("plug", sand, cases=path).x) == [12, 18]
+    path.write_text(path.read_text() + "Total,1.6,30\n")
+    with pytest.raises(InputError, match="row 5 is headed 'Total'"):
+        pilecharts.sweep("plug", sand, cases=path)
+
+
 @given(st.lists(st.integers(1, 7), max_size=4), st.integers(1, 400))
 def test_blocks_cover_the_grid_once_and_are_contiguous(shape, cases):
     visits = np.zeros(shape, dtype=int)

@@ -30,7 +30,13 @@ def test_json_has_every_test_and_no_assumed_N(command):
     assert len(first["spt"]) + len(second["spt"]) == rows.count('"DATA"')
     assert first["spt"][0].items() >= {"depth": 0.8, "N": 5}.items()
     clay, peat = first["layers"][1:3]
-    expected = {"top": 1.5, "bottom": 6, "soil": "clay", "description": "Soft to firm grey silty CLAY", "N": 4}
+    expected = {
+        "top": 1.5,
+        "bottom": 6,
+        "soil": "clay",
+        "description": "Soft to firm grey silty CLAY",
+        "N": 4,
+    }
     assert clay.items() >= expected.items()
     assert peat["N"] is None and "N" in peat["assumed"]
 
@@ -65,7 +71,9 @@ def test_one_command_gives_capacity_and_deflection(command, tmp_path):
         np.testing.assert_allclose(written[output], direct[output], rtol=1e-12)
         assert np.isfinite(written[output]).all()
         assert "assumed, not measured" in written.attrs["warnings"]
-    assert "no friction is counted for fill" in xr.load_dataset(tmp_path / "BH1-capacity.nc").attrs["warnings"]
+    assert (
+        "no friction is counted for fill" in xr.load_dataset(tmp_path / "BH1-capacity.nc").attrs["warnings"]
+    )
     # The fill carries nothing, and the clay below it 10 N.
     friction = xr.load_dataset(tmp_path / "BH1-friction.nc")["capacity"].sel(D_outer=0.5)
     assert friction.interp(L=[1.5, 5]).values == pytest.approx([0, 40 * math.pi * 0.5 * 3.5], abs=1e-6)

@@ -197,7 +197,8 @@ def test_the_editable_csv_reads_back_the_same(read, name, soils):
     originals = read_ground(name, EXAMPLES)
     shown = [completed(hole, soils and read_soils(soils, EXAMPLES)) for hole in originals]
     for original, before, after in zip(originals, shown, read(editable_csv(shown)), strict=True):
-        assert essence(after) == essence(original)
+        stated = [layer.properties.keys() - layer.assumed.keys() for layer in after.layers]
+        assert stated == [layer.properties.keys() for layer in original.layers]
         assert (after.id, after.water_table, completed(after).layers) == (
             before.id,
             before.water_table,

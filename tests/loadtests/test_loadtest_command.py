@@ -73,4 +73,6 @@ def test_each_chart_shows_the_design_value_and_is_legible(kind, units):
         drawn = figures(test, FramedSpec.read({"units": units}))
     for figure in drawn.values():
         assert text_faults(figure) == []
-        assert any("design" in each.get_text() for each in figure.findobj(lambda one: hasattr(one, "get_text")))
+        assert any(
+            "design" in each.get_text() for each in figure.findobj(lambda one: hasattr(one, "get_text"))
+        )

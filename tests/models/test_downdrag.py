@@ -32,7 +32,9 @@ def test_uniform_ground_is_in_equilibrium_in_every_regime():
     assert set(regimes) == {0, 1, 2, 3}
     # The integral of a clipped line, by its antiderivative.
     ends = [case["C_s"] * (ground - found["settlement"]) - case["f0"] for ground in (case["rho_s"], 0)]
-    head, tip = (np.where(abs(u) < case["f_m"], u * u / 2, case["f_m"] * (abs(u) - case["f_m"] / 2)) for u in ends)
+    head, tip = (
+        np.where(abs(u) < case["f_m"], u * u / 2, case["f_m"] * (abs(u) - case["f_m"] / 2)) for u in ends
+    )
     shaft = PERIMETER * 30 * (head - tip) / (case["C_s"] * case["rho_s"])
     reaction = case["k_tip"] * TIP_AREA * found["settlement"]
     np.testing.assert_allclose(reaction, PERIMETER * 30 * case["f0"] + shaft, rtol=1e-8, atol=1e-7)
@@ -56,7 +58,9 @@ def test_the_papers_equations_hold_while_both_zones_are_within_the_pile():
     found = drag(rho_s=rho, C_s=C, f_m=f, k_tip=k)
     divisor = C * rho**2 * TIP_AREA * k + 2 * PERIMETER * f * C * rho * L
     for name, sign in (("upper_plastic_depth", 1), ("lower_plastic_depth", -1)):
-        height = (PERIMETER * f * L**2 * (C * rho + sign * 2 * f) + sign * f * rho * L * TIP_AREA * k) / divisor
+        height = (
+            PERIMETER * f * L**2 * (C * rho + sign * 2 * f) + sign * f * rho * L * TIP_AREA * k
+        ) / divisor
         assert found[name] == pytest.approx(L - height)
 
 
@@ -75,7 +79,9 @@ def test_layered_ground_against_numerical_integration(seed):
 
     def force(z, settlement):
         points = [bound for bound in bounds if bound < z]
-        return PERIMETER * quad(friction, 0, z, (settlement,), points=points or None, limit=200, epsabs=1e-7)[0]
+        return (
+            PERIMETER * quad(friction, 0, z, (settlement,), points=points or None, limit=200, epsabs=1e-7)[0]
+        )
 
     def excess(settlement):
         return PERIMETER * 30 * case["f0"] + force(30, settlement) - case["k_tip"] * TIP_AREA * settlement
@@ -84,9 +90,13 @@ def test_layered_ground_against_numerical_integration(seed):
     z = np.linspace(0, 30, 3001)
     found = drag(**case, profile=profile, z=z)
     assert found["settlement"][0] == pytest.approx(settlement, rel=1e-6)
-    assert found["axial_force"][::1000] == pytest.approx([400 + force(at, settlement) for at in z[::1000]], abs=1e-3)
+    assert found["axial_force"][::1000] == pytest.approx(
+        [400 + force(at, settlement) for at in z[::1000]], abs=1e-3
+    )
     assert found["friction"][::50] == pytest.approx([friction(at, settlement) for at in z[::50]], abs=1e-3)
-    assert found["max_force"][0] == pytest.approx(400 + force(found["neutral_depth"][0], settlement), rel=1e-6)
+    assert found["max_force"][0] == pytest.approx(
+        400 + force(found["neutral_depth"][0], settlement), rel=1e-6
+    )
     assert found["axial_force"].max() <= found["max_force"][0] * (1 + 1e-12)
     assert_same(found, drag(**case, profile=split(profile), z=z))
 
@@ -123,7 +133,9 @@ def test_the_design_code_warns_where_it_understates():
 
 
 def test_bjerrum_against_numerical_integration():
-    profile = stacked([0, 8, 19, 30], [{"gamma": 18, "K_tan_phi": 0.3}, {"gamma": 15}, {"gamma": 16, "p_e": 90}])
+    profile = stacked(
+        [0, 8, 19, 30], [{"gamma": 18, "K_tan_phi": 0.3}, {"gamma": 15}, {"gamma": 16, "p_e": 90}]
+    )
     inputs = {"method": "bjerrum", "water_table": 5, "surcharge": 20, "kappa": 0.1, "p_e": 40}
     depths = [0, 5, 8, 19, 30]
     stresses = 20 + np.cumsum([0, *(np.diff(depths) * (np.array([18, 18, 15, 16]) - [0, *[9.80665] * 3]))])

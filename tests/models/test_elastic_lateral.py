@@ -31,7 +31,9 @@ def exact_curves(profile, L, z, head, tip, M, height):
             if x > 0:
                 u = spring * x**4 / 256
                 krylov = [
-                    x**j / mp.factorial(j) * mp.hyper([], [mp.mpf(n) / 4 for n in range(j + 1, j + 5) if n != 4], u)
+                    x**j
+                    / mp.factorial(j)
+                    * mp.hyper([], [mp.mpf(n) / 4 for n in range(j + 1, j + 5) if n != 4], u)
                     for j in range(4)
                 ]
                 step = [[krylov[(j - i) % 4] * (spring if j < i else 1) for j in range(4)] for i in range(4)]
@@ -100,7 +102,12 @@ def test_against_a_boundary_value_solver():
 
     z = np.linspace(0, 6, 61)
     y = solve_bvp(rates, ends, z, np.zeros((4, 61)), tol=1e-10).sol(z)
-    expected = {"displacement": y[0], "moment": EI * y[2], "rotation": -y[1, 0], "soil_reaction": K_H * D * y[0]}
+    expected = {
+        "displacement": y[0],
+        "moment": EI * y[2],
+        "rotation": -y[1, 0],
+        "soil_reaction": K_H * D * y[0],
+    }
     assert_same(lateral(k_H=K_H, L=6, M=40, tip="hinged", z=z), expected, 1e-7)
 
 
@@ -128,7 +135,9 @@ def test_long_piles_tend_to_changs_solution():
     assert free["max_moment"] == pytest.approx(100 / 0.4 * math.exp(-math.pi / 4) / math.sqrt(2), rel=1e-13)
     assert free["max_moment_depth"] == pytest.approx(math.pi / 4 / 0.4, rel=1e-12)
     assert fixed["deflection"] == pytest.approx(free["deflection"] / 2, rel=1e-13)
-    assert (fixed["head_moment"], fixed["max_moment"], fixed["max_moment_depth"]) == pytest.approx((-125, 125, 0))
+    assert (fixed["head_moment"], fixed["max_moment"], fixed["max_moment_depth"]) == pytest.approx(
+        (-125, 125, 0)
+    )
     standing = lateral(k_H=K_H, L=100, height=2)
     assert standing["deflection"] == pytest.approx(100 * (1.8**3 + 0.5) / (3 * EI * 0.4**3), rel=1e-13)
     assert standing["ground_deflection"] == pytest.approx(1.8 * free["deflection"], rel=1e-13)

@@ -49,9 +49,20 @@ def integrated(case):
         pressure, _, overburden, _ = state
         layer, inside = layer_at(case["profile"], middle), middle > case["plug_top"]
         gamma = layer["gamma"] - (WATER if middle > table and not total else 0)
-        wall = inside * math.pi * D * shear(layer, pressure) * math.sqrt(case["partitions"] if middle > cells_from else 1)
+        wall = (
+            inside
+            * math.pi
+            * D
+            * shear(layer, pressure)
+            * math.sqrt(case["partitions"] if middle > cells_from else 1)
+        )
         outside = shear(layer, case["alpha"] * overburden + case["surcharge"] + standing)
-        return [inside * gamma + wall / (math.pi * D * D / 4), wall, gamma, math.pi * case["D_outer"] * outside]
+        return [
+            inside * gamma + wall / (math.pi * D * D / 4),
+            wall,
+            gamma,
+            math.pi * case["D_outer"] * outside,
+        ]
 
     cuts = {0, L, table, cells_from, case["plug_top"], *(layer["bottom"] for layer in case["profile"])}
     state = [total * WATER * max(case["plug_top"] - table, 0), 0, 0, 0]
@@ -140,13 +151,18 @@ def test_tip_bearing_supplies_the_ground_strength_from_effective_stress(method, 
 
 def test_ground_strength_by_layer_is_used_only_on_request():
     profile = stacked([0, 15, 30], [CLAY | {"q_u": 500}, SAND | {"q_u": 6000}])
-    assert list(pile(profile=profile, tip_method="given", L=np.array([15, 16]))["tip_pressure"]) == [500, 6000]
+    assert list(pile(profile=profile, tip_method="given", L=np.array([15, 16]))["tip_pressure"]) == [
+        500,
+        6000,
+    ]
     assert pile(profile=profile, q_u=100)["tip_pressure"] == 100
     assert "does not cap" in notes("open-pile", **PILE, profile=profile)
 
 
 def test_the_cap_holds_where_the_pressure_overflows():
-    found = pile(profile=stacked([0, 40, 50], [SAND, {"gamma": 16, "c": 5}]), D_outer=0.03, L=50, t=0.0125, q_u=5000)
+    found = pile(
+        profile=stacked([0, 40, 50], [SAND, {"gamma": 16, "c": 5}]), D_outer=0.03, L=50, t=0.0125, q_u=5000
+    )
     assert found["inner_capacity"] == pytest.approx(math.pi * 0.0025**2 * (5000 - 40 * 16.67 - 160))
 
 
@@ -168,7 +184,7 @@ BOTH = {"gamma": 17, "mu": 0.25, "nu": 0.15, "phi": 30}
         (BOTH, {"tip_method": "prandtl"}, "wall"),
         (BOTH | {"c": 0}, {"tip_method": "prandtl"}, "wall"),
         (BOTH | {"mu": None}, {}, "soil"),
-        (BOTH | {"mu": None}, {"tip_method": "prandtl"}, "soil"),
+        (BOTH | {"mu": None, "soil": "silt"}, {"tip_method": "prandtl"}, "soil"),
         (BOTH | {"mu": None, "soil": "sand"}, {"tip_method": "prandtl"}, "wall"),
         (BOTH | {"mu": None, "soil": "sand"}, {"soils": {"sand": {"mu": 0.25}}}, "wall"),
         (BOTH | {"phi": None, "soil": "clay"}, {}, "wall"),
@@ -178,6 +194,12 @@ def test_where_a_layer_slips(layer, inputs, slip):
     layer = {name: value for name, value in layer.items() if value is not None}
     found = pile(profile=stacked([0, 20], [layer]), **inputs)
     assert found["outer_capacity"] == pytest.approx(pile(**BOTH, slip=slip)["outer_capacity"])
+
+
+def test_a_phi_that_may_be_meant_for_the_tip_does_not_choose_the_slip():
+    layer = {"gamma": 17, "nu": 0.15, "phi": 30}
+    with pytest.raises(InputError, match=r"layer 1 .* needs mu"):
+        pile(profile=stacked([0, 20], [layer]), tip_method="prandtl")
 
 
 def test_phi_of_a_layer_can_be_an_axis():

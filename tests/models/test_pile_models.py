@@ -27,7 +27,8 @@ REFERENCE = [
      {"beta": 0.75635977, "subgrade_modulus": 25736.0, "deflection": 0.0058185185, "max_moment": 7.7084238}),
     ("elastic-lateral", {"D_outer": 0.2163, "EI": 4252.3, "L": 5, "H": 20, "k_H": 25736},
      {"beta": 0.75635977, "subgrade_modulus": 25736.0, "deflection": 0.0054391581, "max_moment": 8.5185389}),
-    ("elastic-lateral", {"D_outer": 0.2163, "EI": 4252.3, "L": 3, "H": 20, "k_H": 25736, "head": "fixed", "tip": "hinged"},
+    ("elastic-lateral", {"D_outer": 0.2163, "EI": 4252.3, "L": 3, "H": 20, "k_H": 25736, "head": "fixed",
+                         "tip": "hinged"},
      {"beta": 0.75635977, "subgrade_modulus": 25736.0, "deflection": 0.0027843748, "max_moment": 12.987904}),
     ("elastic-lateral", {"D_outer": 0.2163, "EI": 4252.3, "L": 3, "H": 20, "M": 10, "E0": 14000, "tip": "fixed"},
      {"beta": 0.79084145, "subgrade_modulus": 30759.91, "deflection": 0.0064861694, "max_moment": 15.708407}),
@@ -98,7 +99,9 @@ def test_a_layer_input_is_the_same_as_editing_the_profile(model, name, values):
     swept = outputs(model, **inputs, profile=PROFILE, **{f"layer2_{name}": np.array(values)})
     for position, value in enumerate(values):
         edited = [PROFILE[0], PROFILE[1] | {name: value}, PROFILE[2]]
-        assert {key: found[position] for key, found in swept.items()} == outputs(model, **inputs, profile=edited)
+        assert {key: found[position] for key, found in swept.items()} == outputs(
+            model, **inputs, profile=edited
+        )
 
 
 @pytest.mark.parametrize("model", PILES)

@@ -57,11 +57,18 @@ def test_a_profile_sums_for_push_in_and_pull_out():
 
 def test_each_layer_without_friction_is_named():
     said = notes("spt-friction", **PILE, profile=PROFILE)
-    for number, cause in ((1, "the soil is fill"), (2, "N is 2"), (5, "the soil is organic"), (8, "the soil is unk")):
+    for number, cause in (
+        (1, "the soil is fill"),
+        (2, "N is 2"),
+        (5, "the soil is organic"),
+        (8, "the soil is unk"),
+    ):
         assert f"layer {number}: no friction is counted where {cause}" in said
 
 
-@pytest.mark.parametrize(("inputs", "complaint"), [({"N": 5}, "needs soil"), ({"soil": "sand", "c": 5}, "needs N")])
+@pytest.mark.parametrize(
+    ("inputs", "complaint"), [({"N": 5}, "needs soil"), ({"soil": "sand", "c": 5}, "needs N")]
+)
 def test_refusals(inputs, complaint):
     with pytest.raises(InputError, match=complaint):
         outputs("spt-friction", **inputs)

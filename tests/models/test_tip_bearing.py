@@ -22,7 +22,9 @@ def test_against_high_precision():
         found = outputs("tip-bearing", method=method, phi=phi, sigma_v=50, I_rr=I_rr, C_p=C_p)
         factors = np.array(factors, dtype=float)
         np.testing.assert_allclose(found["tip_pressure"], 50 * factors, rtol=1e-12)
-        np.testing.assert_allclose(found["correction_factor"], factors / np.array(exact["prandtl"], float), rtol=1e-12)
+        np.testing.assert_allclose(
+            found["correction_factor"], factors / np.array(exact["prandtl"], float), rtol=1e-12
+        )
 
 
 def test_the_oedometer_gives_the_cone_resistance_at_any_stress():

@@ -71,12 +71,10 @@ def test_layer_properties_and_a_pile_that_reaches_the_bottom(L):
 
 
 def test_moving_an_assumed_property_never_changes_the_base_case():
-    inputs = PILE | {
-        "profile": [{"top": 0, "bottom": 25, "soil": "clay"}],
-        "soils": {"clay": {"gamma": 16, "c": 20, "phi": 5, "nu": 0.25}},
-    }
-    with pytest.raises(InputError, match="stating layer1_c changes what else the model assumes"):
-        sensitivity("open-pile", inputs, ["capacity"], method="tornado", factors=["layer1_c"])
+    inputs = PILE | {"profile": [{"top": 0, "bottom": 25, "soil": "clay"}]}
+    with pytest.raises(InputError, match="stating layer1_phi changes what else the model assumes"):
+        sensitivity("open-pile", inputs, ["capacity"], method="tornado", factors=["layer1_phi"])
+    inputs["soils"] = {"clay": {"gamma": 16, "c": 20, "phi": 5, "nu": 0.25}}
     both = sensitivity(
         "open-pile", inputs, ["capacity"], method="tornado", factors=["layer1_c", "layer1_phi"]
     )
