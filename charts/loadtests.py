@@ -66,7 +66,7 @@ def _panel(
         for curve in curves:
             setattr(curve, side, np.asarray(getattr(curve, side), float) * spec.wording.scale(quantity.attrs))
         values = np.concatenate([getattr(curve, side) for curve in curves] + [np.zeros(0 if log else 1)])
-        axes.append(make_axis(spec, side, [quantity.attrs], values, swept=False))
+        axes.append(make_axis(spec, side, [quantity.attrs], [values], swept=False))
     return Panel(axes[0], axes[1], curves=list(curves))
 
 
@@ -152,7 +152,8 @@ def _fitted(test: xr.Dataset, prefix: str, wording: Wording) -> str:
 def _lateral(test: xr.Dataset, spec: FramedSpec) -> dict[str, Picture]:
     wording, load, deflection = spec.wording, test["load"], test["deflection"]
     measured = [Curve(deflection.values, load.values, "readings", marked=True)]
-    panels, lines = [], {}
+    panels = []
+    lines: dict[Any, Any] = {}
     for tip in test["tip"].values:
         one = test.sel(tip=tip)
         known = deflection.values[np.isfinite(one["k_H"].values)]

@@ -15,7 +15,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numba
 from llvmlite import binding, ir
@@ -201,7 +201,7 @@ class _BlockEmitter:
     def field(self, result: Any, position: int, kind: Any) -> Any:
         returned = self.compiled.signature.return_type
         if isinstance(returned, types.BaseTuple):
-            result, returned = self.builder.extract_value(result, position), list(returned)[position]
+            result, returned = self.builder.extract_value(result, position), cast(Any, returned)[position]
         return self.context.cast(self.builder, result, returned, kind)
 
     def record(self, result: Any, case: Any) -> None:

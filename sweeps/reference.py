@@ -37,7 +37,8 @@ def tables(model: Model) -> dict[str, Rows]:
             header,
             *map(_input_row, model.ground.properties),
         ]
-    found["Outputs"] = [("name", "symbol", "unit", "meaning", "needs", "source")] + [
+    found["Outputs"] = [("name", "symbol", "unit", "meaning", "needs", "source")]
+    found["Outputs"] += [
         (e.name, e.symbol or e.name, pretty(e.unit), e.meaning, ", ".join(e.needs), e.equation)
         for e in model.outputs
     ]

@@ -11,7 +11,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from types import FunctionType
-from typing import Any, TypeVar, overload
+from typing import Any, TypeVar, cast, overload
 
 from pilecharts.sweeps.declaration import Choices, Input, Kernel, Model, Output, Source, resolve
 from pilecharts.sweeps.errors import InputError, located, unknown
@@ -238,7 +238,7 @@ def _compile(kernel: Any, inputs: int) -> Any:
 def _outputs(returned: Any, given: Outputs, model_name: str) -> tuple[Output, ...]:
     from numba import types
 
-    results = list(returned) if isinstance(returned, types.BaseTuple) else [returned]
+    results = list(cast(Any, returned)) if isinstance(returned, types.BaseTuple) else [returned]
     if not results or not all(
         isinstance(one, types.Float | types.Integer | types.Boolean) for one in results
     ):

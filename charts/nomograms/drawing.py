@@ -134,7 +134,7 @@ def _coaxial_headings(nomogram: Coaxial, subject: Subject) -> Iterator[tuple[str
 
 
 def _draw_quadrant(paper: Paper, quadrant: Quadrant, scale: Scale, style: Style) -> None:
-    paper.lines(_guides(quadrant.frame), MINOR_GRID["linewidth"], False, colors="0.75", zorder=1)  # type: ignore[arg-type]
+    paper.lines(_guides(quadrant.frame), MINOR_GRID["linewidth"], False, colors="0.75", zorder=1)
     paper.lines([outline(quadrant.frame)], 0.6)
     for chosen, width in ((scale.ranks == LABELLED, 0.9), (scale.ranks != LABELLED, 0.3)):
         paper.lines(list(quadrant.curves[chosen]), width, False, colors=style.colour(0))

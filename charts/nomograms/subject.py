@@ -69,13 +69,13 @@ class Subject:
                         f"{name} has one value; give it a range in [inputs], which its scale covers"
                     )
         data = data[[output]].squeeze()
-        for name, coordinate in data.coords.items():
-            if coordinate.dims and name not in names and name != "case":
+        for other, coordinate in data.coords.items():
+            if coordinate.dims and other not in names and other != "case":
                 first = coordinate.values[0]
                 example = f'"{first}"' if selection.is_words(coordinate) else f"{first:.11g}"
                 raise InputError(
-                    f"{name} varies but has no scale; add it to the chart's inputs, or add select = "
-                    f"{{ {name} = {example} }}"
+                    f"{other} varies but has no scale; add it to the chart's inputs, or add select = "
+                    f"{{ {other} = {example} }}"
                 )
         return cls(data, names, output, wording)
 
@@ -178,8 +178,8 @@ class Subject:
     def relation(self) -> Relation:
         factors = np.array([self.factor(name) for name in self.inputs])
         spans = tuple(
-            _rounded(Span(name, *(ends * factor).tolist(), self.wording.unit(self.attrs(name))))
-            for name, ends, factor in zip(self.inputs, self._ranges, factors, strict=True)
+            _rounded(Span(name, low * factor, high * factor, self.wording.unit(self.attrs(name))))
+            for name, (low, high), factor in zip(self.inputs, self._ranges, factors, strict=True)
         )
         factor = self.factor(self.output)
 

@@ -1,6 +1,7 @@
 """The kinds `tornado`, `sobol` and `elasticity`: a row of bars for each factor, the greatest at the top."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -218,21 +219,23 @@ def _x_axis(spec: Spec, attrs: dict[str, str], origin: float, bars: list[_Bar], 
     for bar in drawn:
         tip, way = _tip(bar, origin)
         reach.append(tip + way * (text.width(bar.label, LABEL_SIZE) + 6) * per_point)
-    axis = axes.make_axis(spec.model_copy(update={"x_scale": "linear"}), "x", [attrs], np.array(reach), False)
+    axis = axes.make_axis(
+        spec.model_copy(update={"x_scale": "linear"}), "x", [attrs], [np.array(reach)], False
+    )
     return axis if spec.x_limits else replace(axis, limits=(min(reach), max(reach)))
 
 
 def _draw_bars(ax: Axes, frame: _Frame, spec: Spec) -> None:
     count, colour = len(frame.rows), get_style(spec.style).colour(0)
-    fills = {False: "white", True: to_rgba(colour, 0.4)}
+    fills: dict[bool, Any] = {False: "white", True: to_rgba(colour, 0.4)}
     height = axes.size_in_points(ax)[1]
     pitch = (height - 20 * bool(frame.legend)) / count
     thickness = min(0.8, 34 / pitch)
     ax.set_ylim(height / pitch - 0.5, -0.5)
     labels = [text.properties("\n".join(text.wrap(row, LABEL_SIZE, 120))) for row in frame.rows]
     ax.set_yticks(range(count), [label["text"] for label in labels])
-    for tick, label in zip(ax.get_yticklabels(), labels, strict=True):
-        tick.set(**label)
+    for tick, properties in zip(ax.get_yticklabels(), labels, strict=True):
+        tick.set(**properties)
     ax.grid(False, axis="y")
     ax.tick_params(axis="y", length=0)
     left, right = frame.panel.x.limits

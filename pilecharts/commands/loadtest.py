@@ -22,7 +22,7 @@ from pilecharts.sweeps.tables import write_table
 from pilecharts.sweeps.units import pretty
 
 # The variables of each table that is written. The one named "fit" is also printed.
-_TABLES = {
+_TABLES: dict[str, dict[str, tuple[str, ...]]] = {
     "axial": {
         "force": ("force",),
         "friction": ("friction", "displacement"),

@@ -64,7 +64,7 @@ def lateral(readings: Any, inputs: Mapping[str, Any]) -> xr.Dataset:
     with located("tip"):
         tips = [tip.words[int(each)] for each in np.ravel(parse(tip, given.pop("tip", list(tip.words))))]
     design = {name: given.pop(name) for name in list(given) if name in _DESIGN or name.startswith("layer")}
-    settings = {}
+    settings: dict[str, Any] = {}
     for name, value in given.items():
         entry = model.input(name)
         with located(name):

@@ -41,7 +41,7 @@ if TYPE_CHECKING:
     from pilecharts.sweeps.layer_table import LayerReader
 
 # For each method: its kernels for uniform and layered ground, and the soil properties that it needs.
-_METHODS = {
+_METHODS: dict[str, tuple[Kernel, Kernel, tuple[str, ...]]] = {
     "sawaguchi": (downdrag.uniform, downdrag.layered, ("C_s", "f_m")),
     "code": (full_drag.code_uniform, full_drag.code_layered, ("q_u",)),
     "bjerrum": (full_drag.bjerrum_uniform, full_drag.bjerrum_layered, ("gamma",)),

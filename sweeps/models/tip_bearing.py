@@ -4,11 +4,11 @@ from dataclasses import replace
 from typing import Any
 
 from pilecharts.kernels import tip_bearing
-from pilecharts.sweeps.declaration import NOT_NEGATIVE, POSITIVE, Input, Model, Output
+from pilecharts.sweeps.declaration import NOT_NEGATIVE, POSITIVE, Input, Kernel, Model, Output
 from pilecharts.sweeps.errors import InputError
 from pilecharts.sweeps.models.common import OHNO, PHI
 
-_KERNELS = {
+_KERNELS: dict[str, Kernel] = {
     "prandtl": tip_bearing.prandtl,
     "compressible": tip_bearing.compressible,
     "cavity": tip_bearing.cavity,

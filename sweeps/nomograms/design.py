@@ -76,9 +76,9 @@ def design(
     if best:
         # The search for its worst ruler may have stopped at the first that failed.
         best = replace(best, accuracy=measure(best.nomogram, relation))
-        error = best.accuracy.geometric
-        if error <= _WORTH_OFFERING and works(relation.inputs, within=error):
-            others.append(f'accept that error with tolerance = "{100 * error:g}%"')
+        least = best.accuracy.geometric
+        if least <= _WORTH_OFFERING and works(relation.inputs, within=least):
+            others.append(f'accept that error with tolerance = "{100 * least:g}%"')
     options = list(_narrower(relation, best.accuracy.worst if best else None))
     raise InputError(
         f"{_shortfall(relation, best, method, tolerance)}. {_remedy(relation, options, works, others)}"

@@ -122,7 +122,7 @@ def _straight_scales(relation: Relation) -> list[Floats]:
     heights.append(2 * (part.result(along) - middle) / rises.sum())
     places = (-1.0, 1.0, float(np.clip((rises[1] - rises[0]) / rises.sum(), -0.9, 0.9)))
     return [
-        chebyshev.chebfit(along, np.column_stack([np.full(len(along), x), y]), _DEGREE)
+        chebyshev.chebfit(along, np.column_stack([np.full(len(along), x), y]), _DEGREE).astype(float)
         for x, y in zip(places, heights, strict=True)
     ]
 

@@ -3,6 +3,7 @@
 Reading uses nothing but what is on the paper: ticks and curves, with straight lines between them.
 """
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -89,14 +90,14 @@ def make_scale(
     if spare is not None:
         ends = []
         for end in (-1.0, 1.0):
-            per_mm = 1e-3 / max(np.linalg.norm(np.diff(place(np.array([end, end * 1.001])), axis=0)), 1e-3)
+            per_mm = 1e-3 / max(math.dist(*place(np.array([end, end * 1.001]))), 1e-3)
             least = min(spare + 0.3 * per_mm, (OVERRUN - 1) * per_mm)
             most = min(OVERRUN * per_mm, 2 * least + 0.08)
             ends.append(roundest(*sorted(span.value(end * (1 + np.array([least, most]))))))
         shown = replace(span, low=ends[0], high=ends[1])
     else:
         shown = span
-    along = np.linspace(*span.coordinate([shown.low, shown.high]), 2001)
+    along = np.linspace(span.coordinate(shown.low), span.coordinate(shown.high), 2001)
     lengths = np.append(0, np.cumsum(np.linalg.norm(np.diff(place(along), axis=0), axis=1)))
     values, ranks = graduate(
         shown.low, shown.high, lambda values: np.interp(span.coordinate(values), along, lengths), gap

@@ -73,11 +73,11 @@ class Separation:
 
 def _basis(coordinates: Floats, degree: int) -> Floats:
     """The polynomials of degree 1 and up, for each column in turn."""
-    return chebvander(coordinates, degree)[..., 1:].reshape(len(coordinates), -1)
+    return chebvander(coordinates, degree)[..., 1:].reshape(len(coordinates), -1).astype(float, copy=False)
 
 
 def _solve(matrix: Floats, target: Floats) -> Floats:
-    return np.linalg.lstsq(matrix, target, rcond=1e-11)[0]
+    return np.asarray(np.linalg.lstsq(matrix, target, rcond=1e-11)[0], float)
 
 
 def _terms(spans: Sequence[Span], coefficients: Floats) -> tuple[Term, ...]:

@@ -24,6 +24,12 @@ _SQUEEZE = 0.75
 
 _TENTHS, _FIFTHS, _HALVES = tuple(range(11)), (0, 2, 4, 6, 8, 10), (0, 5, 10)
 _DECADE = (0, 1, 2, 5, 10)
+# By an interval's start and width. Labels at 2, 3, 5, 7 and 10 suit a logarithmic scale.
+_UNEVEN: dict[tuple[int, int], list[Sequence[int]]] = {
+    (2, 3): [(0, 1, 3)],
+    (5, 5): [(0, 2, 5)],
+    (0, 5): [(0, 1, 2, 5)],
+}
 
 
 def round_steps(largest: float) -> Iterator[Decimal]:
@@ -144,9 +150,7 @@ def _divisions(start: Decimal, stop: Decimal) -> list[list[Decimal]]:
     units = width.as_tuple().digits[0]
     patterns: list[Sequence[int]]
     if units > 1:
-        # Labels at 2, 3, 5, 7 and 10 suit a logarithmic scale.
-        uneven = {(2, 3): [(0, 1, 3)], (5, 5): [(0, 2, 5)], (0, 5): [(0, 1, 2, 5)]}
-        patterns = [range(units + 1), *uneven.get((int(start / width * units), units), [])]
+        patterns = [range(units + 1), *_UNEVEN.get((int(start / width * units), units), [])]
     else:
         patterns = [_TENTHS, _FIFTHS, *([_HALVES] if start else [_DECADE, _HALVES])]
     return [[start + width * cut / pattern[-1] for cut in pattern] for pattern in patterns]

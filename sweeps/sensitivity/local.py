@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pilecharts.sweeps.declaration import Input, with_unit
 from pilecharts.sweeps.sensitivity.factors import Factor
@@ -53,7 +54,7 @@ class Elasticity(Method):
         self.coords = factor_coordinate([factor.name for factor in factors])
         self.record = {}
 
-    def _allows(self, entry: Input, values: Floats) -> Floats:
+    def _allows(self, entry: Input, values: Floats) -> NDArray[np.bool_]:
         return entry.allows(values) & (values <= self.ceilings.get(entry.name, math.inf))
 
     def statistics(self, output: str) -> Sequence[Statistic]:

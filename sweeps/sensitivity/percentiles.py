@@ -76,7 +76,7 @@ class Percentiles(Method):
         if demand and isinstance(demand.value, Distribution):
             self.thresholds = [demand.value.quantile(shares[-1])]
             coords[DEMAND] = demand.value.coordinate(sampled=True)
-        elif demand:
+        elif demand and not isinstance(demand.value, Distribution):
             self.thresholds = np.ravel(demand.value).tolist()
             coords[DEMAND] = ((DEMAND,) * np.ndim(demand.value), demand.value, demand.entry.attrs)
         self.coords = coords

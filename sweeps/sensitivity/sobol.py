@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import stats
 
 from pilecharts.sweeps.errors import InputError
@@ -56,7 +57,7 @@ class Sobol(Method):
             usable = _standardise(values, points, output)
             indices, halves = np.where(usable[:, None], _indices_with_intervals(values), np.nan)
             trust.note_ranking(points, output, self.factors, indices[1], halves[1], _TIE)
-            long_tailed = usable & trust.is_long_tailed(np.hstack(values[:2]))
+            long_tailed = usable & trust.is_long_tailed(np.hstack([values[0], values[1]]))
             points.note(trust.LONG_TAILED, output, long_tailed[:, None], ["the intervals may be too narrow"])
             yield (
                 output,
@@ -68,7 +69,7 @@ class Sobol(Method):
             )
 
 
-def _standardise(values: Floats, points: Points, output: str) -> Floats:
+def _standardise(values: Floats, points: Points, output: str) -> NDArray[np.bool_]:
     """Scale and centre (matrix, point, sample) in place, and say which points have indices.
 
     SciPy gives 0 for an index that is undefined or overflows, which would read as "does not matter".

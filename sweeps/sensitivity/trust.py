@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pilecharts.sweeps.sensitivity.method import Finding, Points
 from pilecharts.sweeps.values import Floats
@@ -37,7 +38,7 @@ def note_ranking(
         )
 
 
-def is_long_tailed(deviations: Floats) -> Floats:
+def is_long_tailed(deviations: Floats) -> NDArray[np.bool_]:
     """For each row of deviations from its mean, whether its variance rests on few of them."""
     squares = deviations * deviations
     return squares.sum(axis=1) ** 2 < FEWEST_EFFECTIVE * np.einsum("ij,ij->i", squares, squares)
