@@ -2,15 +2,13 @@
 
 import itertools
 import sys
+import threading
 from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any, TypeVar
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
-
-# Graphs are built a batch at a time, so that memory does not grow with the grid.
-_BATCH = 2048
 
 
 def open_client() -> Any:
@@ -35,25 +33,46 @@ def run_blocks(
         _run_on_cluster(client, compute, iter(items), keep)
         return
 
-    def task(item: Item) -> None:
-        keep(item, compute(item))
-
     remaining = iter(items)
-    while batch := list(itertools.islice(remaining, _BATCH)):
-        if len(batch) == 1:
-            task(batch[0])
-        else:
-            graph = {("block", number): (partial(task, item),) for number, item in enumerate(batch)}
-            _local_scheduler()(graph, list(graph))
+    first = list(itertools.islice(remaining, 2))
+    if len(first) < 2:  # so that one case need not wait for Dask to be imported
+        for item in first:
+            keep(item, compute(item))
+        return
+    remaining = itertools.chain(first, remaining)
+    starts = list(itertools.islice(remaining, _thread_count()))
+    taking, stopped = threading.Lock(), threading.Event()
 
+    def work(item: Item) -> None:
+        """Each Dask task takes the next block itself: a task a block left cores idle a tenth of the time."""
+        while not stopped.is_set():
+            keep(item, compute(item))
+            with taking:
+                try:
+                    item = next(remaining)
+                except StopIteration:
+                    return
 
-def _local_scheduler() -> Callable[..., Any]:
-    import dask.config
-    import dask.local
+    if len(starts) == 1:
+        work(starts[0])
+        return
     import dask.threaded
 
-    serial = dask.config.get("scheduler", None) in ("sync", "synchronous", "single-threaded")
-    return dask.local.get_sync if serial else dask.threaded.get
+    graph = {("blocks", number): (partial(work, item),) for number, item in enumerate(starts)}
+    try:
+        dask.threaded.get(graph, list(graph))
+    finally:
+        stopped.set()
+
+
+def _thread_count() -> int:
+    import dask.config
+    from dask.system import CPU_COUNT
+
+    if dask.config.get("scheduler", None) in ("sync", "synchronous", "single-threaded"):
+        return 1
+    pool_size = getattr(dask.config.get("pool", None), "_max_workers", None)
+    return int(pool_size or dask.config.get("num_workers", None) or CPU_COUNT)
 
 
 def _run_on_cluster(
