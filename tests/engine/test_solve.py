@@ -151,3 +151,45 @@ def test_a_bad_search_is_refused(changes, message):
     search = {"unknown": "x", "output": "capacity", "target": 300, "between": (1, 20)} | changes
     with pytest.raises(InputError, match=message):
         pilecharts.solve("plug", SAND | {"D": 0.6}, **search)
+
+
+MIZUSHIMA = [
+    {"top": 0, "bottom": 15, "gamma": 15.69, "c": 9.81, "phi": 3.43, "nu": 0.25},
+    {"top": 15, "bottom": 30, "gamma": 16.67, "mu": 0.3, "nu": 0.15},
+]
+PIPE = {"D_outer": 0.66, "t": 0.0103, "plug_top": 1, "profile": MIZUSHIMA}
+
+
+@pytest.mark.parametrize(
+    ("model", "inputs", "unknown", "output", "target", "between", "known"),
+    [
+        ("open-pile", PIPE, "L", "capacity", 2824.41, (2, 30), 19.3),
+        ("open-pile", PIPE | {"L": 19.3}, "layer2_mu", "capacity", 2824.41, (0.1, 0.5), 0.3),
+        ("elastic-lateral", {"D_outer": 0.2163, "EI": 4252.3, "L": 5, "H": 20}, "k_H", "deflection",
+         0.0054391581, (1e2, 1e7), 25736),
+    ],
+)  # fmt: skip
+def test_a_reference_case_is_recovered_from_its_result(
+    model, inputs, unknown, output, target, between, known
+):
+    found = pilecharts.solve(model, inputs, unknown, output=output, target=target, between=between)
+    assert found[unknown].item() == pytest.approx(known, rel=1e-5)
+
+
+def test_the_partition_length_that_just_plugs_a_pile():
+    pile = {
+        "D_outer": 1.22,
+        "t": 0.01,
+        "L": 20,
+        "gamma": 16,
+        "mu": 0.25,
+        "nu": 0.15,
+        "q_u": 3000,
+        "partitions": 4,
+    }
+    found = pilecharts.solve(
+        "open-pile", pile, "partition_length", output="plugged", target=1, between=(0, 20)
+    )
+    length, k = found.partition_length.item(), 4 * 0.25 * 0.15 / 1.2
+    above = 16 / k * math.expm1(k * (20 - length))
+    assert above + (above + 16 / (2 * k)) * math.expm1(2 * k * length) == pytest.approx(3000, rel=1e-9)
