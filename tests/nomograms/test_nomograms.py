@@ -52,10 +52,8 @@ def ruler_errors(record, exact=None, count=300):
         low, high = record["scales"][name][0][0], record["scales"][name][-1][0]
         shares = random.uniform(-0.1, 1.1, count).clip(1e-7, 1 - 1e-7)
         inputs[name] = low * (high / low) ** shares if low > 0 else low + (high - low) * shares
-    if exact:
-        true = exact(**inputs)
-    else:
-        true = evaluate(record["model"], record["constants"] | inputs)[0][record["output"]]
+    case = record["constants"] | inputs
+    true = exact(**inputs) if exact else evaluate(record["model"], case)[0][record["output"]]
     read = [ruler.read(record, {name: values[k] for name, values in inputs.items()}) for k in range(count)]
     size = record["error"]["relative_to"]
     return np.abs(read - true) / (np.abs(true) if size == "answer" else size)
