@@ -69,6 +69,19 @@ def computed_for_storage(job: Job, storage: Storage, progress: Progress) -> xr.D
     return dataset
 
 
+def save_netcdf(dataset: xr.Dataset, path: Path, compress: bool = False, group: str | None = None) -> None:
+    """Words go as characters: with netCDF's own strings, opening a file twice can crash the reader."""
+    encoding: dict[Any, dict[str, Any]] = {}
+    for name, variable in dataset.variables.items():
+        if variable.dtype.kind in "UO":
+            encoding[name] = {"dtype": "S1"}
+        elif name in dataset.coords:
+            encoding[name] = {"_FillValue": None}
+        else:
+            encoding[name] = {"zlib": compress and bool(variable.dims)}
+    dataset.to_netcdf(path, mode="a" if group else "w", group=group, engine="netcdf4", encoding=encoding)
+
+
 def write_netcdf(
     path: Path,
     job: Job,
@@ -84,11 +97,9 @@ def write_netcdf(
                 _stream(scratch, job, attrs, storage, progress)
             else:
                 dataset = computed_for_storage(job, storage, progress).assign_attrs(attrs)
-                numbers = [name for name, values in dataset.data_vars.items() if values.dtype.kind == "f"]
-                encoding = {name: {"zlib": storage.compress and bool(dataset[name].dims)} for name in numbers}
-                dataset.to_netcdf(scratch, engine="netcdf4", encoding=encoding)
+                save_netcdf(dataset, scratch, storage.compress)
             for name, overlay in overlays.items():
-                overlay.compute(progress).to_netcdf(scratch, mode="a", group=name, engine="netcdf4")
+                save_netcdf(overlay.compute(progress), scratch, group=name)
         except RuntimeError as error:
             if not str(error).startswith("NetCDF"):
                 raise
@@ -100,8 +111,7 @@ def _stream(path: Path, field: Field, attrs: Mapping[str, Any], storage: Storage
     import netCDF4
 
     skeleton = field.skeleton().assign_attrs(attrs)
-    encoding = {name: {"_FillValue": None} for name in skeleton.coords}
-    skeleton.drop_vars(field.variables).to_netcdf(path, engine="netcdf4", encoding=encoding)
+    save_netcdf(skeleton.drop_vars(field.variables), path)
     chunks = chunk_shape(field, storage)
     layout: dict[str, Any] = {"contiguous": True}
     if storage.compress:
@@ -157,6 +167,10 @@ def open_dataset(path: str | os.PathLike[str], overlay: str | None = None) -> xr
             if version is None:
                 raise InputError("this dataset is not from pilecharts; give one that `run` wrote")
             raise InputError(f"this dataset has the format version {version}; upgrade pilecharts to open it")
+    words = {
+        name: entry.variable.astype(str) for name, entry in dataset.coords.items() if entry.dtype == object
+    }
+    dataset.coords.update(words)
     return dataset
 
 

@@ -18,6 +18,7 @@ from pilecharts.console import print_rows, print_warnings, print_written
 from pilecharts.runner import moved
 from pilecharts.sweeps.errors import ModelWarning
 from pilecharts.sweeps.files import staging
+from pilecharts.sweeps.storage import save_netcdf
 from pilecharts.sweeps.tables import write_table
 from pilecharts.sweeps.units import pretty
 
@@ -87,7 +88,7 @@ def _write(test: xr.Dataset, tables: dict[str, xr.Dataset], arguments: argparse.
     stem = arguments.file.stem.lstrip(". ")[:50] or "test"
     with staging(arguments.output) as stage:
         files: list[Path] = [stage / f"{stem}.nc", *(stage / f"{stem}-{name}.csv" for name in tables)]
-        test.to_netcdf(files[0])
+        save_netcdf(test, files[0])
         for path, table in zip(files[1:], tables.values(), strict=True):
             write_table(table, path)
         drawn = loadtests.draw(test, stage, stem, units=arguments.units, style=arguments.style)

@@ -10,6 +10,7 @@ import time
 import tracemalloc
 
 import dask
+import netCDF4
 import numpy as np
 import pytest
 import xarray as xr
@@ -94,6 +95,27 @@ def test_words_solutions_reductions_and_overlays_are_stored(tmp_path, form):
         xr.testing.assert_equal(stored, main)
         xr.testing.assert_equal(least, overlays["least"])
         assert stored.solve_status.dtype == np.int8
+
+
+def test_words_are_stored_so_that_a_file_can_be_open_twice(command, tmp_path):
+    (tmp_path / "s.toml").write_text(
+        """
+        model = "spt-friction"
+        [inputs]
+        hole = "all"
+        profile = [{ hole = "孔1", bottom = 9, soil = "sand", N = 9 }, { hole = "B", bottom = 9, soil = "clay", N = 5 }]
+        L = [3, 6]
+        D_outer = 0.3
+        """,
+        encoding="utf-8",
+    )
+    assert command("run", tmp_path / "s.toml", "-o", tmp_path).code == 0
+    with netCDF4.Dataset(tmp_path / "s.nc") as file:
+        assert file["hole"].dtype == "S1"
+    with xr.open_dataset(tmp_path / "s.nc") as held:
+        for _ in range(5):
+            with pilecharts.open_dataset(tmp_path / "s.nc") as again:
+                assert again.hole.values.tolist() == held.hole.values.tolist() == ["孔1", "B"]
 
 
 def test_float32_rounds_and_reports_what_it_cannot_hold(tmp_path):
