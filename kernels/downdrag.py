@@ -21,6 +21,7 @@ from pilecharts.kernels.layers import (
     void_if,
     wall_area,
 )
+from pilecharts.kernels.unrolling import row_of
 
 C_S, F_M = 2, 3
 # Stands in for a settlement or a stiffness of 0, and gives their limits without a case of their own.
@@ -174,7 +175,7 @@ def _results(
     valid = void_if(overloaded)
     along, z = valid * void_if(below_tip), lesser(z, L)
     perimeter, area = valid * math.pi * D_outer, void_if(too_thick) * wall_area(D_outer, t)
-    here = _zones(layers[index_at(layers, z)], shaft, settlement)
+    here = _zones(row_of(layers, index_at(layers, z)), shaft, settlement)
     axial_force = W + along * perimeter * _drag(layers, shaft, settlement, z)[0]
     return Downdrag(
         max_force=W + perimeter * peak,

@@ -19,6 +19,7 @@ from pilecharts.kernels.layers import (
     void_if,
     wall_area,
 )
+from pilecharts.kernels.unrolling import fold, row_of
 
 # These follow Sawaguchi's two columns.
 Q_U, COHESION, GAMMA, K_TAN_PHI, KAPPA, P_E = range(4, 10)
@@ -94,7 +95,7 @@ def code_layered(
         whole += _adhesion(row, q_u) * thickness(row, 0.0, end)
         to_z += _adhesion(row, q_u) * thickness(row, 0.0, depth)
     return _results(
-        whole, to_z, _adhesion(layers[index_at(layers, depth)], q_u), False, D_outer, t, L, L_2, W, z
+        whole, to_z, _adhesion(row_of(layers, index_at(layers, depth)), q_u), False, D_outer, t, L, L_2, W, z
     )
 
 
@@ -105,17 +106,22 @@ def _bjerrum(row: Row, clay: Clay, stress: float) -> float:
 
 
 @kernel
+def _bjerrum_layer(
+    above: tuple[float, float, bool], row: Row, ground: tuple[Clay, float]
+) -> tuple[float, float, bool]:
+    (total, stress, floats), (clay, depth) = above, ground
+    dry, wet = dry_and_wet(row, 0.0, depth, clay.water_table)
+    gamma = otherwise(row[GAMMA], clay.gamma)
+    for length, weight in ((dry, gamma), (wet, gamma - clay.gamma_w)):
+        total += length * _bjerrum(row, clay, stress + 0.5 * weight * length)
+        stress += weight * length
+    return total, stress, floats | ((wet > 0.0) & (gamma <= clay.gamma_w))
+
+
+@kernel
 def _bjerrum_to(layers: Layers, clay: Clay, depth: float) -> tuple[float, float, bool]:
     """∫f down to a depth, σ_v′ there, and whether some soil above is no heavier than water."""
-    total, stress, floats = 0.0, clay.surcharge, False
-    for row in layers:
-        dry, wet = dry_and_wet(row, 0.0, depth, clay.water_table)
-        gamma = otherwise(row[GAMMA], clay.gamma)
-        for length, weight in ((dry, gamma), (wet, gamma - clay.gamma_w)):
-            total += length * _bjerrum(row, clay, stress + 0.5 * weight * length)
-            stress += weight * length
-        floats |= (wet > 0.0) & (gamma <= clay.gamma_w)
-    return total, stress, floats
+    return fold(_bjerrum_layer, (0.0, clay.surcharge, False), layers, (clay, depth))
 
 
 @kernel
@@ -127,7 +133,7 @@ def bjerrum_layered(
     clay, end = Clay(gamma, K_tan_phi, kappa, p_e, surcharge, water_table, gamma_w), lesser(L, L_2)
     whole, _, floats = _bjerrum_to(layers, clay, end)
     to_z, stress, _ = _bjerrum_to(layers, clay, lesser(z, end))
-    at_z = _bjerrum(layers[index_at(layers, lesser(z, end))], clay, stress)
+    at_z = _bjerrum(row_of(layers, index_at(layers, lesser(z, end))), clay, stress)
     return _results(whole, to_z, at_z, floats, D_outer, t, L, L_2, W, z)
 
 

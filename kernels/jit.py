@@ -15,12 +15,12 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 _POLICY: dict[str, Any] = {"error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
 # Counting references to the table of layers would cost more than the equations do.
-_NO_REFERENCE_COUNTS: dict[str, Any] = {"_nrt": False}
+KERNEL_OPTIONS: Any = {**_POLICY, "forceinline": True, "_nrt": False}
 
 
 def kernel(function: Function) -> Function:
     """Compile an equation, to be inlined into the loop that calls it. It cannot allocate arrays."""
-    return cast(Function, numba.njit(forceinline=True, **_POLICY, **_NO_REFERENCE_COUNTS)(function))
+    return cast(Function, numba.njit(**KERNEL_OPTIONS)(function))
 
 
 def user_kernel(function: Function) -> Function:

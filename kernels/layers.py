@@ -1,6 +1,6 @@
 """What the models of a pile in layered ground share.
 
-`layers` is a 2-D array with a row a layer, or for uniform ground a tuple of one row. A row starts
+`layers` is a 2-D array with a row a layer, or a tuple of rows: one for uniform ground. A row starts
 with its top and bottom. A depth on a boundary belongs to the layer above it.
 """
 

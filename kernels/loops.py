@@ -11,7 +11,7 @@ that choice at run time, so small studies share one compilation. Both give the s
 
 import hashlib
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -32,6 +32,9 @@ _INTEGERS = types.int64[::1]
 _DOUBLE = ir.DoubleType()
 _ZERO, _ONE = ir.IntType(64)(0), ir.IntType(64)(1)
 
+Cell = float | str | None
+"""A cell of a table: a constant to compile in, "varies" for the next of the extra inputs, or None to read it."""
+
 
 @dataclass(frozen=True)
 class Layout:
@@ -49,6 +52,8 @@ class Layout:
     """Which inputs are rows, or None for the general loop."""
     fixed: tuple[tuple[int, float], ...] = ()
     """(input, value) for each input that is compiled in as a constant."""
+    cells: tuple[tuple[Cell, ...], ...] = ()
+    """If given, the kernel gets the table of layers as a tuple of rows, which lets it vectorise."""
 
 
 _layouts: dict[str, Layout] = {}
@@ -79,6 +84,7 @@ def _compile(layout: Layout) -> Callable[..., None]:
         layout.conditions,
         layout.rows,
         layout.fixed,
+        layout.cells,
     )
     key = hashlib.sha256(repr((identity, choice, _environment())).encode()).hexdigest()[:20]
     _layouts[key] = layout
@@ -104,11 +110,17 @@ def _environment() -> tuple[str, ...]:
     return source_digest(), numba.__version__, binding.get_host_cpu_features().flatten()
 
 
+def _table_type(layout: Layout) -> Any:
+    if not layout.cells:
+        return _MATRIX
+    return types.UniTuple(types.UniTuple(types.float64, len(layout.cells[0])), len(layout.cells))
+
+
 def kernel_signature(layout: Layout) -> Any:
     """Compile the kernel for floats, raising Numba's error if it cannot be."""
     arguments: list[Any] = [types.float64] * layout.inputs
     if layout.layers_position is not None:
-        arguments.insert(layout.layers_position, _MATRIX)
+        arguments.insert(layout.layers_position, _table_type(layout))
     layout.kernel.compile(tuple(arguments))
     return layout.kernel.overloads[tuple(arguments)]
 
@@ -179,7 +191,10 @@ class _BlockEmitter:
                 arguments.append(self.keep_apart(self.load(data, index), -1))
             for position, value in self.layout.fixed:
                 arguments[position] = _DOUBLE(value)
-            if self.layout.layers_position is not None:
+            if self.layout.cells:
+                arguments, extra = arguments[: self.layout.inputs], arguments[self.layout.inputs :]
+                arguments.insert(self.layout.layers_position or 0, self.table_as_tuple(iter(extra)))
+            elif self.layout.layers_position is not None:
                 self.patch_layers(case, builder.mul(outer, inner))
                 arguments.insert(self.layout.layers_position, self.layers)
             self.record(
@@ -191,6 +206,20 @@ class _BlockEmitter:
             self.interleave(latch.terminator)
         for position, tally in enumerate(self.tallies):
             self.add_to(builder.gep(self.totals, [_ONE.type(position)]), builder.load(tally))
+
+    def table_as_tuple(self, extra: Iterator[Any]) -> Any:
+        data, width = self.array(_MATRIX, self.layers).data, len(self.layout.cells[0])
+
+        def value(cell: Cell, slot: int) -> Any:
+            if cell is None:
+                return self.keep_apart(self.load(data, _ONE.type(slot)), -1)
+            return next(extra) if isinstance(cell, str) else _DOUBLE(cell)
+
+        rows = [
+            cgutils.pack_array(self.builder, [value(cell, index * width + k) for k, cell in enumerate(row)])
+            for index, row in enumerate(self.layout.cells)
+        ]
+        return cgutils.pack_array(self.builder, rows)
 
     def patch_layers(self, case: Any, cases: Any) -> None:
         builder, cells = self.builder, self.array(_MATRIX, self.layers).data
@@ -213,7 +242,7 @@ class _BlockEmitter:
         for k, position in enumerate(layout.outputs):
             amounts.append(self.field(result, position, types.float64))
             target = builder.gep(
-                self.outputs[k], [builder.mul(case, self.steps[layout.inputs + k])], inbounds=True
+                self.outputs[k], [builder.mul(case, self.steps[len(self.inputs) + k])], inbounds=True
             )
             self.keep_apart(builder.store(amounts[-1], target), k)
         for tally, amount in zip(self.tallies, amounts, strict=True):

@@ -26,6 +26,7 @@ from pilecharts.kernels.plug import (
     weaker_shear,
 )
 from pilecharts.kernels.tip_bearing import cavity_factor, compressible_factor, prandtl_factor
+from pilecharts.kernels.unrolling import fold, row_of
 
 # The columns of a layer. TAN_PHI saves its cost in every case, and is NaN where φ varies.
 GAMMA, MU, COHESION, PHI, NU, Q_U, C_P, I_RR, SLIP, TAN_PHI = range(2, 12)
@@ -107,20 +108,26 @@ def _gain(p0: float, x: float, gamma: float, confinement: float, shear: Shear, s
 
 
 @kernel
+def _descend_layer(
+    above: tuple[float, float], row: Row, column: tuple[float, float, float, float, Water]
+) -> tuple[float, float]:
+    (weight, gained), (p0, top, bottom, confinement, water) = above, column
+    dry, wet = dry_and_wet(row, top, bottom, water.table)
+    shear, switches, submerged = _shear(row), row[SLIP] == WEAKER, row[GAMMA] - water.buoyancy
+    gained += _gain(p0 + weight + gained, dry, row[GAMMA], confinement, shear, switches)
+    weight += row[GAMMA] * dry
+    if wet > 0.0:
+        gained += _gain(p0 + weight + gained, wet, submerged, confinement, shear, switches)
+        weight += submerged * wet
+    return weight, gained
+
+
+@kernel
 def _descend(
     layers: Layers, p0: float, top: float, bottom: float, confinement: float, water: Water
 ) -> tuple[float, float]:
     """The pressures that weight and side shear add between two depths (eqs. 18, 19)."""
-    weight = gained = 0.0
-    for row in layers:
-        dry, wet = dry_and_wet(row, top, bottom, water.table)
-        shear, switches, submerged = _shear(row), row[SLIP] == WEAKER, row[GAMMA] - water.buoyancy
-        gained += _gain(p0 + weight + gained, dry, row[GAMMA], confinement, shear, switches)
-        weight += row[GAMMA] * dry
-        if wet > 0.0:
-            gained += _gain(p0 + weight + gained, wet, submerged, confinement, shear, switches)
-            weight += submerged * wet
-    return weight, gained
+    return fold(_descend_layer, (0.0, 0.0), layers, (p0, top, bottom, confinement, water))
 
 
 @kernel
@@ -146,7 +153,7 @@ def _plug(layers: Layers, depth: float, bore: Bore, water: Water) -> tuple[float
     confinement, start = bore.confinement * math.sqrt(bore.cells), weight + gained
     if bore.as_printed:
         # The table of §13 enters one cell's curve at the capacity of the whole pile.
-        row = layers[index_at(layers, end)]
+        row = row_of(layers, index_at(layers, end))
         gamma = row[GAMMA] - (water.buoyancy if end > water.table else 0.0)
         start = _pressure_at_gain(bore.cells * gained, gamma, confinement, _shear(row))
     more_weight, more_gain = _descend(layers, start, greater(end, bore.plug_top), depth, confinement, water)
@@ -165,23 +172,28 @@ def _mean_shear(start: float, rise: float, shear: Shear, switches: bool) -> floa
 
 
 @kernel
+def _outside_layer(
+    above: tuple[float, float, float], row: Row, ground: tuple[float, float, float, Water]
+) -> tuple[float, float, float]:
+    (total, overburden, lightest), (depth, top_stress, alpha, water) = above, ground
+    dry, wet = dry_and_wet(row, 0.0, depth, water.table)
+    shear, switches, rise = _shear(row), row[SLIP] == WEAKER, row[GAMMA] * dry
+    total += dry * _mean_shear(top_stress + alpha * overburden, alpha * rise, shear, switches)
+    overburden += rise
+    if wet > 0.0:
+        rise = (row[GAMMA] - water.buoyancy) * wet
+        total += wet * _mean_shear(top_stress + alpha * overburden, alpha * rise, shear, switches)
+        overburden += rise
+        lightest = lesser(lightest, row[GAMMA])
+    return total, overburden, lightest
+
+
+@kernel
 def _outside(
     layers: Layers, depth: float, top_stress: float, alpha: float, water: Water
 ) -> tuple[float, float, float]:
     """Down to a depth: ∫τ dz (eqs. 31, 32), the overburden, and the least unit weight under water."""
-    total = overburden = 0.0
-    lightest = math.inf
-    for row in layers:
-        dry, wet = dry_and_wet(row, 0.0, depth, water.table)
-        shear, switches, rise = _shear(row), row[SLIP] == WEAKER, row[GAMMA] * dry
-        total += dry * _mean_shear(top_stress + alpha * overburden, alpha * rise, shear, switches)
-        overburden += rise
-        if wet > 0.0:
-            rise = (row[GAMMA] - water.buoyancy) * wet
-            total += wet * _mean_shear(top_stress + alpha * overburden, alpha * rise, shear, switches)
-            overburden += rise
-            lightest = lesser(lightest, row[GAMMA])
-    return total, overburden, lightest
+    return fold(_outside_layer, (0.0, 0.0, math.inf), layers, (depth, top_stress, alpha, water))
 
 
 @kernel
@@ -211,7 +223,7 @@ def layered(
     weight, gained = _plug(layers, L, bore, water)
     side, overburden, lightest = _outside(layers, L, top_stress, alpha, water)
 
-    tip_layer, computed = layers[index_at(layers, L)], tip_method > GIVEN
+    tip_layer, computed = row_of(layers, index_at(layers, L)), tip_method > GIVEN
     strength = otherwise(tip_layer[Q_U], q_u) if tip_method == GIVEN else math.inf
     if computed:
         pore_pressure = water.weight * greater(L - water_table, 0.0)
@@ -231,7 +243,7 @@ def layered(
     weight_z, gained_z = _plug(layers, z, bore, water)
     side_z, overburden_z, _ = _outside(layers, z, top_stress, alpha, water)
     share = along * (1.0 if mobilised == gained else mobilised / gained)
-    shear = _shear(layers[index_at(layers, z)])
+    shear = _shear(row_of(layers, index_at(layers, z)))
     inner_perimeter = math.pi * D * (math.sqrt(partitions) if z > partition_top else 1.0)
     inner_shear = shear_stress(weight_z + gained_z, shear) if z >= plug_top else 0.0
     outer_below = along * perimeter * (side - side_z)

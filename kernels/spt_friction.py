@@ -15,6 +15,7 @@ from pilecharts.kernels.layers import (
     thickness,
     void_if,
 )
+from pilecharts.kernels.unrolling import row_of
 
 BLOWS, COHESION, SOIL = range(2, 5)
 SOILS = ("sand", "clay", "gravel", "silt")
@@ -82,7 +83,7 @@ def layered(
     capacity = shaft + q_u * circle_area(D_outer)
     below_tip = is_below(z, L)
     along = b * void_if(below_tip)
-    local = along * _in_layer(layers[index_at(layers, lesser(z, L))])
+    local = along * _in_layer(row_of(layers, index_at(layers, lesser(z, L))))
     return Shaft(
         capacity=capacity,
         pullout_capacity=shaft + W,

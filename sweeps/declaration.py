@@ -163,6 +163,8 @@ class Ground:
     row: Callable[["LayerReader", Choices], Sequence[float]]
     length: str = "L"
     """The input that the profile must reach."""
+    unrolled: tuple[Kernel, ...] = ()
+    """The kernels that vectorise when a short table is given to them as a tuple of rows."""
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,9 @@ from pilecharts.sweeps.values import Floats
 
 NOT_FINITE = "not finite: "
 """With an output's name, the key that counts its non-finite values where no condition explains them."""
+
+MOST_UNROLLED = 6
+"""Layers. Compiling takes longer with each."""
 
 _NO_TABLE = np.empty((0, 0))
 _NO_SLOTS = np.empty(0, dtype=np.int64)
@@ -61,8 +65,15 @@ class Variant:
         )
         stored = tuple(out[name] if name in out else np.empty(1) for name in call.outputs)
         totals = np.zeros(len(call.conditions) + len(stored))
+        patched = [name for name in varying if name not in call.inputs]
         call.loop(
-            outer, inner, inputs, stored, call.steps, totals, *self._layers(outer, inner, rows, columns)
+            outer,
+            inner,
+            inputs,
+            stored,
+            call.steps,
+            totals,
+            *self._layers(outer, inner, rows, columns, patched),
         )
 
         sums = dict(zip(call.conditions + call.outputs, totals.tolist(), strict=True))
@@ -78,11 +89,16 @@ class Variant:
         return counts
 
     def _layers(
-        self, outer: int, inner: int, rows: Mapping[str, Floats], columns: Mapping[str, Floats]
+        self,
+        outer: int,
+        inner: int,
+        rows: Mapping[str, Floats],
+        columns: Mapping[str, Floats],
+        patched: list[str],
     ) -> tuple[Any, Any, Any]:
         if self.table is None:
             return _NO_TABLE, _NO_SLOTS, _NO_TABLE
-        slots = {name: slot for name, slot in self.table.slots.items() if name in rows or name in columns}
+        slots = {name: slot for name, slot in self.table.slots.items() if name in patched}
         patches = np.empty((len(slots), outer, inner))
         for patch, name in zip(patches, slots, strict=True):
             patch[...] = rows[name] if name in rows else columns[name][:, None]
@@ -112,7 +128,8 @@ def _plan(
         for entry in model.conditions
         if entry.name in results and (not tuned or any(map(entry.concerns, wanted)))
     )
-    is_row = tuple(name in rows for name in inputs)
+    cells, extra = _short_table(variant, {*rows, *columns}) if tuned else ((), ())
+    is_row = tuple(name in rows for name in inputs + extra)
     left_out = {name for name in inputs if name not in (*variant.choices.given, *rows, *columns)}
     layout = Layout(
         kernel=variant.kernel,
@@ -124,6 +141,31 @@ def _plan(
         fixed=tuple(
             (k, variant.constants[name]) for k, name in enumerate(inputs) if tuned and name in left_out
         ),
+        cells=cells,
     )
     steps = np.array([*is_row, *(name in wanted for name in outputs)], dtype=np.int64)
-    return _Call(block_loop(layout), inputs, outputs, conditions, steps)
+    return _Call(block_loop(layout), inputs + extra, outputs, conditions, steps)
+
+
+def _short_table(variant: Variant, varying: set[str]) -> tuple[tuple[tuple[Any, ...], ...], tuple[str, ...]]:
+    """A Layout's cells, and the layer inputs that they take; nothing where the table stays an array.
+
+    Only blanks and codes are compiled in, so that profiles alike in kind share a loop.
+    """
+    table, ground = variant.table, variant.model.ground
+    if not (table and ground and variant.kernel in ground.unrolled and len(table.values) <= MOST_UNROLLED):
+        return (), ()
+    names = {slot: name for name, slot in sorted(table.slots.items(), key=itemgetter(1)) if name in varying}
+
+    def cell(slot: int, value: float) -> float | str | None:
+        if slot in names:
+            return "varies"
+        if math.isnan(value):
+            return math.nan
+        is_code = slot % width >= 2 + len(ground.properties) and value.is_integer()
+        return value if is_code or value == 0 else None
+
+    width = table.values.shape[1]
+    rows = enumerate(table.values.tolist())
+    cells = tuple(tuple(cell(index * width + k, value) for k, value in enumerate(row)) for index, row in rows)
+    return cells, tuple(names.values())

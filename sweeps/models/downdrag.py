@@ -145,7 +145,7 @@ MODEL = Model(
     title="Negative skin friction",
     source=TAKAHASHI,
     kernel=_choose,
-    ground=Ground(_PROPERTIES, _read_layer),
+    ground=Ground(_PROPERTIES, _read_layer, unrolled=(full_drag.code_layered, full_drag.bjerrum_layered)),
     inputs=(
         Input("method", meaning="method", japanese="算定法", words=tuple(_METHODS), default="sawaguchi"),
         D_OUTER,

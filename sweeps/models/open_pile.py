@@ -142,7 +142,7 @@ MODEL = Model(
     source=YAMAHARA,
     kernel=_choose,
     prepare=_infer_words,
-    ground=Ground((GAMMA, MU, COHESION, PHI, NU, TIP_STRENGTH, C_P, I_RR), read_layer),
+    ground=Ground((GAMMA, MU, COHESION, PHI, NU, TIP_STRENGTH, C_P, I_RR), read_layer, unrolled=(open_pile.layered,)),
     inputs=(
         D_OUTER,
         WALL,

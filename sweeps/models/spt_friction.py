@@ -95,7 +95,7 @@ MODEL = Model(
     title="Shaft friction from SPT blow counts",
     source=HASEKURA,
     kernel=_choose,
-    ground=Ground((BLOWS, COHESION), _read_layer),
+    ground=Ground((BLOWS, COHESION), _read_layer, unrolled=(spt_friction.layered,)),
     inputs=(
         D_OUTER,
         EMBEDMENT,
