@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from timing import best, race, show
+from timing import best, fill, race, show
 
 import pilecharts
 
@@ -100,12 +100,13 @@ def against_numpy(
     rivals = {
         "ours": lambda: pilecharts.sweep(model, inputs, [output])[output].values,
         "numpy": lambda: equivalent(**crossed),
+        "fill": lambda: fill(ours.size),
     }
     ours = rivals["ours"]()
     np.testing.assert_allclose(ours, rivals["numpy"](), rtol=1e-9)
     seconds = race(rivals)
     rates = [ours.size / seconds[name] / 1e6 for name in rivals]
-    return [title, *rates, rates[0] / rates[1]]
+    return [title, *rates[:2], rates[0] / rates[1], rates[2] / rates[1]]
 
 
 def rate(model: str, inputs: dict[str, Any], outputs: list[str]) -> float:
@@ -147,7 +148,7 @@ def main() -> None:
     warnings.simplefilter("ignore")
     show(
         "Closed-form models over 10⁷ cases, in millions of cases a second",
-        ["model", "pilecharts.sweep", "NumPy", "ratio"],
+        ["model", "pilecharts.sweep", "NumPy", "ratio", "ratio for merely filling the output"],
         (against_numpy(*entry) for entry in closed_forms()),
     )
     show(

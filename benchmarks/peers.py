@@ -1,14 +1,12 @@
 """Sweeps through the public pilecharts.sweep, Dask included, against NumPy, numexpr and JAX."""
 
 import math
-from concurrent.futures import ThreadPoolExecutor
 
 import jax
 import jax.numpy as jnp
 import numexpr
 import numpy as np
-from dask.system import CPU_COUNT
-from timing import race, show
+from timing import fill, race, show
 
 import pilecharts
 from pilecharts.kernels.rigid_lateral import NEWTON_STEPS
@@ -42,13 +40,6 @@ def capacity_numexpr(D, x, mu, nu):
     return numexpr.evaluate("w * (expm1(a * b) / (a * b) - 1)", terms)
 
 
-def fill(cases: int) -> np.ndarray:
-    out = np.empty(cases)
-    with ThreadPoolExecutor(CPU_COUNT) as pool:
-        list(pool.map(lambda part: part.fill(1.0), np.array_split(out, CPU_COUNT)))
-    return out
-
-
 def beta_numpy(xi1, alpha):
     margin, linear = xi1 * (6 * alpha + 2) + (2 * alpha + 1), xi1 * (12 * alpha + 6) + (6 * alpha + 4)
     cubic = -4 * (1 + alpha)
@@ -57,6 +48,16 @@ def beta_numpy(xi1, alpha):
         square = v * v
         v = ((3 * v + 2 * cubic) * square * v + margin) / ((4 * v + 3 * cubic) * square + linear)
     return 0.25 - 0.25 * (1 + xi1) / v
+
+
+def beta_plainly(xi1, alpha):
+    """As many steps, on the quartic as it is usually written."""
+    a, b = 4 * alpha, -(12 * alpha + 6)
+    c, d = -(12 * alpha * xi1 - 6 * alpha + 6 * xi1 - 4), 6 * alpha * xi1 + 4 * xi1
+    u = (4 * alpha + 3 + xi1 * (6 * alpha + 4)) / (6 * alpha + 4 + xi1 * (12 * alpha + 6))
+    for _ in range(NEWTON_STEPS):
+        u -= (u**4 + a * u**3 + b * u**2 + c * u + d) / (4 * u**3 + 3 * a * u**2 + 2 * b * u + c)
+    return -(u + xi1) / (4 * (1 - u))
 
 
 def _table(title: str, cases: int, times: dict[str, float]) -> None:
@@ -92,10 +93,12 @@ def ono() -> None:
     def ours():
         return pilecharts.sweep("rigid-lateral", axes, ["beta"])
 
-    np.testing.assert_allclose(ours().beta.values, beta_numpy(*crossed), rtol=1e-12)
+    for peer in (beta_numpy, beta_plainly):
+        np.testing.assert_allclose(ours().beta.values, peer(*crossed), rtol=1e-12)
     contenders = {
         "pilecharts": ours,
-        "NumPy, the same Newton steps": lambda: beta_numpy(*crossed),
+        "NumPy, the same Newton steps in Horner's form": lambda: beta_numpy(*crossed),
+        "NumPy, the same Newton steps with powers": lambda: beta_plainly(*crossed),
         "filling the output": lambda: fill(10_000_000),
     }
     _table("Ono's β, 10⁷ cases", 10_000_000, race(contenders, 9))

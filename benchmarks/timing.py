@@ -2,6 +2,10 @@
 
 import time
 from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+from dask.system import CPU_COUNT
 
 
 def best(function: Callable[[], object], repeat: int = 5) -> float:
@@ -19,6 +23,14 @@ def race(functions: dict[str, Callable[[], object]], repeat: int = 5) -> dict[st
             times[name].append(time.perf_counter() - start)
             del result  # after the clock stops: freeing the result is the caller's business
     return {name: min(taken[1:]) for name, taken in times.items()}
+
+
+def fill(cases: int) -> np.ndarray:
+    """Filling a new array on every core, which no sweep can beat."""
+    out = np.empty(cases)
+    with ThreadPoolExecutor(CPU_COUNT) as pool:
+        list(pool.map(lambda part: part.fill(1.0), np.array_split(out, CPU_COUNT)))
+    return out
 
 
 def show(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
