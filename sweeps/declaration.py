@@ -68,6 +68,8 @@ class Input(Quantity):
     words: tuple[str, ...] = ()
     """A kernel that takes a word gets its position here, as a float."""
     aliases: tuple[str, ...] = ()
+    usual: tuple[float, float] = (-math.inf, math.inf)
+    """A value outside is probably in another unit, and is a warning."""
 
     def __post_init__(self) -> None:
         self.interval()
@@ -101,6 +103,14 @@ class Input(Quantity):
                 f"{with_unit(value, self.unit)} is impossible for the {self.meaning or 'input'}; "
                 f"give a value {self.describe_limits() or 'that is finite'}"
             )
+
+    def unit_warning(self, least: float, greatest: float) -> list[str]:
+        odd = [least] * (least < self.usual[0]) + [greatest] * (greatest > self.usual[1])
+        return [
+            f"{self.name} = {with_unit(value, self.unit)} is unusual; a bare number is in {pretty(self.unit)}, "
+            "so write any other unit after it"
+            for value in odd[:1]
+        ]
 
     def range_warning(self, least: float, greatest: float) -> list[str]:
         """A warning, if values from `least` to `greatest` leave the source's range."""

@@ -26,6 +26,7 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
     """The error for a misspelt name, with the nearest known one."""
     by_lower = {choice.lower(): choice for choice in known}
     nearest = difflib.get_close_matches(str(name).lower(), by_lower, n=1)
+    nearest = nearest or [choice for choice in by_lower if choice.startswith(f"{str(name).lower()}_")]
     guess = f" Did you mean '{by_lower[nearest[0]]}'?" if nearest else ""
     choices = f" Choose from: {', '.join(by_lower.values())}." if by_lower else ""
     return InputError(f"unknown {kind} '{name}'.{guess}{choices}")

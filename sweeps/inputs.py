@@ -206,8 +206,8 @@ class _VariantBuilder:
             if name not in self.used:
                 warnings.append(f"{name} has no effect with the other inputs as they are")
             elif name in self.values:
-                values = self.values[name]
-                warnings += self.declared[name].range_warning(float(np.min(values)), float(np.max(values)))
+                entry, ends = self.declared[name], (np.min(self.values[name]), np.max(self.values[name]))
+                warnings += entry.range_warning(*map(float, ends)) + entry.unit_warning(*map(float, ends))
         return warnings + self.warnings
 
 

@@ -174,7 +174,8 @@ def _layer_warnings(ground: Ground, readers: list[LayerReader]) -> list[str]:
             if value == 0 and reader.assumed.get(entry.name, "").startswith("no friction"):
                 texts.append(reader.assumed[entry.name])
             elif entry.name not in reader.overrides and isinstance(value, float | int):
-                texts += entry.range_warning(value, value)
+                # The table's reader has already remarked on a unit weight that is too small.
+                texts += entry.range_warning(value, value) + entry.unit_warning(np.inf, value)
         for text in dict.fromkeys(texts):
             layers_by_text.setdefault(text, []).append(str(reader.index + 1))
     return [

@@ -18,7 +18,7 @@ from pilecharts.sweeps.sweep import Sweep
 from pilecharts.sweeps.units import display_unit, factor, pretty
 
 
-def _pairs(words: Sequence[str]) -> dict[str, str]:
+def read_pairs(words: Sequence[str]) -> dict[str, str]:
     pairs: dict[str, str] = {}
     for word in words:
         name, equals, value = word.replace("＝", "=").partition("=")
@@ -31,7 +31,7 @@ def _pairs(words: Sequence[str]) -> dict[str, str]:
 
 
 def _job(arguments: argparse.Namespace) -> Field:
-    model, inputs = get_model(arguments.model), _pairs(arguments.inputs)
+    model, inputs = get_model(arguments.model), read_pairs(arguments.inputs)
     search = (arguments.solve, arguments.target, arguments.between)
     if not any((*search, arguments.pick)):
         return Sweep(make_grid(model, inputs))
@@ -39,7 +39,7 @@ def _job(arguments: argparse.Namespace) -> Field:
         raise InputError("solving needs all three: --solve x --target capacity=500 --between 1 60")
     from pilecharts.sweeps.solve import plan_solve
 
-    ((output, target),) = _pairs([arguments.target]).items()
+    ((output, target),) = read_pairs([arguments.target]).items()
     table = {
         "for": arguments.solve,
         "output": output,

@@ -13,7 +13,7 @@ import xarray as xr
 from pilecharts import loadtests
 from pilecharts.charts.api import WrittenChart
 from pilecharts.charts.page import Entry, write_index
-from pilecharts.commands.calc import _pairs
+from pilecharts.commands.calc import read_pairs
 from pilecharts.console import print_rows, print_warnings, print_written
 from pilecharts.runner import moved
 from pilecharts.sweeps.errors import ModelWarning
@@ -38,7 +38,7 @@ _TABLES: dict[str, dict[str, tuple[str, ...]]] = {
 def main(arguments: argparse.Namespace) -> None:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ModelWarning)  # they are in the dataset, and are printed below
-        test = getattr(loadtests, arguments.kind)(arguments.file, _pairs(arguments.inputs))
+        test = getattr(loadtests, arguments.kind)(arguments.file, read_pairs(arguments.inputs))
     tables = {
         name: test[[each for each in wanted if each in test]]
         for name, wanted in _TABLES[arguments.kind].items()

@@ -64,7 +64,7 @@ MODEL = Model(
               limits=NOT_NEGATIVE, default=0),
         Input("h_g", "m", "height of the load above its top", japanese="荷重の作用高さ", default=0),
         Input("H", "kN", "lateral load", japanese="水平力", limits=POSITIVE),
-        Input("b", "m", "width", japanese="部材幅", limits=POSITIVE),
+        Input("b", "m", "width", japanese="部材幅", limits=POSITIVE, usual=(0, 100)),
         GAMMA,
         PHI,
         Input("k_h", "1", "seismic coefficient", japanese="震度", limits=NOT_NEGATIVE, default=0),

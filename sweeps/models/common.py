@@ -23,7 +23,9 @@ if TYPE_CHECKING:
 YAMAHARA = Source("Yamahara", "鋼管ぐいの閉塞効果と支持力機構", "山原")
 ONO = Source("Ono", "杭及び井筒の耐横力", "小野")
 
-GAMMA = Input("gamma", "kN/m3", "unit weight", symbol="γ", japanese="単位体積重量", limits=POSITIVE)
+GAMMA = Input(
+    "gamma", "kN/m3", "unit weight", symbol="γ", japanese="単位体積重量", limits=POSITIVE, usual=(3, 30)
+)
 PHI = Input("phi", "degree", "angle of internal friction", symbol="φ", japanese="内部摩擦角", limits=ANGLE)
 COHESION = Input("c", "kPa", "cohesion", japanese="粘着力", limits=NOT_NEGATIVE)
 MU = Input(
@@ -40,7 +42,7 @@ OHNO = Source("Ohno et al.", "圧縮性を考慮した砂中の杭の先端支�
 HASEKURA = Source("Hasekura et al.", "小径鋼管杭の性能設計に向けた現場実験評価とその活用", "支倉ら")
 
 # fmt: off
-D_OUTER = Input("D_outer", "m", "outer diameter", symbol="D_o", japanese="杭の外径", limits=POSITIVE)
+D_OUTER = Input("D_outer", "m", "outer diameter", symbol="D_o", japanese="杭の外径", limits=POSITIVE, usual=(0, 20))
 WALL = Input("t", "m", "wall thickness", japanese="肉厚", limits=POSITIVE, display="mm")
 EMBEDMENT = Input("L", "m", "embedment", japanese="根入れ長", limits=POSITIVE)
 DEPTH = Input("z", "m", "depth", japanese="深さ", limits=NOT_NEGATIVE, absent=0.0, aliases=("depth",))

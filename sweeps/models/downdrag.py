@@ -153,7 +153,7 @@ MODEL = Model(
         EMBEDMENT,
         Input("W", "kN", "load on the head", japanese="杭頭荷重", limits=NOT_NEGATIVE, default=0),
         Input("rho_s", "m", "settlement of the ground surface", symbol="ρ_s", japanese="地盤沈下量",
-              limits=NOT_NEGATIVE, display="mm"),
+              limits=NOT_NEGATIVE, display="mm", usual=(0, 10)),
         optional(_C_S),
         optional(_F_M),
         Input("k_tip", "kN/m3", "subgrade modulus at the tip", symbol="k", japanese="先端の地盤反力定数",

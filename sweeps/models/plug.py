@@ -49,7 +49,7 @@ MODEL = Model(
     kernel=_choose,
     prepare=_infer_slip,
     inputs=(
-        Input("D", "m", "inner diameter", japanese="管内径", limits=POSITIVE),
+        Input("D", "m", "inner diameter", japanese="管内径", limits=POSITIVE, usual=(0, 20)),
         Input("x", "m", "plug length", japanese="管内土の長さ", limits=NOT_NEGATIVE),
         GAMMA,
         replace(MU, equation="eq. 1"),

@@ -214,3 +214,19 @@ def test_an_interrupted_run_leaves_earlier_results_whole(command, study, tmp_pat
     monkeypatch.setattr("pilecharts.runner.write_index", interrupt)
     assert command("run", study(STUDY.replace("0.25", "0.3") + CHART), "-o", out).code == 130
     assert {file.name: file.read_bytes() for file in out.iterdir()} == before
+
+
+@pytest.mark.parametrize(
+    ("words", "warning"),
+    [
+        ("plug D=600 x=12 mu=0.25 nu=0.15 gamma=17", "D = 600 m is unusual"),
+        ("plug D=0.6 x=12 mu=0.25 nu=0.15 gamma=1.7", "gamma = 1.7 kN/m³ is unusual"),
+        ("elastic-lateral D_outer=0.3 t=6mm E=205000 L=5 H=20 N=5", "E = 205000 kPa is unusual"),
+        ("open-pile D_outer=0.6 t=12mm L=5 profile=pcf.csv", "layer 1: gamma = 110 kN/m³ is unusual"),
+    ],
+)
+def test_a_forgotten_unit_draws_a_warning(command, tmp_path, monkeypatch, words, warning):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "pcf.csv").write_text("bottom,gamma,mu,nu\n9,110,0.25,0.15\n")
+    finished = command("calc", *words.split())
+    assert finished.code == 0 and warning in finished.err
