@@ -109,8 +109,9 @@ def members(
             # Straight lines between few points could be taken for computed values.
             curve.marked = bool(x.words or y.words) or (series.main and len(curve.x) <= _MOST_MARKED)
             if series.band:
+                edge = one[series.band[0]]
                 bands.append(
-                    (one[series.band[0]], one[series.band[1]] if series.band[1:] else 0 * one[series.band[0]])
+                    (edge, one[series.band[1]] if series.band[1:] else edge.copy(data=0 * edge.values))
                 )
             yield Member(series, curve, [(measure.place(low), measure.place(high)) for low, high in bands])
 
