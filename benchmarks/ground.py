@@ -48,7 +48,7 @@ def main() -> None:
             (kind, round(path.stat().st_size / 1000), 1000 * best(lambda path=path: read_ground(path)))
             for kind, path in (("boring XML", xml), ("AGS4", ags), ("editable CSV", table))
         ]
-        show(f"Reading a log of {LAYERS} layers (target: under 50 ms)", ("format", "kB", "ms"), rows)
+        show(f"Reading a log of {LAYERS} layers", ("format", "kB", "ms"), rows)
 
         cases.write_text("D,x,mu\n" + "".join(f"{n / 1e6},{n % 40},0.25\n" for n in range(10**6)))
 

@@ -27,7 +27,7 @@ FINE = {"D": np.linspace(0.4, 2, 1000), "x": np.linspace(5, 30, 1000), "mu": 0.2
 
 def speed():
     studies = [
-        ("Sobol, five inputs, 65,536 samples, with intervals (target 2 s)", FIVE, "sobol", 65536, 7 * 65536),
+        ("Sobol, five inputs, 65,536 samples, with intervals", FIVE, "sobol", 65536, 7 * 65536),
         ("Sobol, three inputs, 16,384 samples, 1,000 grid points", GRID, "sobol", 16384, 5000 * 16384),
         ("percentiles, 16,384 samples, 1,000 grid points", GRID, "percentiles", 16384, 1000 * 16384),
         ("Morris, 512 trajectories, 1,000 grid points", GRID, "morris", 512, 4000 * 512),
