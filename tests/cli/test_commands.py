@@ -222,11 +222,18 @@ def test_an_interrupted_run_leaves_earlier_results_whole(command, study, tmp_pat
         ("plug D=600 x=12 mu=0.25 nu=0.15 gamma=17", "D = 600 m is unusual"),
         ("plug D=0.6 x=12 mu=0.25 nu=0.15 gamma=1.7", "gamma = 1.7 kN/m³ is unusual"),
         ("elastic-lateral D_outer=0.3 t=6mm E=205000 L=5 H=20 N=5", "E = 205000 kPa is unusual"),
-        ("open-pile D_outer=0.6 t=12mm L=5 profile=pcf.csv", "layer 1: gamma = 110 kN/m³ is unusual"),
+        ("open-pile D_outer=0.6 t=12mm L=5 profile=heavy.csv", "layer 1: gamma = 40 kN/m³ is unusual"),
     ],
 )
 def test_a_forgotten_unit_draws_a_warning(command, tmp_path, monkeypatch, words, warning):
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "pcf.csv").write_text("bottom,gamma,mu,nu\n9,110,0.25,0.15\n")
+    (tmp_path / "heavy.csv").write_text("bottom,gamma,mu,nu\n9,40,0.25,0.15\n")
     finished = command("calc", *words.split())
     assert finished.code == 0 and warning in finished.err
+
+
+def test_a_layer_weight_in_pcf_without_its_unit_is_refused(command, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "pcf.csv").write_text("bottom,gamma,mu,nu\n9,110,0.25,0.15\n")
+    finished = command("calc", "open-pile", "D_outer=0.6", "t=12mm", "L=5", "profile=pcf.csv")
+    assert finished.code == 2 and "layer 1 (row 2): gamma: 110 kN/m³ is impossible" in finished.err
