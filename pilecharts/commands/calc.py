@@ -12,7 +12,7 @@ from pilecharts.console import print_rows, print_warnings
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.units import display_unit, factor, pretty
 from pilecharts.sweeps.grids.inputs import make_grid
-from pilecharts.sweeps.grids.job import Field
+from pilecharts.sweeps.grids.job import GridJob
 from pilecharts.sweeps.grids.one_case import one_case
 from pilecharts.sweeps.grids.sweep import Sweep
 from pilecharts.sweeps.models.registry import get_model
@@ -30,7 +30,7 @@ def read_pairs(words: Sequence[str]) -> dict[str, str]:
     return pairs
 
 
-def _job(arguments: argparse.Namespace) -> Field:
+def _job(arguments: argparse.Namespace) -> GridJob:
     model, inputs = get_model(arguments.model), read_pairs(arguments.inputs)
     search = (arguments.solve, arguments.target, arguments.between)
     if not any((*search, arguments.pick)):

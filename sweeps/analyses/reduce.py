@@ -24,7 +24,7 @@ from pilecharts.sweeps.basics.units import to_number
 from pilecharts.sweeps.basics.values import Floats
 from pilecharts.sweeps.grids.dataset import Notes, labelled, make_dataset
 from pilecharts.sweeps.grids.grid import Region, block_shape, region_shape, regions
-from pilecharts.sweeps.grids.job import Field, Job, Progress, no_progress, run_regions
+from pilecharts.sweeps.grids.job import GridJob, Job, Progress, no_progress, run_regions
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -49,7 +49,7 @@ class _ReduceKeys(Keys):
     below: Any = None
 
 
-def plan_reduction(field: Field, table: Mapping[str, Any]) -> "Reduction":
+def plan_reduction(field: GridJob, table: Mapping[str, Any]) -> "Reduction":
     keys, grid = _ReduceKeys.read(table), field.grid
     over = {resolve("axis", name, grid.dims) for name in keys.over}
     if not over:
@@ -74,7 +74,7 @@ def plan_reduction(field: Field, table: Mapping[str, Any]) -> "Reduction":
 
 @dataclass(frozen=True)
 class Reduction(Job):
-    field: Field
+    field: GridJob
     kept: int
     """How many of the field's first axes stay in the result."""
     names: tuple[str, ...]

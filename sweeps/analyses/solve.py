@@ -17,14 +17,14 @@ from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.keys import Keys, lower_case
 from pilecharts.sweeps.basics.quantities import Input, with_unit
 from pilecharts.sweeps.basics.values import Floats, OnAxis, parse
+from pilecharts.sweeps.grids.bound_kernel import BoundKernel
 from pilecharts.sweeps.grids.dataset import Notes
 from pilecharts.sweeps.grids.grid import Grid, Part, flatten
 from pilecharts.sweeps.grids.inputs import canonical_inputs, find_input, make_grid
-from pilecharts.sweeps.grids.job import Arrays, Field, Variable
+from pilecharts.sweeps.grids.job import Arrays, GridJob, Variable
 from pilecharts.sweeps.grids.labelled_arrays import aligned
 from pilecharts.sweeps.grids.layout import dims_of, with_input
 from pilecharts.sweeps.grids.sweep import count_notes, share
-from pilecharts.sweeps.grids.variant import Variant
 from pilecharts.sweeps.models.declaration import Model
 
 SCAN_STEPS = 32
@@ -125,7 +125,7 @@ def solve_over(grid: Grid, search: Search, output: str, equation: str = "") -> "
 
 
 @dataclass(frozen=True)
-class Solve(Field):
+class Solve(GridJob):
     unknown: Input
     output: str
     low: float
@@ -161,37 +161,37 @@ class Solve(Field):
     def fill_part(self, part: Part, out: Arrays) -> Counter[str]:
         flat, cases = flatten(part.axes), len(next(iter(out.values())))
         targets = flat.pop("target") if "target" in flat else np.full(cases, self.grid.constants["target"])
-        points, counts = self.scan_points(part.variant), Counter[str]()
+        points, counts = self.scan_points(part.bound_kernel), Counter[str]()
         for start in range(0, cases, _TILE):
             tile = slice(start, start + _TILE)
             rows = {name: values[tile] for name, values in flat.items()}
-            solution, status = self._search(part.variant, points, rows, targets[tile])
+            solution, status = self._search(part.bound_kernel, points, rows, targets[tile])
             found = {self.unknown.name: solution, "solve_status": status}
-            counts += self._at_solution(part.variant, rows, solution, found)
+            counts += self._at_solution(part.bound_kernel, rows, solution, found)
             counts += self.count_outcomes(solution, status)
             for name, values in out.items():
                 values[tile] = found[name]
         return counts
 
-    def scan_points(self, variant: Variant) -> Floats:
+    def scan_points(self, bound_kernel: BoundKernel) -> Floats:
         low, high, model, ground = self.low, self.high, self.grid.model, self.grid.model.ground
         # Where a formula gives the length, the layers' boundaries fall at other values in each case.
-        unplaced = variant.table and ground and ground.length in {entry.name for entry in model.outputs}
+        unplaced = bound_kernel.table and ground and ground.length in {entry.name for entry in model.outputs}
         steps = SCAN_STEPS * (8 if unplaced else 1)
         points = (np.geomspace if 0 < 20 * low < high else np.linspace)(low, high, steps + 1)
         # A point just inside each end reveals a turn within the first or last step.
         inner = [low + 1e-4 * (points[1] - low), high - 1e-4 * (high - points[-2])]
-        if variant.table and ground and self.unknown.name in (ground.length, "z"):
-            boundaries = variant.table.values[:, 1]
-            inner += [*boundaries, *(boundaries * (1 + 1e-9)), *variant.table.values[:, :2].mean(axis=1)]
+        if bound_kernel.table and ground and self.unknown.name in (ground.length, "z"):
+            boundaries = bound_kernel.table.values[:, 1]
+            inner += [*boundaries, *(boundaries * (1 + 1e-9)), *bound_kernel.table.values[:, :2].mean(axis=1)]
         return np.unique(np.clip([*points, *inner], low, high))
 
     def _search(
-        self, variant: Variant, points: Floats, rows: Mapping[str, Floats], target: Floats
+        self, bound_kernel: BoundKernel, points: Floats, rows: Mapping[str, Floats], target: Floats
     ) -> tuple[Floats, Any]:
         name, tuned = self.unknown.name, self.cases >= _TUNED_FROM
         scanned = np.empty((len(points), len(target)))
-        variant.run(*scanned.shape, rows, {name: points}, {self.output: scanned.reshape(-1)}, tuned)
+        bound_kernel.run(*scanned.shape, rows, {name: points}, {self.output: scanned.reshape(-1)}, tuned)
         to_residuals(scanned, target, SLACK * np.abs(target))
 
         def residual_of(cases: Indices) -> Residual:
@@ -200,7 +200,7 @@ class Solve(Field):
 
             def residual(trial: Floats) -> Floats:
                 values = np.empty((1, len(cases)))
-                variant.run(1, len(cases), {**picked, name: trial}, {}, {self.output: values[0]}, tuned)
+                bound_kernel.run(1, len(cases), {**picked, name: trial}, {}, {self.output: values[0]}, tuned)
                 to_residuals(values, wanted, slack)
                 return values[0]
 
@@ -227,13 +227,13 @@ class Solve(Field):
         return roots.smallest if self.pick == "smallest" else roots.largest, status
 
     def _at_solution(
-        self, variant: Variant, rows: Mapping[str, Floats], solution: Floats, found: Arrays
+        self, bound_kernel: BoundKernel, rows: Mapping[str, Floats], solution: Floats, found: Arrays
     ) -> Counter[str]:
         """Add the outputs at each solution to `found`, and count the conditions that hold there."""
         solved = np.flatnonzero(~np.isnan(solution))
         picked = {name: values[solved] for name, values in {**rows, self.unknown.name: solution}.items()}
         out = {name: np.empty(len(solved)) for name in (self.output, *self.grid.outputs)}
-        counts = variant.run(1, len(solved), picked, {}, out, self.cases >= _TUNED_FROM)
+        counts = bound_kernel.run(1, len(solved), picked, {}, out, self.cases >= _TUNED_FROM)
         for name in self.grid.outputs:
             found[name] = np.full(len(solution), np.nan)
             found[name][solved] = out[name]

@@ -5,6 +5,7 @@ import re
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
+from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.units import pretty
 
@@ -95,20 +96,21 @@ class Input(Quantity):
                 f"give a value {self.describe_limits() or 'that is finite'}"
             )
 
-    def unit_warning(self, least: float, greatest: float) -> list[str]:
-        odd = [least] * (least < self.usual[0]) + [greatest] * (greatest > self.usual[1])
-        return [
-            f"{self.name} = {with_unit(value, self.unit)} is unusual; a bare number is in {pretty(self.unit)}, "
-            "so write any other unit after it"
-            for value in odd[:1]
-        ]
+    def unit_warning(self, least: float, greatest: float) -> list[Diagnostic]:
+        """A warning, if values from `least` to `greatest` are probably in another unit."""
+        if not (least < self.usual[0] or greatest > self.usual[1]):
+            return []
+        value = with_unit(least if least < self.usual[0] else greatest, self.unit)
+        return [Diagnostic("general.unusual-value", self.name, value=value, unit=pretty(self.unit))]
 
-    def range_warning(self, least: float, greatest: float) -> list[str]:
+    def range_warning(self, least: float, greatest: float) -> list[Diagnostic]:
         """A warning, if values from `least` to `greatest` leave the source's range."""
         low, high = self.source_range or (-math.inf, math.inf)
         if low <= least and greatest <= high:
             return []
-        return [f"{self.name} goes outside the source's range, {low:g} to {with_unit(high, self.unit)}"]
+        return [
+            Diagnostic("general.outside-source-range", self.name, low=low, high=with_unit(high, self.unit))
+        ]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -16,8 +16,8 @@ from pilecharts.sweeps.grids.inputs import canonical_inputs, find_input
 from pilecharts.sweeps.grids.labelled_arrays import is_labelled
 from pilecharts.sweeps.grids.measured import as_measured, measured_output, parse_measured
 from pilecharts.sweeps.models.declaration import Model
+from pilecharts.sweeps.models.formulas.binding import bind_inputs, name_of
 from pilecharts.sweeps.models.formulas.composition import Composed
-from pilecharts.sweeps.models.formulas.settling import name_of, settle
 from pilecharts.sweeps.models.registry import get_model
 
 # A misspelt input must not fall back silently on its default, so only these may go unused.
@@ -50,7 +50,7 @@ def model_and_inputs(
             {key: value for key, value in inputs.items() if key != demand},
         )
     if isinstance(model, Composed) and not model.settled:
-        model, inputs = settle(model, inputs, inputs_elsewhere(model, cases, folder, solve))
+        model, inputs = bind_inputs(model, inputs, inputs_elsewhere(model, cases, folder, solve))
     return model, with_cases(model, inputs, cases, folder) | aside
 
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from pilecharts.sweeps.basics.diagnostics import Severity, diagnostic_attrs, verbatim
 from pilecharts.sweeps.basics.errors import ModelWarning
 from pilecharts.sweeps.basics.quantities import Input
 from pilecharts.sweeps.basics.version import FORMAT_VERSION, VERSION
@@ -33,7 +34,10 @@ class Notes:
 
     @property
     def attrs(self) -> dict[str, str]:
-        return {"warnings": "\n".join(self.lines), "undefined": "\n".join(self.undefined)}
+        undefined = [verbatim(line).changed(severity=Severity.UNDEFINED) for line in self.undefined]
+        return diagnostic_attrs(
+            [*undefined, *(verbatim(line) for line in self.cautions if line not in undefined)]
+        )
 
 
 def labelled(entry: Input, values: Any) -> Any:
@@ -78,7 +82,7 @@ def make_dataset(
         "pilecharts_version": VERSION,
     }
     by_hole: dict[str, list[dict[str, Any]]] = {}
-    for table in (table for variant in grid.variants.values() for table in variant.tables):
+    for table in (table for bound_kernel in grid.bound_kernels.values() for table in bound_kernel.tables):
         by_hole.setdefault(table.record["id"], []).append(table.record)
     if by_hole:
         attrs["profile"] = json.dumps(list(map(merged_record, by_hole.values())), ensure_ascii=False)

@@ -11,7 +11,7 @@ import numpy as np
 
 from pilecharts.sweeps.basics.quantities import Input
 from pilecharts.sweeps.basics.values import Floats
-from pilecharts.sweeps.grids.variant import Variant
+from pilecharts.sweeps.grids.bound_kernel import BoundKernel
 from pilecharts.sweeps.models.declaration import Model
 
 Region = tuple[slice, ...]
@@ -53,9 +53,9 @@ class Axis:
 
 @dataclass(frozen=True)
 class Part:
-    """The cases of a region that share one variant."""
+    """The cases of a region that share one bound kernel."""
 
-    variant: Variant
+    bound_kernel: BoundKernel
     axes: tuple[Axis, ...]
     place: Any
     """Its index into the region's array, or None if it is the whole region."""
@@ -74,7 +74,7 @@ class Grid:
     constants: Mapping[str, float]
     given: frozenset[str]
     outputs: tuple[str, ...]
-    variants: Mapping[tuple[float, ...], Variant]
+    bound_kernels: Mapping[tuple[float, ...], BoundKernel]
     """By the values of `word_inputs`."""
     word_inputs: tuple[str, ...]
     """The word inputs that vary."""
@@ -84,7 +84,7 @@ class Grid:
     blanks: Mapping[str, tuple[tuple[str, ...], Any]] = field(default_factory=dict)
     """For each input that was NaN in places: its dimensions, and where."""
     ignored: Mapping[str, list[dict[str, str]]] = field(default_factory=dict)
-    """For each input that some variant does not use, the words that choose each such variant."""
+    """For each input that some bound kernel does not use, the words that choose each such bound kernel."""
     measured: Mapping[str, Floats] = field(default_factory=dict)
     """What the table of cases says was measured, by output."""
 
@@ -118,14 +118,14 @@ class Grid:
         whole = all(len(group) == 1 for group in groups)
         for combination in itertools.product(*groups):
             words = {name: value for found, _ in combination for name, value in found.items()}
-            variant = self.variants[tuple(words[name] for name in self.word_inputs)]
+            bound_kernel = self.bound_kernels[tuple(words[name] for name in self.word_inputs)]
             if whole:
-                yield Part(variant, axes, None)
+                yield Part(bound_kernel, axes, None)
             else:
                 picks = [
                     np.arange(len(axis))[pick] for axis, (_, pick) in zip(axes, combination, strict=True)
                 ]
-                yield Part(variant, tuple(map(Axis.take, axes, picks)), np.ix_(*picks))
+                yield Part(bound_kernel, tuple(map(Axis.take, axes, picks)), np.ix_(*picks))
 
 
 def group_by_words(axis: Axis, word_inputs: Sequence[str]) -> list[tuple[dict[str, float], Any]]:

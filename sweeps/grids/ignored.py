@@ -7,20 +7,20 @@ from pilecharts.sweeps.grids.grid import Grid
 
 def with_ignored(grid: Grid) -> Grid:
     """The grid with `ignored` filled in, and a warning for each method on an axis that ignores a given input."""
-    variants = [
+    bound_kernels = [
         (
             {name: grid.inputs[name].words[int(k)] for name, k in zip(grid.word_inputs, key, strict=True)},
-            set(variant.uses),
+            set(bound_kernel.uses),
         )
-        for key, variant in grid.variants.items()
+        for key, bound_kernel in grid.bound_kernels.items()
     ]
     ignored: dict[str, list[dict[str, str]]] = {}
     by_place: dict[str, list[str]] = {}
     for name, entry in grid.inputs.items():
-        ignoring = [words for words, uses in variants if name not in uses]
+        ignoring = [words for words, uses in bound_kernels if name not in uses]
         if entry.words or not ignoring:
             continue
-        using = [words for words, uses in variants if name in uses]
+        using = [words for words, uses in bound_kernels if name in uses]
         ignored[name] = _shortest(ignoring, using) if using else [{}]
         if using and name in grid.given:
             for words in ignored[name]:
@@ -31,7 +31,7 @@ def with_ignored(grid: Grid) -> Grid:
 
 
 def _shortest(ignoring: list[dict[str, str]], using: list[dict[str, str]]) -> list[dict[str, str]]:
-    """The variants that ignore it, each told from those that use it by as few words as will do."""
+    """The bound kernels that ignore it, each told from those that use it by as few words as will do."""
     found: list[dict[str, str]] = []
     for words in ignoring:
         if any(known.items() <= words.items() for known in found):

@@ -14,19 +14,19 @@ from pilecharts.sweeps.basics.machine_limits import check_memory
 from pilecharts.sweeps.basics.names import resolve
 from pilecharts.sweeps.basics.quantities import Input
 from pilecharts.sweeps.basics.values import Floats, OnAxis, count_of, parse
+from pilecharts.sweeps.grids.bound_kernel import BoundKernel
 from pilecharts.sweeps.grids.composed.builder import ComposedBuilder
 from pilecharts.sweeps.grids.grid import Axis, Grid, group_by_words
 from pilecharts.sweeps.grids.ignored import with_ignored
+from pilecharts.sweeps.grids.kernel_binder import KernelBinder
 from pilecharts.sweeps.grids.labelled_arrays import aligned
 from pilecharts.sweeps.grids.layout import place_on_axes, with_labels
 from pilecharts.sweeps.grids.measured import measured_in, with_compared, with_measured
-from pilecharts.sweeps.grids.variant import Variant
-from pilecharts.sweeps.grids.variant_builder import VariantBuilder
 from pilecharts.sweeps.ground.hole import Hole
 from pilecharts.sweeps.ground.read import choose_holes
 from pilecharts.sweeps.models.declaration import Model
+from pilecharts.sweeps.models.formulas.binding import bind_inputs
 from pilecharts.sweeps.models.formulas.composition import Composed
-from pilecharts.sweeps.models.formulas.settling import settle
 from pilecharts.sweeps.models.kernel_layers import GROUND_KEYS, layer_input
 from pilecharts.sweeps.models.registry import get_model
 
@@ -66,7 +66,7 @@ def make_grid(
     model: str | Model, inputs: Mapping[str, Any], outputs: Sequence[str] | None = None, folder: Path = Path()
 ) -> Grid:
     """Check the inputs and lay them out. Files are found relative to `folder`."""
-    model, inputs = settle(get_model(model), inputs)
+    model, inputs = bind_inputs(get_model(model), inputs)
     given, measured = canonical_inputs(model, inputs), measured_in(inputs)
     if model.prepare:
         given = model.prepare(given)
@@ -98,12 +98,12 @@ def make_grid(
     builder = (
         ComposedBuilder(*common, raw=given, axes=axes, folder=folder)
         if isinstance(model, Composed)
-        else VariantBuilder(*common, with_hole=next((a.columns for a in axes if "hole" in a.columns), ()))
+        else KernelBinder(*common, with_hole=next((a.columns for a in axes if "hole" in a.columns), ()))
     )
-    variants = {}
+    bound_kernels = {}
     for combination in itertools.product(*(group_by_words(axis, word_inputs) for axis in axes)):
         words = {name: value for found, _ in combination for name, value in found.items()}
-        variants[tuple(words[name] for name in word_inputs)] = builder.build(words)
+        bound_kernels[tuple(words[name] for name in word_inputs)] = builder.build(words)
 
     constants = {name: value for name, value in values.items() if isinstance(value, float)} | builder.defaults
     grid = Grid(
@@ -112,13 +112,13 @@ def make_grid(
         axes=axes,
         constants=constants,
         given=frozenset(values),
-        outputs=_outputs(model, list(variants.values()), with_compared(outputs, measured)),
-        variants=variants,
+        outputs=_outputs(model, list(bound_kernels.values()), with_compared(outputs, measured)),
+        bound_kernels=bound_kernels,
         word_inputs=word_inputs,
         warnings=tuple(dict.fromkeys(builder.all_warnings())),
     )
     if measured:  # refuse a measured output that these inputs cannot give
-        _outputs(model, list(variants.values()), list(measured))
+        _outputs(model, list(bound_kernels.values()), list(measured))
     return with_measured(with_labels(with_ignored(grid), given), measured)
 
 
@@ -161,9 +161,11 @@ def _soils(given: Mapping[str, Any], folder: Path) -> Any:
         return read_soils(given["soils"], folder)
 
 
-def _outputs(model: Model, variants: Sequence[Variant], wanted: Sequence[str] | None) -> tuple[str, ...]:
+def _outputs(
+    model: Model, bound_kernels: Sequence[BoundKernel], wanted: Sequence[str] | None
+) -> tuple[str, ...]:
     def lacks(name: str) -> str:
-        return next(filter(None, (variant.lacks(name) for variant in variants)), "")
+        return next(filter(None, (bound_kernel.lacks(name) for bound_kernel in bound_kernels)), "")
 
     if wanted is None:
         return tuple(entry.name for entry in model.outputs if not lacks(entry.name))

@@ -53,7 +53,7 @@ class Variable:
 
 
 @dataclass(frozen=True)
-class Field(Job):
+class GridJob(Job):
     """A job with a value for each case of a grid. Any region can be computed alone, so it can stream."""
 
     grid: Grid

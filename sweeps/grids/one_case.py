@@ -4,10 +4,10 @@ from typing import Any
 
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.grids.dataset import labelled
-from pilecharts.sweeps.grids.job import Field
+from pilecharts.sweeps.grids.job import GridJob
 
 
-def one_case(job: Field) -> dict[str, Any]:
+def one_case(job: GridJob) -> dict[str, Any]:
     grid = job.grid
     if grid.axes:
         raise InputError(f"{grid.axes[0].name} has several values; give one, or use a sweep")

@@ -11,12 +11,12 @@ import numpy as np
 
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.values import Floats, OnAxis
+from pilecharts.sweeps.grids.bound_kernel import MOST_UNROLLED, NOT_COVERED, NOT_FINITE, REMARK
 from pilecharts.sweeps.grids.dataset import Notes
 from pilecharts.sweeps.grids.grid import Part, flatten
 from pilecharts.sweeps.grids.inputs import make_grid
-from pilecharts.sweeps.grids.job import Arrays, Field, Variable
+from pilecharts.sweeps.grids.job import Arrays, GridJob, Variable
 from pilecharts.sweeps.grids.schedule import open_client, thread_count
-from pilecharts.sweeps.grids.variant import MOST_UNROLLED, NOT_COVERED, NOT_FINITE, REMARK
 from pilecharts.sweeps.models.declaration import Model
 
 TUNED_FROM = 300_000
@@ -25,7 +25,7 @@ _SHORTEST_RUN = 512
 
 
 @dataclass(frozen=True)
-class Sweep(Field):
+class Sweep(GridJob):
     @cached_property
     def variables(self) -> Mapping[str, Variable]:
         return {name: Variable(self.grid.model.output(name).attrs) for name in self.grid.outputs}
@@ -69,7 +69,7 @@ class Sweep(Field):
             if runs_whole_axes:
                 self._whole_rows[split] = rows
         outer, inner = math.prod(shape[:split]), math.prod(shape[split:])
-        return part.variant.run(outer, inner, rows, columns, out, tuned=self.cases >= TUNED_FROM)
+        return part.bound_kernel.run(outer, inner, rows, columns, out, tuned=self.cases >= TUNED_FROM)
 
     def notes(self, counts: Counter[str] | None) -> Notes:
         known = Notes(self.grid.warnings)
@@ -82,7 +82,11 @@ class Sweep(Field):
 
 def _order(part: Part) -> list[int]:
     """The order in which to run through the axes. On a long log, lengths and depths go last, and share their sums."""
-    ground, table, positions = part.variant.model.ground, part.variant.table, list(range(len(part.axes)))
+    ground, table, positions = (
+        part.bound_kernel.model.ground,
+        part.bound_kernel.table,
+        list(range(len(part.axes))),
+    )
     if not (ground and ground.folds and table and len(table.values) > MOST_UNROLLED):
         return positions
     return sorted(positions, key=lambda k: bool(part.axes[k].columns.keys() & {ground.length, "z"}))

@@ -10,9 +10,9 @@ import numpy as np
 from pilecharts.sweeps.basics.names import resolve
 from pilecharts.sweeps.basics.quantities import Input, Output
 from pilecharts.sweeps.ground.layer_reader import LayerReader
+from pilecharts.sweeps.models.calculation_steps import CalculationSteps
 from pilecharts.sweeps.models.listing import Rows, as_html, tabulate
 from pilecharts.sweeps.models.records import NO_RECORD, Record
-from pilecharts.sweeps.models.working import Working
 
 Kernel = Callable[..., Any]
 
@@ -109,7 +109,7 @@ class Model:
     """The body of the study that `pilecharts new` prints."""
     record: Record = NO_RECORD
     """How it has fared against load tests. The registry gives each built-in model its own."""
-    working: Working | None = None
+    working: CalculationSteps | None = None
     """Its equations, for the calculation sheet."""
 
     def __repr__(self) -> str:

@@ -15,7 +15,7 @@ from pilecharts.sweeps.files.netcdf_access import NETCDF_LOCK, plain_path
 from pilecharts.sweeps.files.writing import is_windows_device, replacing
 from pilecharts.sweeps.grids.dataset import Notes
 from pilecharts.sweeps.grids.grid import Region, block_shape, regions
-from pilecharts.sweeps.grids.job import Arrays, Field, Job, Progress, no_progress, run_regions
+from pilecharts.sweeps.grids.job import Arrays, GridJob, Job, Progress, no_progress, run_regions
 from pilecharts.sweeps.storage.settings import Storage
 
 _PAST_FLOAT32 = "past float32"
@@ -47,7 +47,7 @@ def check_overlay_names(skeleton: xr.Dataset, overlays: Iterable[str], storage: 
         taken[fold(name)] = name
 
 
-def chunk_shape(field: Field, storage: Storage) -> tuple[int, ...]:
+def chunk_shape(field: GridJob, storage: Storage) -> tuple[int, ...]:
     return block_shape(
         field.grid.shape, storage.chunk or max(field.block_cases * 2 // len(field.variables), 1000)
     )
@@ -106,7 +106,7 @@ def write_netcdf(
     """Compute and store. A field streams, so it need not fit in memory. Overlays become groups."""
     with replacing(path) as partial, plain_path(partial) as scratch:
         try:
-            if isinstance(job, Field) and job.grid.axes:
+            if isinstance(job, GridJob) and job.grid.axes:
                 _stream(scratch, job, attrs, storage, progress)
             else:
                 dataset = computed_for_storage(job, storage, progress).assign_attrs(attrs)
@@ -120,7 +120,9 @@ def write_netcdf(
             raise OSError(errno.EIO, f"writing failed, perhaps on a full disk ({error})", str(path)) from None
 
 
-def _stream(path: Path, field: Field, attrs: Mapping[str, Any], storage: Storage, progress: Progress) -> None:
+def _stream(
+    path: Path, field: GridJob, attrs: Mapping[str, Any], storage: Storage, progress: Progress
+) -> None:
     import netCDF4
 
     skeleton = field.skeleton().assign_attrs(attrs)

@@ -28,7 +28,7 @@ from pilecharts.sweeps.basics.version import VERSION
 from pilecharts.sweeps.files.ownership import folded
 from pilecharts.sweeps.files.writing import is_windows_device, write_text
 from pilecharts.sweeps.grids.grid import Region, region_shape, regions
-from pilecharts.sweeps.grids.job import Field, Job, Progress, no_progress, run_regions
+from pilecharts.sweeps.grids.job import GridJob, Job, Progress, no_progress, run_regions
 from pilecharts.sweeps.models.registry import is_built_in
 from pilecharts.sweeps.storage.netcdf import (
     chunk_shape,
@@ -78,7 +78,7 @@ def build_zarr(
 ) -> int:
     """Compute and store, and return how many cases an earlier, unfinished run had done."""
     zarr, resumed = require_zarr(), 0
-    if isinstance(job, Field) and job.grid.axes:
+    if isinstance(job, GridJob) and job.grid.axes:
         resumed, final_attrs = _stream(work, job, attrs, storage, progress)
     else:
         shutil.rmtree(work, ignore_errors=True)
@@ -139,7 +139,7 @@ class _BlockWriter:
     """Computes a block and writes its chunks, wherever it runs: aligned chunks need no lock."""
 
     work: Path
-    field: Field
+    field: GridJob
     storage: Storage
     chunks: tuple[int, ...]
     folders: Mapping[str, Path]
@@ -171,7 +171,7 @@ class _BlockWriter:
 
 
 def _stream(
-    work: Path, field: Field, attrs: Mapping[str, Any], storage: Storage, progress: Progress
+    work: Path, field: GridJob, attrs: Mapping[str, Any], storage: Storage, progress: Progress
 ) -> tuple[int, dict[str, Any]]:
     skeleton = field.skeleton().assign_attrs(attrs)
     names = _folder_names(skeleton)
@@ -260,11 +260,11 @@ def _fingerprint(writer: _BlockWriter, attrs: Mapping[str, Any]) -> str:
     for axis in grid.axes:
         for name, values in axis.columns.items():
             digest.update(name.encode() + values.tobytes())
-    for variant in (part for whole in grid.variants.values() for part in whole.parts):
-        digest.update(repr(sorted(variant.constants.items())).encode())
-        digest.update(variant.table.values.tobytes() if variant.table else b"")
-        if not is_built_in(variant.model):
+    for bound_kernel in (part for whole in grid.bound_kernels.values() for part in whole.parts):
+        digest.update(repr(sorted(bound_kernel.constants.items())).encode())
+        digest.update(bound_kernel.table.values.tobytes() if bound_kernel.table else b"")
+        if not is_built_in(bound_kernel.model):
             # With no digest there is nothing to compare, so it never resumes.
-            own = vars(getattr(variant.kernel, "py_func", variant.kernel)).get("digest")
+            own = vars(getattr(bound_kernel.kernel, "py_func", bound_kernel.kernel)).get("digest")
             digest.update(own.encode() if own else os.urandom(16))
     return digest.hexdigest()

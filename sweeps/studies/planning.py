@@ -8,7 +8,7 @@ from pilecharts.sweeps.analyses.scoring import scored, sweep_of
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.grids.cases import model_and_inputs
 from pilecharts.sweeps.grids.inputs import make_grid
-from pilecharts.sweeps.grids.job import Field, Job
+from pilecharts.sweeps.grids.job import GridJob, Job
 from pilecharts.sweeps.models.declaration import Model
 from pilecharts.sweeps.models.registry import get_model
 from pilecharts.sweeps.studies.study import Calculation, Study
@@ -23,8 +23,8 @@ def model_in(calculation: Calculation) -> Model:
         raise InputError("give either `model`, for one, or [models.NAME], for each of several; not both")
     if calculation.model is not None and not calculation.formulas:
         return get_model(calculation.model)
+    from pilecharts.sweeps.models.formulas.binding import refuse_given_twice
     from pilecharts.sweeps.models.formulas.composition import compose
-    from pilecharts.sweeps.models.formulas.settling import refuse_given_twice
 
     composed = compose(calculation.model or calculation.models, calculation.formulas)
     refuse_given_twice(composed, calculation.inputs)
@@ -51,7 +51,7 @@ def plan(calculation: Calculation, folder: Path = Path()) -> Job:
             raise InputError("[reduce] does not go with a sensitivity study; use ranges, or two studies")
         return plan_uncertainty(model, inputs, calculation.outputs, table, folder, calculation.solve)
 
-    field: Field
+    field: GridJob
     if calculation.solve is None:
         field = sweep_of(make_grid(model, inputs, calculation.outputs, folder))
     else:

@@ -80,7 +80,7 @@ class LimitState:
         }
         out = {name: np.empty(shape) for name in outputs}
         size, flat = out[outputs[0]].size, {name: array.reshape(-1) for name, array in out.items()}
-        counts = points.variant.run(1, size, rows, {}, flat, points.tuned) if size else None
+        counts = points.bound_kernel.run(1, size, rows, {}, flat, points.tuned) if size else None
         if counted and counts is not None:
             points.counts += counts
             points.counts["runs"] += size

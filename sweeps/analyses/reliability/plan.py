@@ -163,8 +163,8 @@ def plan_reliability(
     job = base.job(method, {name: reach[name] for name in base.uncertain})
     idle = f"{demand.name} has no effect"
     warnings = tuple(text for text in job.grid.warnings if not text.startswith(idle))
-    grid = replace(grid, variants=job.grid.variants, warnings=warnings)
-    return Sensitivity(grid, widest.variants if widest else job.variants, method, factors)
+    grid = replace(grid, bound_kernels=job.grid.bound_kernels, warnings=warnings)
+    return Sensitivity(grid, widest.bound_kernels if widest else job.bound_kernels, method, factors)
 
 
 def _factor(model: Model, factors: Mapping[str, Distribution], spelling: str) -> str:
@@ -194,7 +194,7 @@ def _span(distribution: Distribution, deviations: float) -> tuple[float, float]:
 
 def _widest(base: BaseCase) -> tuple[Grid | None, Spans]:
     """The grid with its layers read as deep as the tails go, and the span of each input that the profile cuts short."""
-    if not any(variant.table for variant in base.grid.variants.values()):
+    if not any(bound_kernel.table for bound_kernel in base.grid.bound_kernels.values()):
         return None, {}
 
     def reaching(deviations: Mapping[str, float]) -> Grid | None:

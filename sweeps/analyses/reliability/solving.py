@@ -58,7 +58,7 @@ def plan_solved_reliability(
         search = read_search(model, inputs, keys, target)
     job = plan_reliability(model, search.inputs, outputs, settings, folder)
     solve = solve_over(job.grid, search, name)
-    return SolvedReliability(solve.grid, job.variants, job.method, job.uncertain, solve, is_probability)
+    return SolvedReliability(solve.grid, job.bound_kernels, job.method, job.uncertain, solve, is_probability)
 
 
 @dataclass(frozen=True)
@@ -90,7 +90,7 @@ class SolvedReliability(Sensitivity):
         def at(cases: Indices, values: Floats) -> Points:
             columns = {key: column[cases] for key, column in rows.items()} | {name: values}
             return replace(
-                points, part=Part(points.part.variant, (Axis(name, columns),), None), counts=Counter()
+                points, part=Part(points.part.bound_kernel, (Axis(name, columns),), None), counts=Counter()
             )
 
         def excess(cases: Indices, values: Floats) -> Floats:
@@ -114,7 +114,7 @@ class SolvedReliability(Sensitivity):
 
             return residual
 
-        scan = solve.scan_points(points.part.variant)
+        scan = solve.scan_points(points.part.bound_kernel)
         scanned = excess(np.tile(np.arange(points.size), len(scan)), np.repeat(scan, points.size))
         solution, status = solve.pick_roots(scan, scanned.reshape(len(scan), -1), residual_of, index)
         points.counts += solve.count_outcomes(solution, status)

@@ -9,9 +9,9 @@ from pilecharts.sweeps.analyses.sensitivity.method import Points, counterpart
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.quantities import Input
 from pilecharts.sweeps.basics.values import Floats
+from pilecharts.sweeps.grids.bound_kernel import BoundKernel
 from pilecharts.sweeps.grids.grid import Grid, Part
 from pilecharts.sweeps.grids.inputs import find_input
-from pilecharts.sweeps.grids.variant import Variant
 
 
 @dataclass(frozen=True)
@@ -27,16 +27,16 @@ class Factor:
     def base(self, points: Points) -> Floats:
         if self.name in points.inputs:
             return points.inputs[self.name]
-        return np.full(points.size, _fixed_value(points.part.variant, self.name))
+        return np.full(points.size, _fixed_value(points.part.bound_kernel, self.name))
 
 
-def _fixed_value(variant: Variant, name: str) -> float:
-    """The input's value in the variant or its profile, or NaN if it has none."""
-    if name in variant.constants:
-        return variant.constants[name]
+def _fixed_value(bound_kernel: BoundKernel, name: str) -> float:
+    """The input's value in the bound kernel or its profile, or NaN if it has none."""
+    if name in bound_kernel.constants:
+        return bound_kernel.constants[name]
     properties = {
         f"layer{number}_{key}": value
-        for number, layer in enumerate(variant.table.record["layers"] if variant.table else (), 1)
+        for number, layer in enumerate(bound_kernel.table.record["layers"] if bound_kernel.table else (), 1)
         for key, value in layer["properties"].items()
     }
     return properties.get(name, np.nan)
@@ -45,7 +45,7 @@ def _fixed_value(variant: Variant, name: str) -> float:
 def choose_factors(grid: Grid, named: Sequence[str] | None, uncertain: Collection[str]) -> list[Factor]:
     """Those named; or else the uncertain inputs; or else every number given, but for the depth z."""
     if named is None:
-        used = {name for variant in grid.variants.values() for name in variant.uses}
+        used = {name for bound_kernel in grid.bound_kernels.values() for name in bound_kernel.uses}
         named = list(uncertain) or [
             name
             for name, entry in grid.inputs.items()
@@ -65,7 +65,9 @@ def _factor(grid: Grid, entry: Input) -> Factor:
         raise InputError(f"{entry.name} is a choice of words; to compare them, list them under [inputs]")
     columns = [axis.inputs[entry.name] for axis in grid.axes if entry.name in axis.inputs]
     values = (
-        columns[0] if columns else np.array([_fixed_value(v, entry.name) for v in grid.variants.values()])
+        columns[0]
+        if columns
+        else np.array([_fixed_value(v, entry.name) for v in grid.bound_kernels.values()])
     )
     if not np.isfinite(values).all():
         raise InputError(f"{entry.name} has no value in this study to vary about; give it one under [inputs]")
@@ -73,14 +75,14 @@ def _factor(grid: Grid, entry: Input) -> Factor:
 
 
 def check_same_base(
-    grid: Grid, varied: Mapping[tuple[float, ...], Variant], factors: Sequence[Factor]
+    grid: Grid, varied: Mapping[tuple[float, ...], BoundKernel], factors: Sequence[Factor]
 ) -> None:
     """Moving a default or a layer's property makes it a stated value, which a model may read differently."""
     unstated = [factor for factor in factors if factor.name not in grid.given]
     for part in grid.parts(grid.whole) if unstated else ():
         axes = tuple(axis.take(slice(-1, None)) for axis in part.axes)
-        corner = Part(part.variant, axes, None)
-        as_given = Points(corner, part.variant, grid.outputs, tuned=False).at({})
+        corner = Part(part.bound_kernel, axes, None)
+        as_given = Points(corner, part.bound_kernel, grid.outputs, tuned=False).at({})
         points = Points(corner, counterpart(grid, varied, part), grid.outputs, tuned=False)
         as_moved = points.at({factor.name: factor.base(points) for factor in factors})
         if not all(np.allclose(as_moved[name], as_given[name], 1e-9, equal_nan=True) for name in as_given):

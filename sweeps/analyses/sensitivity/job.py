@@ -14,12 +14,12 @@ from pilecharts.sweeps.analyses.sensitivity.method import FACTOR, Method, Points
 from pilecharts.sweeps.analyses.solve import Status
 from pilecharts.sweeps.basics.quantities import Input
 from pilecharts.sweeps.basics.values import Floats
+from pilecharts.sweeps.grids.bound_kernel import BoundKernel
 from pilecharts.sweeps.grids.dataset import Notes, make_dataset
 from pilecharts.sweeps.grids.grid import Grid, Region, block_shape, region_shape, regions
 from pilecharts.sweeps.grids.inputs import find_input
 from pilecharts.sweeps.grids.job import Arrays, Job, Progress, no_progress, run_regions
 from pilecharts.sweeps.grids.sweep import TUNED_FROM, count_notes
-from pilecharts.sweeps.grids.variant import Variant
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -32,7 +32,7 @@ Layout = tuple[str | None, Mapping[str, Any], str]
 class Sensitivity(Job):
     grid: Grid
     """The base case: uncertain inputs are constants at their medians."""
-    variants: Mapping[tuple[float, ...], Variant]
+    bound_kernels: Mapping[tuple[float, ...], BoundKernel]
     """The grid's, but able to vary the factors, with layers as deep as a varied pile reaches."""
     method: Method
     uncertain: Mapping[str, Distribution]
@@ -89,7 +89,7 @@ class Sensitivity(Job):
         counts: Counter[str] = Counter()
         for part in grid.parts(region):
             points = Points(
-                part, counterpart(grid, self.variants, part), grid.outputs, self.cases >= TUNED_FROM
+                part, counterpart(grid, self.bound_kernels, part), grid.outputs, self.cases >= TUNED_FROM
             )
             # NaN and infinity are counted and reported, in plainer words than NumPy's.
             with np.errstate(all="ignore"):

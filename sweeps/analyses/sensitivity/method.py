@@ -11,10 +11,10 @@ import numpy as np
 
 from pilecharts.sweeps.basics.quantities import Output
 from pilecharts.sweeps.basics.values import Floats
+from pilecharts.sweeps.grids.bound_kernel import BoundKernel
 from pilecharts.sweeps.grids.dataset import Notes
 from pilecharts.sweeps.grids.grid import Grid, Part, flatten
 from pilecharts.sweeps.grids.sweep import share
-from pilecharts.sweeps.grids.variant import Variant
 
 FACTOR = "factor"
 BLOCK_VALUES = 2**19
@@ -75,7 +75,7 @@ class Points:
     """Grid points that share a kernel."""
 
     part: Part
-    variant: Variant
+    bound_kernel: BoundKernel
     """The part's kernel, ready for the factors to vary."""
     outputs: tuple[str, ...]
     tuned: bool
@@ -89,14 +89,14 @@ class Points:
         """Each output as (point, sample)."""
         count = len(next(iter(samples.values())))
         out = {name: np.empty(self.size * count) for name in self.outputs}
-        self.counts += self.variant.run(self.size, count, samples, self.inputs, out, self.tuned)
+        self.counts += self.bound_kernel.run(self.size, count, samples, self.inputs, out, self.tuned)
         self.counts["runs"] += self.size * count
         return {name: values.reshape(self.size, count) for name, values in out.items()}
 
     def at(self, values: Mapping[str, Floats], counted: bool = True) -> dict[str, Floats]:
         """Each output, with these inputs set point by point."""
         out = {name: np.empty(self.size) for name in self.outputs}
-        counts = self.variant.run(1, self.size, {**self.inputs, **values}, {}, out, self.tuned)
+        counts = self.bound_kernel.run(1, self.size, {**self.inputs, **values}, {}, out, self.tuned)
         if counted:
             self.counts += counts
             self.counts["runs"] += self.size
@@ -110,9 +110,15 @@ class Points:
             self.counts[f"{key}\0{detail}"] += int(np.count_nonzero(where[:, column]))
 
 
-def counterpart(grid: Grid, variants: Mapping[tuple[float, ...], Variant], part: Part) -> Variant:
-    """The one of `variants` that has the same words as this part of the grid."""
-    return next(variants[words] for words, variant in grid.variants.items() if variant is part.variant)
+def counterpart(
+    grid: Grid, bound_kernels: Mapping[tuple[float, ...], BoundKernel], part: Part
+) -> BoundKernel:
+    """The one of `bound_kernels` that has the same words as this part of the grid."""
+    return next(
+        bound_kernels[words]
+        for words, bound_kernel in grid.bound_kernels.items()
+        if bound_kernel is part.bound_kernel
+    )
 
 
 def finding_notes(counts: Counter[str], outputs: Sequence[str], points: int) -> Notes:

@@ -61,7 +61,7 @@ class BaseCase:
     def job(self, method: Method, spans: Mapping[str, tuple[float, float]] | None = None) -> Sensitivity:
         varied = self.reaching(method.reach if spans is None else spans)
         if isinstance(method, Elasticity):
-            return Sensitivity(self.grid, varied.variants, method, self.uncertain)
+            return Sensitivity(self.grid, varied.bound_kernels, method, self.uncertain)
         # Of a distribution, the share outside the source's range says more than that some of it is.
         distributions = self.uncertain.values()
         bare = [text for one in distributions for text in one.entry.range_warning(-math.inf, math.inf)]
@@ -69,8 +69,8 @@ class BaseCase:
         base = self.grid if isinstance(method, Tornado) else varied
         warnings = [text for text in (*base.warnings, *varied.warnings) if text not in bare]
         warnings += [text for one in distributions for text in one.range_warning()]
-        grid = replace(self.grid, variants=base.variants, warnings=tuple(warnings))
-        return Sensitivity(grid, varied.variants, method, self.uncertain)
+        grid = replace(self.grid, bound_kernels=base.bound_kernels, warnings=tuple(warnings))
+        return Sensitivity(grid, varied.bound_kernels, method, self.uncertain)
 
 
 def plan_sensitivity(
@@ -163,7 +163,7 @@ def _plan_local(study: BaseCase) -> Sensitivity:
     else:
         job = _elasticity_job(study, factors)
     with located(f"{TABLE}: factors"):
-        check_same_base(grid, job.variants, factors)
+        check_same_base(grid, job.bound_kernels, factors)
     return job
 
 

@@ -45,8 +45,8 @@ class Case:
     @cached_property
     def holes(self) -> list[dict[str, Any]]:
         """The ground as it was read, in the form that a dataset records it. Only a composition has several."""
-        (variant,) = self.grid.variants.values()
-        return [table.record for table in variant.tables]
+        (bound_kernel,) = self.grid.bound_kernels.values()
+        return [table.record for table in bound_kernel.tables]
 
     @cached_property
     def quantities(self) -> dict[str, Quantity]:

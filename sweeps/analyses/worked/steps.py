@@ -8,9 +8,9 @@ from typing import Any
 
 from pilecharts.sweeps.analyses.worked.arithmetic import calculate
 from pilecharts.sweeps.basics.quantities import Quantity
+from pilecharts.sweeps.models.calculation_steps import CALCULUS, Known, Step, Words
 from pilecharts.sweeps.models.formulas.parser import parse_formula
 from pilecharts.sweeps.models.formulas.tree import Binary, Call, Name, Node, names_in, walk
-from pilecharts.sweeps.models.working import CALCULUS, Known, Step, Words
 
 AGREEMENT = 1e-6
 Quantities = Mapping[str, Quantity]

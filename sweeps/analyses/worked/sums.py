@@ -8,7 +8,7 @@ from typing import Any
 from pilecharts.sweeps.analyses.worked.arithmetic import calculate
 from pilecharts.sweeps.analyses.worked.case import Case
 from pilecharts.sweeps.analyses.worked.steps import Follower, Line, in_radians, parsed, without_unused
-from pilecharts.sweeps.models.working import Known, Sum
+from pilecharts.sweeps.models.calculation_steps import Known, Sum
 
 _ROUGH = 0.005
 """A part is halved if its rate at mid-depth misses its force by this share of the whole."""

@@ -6,7 +6,7 @@ from typing import Any
 from pilecharts.sweeps.analyses.worked.case import Case
 from pilecharts.sweeps.analyses.worked.steps import Follower, Line, without_unused
 from pilecharts.sweeps.analyses.worked.sums import WorkedSum, work_sum
-from pilecharts.sweeps.models.working import Sum
+from pilecharts.sweeps.models.calculation_steps import Sum
 
 
 @dataclass(frozen=True)

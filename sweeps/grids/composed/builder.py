@@ -1,4 +1,4 @@
-"""From a composition's checked inputs to its variants. Each member is built as it would be alone."""
+"""From a composition's checked inputs to its bound kernels. Each member is built as it would be alone."""
 
 import itertools
 import math
@@ -13,11 +13,11 @@ import numpy as np
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.quantities import Input
 from pilecharts.sweeps.basics.values import Floats, parse
-from pilecharts.sweeps.grids.composed.variant import ComposedVariant, Stage
+from pilecharts.sweeps.grids.bound_kernel import BoundKernel
+from pilecharts.sweeps.grids.composed.bound_kernel import ComposedBoundKernel, Stage
 from pilecharts.sweeps.grids.dataset import merged_record
 from pilecharts.sweeps.grids.grid import Axis
-from pilecharts.sweeps.grids.variant import Variant
-from pilecharts.sweeps.grids.variant_builder import VariantBuilder
+from pilecharts.sweeps.grids.kernel_binder import KernelBinder
 from pilecharts.sweeps.ground.assume import read_soils
 from pilecharts.sweeps.ground.read import choose_holes
 from pilecharts.sweeps.models.declaration import Choices
@@ -31,7 +31,7 @@ from pilecharts.sweeps.models.kernel_layers import GROUND_KEYS, LayerTable
 _TRIAL_CASES = 50_000
 
 
-class ComposedBuilder(VariantBuilder):
+class ComposedBuilder(KernelBinder):
     """`raw` has the inputs as they were given, for members that rewrite theirs."""
 
     model: Composed
@@ -40,12 +40,12 @@ class ComposedBuilder(VariantBuilder):
         super().__init__(*common)
         self.axes, self.wiring = axes, self.model.wiring
         self.feeds = {member: self.wiring.feeds(member, list(raw)) for member in self.model.members}
-        self.builders: dict[Member, VariantBuilder] = {}
+        self.builders: dict[Member, KernelBinder] = {}
         for member in self.model.members:
             with _placed(member):
                 self.builders[member] = self._member_builder(member, raw, folder)
 
-    def _member_builder(self, member: Member, raw: Mapping[str, Any], folder: Path) -> VariantBuilder:
+    def _member_builder(self, member: Member, raw: Mapping[str, Any], folder: Path) -> KernelBinder:
         feeds, model = self.feeds[member], member.model
         alone = {
             name: value
@@ -81,9 +81,9 @@ class ComposedBuilder(VariantBuilder):
             raise InputError(f"{stray[0]} needs a `profile`; give one")
         beside = next((axis.columns for axis in self.axes if "hole" in axis.columns and "hole" in values), ())
         with_hole = [name for name, source in feeds.items() if source in beside]
-        return VariantBuilder(model, declared, values, frozenset(prepared), holes, soils, with_hole)
+        return KernelBinder(model, declared, values, frozenset(prepared), holes, soils, with_hole)
 
-    def build(self, varying_words: Mapping[str, float]) -> Variant:
+    def build(self, varying_words: Mapping[str, float]) -> BoundKernel:
         fixed = {name: value for name, value in self.values.items() if isinstance(value, float)}
         fixed |= varying_words
         stages: list[Stage] = []
@@ -107,9 +107,11 @@ class ComposedBuilder(VariantBuilder):
                 )
                 self.used.update(builder.used & {"hole"})
                 known = (*builder.given, *builder.defaults)
-                fixed |= {member.qualified(k): v for k, v in stage.variant.constants.items() if k in known}
+                fixed |= {
+                    member.qualified(k): v for k, v in stage.bound_kernel.constants.items() if k in known
+                }
         tables = _tables(stages)
-        return ComposedVariant(
+        return ComposedBoundKernel(
             self.model,
             Choices({}, self.given),
             self.defaults | fixed,
@@ -136,11 +138,11 @@ class ComposedBuilder(VariantBuilder):
                     **builder.values,
                     name: np.minimum(ends, bottom) if name == ground.length else ends,
                 }
-        variant = builder.build(own_words)
+        bound_kernel = builder.build(own_words)
         makes = {
             member.qualified(entry.name): (entry.name, frozenset(feeds)) for entry in member.model.outputs
         }
-        return Stage(variant, feeds, makes, member, supplied)
+        return Stage(bound_kernel, feeds, makes, member, supplied)
 
     def _trial(self, variable: str, fixed: Mapping[str, float], stages: Sequence[Stage]) -> Floats:
         """A formula's values over the grid, or over a sample of it: they decide how deep to read the ground."""
@@ -149,7 +151,7 @@ class ComposedBuilder(VariantBuilder):
             needed |= {stage.feeds[n] for made in needed & stage.makes.keys() for n in stage.makes[made][1]}
         rows = _trial_cases(self.axes, needed - fixed.keys())
         found = np.empty(len(next(iter(rows.values()), [0])))
-        partial = ComposedVariant(self.model, Choices({}, self.given), fixed, None, tuple(stages))
+        partial = ComposedBoundKernel(self.model, Choices({}, self.given), fixed, None, tuple(stages))
         partial.run(1, len(found), rows, {}, {variable: found}, tuned=False)
         return found
 
@@ -169,7 +171,7 @@ class ComposedBuilder(VariantBuilder):
         constants = {entry.name: 1.0 for entry in model.inputs}
         constants |= {parameter[name]: fixed[source] for name, source in sources.items() if source in fixed}
         return Stage(
-            Variant(model, Choices({}, frozenset(constants)), constants),
+            BoundKernel(model, Choices({}, frozenset(constants)), constants),
             {parameter[name]: source for name, source in sources.items()},
             {name: (name, frozenset(map(parameter.__getitem__, needs[name]))) for name in trees},
         )
@@ -177,7 +179,7 @@ class ComposedBuilder(VariantBuilder):
     def _source(self, name: str, fixed: dict[str, float], before: Sequence[Stage]) -> str:
         """The variable that gives a formula this value. A model's default is added to `fixed`."""
         if stage := next((stage for stage in before if name in stage.makes), None):
-            if reason := stage.variant.lacks(stage.makes[name][0]):
+            if reason := stage.bound_kernel.lacks(stage.makes[name][0]):
                 raise InputError(f"{name} {reason.replace('leave the output out', 'do without it')}")
             return name
         takers = self.wiring.takers(name)
@@ -259,7 +261,7 @@ def _tables(stages: Sequence[Stage]) -> tuple[LayerTable, ...]:
     """For each hole, the deepest table, with a record of all that the members read."""
     by_hole: dict[str, list[LayerTable]] = {}
     for stage in stages:
-        if stage.member and (table := stage.variant.table):
+        if stage.member and (table := stage.bound_kernel.table):
             apart = stage.member.inputs.keys() & {"profile", "hole"}
             name = f"{stage.member.name}: {table.record['id']}" if apart else table.record["id"]
             by_hole.setdefault(name, []).append(table)

@@ -9,8 +9,8 @@ from typing import Any
 from pilecharts.sweeps.basics.errors import located
 from pilecharts.sweeps.basics.units import name_and_unit
 from pilecharts.sweeps.basics.values import OnAxis
+from pilecharts.sweeps.models.formulas.binding import name_of
 from pilecharts.sweeps.models.formulas.composition import Composed
-from pilecharts.sweeps.models.formulas.settling import name_of
 
 
 def inputs_elsewhere(

@@ -20,8 +20,8 @@ from pilecharts.sweeps.models.built_in.common import (
     require,
 )
 from pilecharts.sweeps.models.built_in.lateral_common import HEAD, HEIGHT
+from pilecharts.sweeps.models.calculation_steps import CalculationSteps, Known, Step, where
 from pilecharts.sweeps.models.declaration import Choices, Condition, Kernel, Model, Source
-from pilecharts.sweeps.models.working import Known, Step, Working, where
 
 
 def _choose(choices: Choices) -> Kernel:
@@ -56,7 +56,7 @@ def _in_sand(head: str, mode: str) -> Iterator[Step]:
                    gives="lateral_capacity")
 
 
-_WORKING = Working(
+_WORKING = CalculationSteps(
     validity=(
         "Uniform clay or sand. The least of the mechanisms' loads governs. A short free pile in sand has a point "
         "reaction at its toe. It gives no deflection.",

@@ -21,8 +21,8 @@ from pilecharts.sweeps.models.built_in.rigid_lateral import (
     VALIDITY,
     XI1,
 )
+from pilecharts.sweeps.models.calculation_steps import CalculationSteps, Step
 from pilecharts.sweeps.models.declaration import Condition, Model
-from pilecharts.sweeps.models.working import Step, Working
 
 _ALONG = ("pressure", "shear", "moment")
 
@@ -56,7 +56,7 @@ def _reduce_loads(inputs: dict[str, Any]) -> dict[str, Any]:
 
 
 # fmt: off
-_WORKING = Working(
+_WORKING = CalculationSteps(
     VALIDITY,
     terms=(Quantity("reduced", "degree", "angle of friction, less the seismic angle", symbol="φ′",
                     japanese="地震時の見かけの内部摩擦角"),),

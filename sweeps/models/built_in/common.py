@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.quantities import ANGLE, NOT_NEGATIVE, POSITIVE, Input, Output, Quantity
+from pilecharts.sweeps.models.calculation_steps import Step
 from pilecharts.sweeps.models.declaration import Choices, Condition, Source
-from pilecharts.sweeps.models.working import Step
 
 YAMAHARA = Source("Yamahara", "鋼管ぐいの閉塞効果と支持力機構", "山原")
 ONO = Source("Ono", "杭及び井筒の耐横力", "小野")

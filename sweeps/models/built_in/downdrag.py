@@ -26,8 +26,8 @@ from pilecharts.sweeps.models.built_in.common import (
     optional,
     require,
 )
+from pilecharts.sweeps.models.calculation_steps import CalculationSteps, Step, Sum, where
 from pilecharts.sweeps.models.declaration import Choices, Condition, Ground, Kernel, Model
-from pilecharts.sweeps.models.working import Step, Sum, Working, where
 
 if TYPE_CHECKING:
     from pilecharts.sweeps.ground.layer_reader import LayerReader
@@ -142,7 +142,7 @@ _OUTPUTS = (
 )
 
 _SAWAGUCHI, _BJERRUM = where(method="sawaguchi"), where(method="bjerrum")
-_WORKING = Working(
+_WORKING = CalculationSteps(
     validity=(
         "A single rigid pile. Sawaguchi's tip spring is linear and has no limit, and was tested on model "
         "piles of 48 mm. The code's and Bjerrum's methods drag the pile down through all the consolidating ground.",

@@ -25,8 +25,8 @@ from pilecharts.sweeps.models.built_in.lateral_common import (
     check_loaded_pile,
     reactions,
 )
+from pilecharts.sweeps.models.calculation_steps import CalculationSteps, Step, where
 from pilecharts.sweeps.models.declaration import Choices, Condition, Ground, Kernel, Model
-from pilecharts.sweeps.models.working import Step, Working, where
 
 if TYPE_CHECKING:
     from pilecharts.sweeps.ground.layer_reader import LayerReader
@@ -68,7 +68,7 @@ def _choose(choices: Choices) -> Kernel:
 
 # fmt: off
 _EARTHQUAKE = where(loading="earthquake")
-_WORKING = Working(
+_WORKING = CalculationSteps(
     validity=(
         "Linear springs, so a large deflection is understated. The paper tested piles of 216.3 mm. Axial load, "
         "yield of the steel and group effects are not counted.",

@@ -6,8 +6,8 @@ from pilecharts.kernels.elastic_lateral import HEADS, TIPS
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.quantities import NOT_NEGATIVE, POSITIVE, Input, Output
 from pilecharts.sweeps.models.built_in.common import D_OUTER, EMBEDMENT, WALL, concerning, optional, require
+from pilecharts.sweeps.models.calculation_steps import Step, Sum
 from pilecharts.sweeps.models.declaration import Choices, Condition
-from pilecharts.sweeps.models.working import Step, Sum
 
 # fmt: off
 HEIGHT = Input("height", "m", "height of the head above ground", symbol="h", japanese="突出長", limits=NOT_NEGATIVE,

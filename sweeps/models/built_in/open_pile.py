@@ -38,8 +38,8 @@ from pilecharts.sweeps.models.built_in.open_pile_layers import read_layer
 from pilecharts.sweeps.models.built_in.plug import BORE_AREA, PLUG_BALANCE, SIDE_SHEAR, shear_laws
 from pilecharts.sweeps.models.built_in.tip_bearing import C_P, FACTORS, I_RR, PRANDTL
 from pilecharts.sweeps.models.built_in.tip_bearing import MODEL as TIP_BEARING
+from pilecharts.sweeps.models.calculation_steps import CalculationSteps, Known, Step, Sum, where
 from pilecharts.sweeps.models.declaration import Choices, Condition, Ground, Kernel, Model
-from pilecharts.sweeps.models.working import Known, Step, Sum, Working, where
 
 _METHOD_OF = {"q_u": "given", "C_p": "compressible", "I_rr": "cavity"}
 
@@ -139,7 +139,7 @@ _FROM_PLUG = ("capacity", "inner_capacity", "plug_pressure", "inner_friction", "
 _CAPPED = (*_FROM_PLUG, *concerning(_OUTPUTS, "tip_method"))
 
 _IN_THE_OPEN = "gamma_w * max(-water_table, 0)"
-_WORKING = Working(
+_WORKING = CalculationSteps(
     validity=(
         "A single open pipe. μ and ν enter an exponent, and dominate the plug's capacity. Bearing on the steel rim, "
         "the pile's weight and the steel's strength are not counted. The tip is judged by its own layer alone.",

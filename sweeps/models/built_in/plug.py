@@ -8,8 +8,8 @@ from pilecharts.kernels import plug
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.quantities import NOT_NEGATIVE, POSITIVE, Input, Output, Quantity
 from pilecharts.sweeps.models.built_in.common import COHESION, GAMMA, MU, NU, PHI, YAMAHARA
+from pilecharts.sweeps.models.calculation_steps import CalculationSteps, Step, where
 from pilecharts.sweeps.models.declaration import Choices, Condition, Kernel, Model
-from pilecharts.sweeps.models.working import Step, Working, where
 
 _KERNELS: dict[str, Kernel] = {"wall": plug.wall_slip, "soil": plug.soil_slip, "weaker": plug.weaker_slip}
 
@@ -46,7 +46,7 @@ SIDE_SHEAR = Quantity("tau", "kPa", "shear on the side", symbol="τ", japanese="
 PLUG_BALANCE = ("balance of the plug", "管内土のつり合い")
 SHEAR_LAW = (SIDE_SHEAR.meaning, SIDE_SHEAR.japanese)
 
-_WORKING = Working(
+_WORKING = CalculationSteps(
     validity=(
         "An open pipe in one soil. The paper measured μ of 0.25 to 0.30 and ν of 0.12 to 0.15 in sand; both enter an "
         "exponent, and dominate the result. The pressure grows without limit unless the ground's strength caps it.",

@@ -10,7 +10,7 @@ from pilecharts.sweeps.basics.quantities import Quantity
 from pilecharts.sweeps.models.built_in.axial_common import EFFECTIVE_STRESS
 from pilecharts.sweeps.models.built_in.common import EFFECTIVE_FROM_WEIGHTS
 from pilecharts.sweeps.models.built_in.lateral_common import BENDING_STRESS, SECTION, reactions
-from pilecharts.sweeps.models.working import Known, Step, Working, where
+from pilecharts.sweeps.models.calculation_steps import CalculationSteps, Known, Step, where
 
 _CLAYS = ("soft-clay", "api-clay", "stiff-clay")
 
@@ -43,7 +43,7 @@ _ROOT = "displacement / sqrt(abs(displacement))"
 _LOSS = "(1.5 - N_p / 6) * min(max((r - 3) / 12, 0), 1)"
 
 # fmt: off
-WORKING = Working(
+WORKING = CalculationSteps(
     validity=(
         "An elastic pile with small deflections. Layers are not corrected for those above them, and yield of the "
         "steel and group effects are not counted. Written from secondary sources.",

@@ -3,8 +3,8 @@
 from pilecharts.kernels.rigid_lateral import rigid_lateral
 from pilecharts.sweeps.basics.quantities import NOT_NEGATIVE, Input, Output
 from pilecharts.sweeps.models.built_in.common import ONO
+from pilecharts.sweeps.models.calculation_steps import CalculationSteps, Step
 from pilecharts.sweeps.models.declaration import Condition, Model
-from pilecharts.sweeps.models.working import Step, Working
 
 # fmt: off
 XI1 = Input("xi1", "1", "depth of the top over length", symbol="ξ_1", japanese="土被り比", limits=NOT_NEGATIVE)
@@ -29,7 +29,7 @@ VALIDITY = (
     "A rigid member in uniform ground without cohesion, turning about a pivot within it. Only the pressure at the tip "
     "is checked, and friction on the base and sides is not counted.",
     "粘着力のない一様地盤中の剛体で、回転中心が部材内にある場合。照査は先端の土圧のみで、底面・側面の摩擦は考慮しない。")
-_WORKING = Working(VALIDITY, (*ROTATION, Step("available_coefficient = 1 - pivot_ratio")))
+_WORKING = CalculationSteps(VALIDITY, (*ROTATION, Step("available_coefficient = 1 - pivot_ratio")))
 
 MODEL = Model(
     name="rigid-lateral",

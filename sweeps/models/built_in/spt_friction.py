@@ -23,8 +23,8 @@ from pilecharts.sweeps.models.built_in.common import (
     refuse_beside_profile,
     require,
 )
+from pilecharts.sweeps.models.calculation_steps import CalculationSteps, Step, Sum, where
 from pilecharts.sweeps.models.declaration import Choices, Ground, Kernel, Model
-from pilecharts.sweeps.models.working import Step, Sum, Working, where
 
 if TYPE_CHECKING:
     from pilecharts.sweeps.ground.layer_reader import LayerReader
@@ -93,7 +93,7 @@ _OUTPUTS = (
     replace(AXIAL_FORCE, meaning="axial force from the friction below"),
 )
 
-_WORKING = Working(
+_WORKING = CalculationSteps(
     validity=(
         "Small steel pipe piles; the paper tested 216.3 mm, 3 and 5 m long. No friction is counted where N is 2 or "
         "less, or in fill, organic soil or rock.",

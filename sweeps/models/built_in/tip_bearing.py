@@ -7,8 +7,8 @@ from pilecharts.kernels import tip_bearing
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.quantities import NOT_NEGATIVE, POSITIVE, Input, Output
 from pilecharts.sweeps.models.built_in.common import OHNO, PHI
+from pilecharts.sweeps.models.calculation_steps import CalculationSteps, Step, where
 from pilecharts.sweeps.models.declaration import Kernel, Model
-from pilecharts.sweeps.models.working import Step, Working, where
 
 _KERNELS: dict[str, Kernel] = {
     "prandtl": tip_bearing.prandtl,
@@ -38,7 +38,7 @@ FACTORS = {
     "compressible": "(0.012 / C_p + 0.1) * prandtl_factor",
     "cavity": "(1 + 2 * K0) / (2 + K0) * (2 - K0) / K0 * I_rr**(4 * (1 - K0) / (3 * (2 - K0)))",
 }
-_WORKING = Working(
+_WORKING = CalculationSteps(
     validity=("Sand with φ′ from 30° to 41°. No cohesion is counted. The correction for compressibility is empirical.",
               "φ′ が 30°～41° の砂。粘着力は考慮しない。圧縮性の補正は実験に基づく近似式である。"),
     steps=(

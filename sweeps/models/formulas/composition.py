@@ -11,12 +11,12 @@ from pilecharts.sweeps.basics.names import resolve
 from pilecharts.sweeps.basics.quantities import Input, Output
 from pilecharts.sweeps.models.declaration import Condition, Ground, Model, Source
 from pilecharts.sweeps.models.formulas.analysis import Term
+from pilecharts.sweeps.models.formulas.dependencies import DependencyGraph, Step
 from pilecharts.sweeps.models.formulas.dimensions import dimension_of
 from pilecharts.sweeps.models.formulas.formula import Formula, read_formulas
 from pilecharts.sweeps.models.formulas.members import Member, read_members, spelled_input
 from pilecharts.sweeps.models.formulas.parser import as_read, fault
 from pilecharts.sweeps.models.formulas.tree import Name
-from pilecharts.sweeps.models.formulas.wiring import Step, Wiring
 from pilecharts.sweeps.models.listing import Rows, tabulate
 from pilecharts.sweeps.models.records import joined
 from pilecharts.sweeps.models.registry import get_model
@@ -38,7 +38,7 @@ class Derived(Output):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Composed(Model):
-    wiring: Wiring
+    wiring: DependencyGraph
     steps: tuple[Step, ...]
     """The members and formulas, in the order of evaluation."""
     own: Mapping[str, Input] = field(default_factory=dict)
@@ -126,7 +126,7 @@ def compose(models: Any = None, formulas: Mapping[str, Any] | None = None) -> Co
     )
     if not members and not written:
         raise InputError("there is nothing to compute; give `model`, [models.NAME] or [formulas]")
-    return assemble(Wiring(members, written))
+    return assemble(DependencyGraph(members, written))
 
 
 def model_of(attrs: Mapping[str, Any]) -> Model:
@@ -136,17 +136,19 @@ def model_of(attrs: Mapping[str, Any]) -> Model:
     stored = json.loads(attrs["composition"])
     members = tuple(Member(name, get_model(m["model"]), m["inputs"]) for name, m in stored["models"].items())
     own = {name: Input(name, unit, display=shown) for name, (unit, shown) in stored["inputs"].items()}
-    return assemble(Wiring(members, read_formulas(stored["formulas"], (), str)), own)
+    return assemble(DependencyGraph(members, read_formulas(stored["formulas"], (), str)), own)
 
 
-def own_names(wiring: Wiring) -> list[str]:
+def own_names(wiring: DependencyGraph) -> list[str]:
     """The names in formulas that no model or formula has."""
     used = (name for step in wiring.steps if isinstance(step, Formula) for name in step.names.values())
     made = {*wiring.formulas, *wiring.results}
     return [name for name in dict.fromkeys(used) if name not in made and not wiring.declared(name)]
 
 
-def assemble(wiring: Wiring, own: Mapping[str, Input] | None = None, given: Collection[str] = ()) -> Composed:
+def assemble(
+    wiring: DependencyGraph, own: Mapping[str, Input] | None = None, given: Collection[str] = ()
+) -> Composed:
     """The model. Without `own`, formulas that rest on its own inputs do not yet have their units."""
     members = wiring.members
     steps = _analysed(wiring, own or {})
@@ -221,7 +223,7 @@ def _member_output(name: str, member: Member, entry: Output) -> Output:
     return Derived(**vars(entry) | named, origin=tuple(origin.items()))
 
 
-def _analysed(wiring: Wiring, own: Mapping[str, Input]) -> tuple[Step, ...]:
+def _analysed(wiring: DependencyGraph, own: Mapping[str, Input]) -> tuple[Step, ...]:
     known: dict[str, Any] = {**own, **{name: entry for name, (_, entry) in wiring.results.items()}}
     terms: dict[str, Term] = {}
 
@@ -250,7 +252,9 @@ def _analysed(wiring: Wiring, own: Mapping[str, Input]) -> tuple[Step, ...]:
     return tuple(analysed(step) if isinstance(step, Formula) else step for step in wiring.steps)
 
 
-def downstream(wiring: Wiring, names: Collection[str], given: Collection[str] = ()) -> tuple[str, ...]:
+def downstream(
+    wiring: DependencyGraph, names: Collection[str], given: Collection[str] = ()
+) -> tuple[str, ...]:
     """These variables, and every output that rests on them."""
     reached = dict.fromkeys(names)
     for step in wiring.steps:
@@ -264,7 +268,7 @@ def _outputs_of(member: Member, concerned: Collection[str] = ()) -> list[str]:
     return [member.qualified(name) for name in concerned or (entry.name for entry in member.model.outputs)]
 
 
-def _conditions(wiring: Wiring) -> tuple[Condition, ...]:
+def _conditions(wiring: DependencyGraph) -> tuple[Condition, ...]:
     conditions = []
     for member in wiring.members:
         found = list(member.model.conditions)

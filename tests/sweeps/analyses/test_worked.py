@@ -8,8 +8,8 @@ from random_cases import CASES, Draw
 from pilecharts.sweeps.analyses.worked.case import Case
 from pilecharts.sweeps.analyses.worked.sums import WorkedSum
 from pilecharts.sweeps.analyses.worked.whole import work
+from pilecharts.sweeps.models.calculation_steps import Step, Sum
 from pilecharts.sweeps.models.registry import BUILT_IN, get_model
-from pilecharts.sweeps.models.working import Step, Sum
 
 
 def _lines(worked):

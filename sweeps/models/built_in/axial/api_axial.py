@@ -23,8 +23,8 @@ from pilecharts.sweeps.models.built_in.common import (
     WATER_TABLE,
     below_tip,
 )
+from pilecharts.sweeps.models.calculation_steps import CalculationSteps, Step
 from pilecharts.sweeps.models.declaration import Choices, Kernel, Model
-from pilecharts.sweeps.models.working import Step, Working
 
 
 def _choose(choices: Choices) -> Kernel:
@@ -50,7 +50,7 @@ _OUTPUTS = (
     EFFECTIVE_STRESS,
 )
 
-_WORKING = Working(
+_WORKING = CalculationSteps(
     api_layers.VALIDITY,
     terms=(*api_layers.TERMS, BORE),
     look_up=api_layers.look_up,

@@ -18,8 +18,8 @@ from pilecharts.sweeps.models.built_in.common import (
     refuse_beside_profile,
     require,
 )
+from pilecharts.sweeps.models.calculation_steps import Known, Step, Sum
 from pilecharts.sweeps.models.declaration import Choices, Condition, Ground, Source
-from pilecharts.sweeps.models.working import Known, Step, Sum
 
 if TYPE_CHECKING:
     from pilecharts.sweeps.ground.layer_reader import LayerReader

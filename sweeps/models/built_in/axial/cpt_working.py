@@ -5,7 +5,7 @@ import math
 from pilecharts.kernels.axial.cpt_axial import CONE
 from pilecharts.sweeps.basics.quantities import Quantity
 from pilecharts.sweeps.models.built_in.common import BORE, SHAFT_FRICTION
-from pilecharts.sweeps.models.working import Known, Step, Sum, Working
+from pilecharts.sweeps.models.calculation_steps import CalculationSteps, Known, Step, Sum
 
 
 def _look_up(known: Known) -> dict[str, float]:
@@ -28,7 +28,7 @@ def _tip_in_sand(known: Known) -> bool:
 _FATIGUE = "cone_resistance * max((L - z) / equivalent_diameter, 1)**-0.25"
 
 # fmt: off
-WORKING = Working(
+WORKING = CalculationSteps(
     validity=(
         "Driven piles longer than 5 diameters, in silica sand and in clay, some weeks after driving. No weights are "
         "counted. With a sounding, the sum runs over every reading.",

@@ -29,8 +29,8 @@ from pilecharts.sweeps.models.built_in.common import (
     optional,
     refuse_beside_profile,
 )
+from pilecharts.sweeps.models.calculation_steps import CalculationSteps, Step, Sum
 from pilecharts.sweeps.models.declaration import Choices, Condition, Ground, Kernel, Model, Source
-from pilecharts.sweeps.models.working import Step, Sum, Working
 
 if TYPE_CHECKING:
     from pilecharts.sweeps.ground.layer_reader import LayerReader
@@ -66,7 +66,7 @@ _OUTPUTS = (
     *ALONG_THE_SHAFT,
 )
 
-_WORKING = Working(
+_WORKING = CalculationSteps(
     validity=("Driven piles in sand. N is used as it is given, with no correction, and no weights are counted.",
               "砂地盤中の打込み杭。N値は補正せずに用い、重量は考慮しない。"),
     terms=(Quantity("unit_stress", "kPa", "friction per blow", symbol="p_1", japanese="N値あたりの応力"),),

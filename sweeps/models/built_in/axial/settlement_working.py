@@ -9,7 +9,7 @@ from pilecharts.sweeps.basics.quantities import Quantity
 from pilecharts.sweeps.models.built_in.axial import api_layers
 from pilecharts.sweeps.models.built_in.axial_common import ALONG_THE_SHAFT, CAPACITIES, EFFECTIVE_STRESS
 from pilecharts.sweeps.models.built_in.common import EFFECTIVE_FROM_WEIGHTS
-from pilecharts.sweeps.models.working import Known, Step, Sum, Working
+from pilecharts.sweeps.models.calculation_steps import CalculationSteps, Known, Step, Sum
 
 
 def _look_up(known: Known) -> dict[str, float]:
@@ -25,7 +25,7 @@ def _look_up(known: Known) -> dict[str, float]:
 _SLIP = Step("slip = pile_settlement - ground_settlement")
 
 # fmt: off
-WORKING = Working(
+WORKING = CalculationSteps(
     validity=(
         f"{api_layers.VALIDITY[0]} An open pipe is taken as plugged, and the ground settles linearly down to L₂.",
         f"{api_layers.VALIDITY[1]}開端杭は閉塞とみなし、地盤沈下は L₂ まで直線分布とする。"),

@@ -10,7 +10,7 @@ from uncertain import uniform
 
 import pilecharts
 from pilecharts import InputError, compose
-from pilecharts.sweeps.grids.composed import variant as composed_variant
+from pilecharts.sweeps.grids.composed import bound_kernel as composed_kernel
 from pilecharts.sweeps.grids.inputs import make_grid
 from pilecharts.sweeps.grids.sweep import Sweep, evaluate
 from pilecharts.sweeps.models.formulas.composition import model_of
@@ -92,7 +92,7 @@ def test_tiles_lazy_blocks_and_workers_give_the_same_bits(design, monkeypatch):
     D, ratio = np.meshgrid(inputs["D"], inputs["ratio"], indexing="ij")
     capacity = evaluate("plug", {"D": D, "x": ratio * D, **PLUG})[0]["capacity"]
     for tile in (2**17, 1300, 250):
-        monkeypatch.setattr(composed_variant, "_TILE", tile)
+        monkeypatch.setattr(composed_kernel, "_TILE", tile)
         found = pilecharts.sweep(MARGIN, inputs, ["margin", "x"])
         np.testing.assert_array_equal(found.margin, [capacity / 3 - 50, capacity / 3 - 90])
         np.testing.assert_array_equal(found.x, [ratio * D] * 2)

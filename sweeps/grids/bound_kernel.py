@@ -31,7 +31,7 @@ _NO_SLOTS = np.empty(0, dtype=np.int64)
 
 
 @dataclass(frozen=True)
-class Variant:
+class BoundKernel:
     model: Model
     choices: Choices
     constants: Mapping[str, float]
@@ -40,14 +40,14 @@ class Variant:
     _calls: dict[Any, "_Call"] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Variant, (self.model, self.choices, self.constants, self.table)
+        return BoundKernel, (self.model, self.choices, self.constants, self.table)
 
     @cached_property
     def kernel(self) -> Kernel:
         return self.model.kernel(self.choices)
 
     @property
-    def parts(self) -> tuple["Variant", ...]:
+    def parts(self) -> tuple["BoundKernel", ...]:
         """Those that have a kernel: itself, or a composition's members and formulas."""
         return (self,)
 
@@ -194,11 +194,19 @@ class _Call:
 
 
 def _plan(
-    variant: Variant, rows: tuple[str, ...], columns: tuple[str, ...], wanted: tuple[str, ...], tuned: bool
+    bound_kernel: BoundKernel,
+    rows: tuple[str, ...],
+    columns: tuple[str, ...],
+    wanted: tuple[str, ...],
+    tuned: bool,
 ) -> _Call:
     from pilecharts.kernels.compiler.loops import Layout, block_loop
 
-    model, names, results = variant.model, parameters(variant.kernel), variant.model.fields(variant.kernel)
+    model, names, results = (
+        bound_kernel.model,
+        parameters(bound_kernel.kernel),
+        bound_kernel.model.fields(bound_kernel.kernel),
+    )
     inputs = tuple(name for name in names if name != "layers")
     outputs = wanted if tuned else tuple(entry.name for entry in model.outputs if entry.name in results)
     conditions = tuple(
@@ -206,18 +214,18 @@ def _plan(
         for entry in model.conditions
         if entry.name in results and (not tuned or any(map(entry.concerns, wanted)))
     )
-    cells, extra = _short_table(variant, {*rows, *columns}) if tuned else ((), ())
+    cells, extra = _short_table(bound_kernel, {*rows, *columns}) if tuned else ((), ())
     is_row = tuple(name in rows for name in inputs + extra)
-    left_out = {name for name in inputs if name not in (*variant.choices.given, *rows, *columns)}
+    left_out = {name for name in inputs if name not in (*bound_kernel.choices.given, *rows, *columns)}
     layout = Layout(
-        kernel=variant.kernel,
+        kernel=bound_kernel.kernel,
         inputs=len(inputs),
         layers_position=names.index("layers") if "layers" in names else None,
         outputs=tuple(map(results.index, outputs)),
         conditions=tuple(map(results.index, conditions)),
         rows=is_row if tuned else None,
         fixed=tuple(
-            (k, variant.constants[name]) for k, name in enumerate(inputs) if tuned and name in left_out
+            (k, bound_kernel.constants[name]) for k, name in enumerate(inputs) if tuned and name in left_out
         ),
         cells=cells,
     )
@@ -225,13 +233,17 @@ def _plan(
     return _Call(block_loop(layout), inputs + extra, outputs, conditions, steps, bool(cells))
 
 
-def _short_table(variant: Variant, varying: set[str]) -> tuple[tuple[tuple[Any, ...], ...], tuple[str, ...]]:
+def _short_table(
+    bound_kernel: BoundKernel, varying: set[str]
+) -> tuple[tuple[tuple[Any, ...], ...], tuple[str, ...]]:
     """A Layout's cells, and the layer inputs that they take; nothing where the table stays an array.
 
     Only blanks and codes are compiled in, so that profiles alike in kind share a loop.
     """
-    table, ground = variant.table, variant.model.ground
-    if not (table and ground and variant.kernel in ground.unrolled and len(table.values) <= MOST_UNROLLED):
+    table, ground = bound_kernel.table, bound_kernel.model.ground
+    if not (
+        table and ground and bound_kernel.kernel in ground.unrolled and len(table.values) <= MOST_UNROLLED
+    ):
         return (), ()
     names = {slot: name for name, slot in sorted(table.slots.items(), key=itemgetter(1)) if name in varying}
 

@@ -16,7 +16,7 @@ Step = Member | Formula
 
 
 @dataclass(frozen=True, eq=False)
-class Wiring:
+class DependencyGraph:
     members: tuple[Member, ...]
     formulas: Mapping[str, Formula]
 

@@ -15,18 +15,18 @@ from pilecharts.sweeps.basics.units import split_unit, unit_in, unit_name
 from pilecharts.sweeps.basics.values import OnAxis, is_several
 from pilecharts.sweeps.models.declaration import Model
 from pilecharts.sweeps.models.formulas.composition import Composed, assemble, own_names
+from pilecharts.sweeps.models.formulas.dependencies import DependencyGraph
 from pilecharts.sweeps.models.formulas.dimensions import stored_unit
 from pilecharts.sweeps.models.formulas.formula import Formula, flattened
 from pilecharts.sweeps.models.formulas.members import spelled_input
 from pilecharts.sweeps.models.formulas.parser import fault
 from pilecharts.sweeps.models.formulas.tree import names_in
-from pilecharts.sweeps.models.formulas.wiring import Wiring
 
 # The keys of a range or a distribution whose values are not in the input's unit.
 _UNITLESS_KEYS = ("distribution", "cov", "num", "scale", "shape", "alpha", "beta")
 
 
-def settle(
+def bind_inputs(
     model: Model, inputs: Mapping[str, Any], elsewhere: Mapping[str, Any] | None = None
 ) -> tuple[Model, Mapping[str, Any]]:
     """The model with every unit known, and all its inputs. Any but a fresh composition is left as it is.
@@ -85,7 +85,9 @@ def _named(model: Composed, inputs: Mapping[str, Any]) -> dict[str, Any]:
     return named
 
 
-def _with_inputs_alone(wiring: Wiring, given: Mapping[str, Any], others: Mapping[str, Any]) -> Wiring:
+def _with_inputs_alone(
+    wiring: DependencyGraph, given: Mapping[str, Any], others: Mapping[str, Any]
+) -> DependencyGraph:
     """An input named like drag_L_2 joins that model's own, in place of any value there."""
     members = []
     for member in wiring.members:
@@ -96,10 +98,10 @@ def _with_inputs_alone(wiring: Wiring, given: Mapping[str, Any], others: Mapping
         }
         tables = {name: given[name] for name in member.model.tables if name in given}
         members.append(replace(member, inputs={**tables, **member.inputs, **alone}))
-    return Wiring(tuple(members), wiring.formulas)
+    return DependencyGraph(tuple(members), wiring.formulas)
 
 
-def _check_names(wiring: Wiring, present: Mapping[str, Any]) -> None:
+def _check_names(wiring: DependencyGraph, present: Mapping[str, Any]) -> None:
     alone = {member.qualified(name): member for member in wiring.members for name in member.inputs}
     for name in wiring.formulas:
         if name in present or name in alone:

@@ -1,4 +1,4 @@
-"""A composition, ready to run: its members' variants and its compiled formulas, one after another."""
+"""A composition, ready to run: its members' bound kernels and its compiled formulas, one after another."""
 
 import math
 from collections import Counter
@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from pilecharts.sweeps.basics.values import Floats
-from pilecharts.sweeps.grids.variant import NOT_COVERED, NOT_FINITE, REMARK, Variant
+from pilecharts.sweeps.grids.bound_kernel import NOT_COVERED, NOT_FINITE, REMARK, BoundKernel
 from pilecharts.sweeps.models.formulas.composition import OUTSIDE, REFUSED, TOO_DEEP
 from pilecharts.sweeps.models.formulas.members import Member
 from pilecharts.sweeps.models.kernel_layers import LayerTable
@@ -24,11 +24,11 @@ _TILE = 2**17
 class Stage:
     """One member, or formulas that share a loop."""
 
-    variant: Variant
+    bound_kernel: BoundKernel
     feeds: Mapping[str, str]
-    """The composition's variable for each of the variant's inputs."""
+    """The composition's variable for each of the bound kernel's inputs."""
     makes: Mapping[str, tuple[str, frozenset[str]]]
-    """For each variable: the variant's name for that output, and the inputs of the variant that it needs."""
+    """For each variable: the member's name for that output, and the member's inputs that it needs."""
     member: Member | None = None
     supplied: tuple[str, ...] = ()
     """The member's inputs that formulas supply, and that have therefore not been checked."""
@@ -44,13 +44,13 @@ class Stage:
         counts: Counter[str] = Counter()
         usable = self._usable(shape, rows, columns, counts)
         if usable is None:
-            counts += self.variant.run(*shape, rows, columns, out, tuned)
+            counts += self.bound_kernel.run(*shape, rows, columns, out, tuned)
         else:
             picked = {name: np.broadcast_to(values, shape)[usable] for name, values in rows.items()}
             picked |= {name: np.broadcast_to(v[:, None], shape)[usable] for name, v in columns.items()}
             found = {name: np.empty(np.count_nonzero(usable)) for name in out}
             if usable.any():
-                counts += self.variant.run(1, int(np.count_nonzero(usable)), picked, {}, found, tuned)
+                counts += self.bound_kernel.run(1, int(np.count_nonzero(usable)), picked, {}, found, tuned)
             for name, values in out.items():
                 values[:] = np.nan
                 values[usable.ravel()] = found[name]
@@ -74,7 +74,7 @@ class Stage:
         counts: Counter[str],
     ) -> Any:
         """Where every supplied value is possible; None if that is everywhere."""
-        usable, table, ground = None, self.variant.table, self.variant.model.ground
+        usable, table, ground = None, self.bound_kernel.table, self.bound_kernel.model.ground
         for name in self.supplied:
             entry = self.member.input(name) if self.member else None
             assert entry is not None
@@ -105,18 +105,18 @@ class _Step:
     stage: Stage
     kind: int
     inputs: tuple[str, ...]
-    """Those of the stage's variant that vary or are computed."""
+    """Those of the stage's bound kernel that vary or are computed."""
     variables: tuple[str, ...]
 
 
 @dataclass(frozen=True)
-class ComposedVariant(Variant):
+class ComposedBoundKernel(BoundKernel):
     stages: tuple[Stage, ...] = ()
     all_tables: tuple[LayerTable, ...] = ()
     _steps: dict[Any, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return ComposedVariant, (
+        return ComposedBoundKernel, (
             self.model,
             self.choices,
             self.constants,
@@ -126,8 +126,8 @@ class ComposedVariant(Variant):
         )
 
     @property
-    def parts(self) -> tuple[Variant, ...]:
-        return tuple(stage.variant for stage in self.stages)
+    def parts(self) -> tuple[BoundKernel, ...]:
+        return tuple(stage.bound_kernel for stage in self.stages)
 
     @property
     def tables(self) -> tuple[LayerTable, ...]:
@@ -137,7 +137,7 @@ class ComposedVariant(Variant):
     def uses(self) -> tuple[str, ...]:
         used = []
         for stage in self.stages:
-            for name in stage.variant.uses:
+            for name in stage.bound_kernel.uses:
                 if name in stage.feeds:
                     used.append(stage.feeds[name])
                 elif stage.member:
@@ -146,7 +146,7 @@ class ComposedVariant(Variant):
 
     def lacks(self, output: str) -> str:
         stage = next(stage for stage in self.stages if output in stage.makes)
-        return stage.variant.lacks(stage.makes[output][0])
+        return stage.bound_kernel.lacks(stage.makes[output][0])
 
     def run(
         self,

@@ -1,4 +1,4 @@
-"""From checked inputs to the variants that compute them: defaults, the kernel, and the table of layers."""
+"""From checked inputs to the bound kernels that compute them: defaults, the kernel, and the table of layers."""
 
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
@@ -8,7 +8,7 @@ import numpy as np
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.quantities import Input
 from pilecharts.sweeps.basics.values import Floats, parse
-from pilecharts.sweeps.grids.variant import Variant
+from pilecharts.sweeps.grids.bound_kernel import BoundKernel
 from pilecharts.sweeps.models.declaration import Choices, Model, parameters
 from pilecharts.sweeps.models.kernel_layers import GROUND_KEYS, build_table, layer_input
 from pilecharts.sweeps.models.own_equation import OwnEquation
@@ -16,8 +16,8 @@ from pilecharts.sweeps.models.own_equation import OwnEquation
 Values = Mapping[str, float | Floats]
 
 
-class VariantBuilder:
-    """Builds the variant for each combination of words, and notes what they use between them."""
+class KernelBinder:
+    """Builds the bound kernel for each combination of words, and notes what they use between them."""
 
     def __init__(
         self,
@@ -41,7 +41,7 @@ class VariantBuilder:
                 "declare it again for the new value"
             )
 
-    def build(self, varying_words: Mapping[str, float]) -> Variant:
+    def build(self, varying_words: Mapping[str, float]) -> BoundKernel:
         model = self.model
         fixed = {name: value for name, value in self.values.items() if isinstance(value, float)} | dict(
             varying_words
@@ -71,8 +71,8 @@ class VariantBuilder:
         }
         self._check_present(names, {*fixed, *self.values, *(["layers"] if hole else [])})
         if "layers" not in names:
-            return Variant(model, choices, fixed)
-        return Variant(
+            return BoundKernel(model, choices, fixed)
+        return BoundKernel(
             model, choices, fixed, self._table(hole, choices, takes_water and "water_table" in names)
         )
 

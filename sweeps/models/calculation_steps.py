@@ -50,7 +50,7 @@ class Sum:
 
 
 @dataclass(frozen=True)
-class Working:
+class CalculationSteps:
     validity: Words
     steps: tuple[Step | Sum, ...]
     """In the order that a checker takes them. A step sees the values at the tip."""
