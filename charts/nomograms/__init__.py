@@ -1,1 +1,1 @@
-"""Nomograms: their layouts, and the sheets that carry them."""
+"""Nomograms: finding an equation's form, laying it out as scales, and drawing the sheet."""

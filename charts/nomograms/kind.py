@@ -14,12 +14,12 @@ from pilecharts.charts.drawing import selection
 from pilecharts.charts.drawing.spec import ChartSpec, Drawing, Names, Overlays, Phrase
 from pilecharts.charts.drawing.style import get_style
 from pilecharts.charts.drawing.words import text
-from pilecharts.charts.nomograms.layouts.design import INPUT_COUNTS, Brief, design, redesign
+from pilecharts.charts.nomograms.layouts.design import INPUT_COUNTS, Requirements, design, redesign
 from pilecharts.charts.nomograms.sheets import legend
 from pilecharts.charts.nomograms.sheets.drawing import draw_nomogram, is_legible
 from pilecharts.charts.nomograms.sheets.example import worked_example
+from pilecharts.charts.nomograms.sheets.json_file import sheet_json
 from pilecharts.charts.nomograms.sheets.page import PAPERS, Page
-from pilecharts.charts.nomograms.sheets.record import record
 from pilecharts.charts.nomograms.sheets.subject import Subject
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.names import resolve
@@ -110,11 +110,11 @@ def draw(spec: Spec, dataset: xr.Dataset, overlays: Overlays, figure: Figure) ->
             )
         pages = [page for page in pages if page.frame.size[1] >= _LEAST_HEIGHT]
         frames = [page.frame for page in pages]
-        brief = Brief(method, tolerance, frames, partial(is_legible, subject=subject))
+        asked = Requirements(method, tolerance, frames, partial(is_legible, subject=subject))
         # The matrices are small, and BLAS threads would only wait on each other.
         with threadpool_limits(1, "blas"):
-            found = found and redesign(found, subject.relation, brief)
-            found = found or design(subject.relation, brief, [page.frame for page in larger])
+            found = found and redesign(found, subject.relation, asked)
+            found = found or design(subject.relation, asked, [page.frame for page in larger])
         page, example = pages[frames.index(found.frame)], worked_example(found.nomogram, subject.relation)
         sections = legend.all_sections(spec, subject, found, example)
         if (lacking := max(map(len, page.columns(sections))) - page.rows) <= 0:
@@ -129,7 +129,7 @@ def draw(spec: Spec, dataset: xr.Dataset, overlays: Overlays, figure: Figure) ->
         warnings.append(
             f"{subject.output} reaches 0, so the tolerance applies to its largest value, not to each"
         )
-    texts = {"json": record(subject, found, example, page, tolerance)}
+    texts = {"json": sheet_json(subject, found, example, page, tolerance)}
     return Drawing(text.plain(caption).replace("\u00a0", " "), warnings, texts)
 
 

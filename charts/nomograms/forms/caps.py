@@ -12,9 +12,9 @@ from operator import add
 
 import numpy as np
 
-from pilecharts.charts.nomograms.forms.nesting import Region, Search
+from pilecharts.charts.nomograms.forms.nesting import PlanSearch, Region
 from pilecharts.charts.nomograms.forms.plans import Choice, Plan
-from pilecharts.charts.nomograms.forms.relation import STEP, Flags, Relation, Span, gradient, scatter
+from pilecharts.charts.nomograms.forms.relation import STEP, Flags, Relation, ValueRange, gradient, scatter
 from pilecharts.sweeps.basics.values import Floats
 
 _MOST_ANSWERS, _MOST_PARTS = 3, 6
@@ -24,7 +24,7 @@ _CLEAR = 6 * STEP
 """How far a case must lie from a kink, for its slopes to be those of one answer."""
 
 Sorter = Callable[[Floats], Floats]
-"""From points to a number that is the same wherever the same answer governs."""
+"""Classifies points: it returns the same number wherever the same answer governs."""
 
 
 def answer_name(output: str, number: int) -> str:
@@ -40,7 +40,7 @@ def capped(relation: Relation, tolerance: float, parallel_only: bool) -> list[Pl
         kinds = np.unique(found[found >= 0])
         if 2 <= len(kinds) <= _MOST_ANSWERS and (key := (found == kinds[0]).tobytes()) not in tried:
             tried.add(key)
-            if plans := _plans(relation, sides, survey, kinds, Search(tolerance, parallel_only)):
+            if plans := _plans(relation, sides, survey, kinds, PlanSearch(tolerance, parallel_only)):
                 return plans
     return []
 
@@ -63,7 +63,7 @@ def _sorters(relation: Relation) -> Iterator[Sorter]:
             return per_unit(points) * relation.values(centres) / relation.at(centres)[:, None]
 
     def by_constants(measure: Callable[[Floats], Floats]) -> Iterator[Sorter]:
-        """Whether the slopes, so measured, have the values that many cases share: all of them, or one."""
+        """Classify by whether all the slopes, or one of them, equal the values that many cases share."""
         rows = measure(np.random.default_rng(5).uniform(-1, 1, (400, count)))
         alike = np.isclose(rows[:, None], rows, _SAME, 1e-9)
         for columns in [list(range(count)), *([k] for k in range(count))]:
@@ -97,7 +97,9 @@ def _clear_of_kinks(relation: Relation, sorter: Sorter) -> Sorter:
     return sides
 
 
-def _plans(relation: Relation, sides: Sorter, survey: Floats, kinds: Floats, search: Search) -> list[Plan]:
+def _plans(
+    relation: Relation, sides: Sorter, survey: Floats, kinds: Floats, search: PlanSearch
+) -> list[Plan]:
     # The answer that depends on most inputs is the calculation proper, and is read first.
     regions = sorted(
         (_region(relation, sides, survey, kind) for kind in kinds),
@@ -144,21 +146,21 @@ def _region(relation: Relation, sides: Sorter, survey: Floats, kind: float) -> R
         is_in = (holds(middle) & _agrees(relation, middle))[:, None]
         near, far = np.where(is_in, middle, near), np.where(is_in, far, middle)
     points = np.vstack([inside[: _CASES // 4], near, inside[_CASES // 4 : _CASES]])
-    # `sides` looks a hair inside the box, so a case on a face may after all lie on the kink.
+    # `sides` tests just inside the box, so a case on a face may still lie on the kink.
     points = points[_agrees(relation, points)]
     spans = tuple(_seen(span, column) for span, column in zip(relation.inputs, points.T, strict=True))
     return Region(relation, points, spans, holds)
 
 
 def _agrees(relation: Relation, points: Floats) -> Flags:
-    """Whether the slopes at each point are those of the point a hair inside the box."""
+    """Whether the slopes at each point are those of a point just inside the box."""
     here, there = (gradient(relation.level, at) for at in ((1 + STEP) * points, (1 - 2 * _CLEAR) * points))
     here = np.where(np.abs(points) > 1 - STEP, gradient(relation.level, points), here)
     same = np.abs(here - there) <= 0.05 * np.abs(there) + 0.02 * np.abs(there).max(axis=1, keepdims=True)
     return (same & (np.abs(here) < 1e-10) | same & (np.abs(there) >= 1e-10)).all(axis=1)
 
 
-def _seen(span: Span, coordinates: Floats) -> Span:
+def _seen(span: ValueRange, coordinates: Floats) -> ValueRange:
     """The part of an input's range over which an answer governs at all, with a little to spare."""
     start, stop = coordinates.min(), coordinates.max()
     spare = 0.08 * (stop - start)

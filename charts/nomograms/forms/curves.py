@@ -1,4 +1,4 @@
-"""A function of two variables as three curved scales, bent until rulers across them read true."""
+"""Fit three curved scales to a function of two variables, by least squares on the value read."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from pilecharts.charts.nomograms.forms.relation import Table
-from pilecharts.charts.nomograms.forms.separation import Sum, one_sum, run_on
+from pilecharts.charts.nomograms.forms.relation import Samples
+from pilecharts.charts.nomograms.forms.separation import SumFit, extension, one_sum
 from pilecharts.sweeps.basics.values import Floats
 
 _DEGREE, _CASES = 8, 320
 _STIFFNESS = (3e-3, 3e-4, 3e-5, 3e-6)
-"""Bending is resisted less and less, so that the scales curve no more than they must."""
+"""Penalties on curvature, tried in decreasing order so that the scales curve as little as possible."""
 
 # The inputs' scales end at the corners of a square, which leaves the fit no projective freedom.
 _PINNED = np.array(
@@ -26,7 +26,7 @@ _DERIVATIVE = np.vstack([chebyshev.chebder(np.eye(_DEGREE + 1)), np.zeros(_DEGRE
 class Curves:
     """Chebyshev coefficients, as (degree, x and y), of the two inputs' scales and the output's."""
 
-    table: Table
+    table: Samples
     series: tuple[Floats, ...]
     residuals: Floats
 
@@ -42,11 +42,11 @@ class Curves:
             chebyshev.chebval(inside, chebyshev.chebder(series, k)).T for k in range(3)
         )
         growth = (bends * tangents).sum(axis=1) / ((tangents**2).sum(axis=1) + 1e-300)
-        return points + tangents * run_on(coordinate - inside, growth)[:, None]
+        return points + tangents * extension(coordinate - inside, growth)[:, None]
 
 
-def fit_curves(table: Table, tolerance: float) -> list[Curves]:
-    """The closest fits, by least squares on the value read. Any may read best, as bending squeezes a scale."""
+def fit_curves(table: Samples, tolerance: float) -> list[Curves]:
+    """The closest fits. Several are returned, because a closer fit can be harder to read."""
     from scipy.optimize import least_squares
 
     bases = [chebyshev.chebvander(along, _DEGREE) for along in (*table.coordinates.T, table.level)]
@@ -106,7 +106,7 @@ def fit_curves(table: Table, tolerance: float) -> list[Curves]:
     return [fit for fit in fits if fit.misfit <= 4 * closest + 1e-4] or fits[:1]
 
 
-def straight(part: Sum) -> Curves:
+def straight(part: SumFit) -> Curves:
     """A sum of two terms as three straight scales."""
     along, rises = chebyshev.chebpts1(60), [abs(term.rise) for term in part.terms]
     heights = [2 * (term(along) - term.middle) / rise for term, rise in zip(part.terms, rises, strict=True)]
@@ -122,7 +122,7 @@ def _upright(along: Floats, places: Sequence[float], heights: Sequence[Floats], 
     ]
 
 
-def _straight_scales(table: Table) -> list[Floats]:
+def _straight_scales(table: Samples) -> list[Floats]:
     """The nearest parallel-scale chart, from which the fit starts."""
     along = chebyshev.chebpts1(40)
     part = one_sum(table, degrees=(1,))

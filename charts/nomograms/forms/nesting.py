@@ -2,7 +2,7 @@
 
 Inputs form such a group if the ratios of the slopes along them depend on none of the other inputs. Any
 that they do depend on are shared: they enter both the group's part of the sheet and a later one.
-A group's number is a function of fewer inputs, and is taken apart in the same way.
+A group's value is a function of fewer inputs, and is decomposed in the same way.
 """
 
 import itertools
@@ -15,7 +15,7 @@ from functools import cached_property
 import numpy as np
 
 from pilecharts.charts.nomograms.forms.plans import Plan, ruled_once, summed, summed_twice
-from pilecharts.charts.nomograms.forms.relation import STEP, Flags, Relation, Span, Table, gradient
+from pilecharts.charts.nomograms.forms.relation import STEP, Flags, Relation, Samples, ValueRange, gradient
 from pilecharts.charts.nomograms.forms.transfers import Held, Meaning, Product, Total, Transfer, transfer_name
 from pilecharts.sweeps.basics.values import Floats
 
@@ -25,7 +25,7 @@ _SAME = 2e-5
 _MOST_FITS, _MOST_PLANS, _MOST_PARTS = 60, 6, 4
 
 Function = Callable[[Floats], Floats]
-"""Of the coordinates of all the relation's inputs."""
+"""A function of the coordinates of all the relation's inputs."""
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Region:
 
     relation: Relation
     points: Floats
-    spans: tuple[Span, ...]
+    spans: tuple[ValueRange, ...]
     holds: Callable[[Floats], Flags] | None = None
     """Whether each of some other points is in the region; None if all are."""
 
@@ -43,7 +43,7 @@ class Region:
 
     @cached_property
     def probes(self) -> Floats:
-        """The cases furthest from the faces of the box, where slopes may vanish."""
+        """Cases at which to compare slopes: those furthest from the box's faces, where slopes may vanish."""
         points = 0.999 * self.points[np.argsort(np.abs(self.points).max(axis=1), kind="stable")]
         if self.holds:
             # Those whose nudges stay on this side of the cap come first.
@@ -54,7 +54,7 @@ class Region:
 
 
 @dataclass(frozen=True, eq=False)
-class Variable:
+class InputGroup:
     """An input, or a function of some."""
 
     region: Region
@@ -70,9 +70,11 @@ class Variable:
         return self.function(self.region.points)
 
     @cached_property
-    def span(self) -> Span:
+    def span(self) -> ValueRange:
         known = {span.name: span for span in self.region.spans}
-        return known.get(self.name) or Span(self.name, float(self.values.min()), float(self.values.max()))
+        return known.get(self.name) or ValueRange(
+            self.name, float(self.values.min()), float(self.values.max())
+        )
 
     @cached_property
     def slopes(self) -> Floats:
@@ -104,11 +106,11 @@ class Variable:
 
 
 def _often(changes: Floats) -> Flags:
-    """A few nudges may cross a cap, and do not count."""
+    """Whether a change occurs at many probes. A few may cross a cap, and those are ignored."""
     return (np.abs(changes) > _SAME).mean(axis=0) > 0.3
 
 
-def _table(variable: Variable, groups: Sequence[Variable], weights: Floats) -> Table:
+def _table(variable: InputGroup, groups: Sequence[InputGroup], weights: Floats) -> Samples:
     """A variable against the groups' numbers and the inputs that still have an effect beside them."""
     region, left = variable.region, variable.slopes
     columns = []
@@ -119,9 +121,9 @@ def _table(variable: Variable, groups: Sequence[Variable], weights: Floats) -> T
         left = left - slope[:, None] * group.slopes
     for place in sorted(set(variable.members).difference(*(group.own for group in groups))):
         if np.quantile(np.abs(left[:, place]), 0.9) > 1e-3 * np.abs(variable.slopes[:, place]).mean():
-            entry = Variable(region, region.spans[place].name, (place,), region.value(place))
+            entry = InputGroup(region, region.spans[place].name, (place,), region.value(place))
             columns.append((entry, left[:, place] / entry.slopes[:, place]))
-    return Table(
+    return Samples(
         tuple(entry.span for entry, _ in columns),
         variable.span,
         np.column_stack([entry.span.coordinate(entry.values) for entry, _ in columns]),
@@ -131,7 +133,7 @@ def _table(variable: Variable, groups: Sequence[Variable], weights: Floats) -> T
     )
 
 
-def _groups(variable: Variable) -> Iterator[Variable]:
+def _groups(variable: InputGroup) -> Iterator[InputGroup]:
     members = variable.members
     owners: dict[tuple[int, ...], list[tuple[int, ...]]] = {}
     for size in range(len(members) - 1, 1, -1):
@@ -140,7 +142,7 @@ def _groups(variable: Variable) -> Iterator[Variable]:
             owners.setdefault(tuple(k for k in members if k in own or turned[k]), []).append(own)
     owners.pop(members, None)
     for needed, (largest, *smaller) in sorted(owners.items(), key=lambda entry: (len(entry[0]), entry[0])):
-        ways: list[tuple[tuple[int, ...], Way]]
+        ways: list[tuple[tuple[int, ...], GroupMeasure]]
         # Of groups that need the same inputs, the largest shares the fewest.
         if needed == largest and (exact := _total(variable, largest) or _product(variable, largest)):
             ways = [(largest, exact)]
@@ -154,13 +156,13 @@ def _groups(variable: Variable) -> Iterator[Variable]:
             ways += [(own, _per_slope(variable, own[::-1], needed)) for own in smaller if needed == largest]
         for number, (own, way) in enumerate(ways):
             if way:
-                yield Variable(
+                yield InputGroup(
                     variable.region, transfer_name(variable.name, f"{own}{number}"), needed, *way, own
                 )
 
 
-Way = tuple[Function, Meaning] | None
-"""A way to measure a group's number, if it serves."""
+GroupMeasure = tuple[Function, Meaning] | None
+"""The function that gives a group's value and what it means; None if this way of measuring fails."""
 
 
 def _constant_ratios(slopes: Floats) -> Floats | None:
@@ -173,7 +175,7 @@ def _constant_ratios(slopes: Floats) -> Floats | None:
     return middle * (-1 if (middle < 0).sum() > (middle > 0).sum() else 1)
 
 
-def _total(variable: Variable, own: tuple[int, ...]) -> Way:
+def _total(variable: InputGroup, own: tuple[int, ...]) -> GroupMeasure:
     region = variable.region
     if (factors := _constant_ratios(variable.per_unit[:, own])) is None:
         return None
@@ -182,7 +184,7 @@ def _total(variable: Variable, own: tuple[int, ...]) -> Way:
     return lambda points: region.relation.values(points)[..., own] @ factors, meaning
 
 
-def _product(variable: Variable, own: tuple[int, ...]) -> Way:
+def _product(variable: InputGroup, own: tuple[int, ...]) -> GroupMeasure:
     region = variable.region
     values = region.relation.values((1 - STEP) * region.probes)[:, own]
     if (powers := _constant_ratios(variable.per_unit[:, own] * values)) is None:
@@ -197,8 +199,8 @@ def _product(variable: Variable, own: tuple[int, ...]) -> Way:
     return lambda at: 10.0**exponent * (region.relation.values(at)[..., own] ** simple).prod(axis=-1), meaning
 
 
-def _per_slope(variable: Variable, own: tuple[int, ...], needed: tuple[int, ...]) -> Way:
-    """The variable over its slope along one input: of a·(x + b), x + b. It needs no case but those at hand."""
+def _per_slope(variable: InputGroup, own: tuple[int, ...], needed: tuple[int, ...]) -> GroupMeasure:
+    """The variable divided by its slope along one input: for a·(x + b) this gives x + b."""
     region = variable.region
 
     def along(place: int) -> Function:
@@ -222,7 +224,7 @@ def _per_slope(variable: Variable, own: tuple[int, ...], needed: tuple[int, ...]
     return None
 
 
-def _held(variable: Variable, needed: tuple[int, ...]) -> Way:
+def _held(variable: InputGroup, needed: tuple[int, ...]) -> GroupMeasure:
     """The variable with the other inputs held: where they add least to it, unless that hides the group."""
     region = variable.region
     others = [place for place in variable.members if place not in needed]
@@ -246,15 +248,15 @@ def _held(variable: Variable, needed: tuple[int, ...]) -> Way:
 
 
 @dataclass
-class Search:
-    """Plans within a share of the tolerance, from a bounded number of fits."""
+class PlanSearch:
+    """Searches for plans whose misfit is well within the tolerance, with a bounded number of fits."""
 
     tolerance: float
     only_sums: bool = False
     _fits: int = 0
 
     def grouped(self, region: Region, rivals: Sequence[Plan]) -> list[Plan]:
-        """The plans with groups, for the relation itself, that may be worth having beside the rivals."""
+        """The plans that use groups of inputs and can compete with `rivals`."""
         return self._grouped(*_whole(region, region.relation.output_name), self._close(rivals))
 
     def every(self, region: Region, name: str) -> list[Plan]:
@@ -264,21 +266,21 @@ class Search:
     def _close(self, plans: Iterable[Plan]) -> list[Plan]:
         return [plan for plan in plans if plan.misfit < 0.3 * self.tolerance]
 
-    def _one_part(self, table: Table) -> list[Plan]:
+    def _one_part(self, table: Samples) -> list[Plan]:
         self._fits += 1
         plans = self._close(summed(table))
         return plans if plans or self.only_sums else self._close(ruled_once(table, self.tolerance))
 
-    def _plans(self, variable: Variable, weights: Floats) -> list[Plan]:
+    def _plans(self, variable: InputGroup, weights: Floats) -> list[Plan]:
         table = _table(variable, [], weights)
         plans = self._one_part(table) or self._close(summed_twice(table, self.tolerance))
         if not plans or plans[0].method == "grid" or len(plans[0].parts) > 1:
             plans += self._grouped(variable, weights, plans)
-        return sorted(plans, key=lambda plan: plan.labour)
+        return sorted(plans, key=lambda plan: plan.effort)
 
-    def _grouped(self, variable: Variable, weights: Floats, rivals: Sequence[Plan]) -> list[Plan]:
+    def _grouped(self, variable: InputGroup, weights: Floats, rivals: Sequence[Plan]) -> list[Plan]:
         plans: list[Plan] = []
-        served: list[Variable] = []
+        served: list[InputGroup] = []
         choices = _compatible(list(_groups(variable)))
         for groups in choices:
             if len(plans) >= _MOST_PLANS or self._fits > _MOST_FITS:
@@ -301,11 +303,11 @@ class Search:
                 plans += self._joined(self._close(summed_twice(table, self.tolerance)), groups, table)
         # Sums that are merely split in two read no better than they did whole.
         least = min(
-            (plan.labour for plan in (*rivals, *plans) if plan.method == "parallel"), default=math.inf
+            (plan.effort for plan in (*rivals, *plans) if plan.method == "parallel"), default=math.inf
         )
-        return [plan for plan in plans if plan.labour <= least]
+        return [plan for plan in plans if plan.effort <= least]
 
-    def _joined(self, outer: list[Plan], groups: Sequence[Variable], table: Table) -> list[Plan]:
+    def _joined(self, outer: list[Plan], groups: Sequence[InputGroup], table: Samples) -> list[Plan]:
         plans = outer
         for group, slopes in zip(groups, table.slopes.T, strict=False):
             inner = self._plans(group, table.weights * np.abs(slopes))[:2] if plans else []
@@ -314,10 +316,10 @@ class Search:
         return [plan for plan in plans if len(plan.parts) <= _MOST_PARTS]
 
 
-def _whole(region: Region, name: str) -> tuple[Variable, Floats]:
+def _whole(region: Region, name: str) -> tuple[InputGroup, Floats]:
     """The output, and the error that a unit of its level amounts to in each case."""
     relation = region.relation
-    whole = Variable(region, name, (), relation.at, Held({}))
+    whole = InputGroup(region, name, (), relation.at, Held({}))
     members = np.flatnonzero(np.abs(whole.slopes).max(axis=0) > 1e-8)
     sizes = np.abs(whole.values) if relation.output.logarithmic else relation.output.largest
     per_level = whole.span.half * (
@@ -326,8 +328,8 @@ def _whole(region: Region, name: str) -> tuple[Variable, Floats]:
     return replace(whole, members=tuple(members.tolist())), per_level / sizes
 
 
-def _compatible(groups: Sequence[Variable]) -> list[tuple[Variable, ...]]:
-    """The sets of groups that can stand together, the plainest first."""
+def _compatible(groups: Sequence[InputGroup]) -> list[tuple[InputGroup, ...]]:
+    """The sets of groups that can be used together, the simplest first."""
     sets = (
         chosen
         for count in (1, 2, 3)
@@ -335,8 +337,8 @@ def _compatible(groups: Sequence[Variable]) -> list[tuple[Variable, ...]]:
         if not any(set(one.own) & set(other.members) for one, other in itertools.permutations(chosen, 2))
     )
 
-    def intricacy(chosen: tuple[Variable, ...]) -> tuple[int, int]:
+    def complexity(chosen: tuple[InputGroup, ...]) -> tuple[int, int]:
         shared = sum(len(group.members) - len(group.own) for group in chosen)
         return len(chosen) + shared, sum(len(group.own) for group in chosen)
 
-    return sorted(sets, key=intricacy)
+    return sorted(sets, key=complexity)

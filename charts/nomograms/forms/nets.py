@@ -12,8 +12,8 @@ import numpy as np
 from numpy.polynomial import Chebyshev
 from numpy.polynomial.chebyshev import chebvander, chebvander2d
 
-from pilecharts.charts.nomograms.forms.relation import Span, Table
-from pilecharts.charts.nomograms.forms.separation import Term, solve
+from pilecharts.charts.nomograms.forms.relation import Samples, ValueRange
+from pilecharts.charts.nomograms.forms.separation import SumTerm, solve
 from pilecharts.sweeps.basics.values import Floats
 
 _DEGREE = 8
@@ -28,14 +28,14 @@ def _surface(u: Floats, v: Floats, degree: int = _DEGREE + 2) -> Floats:
 
 
 @dataclass(frozen=True)
-class Grid:
+class NetFit:
     """In a square from -1 to 1: x up its left side, the output up its right, and the net between."""
 
-    table: Table
+    table: Samples
     order: tuple[int, int, int]
     """The places of x, u and v among the table's inputs."""
-    entry: Term
-    result: Term
+    entry: SumTerm
+    result: SumTerm
     factors: Floats
     """Of the surfaces A and B, as two columns. A is negative, which puts the net between the scales."""
     residuals: Floats
@@ -64,7 +64,7 @@ class Grid:
             np.stack([np.ones_like(points[..., 1]), points[..., 1]], axis=-1) / (points[..., :1] - x) - middle
         ) / reach
 
-    def inside_out(self) -> "Grid | None":
+    def inside_out(self) -> "NetFit | None":
         """The same chart with the output between x and the net, which leaves more room for both."""
         along = np.linspace(-1, 1, 13)
         if (nearest := self.net(along[:, None], along)[..., 0].min()) < -0.999:
@@ -90,7 +90,7 @@ class Grid:
         )
 
 
-def grids(table: Table) -> Iterator[Grid]:
+def grids(table: Samples) -> Iterator[NetFit]:
     """A fit for each of the three inputs that can stand on a scale of its own."""
     for order in ((0, 1, 2), (1, 0, 2), (2, 0, 1)):
         x, u, v = table.coordinates[:, order].T
@@ -105,12 +105,14 @@ def grids(table: Table) -> Iterator[Grid]:
         matrix = np.hstack([entry(x)[:, None] * surface, surface]) / steepness[:, None]
         found = solve(matrix, result(table.level) / steepness)
         residuals = matrix @ found - result(table.level) / steepness
-        grid = Grid(table, order, entry, result, found.reshape(2, -1).T, residuals)
+        grid = NetFit(table, order, entry, result, found.reshape(2, -1).T, residuals)
         if grid.is_drawable:
             yield from filter(None, (grid, grid.inside_out()))
 
 
-def _shapes(table: Table, span: Span, x: Floats, surface: Floats, slopes: Floats) -> tuple[Term, Term] | None:
+def _shapes(
+    table: Samples, span: ValueRange, x: Floats, surface: Floats, slopes: Floats
+) -> tuple[SumTerm, SumTerm] | None:
     """g and φ, from log |slope| + log φ′ = log |A| + log |g′|."""
     clear = np.abs(slopes) > 1e-2 * np.median(np.abs(slopes))
     if clear.mean() < 0.5:
@@ -129,16 +131,16 @@ def _shapes(table: Table, span: Span, x: Floats, surface: Floats, slopes: Floats
     # A power that it all but equals is the exact one.
     powers = [_power(span, power) for power in (_POWERS if span.low > 0 else _POWERS[:1])]
     entry = next((term for term in powers if np.abs(term(x) - fitted(x)).max() < 2e-3), fitted)
-    return Term(span, -np.sign(slopes.sum()) * entry.series), results[best]
+    return SumTerm(span, -np.sign(slopes.sum()) * entry.series), results[best]
 
 
 @lru_cache(maxsize=64)
-def _power(span: Span, power: float) -> Term:
+def _power(span: ValueRange, power: float) -> SumTerm:
     rate = power * span.half * np.sign(span.low) if span.logarithmic else 0.0
     return _from_slope(span, Chebyshev.interpolate(lambda along: np.exp(rate * along), 24))
 
 
-def _from_slope(span: Span, slope: Chebyshev) -> Term:
+def _from_slope(span: ValueRange, slope: Chebyshev) -> SumTerm:
     """Rising from -1 to 1."""
     series = slope.integ(lbnd=-1)
-    return Term(span, 2 * series / series(1) - 1)
+    return SumTerm(span, 2 * series / series(1) - 1)

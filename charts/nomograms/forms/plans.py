@@ -1,4 +1,4 @@
-"""A plan for a sheet: its parts in the order of reading, each of which gives one variable from others."""
+"""A plan for a sheet: its parts in reading order. Each part gives one variable from others."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -8,29 +8,29 @@ import numpy as np
 from numpy.polynomial import Chebyshev
 
 from pilecharts.charts.nomograms.forms.curves import Curves, fit_curves
-from pilecharts.charts.nomograms.forms.nets import Grid, grids
-from pilecharts.charts.nomograms.forms.relation import Table
-from pilecharts.charts.nomograms.forms.separation import Sum, Term, one_sum, two_sums
+from pilecharts.charts.nomograms.forms.nets import NetFit, grids
+from pilecharts.charts.nomograms.forms.relation import Samples
+from pilecharts.charts.nomograms.forms.separation import SumFit, SumTerm, one_sum, two_sums
 from pilecharts.charts.nomograms.forms.transfers import Transfer
 from pilecharts.sweeps.basics.values import Floats
 
 _COST_OF_A_STEP, _COST_OF_A_PART, _COST_OF_A_REPEAT = 1.15, 1.12, 1.05
-"""A plan with one more ruling, value to carry, or input to enter twice must read this much more closely."""
+"""Factors on a plan's error for each further ruling, carried value, and input that is entered twice."""
 
 
 @dataclass(frozen=True, eq=False)
-class Part:
-    """Fits of one kind to one table. Whichever reads best is drawn."""
+class PlanPart:
+    """Alternative fits of one kind to the same samples. The one with the least reading error is drawn."""
 
-    fits: tuple[Sum, ...] | tuple[Curves, ...] | tuple[Grid, ...]
+    fits: tuple[SumFit, ...] | tuple[Curves, ...] | tuple[NetFit, ...]
 
     @property
-    def table(self) -> Table:
+    def table(self) -> Samples:
         return self.fits[0].table
 
     @property
     def method(self) -> str:
-        return {Sum: "parallel", Curves: "fitted", Grid: "grid"}[type(self.fits[0])]
+        return {SumFit: "parallel", Curves: "fitted", NetFit: "grid"}[type(self.fits[0])]
 
     @property
     def misfit(self) -> float:
@@ -60,7 +60,7 @@ class Choice:
 
 @dataclass(frozen=True)
 class Plan:
-    parts: tuple[Part, ...]
+    parts: tuple[PlanPart, ...]
     transfers: tuple[Transfer, ...] = ()
     choice: Choice | None = None
 
@@ -69,7 +69,7 @@ class Plan:
 
     @property
     def method(self) -> str:
-        """That of its least plain part."""
+        """The method of its most complex part."""
         return max((part.method for part in self.parts), key=("parallel", "fitted", "grid").index)
 
     @property
@@ -77,33 +77,35 @@ class Plan:
         return sum(part.misfit for part in self.parts)
 
     @property
-    def labour(self) -> float:
+    def effort(self) -> float:
         entered = [span.name for part in self.parts for span in part.table.inputs]
         steps, repeats = sum(part.steps for part in self.parts), len(entered) - len(set(entered))
         return _COST_OF_A_STEP**steps * _COST_OF_A_PART ** len(self.parts) * _COST_OF_A_REPEAT**repeats
 
 
-def summed(table: Table) -> Iterator[Plan]:
+def summed(table: Samples) -> Iterator[Plan]:
     if (fit := one_sum(table) if len(table.inputs) > 1 else _converted(table)).is_drawable:
-        yield Plan((Part((fit,)),))
+        yield Plan((PlanPart((fit,)),))
 
 
-def _converted(table: Table) -> Sum:
+def _converted(table: Samples) -> SumFit:
     series = Chebyshev.fit(table.coordinates[:, 0], table.level, 12, domain=[-1, 1])
     residuals = series(table.coordinates[:, 0]) - table.level
-    return Sum(table, (Term(table.inputs[0], series),), Term(table.output, Chebyshev([0, 1])), residuals)
+    return SumFit(
+        table, (SumTerm(table.inputs[0], series),), SumTerm(table.output, Chebyshev([0, 1])), residuals
+    )
 
 
-def ruled_once(table: Table, tolerance: float) -> Iterator[Plan]:
+def ruled_once(table: Samples, tolerance: float) -> Iterator[Plan]:
     """Curved scales for two inputs, or a net for three."""
     if len(table.inputs) == 2:
         fits = tuple(fit for fit in fit_curves(table, tolerance) if np.isfinite(fit.misfit))
-        yield from [Plan((Part(fits),))] if fits else []
+        yield from [Plan((PlanPart(fits),))] if fits else []
     elif len(table.inputs) == 3 and (found := list(grids(table))):
         close = min(grid.misfit for grid in found) + tolerance / 5
-        yield Plan((Part(tuple(grid for grid in found if grid.misfit <= close)),))
+        yield Plan((PlanPart(tuple(grid for grid in found if grid.misfit <= close)),))
 
 
-def summed_twice(table: Table, tolerance: float) -> Iterator[Plan]:
+def summed_twice(table: Samples, tolerance: float) -> Iterator[Plan]:
     if len(table.inputs) > 1 and (fit := two_sums(table, tolerance)):
-        yield Plan((Part((fit.first,)), Part((fit.second,))), (fit.transfer,))
+        yield Plan((PlanPart((fit.first,)), PlanPart((fit.second,))), (fit.transfer,))

@@ -17,7 +17,7 @@ Flags = NDArray[np.bool_]
 
 _SAMPLES = 1200
 STEP = 2e-4
-"""Of a coordinate, in finding a slope."""
+"""The finite-difference step, in normalised coordinates."""
 
 
 class Undefined(InputError):
@@ -25,8 +25,8 @@ class Undefined(InputError):
 
 
 @dataclass(frozen=True)
-class Span:
-    """A variable's range. Its coordinate runs from -1 to 1, logarithmically unless the range holds 0."""
+class ValueRange:
+    """A variable's range. Its normalised coordinate runs from -1 to 1, logarithmically unless it includes 0."""
 
     name: str
     low: float
@@ -54,7 +54,7 @@ class Span:
 
     @property
     def weight(self) -> float:
-        """The error that one unit of the coordinate amounts to."""
+        """The relative error that corresponds to one unit of the coordinate."""
         return self.half if self.logarithmic else self.half / self.largest
 
     def coordinate(self, value: Any) -> Floats:
@@ -64,7 +64,7 @@ class Span:
         stretched = self.middle + self.half * np.asarray(coordinate, dtype=float)
         return np.sign(self.low) * np.exp(np.sign(self.low) * stretched) if self.logarithmic else stretched
 
-    def part(self, start: float, stop: float) -> "Span":
+    def part(self, start: float, stop: float) -> "ValueRange":
         """The span between two coordinates, rounded inward."""
         slack = 0.06 * (stop - start)
         low = self.low if start <= -1 else roundest(*self.value([start, start + slack]))
@@ -72,7 +72,7 @@ class Span:
         return replace(self, low=low, high=high)
 
     def error(self, read: Floats, true: Floats) -> Floats:
-        """As a share of the true value; or, where the range holds 0, of the largest value."""
+        """The error relative to the true value or, if the range includes 0, to the largest value."""
         return np.abs(read - true) / (np.abs(true) if self.logarithmic else self.largest)
 
 
@@ -85,7 +85,7 @@ def scatter(count: int, inputs: int, seed: int = 0) -> Floats:
 
 
 def gradient(function: Callable[[Floats], Floats], coordinates: Floats) -> Floats:
-    """The slope along each coordinate, a hair inside the box."""
+    """The slope along each coordinate by central differences, taken just inside the box."""
     steps = STEP * np.eye(coordinates.shape[-1])
     centres = (1 - STEP) * coordinates[..., None, :]
     above, below = function(np.stack([centres + steps, centres - steps]))
@@ -93,17 +93,18 @@ def gradient(function: Callable[[Floats], Floats], coordinates: Floats) -> Float
 
 
 @dataclass(frozen=True)
-class Table:
-    """Cases of one variable against some others, a row a case, all in their spans' coordinates."""
+class Samples:
+    """Sampled values of an output against its inputs: one row per case, in normalised coordinates."""
 
-    inputs: tuple[Span, ...]
-    output: Span
+    inputs: tuple[ValueRange, ...]
+    output: ValueRange
     coordinates: Floats
     level: Floats
+    """The output's coordinate."""
     slopes: Floats
-    """The level's, along each input."""
+    """The slope of the level along each input."""
     weights: Floats
-    """The error in the sheet's answer that one unit of the level amounts to."""
+    """The relative error in the sheet's answer that corresponds to one unit of the level."""
 
     def misfit(self, residuals: Floats) -> float:
         return float(np.abs(residuals * self.weights).max())
@@ -111,10 +112,10 @@ class Table:
 
 @dataclass(frozen=True)
 class Relation:
-    inputs: tuple[Span, ...]
+    inputs: tuple[ValueRange, ...]
     output_name: str
     function: Callable[[Floats], Floats]
-    """From a row of input values a case, to the output."""
+    """Takes one row of input values per case, and returns the output."""
     why_undefined: str = ""
 
     def values(self, coordinates: Floats) -> Floats:
@@ -132,7 +133,7 @@ class Relation:
         return self.exact(self.values(coordinates))
 
     def per_unit(self, slopes: Floats, coordinates: Floats) -> Floats:
-        """Slopes along the coordinates, as `gradient` finds them, as slopes for a unit of each input."""
+        """Convert slopes per unit of coordinate, from `gradient`, to slopes per unit of each input."""
         centres = (1 - STEP) * coordinates
         return slopes * 2 * STEP / (self.values(centres + STEP) - self.values(centres - STEP))
 
@@ -141,16 +142,16 @@ class Relation:
         return self.output.coordinate(self.at(coordinates))
 
     @cached_property
-    def output(self) -> Span:
+    def output(self) -> ValueRange:
         found = self.exact(self.values(scatter(8 * _SAMPLES, len(self.inputs), seed=1)))
         low, high = float(found.min()), float(found.max())
         if high - low <= 1e-9 * abs(high):
             raise InputError(f"{self.output_name} is the same all over these ranges; choose other inputs")
-        return Span(self.output_name, low, high)
+        return ValueRange(self.output_name, low, high)
 
     @cached_property
-    def table(self) -> Table:
+    def table(self) -> Samples:
         coordinates = scatter(_SAMPLES, len(self.inputs))
         level, slopes = self.level(coordinates), gradient(self.level, coordinates)
         weights = np.full(len(level), self.output.weight)
-        return Table(self.inputs, self.output, coordinates, level, slopes, weights)
+        return Samples(self.inputs, self.output, coordinates, level, slopes, weights)

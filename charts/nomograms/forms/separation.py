@@ -15,31 +15,33 @@ import numpy as np
 from numpy.polynomial import Chebyshev
 from numpy.polynomial.chebyshev import chebvander
 
-from pilecharts.charts.nomograms.forms.relation import Span, Table
+from pilecharts.charts.nomograms.forms.relation import Samples, ValueRange
 from pilecharts.charts.nomograms.forms.transfers import Product, Transfer, transfer_name
 from pilecharts.sweeps.basics.values import Floats
 
 _DEGREE, _TRANSFER_DEGREE = 9, 14
 EXACT = 2e-5
-"""A misfit that no sheet could show."""
+"""A misfit below this is too small to see on any sheet."""
 _ALONG = np.linspace(-1, 1, 201)
 
 
-def run_on(beyond: Floats, growth: Floats) -> Floats:
-    """How far a scale goes past its end, for a slope of 1 that keeps its rate of growth, as a power's does."""
+def extension(beyond: Floats, growth: Floats) -> Floats:
+    """Extrapolate a scale past its end, from a slope of 1 that keeps growing at the rate `growth`."""
     rate = np.copysign(np.abs(growth).clip(1e-9, 8), growth)
     return np.expm1(rate * beyond) / rate
 
 
 @dataclass(frozen=True)
-class Term:
-    span: Span
+class SumTerm:
+    span: ValueRange
     series: Chebyshev
 
     def __call__(self, coordinate: Floats) -> Floats:
         inside = np.clip(coordinate, -1, 1)
         slope, bend = self.series.deriv()(inside), self.series.deriv(2)(inside)
-        return self.series(inside) + slope * run_on(coordinate - inside, bend * slope / (slope**2 + 1e-300))
+        return self.series(inside) + slope * extension(
+            coordinate - inside, bend * slope / (slope**2 + 1e-300)
+        )
 
     @property
     def rise(self) -> float:
@@ -55,14 +57,14 @@ class Term:
 
 
 @dataclass(frozen=True)
-class Sum:
+class SumFit:
     """The terms, one for each of the table's inputs, add up to the result, which rises with its variable."""
 
-    table: Table
-    terms: tuple[Term, ...]
-    result: Term
+    table: Samples
+    terms: tuple[SumTerm, ...]
+    result: SumTerm
     residuals: Floats
-    """Of the level."""
+    """In units of the level."""
 
     @property
     def is_drawable(self) -> bool:
@@ -76,8 +78,8 @@ class Sum:
 
 @dataclass(frozen=True)
 class TwoSums:
-    first: Sum
-    second: Sum
+    first: SumFit
+    second: SumFit
     transfer: Transfer
 
 
@@ -90,12 +92,12 @@ def solve(matrix: Floats, target: Floats) -> Floats:
     return np.asarray(np.linalg.lstsq(matrix, target, rcond=1e-11)[0], float)
 
 
-def _terms(spans: Sequence[Span], coefficients: Floats) -> tuple[Term, ...]:
+def _terms(spans: Sequence[ValueRange], coefficients: Floats) -> tuple[SumTerm, ...]:
     rows = coefficients.reshape(len(spans), -1) if spans else ()
-    return tuple(Term(span, Chebyshev([0, *row])) for span, row in zip(spans, rows, strict=True))
+    return tuple(SumTerm(span, Chebyshev([0, *row])) for span, row in zip(spans, rows, strict=True))
 
 
-def one_sum(table: Table, degrees: Sequence[int] = (1, 3, 12)) -> Sum:
+def one_sum(table: Samples, degrees: Sequence[int] = (1, 3, 12)) -> SumFit:
     """The best fit with φ of one of these degrees, the lowest that is exact."""
     coordinates, level = table.coordinates, table.level
     inputs = _basis(coordinates, _DEGREE)
@@ -112,13 +114,13 @@ def one_sum(table: Table, degrees: Sequence[int] = (1, 3, 12)) -> Sum:
             shape = Chebyshev(np.insert(rest, 1, 1 - rest @ np.delete(odd, 1)))
             slope = np.maximum(shape.deriv()(level), 1e-4)
         residuals = (inputs @ sums - shape(level)) / slope
-        fits.append(Sum(table, _terms(table.inputs, sums), Term(table.output, shape), residuals))
+        fits.append(SumFit(table, _terms(table.inputs, sums), SumTerm(table.output, shape), residuals))
         if fits[-1].misfit < EXACT:
             break
     return min(fits, key=lambda fit: (not fit.is_drawable, fit.misfit))
 
 
-def two_sums(table: Table, tolerance: float) -> TwoSums | None:
+def two_sums(table: Samples, tolerance: float) -> TwoSums | None:
     """The fit with the fewest scales among those that are good enough, or else the closest."""
     fits: list[TwoSums] = []
     for degree in (1, _DEGREE):
@@ -135,7 +137,7 @@ def two_sums(table: Table, tolerance: float) -> TwoSums | None:
     return min(fits, key=merit, default=None)
 
 
-def _along(table: Table, direction: Floats) -> tuple[Floats, float, float]:
+def _along(table: Samples, direction: Floats) -> tuple[Floats, float, float]:
     """λ's coordinate in each case; and the middle and half the range of the sum that it stands for."""
     sums = table.coordinates @ direction
     middle, reach = float(sums.max() + sums.min()) / 2, float(np.ptp(sums)) / 2
@@ -143,7 +145,7 @@ def _along(table: Table, direction: Floats) -> tuple[Floats, float, float]:
 
 
 def _fit(
-    table: Table, direction: Floats, degree: int, kept: Sequence[int]
+    table: Samples, direction: Floats, degree: int, kept: Sequence[int]
 ) -> tuple[Floats, Chebyshev, Floats]:
     """For λ along `direction`: the coefficients of the kept inputs' terms, g, and the residuals."""
     coordinates, level = table.coordinates, table.level
@@ -154,7 +156,7 @@ def _fit(
     return terms, Chebyshev(shape), level - matrix @ found
 
 
-def _powers(table: Table, degree: int) -> tuple[Floats, bool]:
+def _powers(table: Samples, degree: int) -> tuple[Floats, bool]:
     """The bᵢ, and whether they are simple fractions."""
     coordinates, level = table.coordinates, table.level
     everything = range(len(table.inputs))
@@ -187,8 +189,8 @@ def _powers(table: Table, degree: int) -> tuple[Floats, bool]:
     return powers, False
 
 
-def _arrangements(table: Table, powers: Floats, degree: int, is_round: bool) -> Iterator[TwoSums]:
-    """Any power of λ can move between g and the other terms. The right one spares an input its second scale."""
+def _arrangements(table: Samples, powers: Floats, degree: int, is_round: bool) -> Iterator[TwoSums]:
+    """Try moving powers of λ between g and the other terms, so that an input may need only one scale."""
     spans, everything = table.inputs, list(range(len(table.inputs)))
     direction = powers * [span.half for span in spans]
     used = np.flatnonzero(direction).tolist()
@@ -200,21 +202,23 @@ def _arrangements(table: Table, powers: Floats, degree: int, is_round: bool) -> 
     # Units can make the product very large or small, and its labels long.
     exponent = 0 if abs(middle) + reach < 9.5 else -round(middle / math.log(10))
     middle += exponent * math.log(10)
-    span = Span(
+    span = ValueRange(
         transfer_name(table.output.name, "powers"), math.exp(middle - reach), math.exp(middle + reach)
     )
     product = Product(exponent, {spans[k].name: float(powers[k]) for k in used})
     transfer = Transfer(span.name, product if is_round and is_product else None)
-    logarithms = tuple(Term(spans[k], Chebyshev([0, direction[k] / reach])) for k in used)
+    logarithms = tuple(SumTerm(spans[k], Chebyshev([0, direction[k] / reach])) for k in used)
 
     def arranged(kept: list[int], coefficients: Floats, shape: Chebyshev, residuals: Floats) -> TwoSums:
-        terms = (Term(span, shape), *_terms([spans[k] for k in kept], coefficients))
+        terms = (SumTerm(span, shape), *_terms([spans[k] for k in kept], coefficients))
         outer = _tabulated(terms, np.column_stack([along, table.coordinates[:, kept]]), table)
         weights = table.weights * np.abs(outer.slopes[:, 0])
         inner = replace(table, output=span, level=along, weights=weights)
         inner = _tabulated(logarithms, table.coordinates[:, used], inner)
-        first = Sum(inner, logarithms, Term(span, Chebyshev([centre / reach, 1])), np.zeros_like(along))
-        return TwoSums(first, Sum(outer, terms, Term(table.output, Chebyshev([0, 1])), residuals), transfer)
+        first = SumFit(inner, logarithms, SumTerm(span, Chebyshev([centre / reach, 1])), np.zeros_like(along))
+        return TwoSums(
+            first, SumFit(outer, terms, SumTerm(table.output, Chebyshev([0, 1])), residuals), transfer
+        )
 
     coefficients, shape, residuals = _fit(table, direction, degree, everything)
     rows, slopes = coefficients.reshape(len(spans), degree), shape.deriv()(_ALONG)
@@ -231,7 +235,7 @@ def _arrangements(table: Table, powers: Floats, degree: int, is_round: bool) -> 
             yield arranged(kept, moved[kept], shape + Chebyshev([shift * centre / reach, shift]), residuals)
 
 
-def _tabulated(terms: Sequence[Term], coordinates: Floats, table: Table) -> Table:
+def _tabulated(terms: Sequence[SumTerm], coordinates: Floats, table: Samples) -> Samples:
     """The table's output against these terms, whose sum is its level."""
     slopes = [term.series.deriv()(column) for term, column in zip(terms, coordinates.T, strict=True)]
     spans = tuple(term.span for term in terms)

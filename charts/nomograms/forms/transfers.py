@@ -7,7 +7,7 @@ TRANSFER = "transfer"
 
 
 def transfer_name(user: str, detail: str) -> str:
-    """A working name, unlike any variable's. The sheet numbers its transfers when it is laid out."""
+    """A temporary name that no variable can have. Transfers are numbered when the sheet is laid out."""
     return f"{user}/{detail}"
 
 

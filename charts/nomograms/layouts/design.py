@@ -8,9 +8,9 @@ from functools import partial
 import numpy as np
 
 from pilecharts.charts.nomograms.forms.caps import capped
-from pilecharts.charts.nomograms.forms.nesting import Region, Search
+from pilecharts.charts.nomograms.forms.nesting import PlanSearch, Region
 from pilecharts.charts.nomograms.forms.plans import Plan, ruled_once, summed, summed_twice
-from pilecharts.charts.nomograms.forms.relation import Relation, Span, Undefined, scatter
+from pilecharts.charts.nomograms.forms.relation import Relation, Undefined, ValueRange, scatter
 from pilecharts.charts.nomograms.layouts.coaxial import Chain, coaxial_chart, find_chain
 from pilecharts.charts.nomograms.layouts.geometry import Frame, Nomogram
 from pilecharts.charts.nomograms.layouts.measure import Accuracy, measure
@@ -22,7 +22,7 @@ from pilecharts.sweeps.basics.values import Floats
 INPUT_COUNTS = {"auto": (2, 6), "fitted": (2, 2), "parallel": (2, 6), "grid": (3, 6), "coaxial": (3, 5)}
 _SHRINKING = (0.8, 0.6, 0.45, 0.3, 0.15)
 _GOOD = 0.01
-"""Until a layout reads this well, the next is tried, however loose the tolerance."""
+"""Further layouts are tried until one has this geometric error, even if the tolerance is larger."""
 _WORTH_OFFERING = 0.05
 _CURVES = 'draw a curve chart (kind = "curves")'
 
@@ -41,8 +41,8 @@ class Design:
 
 
 @dataclass(frozen=True)
-class Brief:
-    """What is asked of a sheet."""
+class Requirements:
+    """What a sheet must meet."""
 
     method: str
     tolerance: float
@@ -51,52 +51,52 @@ class Brief:
     is_legible: Callable[[Nomogram, Frame], bool]
 
 
-def design(relation: Relation, brief: Brief, larger: Sequence[Frame] = ()) -> Design:
-    """A nomogram that meets the brief.
+def design(relation: Relation, asked: Requirements, larger: Sequence[Frame] = ()) -> Design:
+    """A nomogram that meets the requirements.
 
     Otherwise raises InputError, naming what does work: narrower ranges, the `larger` frames of A3,
     or a looser tolerance.
     """
 
-    def works(spans: tuple[Span, ...], asked: Brief = brief) -> bool:
+    def works(spans: tuple[ValueRange, ...], trial: Requirements = asked) -> bool:
         try:
-            found = _best(replace(relation, inputs=spans), asked, thorough=False)
+            found = _best(replace(relation, inputs=spans), trial, thorough=False)
         except InputError:
             return False
-        return bool(found and found.meets(asked.tolerance))
+        return bool(found and found.meets(trial.tolerance))
 
     try:
-        best = _best(relation, brief, thorough=True)
+        best = _best(relation, asked, thorough=True)
     except Undefined as error:
         spans = _defined_part(relation)
         options = [spans, *_narrower(replace(relation, inputs=spans), None)] if spans else []
         raise Undefined(
             f"{error}, and a ruler would hide that. {_remedy(relation, options, works, [])}"
         ) from None
-    if best and best.meets(brief.tolerance):
+    if best and best.meets(asked.tolerance):
         return best
-    others = ['use paper = "A3"'] if larger and works(relation.inputs, replace(brief, frames=larger)) else []
+    others = ['use paper = "A3"'] if larger and works(relation.inputs, replace(asked, frames=larger)) else []
     if best:
         # The search for its worst ruler may have stopped at the first that failed.
         best = replace(best, accuracy=measure(best.nomogram, relation))
         least = best.accuracy.geometric
-        if least <= _WORTH_OFFERING and works(relation.inputs, replace(brief, tolerance=least)):
+        if least <= _WORTH_OFFERING and works(relation.inputs, replace(asked, tolerance=least)):
             others.append(f'accept that error with tolerance = "{100 * least:g}%"')
     options = list(_narrower(relation, best.accuracy.worst if best else None))
     raise InputError(
-        f"{_shortfall(relation, best, brief.method, brief.tolerance)}. {_remedy(relation, options, works, others)}"
+        f"{_shortfall(relation, best, asked.method, asked.tolerance)}. {_remedy(relation, options, works, others)}"
     )
 
 
-def redesign(found: Design, relation: Relation, brief: Brief) -> Design | None:
+def redesign(found: Design, relation: Relation, asked: Requirements) -> Design | None:
     """The same form in other frames, if it still meets the tolerance."""
-    return _handiest(_drawn([found.form], relation, brief), brief.tolerance)
+    return _most_readable(_drawn([found.form], relation, asked), asked.tolerance)
 
 
-def _best(relation: Relation, brief: Brief, thorough: bool) -> Design | None:
+def _best(relation: Relation, asked: Requirements, thorough: bool) -> Design | None:
     """The simplest exact form that meets the tolerance, or else the design of least error.
 
-    Unless `thorough`, no time goes on measuring a form that is bound to fail.
+    Unless `thorough`, forms whose misfit already exceeds the tolerance are not measured.
     """
     for span, slopes in zip(relation.inputs, relation.table.slopes.T, strict=True):
         if np.abs(slopes).max() < 1e-9:
@@ -105,14 +105,14 @@ def _best(relation: Relation, brief: Brief, thorough: bool) -> Design | None:
                 "give it one value, and leave it out of the chart's inputs"
             )
     designs: list[Design] = []
-    tolerance = brief.tolerance
+    tolerance = asked.tolerance
 
     def attempt(forms: Sequence[Form]) -> Design | None:
-        designs.extend(_drawn(forms, relation, brief))
-        return _handiest(designs, tolerance)
+        designs.extend(_drawn(forms, relation, asked))
+        return _most_readable(designs, tolerance)
 
     inexact = []
-    for forms in _forms(relation, brief.method, tolerance):
+    for forms in _forms(relation, asked.method, tolerance):
         inexact += [form for form in forms if form.misfit > tolerance / 5]
         if found := attempt([form for form in forms if form.misfit <= tolerance / 5]):
             return found
@@ -122,12 +122,12 @@ def _best(relation: Relation, brief: Brief, thorough: bool) -> Design | None:
     return min(designs, key=lambda found: found.accuracy.geometric, default=None)
 
 
-def _drawn(forms: Sequence[Form], relation: Relation, brief: Brief) -> Iterator[Design]:
-    """The forms' legible sheets, in the order of what the hand will get, up to the first that is good enough."""
-    tolerance, upright = brief.tolerance, brief.frames[0]
+def _drawn(forms: Sequence[Form], relation: Relation, asked: Requirements) -> Iterator[Design]:
+    """The forms' legible sheets, least expected reading error first, until one is good enough."""
+    tolerance, upright = asked.tolerance, asked.frames[0]
     plans = [form for form in forms if isinstance(form, Plan)]
     layouts: list[tuple[Callable[[], Nomogram | None], Frame, Form]] = [
-        *sheets(plans, relation, brief.frames, tolerance, may_tilt=brief.method != "parallel"),
+        *sheets(plans, relation, asked.frames, tolerance, may_tilt=asked.method != "parallel"),
         *((partial(coaxial_chart, relation, f, upright), upright, f) for f in forms if isinstance(f, Chain)),
     ]
     hopeless: list[Form] = []
@@ -135,7 +135,7 @@ def _drawn(forms: Sequence[Form], relation: Relation, brief: Brief) -> Iterator[
         if any(form is other for other in hopeless) or not (nomogram := draw()):
             continue
         found = Design(nomogram, measure(nomogram, relation, 1.5 * tolerance), frame, form)
-        if found.meets(tolerance) and not brief.is_legible(nomogram, frame):
+        if found.meets(tolerance) and not asked.is_legible(nomogram, frame):
             continue
         yield found
         if found.meets(min(tolerance, _GOOD)):
@@ -148,8 +148,8 @@ def _drawn(forms: Sequence[Form], relation: Relation, brief: Brief) -> Iterator[
             hopeless.append(form)
 
 
-def _handiest(designs: Iterable[Design], tolerance: float) -> Design | None:
-    """Of those that meet the tolerance, the one that the hand will read most closely."""
+def _most_readable(designs: Iterable[Design], tolerance: float) -> Design | None:
+    """Of the designs that meet the tolerance, the one with the least error when read by hand."""
     meeting = (found for found in designs if found.meets(tolerance))
     return min(
         meeting, key=lambda found: 3 * found.accuracy.geometric + found.accuracy.every_slip, default=None
@@ -171,7 +171,7 @@ def _forms(relation: Relation, method: str, tolerance: float) -> Iterator[Sequen
         if method != "fitted":
             rivals = [*(once if count > 2 else []), *summed_twice(table, tolerance)]
             whole = Region(relation, table.coordinates, relation.inputs)
-            yield wanted(*rivals, *Search(tolerance, only_sums).grouped(whole, wanted(*rivals)))
+            yield wanted(*rivals, *PlanSearch(tolerance, only_sums).grouped(whole, wanted(*rivals)))
         yield wanted(*capped(relation, tolerance, only_sums))
     least, most = INPUT_COUNTS["coaxial"]
     if (
@@ -202,14 +202,14 @@ def _shortfall(relation: Relation, best: Design | None, method: str, tolerance: 
     )
 
 
-def _amount(value: float, span: Span, digits: int = 12) -> str:
+def _amount(value: float, span: ValueRange, digits: int = 12) -> str:
     return f"{float(f'{value:.{digits}g}'):.12g} {pretty(span.unit)}".strip().replace(" °", "°")
 
 
 def _remedy(
     relation: Relation,
-    options: Sequence[tuple[Span, ...]],
-    works: Callable[[tuple[Span, ...]], bool],
+    options: Sequence[tuple[ValueRange, ...]],
+    works: Callable[[tuple[ValueRange, ...]], bool],
     others: list[str],
 ) -> str:
     spans = next(filter(works, options), None)
@@ -223,7 +223,7 @@ def _remedy(
     return f"These narrower ranges meet the tolerance: {changed}. Or {', or '.join([*others, _CURVES])}"
 
 
-def _narrower(relation: Relation, worst: Floats | None) -> Iterator[tuple[Span, ...]]:
+def _narrower(relation: Relation, worst: Floats | None) -> Iterator[tuple[ValueRange, ...]]:
     """Ever smaller boxes: away from the worst ruler, about the middle, and at the output's low end, under any cap."""
     spans = relation.inputs
     anchors = [np.zeros(len(spans))]
@@ -240,8 +240,8 @@ def _narrower(relation: Relation, worst: Floats | None) -> Iterator[tuple[Span, 
         )
 
 
-def _defined_part(relation: Relation) -> tuple[Span, ...]:
-    """A large box where the output has a value, found by paring the face with the most gaps. Empty if none."""
+def _defined_part(relation: Relation) -> tuple[ValueRange, ...]:
+    """A large box where the output has a value, found by trimming the face with the most gaps. Empty if none."""
     count = len(relation.inputs)
     ends = np.array([[-1.0, 1.0]] * count)
     for _ in range(40 * count):
@@ -253,9 +253,9 @@ def _defined_part(relation: Relation) -> tuple[Span, ...]:
             return tuple(span.part(*pair) for span, pair in zip(relation.inputs, ends, strict=True))
         if gaps.all():
             break
-        # The face to pare is the one that the gaps lean towards, as against the points that have a value.
+        # Trim the face towards which the undefined points lie, relative to the defined ones.
         lean = points[gaps].mean(axis=0) - points[~gaps].mean(axis=0)
-        # A gap in a corner leans to several faces, and the input that decides it keeps it thinnest.
+        # An undefined corner is near several faces. It is thinnest along the input that causes it.
         axis = int(np.argmax(np.abs(lean) / (points[gaps].std(axis=0) + 0.05)))
         ends[axis, int(lean[axis] > 0)] -= math.copysign(0.06 * np.ptp(ends[axis]), lean[axis])
     return ()

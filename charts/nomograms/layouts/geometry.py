@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from pilecharts.charts.nomograms.forms.plans import Choice
-from pilecharts.charts.nomograms.forms.relation import Span
+from pilecharts.charts.nomograms.forms.relation import ValueRange
 from pilecharts.charts.nomograms.forms.rounding import roundest
 from pilecharts.charts.nomograms.forms.transfers import Meaning, is_transfer
 from pilecharts.charts.nomograms.layouts.ticks import TICK_GAP, graduate
@@ -49,12 +49,12 @@ class Frame:
         return Frame(self.left + left, self.bottom + bottom, self.right - right, self.top - top)
 
     def for_scales(self) -> "Frame":
-        """What is left for upright scales, inside their labels and headings."""
+        """The area for upright scales, after leaving room for their labels and headings."""
         return self.inset(15, OVERRUN + 2, 15, OVERRUN + 8)
 
 
 @dataclass(frozen=True)
-class Scale:
+class GraduatedScale:
     variable: str
     values: Floats
     points: Floats
@@ -97,16 +97,16 @@ class Scale:
 
 
 def make_scale(
-    span: Span,
+    span: ValueRange,
     place: Place,
     facing: tuple[float, float],
     spare: float | None = None,
     gap: float = TICK_GAP,
     spacing: Place | None = None,
-) -> Scale:
-    """Graduate a scale. One that is read runs on by `spare`, in its coordinate, and then to a round number.
+) -> GraduatedScale:
+    """Graduate a scale. An answer's scale is extended by `spare`, in its coordinate, and to a round number.
 
-    Ticks keep their distance along the scale itself, or along `spacing`.
+    Ticks are at least `gap` mm apart, measured along the scale itself or along `spacing`.
     """
     if spare is None and is_transfer(span.name):
         spare = 0.0
@@ -125,7 +125,7 @@ def make_scale(
     values, ranks = graduate(
         shown.low, shown.high, lambda values: np.interp(span.coordinate(values), along, lengths), gap
     )
-    return Scale(span.name, values, place(span.coordinate(values)).round(DECIMALS), ranks, facing)
+    return GraduatedScale(span.name, values, place(span.coordinate(values)).round(DECIMALS), ranks, facing)
 
 
 def _normal(start: Floats, stop: Floats) -> Floats:
@@ -140,7 +140,7 @@ def _on_line(start: Floats, stop: Floats, line: Floats) -> Floats:
 
 
 @dataclass(frozen=True)
-class Reading:
+class RulerReading:
     values: dict[str, Floats]
     """The inputs, and every variable read."""
     lines: list[Floats]
@@ -166,7 +166,7 @@ class Net:
 
 
 @dataclass(frozen=True)
-class Step:
+class Ruling:
     """Lay a ruler from `start` to `stop`, and mark or read where it crosses `result`.
 
     With no `stop`, `result` is graduated on the other side of the same line as `start`.
@@ -178,7 +178,7 @@ class Step:
 
 
 @dataclass(frozen=True)
-class Panel:
+class PartFrame:
     name: str
     frame: Frame
     steps: range
@@ -189,18 +189,18 @@ class Alignment:
     """A chart read with a ruler. A variable's second scale has the key `name#2`."""
 
     method: str
-    scales: Mapping[str, Scale]
-    steps: tuple[Step, ...]
+    scales: Mapping[str, GraduatedScale]
+    steps: tuple[Ruling, ...]
     turning_lines: Mapping[str, Floats] = field(default_factory=dict)
     """The two ends of each straight, ungraduated line."""
     nets: Mapping[str, Net] = field(default_factory=dict)
     transfers: Mapping[str, Meaning] = field(default_factory=dict)
-    panels: tuple[Panel, ...] = ()
+    panels: tuple[PartFrame, ...] = ()
     """The parts of a chart that has several."""
     choice: Choice | None = None
     output: str = ""
 
-    def read(self, inputs: Mapping[str, Floats], slips: Slips | None = None) -> Reading:
+    def read(self, inputs: Mapping[str, Floats], slips: Slips | None = None) -> RulerReading:
         values, lines = dict(inputs), []
         marks: dict[str, Floats] = {}
 
@@ -223,7 +223,7 @@ class Alignment:
             lines.append(np.stack([start, point(step.result), stop]))
         if self.choice:
             values[self.output] = self.choice.among(values)[0]
-        return Reading(values, lines)
+        return RulerReading(values, lines)
 
 
 @dataclass(frozen=True)
@@ -275,14 +275,14 @@ def _split(position: Floats, count: int) -> tuple[Any, Floats]:
 class Coaxial:
     """A chart read along lines that turn at right angles. A family's scale marks the ends of its curves."""
 
-    scales: Mapping[str, Scale]
+    scales: Mapping[str, GraduatedScale]
     first: str
     quadrants: tuple[Quadrant, ...]
     output: str
     method: str = "coaxial"
     choice: None = None
 
-    def read(self, inputs: Mapping[str, Floats], slips: Slips | None = None) -> Reading:
+    def read(self, inputs: Mapping[str, Floats], slips: Slips | None = None) -> RulerReading:
         aside, lines = {step: ends[-1] for step, ends in (slips or {}).items()}, []
         point = self.scales[self.first].at(inputs[self.first])
         for number, quadrant in enumerate(self.quadrants):
@@ -295,7 +295,7 @@ class Coaxial:
             point = turned
         axis, scale = 1 - self.quadrants[-1].axis, self.scales[self.output]
         answer = scale.value_at(point[:, axis] + aside.get(len(lines), 0), axis)
-        return Reading({**inputs, self.output: answer}, [*lines, np.stack([point, scale.at(answer)])])
+        return RulerReading({**inputs, self.output: answer}, [*lines, np.stack([point, scale.at(answer)])])
 
 
 Nomogram = Alignment | Coaxial

@@ -6,22 +6,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pilecharts.charts.nomograms.forms.relation import Relation, Span, scatter
-from pilecharts.charts.nomograms.layouts.geometry import Nomogram, Reading, Slips
+from pilecharts.charts.nomograms.forms.relation import Relation, ValueRange, scatter
+from pilecharts.charts.nomograms.layouts.geometry import Nomogram, RulerReading, Slips
 from pilecharts.sweeps.basics.values import Floats
 
 SLIP = 0.25
-"""mm"""
+"""How far a ruler is assumed to miss its mark, in mm."""
 _DENSE, _CLIMBERS, _TRIES = 12_000, 80, 60
 _STRIDES = (8, 3, 1, 8, 3, 1, 0.5, 2, 0.5, 0.3, 0.1, 0.1, 0.03, 0.01)
-"""In ticks. The error is a sawtooth, so the search hops between teeth before it climbs one."""
+"""Search steps, in ticks. The error has a peak between every two ticks, so long steps come first."""
 _MARGIN = 1.03
-"""For the peaks that the search just misses."""
+"""A factor on the largest error found, for peaks that the search narrowly misses."""
 
 
 @dataclass(frozen=True)
 class Accuracy:
-    """Errors as shares, in the sense of Span.error."""
+    """Relative errors, as `ValueRange.error` defines them."""
 
     geometric: float
     one_slip: float
@@ -34,20 +34,20 @@ class Accuracy:
 
 
 def round_up(error: float) -> float:
-    """To two figures."""
+    """Round up to two significant figures."""
     if error <= 0:
         return 0.0
     step = 10.0 ** (math.floor(math.log10(error)) - 1)
     return float(f"{math.ceil(error / step - 1e-9) * step:.2g}")
 
 
-def ticks_of(nomogram: Nomogram, span: Span, rank: int = 0) -> Floats:
+def ticks_of(nomogram: Nomogram, span: ValueRange, rank: int = 0) -> Floats:
     """The values marked on any of an input's scales, to this rank or above."""
     scales = (scale for scale in nomogram.scales.values() if scale.variable == span.name)
     return np.unique(np.concatenate([scale.values[scale.ranks >= rank] for scale in scales]))
 
 
-def _read(nomogram: Nomogram, relation: Relation, values: Floats, slips: Slips | None = None) -> Reading:
+def _read(nomogram: Nomogram, relation: Relation, values: Floats, slips: Slips | None = None) -> RulerReading:
     inputs = {span.name: column for span, column in zip(relation.inputs, values.T, strict=True)}
     with np.errstate(all="ignore"):
         return nomogram.read(inputs, slips)
@@ -102,7 +102,7 @@ def measure(nomogram: Nomogram, relation: Relation, hopeless: float = math.inf) 
 
 
 def _slips(nomogram: Nomogram, relation: Relation) -> Floats:
-    """What a slip of either end or both changes at most, for each step and each of many rulers."""
+    """The largest error from a slip at either end of the ruler or both, as (step, case)."""
     values, choice = relation.values(relation.table.coordinates), nomogram.choice
     true = _read(nomogram, relation, values)
 

@@ -1,4 +1,4 @@
-"""Sharing a sheet among a plan's parts, by what a slip will cost in each, and joining them into one chart."""
+"""Divide a sheet among a plan's parts to minimise the slip error, and join them into one chart."""
 
 import itertools
 from collections.abc import Callable, Iterator, Sequence
@@ -10,11 +10,19 @@ from typing import Any
 import numpy as np
 
 from pilecharts.charts.nomograms.forms.curves import Curves, straight
-from pilecharts.charts.nomograms.forms.plans import Part, Plan
+from pilecharts.charts.nomograms.forms.plans import Plan, PlanPart
 from pilecharts.charts.nomograms.forms.relation import Relation
-from pilecharts.charts.nomograms.forms.separation import Sum
+from pilecharts.charts.nomograms.forms.separation import SumFit
 from pilecharts.charts.nomograms.forms.transfers import TRANSFER, Product
-from pilecharts.charts.nomograms.layouts.geometry import Alignment, Frame, Net, Panel, Placement, Scale, Step
+from pilecharts.charts.nomograms.layouts.geometry import (
+    Alignment,
+    Frame,
+    GraduatedScale,
+    Net,
+    PartFrame,
+    Placement,
+    Ruling,
+)
 from pilecharts.charts.nomograms.layouts.measure import SLIP
 from pilecharts.charts.nomograms.layouts.parallel import least_width, place_sum, slip_by_height
 from pilecharts.charts.nomograms.layouts.projected import place_curves, place_grid
@@ -22,53 +30,57 @@ from pilecharts.sweeps.basics.values import Floats
 
 _LEAST_HEIGHT, _HEADINGS = 62.0, 18.0
 _WIDTHS = {"fitted": 85.0, "grid": 110.0}
-_MOST_PLANS, _MOST_SHARINGS = 5, 3
+_MOST_PLANS, _MOST_PARTITIONS = 5, 3
 _TILT_COSTS = 1.5
-"""Upright scales are plainer, and give way only to a chart that reads this much more closely."""
+"""Upright scales are simpler, so a tilted chart is used only if its error is smaller by this factor."""
 _MISFIT_COUNTS = 3
-"""An error that is always there, against one that needs every slip to go the wrong way."""
+"""The weight of misfit, which is always present, relative to a slip at every step, which is rare."""
 
 
 @dataclass(frozen=True)
-class _Sharing:
+class _Partition:
     frame: Frame
     panels: list[Frame]
     slip: float
-    """A first guess, by which to choose those that are worth laying out."""
+    """An estimate of the slip error, used to choose which partitions to lay out in full."""
 
 
 def sheets(
     plans: Sequence[Plan], relation: Relation, frames: Sequence[Frame], tolerance: float, may_tilt: bool
 ) -> Iterator[tuple[Callable[[], Alignment], Frame, Plan]]:
-    """The plans laid out in the frames, those first that will read most closely for the labour."""
+    """The plans laid out in the frames, in order of expected error times the effort of reading."""
     found = []
     place = cache(partial(_place, tolerance=tolerance, may_tilt=may_tilt))
-    for plan in sorted(plans, key=lambda plan: plan.labour)[:_MOST_PLANS]:
+    for plan in sorted(plans, key=lambda plan: plan.effort)[:_MOST_PLANS]:
         # Three scales are easiest to use upright.
         is_small = len(plan.parts) == 1 and plan.method != "grid" and len(relation.inputs) <= 3
-        sharings = [
-            sharing for frame in frames[: 1 if is_small else None] for sharing in _sharings(plan, frame)
+        partitions = [
+            partition for frame in frames[: 1 if is_small else None] for partition in _partitions(plan, frame)
         ]
-        for sharing in sorted(sharings, key=lambda sharing: sharing.slip)[:_MOST_SHARINGS]:
-            placed = list(filter(None, itertools.takewhile(bool, map(place, plan.parts, sharing.panels))))
+        for partition in sorted(partitions, key=lambda partition: partition.slip)[:_MOST_PARTITIONS]:
+            placed = list(filter(None, itertools.takewhile(bool, map(place, plan.parts, partition.panels))))
             if len(placed) == len(plan.parts):
                 error = _total(plan, [part.slips for part in placed]) + _MISFIT_COUNTS * plan.misfit
-                found.append((error * plan.labour, plan, sharing, placed))
+                found.append((error * plan.effort, plan, partition, placed))
 
     def draw(plan: Plan, placed: list[Placement], panels: Sequence[Frame]) -> Alignment:
-        return _joined(plan, _evened(plan, placed, panels, tolerance, may_tilt), panels, relation)
+        return _joined(plan, _rebalanced(plan, placed, panels, tolerance, may_tilt), panels, relation)
 
-    for _, plan, sharing, placed in sorted(found, key=lambda entry: entry[0]):
-        yield partial(draw, plan, placed, sharing.panels), sharing.frame, plan
+    for _, plan, partition, placed in sorted(found, key=lambda entry: entry[0]):
+        yield partial(draw, plan, placed, partition.panels), partition.frame, plan
 
 
-def _evened(
+def _rebalanced(
     plan: Plan, placed: list[Placement], panels: Sequence[Frame], tolerance: float, may_tilt: bool
 ) -> list[Placement]:
     """The long sums laid out again, to read best in the cases where the other parts read worst."""
     for k, part in enumerate(() if plan.choice else plan.parts):
         others = sum(other.slips for other in placed) - placed[k].slips
-        if isinstance(fit := part.fits[0], Sum) and part.steps > 1 and np.ptp(others) > 0.3 * placed[k].slip:
+        if (
+            isinstance(fit := part.fits[0], SumFit)
+            and part.steps > 1
+            and np.ptp(others) > 0.3 * placed[k].slip
+        ):
             again = place_sum(fit, panels[k], tolerance, may_tilt, others)
             if again and (again.slips + others).max() < 0.95 * (placed[k].slips + others).max():
                 placed = [*placed[:k], again, *placed[k + 1 :]]
@@ -85,12 +97,12 @@ def _total(plan: Plan, slips: Sequence[Any]) -> float:
     return 0.7 * max(worst) + 0.3 * sum(worst)
 
 
-def _place(part: Part, frame: Frame, tolerance: float, may_tilt: bool) -> Placement | None:
+def _place(part: PlanPart, frame: Frame, tolerance: float, may_tilt: bool) -> Placement | None:
     placed = []
     for fit in part.fits:
-        if isinstance(fit, Sum):
+        if isinstance(fit, SumFit):
             placement = place_sum(fit, frame, tolerance, may_tilt)
-            if may_tilt and _is_lopsided(fit):
+            if may_tilt and _has_uneven_slip(fit):
                 tilted = place_curves(straight(fit), frame)
                 placed.append((_TILT_COSTS * tilted.slip + 5 * fit.misfit, tilted))
         else:
@@ -99,29 +111,29 @@ def _place(part: Part, frame: Frame, tolerance: float, may_tilt: bool) -> Placem
     return min(placed, key=lambda entry: entry[0])[1] if placed else None
 
 
-def _is_lopsided(part: Sum) -> bool:
+def _has_uneven_slip(part: SumFit) -> bool:
     """Whether three scales' slips cost far more at one end, as those of a plain sum do where it is small."""
     weights = part.table.weights / part.result.series.deriv()(part.table.level)
     return len(part.terms) == 2 and weights.max() > 2.5 * np.median(weights)
 
 
-def _needs(part: Part) -> tuple[float, float]:
+def _needs(part: PlanPart) -> tuple[float, float]:
     """The least width, and the error of its slips times its height."""
-    if isinstance(fit := part.fits[0], Sum):
+    if isinstance(fit := part.fits[0], SumFit):
         return least_width(len(fit.terms)), slip_by_height(fit)
     return _WIDTHS[part.method], 4 * SLIP * float(part.table.weights.max())
 
 
-def _sharings(plan: Plan, frame: Frame) -> Iterator[_Sharing]:
+def _partitions(plan: Plan, frame: Frame) -> Iterator[_Partition]:
     """The parts in reading order, in rows of every length that fits."""
-    widths, harms = np.transpose([_needs(part) for part in plan.parts])
+    widths, slip_costs = np.transpose([_needs(part) for part in plan.parts])
     (width, height), count = frame.size, len(plan.parts)
     for breaks in itertools.product((False, True), repeat=count - 1):
         rows = np.split(np.arange(count), np.flatnonzero(breaks) + 1)
         if len(rows) * _LEAST_HEIGHT > height or any(widths[row].sum() > 1.03 * width for row in rows):
             continue
-        # Error goes as harm over length, whose sum is least with lengths as the square roots.
-        shares = _divided(height - len(rows) * _HEADINGS, np.sqrt([harms[row].sum() for row in rows]))
+        # A row's error is its cost over its height, so the sum is least for heights ∝ √cost.
+        shares = _divided(height - len(rows) * _HEADINGS, np.sqrt([slip_costs[row].sum() for row in rows]))
         tops = frame.top - np.cumsum([0, *(shares + _HEADINGS)])
         panels = [
             Frame(left, bottom, right, top)
@@ -132,7 +144,7 @@ def _sharings(plan: Plan, frame: Frame) -> Iterator[_Sharing]:
         ]
         across, up = np.transpose([panel.for_scales().size for panel in panels])
         steepness = np.hypot(1, 0.15 * up * np.sqrt([part.steps for part in plan.parts]) / across)
-        yield _Sharing(frame, panels, _total(plan, list(harms / up * steepness)))
+        yield _Partition(frame, panels, _total(plan, list(slip_costs / up * steepness)))
 
 
 def _divided(length: float, claims: Floats) -> Floats:
@@ -157,10 +169,10 @@ def _joined(
     meanings = {transfer.name: transfer.meaning for transfer in plan.transfers}
     read = [part.table.output.name for part in plan.parts]
     names = {name: fresh(TRANSFER, "") for name in read if name in meanings}
-    scales: dict[str, Scale] = {}
+    scales: dict[str, GraduatedScale] = {}
     turning_lines: dict[str, Floats] = {}
     nets: dict[str, Net] = {}
-    steps: list[Step] = []
+    steps: list[Ruling] = []
     panels = []
     for letter, piece, frame in zip(ascii_uppercase, pieces, frames, strict=False):
         keys = {}
@@ -175,8 +187,8 @@ def _joined(
             nets[keys.setdefault(old, fresh("net"))] = Net(
                 (keys[net.scales[0]], keys[net.scales[1]]), net.points
             )
-        panels.append(Panel(letter, frame, range(len(steps), len(steps) + len(piece.steps))))
-        steps += [Step(keys[s.start], s.stop and keys[s.stop], keys[s.result]) for s in piece.steps]
+        panels.append(PartFrame(letter, frame, range(len(steps), len(steps) + len(piece.steps))))
+        steps += [Ruling(keys[s.start], s.stop and keys[s.stop], keys[s.result]) for s in piece.steps]
     transfers = {
         name: replace(meaning, powers={names.get(old, old): power for old, power in meaning.powers.items()})
         if isinstance(meaning := meanings[working], Product)

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from pilecharts.charts.nomograms.forms.separation import Sum, Term
+from pilecharts.charts.nomograms.forms.separation import SumFit, SumTerm
 from pilecharts.charts.nomograms.layouts.geometry import (
     DECIMALS,
     LEFT,
@@ -19,11 +19,11 @@ from pilecharts.charts.nomograms.layouts.geometry import (
     Frame,
     Place,
     Placement,
-    Step,
+    Ruling,
     make_scale,
 )
 from pilecharts.charts.nomograms.layouts.measure import SLIP
-from pilecharts.charts.nomograms.layouts.search import best_layout, telling_cases
+from pilecharts.charts.nomograms.layouts.search import best_layout, critical_cases
 from pilecharts.sweeps.basics.values import Floats
 
 _LABEL_ROOM, _LINE_ROOM = 19.0, 9.0
@@ -31,7 +31,7 @@ _LABEL_ROOM, _LINE_ROOM = 19.0, 9.0
 _WIDEST_TICKS = 3.3
 """mm: the gap to expect where a scale changes its step."""
 _MOST_TILT, _TILT_COSTS = 0.35, 0.1
-"""Upright scales are plainer, and give way only to those that read a tenth more closely."""
+"""Upright scales are simpler, so tilted ones are used only if their error is a tenth smaller."""
 
 
 def least_width(terms: int) -> float:
@@ -39,20 +39,20 @@ def least_width(terms: int) -> float:
 
 
 @dataclass(frozen=True)
-class _Chain:
+class _OrderedSum:
     """A sum's terms in the order of ruling, and some cases by which to judge a layout."""
 
-    terms: tuple[Term, ...]
-    result: Term
+    terms: tuple[SumTerm, ...]
+    result: SumTerm
     offsets: Floats
-    """Of each term and then each step's sum, from its middle: a row a line, and a column a case."""
+    """The offset from its middle of each term and then each partial sum, as (line, case)."""
     weights: Floats
-    """The error in the sheet's answer that one unit of the sum amounts to, in each case."""
+    """The relative error in the sheet's answer that corresponds to one unit of the sum, in each case."""
     relief: Floats
-    """By how much the other parts' slips fall short of their worst, in each case."""
+    """In each case, the other parts' largest slip error less their slip error in that case."""
 
     @classmethod
-    def of(cls, part: Sum, others: Floats | float = 0.0) -> "_Chain":
+    def of(cls, part: SumFit, others: Floats | float = 0.0) -> "_OrderedSum":
         # The turning lines grow as they go, so the short terms come first.
         order = sorted(range(len(part.terms)), key=lambda k: round(abs(part.terms[k].rise), 6))
         weights = part.table.weights / part.result.series.deriv()(part.table.level)
@@ -61,54 +61,54 @@ class _Chain:
         relief = np.max(others) - others + np.zeros_like(weights)
         return cls(tuple(part.terms[k] for k in order), part.result, rows, weights, relief)
 
-    def in_cases(self, cases: Any) -> "_Chain":
+    def in_cases(self, cases: Any) -> "_OrderedSum":
         return replace(
             self, offsets=self.offsets[:, cases], weights=self.weights[cases], relief=self.relief[cases]
         )
 
 
-def slip_by_height(part: Sum) -> float:
+def slip_by_height(part: SumFit) -> float:
     """Roughly the error of a slip at every step, times the scales' length in mm."""
-    chain = _Chain.of(part)
+    chain = _OrderedSum.of(part)
     rises = np.cumsum([abs(term.rise) for term in chain.terms])[1:-1]
     return SLIP * float(chain.weights.max() * (rises.sum() + chain.result.rise))
 
 
 def place_sum(
-    part: Sum, frame: Frame, tolerance: float, may_tilt: bool, others: Floats | float = 0.0
+    part: SumFit, frame: Frame, tolerance: float, may_tilt: bool, others: Floats | float = 0.0
 ) -> Placement | None:
     """None if the scales do not fit side by side. `others` is the error of the other parts' slips in each case."""
-    room, chain = frame.for_scales(), _Chain.of(part, others)
+    room, chain = frame.for_scales(), _OrderedSum.of(part, others)
     width, height = room.size
     if len(chain.terms) == 1:
         return Placement(SLIP * chain.weights * part.result.rise / height, partial(_side_by_side, part, room))
-    cases = telling_cases(part.table.coordinates, chain.weights, -chain.relief)
+    cases = critical_cases(part.table.coordinates, chain.weights, -chain.relief)
     if (best := _arrange(chain.in_cases(cases), width, height, tolerance, may_tilt)) is None:
         return None
     lines = _lines(chain, best[0], width, height, best[1])
     return Placement(lines.slips[0], partial(_chart, chain, lines, room, _spare(part)))
 
 
-def _spare(part: Sum) -> float:
+def _spare(part: SumFit) -> float:
     return float(np.abs(part.residuals).max())
 
 
-def _side_by_side(part: Sum, room: Frame) -> Alignment:
+def _side_by_side(part: SumFit, room: Frame) -> Alignment:
     (term,), result, (x, y) = part.terms, part.result, room.low + room.size / 2
     modulus = room.size[1] / max(abs(term.rise), result.rise)
     given = make_scale(term.span, _upright(term, x, y, modulus), LEFT)
     place = _upright(result, x, y + modulus * (result.middle - term.middle), modulus)
     read = make_scale(result.span, place, RIGHT, _spare(part))
-    steps = (Step(given.variable, None, read.variable),)
+    steps = (Ruling(given.variable, None, read.variable),)
     return Alignment("parallel", {given.variable: given, read.variable: read}, steps)
 
 
-def _chart(chain: _Chain, lines: "_Lines", room: Frame, spare: float) -> Alignment:
+def _chart(chain: _OrderedSum, lines: "_Lines", room: Frame, spare: float) -> Alignment:
     x, y, moduli, count = lines.x[:, 0], lines.y[:, 0], lines.moduli[:, 0], len(chain.terms)
 
     seen = partial(_in_perspective, tilt=lines.tilt[0], room=room)
 
-    def place(k: int, term: Term) -> Place:
+    def place(k: int, term: SumTerm) -> Place:
         return lambda along: seen(_upright(term, x[k], y[k], moduli[k])(along))
 
     scales = {
@@ -124,11 +124,11 @@ def _chart(chain: _Chain, lines: "_Lines", room: Frame, spare: float) -> Alignme
         for k in range(count, len(x) - 1)
     }
     *given, result = scales
-    steps = map(Step, [given[0], *turning_lines], given[1:], [*turning_lines, result])
+    steps = map(Ruling, [given[0], *turning_lines], given[1:], [*turning_lines, result])
     return Alignment("parallel", scales, tuple(steps), turning_lines)
 
 
-def _upright(term: Term, x: float, y: float, modulus: float) -> Place:
+def _upright(term: SumTerm, x: float, y: float, modulus: float) -> Place:
     return lambda along: np.column_stack([np.full(len(along), x), y + modulus * (term(along) - term.middle)])
 
 
@@ -145,7 +145,7 @@ class _Lines:
 
     x: Floats
     y: Floats
-    """Of the line's middle, above the middle of the frame."""
+    """The height of the line's middle above the middle of the frame."""
     moduli: Floats
     """mm for a unit of the sum; negative where the line runs downward."""
     lengths: Floats
@@ -172,7 +172,7 @@ class _Lines:
         return (np.abs(self.y) + self.lengths / 2).max(axis=0)
 
 
-def _lines(part: _Chain, choices: Floats, width: float, height: float, magnified: bool) -> _Lines:
+def _lines(part: _OrderedSum, choices: Floats, width: float, height: float, magnified: bool) -> _Lines:
     """The lines that follow from each term's place and length, and from the tilt, which is the last choice.
 
     Each result lies between its two scales; or, for the last if `magnified`, beyond them, where it is longer.
@@ -218,7 +218,7 @@ def _lines(part: _Chain, choices: Floats, width: float, height: float, magnified
 
 
 def _arrange(
-    part: _Chain, width: float, height: float, tolerance: float, may_tilt: bool
+    part: _OrderedSum, width: float, height: float, tolerance: float, may_tilt: bool
 ) -> tuple[Floats, bool] | None:
     """The choices for `_lines` that leave room for labels, and with which the result reads most closely."""
     whole = float(np.median(part.weights)) * part.result.rise
@@ -233,8 +233,8 @@ def _arrange(
         between = (_WIDEST_TICKS * whole / (lines.lengths[-1] * lines.narrowing)) ** 2 / 8
         interpolation = 2 * between + 20 * np.maximum(between - 0.6 * tolerance, 0)
         slip = 0.85 * (lines.slips - part.relief).max(axis=1) + 0.15 * lines.slips.mean(axis=1)
-        harm = np.log(slip + interpolation) + _TILT_COSTS * (lines.tilt != 0)
-        return np.nan_to_num(harm + crowding + too_tall + too_short, nan=1e9)
+        penalty = np.log(slip + interpolation) + _TILT_COSTS * (lines.tilt != 0)
+        return np.nan_to_num(penalty + crowding + too_tall + too_short, nan=1e9)
 
     def search(magnified: bool, tilt: float) -> Iterator[tuple[float, Floats, bool]]:
         bounds = [(0.0, 1.0)] * count + [(0.12, 1.0)] * count + [(-tilt, tilt)]

@@ -1,4 +1,4 @@
-"""Charts of one ruling, on curved scales or across a net, seen in the perspective that reads best.
+"""Charts of one ruling, on curved scales or across a net, in the projection with the least reading error.
 
 Any projection keeps rulers straight, so it is free to stretch the part of a scale where a slip costs most.
 """
@@ -10,23 +10,23 @@ from typing import Any
 import numpy as np
 
 from pilecharts.charts.nomograms.forms.curves import Curves
-from pilecharts.charts.nomograms.forms.nets import Grid
-from pilecharts.charts.nomograms.forms.relation import Table
+from pilecharts.charts.nomograms.forms.nets import NetFit
+from pilecharts.charts.nomograms.forms.relation import Samples
 from pilecharts.charts.nomograms.layouts.geometry import (
     DECIMALS,
     LEFT,
     RIGHT,
     Alignment,
     Frame,
+    GraduatedScale,
     Net,
     Place,
     Placement,
-    Scale,
-    Step,
+    Ruling,
     make_scale,
 )
 from pilecharts.charts.nomograms.layouts.measure import SLIP
-from pilecharts.charts.nomograms.layouts.search import best_layout, telling_cases
+from pilecharts.charts.nomograms.layouts.search import best_layout, critical_cases
 from pilecharts.sweeps.basics.values import Floats
 
 _CLEARANCE, _LABEL_ROOM = 30.0, 17.0
@@ -42,7 +42,7 @@ class _View:
 
     def __init__(
         self,
-        table: Table,
+        table: Samples,
         outlines: Sequence[Floats],
         ends: Callable[[Floats], list[Floats]],
         answer: Place,
@@ -52,7 +52,7 @@ class _View:
         self.frame, self._outlines = frame.for_scales(), outlines
         self._rulers = [*ends(table.coordinates), *(answer(table.level + at) for at in (0, _NUDGE))]
         self._weights = _NUDGE * table.weights
-        self._cases = telling_cases(table.coordinates, table.weights)
+        self._cases = critical_cases(table.coordinates, table.weights)
         bounds = [(-0.92, 0.92)] * 2 + [(-1.5, 1.5), (-0.5, 0.5)]
         with np.errstate(all="ignore"):
             self._choice = best_layout(self._cost, bounds, 60, 12)
@@ -93,8 +93,8 @@ class _View:
         crowding = 2 * (np.maximum(1 - nearest / _CLEARANCE, 0) ** 2).sum(axis=0)
         crowding += 2 * np.maximum(1 - nearest / _LABEL_ROOM, 0).sum(axis=0)
         slips = self._slips(choices, self._cases)
-        harm = np.log(slips.max(axis=1) + slips.mean(axis=1)) - 0.3 * sum(np.log(_size(s)) for s in scales)
-        return np.nan_to_num(harm + crowding + 0.1 * (choices**2).sum(axis=0), nan=1e9, posinf=1e9)
+        penalty = np.log(slips.max(axis=1) + slips.mean(axis=1)) - 0.3 * sum(np.log(_size(s)) for s in scales)
+        return np.nan_to_num(penalty + crowding + 0.1 * (choices**2).sum(axis=0), nan=1e9, posinf=1e9)
 
 
 def _size(outlines: Floats) -> Floats:
@@ -123,12 +123,12 @@ def place_curves(curves: Curves, frame: Frame) -> Placement:
             span.name: make_scale(span, places[k], facings[k], spares[k])
             for k, span in enumerate((*table.inputs, table.output))
         }
-        return Alignment("fitted", scales, (Step(*scales),))
+        return Alignment("fitted", scales, (Ruling(*scales),))
 
     return Placement(view.slips, draw)
 
 
-def place_grid(grid: Grid, frame: Frame) -> Placement:
+def place_grid(grid: NetFit, frame: Frame) -> Placement:
     table, (x, u, v), ends = grid.table, grid.order, np.ones(len(_ALONG[::2]))
     around = np.concatenate([_ALONG[::2], ends, -_ALONG[::2], -ends])
     view = _View(
@@ -151,12 +151,16 @@ def place_grid(grid: Grid, frame: Frame) -> Placement:
         ticks = table.inputs[u].coordinate(first.values)[:, None], table.inputs[v].coordinate(second.values)
         net = Net((first.variable, second.variable), view.seen(grid.net(*ticks)).round(DECIMALS))
         scales = {scale.variable: scale for scale in (entry, first, second, answer)}
-        return Alignment("grid", scales, (Step(entry.variable, "#net", answer.variable),), nets={"#net": net})
+        return Alignment(
+            "grid", scales, (Ruling(entry.variable, "#net", answer.variable),), nets={"#net": net}
+        )
 
     return Placement(view.slips, draw)
 
 
-def _edge(table: Table, place: int, scales_at: Any, net: Callable[[Floats, Floats], Floats]) -> Scale:
+def _edge(
+    table: Samples, place: int, scales_at: Any, net: Callable[[Floats, Floats], Floats]
+) -> GraduatedScale:
     """The scale that labels a family of curves, at the ends that lie further apart and clear of the scales."""
     along = np.linspace(-1, 1, 201)
     points = net(along[:, None], _ALONG) @ [1, 1j]

@@ -9,18 +9,18 @@ import numpy as np
 from pilecharts.sweeps.basics.values import Floats
 
 
-def telling_cases(coordinates: Floats, weights: Floats, *concerns: Floats) -> Any:
-    """A few cases by which to judge a layout: the extremes, the weightiest, and some others."""
+def critical_cases(coordinates: Floats, weights: Floats, *concerns: Floats) -> Any:
+    """A few cases by which to judge a layout: the corners, the most sensitive, and some others."""
     corners = np.array(list(itertools.product((-1, 1), repeat=coordinates.shape[1])))
     reach = corners @ coordinates.T + 0.01 * weights / weights.max()
-    weightiest = np.argsort([weights, *concerns], kind="stable")[:, -3:].ravel()
-    return np.unique([*reach.argmax(axis=1), *weightiest, *range(len(weights))[-10:]])
+    sensitive = np.argsort([weights, *concerns], kind="stable")[:, -3:].ravel()
+    return np.unique([*reach.argmax(axis=1), *sensitive, *range(len(weights))[-10:]])
 
 
 def best_layout(
     cost: Callable[[Floats], Floats], bounds: Sequence[tuple[float, float]], candidates: int, rounds: int
 ) -> Floats:
-    """The parameters of least cost, as a column, the same at every run. `cost` gets a column a candidate.
+    """The parameters of least cost, by a seeded evolutionary search. `cost` gets one column per candidate.
 
     SciPy's differential evolution does as well, but steps through its candidates in Python, ten times slower.
     """

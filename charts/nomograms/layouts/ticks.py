@@ -70,7 +70,7 @@ class _Ruler:
         return sorted([self.low, self.high, *self._thinned(found, self.low, self.high, _END_GAP)])
 
     def _thinned(self, values: Sequence[Decimal], start: Decimal, stop: Decimal, gap: float) -> list[Decimal]:
-        """The values between two others that keep their distance, the roundest having first claim."""
+        """The values between `start` and `stop` that are at least `gap` apart, preferring the roundest."""
         wanted = [start, stop, *sorted((value for value in values if start < value < stop), key=_raggedness)]
         places = self.distance(np.array(wanted, dtype=float))
         kept = [0, 1]

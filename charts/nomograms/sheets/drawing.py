@@ -10,10 +10,10 @@ from pilecharts.charts.drawing.words.wording import number
 from pilecharts.charts.nomograms.layouts.geometry import (
     Coaxial,
     Frame,
+    GraduatedScale,
     Net,
     Nomogram,
     Quadrant,
-    Scale,
 )
 from pilecharts.charts.nomograms.layouts.ticks import LABELLED
 from pilecharts.charts.nomograms.sheets.example import Example
@@ -97,7 +97,7 @@ def _label(
     return bool(fits)
 
 
-def _onward(curves: Floats, edge: Scale) -> Floats:
+def _onward(curves: Floats, edge: GraduatedScale) -> Floats:
     """The direction in which each of a net's curves runs on, past the edge that bears its label."""
     curves = curves if np.allclose(curves[:, 0], edge.points, atol=0.01) else curves[:, ::-1]
     along = curves[:, 0] - curves[:, 1]
@@ -108,13 +108,13 @@ def _onward(curves: Floats, edge: Scale) -> Floats:
     return along / np.hypot(*along.T)[:, None]
 
 
-def _normals(scale: Scale) -> Floats:
+def _normals(scale: GraduatedScale) -> Floats:
     along = np.gradient(scale.points, axis=0)
     normals = along[:, ::-1] * [-1, 1] / np.hypot(*along.T)[:, None]
     return normals * np.copysign(1, (normals @ scale.facing).sum())
 
 
-def _numbers(scale: Scale, normals: Floats, turn: bool) -> list[Label]:
+def _numbers(scale: GraduatedScale, normals: Floats, turn: bool) -> list[Label]:
     """The ticks' labels, the ends first. With `turn`, those above or below the scale read upward."""
     first, *middle, last = np.flatnonzero(scale.ranks == LABELLED)
     return [
@@ -129,13 +129,13 @@ def _numbers(scale: Scale, normals: Floats, turn: bool) -> list[Label]:
     ]
 
 
-def _draw_net(paper: Paper, net: Net, edges: list[Scale], style: Style) -> None:
+def _draw_net(paper: Paper, net: Net, edges: list[GraduatedScale], style: Style) -> None:
     for curves, edge in zip((net.points, net.points.swapaxes(0, 1)), edges, strict=True):
         paper.lines(list(curves[edge.ranks == LABELLED]), 0.7, colors=style.colour(0))
         paper.lines(list(curves[edge.ranks != LABELLED]), 0.2, False, colors=style.colour(0))
 
 
-def _draw_quadrant(paper: Paper, quadrant: Quadrant, scale: Scale, style: Style) -> None:
+def _draw_quadrant(paper: Paper, quadrant: Quadrant, scale: GraduatedScale, style: Style) -> None:
     paper.lines(_guides(quadrant.frame), MINOR_GRID["linewidth"], False, colors="0.75", zorder=1)
     paper.lines([outline(quadrant.frame)], 0.6)
     for chosen, width in ((scale.ranks == LABELLED, 0.9), (scale.ranks != LABELLED, 0.3)):

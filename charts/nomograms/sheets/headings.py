@@ -7,7 +7,7 @@ import numpy as np
 
 from pilecharts.charts.drawing.style import AXIS_SIZE, NOTE_SIZE
 from pilecharts.charts.drawing.words import text
-from pilecharts.charts.nomograms.layouts.geometry import Alignment, Coaxial, Nomogram, Scale
+from pilecharts.charts.nomograms.layouts.geometry import Alignment, Coaxial, GraduatedScale, Nomogram
 from pilecharts.charts.nomograms.sheets.legend import choosing, name_of, symbol_of, turning_line
 from pilecharts.charts.nomograms.sheets.paper import MM_PER_POINT, Label
 from pilecharts.charts.nomograms.sheets.subject import Subject
@@ -22,9 +22,9 @@ _SHIFTS = ((0, 0), (-4, 0), (4, 0), (0, 4), (-9, 0), (9, 0), (-15, 0), (15, 0), 
 class Heading:
     key: str
     places: Iterable[Label]
-    """The best first."""
+    """Possible places, the best first."""
     is_needed: bool = True
-    """A name is not, since the key gives it too."""
+    """False for a name, which the key also gives."""
 
 
 def headings(nomogram: Nomogram, subject: Subject) -> Iterator[Heading]:
@@ -56,13 +56,13 @@ def headings(nomogram: Nomogram, subject: Subject) -> Iterator[Heading]:
             yield Heading(key, _alongside(name, scale.points, -scale.facing[0]), is_needed=False)
 
 
-def _is_alone(nomogram: Alignment, scale: Scale) -> bool:
-    """Whether a scale stands, and has its back free for its name."""
+def _is_alone(nomogram: Alignment, scale: GraduatedScale) -> bool:
+    """Whether a scale is upright and graduated on one side only, which leaves room for its name."""
     paired = [key for step in nomogram.steps if not step.stop for key in (step.start, step.result)]
     return scale.stands and not any(nomogram.scales[key] is scale for key in paired)
 
 
-def _symbols(subject: Subject, scale: Scale) -> list[str]:
+def _symbols(subject: Subject, scale: GraduatedScale) -> list[str]:
     sign, unit = (
         symbol_of(subject, scale.variable),
         pretty(subject.wording.unit(subject.attrs(scale.variable))),
@@ -70,7 +70,7 @@ def _symbols(subject: Subject, scale: Scale) -> list[str]:
     return [f"{sign} ({unit})", f"{sign}\n({unit})"] if unit else [sign]
 
 
-def _name(subject: Subject, nomogram: Alignment, scale: Scale) -> str:
+def _name(subject: Subject, nomogram: Alignment, scale: GraduatedScale) -> str:
     name = name_of(subject, scale.variable)
     if nomogram.choice and scale.variable in nomogram.choice.of:
         return subject.wording.say(". ", "。").join(filter(None, [name, choosing(subject, nomogram)]))
@@ -98,7 +98,7 @@ def _alongside(name: str, line: Floats, side: float) -> Iterator[Label]:
         yield Label(words, NOTE_SIZE, np.array([x, y]), True)
 
 
-def _named_at_an_end(subject: Subject, nomogram: Alignment, scale: Scale) -> Iterator[Label]:
+def _named_at_an_end(subject: Subject, nomogram: Alignment, scale: GraduatedScale) -> Iterator[Label]:
     """Name and symbol together, for a scale that slopes or bends; failing that, the symbol."""
     name, symbols = _name(subject, nomogram, scale), _symbols(subject, scale)
     lean = scale.facing[0] * (np.ptp(scale.points[:, 0]) == 0)
@@ -118,7 +118,9 @@ def _named_at_an_end(subject: Subject, nomogram: Alignment, scale: Scale) -> Ite
     yield from _at_ends(symbols, scale.points, AXIS_SIZE, lean)
 
 
-def _off_the_middle(subject: Subject, scale: Scale, longest: float, distances: range) -> Iterator[Label]:
+def _off_the_middle(
+    subject: Subject, scale: GraduatedScale, longest: float, distances: range
+) -> Iterator[Label]:
     """Beyond the numbers of a family of curves, or of a coaxial chart's scale."""
     facing = np.array(scale.facing) / np.hypot(*scale.facing)
     middle = scale.points[np.linalg.norm(scale.points - scale.points[[0, -1]].mean(axis=0), axis=1).argmin()]

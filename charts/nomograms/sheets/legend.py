@@ -28,19 +28,19 @@ def symbol_of(subject: Subject, key: str) -> str:
 
 
 def name_of(subject: Subject, variable: str) -> str:
-    """Nothing, if the variable was declared with no more than its key."""
+    """A variable's name in words; empty if it was declared without one."""
     name = subject.wording.name(subject.attrs(variable))
     return "" if name == variable.partition("@")[0] else name
 
 
 def turning_line(subject: Subject, nomogram: Alignment, key: str) -> str:
-    """In words, since a symbol would be taken for a variable's."""
+    """A turning line's name. It is in words, because a symbol could be mistaken for a variable."""
     place = list(nomogram.turning_lines).index(key) + 1 if len(nomogram.turning_lines) > 1 else ""
     return subject.wording.say(f"turning line\u00a0{place}", f"補助線{place}").strip()
 
 
 def choosing(subject: Subject, nomogram: Alignment) -> str:
-    """Take the lesser of F₁ and F₂"""
+    """The instruction for a capped output, such as "Take the lesser of F₁ and F₂"."""
     choice = nomogram.choice
     assert choice
     *first, last = [symbol_of(subject, name) for name in choice.of] + (

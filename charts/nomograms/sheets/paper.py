@@ -73,13 +73,13 @@ class Paper:
             self._ink = np.vstack([self._ink, dotted(lines)])
 
     def write(self, words: str, x: float, y: float, size: float, bold: bool = False, **look: Any) -> None:
-        """Only Latin letters can be bold."""
+        """Write text at a position in mm. Only Latin letters can be bold."""
         artist = text.write(self.ax.text(x, y, "", size=size, **look), words)
         if bold:
             artist.set(fontfamily=text.font_families()[0], fontweight="bold")
 
     def fitting(self, labels: Iterable[Label]) -> list[Label]:
-        """Those that have room, taken in order."""
+        """The labels that fit without touching anything, taken in order."""
         boxes, kept = self._boxes, []
         for label in labels:
             centre, half = label.centre, label.half

@@ -1,4 +1,4 @@
-"""What a nomogram is of: the model, ranges and constants, all recovered from a dataset."""
+"""The subject of a nomogram: the model, ranges and constants, all recovered from a dataset."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -12,7 +12,7 @@ import xarray as xr
 from pilecharts.charts.drawing import selection, soil
 from pilecharts.charts.drawing.words.wording import Wording
 from pilecharts.charts.nomograms.forms.caps import answer_name
-from pilecharts.charts.nomograms.forms.relation import Relation, Span, scatter
+from pilecharts.charts.nomograms.forms.relation import Relation, ValueRange, scatter
 from pilecharts.charts.nomograms.forms.rounding import roundest
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.values import Floats
@@ -79,7 +79,7 @@ class Subject:
         return cls(model, data, names, output, wording)
 
     def attrs(self, name: str) -> dict[Any, Any]:
-        """Of an input, the output, one of a capped output's answers, or a transfer."""
+        """The attributes of an input, the output, one of a capped output's answers, or a carried value."""
         if name in (*self.inputs, self.output):
             return selection.attrs_of(self.data, name)
         number = int(re.sub(r"^.*?(\d*)$", r"\1", name) or 1)
@@ -115,7 +115,7 @@ class Subject:
 
     @cached_property
     def idle_constants(self) -> list[str]:
-        """Those that this output does not depend on. Listing them would suggest a limit on the chart."""
+        """The constants that the output does not depend on. Listing them would suggest that it does."""
         stored = np.tile(self._sample[:50], (len(_TRIAL_FACTORS), 1))
         expected = self._evaluate(stored)[0]
 
@@ -188,7 +188,7 @@ class Subject:
     def relation(self) -> Relation:
         factors = np.array([self.factor(name) for name in self.inputs])
         spans = tuple(
-            _rounded(Span(name, low * factor, high * factor, self.wording.unit(self.attrs(name))))
+            _rounded(ValueRange(name, low * factor, high * factor, self.wording.unit(self.attrs(name))))
             for name, (low, high), factor in zip(self.inputs, self._ranges, factors, strict=True)
         )
         factor = self.factor(self.output)
@@ -199,11 +199,11 @@ class Subject:
         return Relation(spans, self.output, function, "; ".join(self.notes.undefined))
 
 
-def _rounded(span: Span) -> Span:
-    """A range that a change of units has left ragged, drawn in by a hair to end on round numbers."""
+def _rounded(span: ValueRange) -> ValueRange:
+    """Narrow a range slightly so that it ends on round numbers after a change of units."""
     low, high = (float(f"{end:.12g}") for end in (span.low, span.high))
     if float(f"{low:.4g}") != low:
         low = roundest(low, float(span.value(-0.96)))
     if float(f"{high:.4g}") != high:
         high = -roundest(-high, -float(span.value(0.96))) + 0.0
-    return Span(span.name, low, high, span.unit)
+    return ValueRange(span.name, low, high, span.unit)

@@ -10,8 +10,8 @@ from rendered import sheet
 
 import pilecharts
 from pilecharts.charts.drawing.words.text import in_greek, plain
-from pilecharts.charts.nomograms.forms.nesting import Region, Search
-from pilecharts.charts.nomograms.forms.relation import Relation, Span
+from pilecharts.charts.nomograms.forms.nesting import PlanSearch, Region
+from pilecharts.charts.nomograms.forms.relation import Relation, ValueRange
 
 
 def words_on(figure):
@@ -86,9 +86,9 @@ def test_the_plug_sheet_states_what_a_slip_at_every_step_costs():
     ],
 )
 def test_nested_forms_are_found_from_values_alone(formula, count, steps):
-    spans = tuple(Span(name, 1, 3) for name in "abcde"[:count])
+    spans = tuple(ValueRange(name, 1, 3) for name in "abcde"[:count])
     relation = Relation(spans, "y", lambda values: formula(*values.T))
-    plans = Search(0.01).grouped(Region(relation, relation.table.coordinates, spans), [])
+    plans = PlanSearch(0.01).grouped(Region(relation, relation.table.coordinates, spans), [])
     assert min(sum(part.steps for part in plan.parts) for plan in plans if plan.misfit < 0.001) <= steps
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from pilecharts.charts.drawing import soil
 from pilecharts.charts.drawing.words import text
 from pilecharts.charts.nomograms.layouts.design import Design
-from pilecharts.charts.nomograms.layouts.geometry import Alignment, Coaxial, Scale
+from pilecharts.charts.nomograms.layouts.geometry import Alignment, Coaxial, GraduatedScale
 from pilecharts.charts.nomograms.layouts.measure import SLIP
 from pilecharts.charts.nomograms.layouts.ticks import LABELLED
 from pilecharts.charts.nomograms.sheets.example import Example
@@ -20,7 +20,7 @@ from pilecharts.charts.nomograms.sheets.subject import Subject
 from pilecharts.sweeps.basics.units import pretty
 
 
-def record(subject: Subject, design: Design, example: Example, page: Page, tolerance: float) -> str:
+def sheet_json(subject: Subject, design: Design, example: Example, page: Page, tolerance: float) -> str:
     nomogram, accuracy, output = design.nomogram, design.accuracy, subject.relation.output
 
     def stored(name: str, shown: Any) -> Any:
@@ -95,7 +95,7 @@ def record(subject: Subject, design: Design, example: Example, page: Page, toler
 
 
 def _rulers(nomogram: Alignment, stored: Callable[[str, Any], Any]) -> dict[str, Any]:
-    def net(edges: list[Scale], points: Any) -> dict[str, Any]:
+    def net(edges: list[GraduatedScale], points: Any) -> dict[str, Any]:
         values = [stored(edge.variable, edge.values) for edge in edges]
         return {"variables": [edge.variable for edge in edges], "values": values, "points": points.tolist()}
 
