@@ -3,13 +3,12 @@
 import copy
 import json
 import warnings
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pilecharts.sweeps.basics.diagnostics import Severity, diagnostic_attrs, verbatim
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity, diagnostic_attrs, verbatim
 from pilecharts.sweeps.basics.errors import ModelWarning
 from pilecharts.sweeps.basics.quantities import Input
 from pilecharts.sweeps.basics.version import FORMAT_VERSION, VERSION
@@ -19,25 +18,33 @@ if TYPE_CHECKING:
     import xarray as xr
 
 
-@dataclass(frozen=True)
-class Notes:
-    cautions: tuple[str, ...] = ()
-    undefined: tuple[str, ...] = ()
-    """How many cells are NaN, and why."""
+class Notes(list[Diagnostic]):
+    """A list of diagnostics that also takes plain text, for callers that still make text."""
 
-    def __add__(self, other: "Notes") -> "Notes":
-        return Notes(self.cautions + other.cautions, self.undefined + other.undefined)
+    def __init__(self, cautions: Iterable[str] = (), undefined: Iterable[str] = ()) -> None:
+        reasons = [verbatim(line).changed(severity=Severity.UNDEFINED) for line in undefined]
+        super().__init__([*reasons, *map(verbatim, cautions)])
+
+    def __add__(self, other: Any) -> Any:
+        return Notes([*self, *other])
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        return tuple(entry for entry in self if entry.severity != Severity.UNDEFINED)
+
+    @property
+    def undefined(self) -> tuple[str, ...]:
+        return tuple(entry for entry in self if entry.severity == Severity.UNDEFINED)
 
     @property
     def lines(self) -> list[str]:
-        return list(dict.fromkeys((*self.undefined, *self.cautions)))
+        return list(in_order(self))
 
-    @property
-    def attrs(self) -> dict[str, str]:
-        undefined = [verbatim(line).changed(severity=Severity.UNDEFINED) for line in self.undefined]
-        return diagnostic_attrs(
-            [*undefined, *(verbatim(line) for line in self.cautions if line not in undefined)]
-        )
+
+def in_order(diagnostics: Iterable[Diagnostic]) -> list[Diagnostic]:
+    """Each warning once, with the reasons for NaN results first."""
+    distinct = dict.fromkeys(map(verbatim, diagnostics))
+    return sorted(distinct, key=lambda entry: entry.severity != Severity.UNDEFINED)
 
 
 def labelled(entry: Input, values: Any) -> Any:
@@ -46,7 +53,7 @@ def labelled(entry: Input, values: Any) -> Any:
 
 
 def make_dataset(
-    grid: Grid, variables: Mapping[str, Any], notes: Notes, without: Collection[str] = ()
+    grid: Grid, variables: Mapping[str, Any], diagnostics: Iterable[Diagnostic], without: Collection[str] = ()
 ) -> "xr.Dataset":
     """`variables` are (dims, values, attrs). The axes named in `without` are left out of the coordinates."""
     import xarray as xr
@@ -86,7 +93,11 @@ def make_dataset(
         by_hole.setdefault(table.record["id"], []).append(table.record)
     if by_hole:
         attrs["profile"] = json.dumps(list(map(merged_record, by_hole.values())), ensure_ascii=False)
-    return xr.Dataset(variables, coords, {**attrs, "format_version": FORMAT_VERSION, **notes.attrs})
+    return xr.Dataset(
+        variables,
+        coords,
+        {**attrs, "format_version": FORMAT_VERSION, **diagnostic_attrs(in_order(diagnostics))},
+    )
 
 
 def _attrs(grid: Grid, name: str) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from pilecharts.sweeps.basics.errors import InputError
-from pilecharts.sweeps.grids.dataset import labelled
+from pilecharts.sweeps.grids.dataset import in_order, labelled
 from pilecharts.sweeps.grids.job import GridJob
 
 
@@ -21,5 +21,5 @@ def one_case(job: GridJob) -> dict[str, Any]:
         "inputs": {name: str(value) if isinstance(value, str) else value for name, value in inputs.items()},
         "outputs": {name: bool(v) if name in yes_no and v in (0, 1) else v for name, v in outputs.items()},
         "units": units | {name: variable.attrs["units"] for name, variable in job.variables.items()},
-        "warnings": job.notes(counts).lines,
+        "warnings": [entry.text() for entry in in_order(job.notes(counts))],
     }

@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from pilecharts.sweeps.basics.errors import InputError
+from pilecharts.sweeps.basics.diagnostics import verbatim
 from pilecharts.sweeps.basics.values import Floats, OnAxis
-from pilecharts.sweeps.grids.bound_kernel import MOST_UNROLLED, NOT_COVERED, NOT_FINITE, REMARK
+from pilecharts.sweeps.grids.bound_kernel import MOST_UNROLLED
+from pilecharts.sweeps.grids.counts import CASES, count_diagnostics
 from pilecharts.sweeps.grids.dataset import Notes
 from pilecharts.sweeps.grids.grid import Part, flatten
 from pilecharts.sweeps.grids.inputs import make_grid
@@ -111,35 +112,9 @@ def share(count: int, total: int, what: str = "cases") -> str:
 def count_notes(
     model: Model, outputs: Sequence[str], counts: Counter[str], total: int, what: str = "cases"
 ) -> Notes:
-    cautions, undefined = [], []
-    for condition in model.conditions:
-        count, concerned = counts[condition.name], [name for name in outputs if condition.concerns(name)]
-        if not count or not concerned:
-            continue
-        if condition.kind == "impossible" and count == total:
-            raise InputError(condition.text)
-        text = share(count, total, what) + condition.text
-        if condition.kind == "caution":
-            cautions.append(text)
-        else:
-            undefined.append(
-                f"{text} (NaN in {', '.join(concerned)})" if condition.outputs else f"{text} (NaN)"
-            )
-    undefined += [
-        f"{share(count, total, what)}{key.removeprefix(NOT_COVERED)} (NaN)"
-        for key, count in sorted(counts.items())
-        if key.startswith(NOT_COVERED) and count
-    ]
-    cautions += [key.removeprefix(REMARK) for key in sorted(counts) if key.startswith(REMARK)]
-    by_count: dict[int, list[str]] = {}
-    for name in outputs:
-        by_count.setdefault(counts[NOT_FINITE + name], []).append(name)
-    undefined += [
-        f"{share(count, total, what)}no finite value of {', '.join(names)}: the equation overflows or is undefined"
-        for count, names in by_count.items()
-        if count
-    ]
-    return Notes(tuple(cautions), tuple(undefined))
+    return Notes(
+        count_diagnostics(model, outputs, counts, total, verbatim(what) if what != "cases" else CASES)
+    )
 
 
 def evaluate(

@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.names import resolve
 from pilecharts.sweeps.basics.quantities import Input, Output
 from pilecharts.sweeps.ground.layer_reader import LayerReader
@@ -21,13 +22,13 @@ Kernel = Callable[..., Any]
 class Condition:
     """A true-or-false field of the kernel's result. The cases where it holds are counted and reported.
 
-    "undefined": the kernel has set outputs to NaN, for the reason in `text`.
+    "undefined": the kernel has set outputs to NaN, for the reason in `diagnostic`.
     "impossible": likewise, and it is an error if it holds in every case.
     "caution": the outputs stand, with a warning.
     """
 
     name: str
-    text: str
+    diagnostic: Diagnostic
     kind: Literal["undefined", "impossible", "caution"] = "undefined"
     outputs: tuple[str, ...] = ()
     """The outputs that it concerns; none means all."""

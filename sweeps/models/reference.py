@@ -72,5 +72,7 @@ def markdown() -> str:
             ]
         if model.conditions:
             lines.append("\n**Counted and reported**\n")
-            lines += [f"- {'Warning' if c.kind == 'caution' else 'NaN'}: {c.text}." for c in model.conditions]
+            lines += [
+                f"- {'Warning' if c.kind == 'caution' else 'NaN'}: {c.diagnostic}." for c in model.conditions
+            ]
     return "\n".join(lines) + "\n"

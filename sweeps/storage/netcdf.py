@@ -10,15 +10,17 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity, diagnostic_attrs, diagnostics_of
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.files.netcdf_access import NETCDF_LOCK, plain_path
 from pilecharts.sweeps.files.writing import is_windows_device, replacing
-from pilecharts.sweeps.grids.dataset import Notes
+from pilecharts.sweeps.grids.counts import Counts, Event
+from pilecharts.sweeps.grids.dataset import in_order
 from pilecharts.sweeps.grids.grid import Region, block_shape, regions
 from pilecharts.sweeps.grids.job import Arrays, GridJob, Job, Progress, no_progress, run_regions
 from pilecharts.sweeps.storage.settings import Storage
 
-_PAST_FLOAT32 = "past float32"
+_PAST_FLOAT32 = Event("past float32")
 
 
 def stored_type(dtype: Any, storage: Storage) -> Any:
@@ -53,7 +55,7 @@ def chunk_shape(field: GridJob, storage: Storage) -> tuple[int, ...]:
     )
 
 
-def narrowed(arrays: Arrays, counts: Counter[str], storage: Storage) -> tuple[Arrays, Counter[str]]:
+def narrowed(arrays: Arrays, counts: Counts, storage: Storage) -> tuple[Arrays, Counts]:
     """The arrays in their stored type, counting the values that it cannot hold."""
     stored = {}
     for name, values in arrays.items():
@@ -64,21 +66,21 @@ def narrowed(arrays: Arrays, counts: Counter[str], storage: Storage) -> tuple[Ar
     return stored, counts
 
 
-def storage_notes(counts: Counter[str]) -> Notes:
-    count = counts[_PAST_FLOAT32]
-    return Notes(
-        undefined=(f"{count:,} values are too large for float32, and are stored as infinite",) * bool(count)
-    )
+def with_storage_warning(diagnostics: list[Diagnostic], counts: Counts) -> dict[str, str]:
+    """A dataset's attributes for these warnings, and for the values that `narrowed` counted."""
+    if count := counts[_PAST_FLOAT32]:
+        diagnostics = [
+            *diagnostics,
+            Diagnostic("grids.past-float32", count=count, severity=Severity.UNDEFINED),
+        ]
+    return diagnostic_attrs(in_order(diagnostics))
 
 
 def computed_for_storage(job: Job, storage: Storage, progress: Progress) -> xr.Dataset:
     """The whole result in memory, in its stored type."""
     dataset = job.compute(progress)
     arrays, counts = narrowed({str(n): v.values for n, v in dataset.data_vars.items()}, Counter(), storage)
-    dataset = dataset.copy(data=arrays)
-    for key, line in storage_notes(counts).attrs.items():
-        dataset.attrs[key] = "\n".join(filter(None, (dataset.attrs.get(key), line)))
-    return dataset
+    return dataset.copy(data=arrays).assign_attrs(with_storage_warning(diagnostics_of(dataset.attrs), counts))
 
 
 def save_netcdf(dataset: xr.Dataset, path: Path, compress: bool = False, group: str | None = None) -> None:
@@ -153,7 +155,7 @@ def _stream(
         blocks = regions(field.grid.shape, chunks)
         counts = run_regions(lambda region: narrowed(*field.block(region), storage), blocks, store, progress)
         with NETCDF_LOCK:
-            file.setncatts((field.notes(counts) + storage_notes(counts)).attrs)
+            file.setncatts(with_storage_warning(field.notes(counts), counts))
     finally:
         with NETCDF_LOCK:
             file.close()

@@ -27,6 +27,7 @@ from pilecharts.sweeps.basics.threads import PROCESS_SETTINGS
 from pilecharts.sweeps.basics.version import VERSION
 from pilecharts.sweeps.files.ownership import folded
 from pilecharts.sweeps.files.writing import is_windows_device, write_text
+from pilecharts.sweeps.grids.counts import Counts, counts_as_data, counts_from_data
 from pilecharts.sweeps.grids.grid import Region, region_shape, regions
 from pilecharts.sweeps.grids.job import GridJob, Job, Progress, no_progress, run_regions
 from pilecharts.sweeps.models.registry import is_built_in
@@ -34,8 +35,8 @@ from pilecharts.sweeps.storage.netcdf import (
     chunk_shape,
     computed_for_storage,
     narrowed,
-    storage_notes,
     stored_type,
+    with_storage_warning,
 )
 from pilecharts.sweeps.storage.opening import TRUE_NAME, UNFINISHED, require_zarr
 from pilecharts.sweeps.storage.settings import Storage
@@ -159,7 +160,7 @@ class _BlockWriter:
             return [(folder / "c" / self.key(region)).stat().st_size for folder in self.folders.values()]
         return None
 
-    def __call__(self, region: Region) -> tuple[Any, Counter[str]]:
+    def __call__(self, region: Region) -> tuple[Any, Counts]:
         if not (self.work / _JOURNAL).exists():
             raise InputError(f"a worker cannot see {self.work}; write to a folder that all workers share")
         values, counts = narrowed(*self.field.block(region), self.storage)
@@ -167,7 +168,11 @@ class _BlockWriter:
             # Zarr would read back a damaged chunk at the array's edge, to merge with it.
             (self.folders[name] / "c" / self.key(region)).unlink(missing_ok=True)
             array[region] = values[name]
-        return {"block": self.key(region), "sizes": self.sizes(region), "counts": dict(counts)}, counts
+        return {
+            "block": self.key(region),
+            "sizes": self.sizes(region),
+            "counts": counts_as_data(counts),
+        }, counts
 
 
 def _stream(
@@ -184,12 +189,12 @@ def _stream(
         _create(writer, _portable(skeleton))
     (work / _ROOT).unlink(missing_ok=True)
 
-    counts: Counter[str] = Counter()
+    counts: Counts = Counter()
     missing, done, resumed = [], [], 0
     for region in regions(field.grid.shape, writer.chunks):
         record = records.get(writer.key(region))
         if record and record["sizes"] == writer.sizes(region):
-            counts.update(record["counts"])
+            counts.update(counts_from_data(record["counts"]))
             done.append(record)
             resumed += math.prod(region_shape(region))
         else:
@@ -202,7 +207,7 @@ def _stream(
             journal.write(json.dumps(record, default=int) + "\n")
 
     counts += run_regions(writer, missing, record_block, progress)
-    return resumed, skeleton.attrs | (field.notes(counts) + storage_notes(counts)).attrs
+    return resumed, skeleton.attrs | with_storage_warning(field.notes(counts), counts)
 
 
 def _create(writer: _BlockWriter, skeleton: xr.Dataset) -> None:

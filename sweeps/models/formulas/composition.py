@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NoReturn
 
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, verbatim
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.names import resolve
 from pilecharts.sweeps.basics.quantities import Input, Output
@@ -275,11 +276,11 @@ def _conditions(wiring: DependencyGraph) -> tuple[Condition, ...]:
         for name, source in wiring.feeds(member, ()).items():
             entry, ground = member.input(name), member.model.ground
             assert entry is not None
-            text = f"the formula for {source} gives"
             limits = entry.describe_limits() or "finite"
-            found.append(Condition(f"{REFUSED} {name}", f"{text} a value that is not {limits}", "impossible"))
+            refused = Diagnostic("grids.supplied-impossible", source, limits=limits, interval=entry.limits)
+            found.append(Condition(f"{REFUSED} {name}", refused, "impossible"))
             if ground and name == ground.length:
-                deep = f"{text} a pile that reaches below the profile; extend the profile"
+                deep = Diagnostic("grids.supplied-too-deep", source)
                 found.append(Condition(f"{TOO_DEEP} {name}", deep, "impossible"))
             outside = entry.range_warning(-float("inf"), float("inf"))
             found += [Condition(f"{OUTSIDE} {name}", warning, "caution") for warning in outside]
@@ -287,7 +288,9 @@ def _conditions(wiring: DependencyGraph) -> tuple[Condition, ...]:
             replace(
                 entry,
                 name=f"{member.name}: {entry.name}",
-                text=f"{member.name}: {entry.text}" if member.name else entry.text,
+                diagnostic=verbatim(entry.diagnostic).within(member.name)
+                if member.name
+                else entry.diagnostic,
                 outputs=downstream(wiring, _outputs_of(member, entry.outputs)),
             )
             for entry in found

@@ -1,0 +1,111 @@
+"""Counts of what happens in the cases of a run, and the warnings that report them."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from enum import StrEnum
+from typing import Any, NamedTuple
+
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message, Severity, from_data, verbatim
+from pilecharts.sweeps.basics.errors import InputError
+from pilecharts.sweeps.models.declaration import Model
+
+CASES = Message("grids.cases")
+_SHARE = "grids.share"
+
+
+class Event(NamedTuple):
+    """Something that is counted. `kind` is a member of a StrEnum that belongs to the code that counts it."""
+
+    kind: str
+    subject: str = ""
+    message: Message | None = None
+    detail: str = ""
+
+
+class KernelEvent(StrEnum):
+    """The kinds of event that running a model counts."""
+
+    CONDITION = "condition"
+    """The model's condition named by the subject holds."""
+    NOT_FINITE = "not finite"
+    """The output named by the subject is not finite, and no condition explains why."""
+    NO_RESULT = "no result"
+    """The case has no result, for the reason in the message."""
+    REMARK = "remark"
+    """The message is a warning found in a sample of the cases, so its count means nothing."""
+
+
+Counts = Counter[Any]
+
+
+def counts_as_data(counts: Counts) -> list[list[Any]]:
+    """A form that JSON can hold, and `counts_from_data` reads."""
+    return [
+        [*key._replace(message=key.message and key.message.as_data()), count]
+        if isinstance(key, Event)
+        else [key, count]
+        for key, count in counts.items()
+    ]
+
+
+def counts_from_data(rows: Iterable[list[Any]]) -> Counts:
+    return Counter(
+        {
+            Event(key[0], key[1], key[2] and from_data(key[2]), key[3]) if key[1:] else key[0]: count
+            for *key, count in rows
+        }
+    )
+
+
+def counted(diagnostic: Diagnostic, count: int, total: int, of: Message = CASES) -> Diagnostic:
+    """The warning with its count, printed after "3 of 10 cases" unless there is only one case."""
+    diagnostic = diagnostic.changed(count=count)
+    return diagnostic.within(Message(_SHARE, part=count, total=total, of=of)) if total > 1 else diagnostic
+
+
+def uncounted(diagnostic: Diagnostic) -> Diagnostic:
+    """The warning without its "3 of 10 cases". For NaN results, only the reason."""
+    if diagnostic.code in ("grids.nan", "grids.nan-in"):
+        reason: Diagnostic = diagnostic.values["reason"]
+        return reason
+    return diagnostic.changed(places=[place for place in diagnostic.places if place.code != _SHARE])
+
+
+def nan_because(reason: Diagnostic, outputs: Sequence[str] = ()) -> Diagnostic:
+    """The warning that these outputs, or else all of them, are NaN for this reason."""
+    code = "grids.nan-in" if outputs else "grids.nan"
+    return Diagnostic(code, reason.subject, severity=Severity.UNDEFINED, reason=reason, outputs=list(outputs))
+
+
+def count_diagnostics(
+    model: Model, outputs: Sequence[str], counts: Counts, total: int, of: Message = CASES
+) -> list[Diagnostic]:
+    """The warnings about these outputs after `total` runs of the model.
+
+    Raises InputError if an "impossible" condition held in every run.
+    """
+    found = []
+    for condition in model.conditions:
+        count, concerned = counts[condition.name], [name for name in outputs if condition.concerns(name)]
+        if not count or not concerned:
+            continue
+        diagnostic = verbatim(condition.diagnostic)
+        if condition.kind == "impossible" and count == total:
+            raise InputError(diagnostic.text())
+        if condition.kind != "caution":
+            diagnostic = nan_because(diagnostic, concerned if condition.outputs else ())
+        found.append(counted(diagnostic, count, total, of))
+    for key in sorted(key for key, count in counts.items() if isinstance(key, str) and count):
+        if key.startswith("not covered: "):
+            reason = verbatim(key.removeprefix("not covered: "))
+            found.append(counted(nan_because(reason), counts[key], total, of))
+        elif key.startswith("remark: "):
+            found.append(verbatim(key.removeprefix("remark: ")))
+    by_count: dict[int, list[str]] = {}
+    for name in outputs:
+        by_count.setdefault(counts["not finite: " + name], []).append(name)
+    return found + [
+        counted(Diagnostic("grids.not-finite", severity=Severity.UNDEFINED, outputs=names), count, total, of)
+        for count, names in by_count.items()
+        if count
+    ]
