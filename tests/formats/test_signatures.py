@@ -1,7 +1,7 @@
 """What programs written against a release call. Add the lists of each new release; never change old ones.
 
 A line of signatures.txt is `module:name`, its parameters, and after `->` the fields of its result.
-A parameter with `=` has a default, which follows if it is a number or a word. `*` and `**` are Python's.
+A parameter with `=` has a default, which follows if it is a number or a word. `/`, `*` and `**` are Python's.
 The compiler and the modules that only served it are not public, and are not listed.
 """
 
@@ -34,18 +34,19 @@ def breaks(function, words):
     before, _, fields = (part.split() for part in " ".join(words).partition("->"))
     signature = inspect.signature(function)
     defaults = dict(word.split("=") for word in before if "=" in word)
-    names = [word.split("=")[0] for word in before if word != "**"]
+    names = [word.split("=")[0] for word in before if word not in ("/", "**")]
+    unnamed = names[: before.index("/")] if "/" in before else []
     positional = names[: names.index("*")] if "*" in names else names
     names = [name for name in names if name != "*"]
 
     today = signature.parameters
-    in_order = [name for name, entry in today.items() if entry.kind == entry.POSITIONAL_OR_KEYWORD]
+    in_order = [name for name, entry in today.items() if entry.kind <= entry.POSITIONAL_OR_KEYWORD]
     if in_order[: len(positional)] != positional:
         yield f"took {positional} in this order, and now takes {in_order}"
     required = [name for name in names if name not in defaults]
-    for given in (names, required, names + ["any_other_key"] if "**" in before else names):
+    for given in (names, required, [*names, "any_other_key"] if "**" in before else names):
         try:
-            signature.bind(**dict.fromkeys(given))
+            signature.bind(*unnamed, **{name: 0 for name in given if name not in unnamed})
         except TypeError as error:
             yield str(error)
     for name, default in defaults.items():
