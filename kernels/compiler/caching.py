@@ -1,51 +1,20 @@
-"""Numba's cache on disk, done without wherever it is damaged or cannot be written."""
+"""A disk cache of small results, beside the compiled code. It is bypassed if corrupt or read-only."""
 
 import hashlib
 import json
-import pickle
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
-from numba.core import caching, serialize
+from pilecharts.kernels.compiler.numba_internals import TolerantCache
 
 Kept = TypeVar("Kept")
 
 
-class _Checksummed(caching.CompileResultCacheImpl):
-    """Damaged machine code would crash the interpreter, or give other numbers."""
-
-    def reduce(self, compiled: Any) -> Any:
-        data = serialize.dumps(super().reduce(compiled))
-        return zlib.crc32(data), data
-
-    def rebuild(self, context: Any, payload: Any) -> Any:
-        checksum, data = payload
-        if zlib.crc32(data) != checksum:
-            raise ValueError("damaged cache")
-        return super().rebuild(context, pickle.loads(data))
-
-
-class TolerantCache(caching.FunctionCache):
-    _impl_class = _Checksummed
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        try:
-            return super().load_overload(signature, context)
-        except Exception:  # unpickling damaged bytes can raise anything
-            with suppress(OSError):
-                self.flush()  # so that the next save mends it
-            return None
-
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        with suppress(Exception):
-            super().save_overload(signature, compiled)
-
-
 def remembered(key: str, find: Callable[[], Kept]) -> Kept:
-    """What `find` gives, kept as JSON beside the compiled code."""
+    """The result of `find()`, cached as JSON under `key`."""
     try:
         name = hashlib.sha256(key.encode()).hexdigest()[:20]
         path = Path(TolerantCache(remembered).cache_path, f"remembered_{name}.json")

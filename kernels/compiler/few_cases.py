@@ -1,4 +1,4 @@
-"""A small block of cases, run in Python where that is sooner than compiling its loop or fetching it from the cache."""
+"""Run a small block of cases in Python, when that is quicker than compiling or loading its loop."""
 
 import time
 from collections import defaultdict
@@ -10,23 +10,23 @@ from pilecharts.kernels.compiler.interpreting import in_python
 
 MOST_INTERPRETED = 64
 """Cases in a block."""
-_PATIENCE = 0.5
+_TIME_LIMIT = 0.5
 """Seconds that a process spends on interpreting one kernel."""
 _interpreted_for: dict[Any, float] = defaultdict(float)
 
 
 def run_soonest(layout: Any, loop: Any, outer: int, inner: int, *arrays: Any) -> None:
-    """`layout` is that of the general `loop`, whose arguments follow."""
+    """Run a block in Python or with `loop`, the general loop of `layout`. See `block_loop` for the arguments."""
     if loop.overloads or outer * inner > MOST_INTERPRETED or not _interpret(layout, outer, inner, *arrays):
         loop(outer, inner, *arrays)
 
 
 def _interpret(layout: Any, outer: int, inner: int, *arrays: Any) -> bool:
-    """What the compiled loop does. False if it gave up, with `totals` as they were."""
+    """Do what the compiled loop does. Returns False, with `totals` unchanged, if it cannot finish."""
     inputs, outputs, steps, totals, layers, slots, patches = arrays
     found = np.empty((outer * inner, len(totals)))
     for case, results in enumerate(found):
-        if _interpreted_for[layout.kernel] > _PATIENCE:
+        if _interpreted_for[layout.kernel] > _TIME_LIMIT:
             return False
         start, (run, along) = time.thread_time(), divmod(case, inner)
         arguments = [

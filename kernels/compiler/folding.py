@@ -1,4 +1,7 @@
-"""Running statistics over tiles of results. These loops are cached, so they call nothing outside this file."""
+"""Running statistics (minimum, maximum, sum and counts) over tiles of results.
+
+These loops are cached, so they call nothing outside this file.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +16,7 @@ _MAGNITUDE = 0x7FFFFFFFFFFFFFFF
 
 
 def new_state(cells: int) -> Floats:
+    """Empty statistics for this many cells."""
     state = np.zeros((8, cells))
     state[[MIN, MAX, ARGMIN, ARGMAX]] = np.nan
     return state
@@ -56,7 +60,7 @@ def _position(values: Floats, wanted: float) -> int:
 def fold(
     tile: Floats, first_cell: int, offset: int, state: Floats, above: float, below: float, locate: bool
 ) -> None:
-    """Take row k of `tile` into the cell first_cell + k. The rows start `offset` cases into their cells.
+    """Add row k of `tile` to the cell first_cell + k. The rows start `offset` cases into their cells.
 
     NaN is skipped. A threshold of NaN is not counted, and the extremes are located only on request.
     """
@@ -86,7 +90,7 @@ def fold(
 
 
 def merge(state: Floats, later: Floats) -> None:
-    """Take into `state` the state of later cases of the same cells. Ties keep the earlier case."""
+    """Add to `state` the statistics of later cases of the same cells. Ties keep the earlier case."""
     for value, position, sign in ((MIN, ARGMIN, 1), (MAX, ARGMAX, -1)):
         better = np.isnan(state[value]) | (sign * later[value] < sign * state[value])
         for row in (value, position):

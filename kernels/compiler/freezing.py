@@ -1,7 +1,7 @@
-"""A user's function, copied together with all that it refers to.
+"""Snapshot a user's function, together with the constants and functions that it refers to.
 
-Numba takes constants as they are when it compiles. With a copy, the Python function, its compiled code, a
-worker's and a cached one are all the same function, and a digest can say which.
+Numba reads constants when it compiles. A snapshot ensures that the Python function, its compiled code, a
+worker's copy and a cached copy all agree, and gives them a digest.
 """
 
 import builtins
@@ -15,6 +15,7 @@ from typing import Any
 
 import numpy as np
 
+from pilecharts.kernels.compiler.numba_internals import is_overloaded
 from pilecharts.kernels.compiler.sources import source_digest
 
 _LIBRARIES = sys.stdlib_module_names | {"numpy", "numba", "scipy"}
@@ -30,7 +31,7 @@ class Frozen:
 
     @property
     def digest(self) -> str | None:
-        """None if it refers to something that cannot be told from its like."""
+        """A hash of its contents, or None if it refers to an object that cannot be described."""
         if _UNKNOWN in self.contents.values():
             return None
         return hashlib.sha256(repr((sys.version, np.__version__, self.contents)).encode()).hexdigest()
@@ -41,7 +42,7 @@ def freeze(
     helper: Callable[[FunctionType], Any] = lambda copy: copy,
     library: Callable[[Any], Any] = lambda thing: thing,
 ) -> Frozen:
-    """The copy has `helper(f)` for each function that it calls, and `library(x)` for what is a library's."""
+    """Snapshot `function`. Each user function f in it becomes `helper(f)`, and each library object x `library(x)`."""
     copier = _Copier(helper, library)
     copy = copier.function(function, "")
     return Frozen(getattr(copy, "py_func", copy), copier.contents)
@@ -82,7 +83,7 @@ class _Copier:
             name = getattr(function, "__qualname__", None) or getattr(function, "__name__", None)
             self.contents[path] = f"{home}.{name} {_version(home)}" if name else _UNKNOWN
             return self.library(value)
-        if isinstance(function, FunctionType) and not _is_overloaded(function):
+        if isinstance(function, FunctionType) and not is_overloaded(function):
             return self.function(function, path)
         self.contents[path] = _plain(value)
         return value.copy() if isinstance(value, np.ndarray) else value
@@ -109,13 +110,6 @@ def _version(module: str) -> str:
     return getattr(sys.modules.get(module.partition(".")[0]), "__version__", "")
 
 
-def _is_overloaded(function: FunctionType) -> bool:
-    """Whether its owner has told Numba what to compile in its place."""
-    from numba.core.typing.templates import builtin_registry
-
-    return any(known is function for known, _ in builtin_registry.globals)
-
-
 def _names(code: CodeType) -> Iterator[str]:
     yield from code.co_names
     for inner in code.co_consts:
@@ -129,7 +123,7 @@ def _described(code: CodeType) -> tuple[Any, ...]:
 
 
 def _plain(value: Any) -> str:
-    """A constant, in full."""
+    """A complete description of a constant."""
     if isinstance(value, np.ndarray) and not value.dtype.hasobject:
         return f"{value.dtype} {value.shape} {hashlib.sha256(value.tobytes()).hexdigest()}"
     if isinstance(value, tuple):

@@ -1,7 +1,7 @@
-"""The functions of formulas and of users' models: `math`'s, for any argument, in a form that vectorises.
+"""Vectorising versions of the `math` functions, valid for any argument, for formulas and users' models.
 
 Each is good to 1e-13 or better, beyond what the rounding of its argument costs. Where `math` raises, they
-give NaN or infinity, as NumPy does.
+give NaN or infinity, as NumPy does. Angles are in radians.
 """
 
 import math
@@ -140,30 +140,35 @@ def tanh(x: float) -> float:
 
 @kernel
 def least(a: float, b: float) -> float:
+    """min(a, b), or NaN if either is NaN."""
     return lesser(a, b) if b == b else b
 
 
 @kernel
 def greatest(a: float, b: float) -> float:
+    """max(a, b), or NaN if either is NaN."""
     return greater(a, b) if b == b else b
 
 
 @kernel
 def verdict(holds: bool, a: float, b: float) -> float:
-    """The outcome of comparing a with b."""
+    """1 if the comparison of a with b holds, 0 if not, and NaN if either is NaN."""
     return (1.0 if holds else 0.0) if (a == a) & (b == b) else math.nan
 
 
 @kernel
 def both(a: float, b: float) -> float:
+    """a and b. It is 0 if either is 0, even if the other is NaN."""
     return 0.0 if (a == 0.0) | (b == 0.0) else 1.0 if (a == a) & (b == b) else math.nan
 
 
 @kernel
 def either(a: float, b: float) -> float:
+    """a or b. It is 1 if either is true, even if the other is NaN."""
     return 1.0 if (abs(a) > 0.0) | (abs(b) > 0.0) else 0.0 if (a == a) & (b == b) else math.nan
 
 
 @kernel
 def chosen(test: float, then: float, otherwise: float) -> float:
+    """`then if test else otherwise`, or NaN if the test is NaN."""
     return otherwise if test == 0.0 else then if test == test else math.nan

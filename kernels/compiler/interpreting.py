@@ -1,7 +1,7 @@
-"""The kernels as plain Python, which answers a few cases sooner than a compiler can start.
+"""Run the kernels as plain Python, which is quicker than compiling for a few cases.
 
 Each module's functions are read again from its source, with division and powers that go to infinity or NaN
-as compiled ones do, and a true fused multiply-add. The tests hold every model to the same bits both ways.
+as compiled ones do, and a true fused multiply-add. The tests check that both give identical results.
 """
 
 import ast
@@ -17,12 +17,14 @@ from typing import Any
 
 import numpy as np
 
+from pilecharts.kernels.compiler.numba_internals import intrinsic_name
+
 _PACKAGE = "pilecharts.kernels"
 _FLOAT, _WHOLE = struct.Struct("d"), struct.Struct("Q")
 
 
 def is_built_in(kernel: Any) -> bool:
-    """Whether it stands in the source of one of our modules."""
+    """Whether a kernel is defined in a module of `pilecharts.kernels`, rather than made at run time."""
     function = getattr(kernel, "py_func", None)
     if not (isinstance(function, FunctionType) and (function.__module__ or "").startswith(_PACKAGE)):
         return False
@@ -30,13 +32,14 @@ def is_built_in(kernel: Any) -> bool:
 
 
 def in_python(kernel: Any) -> Callable[..., Any]:
-    return getattr(_twin(kernel.py_func.__module__), kernel.py_func.__name__)
+    """The plain Python version of a built-in kernel."""
+    return getattr(_python_module(kernel.py_func.__module__), kernel.py_func.__name__)
 
 
 @cache
-def _twin(name: str) -> SimpleNamespace:
+def _python_module(name: str) -> SimpleNamespace:
     module = sys.modules[name]
-    scope = {key: _stand_in(value, name) for key, value in vars(module).items()}
+    scope = {key: _python_form(value, name) for key, value in vars(module).items()}
     scope |= {"divide_": _divide, "power_": _power}
     definitions: list[ast.stmt] = []
     for node in ast.parse(inspect.getsource(module)).body:
@@ -50,14 +53,14 @@ def _twin(name: str) -> SimpleNamespace:
     return SimpleNamespace(**scope)
 
 
-def _stand_in(value: Any, home: str) -> Any:
+def _python_form(value: Any, home: str) -> Any:
     if value is math:
         return _MATH
     if isinstance(value, ModuleType) and value.__name__.startswith(_PACKAGE):
-        return _twin(value.__name__)
+        return _python_module(value.__name__)
     if is_built_in(value) and value.py_func.__module__ != home:
         return in_python(value)
-    return _INTRINSICS.get(getattr(value, "_name", None), value) if hasattr(value, "_defn") else value
+    return _INTRINSICS.get(intrinsic_name(value), value)
 
 
 class _Arithmetic(ast.NodeTransformer):
@@ -75,7 +78,7 @@ class _Arithmetic(ast.NodeTransformer):
         return ast.Assign([node.target], _call("divide_", before, node.value))
 
     def visit_Compare(self, node: ast.Compare) -> ast.expr:
-        """NumPy's truth values do not add up as numbers."""
+        """Convert to Python's bool, because NumPy's booleans do not add as numbers."""
         self.generic_visit(node)
         return ast.IfExp(node, ast.Constant(True), ast.Constant(False))
 

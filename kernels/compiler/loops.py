@@ -19,9 +19,9 @@ from typing import Any, cast
 import numba
 from llvmlite import binding, ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic
 
+from pilecharts.kernels.compiler import numba_internals as codegen
 from pilecharts.kernels.compiler.few_cases import run_soonest
 from pilecharts.kernels.compiler.interpreting import is_built_in
 from pilecharts.kernels.compiler.jit import cached
@@ -83,15 +83,7 @@ def _compile(layout: Layout) -> Callable[..., None]:
     if digest is None and module.startswith("pilecharts.kernels."):
         digest = source_digest(module)
     identity = (module, function.__name__, digest) if digest else id(layout.kernel)
-    choice = (
-        layout.inputs,
-        layout.layers_position,
-        layout.outputs,
-        layout.conditions,
-        layout.rows,
-        layout.fixed,
-        layout.cells,
-    )
+    choice = [value for name, value in vars(layout).items() if name != "kernel"]
     key = hashlib.sha256(repr((identity, choice, _environment())).encode()).hexdigest()[:20]
     _layouts[key] = layout
 
@@ -121,8 +113,7 @@ def kernel_signature(layout: Layout) -> Any:
     arguments: list[Any] = [types.float64] * layout.inputs
     if layout.layers_position is not None:
         arguments.insert(layout.layers_position, _table_type(layout))
-    layout.kernel.compile(tuple(arguments))
-    return layout.kernel.overloads[tuple(arguments)]
+    return codegen.compile_for(layout.kernel, tuple(arguments))
 
 
 @intrinsic(prefer_literal=True)
@@ -133,7 +124,6 @@ def _emit_block(typing: Any, key: Any, outer: Any, inner: Any, arrays: Any) -> A
     compiled = kernel_signature(layout)
 
     def generate(context: Any, builder: Any, signature: Any, operands: Any) -> None:
-        context.add_linking_libs([compiled.library])
         _BlockEmitter(context, builder, layout, compiled, operands[3]).emit(operands[1], operands[2])
 
     return types.void(key, types.int64, types.int64, arrays), generate
@@ -145,9 +135,9 @@ emit_block: Any = _emit_block
 class _BlockEmitter:
     def __init__(self, context: Any, builder: Any, layout: Layout, compiled: Any, arrays: Any) -> None:
         self.context, self.builder, self.layout, self.compiled = context, builder, layout, compiled
-        inputs, outputs, steps, totals, self.layers, slots, patches = cgutils.unpack_tuple(builder, arrays)
-        self.inputs = [self.array(_VECTOR, value).data for value in cgutils.unpack_tuple(builder, inputs)]
-        self.outputs = [self.array(_VECTOR, value).data for value in cgutils.unpack_tuple(builder, outputs)]
+        inputs, outputs, steps, totals, self.layers, slots, patches = codegen.unpack_tuple(builder, arrays)
+        self.inputs = [self.array(_VECTOR, value).data for value in codegen.unpack_tuple(builder, inputs)]
+        self.outputs = [self.array(_VECTOR, value).data for value in codegen.unpack_tuple(builder, outputs)]
         self.totals = self.array(_VECTOR, totals).data
         self.slots, self.patches = self.array(_INTEGERS, slots), self.array(_MATRIX, patches)
         if layout.rows is None:
@@ -156,7 +146,7 @@ class _BlockEmitter:
         else:
             self.steps = [_ONE if row else _ZERO for row in layout.rows] + [_ONE] * len(layout.outputs)
         self.tallies = [
-            cgutils.alloca_once_value(builder, _DOUBLE(0)) for _ in layout.conditions + layout.outputs
+            codegen.alloca_once_value(builder, _DOUBLE(0)) for _ in layout.conditions + layout.outputs
         ]
         domain = builder.module.add_metadata(["block"])
         self.scopes = [
@@ -164,7 +154,7 @@ class _BlockEmitter:
         ]
 
     def array(self, kind: Any, value: Any) -> Any:
-        return self.context.make_array(kind)(self.context, self.builder, value)
+        return codegen.array_fields(self.context, self.builder, kind, value)
 
     def load(self, data: Any, index: Any) -> Any:
         return self.builder.load(self.builder.gep(data, [index], inbounds=True))
@@ -174,8 +164,8 @@ class _BlockEmitter:
             self.builder.fadd(self.builder.load(pointer), amount, flags=["reassoc", "nsz"]), pointer
         )
 
-    def keep_apart(self, access: Any, scope: int) -> Any:
-        """Promise that this access overlaps no other output. The inputs share the last scope."""
+    def mark_no_alias(self, access: Any, scope: int) -> Any:
+        """Tell LLVM that this access overlaps no other output. The inputs share the last scope."""
         others = [node for node in self.scopes if node is not self.scopes[scope]]
         access.set_metadata("alias.scope", self.builder.module.add_metadata([self.scopes[scope]]))
         access.set_metadata("noalias", self.builder.module.add_metadata(others))
@@ -183,12 +173,12 @@ class _BlockEmitter:
 
     def emit(self, outer: Any, inner: Any) -> None:
         builder = self.builder
-        with cgutils.for_range(builder, outer) as run, cgutils.for_range(builder, inner) as along:
+        with codegen.for_range(builder, outer) as run, codegen.for_range(builder, inner) as along:
             case = builder.add(builder.mul(run.index, inner), along.index)
             arguments = []
             for data, step in zip(self.inputs, self.steps, strict=False):
                 index = builder.select(builder.icmp_signed("==", step, _ONE), along.index, run.index)
-                arguments.append(self.keep_apart(self.load(data, index), -1))
+                arguments.append(self.mark_no_alias(self.load(data, index), -1))
             for position, value in self.layout.fixed:
                 arguments[position] = _DOUBLE(value)
             if self.layout.cells:
@@ -197,10 +187,7 @@ class _BlockEmitter:
             elif self.layout.layers_position is not None:
                 self.patch_layers(case, builder.mul(outer, inner))
                 arguments.insert(self.layout.layers_position, self.layers)
-            self.record(
-                self.context.call_internal(builder, self.compiled.fndesc, self.compiled.signature, arguments),
-                case,
-            )
+            self.store_results(codegen.call_compiled(self.context, builder, self.compiled, arguments), case)
             latch = builder.block
         if self.layout.rows is not None:
             self.interleave(latch.terminator)
@@ -212,18 +199,18 @@ class _BlockEmitter:
 
         def value(cell: Cell, slot: int) -> Any:
             if cell is None:
-                return self.keep_apart(self.load(data, _ONE.type(slot)), -1)
+                return self.mark_no_alias(self.load(data, _ONE.type(slot)), -1)
             return next(extra) if isinstance(cell, str) else _DOUBLE(cell)
 
         rows = [
-            cgutils.pack_array(self.builder, [value(cell, index * width + k) for k, cell in enumerate(row)])
+            codegen.pack_array(self.builder, [value(cell, index * width + k) for k, cell in enumerate(row)])
             for index, row in enumerate(self.layout.cells)
         ]
-        return cgutils.pack_array(self.builder, rows)
+        return codegen.pack_array(self.builder, rows)
 
     def patch_layers(self, case: Any, cases: Any) -> None:
         builder, cells = self.builder, self.array(_MATRIX, self.layers).data
-        with cgutils.for_range(builder, self.slots.nitems) as patch:
+        with codegen.for_range(builder, self.slots.nitems) as patch:
             value = self.load(self.patches.data, builder.add(builder.mul(patch.index, cases), case))
             builder.store(value, builder.gep(cells, [self.load(self.slots.data, patch.index)]))
 
@@ -233,7 +220,7 @@ class _BlockEmitter:
             result, returned = self.builder.extract_value(result, position), cast(Any, returned)[position]
         return self.context.cast(self.builder, result, returned, kind)
 
-    def record(self, result: Any, case: Any) -> None:
+    def store_results(self, result: Any, case: Any) -> None:
         builder, layout = self.builder, self.layout
         amounts = [
             builder.select(self.field(result, position, types.boolean), _DOUBLE(1), _DOUBLE(0))
@@ -244,7 +231,7 @@ class _BlockEmitter:
             target = builder.gep(
                 self.outputs[k], [builder.mul(case, self.steps[len(self.inputs) + k])], inbounds=True
             )
-            self.keep_apart(builder.store(amounts[-1], target), k)
+            self.mark_no_alias(builder.store(amounts[-1], target), k)
         for tally, amount in zip(self.tallies, amounts, strict=True):
             self.add_to(tally, amount)
 

@@ -1,4 +1,4 @@
-"""Digests of the kernels' source, so that an edit never meets stale code or stale results."""
+"""Digests of the kernels' source, so that an edit invalidates cached code and unfinished results."""
 
 import hashlib
 import re

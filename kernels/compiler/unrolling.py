@@ -1,13 +1,13 @@
-"""Going through a table of layers so that, where it is a tuple of rows, the loop over cases vectorises."""
+"""Access to a table of layers that lets the loop over cases vectorise when the table is a tuple of rows."""
 
 import operator
 from typing import Any, cast
 
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic, overload
 
 from pilecharts.kernels.compiler.jit import KERNEL_OPTIONS
+from pilecharts.kernels.compiler.numba_internals import pack_array, unpack_tuple
 
 
 def fold(step: Any, state: Any, layers: Any, fixed: Any) -> Any:
@@ -34,13 +34,11 @@ def _row_of(typing: Any, layers: Any, index: Any) -> Any:
     def generate(context: Any, builder: Any, _: Any, operands: Any) -> Any:
         if not isinstance(layers, types.BaseTuple):
             return context.get_function(operator.getitem, signature)(builder, operands)
-        found, *rest = (
-            cgutils.unpack_tuple(builder, row) for row in cgutils.unpack_tuple(builder, operands[0])
-        )
+        found, *rest = (unpack_tuple(builder, row) for row in unpack_tuple(builder, operands[0]))
         for position, row in enumerate(rest, 1):
             chosen = builder.icmp_signed("==", operands[1], operands[1].type(position))
             found = [builder.select(chosen, new, old) for new, old in zip(row, found, strict=True)]
-        return cgutils.pack_array(builder, found)
+        return pack_array(builder, found)
 
     return signature, generate
 

@@ -1,11 +1,11 @@
-"""Room to work in, for a kernel, which cannot allocate."""
+"""Scratch arrays on the stack, for kernels, which cannot allocate."""
 
 from typing import Any
 
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic
-from numba.np.arrayobj import populate_array
+
+from pilecharts.kernels.compiler.numba_internals import matrix_at
 
 
 @intrinsic(prefer_literal=True)
@@ -16,17 +16,10 @@ def _on_stack(typing: Any, rows: Any, columns: Any) -> Any:
     matrix, height, width = types.float64[:, ::1], rows.literal_value, columns.literal_value
 
     def generate(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
-        double, integer = context.get_value_type(types.float64), context.get_value_type(types.intp)
         with builder.goto_entry_block():
-            data = builder.alloca(double, size=height * width)
+            data = builder.alloca(context.get_value_type(types.float64), size=height * width)
         data.align = 32
-        array = context.make_array(matrix)(context, builder)
-        shape, strides = (
-            cgutils.pack_array(builder, list(map(integer, pair)))
-            for pair in ((height, width), (8 * width, 8))
-        )
-        populate_array(array, data=data, shape=shape, strides=strides, itemsize=integer(8), meminfo=None)
-        return array._getvalue()
+        return matrix_at(context, builder, data, height, width)
 
     return matrix(rows, columns), generate
 

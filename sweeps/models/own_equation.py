@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from types import FunctionType
-from typing import Any, TypedDict
+from typing import Any, TypedDict, cast
 
 import numpy as np
 
@@ -71,17 +71,18 @@ class OwnEquation:
     def _compile(self) -> Returned:
         from numba import types
 
+        from pilecharts.kernels.compiler.numba_internals import compile_for
+
         names = parameters(self.original)
         arguments = tuple(types.float64[:, ::1] if name == "layers" else types.float64 for name in names)
         for vector in (True, False):
             try:
-                self._kernel(vector).compile(arguments)
+                returned = compile_for(self._kernel(vector), arguments).signature.return_type
                 break
             except Exception as error:  # Numba raises more than its own errors.
                 if not vector:
                     raise _not_compiled(error) from None
-        returned = self._kernel(vector).overloads[arguments].signature.return_type
-        results = list(returned) if isinstance(returned, types.BaseTuple) else [returned]  # type: ignore[call-overload]
+        results = list(cast(Any, returned)) if isinstance(returned, types.BaseTuple) else [returned]
         if not results or not all(
             isinstance(one, types.Float | types.Integer | types.Boolean) for one in results
         ):
