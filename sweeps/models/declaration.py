@@ -149,3 +149,7 @@ class Model:
 
 def parameters(kernel: Kernel) -> tuple[str, ...]:
     return tuple(inspect.signature(getattr(kernel, "py_func", kernel)).parameters)
+
+
+KernelModel = Model
+"""The name for a model that has kernels of its own."""
