@@ -16,7 +16,11 @@ ANGLE = "[0, 90)"
 
 @dataclass(frozen=True)
 class Quantity:
-    """What inputs and outputs share. In a symbol, `_` starts a subscript."""
+    """A physical quantity: the fields that inputs and outputs have in common.
+
+    `unit` is the unit of stored values. `meaning` and `japanese` name the quantity in words. In `symbol`,
+    `_` starts a subscript. `equation` cites the source's equation.
+    """
 
     name: str
     unit: str = "1"
@@ -27,11 +31,18 @@ class Quantity:
     equation: str = ""
     display: str = ""
     """The SI unit for charts, where the stored one is awkward: mm or MPa."""
+    identifier: str = ""
+    """What code and translations know the quantity by. It defaults to the name that it was declared with,
+    and is kept when a composed model renames it."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "identifier", self.identifier or self.name)
 
     @property
     def attrs(self) -> dict[str, Any]:
         """The attributes of this quantity's variable in a dataset."""
         attrs = {
+            "identifier": self.identifier,
             "units": self.unit,
             "long_name": self.meaning or self.name,
             "long_name_ja": self.japanese,
@@ -60,6 +71,7 @@ class Input(Quantity):
     """A value outside is probably in another unit, and is a warning."""
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         self.interval()
 
     @property
@@ -67,6 +79,7 @@ class Input(Quantity):
         return super().attrs | ({"aliases": " ".join(self.aliases)} if self.aliases else {})
 
     def interval(self) -> tuple[float, float]:
+        """The lower and upper ends of `limits`, in the stored unit."""
         match = re.fullmatch(r"[(\[]([^,]+),([^,]+)[)\]]", self.limits)
         try:
             low, high = map(float, match.groups() if match else ())
@@ -75,6 +88,7 @@ class Input(Quantity):
         return low, high
 
     def describe_limits(self) -> str:
+        """The limits in words, such as "at least 0 and below 90"."""
         low, high = self.interval()
         parts = []
         if math.isfinite(low):
@@ -90,6 +104,7 @@ class Input(Quantity):
         return above & (value <= high if self.limits[-1] == "]" else value < high)
 
     def check(self, value: float) -> None:
+        """Raise InputError if `value`, in the stored unit, is physically impossible."""
         if not self.allows(value):
             raise InputError(
                 f"{with_unit(value, self.unit)} is impossible for the {self.meaning or 'input'}; "
@@ -140,5 +155,6 @@ class Output(Quantity):
 
 
 def with_unit(value: float, unit: str) -> str:
+    """A value and its unit as text, such as "17 kN/m³"."""
     shown = pretty(unit)
     return f"{value:.6g}{'' if shown in ('', '°') else ' '}{shown}"
