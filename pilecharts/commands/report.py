@@ -16,6 +16,7 @@ from pilecharts.charts.plotting import check_charts, default_charts, write_chart
 from pilecharts.commands.calc import read_pairs
 from pilecharts.console import print_warnings
 from pilecharts.process import spare_imports
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, verbatim
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.files.writing import staging
 from pilecharts.sweeps.studies.chosen_case import check_has_cases, choose_case
@@ -23,7 +24,7 @@ from pilecharts.sweeps.studies.planning import plan_study
 from pilecharts.sweeps.studies.study import read_study
 
 MOST_CHARTED = 10**8
-"""Cases that are computed in memory for the sake of the charts."""
+"""The most cases that are computed in memory to draw the charts."""
 
 
 def main(arguments: argparse.Namespace) -> None:
@@ -38,17 +39,17 @@ def main(arguments: argparse.Namespace) -> None:
         check_charts(study.charts, skeleton, {name: other.skeleton() for name, other in overlays.items()})
         values = _selected(skeleton, study.report.select, read_pairs(arguments.select or ()))
         chosen = choose_case(study, job, values)
-        warnings = [*chosen.whole.result["warnings"], *chosen.remarks]
+        warnings = [*chosen.whole.result.diagnostics, *chosen.remarks]
         with staging(folder, NAMES) as stage, tempfile.TemporaryDirectory() as scratch:
             charts = []
             if job.cases + sum(other.cases for other in overlays.values()) > MOST_CHARTED:
-                warnings.append(f"the charts are left out, as the study has over {MOST_CHARTED:,} cases")
+                warnings.append(Diagnostic("sheet.too-many-to-chart", limit=MOST_CHARTED))
             else:
                 dataset = job.compute().assign_attrs(study.attrs)
                 others = {name: other.compute() for name, other in overlays.items()}
                 keys = study.charts or default_charts(dataset)
                 charts = write_charts(keys, dataset, others, Path(scratch, "charts"), **appearance)
-            warnings += [f"{c.name}: {line}" for c in charts for line in c.warnings if line not in warnings]
+            warnings += [verbatim(w).within(c.name) for c in charts for w in c.warnings if w not in warnings]
             wording = Wording(arguments.units or "si", arguments.lang or "en")
             picked = [
                 name for name, value in values.items() if value is not None and name in chosen.whole.known

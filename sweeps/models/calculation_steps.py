@@ -1,7 +1,7 @@
 """A model's equations, as the calculation sheet sets them out.
 
 They are written in the grammar of formulas, with `integral(f, top, bottom)` and `derivative(y, order)`, both
-along z. They compute no result: each is held to the kernel's, in the tests and before it is printed.
+along z. They compute no result: each is verified against the kernel, in the tests and before it is printed.
 """
 
 from collections.abc import Callable, Mapping
@@ -14,12 +14,12 @@ CALCULUS = ("integral", "derivative")
 Words = tuple[str, str]
 """English and Japanese."""
 Known = Mapping[str, Any]
-"""Inputs and outputs by name, and the properties of the layer in hand. A word is text."""
+"""Inputs, outputs and the current layer's properties, by name. A choice is given as its word."""
 
 
 @dataclass(frozen=True)
 class Step:
-    """`name = formula`, or a balance of two formulas that settles the output `gives`.
+    """`name = formula`, or an implicit equation that determines the output `gives`.
 
     Of the steps for one name, the first is taken whose `when` holds and whose names are all known.
     """
@@ -28,7 +28,7 @@ class Step:
     when: Callable[[Known], bool] | None = None
     gives: str = ""
     about: Words | None = None
-    """Makes it a statement of the method, shown without numbers, under these words."""
+    """If given, the step only states the method: it is shown under this label, without numbers."""
 
 
 @dataclass(frozen=True)
@@ -41,9 +41,9 @@ class Sum:
     above: str
     """A formula for the sum down to z. In it, `shortened.x` is the output x of a pile that ends at z."""
     steps: tuple[Step, ...] = ()
-    """What gives the rate at a depth."""
+    """The equations for the rate at a depth."""
     over: str = "pi * D_outer"
-    """What multiplies the rate, besides the length; nothing if it is a force per length."""
+    """The width on which the rate acts. Empty if the rate is a force per length."""
     end: str = "L"
     carried: tuple[str, ...] = ()
     """Outputs along z to give at the bottom of each layer."""
@@ -55,9 +55,9 @@ class CalculationSteps:
     steps: tuple[Step | Sum, ...]
     """In the order that a checker takes them. A step sees the values at the tip."""
     terms: tuple[Quantity, ...] = ()
-    """What the steps name, besides inputs, outputs and layers' properties."""
+    """The intermediate quantities: those that are not inputs, outputs or properties of a layer."""
     look_up: Callable[[Known], Mapping[str, float]] | None = None
-    """The terms that come from the method's tables."""
+    """Returns the terms that are read from the method's tables."""
 
 
 def where(**words: str | tuple[str, ...]) -> Callable[[Known], bool]:

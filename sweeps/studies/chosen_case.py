@@ -8,11 +8,13 @@ from typing import Any
 
 from pilecharts.sweeps.analyses.solve import Solve, plan_solve
 from pilecharts.sweeps.analyses.worked.case import Case
+from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.grids.cases import model_and_inputs
+from pilecharts.sweeps.grids.counts import uncounted
 from pilecharts.sweeps.grids.inputs import canonical_inputs
 from pilecharts.sweeps.grids.job import Job
-from pilecharts.sweeps.grids.one_case import one_case
+from pilecharts.sweeps.grids.one_case import evaluate_case
 from pilecharts.sweeps.grids.sweep import Sweep
 from pilecharts.sweeps.models.formulas.composition import Composed
 from pilecharts.sweeps.models.formulas.formula import Formula
@@ -25,12 +27,13 @@ SOLVED_DIGITS = 5
 
 
 @dataclass(frozen=True)
-class Chosen:
+class ChosenCase:
     whole: Case
     search: Solve | None = None
-    """What found one of its inputs."""
+    """The search that found one of its inputs, if the study has [solve]."""
     target: float = math.nan
-    remarks: tuple[str, ...] = ()
+    remarks: tuple[Diagnostic, ...] = ()
+    """The warnings of that search."""
 
     @property
     def steps(self) -> tuple[Member | Formula, ...]:
@@ -38,7 +41,7 @@ class Chosen:
         return model.steps if isinstance(model, Composed) else (Member("", model),)
 
     def case_of(self, member: Member) -> Case:
-        """One model's share of the case, with the values that formulas and other models feed it."""
+        """The case of one model alone, with the inputs that formulas and other models supply to it."""
         whole, model = self.whole, self.whole.grid.model
         if not isinstance(model, Composed):
             return replace(whole, inputs={name: value for name, value in whole.inputs.items() if name != "z"})
@@ -80,7 +83,7 @@ def check_has_cases(job: Job) -> None:
         )
 
 
-def choose_case(study: Study, job: Job, values: Mapping[str, Any]) -> Chosen:
+def choose_case(study: Study, job: Job, values: Mapping[str, Any]) -> ChosenCase:
     """`values` has one for each input that varies in the study. None leaves that input out."""
     assert isinstance(job, Sweep | Solve)
     main, values = study.main, {name: value for name, value in values.items() if name in job.grid.inputs}
@@ -90,12 +93,12 @@ def choose_case(study: Study, job: Job, values: Mapping[str, Any]) -> Chosen:
         name: value for name, value in (canonical_inputs(model, inputs) | values).items() if value is not None
     }
     if isinstance(job, Sweep):
-        return Chosen(Case(model, inputs, study.folder))
+        return ChosenCase(Case(model, inputs, study.folder))
     return _solved(Case(model, inputs, study.folder), job, job.grid.constants.get("target", target))
 
 
-def _solved(case: Case, job: Solve, target: Any) -> Chosen:
-    """The solution is rounded, so that a checker has the very number that was used; and to the side that passes."""
+def _solved(case: Case, job: Solve, target: Any) -> ChosenCase:
+    """The case at the solution. It is rounded towards passing, so that the printed number is the one used."""
     name = job.unknown.name
     keys = {
         "for": name,
@@ -104,18 +107,16 @@ def _solved(case: Case, job: Solve, target: Any) -> Chosen:
         "between": [job.low, job.high],
         "pick": job.pick,
     }
-    found = one_case(plan_solve(case.model, case.inputs, None, keys, case.folder))
-    if math.isnan(root := found["outputs"][name]):
-        raise InputError(
-            f"[solve]: {found['warnings'][0].removesuffix(' (NaN)')}, so there is no case to report"
-        )
-    remarks = tuple(line for line in found["warnings"] if "several solutions" in line)
+    found = evaluate_case(plan_solve(case.model, case.inputs, None, keys, case.folder))
+    if math.isnan(root := found.outputs[name]):
+        raise InputError(f"[solve]: {uncounted(found.diagnostics[0])}, so there is no case to report")
+    remarks = tuple(entry for entry in found.diagnostics if "several solutions" in entry.text())
     # A root on a layer's boundary is itself a round number, which may fail; so its neighbours are tried too.
     digits = Context(SOLVED_DIGITS)
     nearest = digits.plus(Decimal(root))
     rounded = map(float, (nearest, digits.next_plus(nearest), digits.next_minus(nearest)))
     tried = [
-        Chosen(replace(case, inputs={**case.inputs, name: value}), job, target, remarks)
+        ChosenCase(replace(case, inputs={**case.inputs, name: value}), job, target, remarks)
         for value in (min(max(value, job.low), job.high) for value in rounded)
     ]
     return min(tried, key=lambda chosen: (len(chosen.unmet), not chosen.whole.known[job.output] >= target))

@@ -1,4 +1,4 @@
-"""What a sheet is made of. report.html and report.typ each lay out these same parts, as data.
+"""The blocks of a calculation sheet, as data. report.html and report.typ lay out the same blocks.
 
 Neither reads a string as markup, so users' text stays text.
 """
@@ -9,12 +9,12 @@ from pathlib import Path
 from typing import Any
 
 Math = tuple[Any, ...]
-"""A kind, then its parts. typesetting.py lists the kinds."""
+"""A node of typeset mathematics: its kind, then its children. typesetting.py lists the kinds."""
 Text = Sequence[str | Math]
 
 
 @dataclass(frozen=True)
-class Heading:
+class SectionHeading:
     text: str
     level: int = 1
     kind: str = "heading"
@@ -24,7 +24,7 @@ class Heading:
 class Paragraph:
     text: Text
     lead: str = ""
-    """Set in bold, before the text."""
+    """Expression in bold, before the text."""
     quiet: bool = False
     kind: str = "paragraph"
 
@@ -36,7 +36,7 @@ class Items:
 
 
 @dataclass(frozen=True)
-class Table:
+class ValueTable:
     head: Sequence[Text]
     rows: Sequence[Sequence[Text]]
     align: str
@@ -56,14 +56,14 @@ class Equation:
 
 
 @dataclass(frozen=True)
-class Picture:
+class Illustration:
     name: str
-    """Of its .svg and .pdf, in the sheet's folder of pictures."""
+    """The stem of its .svg and .pdf files, in the sheet's folder of pictures."""
     text: str
     kind: str = "picture"
 
 
-Block = Heading | Paragraph | Items | Table | Equation | Picture
+Block = SectionHeading | Paragraph | Items | ValueTable | Equation | Illustration
 
 
 @dataclass(frozen=True)

@@ -14,21 +14,22 @@ from pilecharts.sweeps.models.formulas.formula import Formula
 
 
 def outcome(value: float, notation: Notation) -> str:
-    if math.isnan(value):
-        return notation.say("NO RESULT", "判定不能")
-    return notation.say("PASSED", "OK") if value else notation.say("FAILED", "NG")
+    return notation.say("undecided" if math.isnan(value) else "passed" if value else "failed")
 
 
 def formula_block(formula: Formula, notation: Notation, is_check: bool) -> Equation:
+    """The formula in symbols and in numbers, with its value or, for a check, its verdict."""
     name, right = formula.name, _renamed(formula.tree, formula.names)
     entry = formula.quantity
     label = capitalised(notation.meaning(name)) if entry.meaning else name
     system = notation.system_for(tree.Name(name), right)
     # A formula that is given a unit has numbers that are right as they stand in SI.
     numbers = system or ("si" if "unit" in formula.keys else notation.wording.units)
-    cited = "; ".join(
-        filter(None, [name * (label != name), notation.units_remark(numbers) * ("unit" in formula.keys)])
-    )
+    remarks = [
+        name if label != name else "",
+        notation.units_remark(numbers) if "unit" in formula.keys else "",
+    ]
+    cited = "; ".join(filter(None, remarks))
     if not entry.yes_no:
         return Equation(label, notation.worked(name, right, numbers, numbers), cited)
     value = notation.known[name]

@@ -1,6 +1,7 @@
 """The sheet's inputs and ground, each value marked as given, measured or assumed."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,28 +13,22 @@ from pilecharts.charts.drawing.soil import SOIL_LOOKS
 from pilecharts.charts.drawing.style import LABEL_SIZE, save_figure, styled
 from pilecharts.charts.drawing.words import text
 from pilecharts.charts.drawing.words.wording import Wording
-from pilecharts.charts.pages.report.document import Block, Items, Paragraph, Picture, Table, Text
+from pilecharts.charts.pages.report.document import Block, Illustration, Items, Paragraph, Text, ValueTable
 from pilecharts.charts.pages.report.notation import Notation
 from pilecharts.sweeps.basics.quantities import Quantity
 from pilecharts.sweeps.basics.units import pretty
-from pilecharts.sweeps.studies.chosen_case import SOLVED_DIGITS, Chosen
+from pilecharts.sweeps.studies.chosen_case import SOLVED_DIGITS, ChosenCase
 
 _DEPTH = Quantity("z", "m", "depth", japanese="深さ")
 _MOST_COLUMNS = 7
 _COLUMN_HEIGHT = 175.0
-_WATER = {
-    "given": ("given, in the profile", "指定（地盤データ）"),
-    "measured": ("measured", "実測"),
-    "assumed": ("assumed", "仮定"),
-    "dry": ("none is known, so the ground is assumed dry", "不明のため地下水なしと仮定"),
-}
-_MARKS = {"g": "ᵍ", "m": "ᵐ", "a": "ᵃ"}
+_MARKS = {"given": "ᵍ", "measured": "ᵐ", "assumed": "ᵃ"}
 Hole = dict[str, Any]
 
 
-def input_table(chosen: Chosen, notation: Notation) -> Table:
+def input_table(chosen: ChosenCase, notation: Notation) -> ValueTable:
     say, rows = notation.say, []
-    for name, value in chosen.whole.result["inputs"].items():
+    for name, value in chosen.whole.result.inputs.items():
         unit, working = notation.shown_unit(name), notation.working_unit(name)
         rows.append(
             [
@@ -41,51 +36,34 @@ def input_table(chosen: Chosen, notation: Notation) -> Table:
                 [name],
                 [] if isinstance(value, str) else [notation.symbol(name).math],
                 [notation.cell(name, value, unit)],
-                [pretty(unit), f" ({notation.amount(name, working)})" * (pretty(unit) != pretty(working))],
-                [_origin(chosen, name, notation)],
+                [
+                    pretty(unit),
+                    "" if pretty(unit) == pretty(working) else f" ({notation.amount(name, working)})",
+                ],
+                [say(_origin(chosen, name))],
             ]
         )
-    heads = [
-        ("input", "入力"),
-        ("key", "キー"),
-        ("symbol", "記号"),
-        ("value", "値"),
-        ("unit", "単位"),
-        ("origin", "区分"),
-    ]
-    return Table([[say(*head)] for head in heads], rows, "wllrll")
+    heads = ("input", "key", "symbol", "value", "unit", "origin")
+    return ValueTable([[say(head)] for head in heads], rows, "wllrll")
 
 
-def _origin(chosen: Chosen, name: str, notation: Notation) -> str:
-    say, grid = notation.say, chosen.whole.grid
+def _origin(chosen: ChosenCase, name: str) -> str:
+    """The phrase that says where an input's value came from."""
     if chosen.search and name == chosen.search.unknown.name:
-        return say("solved for", "逆算値")
-    if name in grid.given:
-        return say("given", "指定")
+        return "solved-for"
+    if name in chosen.whole.grid.given:
+        return "given"
     waters = [hole["water"]["origin"] for hole in chosen.whole.holes if "water" in hole]
-    if name.endswith("water_table") and waters:
-        return say(*_WATER[waters[0]])
-    return say("assumed: the default", "仮定（既定値）")
+    return f"water-{waters[0]}" if name.endswith("water_table") and waters else "default"
 
 
-def search_remark(chosen: Chosen, notation: Notation) -> Iterator[Block]:
+def search_remark(chosen: ChosenCase, notation: Notation) -> Iterator[Block]:
+    """What [solve] found, if the study has it."""
     if search := chosen.search:
-        aim = Notation(notation.wording, notation.quantities, {search.output: chosen.target})
-        pick = notation.say(search.pick, "最小の" if search.pick == "smallest" else "最大の")
-        sign, target = notation.symbol(search.unknown.name).math, aim.setting(search.output)
-        english: Text = [
-            sign,
-            f" is the {pick} value that gives ",
-            *target,
-            f", rounded to {SOLVED_DIGITS} figures.",
-        ]
-        japanese: Text = [
-            sign,
-            " は ",
-            *target,
-            f" となる{pick}値を有効数字 {SOLVED_DIGITS} 桁に丸めたもの。",
-        ]
-        yield Paragraph(japanese if notation.wording.lang == "ja" else english)
+        target = replace(notation, known={search.output: chosen.target}).setting(search.output)
+        symbol, pick = [notation.symbol(search.unknown.name).math], [notation.say(search.pick)]
+        digits = [str(SOLVED_DIGITS)]
+        yield Paragraph(notation.sentence("solution", symbol=symbol, pick=pick, target=target, digits=digits))
 
 
 def ground_blocks(hole: Hole, notation: Notation, tip: float, picture: Path) -> Iterator[Block]:
@@ -94,28 +72,31 @@ def ground_blocks(hole: Hole, notation: Notation, tip: float, picture: Path) -> 
     names = list(dict.fromkeys(name for layer in layers for name in layer["properties"]))
     for start in range(0, len(names) or 1, _MOST_COLUMNS):
         yield _layer_table(layers, names[start : start + _MOST_COLUMNS], notation)
-    key = say("ᵍ given, ᵐ measured, ᵃ assumed;", "ᵍ 指定、ᵐ 実測、ᵃ 仮定。")
-    yield Paragraph([key, " ", *notation.settings(names)] if names else [key], quiet=True)
+    yield Paragraph([say("marks"), *(notation.settings(names) if names else ())], quiet=True)
     if water := hole.get("water"):
-        source = f" ({water['source']})" * bool(water["source"])
-        yield Paragraph([say(*_WATER[water["origin"]]) + source], say("Water table:", "地下水位："))
+        source = f" ({water['source']})" if water["source"] else ""
+        yield Paragraph([say(f"water-{water['origin']}"), source], say("water-table"))
     if reasons := _reasons(layers, notation):
         yield Items(reasons)
     _draw_column(hole, tip, notation.wording, picture)
-    yield Picture(picture.name, say("The soil column", "柱状図"))
+    yield Illustration(picture.name, say("soil-column"))
 
 
 def _mark(layer: Hole, name: str) -> str:
-    return "a" if name in layer["assumed"] else "m" if name in layer.get("measured", ()) else "g"
+    return (
+        "assumed"
+        if name in layer["assumed"]
+        else "measured"
+        if name in layer.get("measured", ())
+        else "given"
+    )
 
 
-def _layer_table(layers: Sequence[Hole], names: Sequence[str], notation: Notation) -> Table:
+def _layer_table(layers: Sequence[Hole], names: Sequence[str], notation: Notation) -> ValueTable:
     say, length = notation.say, notation.shown_unit("z")
-    ends = [
-        notation.heading("z", length, ("word", say(*end))) for end in (("top", "上端"), ("bottom", "下端"))
-    ]
+    ends = [notation.heading("z", length, ("word", say(end))) for end in ("top", "bottom")]
     heads = [
-        [say("layer", "層")],
+        [say("layer")],
         *ends,
         *(notation.heading(name, notation.shown_unit(name)) for name in names),
     ]
@@ -133,22 +114,24 @@ def _layer_table(layers: Sequence[Hole], names: Sequence[str], notation: Notatio
         ]
         depths = [notation.cell("z", layer[end], length) for end in ("top", "bottom")]
         rows.append([[cell] for cell in (f"{number} {soil}{described}", *depths, *cells)])
-    return Table(heads, rows, "w" + "r" * (len(heads) - 1))
+    return ValueTable(heads, rows, "w" + "r" * (len(heads) - 1))
 
 
 def _reasons(layers: Sequence[Hole], notation: Notation) -> list[Text]:
     """Where each assumed or measured value came from."""
     found: dict[tuple[str, str, str], list[str]] = {}
     for number, layer in enumerate(layers, 1):
-        for mark, sources in (("a", layer["assumed"]), ("m", layer.get("measured", {}))):
+        for mark, sources in (("assumed", layer["assumed"]), ("measured", layer.get("measured", {}))):
             for name in filter(layer["properties"].__contains__, sources):
                 found.setdefault((mark, name, sources[name]), []).append(str(number))
-    words = {"a": notation.say("assumed", "仮定"), "m": notation.say("measured", "実測")}
     return [
-        [
-            notation.symbol(name).math,
-            f", {notation.say('layer', '層')} {', '.join(numbers)}, {words[mark]}: {why}",
-        ]
+        notation.sentence(
+            "layer-source",
+            symbol=[notation.symbol(name).math],
+            layers=[", ".join(numbers)],
+            origin=[notation.say(mark)],
+            reason=[why],
+        )
         for (mark, name, why), numbers in sorted(found.items(), key=lambda entry: entry[0][:2])
     ]
 
@@ -164,17 +147,8 @@ def _draw_column(hole: Hole, tip: float, wording: Wording, path: Path) -> None:
         text.write(ax.yaxis.label, wording.axis(_DEPTH.attrs))
         for number, layer in enumerate(layers, 1):
             top, bottom = layer["top"] * scale, min(layer["bottom"], deepest) * scale
-            ax.add_patch(
-                Rectangle(
-                    (0, top),
-                    0.3,
-                    bottom - top,
-                    fill=False,
-                    hatch=SOIL_LOOKS[layer["soil"]][0],
-                    lw=0,
-                    ec="0.4",
-                )
-            )
+            hatch = SOIL_LOOKS[layer["soil"]][0]
+            ax.add_patch(Rectangle((0, top), 0.3, bottom - top, fill=False, hatch=hatch, lw=0, ec="0.4"))
             ax.axhline(bottom, color="black", lw=0.5)
             if (bottom - top) / (deepest * scale) * _COLUMN_HEIGHT > 1.15 * LABEL_SIZE:
                 label = ax.text(0.55, (top + bottom) / 2, "", va="center_baseline")

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from pilecharts.charts.pages.report.document import Block, Math, Paragraph, Table, Text
+from pilecharts.charts.pages.report.document import Block, Math, Paragraph, Text, ValueTable
 from pilecharts.charts.pages.report.notation import EQUALS, Notation
 from pilecharts.charts.pages.report.typesetting import row
 from pilecharts.sweeps.analyses.worked.case import Case
@@ -15,22 +15,23 @@ from pilecharts.sweeps.basics.quantities import Quantity
 
 _FORCE = Quantity("force", "kN", symbol="ΔR")
 _SPAN = Quantity("span", "m", symbol="Δz")
-_BESIDE_THE_SUM, _APART = 7, 9
-"""Columns of working that fit on the page beside the sum, and in a table of their own."""
+_COLUMNS_BESIDE_SUM, _COLUMNS_ALONE = 7, 9
+"""How many columns of intermediate values fit beside the sum, and in a table of their own."""
 _Column = tuple[Text, list[str]]
 
 
 def sum_table(
     summed: WorkedSum, case: Case, notation: Notation, letters: Mapping[str, str]
 ) -> Iterator[Block]:
-    parts, declared, say = summed.parts, summed.declared, notation.say
+    """A row for each segment, and the total. `letters` has the label of each equation, by its text."""
+    segments, declared, say = summed.segments, summed.declared, notation.say
     notation = Notation(
         notation.wording, {**notation.quantities, "force": _FORCE, "span": _SPAN}, notation.known
     )
 
     def column(name: str, values: Sequence[Any], sign: Math | None = None) -> _Column:
         unit = notation.working_unit(name)
-        # Beside the column's largest, anything under a millionth is noise.
+        # Under a millionth of the column's largest value is rounding error.
         least = 1e-6 * max((abs(value) for value in values if isinstance(value, float)), default=0)
         values = [0.0 if isinstance(value, float) and abs(value) < least else value for value in values]
         cells = ["" if value is None else notation.cell(name, value, unit) for value in values]
@@ -39,48 +40,56 @@ def sum_table(
     def subscripted(name: str, word: str) -> Math:
         return row(notation.symbol(name).math, ("word", f"\u00a0{word}"))
 
-    layers = [f"{p.layer} {notation.wording.word(p.middle['soil'])}".removesuffix(" unknown") for p in parts]
-    words: list[_Column] = [([say("layer", "層")], layers)]
-    if summed.followed and len(letters) > 1:
-        words.append(([say("by", "式")], [",".join(letters[line.text] for line in p.lines) for p in parts]))
+    layers = [
+        f"{p.layer} {notation.wording.word(p.middle['soil'])}".removesuffix(" unknown") for p in segments
+    ]
+    words: list[_Column] = [([say("layer")], layers)]
+    if summed.is_reproduced and len(letters) > 1:
+        words.append(
+            ([say("by-equations")], [",".join(letters[line.text] for line in p.lines) for p in segments])
+        )
     columns = [
-        column("span", [part.top for part in parts], ("word", say("top", "上端"))),
-        column("span", [part.bottom for part in parts], ("word", say("bottom", "下端"))),
+        column("span", [segment.top for segment in segments], ("word", say("top"))),
+        column("span", [segment.bottom for segment in segments], ("word", say("bottom"))),
     ]
     working = []
-    for name in _varying(summed, case) if summed.followed else ():
-        used = [any(name in line.names for line in part.lines) for part in parts]
+    for name in _varying(summed, case) if summed.is_reproduced else ():
+        used = [any(name in line.names for line in segment.lines) for segment in segments]
         working.append(
-            column(name, [p.middle[name] if yes else None for p, yes in zip(parts, used, strict=True)])
+            column(name, [p.middle[name] if yes else None for p, yes in zip(segments, used, strict=True)])
         )
-    if len(working) <= _BESIDE_THE_SUM:
+    if len(working) <= _COLUMNS_BESIDE_SUM:
         columns += working
     else:
-        for start in range(0, len(working), _APART):
-            some = working[start : start + _APART]
+        for start in range(0, len(working), _COLUMNS_ALONE):
+            some = working[start : start + _COLUMNS_ALONE]
             rows = [
                 cells for cells in _rows([words[0], *columns, *some]) if any(cell for (cell,) in cells[3:])
             ]
-            yield Table([head for head, _ in (words[0], *columns, *some)], rows, "l" + "r" * (2 + len(some)))
-    rates = [part.middle[declared.rate] for part in parts]
-    level = all(math.isclose(rate, part.mean, rel_tol=1e-5) for rate, part in zip(rates, parts, strict=True))
-    mean = notation.symbol(declared.rate).math if level else subscripted(declared.rate, say("mean", "平均"))
-    if summed.followed and not level:
+            yield ValueTable(
+                [head for head, _ in (words[0], *columns, *some)], rows, "l" + "r" * (2 + len(some))
+            )
+    rates = [segment.middle[declared.rate] for segment in segments]
+    is_uniform = all(
+        math.isclose(rate, segment.mean, rel_tol=1e-5) for rate, segment in zip(rates, segments, strict=True)
+    )
+    mean = notation.symbol(declared.rate).math if is_uniform else subscripted(declared.rate, say("mean"))
+    if summed.is_reproduced and not is_uniform:
         columns.append(column(declared.rate, rates))
-    forces = [part.force for part in parts]
-    columns += [column(declared.rate, [part.mean for part in parts], mean), column("force", forces)]
+    forces = [segment.force for segment in segments]
+    columns += [column(declared.rate, [segment.mean for segment in segments], mean), column("force", forces)]
     total: list[Text] = [
-        [say("total", "合計")],
+        [say("total")],
         *[[]] * (len(words + columns) - 2),
         column("force", [sum(forces)])[1],
     ]
     columns.append(column("force", list(itertools.accumulate(forces)), ("word", "ΣΔR")))
     for name in declared.carried:
         columns.append(
-            column(name, [p.at_bottom[name] for p in parts], subscripted(name, say("below", "下端")))
+            column(name, [p.at_bottom[name] for p in segments], subscripted(name, say("at-bottom")))
         )
     heads, rows = [head for head, _ in words + columns], _rows(words + columns)
-    yield Table(
+    yield ValueTable(
         heads, rows, "l" * len(words) + "r" * len(columns), [*total, *[[]] * (len(heads) - len(total))]
     )
 
@@ -88,16 +97,10 @@ def sum_table(
     rule = row(
         notation.symbol("force").math, EQUALS, *width, mean, ("sign", "×"), notation.symbol("span").math
     )
-    if not summed.followed:
-        remark = say(
-            "The mean is taken over every reading in the row's length.", "平均は区間内の全測点による。"
-        )
-    else:
-        remark = say("Values are at mid-depth.", "値は区間の中央深さのもの。")
-        remark += say(" The mean is the exact one over the row's length.", "平均は区間の厳密な平均。") * (
-            not level
-        )
-    yield Paragraph([rule, say(". ", "。"), remark], quiet=True)
+    phrase = "sum-at-mid-depth" if is_uniform else "sum-of-exact-means"
+    yield Paragraph(
+        notation.sentence(phrase if summed.is_reproduced else "sum-of-readings", rule=[rule]), quiet=True
+    )
 
 
 def _rows(columns: Sequence[_Column]) -> list[list[list[str]]]:
@@ -105,7 +108,12 @@ def _rows(columns: Sequence[_Column]) -> list[list[list[str]]]:
 
 
 def _varying(summed: WorkedSum, case: Case) -> list[str]:
-    """What the equations name that belongs to a layer or a depth, each after what gives it."""
+    """The quantities in the equations that vary with depth, in the order in which they are computed."""
     names = [name for line in summed.lines for name in (*line.names[1:], line.gives)]
-    local = {name for part in summed.parts for name in names if part.middle.get(name) != case.known.get(name)}
+    local = {
+        name
+        for segment in summed.segments
+        for name in names
+        if segment.middle.get(name) != case.known.get(name)
+    }
     return [name for name in dict.fromkeys(names) if name in local and name != summed.declared.rate]

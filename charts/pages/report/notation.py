@@ -2,6 +2,7 @@
 
 import math
 import re
+import string
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -9,8 +10,17 @@ from typing import Any
 
 from pilecharts.charts.drawing.words.wording import Wording, number
 from pilecharts.charts.pages.report.document import Math, Text
-from pilecharts.charts.pages.report.typesetting import DIGITS, Set, Typesetter, numeral, pieces, row, symbol
+from pilecharts.charts.pages.report.typesetting import (
+    DIGITS,
+    Expression,
+    Typesetter,
+    numeral,
+    pieces,
+    row,
+    symbol,
+)
 from pilecharts.sweeps.analyses.worked.steps import Quantities, agrees, in_radians
+from pilecharts.sweeps.basics.diagnostics import Message, templates
 from pilecharts.sweeps.basics.units import display_unit, factor, pretty
 from pilecharts.sweeps.models.formulas.dimensions import dimension_of
 from pilecharts.sweeps.models.formulas.tree import Node
@@ -20,7 +30,7 @@ _PIECES_A_LINE = 4
 
 
 def consistent_unit(unit: str, system: str) -> str:
-    """The unit that is made of the system's force and length alone, so that numbers go straight into a formula."""
+    """The equivalent unit made of the system's force and length alone, so that formulas need no factors."""
     plain = dimension_of(unit).unit
     return re.sub("kPa|kN|m", lambda match: display_unit(match[0], system), plain)
 
@@ -33,24 +43,32 @@ def _scale(unit: str, system: str) -> float:
 
 @dataclass(frozen=True)
 class Notation:
+    """Writes the quantities of one case. `known` has their values, in m, kN, kPa and degrees."""
+
     wording: Wording
     quantities: Quantities
     known: Mapping[str, Any]
     owners: Mapping[str, str] = field(default_factory=dict)
     """The subscripts that tell one model's symbols from another's."""
 
-    def say(self, english: str, japanese: str) -> str:
-        return self.wording.say(english, japanese)
+    def say(self, phrase: str, **values: Any) -> str:
+        """A phrase of messages/sheet.toml, in the sheet's language."""
+        return Message(f"sheet.{phrase}", **values).text(self.wording.lang)
+
+    def sentence(self, phrase: str, **values: Text) -> list[str | Math]:
+        """The same, for a phrase whose values hold mathematics."""
+        parsed = string.Formatter().parse(templates("sheet")[phrase][self.wording.lang])
+        return [part for words, name, _, _ in parsed for part in (words, *values.get(name or "", ())) if part]
 
     def meaning(self, name: str) -> str:
         entry = self.quantities[name]
-        return self.say(entry.meaning or name, entry.japanese)
+        return self.wording.say(entry.meaning or name, entry.japanese)
 
-    def symbol(self, name: str) -> Set:
+    def symbol(self, name: str) -> Expression:
         return symbol(self.quantities[name].symbol or name, self.owners.get(name, ""))
 
-    def telling_apart(self, names: Iterable[str]) -> "Notation":
-        """Where two of these share a symbol, each goes by its name."""
+    def with_distinct_symbols(self, names: Iterable[str]) -> "Notation":
+        """A copy in which any of these quantities that share a symbol are written by name."""
         names = list(dict.fromkeys(names))
         counts = Counter(self.symbol(name) for name in names)
         clashing = [name for name in names if counts[self.symbol(name)] > 1]
@@ -70,7 +88,7 @@ class Notation:
         if isinstance(value, str):
             return self.wording.word(value)
         if getattr(entry, "yes_no", False) and not math.isnan(value):
-            return self.say("yes", "はい") if value else self.say("no", "いいえ")
+            return self.say("yes" if value else "no")
         scale = (
             _scale(entry.unit, self.wording.units)
             if unit == self.working_unit(name)
@@ -81,33 +99,35 @@ class Notation:
     def amount(self, name: str, unit: str | None = None) -> str:
         unit = unit or self.shown_unit(name)
         text, shown = self.cell(name, self.known[name], unit), pretty(unit)
-        return text + "\u00a0" * (shown not in ("", "°")) + shown
+        return text + shown if shown in ("", "°") else f"{text}\u00a0{shown}"
 
     def heading(self, name: str, unit: str, sign: Math | None = None) -> Text:
-        return [sign or self.symbol(name).math, f"\n({pretty(unit)})" * (unit != "1")]
+        return [sign or self.symbol(name).math, "" if unit == "1" else f"\n({pretty(unit)})"]
 
-    def setting(self, name: str, as_put_in: bool = False) -> list[str | Math]:
-        """embedment L = 20 m"""
+    def setting(self, name: str, in_working_unit: bool = False) -> list[str | Math]:
+        """A quantity with its symbol and value, such as "embedment L = 20 m"."""
         if name not in self.known:
             return [f"{self.meaning(name)} ", self.symbol(name).math]
         if isinstance(self.known[name], str | bool):
             return [f"{self.meaning(name)}: {self.amount(name)}"]
-        amount = self.amount(name, self.working_unit(name) if as_put_in else None)
+        amount = self.amount(name, self.working_unit(name) if in_working_unit else None)
         return [f"{self.meaning(name)} ", self.symbol(name).math, f"\u00a0=\u00a0{amount}"]
 
-    def settings(self, names: Iterable[str], as_put_in: bool = False) -> list[str | Math]:
-        parts = [part for name in names for part in (self.say("; ", "、"), *self.setting(name, as_put_in))]
-        return [*parts[1:], self.say(".", "。")]
+    def settings(self, names: Iterable[str], in_working_unit: bool = False) -> list[str | Math]:
+        parts = [
+            part for name in names for part in (self.say("separator"), *self.setting(name, in_working_unit))
+        ]
+        return [*parts[1:], self.say("full-stop")]
 
     def numbers(self, system: str) -> dict[str, float]:
-        """What a calculator is given, in a system's consistent units."""
+        """The numeric values in a system's consistent units, with angles in radians."""
         plain = in_radians(self.known, self.quantities)
         return {
             k: v * _scale(self.quantities[k].unit, system) for k, v in plain.items() if k in self.quantities
         }
 
     def system_for(self, left: Node, right: Node) -> str | None:
-        """The sheet's units; or SI, for an empirical equation. None if it holds in neither."""
+        """The system of units in which an equation holds: the sheet's, or else SI, or else None."""
         systems = dict.fromkeys((self.wording.units, "si"))
         return next((system for system in systems if agrees(left, right, self.numbers(system))), None)
 
@@ -115,22 +135,22 @@ class Notation:
         return Typesetter(self.symbol, self.wording.lang)(node)
 
     def numeric(self, node: Node, system: str) -> Math:
-        def leaf(name: str) -> Set:
+        def leaf(name: str) -> Expression:
             entry, value = self.quantities[name], self.known[name]
             if getattr(entry, "yes_no", False):
-                return Set(("word", self.cell(name, value, "1")))
+                return Expression(("word", self.cell(name, value, "1")))
             return numeral(value * _scale(entry.unit, system), "°" * (entry.unit == "degree"))
 
         return Typesetter(leaf, self.wording.lang, numbers=True)(node)
 
     def answers(self, name: str, system: str | None) -> list[Math]:
-        """= the value as the numbers give it, and = it again in the unit for reading, if that is another."""
+        """The result in the units of the equation, and again in its display unit if that differs."""
         first = self.working_unit(name, system) if system else Wording().unit(self.quantities[name].attrs)
         amounts = dict.fromkeys(self.amount(name, unit) for unit in (first, self.shown_unit(name)))
         return [row(EQUALS, ("word", amount)) for amount in amounts]
 
     def worked(self, name: str, right: Node, system: str | None, numbers: str | None) -> list[list[Math]]:
-        """name = formula = numbers = answer, on one line if it is short. `numbers` is the system to put in."""
+        """name = formula = numbers = answer, on one line if it is short. `numbers` is their system of units."""
         symbolic = pieces(row(self.symbol(name).math, EQUALS, self.symbolic(right)))
         numeric = pieces(row(EQUALS, self.numeric(right, numbers))) if numbers and right.children else []
         rest = [*numeric, *self.answers(name, system)]
@@ -138,4 +158,4 @@ class Notation:
 
     def units_remark(self, system: str | None) -> str:
         is_own = system == self.wording.units or self.wording.units == "si"
-        return "" if is_own else self.say("empirical: numbers in m, kN and kPa", "経験式：m、kN、kPa で代入")
+        return "" if is_own else self.say("empirical")

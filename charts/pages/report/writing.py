@@ -9,14 +9,14 @@ import matplotlib
 import typst
 
 from pilecharts.charts.drawing.words.lettering import japanese_font
-from pilecharts.charts.pages.report.document import Document, Picture
+from pilecharts.charts.pages.report.document import Document, Illustration
 from pilecharts.charts.pages.templates import write_page
 
 NAMES = ("report.html", "report.pdf")
 
 
 def write_document(document: Document, folder: Path) -> None:
-    names = [block.name for block in document.blocks if isinstance(block, Picture)]
+    names = [block.name for block in document.blocks if isinstance(block, Illustration)]
     drawn = {
         name: base64.b64encode((document.pictures / f"{name}.svg").read_bytes()).decode() for name in names
     }

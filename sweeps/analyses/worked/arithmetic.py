@@ -1,4 +1,4 @@
-"""What a checker's calculator makes of a formula."""
+"""Evaluate a formula in plain Python, independently of the compiled kernels."""
 
 import itertools
 import math
@@ -17,7 +17,7 @@ _FUNCTIONS: dict[str, Callable[..., float]] = {"abs": abs, "min": min, "max": ma
 
 
 def calculate(node: tree.Node, values: Mapping[str, float]) -> float:
-    """NaN where the formula has no value. Angles are in radians."""
+    """The formula's value for these `values`, with angles in radians. NaN where it is undefined."""
     try:
         return float(_value(node, values))
     except (ArithmeticError, ValueError):

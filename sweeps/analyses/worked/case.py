@@ -1,4 +1,4 @@
-"""One case of one model: its values from the kernel, and the working that leads to them."""
+"""One case of one model: its inputs, its ground, and the kernel's results at any depth."""
 
 import itertools
 import math
@@ -13,7 +13,7 @@ import numpy as np
 from pilecharts.sweeps.basics.quantities import Quantity
 from pilecharts.sweeps.grids.grid import Grid
 from pilecharts.sweeps.grids.inputs import make_grid
-from pilecharts.sweeps.grids.one_case import one_case
+from pilecharts.sweeps.grids.one_case import CaseResult, evaluate_case
 from pilecharts.sweeps.grids.sweep import Sweep
 from pilecharts.sweeps.ground.properties import PROPERTIES
 from pilecharts.sweeps.models.declaration import Model
@@ -39,8 +39,8 @@ class Case:
         return make_grid(self.model, self.inputs, None, self.folder)
 
     @cached_property
-    def result(self) -> dict[str, Any]:
-        return one_case(Sweep(self.grid))
+    def result(self) -> CaseResult:
+        return evaluate_case(Sweep(self.grid))
 
     @cached_property
     def holes(self) -> list[dict[str, Any]]:
@@ -74,10 +74,10 @@ class Case:
             for entry in self.model.inputs
             if entry.absent is not None and math.isfinite(entry.absent) and entry.name != "z"
         }
-        return left_out | self.result["inputs"] | self._worded(self.result["outputs"])
+        return left_out | self.result.inputs | self._worded(self.result.outputs)
 
     def _worded(self, outputs: dict[str, Any]) -> dict[str, Any]:
-        """With words in place of codes."""
+        """The outputs, with each coded one replaced by its word."""
         coded = [
             entry for entry in self.model.outputs if entry.words and outputs.get(entry.name, math.nan) >= 0
         ]
@@ -99,7 +99,7 @@ class Case:
         return {name.removeprefix(prefix): v for name, v in self.known.items() if name.startswith(prefix)}
 
     def number_of_layer(self, depth: float) -> int:
-        """From 1. A depth on a boundary belongs to the layer above."""
+        """The layer at a depth in m, counted from 1. A depth on a boundary belongs to the layer above."""
         return max(sum(layer["top"] < depth for layer in self.layers), 1)
 
     def along(self, name: str, values: Sequence[float]) -> list[dict[str, Any]]:
@@ -111,7 +111,7 @@ class Case:
         ]
 
     def at_depths(self, depths: Sequence[float]) -> list[dict[str, Any]]:
-        """All that is known at each depth: the case, the layer there, and the outputs along z."""
+        """For each depth in m: the case's values, the properties of the layer there, and the outputs along z."""
         takes_depth = any(entry.name == "z" for entry in self.model.inputs)
         outputs = self.along("z", depths) if takes_depth else [{} for _ in depths]
         found = []
@@ -127,12 +127,12 @@ class Case:
         return working.look_up(known) if working and working.look_up else {}
 
     def _overburden(self, depth: float) -> dict[str, float]:
-        """Nothing, if the method reads no unit weight."""
+        """The weight of the soil above a depth, in kPa. Empty if the method reads no unit weight."""
         known, total = self.known, 0.0
         for layer in self.layers[: self.number_of_layer(depth)]:
             if (gamma := layer["properties"].get("gamma", known.get("gamma"))) is None:
                 return {}
             total += gamma * (min(layer["bottom"], depth) - layer["top"])
         wet = max(depth - max(known.get("water_table", math.inf), 0.0), 0.0)
-        buoyancy = known.get("gamma_w", 0.0) * (known.get("stress") != "total")
+        buoyancy = 0.0 if known.get("stress") == "total" else known.get("gamma_w", 0.0)
         return {"overburden": total - buoyancy * wet}

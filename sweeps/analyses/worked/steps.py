@@ -1,4 +1,4 @@
-"""Choosing the steps that apply to a case, and holding each to the kernel's result."""
+"""Select the equations that apply to a case, and verify each against the kernel's result."""
 
 import math
 from collections.abc import Collection, Mapping, Sequence
@@ -13,18 +13,21 @@ from pilecharts.sweeps.models.formulas.parser import parse_formula
 from pilecharts.sweeps.models.formulas.tree import Binary, Call, Name, Node, names_in, walk
 
 AGREEMENT = 1e-6
+"""The relative tolerance between a printed equation and the kernel."""
 Quantities = Mapping[str, Quantity]
 
 
 @dataclass(frozen=True)
-class Line:
+class WorkedStep:
+    """A declared step that applies to the case, parsed into its two sides."""
+
     text: str
     left: Node
     right: Node
     gives: str = ""
     about: Words | None = None
     holds: bool | None = None
-    """Whether arithmetic on it agrees with the kernel; None where there is none to do."""
+    """Whether its arithmetic agrees with the kernel. None for a statement or an integral."""
 
     @property
     def names(self) -> list[str]:
@@ -37,7 +40,7 @@ def parsed(text: str) -> Node:
 
 
 def in_radians(known: Known, quantities: Quantities) -> dict[str, float]:
-    """The numbers among what is known, as a calculator takes them."""
+    """The numeric values in `known`, with angles converted from degrees to radians."""
     return {
         name: math.radians(value)
         if name in quantities and quantities[name].unit == "degree"
@@ -48,7 +51,7 @@ def in_radians(known: Known, quantities: Quantities) -> dict[str, float]:
 
 
 def agrees(left: Node, right: Node, numbers: Mapping[str, float]) -> bool:
-    """Whether two sides are equal, to within the rounding of what is added up in them."""
+    """Whether two sides are equal, relative to the largest term in either."""
     size = max(abs(calculate(term, numbers)) for side in (left, right) for term in _terms(side))
     return abs(calculate(left, numbers) - calculate(right, numbers)) <= AGREEMENT * size + 1e-12
 
@@ -59,21 +62,21 @@ def _terms(node: Node) -> list[Node]:
 
 
 @dataclass
-class Follower:
-    """Takes steps in turn. The value of each term that they define is added to `known`."""
+class StepEvaluator:
+    """Evaluates steps in order, and adds to `known` each intermediate term that they define."""
 
     known: dict[str, Any]
     quantities: Quantities
     terms: Collection[str]
-    settled: set[str] = field(default_factory=set)
+    defined: set[str] = field(default_factory=set)
 
-    def take(self, step: Step) -> list[Line]:
-        """The step's line, if it applies."""
+    def take(self, step: Step) -> list[WorkedStep]:
+        """The worked step, or an empty list if it does not apply."""
         left, right = map(parsed, step.text.split(" = ", 1))
         gives = step.gives or (left.name if isinstance(left, Name) and not step.about else "")
-        if gives in self.settled or (step.when and not step.when(self.known)):
+        if gives in self.defined or (step.when and not step.when(self.known)):
             return []
-        line, known = Line(step.text, left, right, gives, step.about), self.known
+        line, known = WorkedStep(step.text, left, right, gives, step.about), self.known
         if step.about:
             return [line]
         if not any(isinstance(node, Call) and node.function in CALCULUS for node in walk(right)):
@@ -85,7 +88,7 @@ class Follower:
             line = replace(line, holds=agrees(left, right, in_radians(known, self.quantities)))
         if not math.isfinite(known.get(gives, math.nan)):
             return []
-        self.settled.add(gives)
+        self.defined.add(gives)
         return [line]
 
 

@@ -1,4 +1,4 @@
-"""A force summed down the pile, in parts that add up to the kernel's total."""
+"""A force summed down the pile, in segments that add up to the kernel's total."""
 
 import itertools
 import math
@@ -7,84 +7,92 @@ from typing import Any
 
 from pilecharts.sweeps.analyses.worked.arithmetic import calculate
 from pilecharts.sweeps.analyses.worked.case import Case
-from pilecharts.sweeps.analyses.worked.steps import Follower, Line, in_radians, parsed, without_unused
+from pilecharts.sweeps.analyses.worked.steps import (
+    StepEvaluator,
+    WorkedStep,
+    in_radians,
+    parsed,
+    without_unused,
+)
 from pilecharts.sweeps.models.calculation_steps import Known, Sum
 
-_ROUGH = 0.005
-"""A part is halved if its rate at mid-depth misses its force by this share of the whole."""
-_SPARE_PARTS = 10
+_TOLERANCE = 0.005
+"""A segment is halved if the midpoint rule misses its force by more than this fraction of the total."""
+_MOST_SPLITS = 10
 
 
 @dataclass(frozen=True)
-class Part:
-    """A layer, or some of one."""
+class Segment:
+    """A length of the pile within one layer. Depths are in m, and the force in kN."""
 
     layer: int
     top: float
     bottom: float
     force: float
     mean: float
-    """The rate that gives its force."""
+    """The mean rate over the segment: in kPa, or in kN/m for a force per length."""
     middle: dict[str, Any]
-    """All that is known at mid-depth."""
+    """Every input, layer property and output at mid-depth."""
     at_bottom: dict[str, Any]
-    lines: list[Line]
+    lines: list[WorkedStep]
 
 
 @dataclass(frozen=True)
 class WorkedSum:
     declared: Sum
-    parts: list[Part]
+    segments: list[Segment]
     gives: str = ""
 
     @property
-    def lines(self) -> list[Line]:
-        """Each equation that some part uses."""
-        return list({line.text: line for part in self.parts for line in part.lines}.values())
+    def lines(self) -> list[WorkedStep]:
+        """Each equation that some segment uses."""
+        return list({line.text: line for segment in self.segments for line in segment.lines}.values())
 
     @property
     def names(self) -> list[str]:
         return list(dict.fromkeys(name for line in self.lines for name in line.names))
 
     @property
-    def followed(self) -> bool:
-        """Whether the layers' values give the rates, as they do not where a sounding's readings are used."""
-        return all(line.holds is not False for part in self.parts for line in part.lines)
+    def is_reproduced(self) -> bool:
+        """Whether the layers' values reproduce the rates. They do not if a sounding's readings are used."""
+        return all(line.holds is not False for segment in self.segments for line in segment.lines)
 
 
 def work_sum(case: Case, declared: Sum, defined: Known) -> WorkedSum | None:
-    """None where the case has no such force. `defined` has the terms from the steps before it."""
+    """The sum by segments, or None if the case has no such force. `defined` has the earlier steps' terms."""
     end = case.known.get(declared.end, math.nan)
     if not end > 0:
         return None
     cuts = [layer["top"] for layer in case.layers] + [case.known.get("water_table", 0.0)]
     depths = [0.0, *sorted({depth for depth in cuts if 0 < depth < end}), end]
-    worked = WorkedSum(declared, _parts(case, declared, depths, defined))
-    if any(math.isnan(part.force) for part in worked.parts):
+    worked = WorkedSum(declared, _segments(case, declared, depths, defined))
+    if any(math.isnan(segment.force) for segment in worked.segments):
         return None
-    for _ in range(_SPARE_PARTS if worked.followed else 0):
-        worst = max(worked.parts, key=lambda part: _miss(part, declared))
-        if _miss(worst, declared) <= _ROUGH * sum(abs(p.mean) * (p.bottom - p.top) for p in worked.parts):
+    for _ in range(_MOST_SPLITS if worked.is_reproduced else 0):
+        worst = max(worked.segments, key=lambda segment: _midpoint_error(segment, declared))
+        if _midpoint_error(worst, declared) <= _TOLERANCE * sum(
+            abs(p.mean) * (p.bottom - p.top) for p in worked.segments
+        ):
             break
         depths = sorted([*depths, _round_middle(worst.top, worst.bottom)])
-        worked = WorkedSum(declared, _parts(case, declared, depths, defined))
+        worked = WorkedSum(declared, _segments(case, declared, depths, defined))
     return worked
 
 
-def _miss(part: Part, declared: Sum) -> float:
-    return abs(part.middle[declared.rate] - part.mean) * (part.bottom - part.top)
+def _midpoint_error(segment: Segment, declared: Sum) -> float:
+    return abs(segment.middle[declared.rate] - segment.mean) * (segment.bottom - segment.top)
 
 
 def _round_middle(top: float, bottom: float) -> float:
     return round((top + bottom) / 2, math.ceil(-math.log10((bottom - top) / 3)))
 
 
-def _lines(case: Case, declared: Sum, known: dict[str, Any]) -> list[Line]:
-    follower = Follower(known, case.quantities, case.terms)
-    return without_unused([line for step in declared.steps for line in follower.take(step)], case.terms)
+def _lines(case: Case, declared: Sum, known: dict[str, Any]) -> list[WorkedStep]:
+    evaluator = StepEvaluator(known, case.quantities, case.terms)
+    return without_unused([line for step in declared.steps for line in evaluator.take(step)], case.terms)
 
 
-def _parts(case: Case, declared: Sum, depths: list[float], defined: Known) -> list[Part]:
+def _segments(case: Case, declared: Sum, depths: list[float], defined: Known) -> list[Segment]:
     spans = list(itertools.pairwise(depths))
     known = [{**defined, **here} for here in case.at_depths([sum(span) / 2 for span in spans] + depths[1:])]
     middles, bottoms = known[: len(spans)], known[len(spans) :]
@@ -94,7 +102,7 @@ def _parts(case: Case, declared: Sum, depths: list[float], defined: Known) -> li
     sums = [0.0, *(calculate(parsed(declared.above), in_radians(here, case.quantities)) for here in bottoms)]
     width = calculate(parsed(declared.over or "1"), in_radians(case.known, case.quantities))
     return [
-        Part(
+        Segment(
             layer=case.number_of_layer(bottom),
             top=top,
             bottom=bottom,

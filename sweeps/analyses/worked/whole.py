@@ -1,34 +1,34 @@
-"""A model's working for one case, from first step to last."""
+"""All the calculation steps of a model for one case."""
 
 from dataclasses import dataclass
 from typing import Any
 
 from pilecharts.sweeps.analyses.worked.case import Case
-from pilecharts.sweeps.analyses.worked.steps import Follower, Line, without_unused
+from pilecharts.sweeps.analyses.worked.steps import StepEvaluator, WorkedStep, without_unused
 from pilecharts.sweeps.analyses.worked.sums import WorkedSum, work_sum
 from pilecharts.sweeps.models.calculation_steps import Sum
 
 
 @dataclass(frozen=True)
-class Worked:
-    case: Case
+class WorkedCase:
     known: dict[str, Any]
-    """What the lines name: the case's values, those at the tip, and the terms."""
-    steps: list[Line | WorkedSum]
+    """The values that the steps use: the case's own, those at the tip, and the intermediate terms."""
+    steps: list[WorkedStep | WorkedSum]
 
 
-def work(case: Case) -> Worked:
+def work_through(case: Case) -> WorkedCase:
+    """The steps that apply to the case, in order. A model that declares none has none."""
     working = case.model.working
     if working is None:
-        return Worked(case, case.known, [])
+        return WorkedCase(case.known, [])
     known = case.at_depths([case.known["L"]])[0] if "L" in case.known else dict(case.known)
     known |= case.looked_up(known)
-    follower = Follower(known, case.quantities, case.terms)
-    steps: list[Line | WorkedSum] = []
+    evaluator = StepEvaluator(known, case.quantities, case.terms)
+    steps: list[WorkedStep | WorkedSum] = []
     for step in working.steps:
         if isinstance(step, Sum):
-            defined = {name: known[name] for name in follower.settled & case.terms}
+            defined = {name: known[name] for name in evaluator.defined & case.terms}
             steps += filter(None, [work_sum(case, step, defined)])
         else:
-            steps += follower.take(step)
-    return Worked(case, known, without_unused(steps, case.terms))
+            steps += evaluator.take(step)
+    return WorkedCase(known, without_unused(steps, case.terms))

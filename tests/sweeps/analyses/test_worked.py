@@ -7,7 +7,7 @@ from random_cases import CASES, Draw
 
 from pilecharts.sweeps.analyses.worked.case import Case
 from pilecharts.sweeps.analyses.worked.sums import WorkedSum
-from pilecharts.sweeps.analyses.worked.whole import work
+from pilecharts.sweeps.analyses.worked.whole import work_through
 from pilecharts.sweeps.models.calculation_steps import Step, Sum
 from pilecharts.sweeps.models.registry import BUILT_IN, get_model
 
@@ -23,10 +23,10 @@ def test_every_equation_is_met_and_agrees_with_the_kernel(name):
     unmet = {step.text for step in steps}
     for count in range(400):
         inputs = CASES[name](draw)
-        worked = work(Case(model, inputs))
+        worked = work_through(Case(model, inputs))
         for step in worked.steps:
             lines = (
-                [line for part in step.parts for line in part.lines]
+                [line for segment in step.segments for line in segment.lines]
                 if isinstance(step, WorkedSum)
                 else [step]
             )
@@ -40,7 +40,7 @@ def test_every_equation_is_met_and_agrees_with_the_kernel(name):
 def test_a_wrong_equation_is_caught():
     model = get_model("tip-bearing")
     wrong = replace(model.working, steps=(Step("tip_pressure = 1.0001 * bearing_factor * sigma_v"),))
-    (line,) = work(Case(replace(model, working=wrong), {"phi": 35, "sigma_v": 100})).steps
+    (line,) = work_through(Case(replace(model, working=wrong), {"phi": 35, "sigma_v": 100})).steps
     assert line.holds is False
 
 
@@ -57,11 +57,15 @@ def test_a_wrong_equation_is_caught():
 def test_the_layers_add_up_to_the_total_and_mid_depth_rates_come_close(name, totals):
     draw, seen = Draw(name), 0
     while seen < 6:
-        worked = work(Case(get_model(name), CASES[name](draw)))
+        worked = work_through(Case(get_model(name), CASES[name](draw)))
         sums = [step for step in worked.steps if isinstance(step, WorkedSum)]
         for summed, total in zip(sums, totals, strict=bool(sums)):
-            assert sum(part.force for part in summed.parts) == pytest.approx(worked.known[total], rel=1e-8)
-            size = sum(abs(part.mean) * (part.bottom - part.top) for part in summed.parts)
-            miss = sum((p.middle[summed.declared.rate] - p.mean) * (p.bottom - p.top) for p in summed.parts)
+            assert sum(segment.force for segment in summed.segments) == pytest.approx(
+                worked.known[total], rel=1e-8
+            )
+            size = sum(abs(segment.mean) * (segment.bottom - segment.top) for segment in summed.segments)
+            miss = sum(
+                (p.middle[summed.declared.rate] - p.mean) * (p.bottom - p.top) for p in summed.segments
+            )
             assert abs(miss) <= 0.06 * size + 1e-9
             seen += 1
