@@ -1,4 +1,4 @@
-"""Liberties that the command line takes with a process of its own, to be quick. A user's program gets none of them."""
+"""Process-wide tuning, applied only by the CLI, and a pool of processes for drawing charts."""
 
 import gc
 import os
@@ -7,55 +7,38 @@ import sys
 import threading
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from functools import cache
+from contextlib import contextmanager
 from typing import Any
 
 # A new Python takes as long to start as several charts take to draw.
-_TASKS_A_SPAWN = 5
+_TASKS_PER_SPAWN = 5
 _MOST_PROCESSES = 4
-_is_ours = False
+_is_cli = False
 
 
 def take_over() -> None:
-    global _is_ours
-    _is_ours = True
+    """Tune this process for a short run. Never call it in a user's program."""
+    global _is_cli
+    _is_cli = True
     # Imports and compiling make many objects and little garbage: collecting it takes a quarter of a short run.
     gc.set_threshold(100_000)
     # Our matrices are small, and BLAS's threads spin while they wait.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
-@cache
-def spare_imports() -> None:
-    """xarray imports dask.array and distributed, only to learn that neither is in use: a fifth of a short run.
-
-    Call this where no cluster is wanted.
-    """
-    if not _is_ours:
-        return
-    import xarray
-
-    modules: dict[str, Any] = sys.modules
-    modules.setdefault("distributed", None)  # as if that extra were not installed
-    if modules.setdefault("dask.array", None) is None:
-        with suppress(ImportError):
-            xarray.Dataset(coords={"x": [0.0]})  # it asks only once
-        del modules["dask.array"]
-
-
 @contextmanager
 def mapper(tasks: int, may_spawn: bool = True) -> Iterator[Any]:
-    """A `map`: over processes where that is quicker, since Matplotlib draws on one thread.
+    """Yield a `map` function that uses processes where that is faster, as Matplotlib draws on one thread.
 
-    On Linux they are copies of this one, and start at once. Close every netCDF file before the first call.
+    On Linux the CLI forks them, so they start at once. Close every netCDF file before the first call.
     """
     import multiprocessing
 
     from dask.system import CPU_COUNT
 
-    forks = _is_ours and sys.platform == "linux" and not sys.modules.get("distributed")
-    processes = min(CPU_COUNT, tasks if forks else tasks // _TASKS_A_SPAWN * may_spawn, _MOST_PROCESSES)
+    forks = _is_cli and sys.platform == "linux" and not sys.modules.get("distributed")
+    worth_spawning = tasks // _TASKS_PER_SPAWN if may_spawn else 0
+    processes = min(CPU_COUNT, tasks if forks else worth_spawning, _MOST_PROCESSES)
     if processes < 2 or multiprocessing.parent_process():
         yield map
         return
@@ -74,7 +57,7 @@ def mapper(tasks: int, may_spawn: bool = True) -> Iterator[Any]:
 
 
 def _start_worker() -> None:
-    """Keep to one thread, leave Ctrl-C to the parent, and do not outlive it."""
+    """Use one thread, leave Ctrl-C to the parent, and exit when the parent does."""
     import multiprocessing
 
     import dask.config

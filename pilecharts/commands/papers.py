@@ -11,7 +11,7 @@ from typing import Any
 from pilecharts.charts.pages.index import Entry, write_index
 from pilecharts.charts.published.papers import figure_ids, study_text
 from pilecharts.console import print_warnings
-from pilecharts.process import mapper, spare_imports
+from pilecharts.process import mapper
 from pilecharts.sweeps.basics.errors import located
 from pilecharts.sweeps.files.writing import staging, write_text
 
@@ -70,7 +70,6 @@ def _write_figure(figure: str, folder: Path, **appearance: Any) -> Entry:
     from pilecharts.runner import run_study
     from pilecharts.sweeps.studies.study import parse_study
 
-    spare_imports()
     text, path = study_text(figure), folder / f"{figure}.toml"
     with located(path.name):
         entry = run_study(parse_study(text), figure, folder, ["csv"], index=False, **appearance)

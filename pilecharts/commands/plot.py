@@ -5,7 +5,6 @@ import argparse
 from pilecharts.charts.pages.index import Entry
 from pilecharts.charts.plotting import chart_files, check_charts, default_charts, write_charts
 from pilecharts.console import print_written
-from pilecharts.process import spare_imports
 from pilecharts.runner import moved, open_results, page_names, write_pages
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.machine_limits import check_disk
@@ -16,7 +15,6 @@ from pilecharts.sweeps.studies.study import Study, parse_study, read_study
 
 def main(arguments: argparse.Namespace) -> None:
     path, folder = arguments.dataset, arguments.output
-    spare_imports()
     with open_dataset(path) as dataset, located(path):
         model = dataset.attrs["model"]
         stored = parse_study(dataset.attrs.get("study") or f"model = '{model}'")

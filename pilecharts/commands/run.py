@@ -5,7 +5,6 @@ from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 from pilecharts.console import print_warnings, print_written, progress_bar
-from pilecharts.process import spare_imports
 from pilecharts.sweeps.basics.errors import InputError, located, missing_extra
 from pilecharts.sweeps.basics.machine_limits import describe_size
 from pilecharts.sweeps.studies.study import read_study
@@ -30,8 +29,6 @@ def main(arguments: argparse.Namespace) -> None:
     study = read_study(path)
     from pilecharts.runner import plan_run
 
-    if arguments.scheduler is None:
-        spare_imports()
     with located(path):
         run = plan_run(study, arguments.table or ())
         size = describe_size(run.size) + " before compression" * study.storage.compress

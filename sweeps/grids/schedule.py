@@ -15,11 +15,16 @@ def open_client() -> Any:
     """The dask.distributed Client that Dask would use now, or None."""
     if not sys.modules.get("distributed"):
         return None
-    import dask.base
-    import distributed
+    import dask.config
+    from distributed import Client
 
-    owner = getattr(dask.base.get_scheduler(), "__self__", None)
-    return owner if isinstance(owner, distributed.Client) else None
+    scheduler = dask.config.get("scheduler", None)
+    if scheduler not in (None, "dask.distributed", "distributed"):
+        return scheduler if isinstance(scheduler, Client) else None
+    try:
+        return Client.current(allow_global=scheduler is not None)
+    except ValueError:
+        return None
 
 
 def run_blocks(
@@ -44,7 +49,7 @@ def run_blocks(
     taking, stopped = threading.Lock(), threading.Event()
 
     def work(item: Item) -> None:
-        """Each Dask task takes the next block itself: a task a block left cores idle a tenth of the time."""
+        """Each task takes blocks until none is left. One task for each block left cores 10% idle."""
         while not stopped.is_set():
             keep(item, compute(item))
             with taking:
@@ -66,13 +71,13 @@ def run_blocks(
 
 
 def thread_count() -> int:
+    """The number of threads that Dask is configured to use."""
     import dask.config
     from dask.system import CPU_COUNT
 
     if dask.config.get("scheduler", None) in ("sync", "synchronous", "single-threaded"):
         return 1
-    pool_size = getattr(dask.config.get("pool", None), "_max_workers", None)
-    return int(pool_size or dask.config.get("num_workers", None) or CPU_COUNT)
+    return int(dask.config.get("num_workers", None) or CPU_COUNT)
 
 
 def _run_on_cluster(

@@ -1,4 +1,4 @@
-"""A user's function as a kernel: frozen, compiled once for all runs, and held to Python."""
+"""A user's function as a kernel: compiled from a snapshot, cached, and checked against Python's results."""
 
 import functools
 import itertools
@@ -12,6 +12,7 @@ from typing import Any, TypedDict, cast
 
 import numpy as np
 
+from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.models.declaration import Choices, Kernel, parameters
 
@@ -19,7 +20,7 @@ _AGREEMENT = 1e-7
 
 
 class Returned(TypedDict):
-    """What compiling a function shows."""
+    """What compiling reveals: whether it vectorises, and its results' names and which are booleans."""
 
     vector: bool
     fields: list[str]
@@ -27,17 +28,18 @@ class Returned(TypedDict):
 
 
 class OwnEquation:
-    """It travels to a worker as plain Python, and is compiled there or found in that worker's cache."""
+    """Gives the kernel. It is sent to a worker as Python, and compiled there or found in that worker's cache."""
 
     def __init__(self, function: FunctionType) -> None:
         from pilecharts.kernels.compiler.freezing import freeze
 
         self.original, self.frozen = function, freeze(function)
+        self._kernels: dict[bool, Any] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
         import cloudpickle
 
-        return _thawed, (cloudpickle.dumps(self.frozen.function),)
+        return _unpickled, (cloudpickle.dumps(self.frozen.function),)
 
     def __call__(self, choices: Choices | None = None) -> Kernel:
         return self._kernel(self.returned["vector"])
@@ -49,10 +51,6 @@ class OwnEquation:
         return self.frozen.digest and self.frozen.digest + source_digest(
             "pilecharts.kernels.compiler.as_python"
         )
-
-    @functools.cached_property
-    def _kernels(self) -> dict[bool, Any]:
-        return {}
 
     def _kernel(self, vector: bool) -> Any:
         from pilecharts.kernels.compiler.as_python import compiled
@@ -94,35 +92,33 @@ class OwnEquation:
         return {"vector": vector, "fields": list(getattr(returned, "fields", ())), "yes_no": yes_no}
 
     def changed(self) -> list[str]:
-        """What it refers to that is no longer as it was when it was declared."""
+        """The names that it refers to whose values have changed since it was declared."""
         from pilecharts.kernels.compiler.freezing import freeze
 
         now = freeze(self.original).contents
         paths = [path for path, then in self.frozen.contents.items() if now.get(path, then) != then]
         return list(dict.fromkeys(path.split()[-1] for path in paths if path))
 
-    def compare(self, case: Mapping[str, Any], found: Mapping[int, float] | None) -> str:
-        """Hold the compiled results, by position, to Python's; they are None if compiled code raised.
+    def compare(self, case: Mapping[str, Any], found: Mapping[int, float] | None) -> Diagnostic | None:
+        """Check one case's compiled results against Python's. Raises InputError if they disagree.
 
-        Where Python's arithmetic stops and compiled code goes on to a number, this returns a remark.
+        `found` has the results by position, or is None if the compiled code raised. Returns a warning
+        where the two differ for a reason that is not an error.
         """
         name = self.original.__name__
         try:
             values = self._in_python(case)
         except (ArithmeticError, ValueError) as error:
             if found is None and not _is_arithmetic(error):
-                raise InputError(f"{name} fails {_where(case)}: {_told(error)}") from None
+                raise InputError(f"{name} fails {_where(case)}: {_described(error)}") from None
             if found and any(map(math.isfinite, found.values())):
-                return (
-                    f"in some cases {name} raises {type(error).__name__} in Python; compiled, it goes on with "
-                    "infinity or NaN, and gives a number"
-                )
-            return ""
+                return Diagnostic("formulas.raises-in-python", name, error=type(error).__name__)
+            return None
         except Exception as error:
             raise InputError(
-                f"{name} fails {_where(case)}: {_told(error)}. Return math.nan where it does not apply"
+                f"{name} fails {_where(case)}: {_described(error)}. Return math.nan where it does not apply"
             ) from None
-        remark = ""
+        remark = None
         for position, value in (found or {}).items():
             if _agree(value, values[position]):
                 continue
@@ -134,7 +130,7 @@ class OwnEquation:
                     f"{_where(case)}. Compiled whole numbers end at 2**63, so write 10.0 for 10"
                 )
             if not abs(value - values[position]) < 1e-6:
-                remark = f"some cases lie on a jump of {name}, where rounding puts Python on the other side"
+                remark = Diagnostic("formulas.on-a-jump", name)
         return remark
 
     def _in_python(self, case: Mapping[str, Any]) -> Sequence[Any]:
@@ -143,14 +139,14 @@ class OwnEquation:
         return values if isinstance(values, tuple) else (values,)
 
     def _nearby(self, case: Mapping[str, Any]) -> Iterator[Sequence[Any]]:
-        """Python's results with each input a little more and less: what rounding alone can bring about."""
+        """Python's results with each input perturbed slightly, to show what rounding alone can change."""
         for name, factor in itertools.product(case.keys() - {"layers"}, (1 - 1e-11, 1 + 1e-11)):
             with suppress(Exception):
                 yield self._in_python({**case, name: case[name] * factor})
 
 
 @functools.lru_cache(32)
-def _thawed(pickled: bytes) -> OwnEquation:
+def _unpickled(pickled: bytes) -> OwnEquation:
     import cloudpickle
 
     return OwnEquation(cloudpickle.loads(pickled))
@@ -166,7 +162,7 @@ def _is_arithmetic(error: Exception) -> bool:
     return isinstance(error, ArithmeticError) or "math domain" in str(error) or "expected a" in str(error)
 
 
-def _told(error: Exception) -> str:
+def _described(error: Exception) -> str:
     return f"{type(error).__name__}: {error}".rstrip(": ")
 
 

@@ -18,7 +18,7 @@ from pilecharts.sweeps.basics.names import resolve
 from pilecharts.sweeps.basics.quantities import Input, Output
 from pilecharts.sweeps.basics.units import factor
 from pilecharts.sweeps.basics.values import parse
-from pilecharts.sweeps.models.declaration import Model, Source
+from pilecharts.sweeps.models.declaration import KernelModel, Model, Source
 from pilecharts.sweeps.models.kernel_layers import GROUND_KEYS
 from pilecharts.sweeps.models.own_equation import OwnEquation, Returned
 from pilecharts.sweeps.models.own_layers import cut_at_the_tip, own_ground
@@ -33,8 +33,8 @@ _RESERVED = (*GROUND_KEYS, "case", "target")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class UserModel(Model):
-    """A model that can still be called as the function that it was: from Python, or from another model."""
+class UserModel(KernelModel):
+    """A model that can also be called as a function, from Python or from another model."""
 
     py_func: Any = None
     """The function, with its constants as they were when it was declared."""
@@ -44,7 +44,10 @@ class UserModel(Model):
 
     @property
     def _numba_type_(self) -> Any:
-        return cast(Any, self.kernel)()._numba_type_
+        """Numba's hook for the type of an object, which lets compiled code call this model."""
+        import numba
+
+        return numba.typeof(cast(Any, self.kernel)())
 
 
 @overload

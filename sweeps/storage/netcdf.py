@@ -24,6 +24,7 @@ _PAST_FLOAT32 = Event("past float32")
 
 
 def stored_type(dtype: Any, storage: Storage) -> Any:
+    """The type in which values of `dtype` are stored."""
     return np.dtype(storage.dtype if np.dtype(dtype) == np.float64 else dtype)
 
 
@@ -34,7 +35,7 @@ def stored_size(skeleton: xr.Dataset, storage: Storage) -> int:
 
 
 def check_overlay_names(skeleton: xr.Dataset, overlays: Iterable[str], storage: Storage) -> None:
-    """An overlay is a group beside the variables; in Zarr, a folder beside theirs."""
+    """Refuse an overlay whose name would clash with a variable's, as a netCDF group or a Zarr folder."""
     fold = str.lower if storage.format == "zarr" else str
     taken = {fold(str(name)): name for name in (*skeleton.variables, *skeleton.dims)}
     for name in overlays:
@@ -49,10 +50,8 @@ def check_overlay_names(skeleton: xr.Dataset, overlays: Iterable[str], storage: 
         taken[fold(name)] = name
 
 
-def chunk_shape(field: GridJob, storage: Storage) -> tuple[int, ...]:
-    return block_shape(
-        field.grid.shape, storage.chunk or max(field.block_cases * 2 // len(field.variables), 1000)
-    )
+def chunk_shape(job: GridJob, storage: Storage) -> tuple[int, ...]:
+    return block_shape(job.grid.shape, storage.chunk or max(job.block_cases * 2 // len(job.variables), 1000))
 
 
 def narrowed(arrays: Arrays, counts: Counts, storage: Storage) -> tuple[Arrays, Counts]:
@@ -84,7 +83,7 @@ def computed_for_storage(job: Job, storage: Storage, progress: Progress) -> xr.D
 
 
 def save_netcdf(dataset: xr.Dataset, path: Path, compress: bool = False, group: str | None = None) -> None:
-    """Words go as characters: with netCDF's own strings, opening a file twice can crash the reader."""
+    """Write a dataset. Text is stored as characters: with netCDF strings, opening a file twice can crash."""
     encoding: dict[Any, dict[str, Any]] = {}
     for name, variable in dataset.variables.items():
         if variable.dtype.kind in "UO":
@@ -105,7 +104,7 @@ def write_netcdf(
     storage: Storage,
     progress: Progress = no_progress,
 ) -> None:
-    """Compute and store. A field streams, so it need not fit in memory. Overlays become groups."""
+    """Compute and store. A grid job is streamed, so it need not fit in memory. Overlays become groups."""
     with replacing(path) as partial, plain_path(partial) as scratch:
         try:
             if isinstance(job, GridJob) and job.grid.axes:
@@ -122,14 +121,12 @@ def write_netcdf(
             raise OSError(errno.EIO, f"writing failed, perhaps on a full disk ({error})", str(path)) from None
 
 
-def _stream(
-    path: Path, field: GridJob, attrs: Mapping[str, Any], storage: Storage, progress: Progress
-) -> None:
+def _stream(path: Path, job: GridJob, attrs: Mapping[str, Any], storage: Storage, progress: Progress) -> None:
     import netCDF4
 
-    skeleton = field.skeleton().assign_attrs(attrs)
-    save_netcdf(skeleton.drop_vars(field.variables), path)
-    chunks = chunk_shape(field, storage)
+    skeleton = job.skeleton().assign_attrs(attrs)
+    save_netcdf(skeleton.drop_vars(job.variables), path)
+    chunks = chunk_shape(job, storage)
     layout: dict[str, Any] = {"contiguous": True}
     if storage.compress:
         layout = {"compression": "zlib", "complevel": 1, "shuffle": True, "chunksizes": chunks}
@@ -145,17 +142,17 @@ def _stream(
     try:
         with NETCDF_LOCK:
             file.set_fill_off()
-            for name, variable in field.variables.items():
+            for name, variable in job.variables.items():
                 dtype = stored_type(variable.dtype, storage)
-                created = file.createVariable(name, dtype, field.grid.dims, fill_value=False, **layout)
+                created = file.createVariable(name, dtype, job.grid.dims, fill_value=False, **layout)
                 created.setncatts(dict(variable.attrs))
                 created.set_auto_maskandscale(False)
                 if storage.compress:
                     created.set_var_chunk_cache(size=math.prod(chunks) * dtype.itemsize)
-        blocks = regions(field.grid.shape, chunks)
-        counts = run_regions(lambda region: narrowed(*field.block(region), storage), blocks, store, progress)
+        blocks = regions(job.grid.shape, chunks)
+        counts = run_regions(lambda region: narrowed(*job.block(region), storage), blocks, store, progress)
         with NETCDF_LOCK:
-            file.setncatts(with_storage_warning(field.notes(counts), counts))
+            file.setncatts(with_storage_warning(job.notes(counts), counts))
     finally:
         with NETCDF_LOCK:
             file.close()

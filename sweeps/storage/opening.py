@@ -22,7 +22,7 @@ _READ_AT_ONCE = 16e6
 def open_dataset(path: str | os.PathLike[str], overlay: str | None = None) -> xr.Dataset:
     """Open a stored result. Beyond 16 MB, values are read from disk only when they are used.
 
-    The Dataset never shows a later run's values: it keeps its own, or raises InputError.
+    If the file is later overwritten, reads return the original data or raise InputError.
 
     Args:
         path: A netCDF file or Zarr store from any release.
@@ -47,7 +47,7 @@ def open_dataset(path: str | os.PathLike[str], overlay: str | None = None) -> xr
 
 
 def open_stored(path: Path, overlay: str | None = None) -> xr.Dataset:
-    """A small dataset is read and its file let go, so that Windows allows the next run to replace it."""
+    """Open a dataset. A small one is loaded and closed, so that on Windows the next run can replace its file."""
     with located(path), NETCDF_LOCK:
         if path.is_dir():
             require_zarr()
@@ -100,6 +100,7 @@ def _open_zarr(path: Path, group: str | None) -> xr.Dataset:
 
 
 def require_zarr() -> Any:
+    """The zarr module. Raises InputError if that extra is not installed."""
     try:
         import filelock  # noqa: F401
         import zarr

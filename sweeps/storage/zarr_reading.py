@@ -1,4 +1,4 @@
-"""Reading a Zarr store, whose chunks are found by name each time, without ever meeting a later run's."""
+"""A Zarr store that raises an error, rather than return new chunks, if a later run has overwritten it."""
 
 from pathlib import Path
 from typing import Any

@@ -45,12 +45,13 @@ _ROOT, _JOURNAL = "zarr.json", "journal.jsonl"
 
 
 def unfinished(path: Path) -> Path:
+    """Where the store at `path` is built."""
     return Path(f"{path.absolute()}{UNFINISHED}")
 
 
 @contextmanager
 def writing_alone(path: Path) -> Iterator[Path]:
-    """Yield where to build the store. The block is to give it its name."""
+    """Lock the store, and yield the folder in which to build it. The caller renames that folder when done."""
     require_zarr()
     import filelock
 
@@ -98,7 +99,7 @@ def build_zarr(
 
 
 def bytes_done(path: Path) -> int:
-    """What an unfinished store already holds, and so need not be found again on the disk."""
+    """The bytes that an unfinished store already holds, which need no further disk space."""
     return sum(file.stat().st_size for file in Path(f"{path}{UNFINISHED}").rglob("*") if file.is_file())
 
 
@@ -140,11 +141,11 @@ class _BlockWriter:
     """Computes a block and writes its chunks, wherever it runs: aligned chunks need no lock."""
 
     work: Path
-    field: GridJob
+    job: GridJob
     storage: Storage
     chunks: tuple[int, ...]
     folders: Mapping[str, Path]
-    """Of each of the field's variables."""
+    """Of each of the job's variables."""
 
     @cached_property
     def arrays(self) -> dict[str, Any]:
@@ -163,7 +164,7 @@ class _BlockWriter:
     def __call__(self, region: Region) -> tuple[Any, Counts]:
         if not (self.work / _JOURNAL).exists():
             raise InputError(f"a worker cannot see {self.work}; write to a folder that all workers share")
-        values, counts = narrowed(*self.field.block(region), self.storage)
+        values, counts = narrowed(*self.job.block(region), self.storage)
         for name, array in self.arrays.items():
             # Zarr would read back a damaged chunk at the array's edge, to merge with it.
             (self.folders[name] / "c" / self.key(region)).unlink(missing_ok=True)
@@ -176,12 +177,12 @@ class _BlockWriter:
 
 
 def _stream(
-    work: Path, field: GridJob, attrs: Mapping[str, Any], storage: Storage, progress: Progress
+    work: Path, job: GridJob, attrs: Mapping[str, Any], storage: Storage, progress: Progress
 ) -> tuple[int, dict[str, Any]]:
-    skeleton = field.skeleton().assign_attrs(attrs)
+    skeleton = job.skeleton().assign_attrs(attrs)
     names = _folder_names(skeleton)
-    folders = {name: work / names[name] for name in field.variables}
-    writer = _BlockWriter(work, field, storage, chunk_shape(field, storage), folders)
+    folders = {name: work / names[name] for name in job.variables}
+    writer = _BlockWriter(work, job, storage, chunk_shape(job, storage), folders)
     fingerprint = _fingerprint(writer, attrs)
     records = _read_journal(work, fingerprint)
     if records is None:
@@ -191,7 +192,7 @@ def _stream(
 
     counts: Counts = Counter()
     missing, done, resumed = [], [], 0
-    for region in regions(field.grid.shape, writer.chunks):
+    for region in regions(job.grid.shape, writer.chunks):
         record = records.get(writer.key(region))
         if record and record["sizes"] == writer.sizes(region):
             counts.update(counts_from_data(record["counts"]))
@@ -207,7 +208,7 @@ def _stream(
             journal.write(json.dumps(record, default=int) + "\n")
 
     counts += run_regions(writer, missing, record_block, progress)
-    return resumed, skeleton.attrs | with_storage_warning(field.notes(counts), counts)
+    return resumed, skeleton.attrs | with_storage_warning(job.notes(counts), counts)
 
 
 def _create(writer: _BlockWriter, skeleton: xr.Dataset) -> None:
@@ -233,7 +234,7 @@ def _create(writer: _BlockWriter, skeleton: xr.Dataset) -> None:
 
 
 def _read_journal(work: Path, fingerprint: str) -> dict[str, Any] | None:
-    """The finished blocks' records, or None if there is no store of this very study to resume."""
+    """The finished blocks' records, or None if there is no unfinished store of the same study."""
     try:
         first, *lines = (work / _JOURNAL).read_text(errors="replace").split("\n")
     except OSError:
@@ -249,9 +250,9 @@ def _read_journal(work: Path, fingerprint: str) -> dict[str, Any] | None:
 
 
 def _fingerprint(writer: _BlockWriter, attrs: Mapping[str, Any]) -> str:
-    """Covers the study's text, and also what it only names: profiles, tables of cases, and the equations."""
-    field, grid = writer.field, writer.field.grid
-    settings = [getattr(field, entry.name) for entry in fields(field) if entry.name != "grid"]
+    """A digest of the study's text and of what it refers to: profiles, tables of cases and equations."""
+    job, grid = writer.job, writer.job.grid
+    settings = [getattr(job, entry.name) for entry in fields(job) if entry.name != "grid"]
     described = (
         VERSION,
         source_digest(),
@@ -259,7 +260,7 @@ def _fingerprint(writer: _BlockWriter, attrs: Mapping[str, Any]) -> str:
         settings,
         writer.storage,
         writer.chunks,
-        list(field.variables),
+        list(job.variables),
     )
     digest = hashlib.sha256(repr(described).encode())
     for axis in grid.axes:

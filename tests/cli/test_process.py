@@ -1,4 +1,4 @@
-"""In a process of its own the command line forks and spares imports, and writes what it does without them."""
+"""In a process of its own the command line forks, and writes the same files as it does without forking."""
 
 import subprocess
 import sys

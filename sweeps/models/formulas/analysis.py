@@ -4,9 +4,12 @@ import math
 import operator
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.models.formulas.dimensions import ANGLE, PURE, Dimension, as_fraction
+from pilecharts.sweeps.models.formulas.functions import FUNCTIONS, UnitRule
 from pilecharts.sweeps.models.formulas.parser import as_read, fault
 from pilecharts.sweeps.models.formulas.tree import (
     Binary,
@@ -19,7 +22,7 @@ from pilecharts.sweeps.models.formulas.tree import (
     Pi,
     Unary,
     walk,
-)
+)  # fmt: skip
 
 _ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv, "**": math.pow}
 _HIGHEST_POWER = 100
@@ -27,6 +30,8 @@ _HIGHEST_POWER = 100
 
 @dataclass(frozen=True)
 class Term:
+    """An analysed expression: what to compute, and its dimension."""
+
     tree: Node
     """In stored units, so an angle is in degrees. Its names are those of variables."""
     dimension: Dimension | None
@@ -76,10 +81,12 @@ def _is_over_pi(node: Node) -> bool:
 
 
 @dataclass
-class Analysis:
+class UnitAnalysis:
+    """Analyses the formula `text`. `look_up` gives the Term for each name in it."""
+
     text: str
     look_up: Callable[[Name], Term]
-    cautions: list[str] = field(default_factory=list)
+    cautions: list[Diagnostic] = field(default_factory=list)
     radians: set[str] = field(default_factory=set)
     """The variables that are pure numbers and are taken as angles."""
 
@@ -89,6 +96,10 @@ class Analysis:
 
     def fault(self, node: Node, problem: str) -> InputError:
         return fault(self.text, node.span, problem)
+
+    def warn(self, code: str, node: Node, **values: Any) -> None:
+        quote = self.quote(node)
+        self.cautions.append(Diagnostic(code, severity=Severity.UNSAFE, quote=quote, **values))
 
     def term(self, node: Node) -> Term:
         match node:
@@ -129,7 +140,7 @@ class Analysis:
         return term.tree
 
     def alike(self, whole: Node, nodes: Sequence[Node], verb: str) -> list[Term]:
-        """The terms in one dimension."""
+        """The terms of `nodes`, which must all have one dimension."""
         terms = [self.term(node) for node in nodes]
         if any(term.dimension == ANGLE for term in terms):
             for node, term in zip(nodes, terms, strict=True):
@@ -141,9 +152,8 @@ class Analysis:
         known = [(node, term.dimension) for node, term in zip(nodes, terms, strict=True) if term.dimension]
         for node, dimension in known:
             if dimension != known[0][1]:
-                hint = '; give a value that has a unit as an input, such as "10 m"' * (
-                    PURE in (dimension, known[0][1])
-                )
+                is_bare = PURE in (dimension, known[0][1])
+                hint = '; give a value that has a unit as an input, such as "10 m"' if is_bare else ""
                 raise self.fault(
                     whole,
                     f"the units differ: {self.quote(known[0][0])} is {known[0][1]} and {self.quote(node)} is "
@@ -157,10 +167,7 @@ class Analysis:
             return
         match node:
             case _ if abs(value := constant(node) or 0.0) > 2 * math.pi:
-                self.cautions.append(
-                    f"{self.quote(node)} stands for an angle, so it is in radians; for degrees, write "
-                    f"{value:g}*pi/180"
-                )
+                self.warn("formulas.number-as-radians", node, value=value)
             case Name() if isinstance(term.tree, Name):
                 self.radians.add(term.tree.name)
             case Binary("+" | "-", left, right):
@@ -174,10 +181,7 @@ class Analysis:
         if dimensions == (ANGLE, PURE) or (dimensions == (PURE, ANGLE) and sign == "*"):
             other = (b if a.dimension == ANGLE else a).tree
             if constant(other) in ((90, 180, 360) if sign == "/" else (math.pi / 180,)):
-                self.cautions.append(
-                    f"{self.quote(node)} seems to take an angle in degrees, but an angle meets a number in radians; "
-                    "leave out any pi/180, and write 90° as pi/2"
-                )
+                self.warn("formulas.angle-converted-twice", node)
             # A share of an angle is an angle, but an angle over pi is a number.
             if not (_has_pi(other) if sign == "/" else _is_over_pi(other)):
                 return Term(Binary(sign, a.tree, b.tree), ANGLE)
@@ -213,16 +217,16 @@ class Analysis:
 
     def call(self, node: Call) -> Term:
         function, first = node.function, node.arguments[0]
-        if function in ("min", "max", "abs"):
+        rule = FUNCTIONS[function].units
+        if rule is UnitRule.SAME:
             terms = self.alike(node, node.arguments, "compared")
             return Term(Call(function, tuple(term.tree for term in terms)), terms[0].dimension)
-        if function == "sqrt":
+        if rule is UnitRule.ROOT:
             inner = self.term(first).in_radians
-            return Term(
-                Call(function, (inner.tree,)), inner.dimension and inner.dimension ** as_fraction(0.5)
-            )
+            dimension = inner.dimension and inner.dimension ** as_fraction(0.5)
+            return Term(Call(function, (inner.tree,)), dimension)
         inner = self.pure(first, f"the argument of {function}")
-        if function in ("sin", "cos", "tan"):
+        if rule is UnitRule.OF_ANGLE:
             self.note_radians(first, inner)
         result = Term(Call(function, (inner.in_radians.tree,)), PURE)
-        return result.in_degrees if function in ("asin", "acos", "atan") else result
+        return result.in_degrees if rule is UnitRule.TO_ANGLE else result

@@ -1,7 +1,7 @@
-"""From analysed formulas to a kernel.
+"""Compile analysed formulas into a kernel.
 
-The kernel's source is written here from the trees, one operation a line. It holds names of our own making
-and floats, and nothing that a user typed.
+The kernel's source is generated from the trees, one operation a line. It contains only generated names and
+floats, never text that a user typed.
 """
 
 import hashlib
@@ -11,39 +11,39 @@ from functools import cache
 from types import CodeType, FunctionType
 
 from pilecharts.sweeps.basics.quantities import Input, Output
-from pilecharts.sweeps.models.declaration import Choices, Kernel, Model, Source
+from pilecharts.sweeps.models.declaration import Choices, Kernel, KernelModel, Source
 from pilecharts.sweeps.models.formulas.analysis import constant
-from pilecharts.sweeps.models.formulas.parser import FUNCTIONS
+from pilecharts.sweeps.models.formulas.functions import FUNCTIONS
 from pilecharts.sweeps.models.formulas.tree import Binary, Call, Comparison, Conditional, Name, Node, Unary
 
 _SIGNS = {sign: f"{{}} {sign} {{}}" for sign in ("+", "-", "*", "/", "<", "<=", ">", ">=", "==", "!=")}
 _SIGNS |= {"and": "both({}, {})", "or": "either({}, {})", "**": "power({}, {})"}
-_CALLS = {name: name for name in FUNCTIONS} | {"min": "least", "max": "greatest"}
 _MOST_MULTIPLIED = 16
 
 
-def kernel_model(arguments: Sequence[str], formulas: Mapping[str, Node]) -> Model:
+def kernel_model(arguments: Sequence[str], formulas: Mapping[str, Node]) -> KernelModel:
     """A model of the formulas, taken in order. Its inputs are x0, x1, …, and its outputs keep their names."""
     parameters = [f"x{position}" for position in range(max(len(arguments), 1))]
-    writer = _Writer(dict(zip(arguments, parameters, strict=False)))
+    writer = _SourceWriter(dict(zip(arguments, parameters, strict=False)))
     for name, tree in formulas.items():
         writer.names[name] = writer.value(tree)
     returned = "".join(f"{writer.names[name]}, " for name in formulas)
-    lines = [f"def formulas({', '.join(parameters)}):", *writer.lines.values(), f"    return ({returned})"]
+    body = [f"    {variable} = {expression}" for expression, variable in writer.assigned.items()]
+    lines = [f"def formulas({', '.join(parameters)}):", *body, f"    return ({returned})"]
     inputs, outputs = tuple(map(Input, parameters)), tuple(map(Output, formulas))
-    return Model("formulas", "", Source("", ""), inputs, outputs, _Compiler("\n".join(lines)))
+    return KernelModel("formulas", "", Source("", ""), inputs, outputs, _Compiler("\n".join(lines)))
 
 
-class _Writer:
+class _SourceWriter:
+    """Turns trees into assignments, one for each distinct operation."""
+
     def __init__(self, names: dict[str, str]) -> None:
         self.names = names
-        self.lines: dict[str, str] = {}
         self.assigned: dict[str, str] = {}
 
     def assign(self, expression: str) -> str:
         if expression not in self.assigned:
             self.assigned[expression] = f"t{len(self.assigned)}"
-            self.lines[expression] = f"    {self.assigned[expression]} = {expression}"
         return self.assigned[expression]
 
     def value(self, node: Node) -> str:
@@ -64,21 +64,22 @@ class _Writer:
                 values = list(map(self.value, operands))
                 pairs = zip(signs, values, values[1:], strict=False)
                 tests = [self.assign(f"verdict({_SIGNS[s].format(a, b)}, {a}, {b})") for s, a, b in pairs]
-                return self.folded("both", tests)
-            case Call(function, (argument,)):
-                return self.assign(f"{_CALLS[function]}({self.value(argument)})")
-            case Call(function, arguments):
-                return self.folded(_CALLS[function], list(map(self.value, arguments)))
+                return self.pairwise("both", tests)
+            case Call(name, arguments):
+                function, values = FUNCTIONS[name], list(map(self.value, arguments))
+                if function.arity is None:
+                    return self.pairwise(function.kernel or name, values)
+                return self.assign(f"{function.kernel or name}({', '.join(values)})")
         raise TypeError(node)
 
-    def folded(self, function: str, values: list[str]) -> str:
+    def pairwise(self, function: str, values: list[str]) -> str:
         result, *rest = values
         for value in rest:
             result = self.assign(f"{function}({result}, {value})")
         return result
 
     def raised(self, base: str, power: float) -> str:
-        """By products and square roots, which are quicker and closer than a logarithm."""
+        """A power by products and square roots, which are faster and more accurate than a logarithm."""
         if power < 0:
             return self.assign(f"1.0 / {self.raised(base, -power)}")
         if power % 1:
@@ -96,7 +97,7 @@ def _is_simple(power: float | None) -> bool:
 
 @dataclass(frozen=True)
 class _Compiler:
-    """It travels to a worker as source, and finds its loops in that worker's cache."""
+    """Holds the kernel as source, so that it can be sent to a worker and found in that worker's cache."""
 
     source: str
 

@@ -49,10 +49,12 @@ def _spelled(powers: dict[str, Fraction]) -> str:
 
 
 def as_fraction(power: float) -> Fraction:
+    """An exponent as an exact fraction, so that three cube roots make a whole."""
     return Fraction(power).limit_denominator(10_000)
 
 
 def dimension_of(unit: str) -> Dimension:
+    """The dimension of a unit such as "kN/m3"."""
     force, length, angle = map(as_fraction, powers_in(unit))
     return ANGLE if (force, length, angle) == (0, 0, 1) else Dimension(force, length)
 

@@ -1,4 +1,4 @@
-"""One entry of [formulas]: as it is written, and with its unit worked out."""
+"""Read the entries of [formulas], and work out the unit of each."""
 
 import re
 import unicodedata
@@ -7,11 +7,12 @@ from dataclasses import dataclass, field, replace
 from numbers import Real
 from typing import Any
 
+from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.keys import Keys
 from pilecharts.sweeps.basics.quantities import Input, Output
 from pilecharts.sweeps.basics.units import factor
-from pilecharts.sweeps.models.formulas.analysis import Analysis, Term
+from pilecharts.sweeps.models.formulas.analysis import Term, UnitAnalysis
 from pilecharts.sweeps.models.formulas.dimensions import PURE, Dimension, dimension_of, stored_unit
 from pilecharts.sweeps.models.formulas.parser import KEYWORDS, NAME, parse_formula
 from pilecharts.sweeps.models.formulas.tree import Name, Node
@@ -42,16 +43,17 @@ class Formula:
     """The variable that each name in the tree stands for: an input, a formula, or a model's output."""
     term: Term | None = None
     """What is computed. None until the units of the study's own inputs are known."""
-    cautions: tuple[str, ...] = ()
+    cautions: tuple[Diagnostic, ...] = ()
     radians: frozenset[str] = frozenset()
+    """The variables without a unit that it uses as angles."""
 
     @property
     def place(self) -> str:
         return f"[formulas] {self.name}"
 
     def analysed(self, look_up: Callable[[Name], Term], supplies: Input | None) -> "Formula":
-        """With its unit. `supplies` is the models' input that it is named after."""
-        analysis = Analysis(self.text, look_up)
+        """A copy with its term and unit. `supplies` is the model's input that it is named after, if any."""
+        analysis = UnitAnalysis(self.text, look_up)
         with located(self.place):
             term, unit = analysis.term(self.tree), self.keys.get("unit", "")
             if unit:
@@ -70,7 +72,7 @@ class Formula:
             display=unit if unit and factor(unit, stored) != 1 else "" if unit else like.display,
             yes_no=term.yes_no,
         )
-        cautions = tuple(f"{self.place}: {text}" for text in dict.fromkeys(analysis.cautions))
+        cautions = tuple(entry.within(self.place) for entry in dict.fromkeys(analysis.cautions))
         radians = frozenset(analysis.radians)
         return replace(self, quantity=quantity, term=term, cautions=cautions, radians=radians)
 
@@ -102,6 +104,7 @@ def _as_input(term: Term, entry: Input) -> Term:
 
 
 def checked_name(key: object) -> str:
+    """A name that a user gives to a formula or a model, normalised. Raises InputError if it is not allowed."""
     name = unicodedata.normalize("NFKC", str(key)).strip()
     if not re.fullmatch(NAME, name) or name.startswith("_") or len(name) > 64:
         raise InputError("a name has up to 64 letters, digits and _, and starts with a letter")
@@ -127,7 +130,7 @@ def _is_a_value(table: Mapping[Any, Any]) -> bool:
 
 
 def read_formulas(table: Any, members: Collection[str], spelled: Callable[[str], str]) -> dict[str, Formula]:
-    """`spelled` gives the declared spelling of a name that is a model's input."""
+    """Parse a [formulas] table. `spelled` gives the declared spelling of a name that is a model's input."""
     if not isinstance(table, Mapping):
         raise InputError('[formulas]: give a table of names and formulas, such as {"area": "pi * D**2 / 4"}')
     entries = flattened(table, members)

@@ -1,4 +1,4 @@
-"""From a formula's text to its tree. Only the grammar here is understood, and nothing is ever run."""
+"""Parse a formula into a syntax tree. Only this grammar is accepted, and the text is never executed."""
 
 import math
 import re
@@ -7,27 +7,15 @@ from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 from pilecharts.sweeps.basics.errors import InputError
-from pilecharts.sweeps.models.formulas.tree import (
-    Binary,
-    Call,
-    Comparison,
-    Conditional,
-    Name,
-    Node,
-    Number,
-    Pi,
-    Unary,
-)
+from pilecharts.sweeps.models.formulas import tree
+from pilecharts.sweeps.models.formulas.functions import FUNCTIONS
+from pilecharts.sweeps.models.formulas.tree import Node
 
 LONGEST = 2000
 """Characters."""
 DEEPEST = 100
 """Brackets or operations, one inside another."""
 
-FUNCTIONS = (
-    "sqrt", "exp", "expm1", "log", "log10", "sin", "cos", "tan", "asin", "acos", "atan",
-    "sinh", "cosh", "tanh", "abs", "min", "max",
-)  # fmt: skip
 KEYWORDS = ("and", "or", "not", "if", "else", "pi", "π")
 NAME = r"[^\W\d]\w*"
 
@@ -42,20 +30,10 @@ _TOKEN = re.compile(
     rf"|(?P<name>{NAME}(?:\.{NAME})*)|(?P<sign>\*\*|//|<<|>>|[<>=!:]=|\S)"
 )
 _SUPERSCRIPTS = re.compile("[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
-_PYTHON: tuple[str, ...] = (
-    "import",
-    "from",
-    "lambda",
-    "for",
-    "while",
-    "def",
-    "class",
-    "return",
-    "yield",
-    "await",
-    "del",
-)
-_PYTHON += ("in", "is", "with", "assert", "raise", "global")
+_PYTHON_KEYWORDS = (
+    "import", "from", "lambda", "for", "while", "def", "class", "return", "yield", "await", "del", "in", "is",
+    "with", "assert", "raise", "global",
+)  # fmt: skip
 _REFUSED = {
     ".": "attribute access is not allowed",
     "[": "indexing and lists are not allowed; group with ( )",
@@ -72,13 +50,14 @@ _REFUSED = {
     "°": "a formula's numbers have no unit; write 45° as pi/4, or give the angle as an input",
     ")": "this bracket was never opened",
 }
+_ARGUMENTS = {1: "one argument", None: "two or more arguments"}
 _OTHER_NAMES = {"ln": "log", "arctan": "atan", "arcsin": "asin", "arccos": "acos", "pow": "a ** b"}
 _OTHER_NAMES |= {"minimum": "min", "maximum": "max", "where": "a if test else b", "cot": "1 / tan"}
 _OTHER_NAMES |= dict.fromkeys(("radians", "degrees"), "the angle as it is, with its unit")
 
 
 def as_read(text: str) -> str:
-    """The text that spans refer to: full-width letters made plain, D² as D^2, and one line."""
+    """The normalised text, to which spans refer: on one line, with plain letters, and D^2 for D²."""
     text = _SUPERSCRIPTS.sub(lambda match: f"^{match[0]}", text)
     return " ".join(unicodedata.normalize("NFKC", text).split())
 
@@ -103,14 +82,14 @@ def parse_formula(text: str, functions: Collection[str] = ()) -> Node:
     if not text.strip():
         raise InputError('the formula is empty; write one, such as "capacity / 2.5"')
     parser = _Parser(as_read(text), functions)
-    tree = parser.expression()
+    root = parser.expression()
     parser.expect("")
-    level = [tree]
+    level = [root]
     for _ in range(DEEPEST):
         level = [child for node in level for child in node.children]
     if level:
         raise parser.too_deep(level[0].span)
-    return tree
+    return root
 
 
 @dataclass(frozen=True)
@@ -147,9 +126,9 @@ class _Parser:
         if token.text == wanted:
             self.take()
         elif not token.text or (wanted == "else" and token.text in ")," and token.kind == "sign"):
-            hint = "; write `a if test else b`" * (wanted == "else")
+            hint = "; write `a if test else b`" if wanted == "else" else ""
             raise fault(self.text, token.span, f"'{wanted}' is missing{hint}")
-        elif token.text not in _PYTHON and (token.kind != "sign" or token.text in ("(", "pi")):
+        elif token.text not in _PYTHON_KEYWORDS and (token.kind != "sign" or token.text in ("(", "pi")):
             hint = "write * for a product, and give a value that has a unit as an input"
             raise fault(self.text, token.span, f"an operator is missing before '{token.text}'; {hint}")
         else:
@@ -178,45 +157,45 @@ class _Parser:
             while self.next.text in _COMPARISONS:
                 operators.append(self.take().text)
                 operands.append(self.expression(_SUM))
-            return Comparison(tuple(operators), tuple(operands))
+            return tree.Comparison(tuple(operators), tuple(operands))
         operator = self.take().text
         if binding == _IF:
             test = self.expression(_OR)
             self.expect("else")
-            return Conditional(test, left, self.expression())
-        return Binary(operator, left, self.expression(_SIGN if binding == _POWER else binding + 1))
+            return tree.Conditional(test, left, self.expression())
+        return tree.Binary(operator, left, self.expression(_SIGN if binding == _POWER else binding + 1))
 
     def operand(self, loosest: int) -> Node:
-        openers = ("(", "-", "+", "pi", *["not"] * (loosest <= _NOT))
-        if self.next.kind == "sign" and self.next.text not in openers:
+        can_open = self.next.text in ("(", "-", "+", "pi") or (self.next.text == "not" and loosest <= _NOT)
+        if self.next.kind == "sign" and not can_open:
             raise self.refusal(self.next)
         token = self.take()
         if token.kind == "number":
             if not math.isfinite(float(token.text)):
                 raise fault(self.text, token.span, "this number is too large")
-            return Number(float(token.text), span=token.span)
+            return tree.Number(float(token.text), span=token.span)
         if token.kind == "name":
             return self.call(token) if self.next.text == "(" else self.name(token)
         if token.text == "pi":
-            return Pi(span=token.span)
+            return tree.Pi(span=token.span)
         if token.text == "(":
             inner = self.expression()
             self.expect(")")
             return inner
         inner = self.expression(_NOT if token.text == "not" else _SIGN)
-        return inner if token.text == "+" else Unary(token.text, inner, span=(token.span[0], self.end))
+        return inner if token.text == "+" else tree.Unary(token.text, inner, span=(token.span[0], self.end))
 
-    def name(self, token: _Token) -> Name:
+    def name(self, token: _Token) -> Node:
         # On its own, `lambda` is a Greek letter like any other.
-        if token.text in _PYTHON and (self.next.kind != "sign" or self.next.text == ":"):
+        if token.text in _PYTHON_KEYWORDS and (self.next.kind != "sign" or self.next.text == ":"):
             raise fault(self.text, token.span, f"'{token.text}' is not allowed; a formula is not Python")
         parts = token.text.split(".")
         if len(parts) > 3 or any(part.startswith("_") for part in parts):
             what = f"attribute access ({token.text})" if parts[1:] else f"the name {token.text}"
             raise fault(self.text, token.span, f"{what} is not allowed")
-        return Name(token.text, span=token.span)
+        return tree.Name(token.text, span=token.span)
 
-    def call(self, token: _Token) -> Call:
+    def call(self, token: _Token) -> Node:
         function = token.text
         if function not in FUNCTIONS and function not in self.functions:
             plain = function.rpartition(".")[2].lower()
@@ -229,8 +208,7 @@ class _Parser:
             self.take()
             arguments.append(self.expression())
         self.expect(")")
-        span, several = (token.span[0], self.end), function in ("min", "max")
-        if function not in self.functions and several != (len(arguments) > 1):
-            wanted = "two or more arguments" if several else "one argument"
-            raise fault(self.text, span, f"{function} takes {wanted}")
-        return Call(function, tuple(arguments), span=span)
+        span = (token.span[0], self.end)
+        if function in FUNCTIONS and not FUNCTIONS[function].accepts(len(arguments)):
+            raise fault(self.text, span, f"{function} takes {_ARGUMENTS[FUNCTIONS[function].arity]}")
+        return tree.Call(function, tuple(arguments), span=span)

@@ -1,4 +1,4 @@
-"""A formula's syntax tree. Brackets leave no node, and trees are equal wherever in a text they stood."""
+"""A formula's syntax tree. Brackets have no node, and equality ignores positions in the text."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -97,4 +97,5 @@ def walk(tree: Node) -> Iterator[Node]:
 
 
 def names_in(tree: Node) -> list[Name]:
+    """Every use of a name, from left to right."""
     return [node for node in walk(tree) if isinstance(node, Name)]

@@ -13,7 +13,8 @@ from pilecharts import InputError, compose
 from pilecharts.sweeps.analyses.worked.arithmetic import calculate
 from pilecharts.sweeps.grids.sweep import evaluate
 from pilecharts.sweeps.models.formulas import tree
-from pilecharts.sweeps.models.formulas.parser import DEEPEST, FUNCTIONS, LONGEST, parse_formula
+from pilecharts.sweeps.models.formulas.functions import FUNCTIONS
+from pilecharts.sweeps.models.formulas.parser import DEEPEST, LONGEST, parse_formula
 
 OF_ONE = [name for name in FUNCTIONS if name not in ("min", "max")]
 _SIGNS = {

@@ -1,0 +1,64 @@
+"""The functions that a formula may call. Each is one row of FUNCTIONS."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import Enum, auto
+
+
+class UnitRule(Enum):
+    """How the dimension of a function's result follows from those of its arguments."""
+
+    PURE = auto()
+    """A pure number gives a pure number."""
+    OF_ANGLE = auto()
+    """An angle, or a pure number of radians, gives a pure number."""
+    TO_ANGLE = auto()
+    """A pure number gives an angle."""
+    SAME = auto()
+    """The arguments and the result all have one dimension."""
+    ROOT = auto()
+    """The result has the square root of the argument's dimension."""
+
+
+@dataclass(frozen=True)
+class Function:
+    name: str
+    python: Callable[..., float]
+    """Its plain Python form. Angles are in radians."""
+    units: UnitRule = UnitRule.PURE
+    arity: int | None = 1
+    """The number of arguments, or None for two or more. Those are passed to the compiled form in pairs."""
+    kernel: str = ""
+    """Its compiled form, in `kernels.compiler.full_range`, if that has another name."""
+    label: str = ""
+    """Its name in print, if that is another. What follows _ is a subscript."""
+    brackets: tuple[str, str] | None = None
+    """Signs that enclose the argument in print, in place of a name. "√" opens a radical."""
+
+    def accepts(self, arguments: int) -> bool:
+        return arguments >= 2 if self.arity is None else arguments == self.arity
+
+
+FUNCTIONS = {
+    function.name: function
+    for function in (
+        Function("sqrt", math.sqrt, UnitRule.ROOT, brackets=("√", "")),
+        Function("exp", math.exp),
+        Function("expm1", math.expm1),
+        Function("log", math.log, label="ln"),
+        Function("log10", math.log10, label="log_10"),
+        Function("sin", math.sin, UnitRule.OF_ANGLE),
+        Function("cos", math.cos, UnitRule.OF_ANGLE),
+        Function("tan", math.tan, UnitRule.OF_ANGLE),
+        Function("asin", math.asin, UnitRule.TO_ANGLE),
+        Function("acos", math.acos, UnitRule.TO_ANGLE),
+        Function("atan", math.atan, UnitRule.TO_ANGLE),
+        Function("sinh", math.sinh),
+        Function("cosh", math.cosh),
+        Function("tanh", math.tanh),
+        Function("abs", abs, UnitRule.SAME, brackets=("|", "|")),
+        Function("min", min, UnitRule.SAME, arity=None, kernel="least"),
+        Function("max", max, UnitRule.SAME, arity=None, kernel="greatest"),
+    )
+}
