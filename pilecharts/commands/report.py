@@ -15,7 +15,6 @@ from pilecharts.charts.pages.report.writing import NAMES, write_document
 from pilecharts.charts.plotting import check_charts, default_charts, write_charts
 from pilecharts.commands.calc import read_pairs
 from pilecharts.console import print_warnings
-from pilecharts.process import spare_imports
 from pilecharts.sweeps.basics.diagnostics import Diagnostic, verbatim
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.files.writing import staging
@@ -31,7 +30,6 @@ def main(arguments: argparse.Namespace) -> None:
     path, folder = arguments.study, arguments.output
     study = read_study(path)
     appearance = {"units": arguments.units, "lang": arguments.lang, "style": arguments.style}
-    spare_imports()
     with located(path):
         job, overlays = plan_study(study)
         check_has_cases(job)

@@ -13,6 +13,7 @@ from pilecharts.charts.drawing.words.wording import number
 from pilecharts.charts.pages.report.document import Math
 from pilecharts.sweeps.basics.diagnostics import Message
 from pilecharts.sweeps.models.formulas import tree
+from pilecharts.sweeps.models.formulas.functions import FUNCTIONS
 
 DIGITS = 5
 _CHOICE, _OR, _AND, _COMPARISON, _SUM, _PRODUCT, _FRACTION, _POWER, ATOM = range(9)
@@ -128,10 +129,6 @@ class Typesetter:
 
     def _call(self, function: str, arguments: tuple[tree.Node, ...]) -> Expression:
         first, d, z = self(arguments[0]), ("word", "d"), ("letter", "z")
-        if function == "sqrt":
-            return Expression(("root", first), _POWER)
-        if function == "abs":
-            return Expression(("fence", "|", first, "|"))
         if function == "integral":
             limits = ("integral", self(arguments[1]), self(arguments[2]))
             return Expression(row(limits, self(arguments[0], _PRODUCT), _SPACE, d, z), _PRODUCT)
@@ -141,11 +138,16 @@ class Typesetter:
             return Expression(
                 ("fraction", row(d, self(arguments[0], _POWER)), row(("word", "d"), z)), _FRACTION
             )
-        name = ("index", ("word", "log"), ("word", "10")) if function == "log10" else ("word", function)
+        definition = FUNCTIONS[function]
+        if definition.brackets:
+            opening, closing = definition.brackets
+            if opening == "√":
+                return Expression(("root", first), _POWER)
+            return Expression(("fence", opening, first, closing))
+        word, _, subscript = (definition.label or function).partition("_")
+        name = ("index", ("word", word), ("word", subscript)) if subscript else ("word", word)
         listed = [part for argument in arguments for part in (("sign", ","), self(argument))]
-        return Expression(
-            row(("word", "ln") if function == "log" else name, ("fence", "(", row(*listed[1:]), ")")), _POWER
-        )
+        return Expression(row(name, ("fence", "(", row(*listed[1:]), ")")), _POWER)
 
 
 def _edge(math: Math, end: int) -> str:

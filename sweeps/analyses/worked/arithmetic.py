@@ -7,13 +7,13 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from pilecharts.sweeps.models.formulas import tree
+from pilecharts.sweeps.models.formulas.functions import FUNCTIONS
 
 _OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
     "+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv, "**": math.pow,
     "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge, "==": operator.eq, "!=": operator.ne,
     "and": lambda a, b: bool(a and b), "or": lambda a, b: bool(a or b),
 }  # fmt: skip
-_FUNCTIONS: dict[str, Callable[..., float]] = {"abs": abs, "min": min, "max": max}
 
 
 def calculate(node: tree.Node, values: Mapping[str, float]) -> float:
@@ -45,4 +45,4 @@ def _value(node: tree.Node, values: Mapping[str, float]) -> float:
         case tree.Comparison(signs):
             return all(_OPERATORS[s](*pair) for s, pair in zip(signs, itertools.pairwise(parts), strict=True))
     assert isinstance(node, tree.Call)
-    return (_FUNCTIONS.get(node.function) or getattr(math, node.function))(*parts)
+    return FUNCTIONS[node.function].python(*parts)
