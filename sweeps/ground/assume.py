@@ -1,4 +1,4 @@
-"""What a layer lacks: from the user's table by soil class, or from the documented defaults."""
+"""Values for the properties that a layer lacks: from the user's soils table, or the documented defaults."""
 
 import os
 import re
@@ -7,20 +7,25 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message
 from pilecharts.sweeps.basics.errors import InputError, located, unknown
 from pilecharts.sweeps.files.headings import plain
 from pilecharts.sweeps.files.spreadsheet import Sheet, read_sheet
 from pilecharts.sweeps.ground.classify import classify
-from pilecharts.sweeps.ground.hole import SOILS, Hole, Layer, Remark
+from pilecharts.sweeps.ground.hole import SOILS, Assumption, Hole, Layer
 from pilecharts.sweeps.ground.layers import check_property, tests_by_layer
+from pilecharts.sweeps.ground.messages import (
+    soil_name,
+    warning,
+)
 from pilecharts.sweeps.ground.properties import PROPERTIES, near_miss, recognise
-from pilecharts.sweeps.ground.readers.layer_columns import settled
+from pilecharts.sweeps.ground.readers.layer_columns import resolve_columns
 from pilecharts.sweeps.ground.readers.typed_layers import row_properties, typed_sheet
 
 Soils = Mapping[str, Mapping[str, Any]]
 """Values by soil class, or by _NAMED and a soil's name."""
 _NAMED = "name: "
-_BY_NAME = "from the soils table, by name"
+_BY_NAME = Message("ground.from-soils-by-name")
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _CLASS_WORDS = re.compile(
     "(?i)sands|clays|silts|gravels|made ground|bedrock|organic soils?|"
@@ -42,9 +47,9 @@ FRICTIONLESS = ("organic", "fill", "rock", "unknown")
 COHESION_PER_BLOW = 6.25
 MAX_COHESION = 100.0
 NEARBY = 3.0
-"""How far away, in m, a layer of the same class may lend its N."""
+"""The greatest distance in m from which an untested layer takes an N."""
 WEAKEST_N = 1.0
-_FROM_N = f"{COHESION_PER_BLOW:g} N, at most {MAX_COHESION:g} kPa, after Terzaghi and Peck"
+_FROM_N = Message("ground.cohesion-from-N", factor=COHESION_PER_BLOW, most=MAX_COHESION)
 
 # The least N that goes with each word for density or consistency.
 _DENSITY = {"very loose": 1.0, "loose": 4.0, "medium dense": 10.0, "dense": 30.0, "very dense": 50.0}
@@ -65,7 +70,7 @@ def read_soils(source: Any, folder: Path | None = None) -> Soils:
             for heading in sheet.ignored:
                 if (meant := near_miss(heading)) in PROPERTIES and meant not in sheet.columns:
                     raise InputError(f"the column '{heading}' is not known; name it {meant}, or delete it")
-            return _soils(settled(sheet)[0], [f"row {row}" for row in sheet.rows])
+            return _soils(resolve_columns(sheet)[0], [f"row {row}" for row in sheet.rows])
     if not isinstance(source, Mapping) or not all(isinstance(row, Mapping) for row in source.values()):
         raise InputError("give a file, or a table by soil class like { sand = { gamma = 18, mu = 0.3 } }")
     sheet = typed_sheet([{**row, "soil": soil} for soil, row in source.items()], "entry")
@@ -102,14 +107,14 @@ def _plain_name(text: str) -> str:
 
 
 def _names(layer: Layer) -> list[str]:
-    """The keys in `soils` that a layer answers to: its description, that less its brackets, and those."""
+    """The keys in `soils` that match a layer: its description with and without its brackets, and their contents."""
     text = plain(layer.description)
     parts = (text, _BRACKETS.sub("", text), *_BRACKETS.findall(text))
     return [_NAMED + _plain_name(part) for part in parts]
 
 
-def for_hole(soils: Soils | None, hole: Hole) -> tuple[Soils | None, list[Remark]]:
-    """The soils table as it applies to a hole. A name that no layer has serves its class, if no other row can."""
+def for_hole(soils: Soils | None, hole: Hole) -> tuple[Soils | None, list[Diagnostic]]:
+    """The soils table for one hole. A name that no layer has applies to its class, if no other row does."""
     named = [key for key in soils or () if key.startswith(_NAMED)]
     if not (soils and named):
         return soils, []
@@ -119,22 +124,23 @@ def for_hole(soils: Soils | None, hole: Hole) -> tuple[Soils | None, list[Remark
     for key in named:
         if key not in present:
             name = key.removeprefix(_NAMED)
-            text = f"soils: no layer is described as '{name[:60]}'"
             if (soil := classify(name)) != "unknown" and classes.count(soil) == 1:
-                result[soil], text = soils[key], f"{text}, so its values serve all {_spoken(soil)}"
-            notes.append(Remark(text))
+                result[soil] = soils[key]
+                notes.append(warning("ground.soils-name-for-class", name=name[:60], soil=soil_name(soil)))
+            else:
+                notes.append(warning("ground.soils-name-unused", name=name[:60]))
     return result, notes
 
 
-def _by_class(layer: Layer, name: str, soils: Soils | None) -> tuple[Any, str] | None:
+def _by_class(layer: Layer, name: str, soils: Soils | None) -> Assumption | None:
     keys = _names(layer) if any(key.startswith(_NAMED) for key in soils or ()) else []
     for key in (*keys, layer.soil):
         if soils and name in soils.get(key, {}):
-            return soils[key][name], _from_soils(key) if key == layer.soil else _BY_NAME
+            return soils[key][name], _for_class("ground.from-soils", key) if key == layer.soil else _BY_NAME
     return None
 
 
-def assume(hole: Hole, index: int, name: str, soils: Soils | None) -> tuple[Any, str] | None:
+def assume(hole: Hole, index: int, name: str, soils: Soils | None) -> Assumption | None:
     """The value and the reason for a property that layer `index` (from 0) lacks; None if it must be given."""
     layer = hole.layers[index]
     if given := _by_class(layer, name, soils):
@@ -146,7 +152,7 @@ def assume(hole: Hole, index: int, name: str, soils: Soils | None) -> tuple[Any,
         if any(test.N is not None for test in hole.spt):
             return _untested_N(hole, index)
         is_sounded = hole.cpt is not None and layer.soil != "rock"
-        return (WEAKEST_N, "none follows from the cone, so taken as very weak") if is_sounded else None
+        return (WEAKEST_N, Message("ground.N-not-from-cone")) if is_sounded else None
     if name not in DEFAULTS[layer.soil] or (layer.soil == "unknown" and not (hole.logged or marked)):
         return None
     if not marked and any(_is_typed(other, name) for other in hole.layers):
@@ -156,54 +162,54 @@ def assume(hole: Hole, index: int, name: str, soils: Soils | None) -> tuple[Any,
         if N is not None:
             return min(round(COHESION_PER_BLOW * float(N), 1), MAX_COHESION), _FROM_N
     if layer.soil in FRICTIONLESS and name in ("mu", "c", "phi"):
-        return 0.0, f"no friction is counted for {_spoken(layer.soil)}"
-    return DEFAULTS[layer.soil][name], f"default for {_spoken(layer.soil)}"
+        return 0.0, _for_class("ground.no-friction", layer.soil)
+    return DEFAULTS[layer.soil][name], _for_class("ground.default", layer.soil)
 
 
 def _is_typed(layer: Layer, name: str) -> bool:
-    return name in layer.properties and name not in layer.assumed and name not in layer.measured
+    return name in layer.properties and name not in layer.assumptions and name not in layer.sources
 
 
 def is_by_class(layer: Layer, name: str, soils: Soils | None) -> bool:
     """Whether the user's soils table gives this property, now or when the editable CSV was written."""
-    reason = layer.fallbacks.get(name, (0.0, ""))[1]
-    return bool(_by_class(layer, name, soils)) or reason in (_from_soils(layer.soil), _BY_NAME)
+    marked = (_for_class("ground.from-soils", layer.soil), _BY_NAME)
+    return bool(_by_class(layer, name, soils)) or (
+        name in layer.fallbacks and layer.fallbacks[name][1] in marked
+    )
 
 
-def _from_soils(soil: str) -> str:
-    return f"from the soils table for {_spoken(soil)}"
+def _for_class(code: str, soil: str) -> Message:
+    return Message(code, soil=soil_name(soil))
 
 
-def _may_be_stale(reason: str, soil: str) -> bool:
-    """Whether a value marked as assumed in an editable CSV hangs on an N or a class that can have changed."""
-    others = tuple(f" for {_spoken(other)}" for other in SOILS if other != soil)
-    return reason.startswith(f"{COHESION_PER_BLOW:g} N") or reason.endswith(others)
+def _may_be_stale(reason: Message, soil: str) -> bool:
+    """Whether a value assumed in an editable CSV depends on an N or a class that the user may have edited."""
+    is_by_soil = reason.code in ("ground.default", "ground.from-soils", "ground.no-friction")
+    return reason.code == _FROM_N.code or (is_by_soil and reason.values["soil"] != soil_name(soil))
 
 
-def _spoken(soil: str) -> str:
-    return f"{soil} soil" if soil in ("organic", "unknown") else soil
-
-
-def _untested_N(hole: Hole, index: int) -> tuple[float, str] | None:
+def _untested_N(hole: Hole, index: int) -> Assumption | None:
+    """N for a layer that has no test, in a log that has some."""
     layer = hole.layers[index]
     options = []
     nearby = [
         test for test in hole.spt if layer.top - NEARBY <= test.depth + test.drive <= layer.bottom + NEARBY
     ]
-    # Tests speak for a thin layer beside them, but not for the whole of a thick one.
+    # Nearby tests can represent a thin layer, but not the whole of a thick one.
     if layer.soil != "unknown" and layer.bottom - layer.top <= NEARBY:
         found = list(zip(hole.layers, tests_by_layer(hole.layers, nearby), strict=True))
         alike = [N for other, values in found if other.soil == layer.soil for N in values]
         # A clay between gravels may be far softer than they are, but a gravel is seldom the weakest.
         others = [N for _, values in found for N in values] if layer.soil in ("sand", "gravel") else []
-        if alike or others:
-            where = f"in {_spoken(layer.soil)} " if alike else ""
-            options.append((min(alike or others), f"no SPT, so the least {where}within {NEARBY:g} m"))
+        if alike:
+            reason = Message("ground.N-nearby-alike", soil=soil_name(layer.soil), distance=NEARBY)
+            options.append((min(alike), reason))
+        elif others:
+            options.append((min(others), Message("ground.N-nearby", distance=NEARBY)))
     if words := _WORDS.get(layer.soil):
         pattern = rf"\b(?:{'|'.join(sorted(words, key=len, reverse=True))})\b"
         for word in re.findall(pattern, layer.description.lower().replace("-", " ")):
-            options.append((words[word], f"no SPT, so the least for '{word}'"))
+            options.append((words[word], Message("ground.N-described", word=word)))
     # Rock goes untested because it is too hard to test.
-    return min(
-        options, default=None if layer.soil == "rock" else (WEAKEST_N, "no SPT, so taken as very weak")
-    )
+    weakest = None if layer.soil == "rock" else (WEAKEST_N, Message("ground.N-weakest"))
+    return min(options, key=lambda option: option[0], default=weakest)

@@ -7,23 +7,28 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message
 from pilecharts.sweeps.basics.values import Floats
 from pilecharts.sweeps.ground.cone import ATMOSPHERE, BOUNDS, Cpt, normalise
-from pilecharts.sweeps.ground.hole import Hole, Layer, Remark
-from pilecharts.sweeps.ground.layers import checked
-from pilecharts.sweeps.ground.measurements import mean_of, with_measured
-from pilecharts.sweeps.ground.water import DRY, GAMMA_W, WATER
+from pilecharts.sweeps.ground.hole import Hole, Layer
+from pilecharts.sweeps.ground.layers import checked_layers
+from pilecharts.sweeps.ground.measurements import with_measured
+from pilecharts.sweeps.ground.messages import (
+    WATER,
+    warning,
+)
+from pilecharts.sweeps.ground.water import GAMMA_W
 
 THINNEST = 0.3
-"""m. A cone does not reach a thinner layer's own resistance."""
-SETTLING = 0.2
-"""m. So much of a push from the foot of a hole does not decide its class."""
+"""The thinnest layer, in m. In a thinner one the cone does not reach the layer's own resistance."""
+DISTURBED = 0.2
+"""The length in m at the start of a push from the bottom of a hole that does not count towards its class."""
 BRIDGED = 0.5
-"""m. Layers run on through a gap no longer than this."""
+"""The longest gap in the readings, in m, that a layer continues through."""
 BORROWED = 3.0
-"""m. A gap up to this long takes the weaker of the layers beside it."""
+"""The longest gap, in m, that takes the values of the weaker layer beside it."""
 SHORTEST_SPLIT, SPLIT_RATIO = 1.0, 1.5
-"""A layer is cut where two parts, each so many m thick, differ in q_t by this factor."""
+"""A layer is split where two parts, each at least this thick in m, differ in q_t by this factor."""
 SAND_WITHOUT_SLEEVE = 5000.0
 N_KT = 15.0
 MOST_PHI = 40.0
@@ -42,7 +47,7 @@ _ZONES = (
 _UNCLASSED = len(_ZONES) - 1
 
 
-class _Profile(NamedTuple):
+class _Interpreted(NamedTuple):
     """What follows from the readings, one value for each."""
 
     cpt: Cpt
@@ -54,40 +59,40 @@ class _Profile(NamedTuple):
 
 def with_sounding(hole: Hole, cpt: Cpt) -> Hole:
     """The hole with its readings. Its logged layers are kept, and the sounding gives any below them."""
-    notes: list[str] = []
+    notes: list[Diagnostic] = []
     profile, level = _classed(cpt, hole.water_table)
     if level != hole.water_table:
-        text = (
-            f"the file has no water level, so {level:g} m is assumed from u_2; check it, or give water_table"
-        )
-        kept = (*(warning for warning in hole.warnings if warning != DRY), Remark(text, WATER))
+        kept = [entry for entry in hole.diagnostics if entry.code != "ground.no-water-table"]
+        kept.append(warning("ground.water-assumed-from-u2", WATER, level=level))
+        reason = Message("ground.water-from-u2")
         hole = replace(
-            hole, water_table=level, water_source="from u_2 in the sands", water_assumed=True, warnings=kept
+            hole, water_table=level, water_reason=reason, water_assumed=True, diagnostics=tuple(kept)
         )
     logged = hole.layers if any(layer.soil != "unknown" for layer in hole.layers) else ()
     layers = [_with_readings(layer, profile) for layer in logged if layer.bottom != layer.top]
     foot = layers[-1].bottom if layers else 0.0
     if not layers or cpt.depth[-1] > foot + THINNEST:
-        below = [layer for layer in _formed(profile, notes, foot) if layer.bottom > foot + 1e-3]
+        below = [layer for layer in _layers_from_readings(profile, notes, foot) if layer.bottom > foot + 1e-3]
         layers += [replace(below[0], top=foot), *below[1:]]
-    return replace(
-        hole, layers=checked(layers), cpt=replace(cpt, I_c=profile.I_c), warnings=(*hole.warnings, *notes)
+    return replace(hole, layers=checked_layers(layers), cpt=replace(cpt, I_c=profile.I_c)).with_warnings(
+        *notes
     )
 
 
 def with_index(cpt: Cpt, water_table: float | None) -> Cpt:
+    """The readings with their I_c, for a water table at this depth in m."""
     return replace(cpt, I_c=_classed(cpt, water_table)[0].I_c)
 
 
-def _classed(cpt: Cpt, water_table: float | None) -> tuple[_Profile, float | None]:
+def _classed(cpt: Cpt, water_table: float | None) -> tuple[_Interpreted, float | None]:
     """Where the file has no water level, the classes go by the one that u_2 shows, if it shows one."""
-    profile = _profile(cpt, water_table)
+    profile = _interpret(cpt, water_table)
     if water_table is None and (water_table := _level_from_pore_pressure(profile)) is not None:
-        profile = _profile(cpt, water_table)
+        profile = _interpret(cpt, water_table)
     return profile, water_table
 
 
-def _profile(cpt: Cpt, water_table: float | None) -> _Profile:
+def _interpret(cpt: Cpt, water_table: float | None) -> _Interpreted:
     # Robertson and Cabal: γ/γ_w = 0.27 log R_f + 0.36 log(q_t/p_a) + 1.236.
     known = (cpt.f_s > 0) & (cpt.q_t > 0)
     q_t, f_s = cpt.q_t[known], cpt.f_s[known]
@@ -98,10 +103,10 @@ def _profile(cpt: Cpt, water_table: float | None) -> _Profile:
     total = _USUAL_GAMMA * cpt.depth[0] + np.cumsum(gamma * np.diff(cpt.depth, prepend=cpt.depth[0]))
     head = 0.0 if water_table is None else np.maximum(cpt.depth - water_table, 0)
     Q_tn, _, I_c = normalise(cpt.q_t, cpt.f_s, total, total - GAMMA_W * head)
-    return _Profile(cpt, gamma, total, Q_tn, I_c)
+    return _Interpreted(cpt, gamma, total, Q_tn, I_c)
 
 
-def _level_from_pore_pressure(profile: _Profile) -> float | None:
+def _level_from_pore_pressure(profile: _Interpreted) -> float | None:
     """A cone pushed through clean sand reads the water's own pressure."""
     cpt = profile.cpt
     sand = (profile.I_c < BOUNDS[1]) & np.isfinite(cpt.u_2)
@@ -115,11 +120,11 @@ def _level_from_pore_pressure(profile: _Profile) -> float | None:
 
 
 def longest_step(depth: Floats) -> float:
-    """Readings further apart than this have a gap between them."""
+    """The greatest distance in m between two readings that is not a gap."""
     return max(BRIDGED, 2.5 * float(np.median(np.diff(depth)))) + 1e-9
 
 
-def _formed(profile: _Profile, notes: list[str], foot: float) -> list[Layer]:
+def _layers_from_readings(profile: _Interpreted, notes: list[Diagnostic], foot: float) -> list[Layer]:
     depth = profile.cpt.depth
     longest = longest_step(depth)
     starts = [0, *(np.flatnonzero(np.diff(depth) > longest) + 1).tolist(), len(depth)]
@@ -133,8 +138,10 @@ def _formed(profile: _Profile, notes: list[str], foot: float) -> list[Layer]:
             edges[0] = 0.0
         push = [
             _with_readings(Layer(edges[first], edges[last], *_ZONES[zone]), profile)
-            for begin, stop, zone in _runs(zones[start:end], edges, settling=bool(edges[0]))
-            for first, last in _parts(np.log(profile.cpt.q_t[start:end].clip(10)), edges, begin, stop)
+            for begin, stop, zone in _strata(zones[start:end], edges, is_from_hole=bool(edges[0]))
+            for first, last in _split_by_resistance(
+                np.log(profile.cpt.q_t[start:end].clip(10)), edges, begin, stop
+            )
             if edges[last] - edges[first] > 1e-3
         ]
         above = layers[-1].bottom if layers else 0.0
@@ -146,7 +153,7 @@ def _formed(profile: _Profile, notes: list[str], foot: float) -> list[Layer]:
     return layers or [_with_readings(Layer(0.0, float(depth[-1])), profile)]
 
 
-def _zones(profile: _Profile, notes: list[str]) -> Floats:
+def _zones(profile: _Interpreted, notes: list[Diagnostic]) -> Floats:
     """Each reading's place in _ZONES. One with no I_c takes its neighbour's, as at the ends of a push."""
     cpt, known = profile.cpt, np.isfinite(profile.I_c)
     zones = np.full(len(cpt.depth), _UNCLASSED)
@@ -157,26 +164,27 @@ def _zones(profile: _Profile, notes: list[str]) -> Floats:
         zones[near] = np.searchsorted(BOUNDS, profile.I_c[nearest][near], side="right")
     unclassed = zones == _UNCLASSED
     if unclassed.any():
-        ends = cpt.depth[unclassed][[0, -1]]
-        text = (
-            f"{unclassed.sum():,} readings from {ends[0]:g} to {ends[1]:g} m have no I_c, for want of f_s or of "
-            f"net resistance: the soil is taken as sand where q_c reaches {SAND_WITHOUT_SLEEVE / 1000:g} MPa, "
-            "and is otherwise unknown"
-        )
-        notes.append(Remark(text, "soil", float(ends[0])))
+        top, bottom = cpt.depth[unclassed][[0, -1]]
+        values = {
+            "number": unclassed.sum(),
+            "top": top,
+            "bottom": bottom,
+            "least": SAND_WITHOUT_SLEEVE / 1000,
+        }
+        notes.append(warning("ground.readings-unclassed", "soil", top, **values))
         zones[unclassed & (cpt.q_c >= SAND_WITHOUT_SLEEVE)] = 1
     return zones
 
 
-def _runs(zones: Floats, edges: Sequence[float], settling: bool) -> list[tuple[int, int, int]]:
+def _strata(zones: Floats, edges: Sequence[float], is_from_hole: bool) -> list[tuple[int, int, int]]:
     """The first reading, the end and the zone of each stratum.
 
     They are the path through the zones that departs least from the readings, by zones times metres, where a
     change of zone costs half of THINNEST. So a band is kept if it is that thick, or half so and two zones away.
     """
     count, lengths = len(_ZONES), np.diff(edges)
-    if settling:  # from the foot of a hole, a cone first meets disturbed ground
-        lengths *= np.array(edges[1:]) > min(edges[0] + SETTLING, (edges[0] + edges[-1]) / 2)
+    if is_from_hole:  # from the foot of a hole, a cone first meets disturbed ground
+        lengths *= np.array(edges[1:]) > min(edges[0] + DISTURBED, (edges[0] + edges[-1]) / 2)
     departure = np.minimum(np.abs(zones[:, None] - np.arange(count)), 2).astype(float)
     departure[:, _UNCLASSED] = 2.0 * (zones != _UNCLASSED)
     departure[zones == _UNCLASSED, :_UNCLASSED] = 1.0
@@ -195,8 +203,10 @@ def _runs(zones: Floats, edges: Sequence[float], settling: bool) -> list[tuple[i
     return [(0, end, zone), *reversed(runs)]
 
 
-def _parts(log_q: Floats, edges: Sequence[float], begin: int, end: int) -> Iterator[tuple[int, int]]:
-    """A stratum, cut again and again where its resistance changes most."""
+def _split_by_resistance(
+    log_q: Floats, edges: Sequence[float], begin: int, end: int
+) -> Iterator[tuple[int, int]]:
+    """The parts of a stratum, split repeatedly where its resistance changes most."""
     waiting = [(begin, end)]
     while waiting:
         first, last = waiting.pop()
@@ -212,28 +222,28 @@ def _parts(log_q: Floats, edges: Sequence[float], begin: int, end: int) -> Itera
         yield first, last
 
 
-def _with_readings(layer: Layer, profile: _Profile) -> Layer:
+def _with_readings(layer: Layer, profile: _Interpreted) -> Layer:
     """The layer with the means of the readings in it, and what may be assumed from them."""
     cpt = profile.cpt
     inside = slice(np.searchsorted(cpt.depth, layer.top), np.searchsorted(cpt.depth, layer.bottom, "right"))
     for name, values in (("q_c", cpt.q_c), ("f_s", cpt.f_s), ("I_c", profile.I_c)):
         if len(known := _finite(values[inside])):
             mean = _rounded(max(known.mean(), 0), 3 if name == "I_c" else 4)
-            layer = with_measured(layer, name, mean, mean_of(len(known), "cone reading"))
+            layer = with_measured(layer, name, mean, Message("ground.mean-of-readings", count=len(known)))
     if "q_c" not in layer.properties or layer.soil in ("rock", "unknown"):
         return layer
     q_t, is_fine = max(float(cpt.q_t[inside].mean()), 0), layer.soil in ("silt", "clay")
     I_c = float(layer.properties.get("I_c", BOUNDS[3] if is_fine else BOUNDS[0]))
     blows = q_t / ATMOSPHERE / 10 ** (1.1268 - 0.2817 * min(I_c, 4))
-    found = {"N": (_rounded(min(blows, 100)), "from the cone, by Robertson")}
+    found = {"N": (_rounded(min(blows, 100)), Message("ground.N-from-cone"))}
     if "f_s" in layer.properties:
-        found["gamma"] = (_rounded(profile.gamma[inside].mean()), "from the cone, by Robertson and Cabal")
+        found["gamma"] = (_rounded(profile.gamma[inside].mean()), Message("ground.gamma-from-cone"))
     if is_fine:
         net = max(q_t - float(profile.total[inside].mean()), 0)
-        found["c"] = (_rounded(net / N_KT), f"from the cone, as the net q_t over {N_KT:g}")
+        found["c"] = (_rounded(net / N_KT), Message("ground.c-from-cone", factor=N_KT))
     elif layer.soil in ("sand", "gravel") and len(Q_tn := _finite(profile.Q_tn[inside])):
         phi = np.clip(17.6 + 11 * np.log10(Q_tn).mean(), 25, MOST_PHI)
-        found["phi"] = (_rounded(phi), f"from the cone, by Kulhawy and Mayne, at most {MOST_PHI:g}°")
+        found["phi"] = (_rounded(phi), Message("ground.phi-from-cone", most=MOST_PHI))
     return replace(
         layer, fallbacks={name: pair for name, pair in found.items() if name not in layer.properties}
     )
@@ -252,20 +262,18 @@ def _gap(above: Layer | None, below: Layer) -> Layer:
         return Layer(above.bottom if above else 0.0, below.top)
     weaker = min(above, below, key=lambda layer: float(layer.properties["q_c"]))
     values = {name: value for name, (value, _) in weaker.fallbacks.items()} | dict(weaker.properties)
-    lent = {name: (value, "no readings, so the weaker layer beside it") for name, value in values.items()}
+    lent = {name: (value, Message("ground.from-weaker-neighbour")) for name, value in values.items()}
     return Layer(above.bottom, below.top, weaker.soil, "no readings", fallbacks=lent)
 
 
-def _gap_notes(gaps: Sequence[Layer]) -> Iterator[Remark]:
-    for lent, outcome in (
-        (False, "the soil there is unknown"),
-        (True, "the weaker layer beside each is assumed"),
+def _gap_notes(gaps: Sequence[Layer]) -> Iterator[Diagnostic]:
+    for is_assumed, code, subject in (
+        (False, "ground.gaps-unknown", "soil"),
+        (True, "ground.gaps-assumed", ""),
     ):
-        if chosen := [gap for gap in gaps if bool(gap.fallbacks) == lent]:
-            spans = ", ".join(f"{gap.top:g} to {gap.bottom:g}" for gap in chosen[:4])
-            more = f" and in {len(chosen) - 4} more gaps" * (len(chosen) > 4)
-            yield Remark(
-                f"there are no readings from {spans} m{more}, so {outcome}",
-                "" if lent else "soil",
-                chosen[0].top,
+        if chosen := [gap for gap in gaps if bool(gap.fallbacks) == is_assumed]:
+            first = [Message("ground.span", top=gap.top, bottom=gap.bottom) for gap in chosen[:4]]
+            spans = Message(
+                "ground.more-spans" if chosen[4:] else "ground.spans", spans=first, number=len(chosen[4:])
             )
+            yield warning(code, subject, chosen[0].top, spans=spans)

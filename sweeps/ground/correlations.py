@@ -1,11 +1,11 @@
-"""Soil values for today's methods, from N or q_c. Each is marked as assumed, with its source."""
+"""Correlations from N to the API's soil class and the friction angle. Each is marked as assumed, with its source."""
 
 import re
 from typing import Any
 
+from pilecharts.sweeps.basics.diagnostics import Message
+from pilecharts.sweeps.ground.hole import Assumption
 from pilecharts.sweeps.ground.layer_reader import LayerReader
-
-Estimate = tuple[Any, str] | None
 
 _DENSITIES = ("very loose", "loose", "medium dense", "dense", "very dense")
 _DENSITY_WORDS = re.compile(rf"\b(?:{'|'.join(sorted(_DENSITIES, key=len, reverse=True))})\b")
@@ -17,31 +17,30 @@ _WITH_FINES = re.compile(r"(?<!slightly )\b(?:silty|clayey)\b|シルト質|粘�
 def estimate(reader: LayerReader, name: str) -> Any:
     """A layer's property: as given or measured, or else by a correlation, or else by default; or None."""
     if not reader.is_stated(name) and (found := _CORRELATIONS[name](reader)):
-        reader.used[name], reader.assumed[name] = found
-        return found[0]
+        return reader.assume(name, *found)
     return reader.word(name) if name == "api_class" else reader.find(name)
 
 
-def _api_class(reader: LayerReader) -> Estimate:
+def _api_class(reader: LayerReader) -> Assumption | None:
     if reader.soil != "sand":
         return None
-    description = reader.hole.layers[reader.index].description
+    description = reader.layer.description
     if (N := reader.find("N")) is not None:
-        density, why = _DENSITIES[sum(least <= N for least in _BLOWS)], "from N, by Terzaghi and Peck"
+        density, why = _DENSITIES[sum(least <= N for least in _BLOWS)], Message("ground.density-from-N")
     elif named := _DENSITY_WORDS.findall(description.lower().replace("-", " ")):
-        density, why = min(named, key=_DENSITIES.index), "no SPT, so the loosest in its description"
+        density, why = min(named, key=_DENSITIES.index), Message("ground.loosest-described")
     else:
         return None
     silty = density != "very loose" and _WITH_FINES.search(description)
     return f"{density} sand{'-silt' if silty else ''}", why
 
 
-def _friction_angle(reader: LayerReader) -> Estimate:
+def _friction_angle(reader: LayerReader) -> Assumption | None:
     """A sounding has its own estimate, from q_c."""
     if reader.soil not in ("sand", "gravel") or reader.hole.cpt or (N := reader.find("N")) is None:
         return None
     N = min(N, 50.0)
-    return round(27.1 + 0.3 * N - 0.00054 * N * N, 1), "from N, by Peck, Hanson and Thornburn"
+    return round(27.1 + 0.3 * N - 0.00054 * N * N, 1), Message("ground.phi-from-N")
 
 
 _CORRELATIONS = {"phi": _friction_angle, "api_class": _api_class}

@@ -3,13 +3,16 @@
 import csv
 import io
 import math
-import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
+from pilecharts.sweeps.basics.diagnostics import Message
 from pilecharts.sweeps.ground.assume import Soils, assume, for_hole, is_by_class
 from pilecharts.sweeps.ground.cone import Cpt
 from pilecharts.sweeps.ground.hole import Hole
+from pilecharts.sweeps.ground.messages import (
+    correlated_with,
+)
 from pilecharts.sweeps.ground.properties import PROPERTIES
 from pilecharts.sweeps.ground.readers.marks import MARKED, marks_of
 
@@ -24,7 +27,7 @@ def completed(hole: Hole, soils: Soils | None = None) -> Hole:
         own = {name for name in PROPERTIES if name in layer.properties or is_by_class(layer, name, soils)}
         usual = ("c", "phi") if layer.soil in ("clay", "silt", "organic") else ("mu",)
         wanted = {"N", "gamma", "nu", *own, *(() if own & {"mu", "c", "phi"} else usual)}
-        wanted |= layer.fallbacks.keys() & {"q_c", "f_s", "I_c"}  # lent to a gap between pushes
+        wanted |= layer.fallbacks.keys() & {"q_c", "f_s", "I_c"}  # assumed in a gap between pushes
         if layer.soil == "rock" and not own & {"mu", "c", "phi"}:
             wanted -= {"mu", "nu"}
         elif "c" not in own:
@@ -39,11 +42,11 @@ def completed(hole: Hole, soils: Soils | None = None) -> Hole:
             replace(
                 layer,
                 properties={**layer.properties, **{name: value for name, (value, _) in assumed.items()}},
-                assumed={**layer.assumed, **{name: reason for name, (_, reason) in assumed.items()}},
+                assumptions={**layer.assumptions, **{name: reason for name, (_, reason) in assumed.items()}},
                 fallbacks={},
             )
         )
-    return replace(hole, layers=tuple(layers), warnings=(*hole.warnings, *unmatched))
+    return replace(hole, layers=tuple(layers)).with_warnings(*unmatched)
 
 
 def columns(holes: Sequence[Hole], always: Sequence[str] = ()) -> list[str]:
@@ -57,12 +60,13 @@ def assumptions(hole: Hole, spell: Callable[[str], str] = str) -> list[str]:
     names: dict[str, dict[str, None]] = {}
     numbers: dict[str, list[str]] = {}
     for number, layer in enumerate(hole.layers, 1):
-        for name, reason in layer.assumed.items():
-            reason = re.sub(r"^(default|from the soils table) for .*", r"\1 for the class", reason)
-            names.setdefault(reason, {})[spell(name)] = None
-            if name == "N" and not reason.startswith("from the cone"):
-                numbers.setdefault(reason, []).append(str(number))
-    places = {why: f" in layer{'s' * (len(each) > 1)} {', '.join(each)}" for why, each in numbers.items()}
+        for name, reason in layer.assumptions.items():
+            if reason.code in ("ground.default", "ground.from-soils"):
+                reason = Message(reason.code, soil=Message("ground.the-class"))
+            names.setdefault(reason.text(), {})[spell(name)] = None
+            if name == "N" and correlated_with(reason) != "cone":
+                numbers.setdefault(reason.text(), []).append(str(number))
+    places = {why: f" in layer{'s' if each[1:] else ''} {', '.join(each)}" for why, each in numbers.items()}
     return [f"{', '.join(each)}{places.get(reason, '')}: {reason}" for reason, each in names.items()]
 
 
@@ -81,13 +85,14 @@ def editable_csv(holes: Sequence[Hole], readings: Mapping[str, str] | None = Non
     names = columns(holes, always=USUAL)
     text = io.StringIO()
     writer = csv.writer(text)
-    more = ["readings"] * bool(readings)
+    more = ["readings"] if readings else []
     writer.writerow(["hole", "top", "bottom", "soil", *names, "water_table", "description", *more, *MARKED])
     for hole in holes:
         for index, (layer, marks) in enumerate(zip(hole.layers, marks_of(hole), strict=True)):
             cells = [hole.id, layer.top, layer.bottom, layer.soil, *map(layer.properties.get, names)]
             cells += [None if index else hole.water_table, layer.description]
-            cells += [None if index else (readings or {}).get(hole.id)] * len(more)
+            if readings:
+                cells.append(None if index else readings.get(hole.id))
             writer.writerow(map(_cell, [*cells, *marks]))
     return text.getvalue()
 

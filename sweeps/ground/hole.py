@@ -1,71 +1,92 @@
 """A borehole or a typed profile, as every reader returns it. Depths are in m below the ground surface."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Self
 
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message
 from pilecharts.sweeps.ground.cone import Cpt
 
 SOILS = ("gravel", "sand", "silt", "clay", "organic", "fill", "rock", "unknown")
-FILE = "file"
-"""What a remark is about if it concerns only how the file was read, and no result."""
-OTHER_HOLES = "holes"
-"""The same, for a remark that another hole of the file is left out."""
-
-
-class Remark(str):
-    """A warning that only some results rest on: those that use `about`, for a pile that passes `depth`.
-
-    `about` is a layer's property, "soil", "water_table", FILE or OTHER_HOLES. Blank means any result.
-    """
-
-    about: str
-    depth: float
-
-    def __new__(cls, text: str, about: str = "", depth: float = 0.0) -> "Remark":
-        remark = super().__new__(cls, text)
-        remark.about, remark.depth = about, depth
-        return remark
+Value = float | str
+"""A layer's property: a number in m, kN, kPa and degrees, or a word."""
+Assumption = tuple[Value, Message]
+"""An assumed value, and the reason for it."""
 
 
 @dataclass(frozen=True)
 class Layer:
+    """One stratum. A property that is in neither `assumptions` nor `sources` was given by the user."""
+
     top: float
     bottom: float
     soil: str = "unknown"
     description: str = ""
-    properties: Mapping[str, float | str] = field(default_factory=dict)
-    """What is known (gamma, N, c, phi, mu, nu, E0 and so on), in m, kN, kPa and degrees."""
-    assumed: Mapping[str, str] = field(default_factory=dict)
-    """For each of `properties` that was not measured or typed, where it came from."""
-    fallbacks: Mapping[str, tuple[float | str, str]] = field(default_factory=dict)
-    """Values that an editable CSV marks as assumed, with the reasons. They are kept out of `properties`
-    so that a model, which may prefer c to N where both are known, treats the CSV as it does the log."""
-    measured: Mapping[str, str] = field(default_factory=dict)
-    """For each of `properties` that comes from tests, which tests. One in neither mapping was given."""
+    properties: Mapping[str, Value] = field(default_factory=dict)
+    assumptions: Mapping[str, Message] = field(default_factory=dict)
+    """The reason for each of `properties` that is assumed."""
+    fallbacks: Mapping[str, Assumption] = field(default_factory=dict)
+    """Values to assume if a model asks for them, from the cone or from an editable CSV. They are kept out of
+    `properties` because a model chooses its method by the properties that are known."""
+    sources: Mapping[str, Message] = field(default_factory=dict)
+    """The tests behind each of `properties` that is measured."""
+
+    @property
+    def assumed(self) -> dict[str, str]:
+        """`assumptions`, in English."""
+        return {name: reason.text() for name, reason in self.assumptions.items()}
+
+    @property
+    def measured(self) -> dict[str, str]:
+        """`sources`, in English."""
+        return {name: tests.text() for name, tests in self.sources.items()}
 
 
 @dataclass(frozen=True)
 class Spt:
+    """One standard penetration test, which starts at `depth`."""
+
     depth: float
     N: float | None
     """Blows for 300 mm. None where the log records a test but no result."""
-    note: str = ""
+    remark: Message | None = None
     refusal: bool = False
     drive: float = 0.15
-    """From `depth` down to the middle of the test drive, which decides the layer."""
+    """The distance from `depth` to the middle of the test drive, which decides the test's layer."""
+
+    @property
+    def note(self) -> str:
+        """`remark`, in English."""
+        return self.remark.text() if self.remark else ""
 
 
 @dataclass(frozen=True)
 class Hole:
+    """The ground at one place: its layers from the surface down, its water and its tests."""
+
     id: str
     layers: tuple[Layer, ...]
     water_table: float | None = None
     spt: tuple[Spt, ...] = ()
-    warnings: tuple[str, ...] = ()
+    diagnostics: tuple[Diagnostic, ...] = ()
     logged: bool = False
-    """From a borehole log, which has no place for properties, rather than from a table."""
+    """Whether it comes from a borehole log or a sounding, and not from a table of properties."""
     cpt: Cpt | None = None
     """The readings, if the hole is a cone sounding or has one."""
-    water_source: str = ""
+    water_reason: Message | None = None
     """Where the water table came from, unless it was typed."""
     water_assumed: bool = False
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """`diagnostics`, in English."""
+        return tuple(entry.text() for entry in self.diagnostics)
+
+    @property
+    def water_source(self) -> str:
+        """`water_reason`, in English."""
+        return self.water_reason.text() if self.water_reason else ""
+
+    def with_warnings(self, *diagnostics: Diagnostic) -> Self:
+        """A copy with these warnings added."""
+        return replace(self, diagnostics=(*self.diagnostics, *diagnostics))

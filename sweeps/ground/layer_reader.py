@@ -6,17 +6,24 @@ from typing import Any
 
 import numpy as np
 
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message
 from pilecharts.sweeps.basics.errors import InputError
-from pilecharts.sweeps.ground.assume import assume, is_by_class
-from pilecharts.sweeps.ground.hole import Hole
-from pilecharts.sweeps.ground.properties import PROPERTIES
+from pilecharts.sweeps.ground.assume import Soils, assume, is_by_class
+from pilecharts.sweeps.ground.hole import Hole, Layer, Value
+from pilecharts.sweeps.ground.messages import (
+    warning,
+)
 
 
 class NotCovered(InputError):
     """A model's `Ground.row` raises this for a layer that its method does not cover.
 
-    A pile that ends above the layer is computed, and a longer one is NaN. The message says what to supply.
+    A pile that ends above the layer is computed, and a longer one is NaN. `reason` says what to supply.
     """
+
+    def __init__(self, reason: Message) -> None:
+        super().__init__(reason)
+        self.reason = reason
 
 
 @dataclass
@@ -25,59 +32,61 @@ class LayerReader:
 
     hole: Hole
     index: int
-    soils: Any
+    soils: Soils | None
     overrides: Mapping[str, float]
-    used: dict[str, float | str] = field(default_factory=dict)
-    assumed: dict[str, str] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
+    """The properties that inputs such as layer2_c set."""
+    used: dict[str, Value] = field(default_factory=dict)
+    assumed: dict[str, Message] = field(default_factory=dict)
+    warnings: list[Diagnostic] = field(default_factory=list)
+
+    @property
+    def layer(self) -> Layer:
+        return self.hole.layers[self.index]
 
     @property
     def soil(self) -> str:
-        return self.hole.layers[self.index].soil
+        return self.layer.soil
 
     @property
     def place(self) -> str:
-        layer = self.hole.layers[self.index]
-        return f"layer {self.index + 1} ({layer.top:g} to {layer.bottom:g} m)"
+        return f"layer {self.index + 1} ({self.layer.top:g} to {self.layer.bottom:g} m)"
 
     def has(self, name: str) -> bool:
         """Whether the profile or a layer input gives this property."""
-        return name in self.overrides or name in self.hole.layers[self.index].properties
+        return name in self.overrides or name in self.layer.properties
 
     def is_stated(self, name: str) -> bool:
         """Whether this property was given or measured, for the layer or in `soils`."""
-        return self.has(name) or is_by_class(self.hole.layers[self.index], name, self.soils)
+        return self.has(name) or is_by_class(self.layer, name, self.soils)
 
     def refuse_rock(self, *names: str) -> None:
         """Raise NotCovered for rock, unless the user gave one of these properties to have it taken as soil."""
-        measured = self.hole.layers[self.index].measured.keys() - self.overrides.keys()
+        measured = self.layer.sources.keys() - self.overrides.keys()
         if self.soil == "rock" and not any(self.is_stated(name) for name in names if name not in measured):
-            remedy = (
-                f"give its {' or '.join(names)} in the profile or in `soils`" if names else "change its class"
-            )
-            raise NotCovered(f"the method does not cover rock; to take it as a soil, {remedy}")
+            if not names:
+                raise NotCovered(Message("ground.rock-needs-class"))
+            either: Message | str = names[0]
+            for name in names[1:]:
+                either = Message("ground.or", first=either, second=name)
+            raise NotCovered(Message("ground.rock-needs-values", names=either))
 
     def strength_name(self, name: str) -> str:
         """`name`, which is q_tip or q_unconfined; or q_u, the old name of both, where the layer has only that."""
         if name in self.overrides or not self.is_stated("q_u"):
             return name
         if self.is_stated(name):
-            self.warnings.append(f"its {name} is used, and its q_u is not")
+            self.warnings.append(warning("ground.q_u-unused", name, name=name))
             return name
-        self.warnings.append(
-            f"its q_u is taken as the {PROPERTIES[name].meaning}; q_u has two meanings, so name it q_tip or "
-            "q_unconfined"
-        )
+        self.warnings.append(warning(f"ground.q_u-as-{name}", name))
         return "q_u"
 
     def get(self, name: str, otherwise: Any = np.nan) -> Any:
         """The property, if it is given; nothing is assumed."""
         if not self.has(name):
             return otherwise
-        layer = self.hole.layers[self.index]
-        self.used[name] = self.overrides[name] if name in self.overrides else layer.properties[name]
-        if name in layer.assumed and name not in self.overrides:
-            self.assumed[name] = layer.assumed[name]
+        self.used[name] = self.overrides[name] if name in self.overrides else self.layer.properties[name]
+        if name in self.layer.assumptions and name not in self.overrides:
+            self.assumed[name] = self.layer.assumptions[name]
         return self.used[name]
 
     def find(self, name: str) -> float | None:
@@ -93,12 +102,15 @@ class LayerReader:
             value = self.get(name)
             return value if isinstance(value, str) else float(value)
         assumption = assume(self.hole, self.index, name, self.soils)
-        if assumption is None:
-            return None
-        self.used[name], self.assumed[name] = assumption
-        return assumption[0]
+        return self.assume(name, *assumption) if assumption else None
+
+    def assume(self, name: str, value: Value, reason: Message) -> Any:
+        """Record that this value is assumed for the property, and return it."""
+        self.used[name], self.assumed[name] = value, reason
+        return value
 
     def require(self, name: str) -> float:
+        """Like `find`, but a missing property is an error."""
         value = self.find(name)
         if value is None:
             raise InputError(f"{name} is missing; give it in the profile, or by soil class in `soils`")

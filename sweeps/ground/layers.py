@@ -1,16 +1,23 @@
-"""What every reader does with its layers: check them, give them their N, and say what needs care."""
+"""The steps that all readers share: check the layers, give them their tests, and collect the warnings."""
 
 import math
 from bisect import bisect_right
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from statistics import fmean
 
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message
 from pilecharts.sweeps.basics.errors import InputError, located, unknown
 from pilecharts.sweeps.files.headings import plain
 from pilecharts.sweeps.ground.classify import class_by_origin, may_be_fill
-from pilecharts.sweeps.ground.hole import FILE, SOILS, Hole, Layer, Remark, Spt
-from pilecharts.sweeps.ground.measurements import Measurement, mean_of, with_measured, with_measurements
+from pilecharts.sweeps.ground.hole import SOILS, Hole, Layer, Spt, Value
+from pilecharts.sweeps.ground.measurements import Measurement, with_measured, with_measurements
+from pilecharts.sweeps.ground.messages import (
+    FILE,
+    shortened,
+    soil_name,
+    warning,
+)
 from pilecharts.sweeps.ground.properties import PROPERTIES
 from pilecharts.sweeps.ground.spt import AS_STATED, CAP, DOUBTFUL, NOTHING_RECORDED, VOID_MARK
 
@@ -23,6 +30,7 @@ Holes = dict[str, Hole | InputError]
 
 
 def check_count(count: int, what: str = "layers") -> None:
+    """Refuse a hole that has too many layers or tests."""
     if count > MAX_LAYERS:
         raise InputError(
             f"{count:,} {what} are more than the limit of {MAX_LAYERS:,} a hole; merge or trim them"
@@ -30,10 +38,11 @@ def check_count(count: int, what: str = "layers") -> None:
 
 
 def layer_name(index: int, rows: Sequence[int] = ()) -> str:
+    """The layer at `index`, for an error message. `rows` has each layer's row in its file."""
     return f"layer {index + 1}" + (f" (row {rows[index]})" if rows else "")
 
 
-def checked(layers: Sequence[Layer], rows: Sequence[int] = ()) -> tuple[Layer, ...]:
+def checked_layers(layers: Sequence[Layer], rows: Sequence[int] = ()) -> tuple[Layer, ...]:
     """The layers, if they follow one another from the surface down and their values are possible."""
     if not layers:
         raise InputError("there are no layers; give at least one")
@@ -51,7 +60,8 @@ def checked(layers: Sequence[Layer], rows: Sequence[int] = ()) -> tuple[Layer, .
     return tuple(result)
 
 
-def check_property(name: str, value: float | str) -> None:
+def check_property(name: str, value: Value) -> None:
+    """Refuse an unknown property, or a value outside its limits."""
     if name not in PROPERTIES:
         raise unknown("property", name, PROPERTIES)
     entry = PROPERTIES[name]
@@ -121,7 +131,7 @@ def logged_hole(
     name: str,
     layers: Sequence[Layer],
     tests: Iterable[Spt],
-    notes: Iterable[str],
+    notes: Iterable[Diagnostic],
     measurements: Iterable[Measurement] = (),
     has_cone: bool = False,
 ) -> Hole:
@@ -129,70 +139,61 @@ def logged_hole(
     notes = list(notes)
     thick = [layer for layer in layers if layer.bottom != layer.top]
     if len(thick) < len(layers):
-        text = f"{len(layers) - len(thick)} of the logged layers have no thickness, and are left out"
-        notes.append(Remark(text, FILE))
-    layers = checked(thick)
+        notes.append(warning("ground.layers-without-thickness", FILE, number=len(layers) - len(thick)))
+    layers = list(checked_layers(thick))
     tests = sorted(tests, key=lambda test: test.depth)
     check_count(len(tests), "SPTs")
     if tests and tests[0].depth < 0:
         raise InputError(f"an SPT at {tests[0].depth:g} m is above the surface; mend the log")
-    layers = [
-        with_measured(layer, "N", round(fmean(values), 2), mean_of(len(values), "SPT")) if values else layer
-        for layer, values in zip(layers, tests_by_layer(layers, tests), strict=True)
-    ]
+    for index, values in enumerate(tests_by_layer(layers, tests)):
+        if values:
+            source = Message("ground.mean-of-spts", count=len(values))
+            layers[index] = with_measured(layers[index], "N", round(fmean(values), 2), source)
     layers, unused = with_measurements(layers, measurements)
     notes += [*class_notes(layers), *(_test_notes(tests, layers) if tests or not has_cone else ()), *unused]
-    return Hole(name, checked(layers), None, tuple(tests), tuple(notes), logged=True)
+    return Hole(name, checked_layers(layers), None, tuple(tests), tuple(notes), logged=True)
 
 
-def ignored_note(headings: Sequence[str]) -> list[str]:
-    names = ", ".join(f"'{heading[:40]}'" for heading in headings[:40]) + "…" * (len(headings) > 40)
-    return [f"the columns {names} are ignored" if headings[1:] else f"the column {names} is ignored"] * bool(
-        names
-    )
+def ignored_columns(headings: Sequence[str], subject: str = "") -> list[Diagnostic]:
+    """One warning that names these columns, if there are any."""
+    names = shortened((f"'{heading[:40]}'" for heading in headings), 40)
+    code = "ground.columns-ignored" if headings[1:] else "ground.column-ignored"
+    return [warning(code, subject, names=names)] if headings else []
 
 
-def class_notes(layers: Sequence[Layer]) -> Iterable[Remark]:
+def class_notes(layers: Sequence[Layer]) -> Iterator[Diagnostic]:
+    """A warning for each layer whose class is in doubt."""
     for number, layer in enumerate(layers, 1):
-        words, text = layer.description[:60], ""
-        if layer.soil == "unknown" and words not in ("", "unknown"):
-            text = f"layer {number}: '{words}' names no known soil, so its class is unknown"
+        if layer.soil == "unknown" and layer.description not in ("", "unknown"):
+            code = "ground.unknown-soil"
         elif layer.soil not in ("fill", "unknown") and may_be_fill(layer.description):
-            text = f"layer {number} is classed as {layer.soil}, but its description mentions fill"
+            code = "ground.mentions-fill"
         elif layer.soil == class_by_origin(layer.description):
-            text = f"layer {number}: '{words}' names an origin and no soil, and is taken as {layer.soil}"
-        if text:
-            yield Remark(text, depth=layer.top)
+            code = "ground.classed-by-origin"
+        else:
+            continue
+        yield warning(
+            code, "", layer.top, number=number, text=layer.description[:60], soil=soil_name(layer.soil)
+        )
 
 
-def _test_notes(tests: Sequence[Spt], layers: Sequence[Layer]) -> Iterable[Remark]:
+def _test_notes(tests: Sequence[Spt], layers: Sequence[Layer]) -> Iterator[Diagnostic]:
     if not tests:
-        yield Remark("the log has no SPTs", "N")
-    for chosen, text in (
-        (
-            [t for t in tests if t.refusal],
-            f"met refusal; short drives are scaled to 300 mm, up to N = {CAP:g}",
-        ),
-        (
-            [t for t in tests if t.note == NOTHING_RECORDED],
-            "show no blows and no penetration, and count as 0",
-        ),
-        ([t for t in tests if t.note == AS_STATED], "have increments short of 300 mm; the stated N is kept"),
-        (
-            [t for t in tests if t.note == VOID_MARK],
-            "hold a void mark such as 999, and count in no layer's N",
-        ),
-        (
-            [t for t in tests if t.N is None and t.note != VOID_MARK],
-            "gave no result, and count in no layer's N",
-        ),
-        (
-            [t for t in tests if (t.N or 0) > DOUBTFUL],
-            f"state an N above {DOUBTFUL:g}, which no test counts; check them",
-        ),
-        ([t for t in tests if _is_below(t, layers)], "lie below the last layer, and count in no layer's N"),
-    ):
+        yield warning("ground.no-spts", "N")
+    kinds = {
+        "ground.spts-refused": [test for test in tests if test.refusal],
+        "ground.spts-empty": [test for test in tests if test.remark == NOTHING_RECORDED],
+        "ground.spts-as-stated": [test for test in tests if test.remark == AS_STATED],
+        "ground.spts-void": [test for test in tests if test.remark == VOID_MARK],
+        "ground.spts-without-result": [test for test in tests if test.N is None and test.remark != VOID_MARK],
+        "ground.spts-doubtful": [test for test in tests if (test.N or 0) > DOUBTFUL],
+        "ground.spts-below-layers": [test for test in tests if _is_below(test, layers)],
+    }
+    for code, chosen in kinds.items():
         if chosen:
-            # A test speaks for the whole of its layer.
+            # A test affects the whole of its layer.
             top = max(layer.top for layer in layers if layer.top <= chosen[0].depth)
-            yield Remark(f"SPTs at {', '.join(f'{test.depth:g}' for test in chosen)} m {text}", "N", top)
+            depths = ", ".join(f"{test.depth:g}" for test in chosen)
+            yield warning(
+                code, "N", top, depths=depths, most=DOUBTFUL if code == "ground.spts-doubtful" else CAP
+            )

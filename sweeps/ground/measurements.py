@@ -4,23 +4,30 @@ from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import reduce
 from statistics import fmean
 from typing import NamedTuple
 
-from pilecharts.sweeps.ground.hole import Layer, Remark
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message
+from pilecharts.sweeps.ground.hole import Layer
+from pilecharts.sweeps.ground.messages import (
+    shortened,
+    warning,
+)
 from pilecharts.sweeps.ground.properties import PROPERTIES
 
 PRESSUREMETER = "pressuremeter"
-ROUGH = ("hand penetrometer", PRESSUREMETER)
+ROUGH = ("hand-penetrometer", PRESSUREMETER)
 """These give a layer's strength only where it has no triaxial, vane or unconfined test."""
 WIDE = 3.0
 """The ratio of the greatest test to the least at which a layer's mean is questioned."""
 _PLAUSIBLE = {"c": (0.5, 5000), "gamma": (8, 35), "E0": (50, 2e8), "q_unconfined": (1, 5e5)}
 _VOIDS = (999.0, 9999.0, 999.9, 999.99)
-_SPOKEN = {"c": "undrained strength", "E0": "modulus"}
 
 
 class Measurement(NamedTuple):
+    """One test's result for the property `name`, at `depth` in m."""
+
     depth: float
     name: str
     value: float
@@ -29,23 +36,25 @@ class Measurement(NamedTuple):
     """Such as "triaxial"."""
 
 
-def with_measured(layer: Layer, name: str, value: float, tests: str) -> Layer:
+def with_measured(layer: Layer, name: str, value: float, tests: Message) -> Layer:
+    """The layer with a measured property, and the tests behind it."""
     return replace(
         layer,
         properties={**layer.properties, name: value},
-        measured={**layer.measured, name: tests},
+        sources={**layer.sources, name: tests},
         fallbacks={other: pair for other, pair in layer.fallbacks.items() if other != name},
     )
 
 
-def mean_of(count: int, test: str) -> str:
-    return f"mean of {count} {test}s" if count > 1 else f"1 {test}"
+def name_of_test(test: str) -> Message:
+    """A kind of test, such as "triaxial", as it is written in a sentence."""
+    return Message(f"ground.test-{test}")
 
 
 def with_measurements(
     layers: Sequence[Layer], tests: Iterable[Measurement]
-) -> tuple[list[Layer], list[Remark]]:
-    """The layers, each with the mean of the tests in it, and a remark on each test that is not used."""
+) -> tuple[list[Layer], list[Diagnostic]]:
+    """The layers, each with the mean of the tests in it, and a warning on each test that is not used."""
     bottoms = [layer.bottom for layer in layers]
     found: dict[tuple[int, str], list[Measurement]] = defaultdict(list)
     unused: dict[tuple[str, str], list[Measurement]] = defaultdict(list)
@@ -63,41 +72,41 @@ def with_measurements(
         values = [test.value for test in each]
         result[index] = with_measured(result[index], name, float(f"{fmean(values):.4g}"), _source(each))
         if max(values) > WIDE * min(values):
-            text = f"layer {index + 1}: {name} is the mean of tests from {_spread(each)}; split it if need be"
-            notes.append(Remark(text, name, layers[index].top))
-    for (name, why), each in unused.items():
-        depths = list(dict.fromkeys(f"{test.depth:g}" for test in each))
-        places = ", ".join(depths[:6]) + "…" * (len(depths) > 6)
-        text = f"the {_spoken(name)} measured at {places} m ({_spread(each)}) is not used: {why}"
-        notes.append(Remark(text, name, each[0].depth))
+            top = layers[index].top
+            notes.append(
+                warning("ground.tests-scatter", name, top, number=index + 1, name=name, spread=_spread(each))
+            )
+    for (name, code), each in unused.items():
+        depths = shortened(dict.fromkeys(f"{test.depth:g}" for test in each), 6)
+        meaning = Message(f"ground.measured-{name}")
+        notes.append(warning(code, name, each[0].depth, name=meaning, depths=depths, spread=_spread(each)))
     return result, notes
 
 
 def _why_unused(test: Measurement, layer: Layer) -> str:
+    """The code of the warning, if this test cannot be used."""
     low, high = _PLAUSIBLE[test.name]
     if not low <= test.value <= high or test.value in _VOIDS:
-        return "it is implausible, so check its unit"
+        return "ground.tests-implausible"
     if not 0 <= test.depth <= layer.bottom + 0.2:
-        return "it lies outside the logged layers"
+        return "ground.tests-outside-layers"
     if test.name in ("c", "q_unconfined") and layer.soil in ("sand", "gravel"):
-        return "the layer is a sand or gravel"
+        return "ground.tests-in-coarse-soil"
     return ""
 
 
-def _spoken(name: str) -> str:
-    return _SPOKEN.get(name) or PROPERTIES[name].meaning
+def _spread(tests: Sequence[Measurement]) -> Message | str:
+    values, unit = [float(f"{test.value:.3g}") for test in tests], PROPERTIES[tests[0].name].unit
+    low, high = min(values), max(values)
+    return Message("ground.range", low=low, high=high, unit=unit) if low < high else f"{low:.9g} {unit}"
 
 
-def _spread(tests: Sequence[Measurement]) -> str:
-    ends = (min(test.value for test in tests), max(test.value for test in tests))
-    shown = dict.fromkeys(f"{float(f'{value:.3g}'):.9g}" for value in ends)
-    return f"{' to '.join(shown)} {PROPERTIES[tests[0].name].unit}"
-
-
-def _source(tests: Sequence[Measurement]) -> str:
-    kinds = Counter(test.test for test in tests)
+def _source(tests: Sequence[Measurement]) -> Message:
     if len(tests) == 1:
-        return f"1 {tests[0].test} test"
-    return (
-        f"mean of {' and '.join(f'{count} {kind}' for kind, count in kinds.items())} tests, {_spread(tests)}"
-    )
+        return Message("ground.one-test", test=name_of_test(tests[0].test))
+    counts = Counter(test.test for test in tests)
+    kinds = [
+        Message("ground.tests-of-a-kind", number=n, test=name_of_test(kind)) for kind, n in counts.items()
+    ]
+    together = reduce(lambda first, second: Message("ground.and", first=first, second=second), kinds)
+    return Message("ground.mean-of-tests", tests=together, spread=_spread(tests))

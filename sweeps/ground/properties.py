@@ -1,4 +1,4 @@
-"""What a layer can have, and the headings that it goes by."""
+"""The properties that a layer can have, and the column headings that name them."""
 
 import difflib
 import re
@@ -103,6 +103,7 @@ _HEADINGS = {
 
 
 def heading_key(heading: str) -> str:
+    """A heading without its letter case, spaces and punctuation."""
     text = unicodedata.normalize("NFKC", heading).lower().replace("′", "'").replace("’", "'")
     return re.sub(r"[-_ .()・]", "", text)
 
@@ -142,7 +143,7 @@ def recognise(heading: str) -> str | None:
     return names.pop() if len(names) == 1 else None
 
 
-def spelt(name: str, text: str) -> str:
+def matching_word(name: str, text: str) -> str:
     """The word of a property that `text` spells, whatever its case, spaces and hyphens."""
     return next(
         (word for word in PROPERTIES[name].words if heading_key(word) == heading_key(text)), text.lower()

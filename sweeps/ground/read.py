@@ -1,4 +1,4 @@
-"""Ground from any source: told by its content, not by its name."""
+"""Read ground from any source. A file's format is recognised by its content, not by its name."""
 
 import os
 from collections.abc import Callable, Mapping, Sequence
@@ -9,14 +9,19 @@ from typing import Any
 
 import numpy as np
 
+from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError, located, unknown
 from pilecharts.sweeps.files.headings import plain
 from pilecharts.sweeps.files.raw_rows import is_workbook
 from pilecharts.sweeps.files.spreadsheet import Sheet, parse_sheets, sheet_from_rows
 from pilecharts.sweeps.files.text import decode, decoded, read_bytes
 from pilecharts.sweeps.ground.cone_layers import with_index
-from pilecharts.sweeps.ground.hole import OTHER_HOLES, Hole, Remark
-from pilecharts.sweeps.ground.layers import Holes, check_count, checked
+from pilecharts.sweeps.ground.hole import Hole
+from pilecharts.sweeps.ground.layers import Holes, check_count, checked_layers
+from pilecharts.sweeps.ground.messages import (
+    FILE,
+    warning,
+)
 from pilecharts.sweeps.ground.properties import recognise
 from pilecharts.sweeps.ground.readers.ags import read_ags
 from pilecharts.sweeps.ground.readers.ags_syntax import is_ags
@@ -30,6 +35,7 @@ from pilecharts.sweeps.ground.readers.xml_tree import check_size
 
 MAX_BYTES = 50_000_000
 MAX_ROWS = 100_000
+_LEFT_OUT = "ground.hole-left-out"
 
 
 def read_ground(
@@ -74,7 +80,7 @@ def _read_objects(source: Any, folder: Path | None) -> Holes:
     for item in items:
         if isinstance(item, Hole):
             with located(f"hole {item.id}"):
-                _add(holes, {item.id: replace(item, layers=checked(item.layers))}, str(len(holes) + 1))
+                _add(holes, {item.id: replace(item, layers=checked_layers(item.layers))}, str(len(holes) + 1))
         elif isinstance(item, str | os.PathLike):
             with located(item):
                 _add(holes, _read_file(Path(folder or "", Path(item).expanduser())), Path(item).stem)
@@ -84,7 +90,7 @@ def _read_objects(source: Any, folder: Path | None) -> Holes:
 
 
 def _add(holes: Holes, more: Holes, origin: str) -> None:
-    """Join holes from several places. Every site has its B-1, so a second one is told by its origin."""
+    """Join holes from several places. Every site has its B-1, so a repeated id gets its origin added."""
     for name, hole in more.items():
         if name in holes:
             name = f"{name} ({origin})"
@@ -107,8 +113,9 @@ def _read_file(path: Path) -> Holes:
         for hole in holes.values()
         if isinstance(hole, Hole)
     )
-    note = f"the file's encoding is a guess, {guess}; if its names are garbled, save it as UTF-8"
-    return _noted(holes, [note] if guess and not (names.isascii() and (is_gef(text) or is_ags(text))) else [])
+    if not guess or (names.isascii() and (is_gef(text) or is_ags(text))):
+        return holes
+    return _with_warnings(holes, [warning("ground.encoding-guessed", encoding=guess)])
 
 
 def _read_text(data: bytes, text: str, path: Path) -> Holes:
@@ -155,9 +162,7 @@ def _read_tables(data: bytes, text: str | None, path: Path) -> Holes:
             with located(f"worksheet '{sheet.title}'"):
                 _add(holes, read(sheet, sheet.title), sheet.title)
     unread = [sheet.title for sheet in deep if all(sheet is not table for table in tables)]
-    return _noted(
-        holes, [f"worksheet '{title}' is a list of tests, not of layers, and is not read" for title in unread]
-    )
+    return _with_warnings(holes, [warning("ground.worksheet-of-tests", title=title) for title in unread])
 
 
 def _with_readings(folder: Path, hole: Hole, file: str) -> Hole:
@@ -176,26 +181,25 @@ def _with_readings(folder: Path, hole: Hole, file: str) -> Hole:
     return replace(hole, cpt=with_index(found[0].cpt, hole.water_table))
 
 
-def _noted(holes: Holes, notes: Sequence[str]) -> Holes:
+def _with_warnings(holes: Holes, notes: Sequence[Diagnostic]) -> Holes:
     return {
-        name: replace(hole, warnings=(*hole.warnings, *notes)) if notes and isinstance(hole, Hole) else hole
-        for name, hole in holes.items()
+        name: hole.with_warnings(*notes) if isinstance(hole, Hole) else hole for name, hole in holes.items()
     }
 
 
 def _chosen(holes: Holes, wanted: str | Sequence[str] | None) -> list[Hole]:
     if wanted is not None and (wanted != "all" or "all" in holes):
         names = list(wanted) if isinstance(wanted, list | tuple) else [wanted]
-        return [_sound(holes, _resolve(holes, name)) for name in names]
-    sound = [hole for hole in holes.values() if isinstance(hole, Hole)]
-    if not sound:
-        _sound(holes, next(iter(holes)))
+        return [_hole_or_raise(holes, _resolve(holes, name)) for name in names]
+    valid = [hole for hole in holes.values() if isinstance(hole, Hole)]
+    if not valid:
+        _hole_or_raise(holes, next(iter(holes)))
     faults = [
-        Remark(f"hole {name} is left out: {hole}", OTHER_HOLES)
+        warning(_LEFT_OUT, FILE, id=name, error=str(hole))
         for name, hole in holes.items()
         if not isinstance(hole, Hole)
     ]
-    return [replace(hole, warnings=(*hole.warnings, *faults)) for hole in sound] if faults else sound
+    return [hole.with_warnings(*faults) for hole in valid]
 
 
 def _resolve(holes: Holes, name: object) -> str:
@@ -207,7 +211,7 @@ def _resolve(holes: Holes, name: object) -> str:
     return matches[0]
 
 
-def _sound(holes: Holes, name: str) -> Hole:
+def _hole_or_raise(holes: Holes, name: str) -> Hole:
     hole = holes[name]
     if isinstance(hole, InputError):
         raise InputError(f"hole {name}: {hole}") if len(holes) > 1 else hole
@@ -237,8 +241,4 @@ def choose_holes(inputs: Mapping[str, Any], folder: Path) -> tuple[list[Hole], b
         chosen.append(holes.get(name) or holes[by_lower[name.lower()]])
     if not chosen or len({hole.id for hole in chosen}) < len(chosen):
         raise InputError("hole: list one or more holes, each once")
-    return [replace(hole, warnings=_of_itself(hole)) for hole in chosen], several
-
-
-def _of_itself(hole: Hole) -> tuple[str, ...]:
-    return tuple(warning for warning in hole.warnings if getattr(warning, "about", "") != OTHER_HOLES)
+    return chosen, several

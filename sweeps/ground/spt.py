@@ -2,6 +2,7 @@
 
 import re
 
+from pilecharts.sweeps.basics.diagnostics import Message
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.ground.hole import Spt
 
@@ -12,9 +13,9 @@ CAP = 100.0
 REFUSAL = 50.0
 """The blows at which a test is usually stopped."""
 DOUBTFUL = 300.0
-NOTHING_RECORDED = "no blows and no penetration"
-AS_STATED = "as stated, though its increments are short"
-VOID_MARK = "a void mark"
+NOTHING_RECORDED = Message("ground.spt-nothing-recorded")
+AS_STATED = Message("ground.spt-as-stated")
+VOID_MARK = Message("ground.spt-void")
 VOIDS = (999, 9999, 99999, -1, -9, -99, -999, -9999, -99999, -999999)
 
 SANK = re.compile(r"自沈|\bs[aiu]nk|self[- ]?weight|own weight|weight of|\bWO[HR]\b", re.IGNORECASE)
@@ -37,23 +38,25 @@ def from_blows(depth: float, blows: float | None, penetration: float | None, rem
     refused = bool(REFUSED.search(remark))
     if not blows:
         if refused and not SANK.search(remark):
-            return Spt(depth, REFUSAL, "refusal, with no count of blows", refusal=True, drive=0.0)
+            return Spt(depth, REFUSAL, Message("ground.spt-refusal-uncounted"), refusal=True, drive=0.0)
         if SANK.search(remark):
-            return Spt(depth, 0.0, "no blows")
+            return Spt(depth, 0.0, Message("ground.spt-no-blows"))
         if blows == 0:
-            return Spt(depth, 0.0, NOTHING_RECORDED if penetration == 0 else "no blows")
-        return Spt(depth, None, "no result")
+            return Spt(depth, 0.0, NOTHING_RECORDED if penetration == 0 else Message("ground.spt-no-blows"))
+        return Spt(depth, None, Message("ground.spt-no-result"))
     if penetration == 0 and (refused or blows >= REFUSAL):
-        return Spt(depth, max(CAP, blows), f"{blows:g} blows for no penetration", refusal=True, drive=0.0)
+        note = Message("ground.spt-no-penetration", blows=blows)
+        return Spt(depth, max(CAP, blows), note, refusal=True, drive=0.0)
     if not penetration:
         if refused:
-            return Spt(depth, max(REFUSAL, blows), f"refusal at {blows:g} blows", refusal=True)
-        return Spt(depth, blows, "" if penetration is None else "penetration not recorded")
+            return Spt(depth, max(REFUSAL, blows), Message("ground.spt-refusal", blows=blows), refusal=True)
+        return Spt(depth, blows, None if penetration is None else Message("ground.spt-penetration-unknown"))
     if penetration == DRIVE:
         return Spt(depth, blows)
     N = min(round(blows * DRIVE / penetration, 2), max(CAP, blows))
     refusal = penetration < DRIVE and (refused or N >= REFUSAL)
-    return Spt(depth, N, f"{blows:g} blows for {penetration:g} mm", refusal, penetration / 2000)
+    note = Message("ground.spt-short-drive", blows=blows, penetration=penetration)
+    return Spt(depth, N, note, refusal, penetration / 2000)
 
 
 def partial_drive(report: str) -> tuple[float, float, bool] | None:
@@ -77,16 +80,16 @@ def stated_blows(report: str) -> float | None:
     return float(sum(map(int, increments[1].split(",")))) if increments else None
 
 
-def from_words(text: str) -> tuple[float, str] | None:
+def from_words(text: str) -> tuple[float, Message] | None:
     """N and how it was read, for a table's cell such as "50/75 mm", ">50", "refusal" or "WOH"."""
     partial = partial_drive(text) if _PARTIAL.fullmatch(text) else None
     if partial and partial[2]:
         test = from_blows(0.0, partial[0], partial[1])
-        return test.N or 0.0, "scaled to 300 mm"
+        return test.N or 0.0, Message("ground.N-scaled")
     if partial:
-        return partial[0], "the blows as counted; give the penetration a unit (50/10 cm) to have it scaled"
+        return partial[0], Message("ground.N-as-counted")
     if bound := re.fullmatch(r"[>≥≧]=? ?(\d+)|(\d+) ?(?:[+<]|以上)", text):
-        return float(bound[1] or bound[2]), "its lower bound"
+        return float(bound[1] or bound[2]), Message("ground.N-lower-bound")
     if SANK.search(text):
-        return 0.0, "the rods sank"
-    return (REFUSAL, "a refusal") if REFUSED.search(text) else None
+        return 0.0, Message("ground.N-rods-sank")
+    return (REFUSAL, Message("ground.N-refusal")) if REFUSED.search(text) else None

@@ -3,18 +3,25 @@
 import re
 from collections import defaultdict
 from dataclasses import replace
+from functools import partial
 
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.units import factor
 from pilecharts.sweeps.ground.classify import classify, may_be_fill
 from pilecharts.sweeps.ground.cone_layers import with_sounding
-from pilecharts.sweeps.ground.hole import Hole, Layer, Remark, Spt
+from pilecharts.sweeps.ground.hole import Hole, Layer, Spt
 from pilecharts.sweeps.ground.layers import TOLERANCE, Holes, check_count, logged_hole
+from pilecharts.sweeps.ground.messages import (
+    WATER,
+    soil_name,
+    warning,
+)
 from pilecharts.sweeps.ground.readers import ags_cone, ags_tests
 from pilecharts.sweeps.ground.readers.ags_spt import read_spt
-from pilecharts.sweeps.ground.readers.ags_syntax import ESSENTIAL, Groups, Record, read_groups
-from pilecharts.sweeps.ground.readers.sounding import cleaned
-from pilecharts.sweeps.ground.water import WATER, is_no_reading, with_water
+from pilecharts.sweeps.ground.readers.ags_syntax import ESSENTIAL, AgsRow, Groups, read_groups
+from pilecharts.sweeps.ground.readers.sounding import clean_readings
+from pilecharts.sweeps.ground.water import is_no_reading, with_water
 
 _MONITORED = ("MOND_RDNG", "MONR_WDEP", "POBS_DEP")
 _WANTED = (
@@ -35,6 +42,7 @@ _Codes = dict[tuple[str, str], str]
 
 
 def read_ags(text: str) -> Holes:
+    """Every hole in the text of an AGS file that has layers, SPTs or cone readings."""
     groups, notes = read_groups(text, _WANTED)
     codes = {
         (record.text("ABBR_HDNG"), record.text("ABBR_CODE")): record.text("ABBR_DESC")
@@ -42,7 +50,7 @@ def read_ags(text: str) -> Holes:
     }
     if not any(groups[name] for name in ("GEOL", *ags_cone.READINGS)):
         raise InputError(
-            "; ".join([*notes, "the file has no GEOL rows and no cone readings, so no layers"])
+            "; ".join([*map(str, notes), "the file has no GEOL rows and no cone readings, so no layers"])
             + "; ask for the file with the geology"
         )
     by_hole: dict[str, Groups] = defaultdict(lambda: defaultdict(list))
@@ -63,7 +71,7 @@ def read_ags(text: str) -> Holes:
     return holes
 
 
-def _hole(name: str, groups: Groups, codes: _Codes, notes: list[str]) -> Hole:
+def _hole(name: str, groups: Groups, codes: _Codes, notes: list[Diagnostic]) -> Hole:
     check_count(len(groups["GEOL"]))
     check_count(len(groups["ISPT"]), "SPTs")
     for record in (record for group in ESSENTIAL for record in groups[group]):
@@ -72,12 +80,12 @@ def _hole(name: str, groups: Groups, codes: _Codes, notes: list[str]) -> Hole:
     cpt = None
     try:
         if readings := ags_cone.cone_readings(groups):
-            cpt = cleaned(readings)
+            cpt = clean_readings(readings)
             notes += readings.notes
     except InputError as error:
         if not groups["GEOL"]:
             raise
-        notes.append(f"its sounding is not read: {error}")
+        notes.append(warning("ground.sounding-unread", error=str(error)))
     if not (groups["GEOL"] or cpt):
         raise InputError(f"it has {len(groups['ISPT'])} SPTs but no GEOL rows; add its layers")
     layers = _layers(groups["GEOL"], codes, notes)
@@ -90,23 +98,25 @@ def _hole(name: str, groups: Groups, codes: _Codes, notes: list[str]) -> Hole:
     extent = Hole(name, (Layer(0.0, max([float(cpt.depth[-1]), *(layer.bottom for layer in layers)])),))
     wet = with_water(extent, levels, source, collar)
     sounded = with_sounding(replace(wet, layers=tuple(layers)), cpt)
-    hole = logged_hole(name, sounded.layers, tests, [*notes, *sounded.warnings], measurements, has_cone=True)
-    return replace(sounded, layers=hole.layers, spt=hole.spt, warnings=hole.warnings, logged=True)
+    hole = logged_hole(
+        name, sounded.layers, tests, [*notes, *sounded.diagnostics], measurements, has_cone=True
+    )
+    return replace(sounded, layers=hole.layers, spt=hole.spt, diagnostics=hole.diagnostics, logged=True)
 
 
-def _spts(records: list[Record], notes: list[str]) -> list[Spt]:
+def _spts(records: list[AgsRow], notes: list[Diagnostic]) -> list[Spt]:
     tests = []
     for record in records:
         with located(f"line {record.line}"):
             depth = record.number("ISPT_TOP", "m")
             if depth is None:
-                notes.append(Remark(f"the SPT on line {record.line} has no depth, and is left out", "N"))
+                notes.append(warning("ground.spt-line-without-depth", "N", line=record.line))
             else:
                 tests.append(read_spt(record, depth))
     return tests
 
 
-def _water(groups: Groups, notes: list[str]) -> tuple[list[float], str]:
+def _water(groups: Groups, notes: list[Diagnostic]) -> tuple[list[float], Message]:
     """The levels to go by, and what they are. A standpipe has had time to settle, and a strike has not."""
     strikes = _levels(groups["WSTG"], "WSTG_DPTH", notes)
     depths = [record for record in groups["MOND"] if record.text("MOND_TYPE").upper() == "WDEP"]
@@ -117,21 +127,18 @@ def _water(groups: Groups, notes: list[str]) -> tuple[list[float], str]:
     ]
     if monitored:
         if strikes and min(strikes) < min(monitored):
-            text = f"water was struck at {min(strikes):g} m, above the monitored level, which is taken"
-            notes.append(Remark(text, WATER))
-        several = f"the shallowest of {len(monitored)} monitored levels"
-        return monitored, several if monitored[1:] else "monitored"
+            notes.append(warning("ground.water-struck-higher", WATER, level=min(strikes)))
+        return monitored, Message("ground.water-monitored", count=len(monitored))
     risen = _levels(groups["WSTD"] + groups["WSTG"], "WSTD_POST", notes)
     if strikes and risen and min(risen) < min(strikes):
-        text = f"the water rose to {min(risen):g} m after the strike; give water_table if it stands there"
-        notes.append(Remark(text, WATER))
+        notes.append(warning("ground.water-rose", WATER, level=min(risen)))
     if strikes:
-        return strikes, "the water strike"
+        return strikes, Message("ground.water-strike")
     stated = _levels(groups["SCPG"], "SCPG_WAT", notes) + _levels(groups["CPTG"], "CPTG_WAT", notes)
-    return stated, "stated with the sounding"
+    return stated, Message("ground.water-with-sounding")
 
 
-def _levels(records: list[Record], heading: str, notes: list[str], marks: bool = True) -> list[float]:
+def _levels(records: list[AgsRow], heading: str, notes: list[Diagnostic], marks: bool = True) -> list[float]:
     levels = []
     for record in records:
         try:
@@ -143,14 +150,15 @@ def _levels(records: list[Record], heading: str, notes: list[str], marks: bool =
                 raise InputError("a void mark")
         except InputError:
             if not re.match(r"(?i)dry|nil|none|damp", record.text(heading)) and len(notes) < 30:
-                text = f"line {record.line}: the water level '{record.text(heading)[:20]}' is left out"
-                notes.append(Remark(text, WATER))
+                notes.append(
+                    warning("ground.water-left-out", WATER, line=record.line, text=record.text(heading)[:20])
+                )
             continue
         levels += [] if level is None else [level]
     return levels
 
 
-def _layers(records: list[Record], codes: _Codes, notes: list[str]) -> list[Layer]:
+def _layers(records: list[AgsRow], codes: _Codes, notes: list[Diagnostic]) -> list[Layer]:
     rows = {}
     for record in records:
         with located(f"line {record.line}"):
@@ -165,37 +173,34 @@ def _layers(records: list[Record], codes: _Codes, notes: list[str]) -> list[Laye
         if base is None and index + 1 == len(ordered):
             if not layers:
                 raise InputError(f"layer 1 (line {record.line}): GEOL_BASE is blank; give the layer's base")
-            text = f"the last layer, '{description[:40]}' from {top:g} m, has no base, and is left out"
-            notes.append(text)
+            notes.append(warning("ground.no-base", text=description[:40], top=top))
             break
         above = layers[-1].bottom if layers else 0.0
         if top > above + TOLERANCE:
-            text = f"nothing is logged from {above:g} to {top:g} m, so the soil there is unknown"
-            notes.append(Remark(text, "soil", above))
+            notes.append(warning("ground.not-logged", "soil", above, top=above, bottom=top))
             layers.append(Layer(above, top))
         bottom = ordered[index + 1][0] if base is None else base
-        soil, description, doubt = _soil(record, codes)
-        if doubt:
-            notes.append(Remark(f"the layer from {top:g} to {bottom:g} m {doubt}", "soil", top))
-        layers.append(Layer(top, bottom, soil, description))
+        layers.append(_layer(record, top, bottom, codes, notes))
     return layers
 
 
-def _soil(record: Record, codes: _Codes) -> tuple[str, str, str]:
-    """A layer's class, its description, and any doubt. A legend code only picks the hatching on a log."""
+def _layer(record: AgsRow, top: float, bottom: float, codes: _Codes, notes: list[Diagnostic]) -> Layer:
+    """The description decides the class. A legend code only picks the hatching on a log."""
     description = record.text("GEOL_DESC")
     legend, *geology = (
         codes.get((heading, record.text(heading))) or record.text(heading)
         for heading in ("GEOL_LEG", "GEOL_GEOL", "GEOL_GEO2")
     )
     standard = _LEGEND[legend[0]] if re.fullmatch(r"[1-8]\d\d", legend) else legend
-    soil, coded, doubt = classify(description, standard), classify(standard), ""
+    soil, coded = classify(description, standard), classify(standard)
+    doubt = partial(warning, subject="soil", below=top, top=top, bottom=bottom, soil=soil_name(soil))
     if soil != "fill" and not may_be_fill(description) and any(map(may_be_fill, geology)):
         # Made ground is often described as the soil that it consists of.
-        doubt = f"is described as {soil}, but is taken as fill, as its geology code says" * (
-            soil != "unknown"
-        )
+        if soil != "unknown":
+            notes.append(doubt("ground.fill-by-code"))
         soil = "fill"
     elif coded not in (soil, "unknown") and "fill" in (soil, coded) and not may_be_fill(description):
-        doubt = f"is taken as {soil}, as described, though its legend code {record.text('GEOL_LEG')[:20]} says {coded}"
-    return soil, description or legend, doubt
+        notes.append(
+            doubt("ground.legend-disagrees", legend=record.text("GEOL_LEG")[:20], coded=soil_name(coded))
+        )
+    return Layer(top, bottom, soil, description or legend)

@@ -4,11 +4,15 @@ import math
 
 import numpy as np
 
+from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.values import Floats
-from pilecharts.sweeps.ground.hole import FILE, Remark
-from pilecharts.sweeps.ground.readers.ags_syntax import Groups, Record
-from pilecharts.sweeps.ground.readers.sounding import Readings, check_readings
+from pilecharts.sweeps.ground.messages import (
+    FILE,
+    warning,
+)
+from pilecharts.sweeps.ground.readers.ags_syntax import AgsRow, Groups
+from pilecharts.sweeps.ground.readers.sounding import RawReadings, check_readings
 
 _HEADINGS = {
     "CPTT": {"depth": "DPTH", "length": "PLEN", "q_c": "QC", "q_t": "QT", "f_s": "FS", "u_2": "U2"},
@@ -20,21 +24,21 @@ READINGS = tuple(_HEADINGS)
 GROUPS = (*READINGS, "CPTG", "SCPG")
 
 
-def cone_readings(groups: Groups) -> Readings | None:
+def cone_readings(groups: Groups) -> RawReadings | None:
     """All of a hole's pushes as one sounding."""
     group = next((name for name in READINGS if groups[name]), None)
     if group is None:
         return None
     records, general = groups[group], _GENERAL[group]
     check_readings(len(records))
-    notes: list[str] = []
+    notes: list[Diagnostic] = []
     if faulty := next((record for record in records if record.fault), None):
         raise InputError(f"line {faulty.line}: {faulty.fault}")
     headings = {name: f"{group}_{suffix}" for name, suffix in _HEADINGS[group].items()}
     # AGS 3 numbers its sensors and does not say where they are. A cone with one has it on the shoulder.
     if group == "STCN" and not _has_values(records, "STCN_PWP2") and _has_values(records, "STCN_PWP1"):
         headings["u_2"] = "STCN_PWP1"
-        notes.append(Remark("STCN_PWP1 is taken as u_2", FILE))
+        notes.append(warning("ground.pwp1-as-u2", FILE))
     headings = {name: heading for name, heading in headings.items() if heading in records[0].table.places}
     if any(record.table.units != records[0].table.units for record in records):
         raise InputError(f"{group} stands twice, with different units; merge the two")
@@ -46,14 +50,14 @@ def cone_readings(groups: Groups) -> Readings | None:
     for record, ratio in zip(groups[general], stated, strict=True):
         ratios[pushes == record.raw(f"{general}_TESN").strip()] = ratio
     usual = {"q_c": "MPa", "q_t": "MPa"} | dict.fromkeys(("f_s", "u_2"), "kPa" if group == "STCN" else "MPa")
-    return Readings(columns, units, ratios, notes=notes, usual_units=usual, pushes=pushes)
+    return RawReadings(columns, units, ratios, notes=notes, usual_units=usual, pushes=pushes)
 
 
-def _has_values(records: list[Record], heading: str) -> bool:
+def _has_values(records: list[AgsRow], heading: str) -> bool:
     return any(record.raw(heading).strip(" 0.-") for record in records)
 
 
-def _column(records: list[Record], heading: str, notes: list[str]) -> Floats:
+def _column(records: list[AgsRow], heading: str, notes: list[Diagnostic]) -> Floats:
     values, words = [], []
     for record in records:
         cell = record.raw(heading).strip()
@@ -63,8 +67,9 @@ def _column(records: list[Record], heading: str, notes: list[str]) -> Floats:
             values.append(math.nan)
             words.append(cell)
     if words:
-        text = (
-            f"{len(words):,} values of {heading}, such as '{words[0][:20]}', are no numbers, and are left out"
+        notes.append(
+            warning(
+                "ground.readings-not-numbers", FILE, number=len(words), heading=heading, text=words[0][:20]
+            )
         )
-        notes.append(Remark(text, FILE))
     return np.where(np.isinf(values), np.nan, values)

@@ -6,12 +6,13 @@ from dataclasses import replace
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.ground import spt
 from pilecharts.sweeps.ground.hole import Spt
-from pilecharts.sweeps.ground.readers.ags_syntax import Record
+from pilecharts.sweeps.ground.readers.ags_syntax import AgsRow
 
 _SEATING = 150.0
 
 
-def read_spt(record: Record, depth: float) -> Spt:
+def read_spt(record: AgsRow, depth: float) -> Spt:
+    """The test in this row, which starts at `depth` in m."""
     report = record.text("ISPT_REP")
     try:
         stated = record.number("ISPT_NVAL")
@@ -69,7 +70,7 @@ def _reported_drive(report: str, last_blows: float, last_length: float) -> tuple
     return last_blows, last_length
 
 
-def _whole_drive(record: Record) -> float | None:
+def _whole_drive(record: AgsRow) -> float | None:
     """In mm. AGS 3 gave it in m and AGS4 in mm, and files of both carry the other's under the wrong unit."""
     value = record.number("ISPT_NPEN")
     if value is None or record.unit("ISPT_NPEN") not in ("", "m", "mm"):

@@ -7,16 +7,20 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 
+from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.units import factor
 from pilecharts.sweeps.files.headings import plain
 from pilecharts.sweeps.ground.layers import log_number
+from pilecharts.sweeps.ground.messages import (
+    warning,
+)
 from pilecharts.sweeps.ground.readers.sounding import stated_unit
 
 MAX_ROWS = 100_000
-"""Of layers, SPTs and water strikes."""
+"""The limit on rows of layers, SPTs and water strikes."""
 MAX_READINGS = 1_000_000
-"""Of every other group that is read."""
+"""The limit on rows of all other groups that are read."""
 ESSENTIAL = ("GEOL", "ISPT", "WSTG", "WSTD")
 """A fault in one of these loses the hole. Any other group's row is left out, with a warning."""
 
@@ -31,17 +35,19 @@ _RENAMED = {
 
 
 @dataclass
-class Table:
+class _Headings:
     places: dict[str, int] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)
     width: int = 0
 
 
 @dataclass(frozen=True, slots=True)
-class Record:
+class AgsRow:
+    """One data row of a group. A heading that the group lacks reads as blank."""
+
     line: int
     cells: list[str]
-    table: Table
+    table: _Headings
 
     @property
     def fault(self) -> str:
@@ -71,7 +77,7 @@ class Record:
         return sum(parts) if parts else None
 
 
-Groups = dict[str, list[Record]]
+Groups = dict[str, list[AgsRow]]
 
 
 def is_ags(text: str) -> bool:
@@ -82,7 +88,7 @@ def _is_4(text: str) -> bool:
     return bool(_GROUP.search(text[:20_000]) and re.search(r'^ *"?HEADING"?', text[:40_000], re.MULTILINE))
 
 
-def read_groups(text: str, wanted: Collection[str]) -> tuple[Groups, list[str]]:
+def read_groups(text: str, wanted: Collection[str]) -> tuple[Groups, list[Diagnostic]]:
     """The wanted groups, and a note on each that cannot be read. No other is parsed, so its faults do no harm."""
     is_4 = _is_4(text)
     starts = list((_GROUP if is_4 else _GROUP_3).finditer(text))
@@ -106,23 +112,23 @@ def read_groups(text: str, wanted: Collection[str]) -> tuple[Groups, list[str]]:
         except InputError as error:
             if name in ESSENTIAL:
                 raise
-            notes.append(f"the group {name} is not read: {error}")
+            notes.append(warning("ground.group-unread", group=name, error=str(error)))
     return groups, notes
 
 
-def _record(group: str, line: int, cells: list[str], table: Table) -> Record:
+def _record(group: str, line: int, cells: list[str], table: _Headings) -> AgsRow:
     if group != "ABBR" and "LOCA_ID" not in table.places:
         raise InputError(f"line {line}: {group} has no HEADING row with LOCA_ID (HOLE_ID in AGS 3); add it")
-    return Record(line, cells, table)
+    return AgsRow(line, cells, table)
 
 
-def _table(headings: list[str]) -> Table:
-    return Table({heading: place for place, heading in enumerate(headings)}, {}, len(headings))
+def _table(headings: list[str]) -> _Headings:
+    return _Headings({heading: place for place, heading in enumerate(headings)}, {}, len(headings))
 
 
-def _records_4(group: str, text: str, delimiter: str, lines_before: int) -> Iterator[Record]:
+def _records_4(group: str, text: str, delimiter: str, lines_before: int) -> Iterator[AgsRow]:
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    table = Table()
+    table = _Headings()
     try:
         for row in reader:
             line, kind = lines_before + reader.line_num, row[0].strip() if row else ""
@@ -143,7 +149,7 @@ def _records_4(group: str, text: str, delimiter: str, lines_before: int) -> Iter
         ) from None
 
 
-def _records_3(group: str, text: str, lines_before: int) -> Iterator[Record]:
+def _records_3(group: str, text: str, lines_before: int) -> Iterator[AgsRow]:
     lines = [(number, line.strip(" ")) for number, line in enumerate(text.split("\n"), lines_before + 1)]
     lines = [(number, line) for number, line in lines[1:] if line.strip(' ,;\t"\x1a')]
     delimiter = max(",;\t", key=lines[0][1].count) if lines else ","
@@ -194,4 +200,4 @@ def _continue(cells: list[str], more: list[str]) -> None:
         broken = (last.islower() and next_.isupper()) or (
             last.isupper() and next_.islower() and cells[place][-2:].isupper()
         )
-        cells[place] += " " * broken + text
+        cells[place] += f" {text}" if broken else text

@@ -6,19 +6,23 @@ from collections.abc import Iterator
 from statistics import fmean
 from typing import NamedTuple
 
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.units import factor
-from pilecharts.sweeps.ground.hole import Remark
 from pilecharts.sweeps.ground.layers import log_number
 from pilecharts.sweeps.ground.measurements import PRESSUREMETER, Measurement
+from pilecharts.sweeps.ground.messages import (
+    shortened,
+    warning,
+)
 from pilecharts.sweeps.ground.properties import PROPERTIES
-from pilecharts.sweeps.ground.readers.ags_syntax import Groups, Record
+from pilecharts.sweeps.ground.readers.ags_syntax import AgsRow, Groups
 
 POISSON = 0.3
 """For a pressuremeter's E = 2(1 + ν)G."""
 
 
-class _Field(NamedTuple):
+class _TestColumn(NamedTuple):
     name: str
     test: str
     unit: str = "kPa"
@@ -26,17 +30,24 @@ class _Field(NamedTuple):
     scale: float = 1.0
 
 
-_TRIAXIAL, _VANE, _HAND = _Field("c", "triaxial"), _Field("c", "vane"), _Field("c", "hand penetrometer")
-_DENSITY, _SHEAR = _Field("gamma", "density", "Mg/m3"), _Field("E0", PRESSUREMETER, "MPa", 2 * (1 + POISSON))
-_ROCK = _Field("q_unconfined", "unconfined", "MPa")
+_TRIAXIAL, _VANE, _HAND = (
+    _TestColumn("c", "triaxial"),
+    _TestColumn("c", "vane"),
+    _TestColumn("c", "hand-penetrometer"),
+)
+_DENSITY, _SHEAR = (
+    _TestColumn("gamma", "density", "Mg/m3"),
+    _TestColumn("E0", PRESSUREMETER, "MPa", 2 * (1 + POISSON)),
+)
+_ROCK = _TestColumn("q_unconfined", "unconfined", "MPa")
 # Of one specimen's fields for a property and test, the first that is filled is used.
 _FIELDS = {
     "TRIT_CU": _TRIAXIAL, "TRIG_CU": _TRIAXIAL, "TRIT_DEVF": _TRIAXIAL._replace(scale=0.5),
     "IVAN_IVAN": _VANE, "LVAN_VNPK": _VANE, "CLSS_VNPK": _VANE, "CLSS_HVP": _VANE,
-    "LUCT_UCS": _Field("q_unconfined", "unconfined"), "RUCS_UCS": _ROCK, "ROCK_UCS": _ROCK,
+    "LUCT_UCS": _TestColumn("q_unconfined", "unconfined"), "RUCS_UCS": _ROCK, "ROCK_UCS": _ROCK,
     "LPEN_PPEN": _HAND, "IPEN_IPEN": _HAND, "IVAN_IPEN": _HAND, "CLSS_PPEN": _HAND,
-    "PMTG_CU": _Field("c", PRESSUREMETER), "PMTP_SU": _Field("c", PRESSUREMETER),
-    "PMMG_EM": _Field("E0", PRESSUREMETER, "MPa"), "PMTG_GI": _SHEAR, "PMTP_GI": _SHEAR,
+    "PMTG_CU": _TestColumn("c", PRESSUREMETER), "PMTP_SU": _TestColumn("c", PRESSUREMETER),
+    "PMMG_EM": _TestColumn("E0", PRESSUREMETER, "MPa"), "PMTG_GI": _SHEAR, "PMTP_GI": _SHEAR,
     "LDEN_BDEN": _DENSITY, "CLSS_BDEN": _DENSITY, "IDEN_IDEN": _DENSITY, "TRIT_BDEN": _DENSITY,
     "TRET_BDEN": _DENSITY, "LUCT_BDEN": _DENSITY, "CONG_BDEN": _DENSITY, "ROCK_BDEN": _DENSITY,
     "RDEN_BDEN": _DENSITY._replace(unit="kg/m3"),
@@ -57,7 +68,7 @@ _REMOULDED = re.compile(r"(?i)remo|recomp|reconst|compacted|^R$")
 _CONSOLIDATED = re.compile(r"(?i)^C[IA]?[DU]|(?<!un)consolidated|(?<!un)drained")
 
 
-def measurements(groups: Groups, notes: list[str]) -> Iterator[Measurement]:
+def measurements(groups: Groups, notes: list[Diagnostic]) -> Iterator[Measurement]:
     """One for each specimen: the stages of a test are averaged first."""
     if not any(groups.get(group) for group in GROUPS):
         return
@@ -71,14 +82,14 @@ def measurements(groups: Groups, notes: list[str]) -> Iterator[Measurement]:
         _specimen(each) for each in groups["TRIG"] if _CONSOLIDATED.search(each.text("TRIG_TYPE"))
     }
     found: dict[tuple[object, ...], dict[str, list[Measurement]]] = defaultdict(lambda: defaultdict(list))
-    skipped: dict[tuple[str, str], dict[int, None]] = defaultdict(dict)
+    skipped: dict[tuple[str, Message | str], dict[int, None]] = defaultdict(dict)
     for heading, field in _FIELDS.items():
         for record in groups[heading[:4]]:
             if not record.raw(heading).strip(" -"):
                 continue
             specimen = _specimen(record)
             if specimen in remoulded:
-                skipped[field.name, "the specimen was remoulded"][record.line] = None
+                skipped[field.name, Message("ground.remoulded")][record.line] = None
             elif heading != "TRIT_DEVF" or specimen not in consolidated:
                 try:
                     test = _measurement(record, heading, field)
@@ -86,27 +97,25 @@ def measurements(groups: Groups, notes: list[str]) -> Iterator[Measurement]:
                 except InputError as error:
                     skipped[field.name, str(error)][record.line] = None
     for (name, why), lines in list(skipped.items())[:10]:
-        places = ", ".join(map(str, list(lines)[:5])) + "…" * (len(lines) > 5)
-        notes.append(Remark(f"the test of {name} on line {places} is left out: {why}", name))
+        notes.append(warning("ground.test-left-out", name, name=name, lines=shortened(lines, 5), why=why))
     if strengths := [record for record in groups["TREG"] + groups["TRIG"] if _has_phi(record)]:
-        text = f"{len(strengths)} effective-stress results (c′, φ′) are not read; give those that you choose"
-        notes.append(Remark(text, "phi"))
+        notes.append(warning("ground.effective-strengths-unread", "phi", number=len(strengths)))
     for by_heading in found.values():
         stages = next(iter(by_heading.values()))
         yield stages[0]._replace(value=fmean(stage.value for stage in stages))
 
 
-def _has_phi(record: Record) -> bool:
+def _has_phi(record: AgsRow) -> bool:
     return bool((record.text("TREG_PHI") or record.text("TRIG_PHI")).strip("0.-"))
 
 
-def _specimen(record: Record) -> tuple[str, ...]:
+def _specimen(record: AgsRow) -> tuple[str, ...]:
     """Some files write one depth as 3.5 in one group and 3.50 in another."""
     texts = (record.raw(heading).strip() for heading in (*_SPECIMEN, "SPEC_DPTH"))
     return tuple(text.rstrip("0").rstrip(".") if "." in text else text for text in texts)
 
 
-def _measurement(record: Record, heading: str, field: _Field) -> Measurement:
+def _measurement(record: AgsRow, heading: str, field: _TestColumn) -> Measurement:
     if record.fault:
         raise InputError(record.fault)
     depths = [depth for each in _DEPTHS if (depth := record.number(each, "m")) is not None]

@@ -6,16 +6,21 @@ from collections.abc import Iterator
 from contextlib import suppress
 from xml.etree.ElementTree import Element
 
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.units import to_number
 from pilecharts.sweeps.files.headings import plain
 from pilecharts.sweeps.ground.classify import classify
-from pilecharts.sweeps.ground.hole import Hole, Layer, Remark, Spt
+from pilecharts.sweeps.ground.hole import Hole, Layer, Spt
 from pilecharts.sweeps.ground.layers import check_count, log_number, logged_hole
-from pilecharts.sweeps.ground.measurements import PRESSUREMETER, Measurement
+from pilecharts.sweeps.ground.measurements import PRESSUREMETER, Measurement, name_of_test
+from pilecharts.sweeps.ground.messages import (
+    WATER,
+    warning,
+)
 from pilecharts.sweeps.ground.readers.xml_tree import check_size, parse
 from pilecharts.sweeps.ground.spt import REFUSAL, from_blows, from_words
-from pilecharts.sweeps.ground.water import GAMMA_W, WATER, is_no_reading, with_water
+from pilecharts.sweeps.ground.water import GAMMA_W, is_no_reading, with_water
 
 ROOT = "ボーリング情報"
 
@@ -56,24 +61,23 @@ def boring_text(data: bytes) -> str | None:
 
 
 def read_boring(text: str, fallback_name: str) -> Hole:
+    """The hole in a log's text. `fallback_name` is its id if the log names none."""
     # Counted in the text, so that a file past the limit is refused before it is parsed.
     check_count(max(text.count(f"<{tag}>") for tag in _LAYER_TAGS))
     check_count(text.count("<標準貫入試験>"), "SPTs")
     root = parse(text)
     name = plain(root.findtext(".//ボーリング名")) or fallback_name
-    notes: list[str] = []
+    notes: list[Diagnostic] = []
     layers = _layers(root, notes)
     tests = _tests(root, notes)
     with suppress(InputError):
         if angle := log_number(
             root.findtext(".//掘進角度") or root.findtext(".//ボーリング基本情報/角度"), ""
         ):
-            notes.append(
-                f"the log gives a drilling angle of {angle:g}°; depths are taken as logged, along the hole"
-            )
+            notes.append(warning("ground.inclined-hole", angle=angle))
     levels, measurements = _water_levels(root, notes), list(_measurements(root, notes))
     hole = logged_hole(name, layers, tests, notes, measurements)
-    return with_water(hole, levels, "the level in the hole", _optional(root.findtext(".//孔口標高")))
+    return with_water(hole, levels, Message("ground.water-in-hole"), _optional(root.findtext(".//孔口標高")))
 
 
 def _optional(text: str | None) -> float | None:
@@ -83,7 +87,7 @@ def _optional(text: str | None) -> float | None:
         return None
 
 
-def _measurements(root: Element, notes: list[str]) -> Iterator[Measurement]:
+def _measurements(root: Element, notes: list[Diagnostic]) -> Iterator[Measurement]:
     """Only DTD 1.10 holds laboratory results; later ones keep them in a file of their own."""
     for tag, wanted in _MEASURED.items():
         for element in root.iter(tag):
@@ -100,7 +104,7 @@ def _measurements(root: Element, notes: list[str]) -> Iterator[Measurement]:
                     value = to_number(text, "kPa") * scale
                 except InputError:
                     notes.append(
-                        Remark(f"the {test} test '{text[:30]}' is not understood, and is left out", name)
+                        warning("ground.test-not-understood", name, test=name_of_test(test), text=text[:30])
                     )
                 else:
                     yield Measurement(sum(known) / len(known), name, value, test)
@@ -110,7 +114,7 @@ def _field(element: Element, suffix: str) -> str:
     return plain(element.findtext(f"{element.tag}_{suffix}"))
 
 
-def _layers(root: Element, notes: list[str]) -> list[Layer]:
+def _layers(root: Element, notes: list[Diagnostic]) -> list[Layer]:
     for tag, (depth, name, symbol) in _LAYER_TAGS.items():
         elements = [each for each in root.iter(tag) if _field(each, depth) or _field(each, name)]
         layers: list[Layer] = []
@@ -119,27 +123,26 @@ def _layers(root: Element, notes: list[str]) -> list[Layer]:
                 bottom = log_number(_field(element, depth), "the bottom depth")
                 if bottom is None:
                     raise InputError(f"{tag}_{depth} is blank; give the bottom depth")
+            top = layers[-1].bottom if layers else 0.0
             description = _field(element, name) or _field(element, symbol)
             # Up to DTD 2.10, the second soil of alternating beds has a field of its own.
             if name.endswith("1") and (second := _field(element, f"{name[:-1]}2")):
-                text = f"layer {number} alternates with {second[:30]}, but is classed by {description[:30]}"
-                notes.append(Remark(text, "soil", layers[-1].bottom if layers else 0.0))
-            layers.append(
-                Layer(layers[-1].bottom if layers else 0.0, bottom, classify(description), description)
-            )
+                names = {"first": description[:30], "second": second[:30]}
+                notes.append(warning("ground.alternating-beds", "soil", top, number=number, **names))
+            layers.append(Layer(top, bottom, classify(description), description))
         if layers:
             return layers
     raise InputError(f"the log has no layers (none of {', '.join(_LAYER_TAGS)}); export it again with them")
 
 
-def _tests(root: Element, notes: list[str]) -> list[Spt]:
+def _tests(root: Element, notes: list[Diagnostic]) -> list[Spt]:
     elements = [each for each in root.iter("標準貫入試験") if "".join(each.itertext()).strip()]
     readings = []
     for number, element in enumerate(elements, 1):
         with located(f"SPT {number}"):
             depth = log_number(_field(element, "開始深度"), "the depth")
             if depth is None:
-                notes.append(Remark(f"SPT {number} has no depth, and is left out", "N"))
+                notes.append(warning("ground.spt-without-depth", "N", number=number))
                 continue
             remark = f"{_field(element, '備考')} {_field(element, '合計打撃回数')}"
             readings.append((depth, _total(element, "打撃回数"), _total(element, "貫入量"), remark))
@@ -166,27 +169,24 @@ def _count(text: str, what: str) -> float | None:
     return worded[0] if worded else log_number(text, what)
 
 
-def _millimetres(root: Element, full_drives: list[float | None], notes: list[str]) -> float:
+def _millimetres(root: Element, full_drives: list[float | None], notes: list[Diagnostic]) -> float:
     """The mm in a unit of penetration: by the version, unless the full drives show otherwise."""
     version = plain(root.get("DTD_version"))
     declared = "mm" if version[:1] >= "4" or root.find(".//工学的地質区分名現場土質名") is not None else "cm"
     usual = Counter(full_drives).most_common(1)
     unit = {30.0: "cm", 300.0: "mm"}.get(usual[0][0] or 0.0, declared) if usual else declared
     if unit != declared:
-        notes.append(
-            f"SPT penetrations are read in {unit}, as their values show, though this DTD has {declared}"
-        )
+        notes.append(warning("ground.spt-penetration-unit", unit=unit, declared=declared))
     return 1.0 if unit == "mm" else 10.0
 
 
-def _water_levels(root: Element, notes: list[str]) -> list[float]:
+def _water_levels(root: Element, notes: list[Diagnostic]) -> list[float]:
     levels = []
     for element in root.iter("孔内水位"):
         try:
             level = log_number(_field(element, "孔内水位"), "the water level")
         except InputError:
-            text = f"the water level '{_field(element, '孔内水位')[:20]}' is not a number, and is left out"
-            notes.append(Remark(text, WATER))
+            notes.append(warning("ground.water-not-a-number", WATER, text=_field(element, "孔内水位")[:20]))
             continue
         no_water = not level and (
             _field(element, "水位種別コード") == _NO_WATER

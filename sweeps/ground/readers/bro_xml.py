@@ -9,7 +9,7 @@ from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.files.headings import plain
 from pilecharts.sweeps.ground.hole import Hole
 from pilecharts.sweeps.ground.layers import Holes, log_number
-from pilecharts.sweeps.ground.readers.sounding import Readings, check_readings, sounding_hole
+from pilecharts.sweeps.ground.readers.sounding import RawReadings, check_readings, sounding_hole
 from pilecharts.sweeps.ground.readers.xml_tree import parse
 
 SURVEY = "conePenetrometerSurvey"
@@ -64,6 +64,6 @@ def _hole(owner: Element, name: str) -> Hole:
         except ValueError:
             raise InputError(f"a value of {quantity} is not a number; download the file again") from None
         columns[quantity] = np.where((values == VOID) | np.isinf(values), np.nan, values)
-    readings = Readings(columns, _UNITS, number("coneSurfaceQuotient"), number("predrilledDepth") or 0.0)
+    readings = RawReadings(columns, _UNITS, number("coneSurfaceQuotient"), number("predrilledDepth") or 0.0)
     level = number("groundwaterLevel")
     return sounding_hole(name, readings, [] if level is None else [level])

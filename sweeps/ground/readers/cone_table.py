@@ -8,16 +8,21 @@ from dataclasses import replace
 
 import numpy as np
 
+from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.units import factor
 from pilecharts.sweeps.basics.values import Floats
 from pilecharts.sweeps.files.raw_rows import Row
 from pilecharts.sweeps.files.spreadsheet import NoHeader, Sheet, parse_sheets, sheet_from_rows
-from pilecharts.sweeps.ground.hole import FILE, Remark
-from pilecharts.sweeps.ground.layers import Holes, ignored_note
+from pilecharts.sweeps.ground.layers import Holes, ignored_columns
+from pilecharts.sweeps.ground.messages import (
+    FILE,
+    WATER,
+    warning,
+)
 from pilecharts.sweeps.ground.properties import heading_key, recognise
-from pilecharts.sweeps.ground.readers.sounding import MAX_READINGS, Readings, sounding_hole, stated_unit
-from pilecharts.sweeps.ground.water import WATER, is_no_reading
+from pilecharts.sweeps.ground.readers.sounding import MAX_READINGS, RawReadings, sounding_hole, stated_unit
+from pilecharts.sweeps.ground.water import is_no_reading
 
 CLOSEST_LAYERS = 0.26
 """m. Rows that name a soil are layers, unless they are closer together than this."""
@@ -107,6 +112,7 @@ def _is_sounding(sheet: Sheet) -> bool:
 
 
 def read_cone_table(sheet: Sheet, name: str) -> Holes:
+    """The soundings in a table of readings. `name` is the id of one that the table does not name."""
     units = {key: stated_unit(column.unit) for key, column in sheet.columns.items()}
     # The numbers stay in the file's units, in which its void marks can be told.
     bare = replace(sheet, columns={key: replace(column, unit="") for key, column in sheet.columns.items()})
@@ -118,14 +124,14 @@ def read_cone_table(sheet: Sheet, name: str) -> Holes:
         for key, source in sources.items()
     }
     units |= {key: units[source] for key, source in sources.items()}
-    notes: list[str] = []
+    notes: list[Diagnostic] = []
     if "f_s" not in columns and "R_f" in sheet.columns:
         tip = "q_c" if "q_c" in columns else "q_t"
         percent = _numbers(bare, "R_f", "%")
         columns["f_s"], units["f_s"] = columns[tip] * np.where(percent < 0, np.nan, percent) / 100, units[tip]
-        notes.append(Remark("f_s is worked out from the friction ratio, in per cent", FILE))
+        notes.append(warning("ground.f_s-from-ratio", FILE))
     unused = [column.heading for key, column in sheet.columns.items() if key in _OF_SOILS]
-    notes += [Remark(note, FILE) for note in ignored_note([*sheet.ignored, *unused])]
+    notes += ignored_columns([*sheet.ignored, *unused], FILE)
     above = _above_the_header(sheet, units.get("depth") or units.get("length") or "m", notes)
     ratios = _numbers(sheet, "area_ratio", "1") if "area_ratio" in sheet.columns else None
     water = _numbers(sheet, WATER, "m") if WATER in sheet.columns else None
@@ -135,7 +141,7 @@ def read_cone_table(sheet: Sheet, name: str) -> Holes:
         own = {key: values[rows] for key, values in columns.items()}
         levels = [above.get(WATER, math.nan)] if water is None else np.unique(water[rows]).tolist()
         try:
-            readings = Readings(own, units, ratio, above.get("predrilled", 0.0), list(notes))
+            readings = RawReadings(own, units, ratio, above.get("predrilled", 0.0), list(notes))
             holes[hole] = sounding_hole(hole, readings, [each for each in levels if not is_no_reading(each)])
         except InputError as error:
             holes[hole] = error
@@ -158,7 +164,7 @@ def _rows_by_hole(sheet: Sheet, name: str) -> dict[str, list[int]]:
     return rows
 
 
-def _above_the_header(sheet: Sheet, depth_unit: str, notes: list[str]) -> dict[str, float]:
+def _above_the_header(sheet: Sheet, depth_unit: str, notes: list[Diagnostic]) -> dict[str, float]:
     """The water level, area ratio and pre-drilled depth, from lines such as "Assumed GWL: 0.94 m"."""
     found: dict[str, float] = {}
     for line in sheet.preamble:
@@ -169,8 +175,11 @@ def _above_the_header(sheet: Sheet, depth_unit: str, notes: list[str]) -> dict[s
             if not match or re.search(
                 r"(?i)elev|\b(?:NAP|m?AOD|m?OD|RL|EL|TP|[am]sl)\b|標高|water depth", line
             ):
-                notes.append(f"'{line[:60]}' above the header is not read; give a depth in a column water_table"
-                             if name == WATER else f"'{line[:60]}' above the header is not read")  # fmt: skip
+                notes.append(
+                    warning(
+                        "ground.water-line-unread" if name == WATER else "ground.line-unread", text=line[:60]
+                    )
+                )
                 continue
             value = float(match[1].replace(",", "."))
             if name != "area_ratio":

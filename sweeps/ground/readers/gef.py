@@ -6,13 +6,18 @@ from collections import defaultdict
 
 import numpy as np
 
+from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.units import factor
 from pilecharts.sweeps.basics.values import Floats
 from pilecharts.sweeps.files.headings import plain
-from pilecharts.sweeps.ground.hole import FILE, Hole, Remark
+from pilecharts.sweeps.ground.hole import Hole
 from pilecharts.sweeps.ground.layers import log_number
-from pilecharts.sweeps.ground.readers.sounding import Readings, check_readings, sounding_hole, stated_unit
+from pilecharts.sweeps.ground.messages import (
+    FILE,
+    warning,
+)
+from pilecharts.sweeps.ground.readers.sounding import RawReadings, check_readings, sounding_hole, stated_unit
 from pilecharts.sweeps.ground.water import is_no_reading
 
 _QUANTITIES = {"1": "length", "2": "q_c", "3": "f_s", "6": "u_2", "11": "depth", "13": "q_t"}
@@ -37,7 +42,7 @@ def read_gef(text: str, fallback_name: str) -> Hole:
     if other := re.search(r"GEF-(BORE|DISS|SIEVE)", kind):
         raise InputError(f"this is a {other[0]} report; of GEF, only cone soundings (GEF-CPT) are read")
     places, units = _columns(header)
-    notes: list[str] = []
+    notes: list[Diagnostic] = []
     rows = _rows(text[end.end() :], header, notes)
     voids = {fields[0]: fields[1] for fields in map(_fields, header["COLUMNVOID"])}
     columns = {name: _column(rows, place, voids.get(str(place + 1)), name) for name, place in places.items()}
@@ -45,7 +50,7 @@ def read_gef(text: str, fallback_name: str) -> Hole:
     ratio, predrilled, water = (
         _variable(stated.get(key), notes) for key in (_AREA_RATIO, _PREDRILLED, _WATER)
     )
-    readings = Readings(columns, units, ratio, abs(predrilled or 0.0), notes)
+    readings = RawReadings(columns, units, ratio, abs(predrilled or 0.0), notes)
     # Producers differ on the sign of the water's depth.
     levels = [] if water is None or is_no_reading(water) else [abs(water)]
     return sounding_hole(plain("".join(header["TESTID"][:1])) or fallback_name, readings, levels)
@@ -70,7 +75,7 @@ def _columns(header: _Header) -> tuple[dict[str, int], dict[str, str]]:
     return places, units
 
 
-def _rows(data: str, header: _Header, notes: list[str]) -> list[list[str]]:
+def _rows(data: str, header: _Header, notes: list[Diagnostic]) -> list[list[str]]:
     between, after = ("".join(header[key][:1]).strip() for key in ("COLUMNSEPARATOR", "RECORDSEPARATOR"))
     data = data.replace(after or "!", "\n")
     lines = [line for line in data.split("\n") if line.strip(f" \t{between}") and not line.startswith("#")]
@@ -82,8 +87,10 @@ def _rows(data: str, header: _Header, notes: list[str]) -> list[list[str]]:
         rows.pop()
     promised = "".join(header["LASTSCAN"][:1]).strip()
     if promised.isdecimal() and len(rows) != int(promised):
-        text = f"the header promises {promised} readings, but the file has {len(rows)}"
-        notes.append(f"{text}; it may be cut short" if len(rows) < int(promised) else Remark(text, FILE))
+        code, subject = (
+            ("ground.gef-cut-short", "") if len(rows) < int(promised) else ("ground.gef-count-differs", FILE)
+        )
+        notes.append(warning(code, subject, promised=int(promised), number=len(rows)))
     # With spaces between them, a missing value would shift the rest into the wrong columns.
     width = len(header["COLUMNINFO"])
     for number, row in enumerate(rows, 1):
@@ -106,14 +113,12 @@ def _column(rows: list[list[str]], place: int, void: str | None, name: str) -> F
     return np.where(np.isinf(values) | (values == (math.nan if mark is None else mark)), np.nan, values)
 
 
-def _variable(fields: list[str] | None, notes: list[str]) -> float | None:
+def _variable(fields: list[str] | None, notes: list[Diagnostic]) -> float | None:
     if fields is None:
         return None
     try:
         value = log_number(fields[1], "")
     except InputError:
-        notes.append(
-            f"#MEASUREMENTVAR {fields[0]} is '{fields[1][:20]}', which is no number, and is left out"
-        )
+        notes.append(warning("ground.gef-variable-unread", number=fields[0], text=fields[1][:20]))
         return None
     return value and value * (factor(fields[2], "m") if fields[2] in ("cm", "mm") else 1)

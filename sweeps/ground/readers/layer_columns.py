@@ -3,10 +3,14 @@
 import re
 from dataclasses import replace
 
+from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.files.spreadsheet import Sheet
 from pilecharts.sweeps.ground.classify import classify
-from pilecharts.sweeps.ground.layers import ignored_note
+from pilecharts.sweeps.ground.layers import ignored_columns
+from pilecharts.sweeps.ground.messages import (
+    warning,
+)
 from pilecharts.sweeps.ground.properties import near_miss
 
 DEPTH_COLUMNS = ("bottom", "depth", "thickness")
@@ -33,31 +37,29 @@ def is_list_of_tests(sheet: Sheet) -> bool:
     return not has_ranges and (is_one_kind or any(map(_OF_SAMPLES.search, sheet.ignored)))
 
 
-def settled(sheet: Sheet) -> tuple[Sheet, list[str]]:
+def resolve_columns(sheet: Sheet) -> tuple[Sheet, list[Diagnostic]]:
     """The table with each doubtful column taken or set aside, and a note on all that is ignored."""
     columns, ignored, notes = dict(sheet.columns), list(sheet.ignored), []
-    for name, meant, why_not in (
-        ("n", "N", _why_not_blows),
-        ("Cu", "c_u", _why_not_strength),
-        ("density", "gamma", _why_not_weight),
-        ("location", "hole", _why_not_holes),
+    for name, meant, is_other, code in (
+        ("n", "N", _is_porosity, "ground.column-is-porosity"),
+        ("Cu", "c_u", _is_uniformity, "ground.column-is-uniformity"),
+        ("density", "gamma", _is_relative_density, "ground.column-is-relative-density"),
+        ("location", "hole", _is_within_one_hole, "ground.column-is-not-holes"),
     ):
         if column := columns.pop(name, None):
             if meant in columns:
                 ignored.append(column.heading)
-            elif why := why_not(sheet):
-                notes.append(f"the column '{column.heading}' is ignored: {why}")
+            elif is_other(sheet):
+                notes.append(warning(code, heading=column.heading))
             else:
                 columns[meant] = column
     for name in [name for name in columns if name.endswith((" from", " to"))]:
-        if (stem := name.rpartition(" ")[0]) in columns or not {
-            f"{stem} from",
-            f"{stem} to",
-        } <= sheet.columns.keys():
+        stem = name.rpartition(" ")[0]
+        if stem in columns or not {f"{stem} from", f"{stem} to"} <= sheet.columns.keys():
             ignored.append(columns.pop(name).heading)
         elif name.endswith("from"):
-            pair = f"'{columns[name].heading}' and '{columns[f'{stem} to'].heading}'"
-            notes.append(f"each layer takes the mean of {pair}")
+            first, second = columns[name].heading, columns[f"{stem} to"].heading
+            notes.append(warning("ground.mean-of-columns", first=first, second=second))
     if "readings" in columns and not any(
         text.lower().endswith((".csv", ".xlsx")) for text in sheet.texts("readings")
     ):
@@ -68,10 +70,9 @@ def settled(sheet: Sheet) -> tuple[Sheet, list[str]]:
         heading: near for heading in sheet.ignored if (near := near_miss(heading)) and near not in columns
     }
     notes += [
-        f"the column '{heading}' is ignored; if it is {meant}, name it so"
-        for heading, meant in misses.items()
+        warning("ground.column-misspelt", heading=heading, meant=meant) for heading, meant in misses.items()
     ]
-    notes += ignored_note([heading for heading in ignored if heading not in misses])
+    notes += ignored_columns([heading for heading in ignored if heading not in misses])
     return replace(sheet, columns=columns), notes
 
 
@@ -80,54 +81,48 @@ def _numbers(sheet: Sheet, name: str) -> list[float]:
     return [float(match[1].replace(",", ".")) for match in found if match]
 
 
-def _why_not_blows(sheet: Sheet) -> str:
+def _is_porosity(sheet: Sheet) -> bool:
     values = _numbers(sheet, "n")
     is_fraction = any(values) and max(values) < 1
     is_percentage = sheet.columns["n"].unit == "%" or (
         any(map(_INDEX_TESTS.search, sheet.ignored)) and all(15 <= value <= 95 for value in values)
     )
-    return "it looks like a porosity; if it is the SPT's, head it N" * (is_fraction or is_percentage)
+    return is_fraction or is_percentage
 
 
-def _why_not_strength(sheet: Sheet) -> str:
+def _is_uniformity(sheet: Sheet) -> bool:
     """A Cu with no unit is the coefficient of uniformity, if it stands beside a grading or only in coarse soil."""
     texts = sheet.texts("Cu")
     if sheet.columns["Cu"].unit or any(re.search(r"[A-Za-z]{2}", text) for text in texts):
-        return ""
+        return False
     soils = {soil_of(sheet, index) for index, text in enumerate(texts) if text.strip("0.,")}
     is_coarse = bool(soils) and soils <= {"sand", "gravel"}
-    beside_curvature = any(heading in ("Cc", "Cz") for heading in sheet.ignored) and not soils & {
-        "clay",
-        "silt",
-        "organic",
-    }
-    is_grading = is_coarse or beside_curvature or any(map(_GRADING.search, sheet.ignored))
-    return "it looks like the coefficient of uniformity; if it is a strength, head it 'su [kPa]'" * is_grading
+    has_fines = bool(soils & {"clay", "silt", "organic"})
+    beside_curvature = any(heading in ("Cc", "Cz") for heading in sheet.ignored) and not has_fines
+    return is_coarse or beside_curvature or any(map(_GRADING.search, sheet.ignored))
 
 
-def _why_not_weight(sheet: Sheet) -> str:
+def _is_relative_density(sheet: Sheet) -> bool:
     has_words = any(text and not re.match(r"'?[-+]?[.,]?\d", text) for text in sheet.texts("density"))
-    is_relative = sheet.columns["density"].unit == "%" or has_words
-    return "it gives the relative density, not a unit weight" * is_relative
+    return sheet.columns["density"].unit == "%" or has_words
 
 
-def _why_not_holes(sheet: Sheet) -> str:
+def _is_within_one_hole(sheet: Sheet) -> bool:
     """A location is a hole's name, unless the depths run on from one location to the next."""
     names = sheet.texts("location")
     key = next((name for name in ("top", "bottom", "depth") if name in sheet.columns), None)
     if key is None or len(set(names) - {""}) < 2:
-        return ""
+        return False
     try:
         depths = sheet.numbers(key, "m", 0.0)
     except InputError:
-        return ""
+        return False
     starts = [index for index in range(1, len(names)) if names[index] and names[index] != names[index - 1]]
     runs_on = all(depths[index] > depths[index - 1] for index in starts)
     is_plain = re.match(r"(?i)\W*(location|point|site)\W*$", sheet.columns["location"].heading)
-    return "the depths run on through it; if it names holes, head it 'hole'" * (
-        runs_on and (key == "top" or bool(is_plain))
-    )
+    return runs_on and (key == "top" or bool(is_plain))
 
 
 def soil_of(sheet: Sheet, index: int) -> str:
+    """The soil class of a row."""
     return classify(*(sheet.text(name, index) for name in SOIL_COLUMNS))

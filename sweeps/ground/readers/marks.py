@@ -4,24 +4,31 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from pilecharts.sweeps.ground.hole import FILE, OTHER_HOLES, Hole, Remark
+from pilecharts.sweeps.basics.diagnostics import VERBATIM, Diagnostic, Message
+from pilecharts.sweeps.ground.hole import Hole, Value
 from pilecharts.sweeps.ground.layers import class_notes
-from pilecharts.sweeps.ground.water import WATER
+from pilecharts.sweeps.ground.messages import (
+    FILE,
+    WATER,
+    depth_of,
+    from_english,
+    warning,
+)
 
 MARKED = ("cautions", "measured", "assumed")
 _CAUTION = re.compile(r"(.+?)(?: \[(\w+)(?: = (\w+))?\])?")
 
 
-def as_marked(value: float | str) -> str:
+def _as_marked(value: Value) -> str:
     return value if isinstance(value, str) else f"{value:.12g}"
 
 
-def unedited(marks: str, properties: Mapping[str, float | str]) -> dict[str, str]:
+def unedited(marks: str, properties: Mapping[str, Value]) -> dict[str, Message]:
     """The reasons in "c = 25 (why); ...". A value that has been edited since it was marked is the user's own."""
     return {
-        name: reason
+        name: from_english(reason)
         for name, value, reason in re.findall(r"(\w+) = ([^(;]+) \(([^;]*)\)", marks)
-        if name in properties and value == as_marked(properties[name])
+        if name in properties and value == _as_marked(properties[name])
     }
 
 
@@ -33,13 +40,12 @@ def unescape(text: str) -> str:
 def marks_of(hole: Hole) -> list[list[str]]:
     """The cells of the MARKED columns, for each layer of a completed hole."""
     cautions: list[list[str]] = [[] for _ in hole.layers]
-    made_anew = set(class_notes(hole.layers))
-    for warning in hole.warnings:
-        about, depth = getattr(warning, "about", ""), getattr(warning, "depth", 0.0)
-        if about not in (FILE, OTHER_HOLES) and warning not in made_anew:
-            index = max(index for index, layer in enumerate(hole.layers) if not index or layer.top <= depth)
-            tag = f"soil = {hole.layers[index].soil}" if about == "soil" else about
-            cautions[index].append(warning.replace("|", "/") + f" [{tag}]" * bool(tag))
+    regenerated = set(class_notes(hole.layers))
+    for entry in hole.diagnostics:
+        if entry.subject != FILE and entry not in regenerated:
+            index = max(sum(layer.top <= depth_of(entry) for layer in hole.layers) - 1, 0)
+            tag = f"soil = {hole.layers[index].soil}" if entry.subject == "soil" else entry.subject
+            cautions[index].append(entry.text().replace("|", "/") + (f" [{tag}]" if tag else ""))
     rows: list[list[str]] = []
     for layer, own in zip(hole.layers, cautions, strict=True):
         values, measured, assumed = dict(layer.properties), dict(layer.measured), dict(layer.assumed)
@@ -47,7 +53,7 @@ def marks_of(hole: Hole) -> list[list[str]]:
             values[WATER] = hole.water_table
             (assumed if hole.water_assumed else measured)[WATER] = hole.water_source
         marks = (
-            "; ".join(f"{name} = {as_marked(values[name])} ({why})" for name, why in reasons.items())
+            "; ".join(f"{name} = {_as_marked(values[name])} ({why})" for name, why in reasons.items())
             for reasons in (measured, assumed)
         )
         rows.append([" | ".join(own), *marks])
@@ -57,7 +63,7 @@ def marks_of(hole: Hole) -> list[list[str]]:
 def with_marks(hole: Hole, rows: Sequence[Mapping[str, str]]) -> Hole:
     """The hole with its water's source, and with the cautions that no edit has answered."""
     level = {} if hole.water_table is None else {WATER: hole.water_table}
-    measured, assumed = (unedited(rows[0][key], level).get(WATER, "") for key in ("measured", "assumed"))
+    measured, assumed = (unedited(rows[0][key], level).get(WATER) for key in ("measured", "assumed"))
     water_stands = bool(measured or assumed) or not (
         level or WATER in rows[0]["measured"] + rows[0]["assumed"]
     )
@@ -66,12 +72,17 @@ def with_marks(hole: Hole, rows: Sequence[Mapping[str, str]]) -> Hole:
         for text in filter(None, unescape(row["cautions"]).split(" | ")):
             match = _CAUTION.fullmatch(text)
             assert match
-            about = match[2] or ""
-            is_edited = (
-                about in layer.properties and about not in layer.measured and about not in layer.assumed
-            )
-            if water_stands if about == WATER else not is_edited and match[3] in (None, layer.soil):
-                cautions.append(Remark(match[1], about, layer.top))
+            subject = match[2] or ""
+            is_edited = subject in layer.properties.keys() - layer.sources.keys() - layer.assumptions.keys()
+            if water_stands if subject == WATER else not is_edited and match[3] in (None, layer.soil):
+                cautions.append(_caution(match[1], subject, layer.top))
     return replace(
-        hole, water_source=measured or assumed, water_assumed=bool(assumed), warnings=tuple(cautions)
+        hole, water_reason=measured or assumed, water_assumed=bool(assumed), diagnostics=tuple(cautions)
     )
+
+
+def _caution(text: str, subject: str, top: float) -> Diagnostic:
+    message = from_english(text)
+    if message.code == VERBATIM and (place := from_english(text.partition(": ")[0])).code == "ground.layer":
+        return _caution(text.partition(": ")[2], subject, top).within(place)
+    return warning(message.code, subject, top, **message.values)

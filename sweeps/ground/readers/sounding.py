@@ -1,4 +1,4 @@
-"""What every reader of cone soundings does with its columns: units, voids, order and q_t."""
+"""The steps that all readers of cone soundings share: units, voids, order and q_t."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -6,13 +6,18 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.units import factor
 from pilecharts.sweeps.basics.values import Floats
 from pilecharts.sweeps.ground.cone import Cpt
 from pilecharts.sweeps.ground.cone_layers import with_sounding
-from pilecharts.sweeps.ground.hole import FILE, Hole, Layer, Remark
+from pilecharts.sweeps.ground.hole import Hole, Layer
 from pilecharts.sweeps.ground.layers import MAX_DEPTH
+from pilecharts.sweeps.ground.messages import (
+    FILE,
+    warning,
+)
 from pilecharts.sweeps.ground.water import with_water
 
 MAX_READINGS = 100_000
@@ -26,7 +31,7 @@ _Rows = NDArray[np.intp]
 
 
 @dataclass
-class Readings:
+class RawReadings:
     """Columns as a file gives them, with NaN for a void."""
 
     columns: Mapping[str, Floats]
@@ -35,7 +40,7 @@ class Readings:
     """Missing or blank where the file states none."""
     area_ratio: float | Floats | None = None
     predrilled: float = 0.0
-    notes: list[str] = field(default_factory=list)
+    notes: list[Diagnostic] = field(default_factory=list)
     usual_units: Mapping[str, str] = field(default_factory=dict)
     """The format's own. A column with no unit that looks to be in this one needs no remark."""
     pushes: Floats | None = None
@@ -49,14 +54,14 @@ def check_readings(count: int) -> None:
         )
 
 
-def sounding_hole(name: str, readings: Readings, water: Sequence[float] = ()) -> Hole:
+def sounding_hole(name: str, readings: RawReadings, water: Sequence[float] = ()) -> Hole:
     """A hole that is a sounding and nothing else."""
-    cpt = cleaned(readings)
-    hole = Hole(name, (Layer(0.0, float(cpt.depth[-1])),), warnings=tuple(readings.notes), logged=True)
-    return with_sounding(with_water(hole, water, "stated with the sounding"), cpt)
+    cpt = clean_readings(readings)
+    hole = Hole(name, (Layer(0.0, float(cpt.depth[-1])),), diagnostics=tuple(readings.notes), logged=True)
+    return with_sounding(with_water(hole, water, Message("ground.water-with-sounding")), cpt)
 
 
-def cleaned(readings: Readings) -> Cpt:
+def clean_readings(readings: Readings) -> Cpt:
     """The usable readings in m and kPa, by rising depth. What is dropped or guessed joins `readings.notes`."""
     depth, notes = _depths(readings), readings.notes
     check_readings(len(depth))
@@ -67,33 +72,29 @@ def cleaned(readings: Readings) -> Cpt:
     if not np.isfinite(q_c).any():
         q_c = q_t - np.nan_to_num(correction)
         if np.isfinite(q_t).any() and not np.isfinite(correction).any():
-            notes.append("the sounding has q_t but no q_c, so q_t stands for both")
+            notes.append(warning("ground.q_t-for-q_c"))
     q_t = np.where(np.isfinite(correction), q_c + correction, np.where(np.isfinite(q_t), q_t, q_c))
     if np.nan_to_num(u_2).any() and not (np.isfinite(correction) | np.isfinite(values["q_t"])).any():
-        notes.append("u_2 was measured but the cone's area ratio is not given, so q_t is taken as q_c")
+        notes.append(warning("ground.no-area-ratio"))
 
     kept = np.isfinite(depth) & np.isfinite(q_c)
     if voids := int(np.count_nonzero(~kept)):
-        notes.append(
-            Remark(f"{voids:,} of {len(kept):,} readings have no depth or q_c, and are left out", FILE)
-        )
+        notes.append(warning("ground.readings-void", FILE, number=voids, total=len(kept)))
     if readings.predrilled > 0:
         kept &= depth >= readings.predrilled - 1e-9
-        notes.append(
-            Remark(f"the sounding was pre-drilled to {readings.predrilled:g} m, and is read from there", FILE)
-        )
+        notes.append(warning("ground.predrilled", FILE, depth=readings.predrilled))
     rows: _Rows = np.flatnonzero(kept)
     if readings.pushes is not None and len(rows):
         rows = _without_overlaps(rows, depth, readings.pushes, notes)
     order = rows[np.unique(depth[rows], return_index=True)[1]]
     if repeats := len(rows) - len(order):
-        notes.append(Remark(f"{repeats:,} readings repeat a depth, and are left out", FILE))
+        notes.append(warning("ground.readings-repeated", FILE, number=repeats))
     if len(order) < 2 or depth[order[-1]] - depth[order[0]] < 0.005:
         raise InputError("the sounding has fewer than two readings with a depth and q_c; check its columns")
     return Cpt(depth[order], q_c[order].clip(0), f_s[order], u_2[order], np.round(q_t[order].clip(0), 6))
 
 
-def _without_overlaps(rows: _Rows, depth: Floats, pushes: Floats, notes: list[str]) -> _Rows:
+def _without_overlaps(rows: _Rows, depth: Floats, pushes: Floats, notes: list[Diagnostic]) -> _Rows:
     """Where pushes overlap, the one that began higher met undisturbed ground. They are never interleaved."""
     parts = sorted(
         (rows[pushes[rows] == name] for name in np.unique(pushes[rows])), key=lambda part: depth[part].min()
@@ -103,7 +104,7 @@ def _without_overlaps(rows: _Rows, depth: Floats, pushes: Floats, notes: list[st
         kept.append(part[depth[part] > reached])
         reached = max(reached, depth[part].max())
     if dropped := len(rows) - sum(map(len, kept)):
-        notes.append(Remark(f"{dropped:,} readings lie within an earlier push, and are left out", FILE))
+        notes.append(warning("ground.pushes-overlap", FILE, number=dropped))
     return np.concatenate(kept)
 
 
@@ -130,11 +131,11 @@ def _depths(readings: Readings) -> Floats:
     if len(known) and known.max() >= MAX_DEPTH / 20:
         raise InputError(f"a depth of {known.max():g} m is beyond any cone; check the depths and their unit")
     if len(known) > 2 and (np.diff(known) < 0).mean() > 0.9:
-        readings.notes.append("the depths fall from row to row; if they are levels, give depths instead")
+        readings.notes.append(warning("ground.depths-fall"))
     return np.where(depth < 0, np.nan, depth)
 
 
-def _stresses(readings: Readings, count: int) -> dict[str, Floats]:
+def _stresses(readings: RawReadings, count: int) -> dict[str, Floats]:
     values: dict[str, Floats] = {}
     for name, (low, high) in _POSSIBLE.items():
         raw = readings.columns.get(name, np.full(count, np.nan))
@@ -144,29 +145,25 @@ def _stresses(readings: Readings, count: int) -> dict[str, Floats]:
             if not (unit := readings.units.get(name)):
                 unit = _likely_unit(name, raw, values)
                 if unit != readings.usual_units.get(name):
-                    readings.notes.append(f"{name} has no unit, and is read in {unit}, as its values suggest")
+                    readings.notes.append(warning("ground.unit-guessed", name=name, unit=unit))
             with located(name):
                 raw = np.round(raw * (_TO_KPA.get(unit) or factor(unit, "kPa")), 6)
             wild = (raw < low) | (raw > high)
             if wild.sum() > 0.5 * np.isfinite(raw).sum():
-                problem = f"most values of {name} are impossible in {unit}"
                 if name == "q_c":
-                    raise InputError(f"{problem}; mend its unit")
-                readings.notes.append(f"{problem}, so it is left out; mend its unit")
+                    raise InputError(f"most values of q_c are impossible in {unit}; mend its unit")
+                readings.notes.append(warning("ground.channel-impossible", name=name, unit=unit))
                 wild[:] = True
             else:
                 marks |= wild
             raw[wild] = np.nan
         if marks.any():
-            text = f"{marks.sum():,} values of {name} are void marks or impossible, and are left out"
-            readings.notes.append(Remark(text, FILE))
+            readings.notes.append(warning("ground.values-void", FILE, number=marks.sum(), name=name))
         values[name] = raw
     if 0 < np.nan_to_num(values["q_c"]).max(initial=0) < 150:
-        readings.notes.append("q_c never reaches 150 kPa; if it is in MPa, mend its unit")
+        readings.notes.append(warning("ground.q_c-never-high"))
     elif (ratio := _friction_ratio(values["f_s"], values)) and not _USUAL_RATIO[0] < ratio < _USUAL_RATIO[1]:
-        readings.notes.append(
-            f"f_s is about {100 * ratio:.2g}% of q_c, which no soil gives; check their units"
-        )
+        readings.notes.append(warning("ground.friction-ratio-impossible", percent=100 * ratio))
     return values
 
 

@@ -8,33 +8,37 @@ from itertools import pairwise
 from statistics import fmean
 from typing import Any
 
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message
 from pilecharts.sweeps.basics.errors import InputError, located, unknown
 from pilecharts.sweeps.files.headings import is_number, plain
 from pilecharts.sweeps.files.spreadsheet import Column, Sheet, says_total
 from pilecharts.sweeps.ground.classify import classify
-from pilecharts.sweeps.ground.hole import Hole, Layer, Remark
+from pilecharts.sweeps.ground.hole import Hole, Layer, Value
 from pilecharts.sweeps.ground.layers import (
     Holes,
     check_count,
     check_property,
-    checked,
+    checked_layers,
     class_notes,
     layer_name,
 )
-from pilecharts.sweeps.ground.properties import PROPERTIES, recognise, spelt
+from pilecharts.sweeps.ground.messages import (
+    WATER,
+    warning,
+)
+from pilecharts.sweeps.ground.properties import PROPERTIES, matching_word, recognise
 from pilecharts.sweeps.ground.readers.layer_columns import (
     DEPTH_COLUMNS,
     NOT_LAYERS,
     SOIL_COLUMNS,
-    settled,
+    resolve_columns,
     soil_of,
 )
 from pilecharts.sweeps.ground.readers.marks import MARKED, unedited, unescape, with_marks
 from pilecharts.sweeps.ground.spt import from_words
-from pilecharts.sweeps.ground.water import WATER, below_the_hole
 
 Attach = Callable[[Hole, str], Hole]
-HALF_UNCONFINED = "half the unconfined strength"
+HALF_UNCONFINED = Message("ground.half-unconfined")
 _DEPTH = r"(?:G\.?L\.? ?[-±]? ?)?(\d[\d.,]*) ?([a-z]*)"
 _RANGE = re.compile(rf"{_DEPTH} ?(?:[-~〜–—ー]|to) ?-?{_DEPTH}", re.IGNORECASE)
 _BELOW_GROUND = re.compile(r"(?i)^G\.?L\.? ?[-±]? ?(?=\d)| ?b\.?g\.?[ls]\.?$")
@@ -68,7 +72,7 @@ def read_table(sheet: Sheet, name: str, has_rows: bool = True, sounding: Attach 
     """
     if not any(column in sheet.columns for column in DEPTH_COLUMNS):
         raise InputError("no column gives the layers' depths; add `bottom`, or `depth` or `thickness`")
-    sheet, notes = settled(sheet)
+    sheet, notes = resolve_columns(sheet)
     sheet = _with_plain_depths(sheet)
     by_hole: dict[str, list[int]] = {}
     names = sheet.texts("hole") if "hole" in sheet.columns else [""] * len(sheet.rows)
@@ -116,16 +120,14 @@ def _with_plain_depths(sheet: Sheet) -> Sheet:
     return replace(sheet, columns=columns)
 
 
-def _preamble_notes(sheet: Sheet) -> list[str]:
+def _preamble_notes(sheet: Sheet) -> list[Diagnostic]:
     """A title is not read, so one that changes the meaning of the table must not pass in silence."""
     has_unit = any(sheet.columns[name].unit for name in DEPTH_COLUMNS if name in sheet.columns)
     notes = []
     for line in sheet.preamble:
         if re.search(r"(?i)water|\bgwl\b|水位", line):
             if "water_table" not in sheet.columns:
-                notes.append(
-                    f"'{line[:60]}' above the header is not read; give the level in a column water_table"
-                )
+                notes.append(warning("ground.water-above-header", text=line[:60]))
         elif not has_unit and re.search(r"(?i)\b(ft|feet)\b", line):
             raise InputError(
                 f"'{line[:60]}' above the header speaks of feet; head the depths with [ft] or [m]"
@@ -137,41 +139,40 @@ def _is_total(sheet: Sheet, index: int) -> bool:
     return any(says_total(column.cells[index]) for column in sheet.columns.values())
 
 
-def _hole(sheet: Sheet, name: str, indices: list[int], has_rows: bool, notes: list[str]) -> Hole:
+def _hole(sheet: Sheet, name: str, indices: list[int], has_rows: bool, notes: list[Diagnostic]) -> Hole:
     check_count(len(indices))
     rows = [sheet.rows[index] for index in indices] if has_rows else []
     layers: list[Layer] = []
     levels = set()
     for position, index in enumerate(indices):
-        remarks: list[str] = []
+        remarks: list[Diagnostic] = []
         with located(layer_name(position, rows)):
             layers.append(_layer(sheet, index, layers[-1].bottom if layers else 0.0, remarks))
             levels.add(_number(sheet, "water_table", index, "m"))
             if len(levels - {None}) > 1:
                 raise InputError("water_table differs from a row above; give one level for the hole")
-        notes += [
-            Remark(f"layer {position + 1}: {remark}", getattr(remark, "about", ""), layers[-1].top)
-            for remark in remarks
-        ]
+        place = Message("ground.layer", number=position + 1)
+        notes += [remark.changed(below=layers[-1].top).within(place) for remark in remarks]
     water_table = next((level for level in levels if level is not None), None)
     if water_table is not None and water_table < 0:
         raise InputError(
             f"water_table is {water_table:g} m; give its depth below the surface, positive downward"
         )
     _refuse_samples(layers)
-    hole = Hole(name, checked(layers, rows), water_table)
+    hole = Hole(name, checked_layers(layers, rows), water_table)
     if water_table is not None and water_table > hole.layers[-1].bottom:
-        notes.append(below_the_hole(water_table, hole.layers[-1].bottom))
+        notes.append(warning("ground.water-below-hole", WATER, level=water_table, bottom=layers[-1].bottom))
     if (
         sheet.columns.keys() & set(DEPTH_COLUMNS) == {"depth"}
         and "top" not in sheet.columns
         and _is_regular(layers)
     ):
-        notes.append(
-            "the rows look like tests at regular depths; each is taken as a layer that ends at its depth"
-        )
+        notes.append(warning("ground.rows-like-tests"))
     hole = with_marks(hole, [{key: sheet.text(key, index) for key in MARKED} for index in indices])
-    return replace(hole, warnings=tuple(dict.fromkeys((*notes, *hole.warnings, *class_notes(layers)))))
+    distinct: dict[str, Diagnostic] = {}
+    for entry in (*notes, *hole.diagnostics, *class_notes(layers)):
+        distinct.setdefault(entry.text(), entry)
+    return replace(hole, diagnostics=tuple(distinct.values()))
 
 
 def _refuse_samples(layers: Sequence[Layer]) -> None:
@@ -194,7 +195,7 @@ def _number(sheet: Sheet, name: str, index: int, unit: str) -> float | None:
         return sheet.number(name, index, unit)
 
 
-def _layer(sheet: Sheet, index: int, above: float, remarks: list[str]) -> Layer:
+def _layer(sheet: Sheet, index: int, above: float, remarks: list[Diagnostic]) -> Layer:
     top, bottom = _depths(sheet, index, above)
     texts = {name: sheet.text(name, index) for name in SOIL_COLUMNS}
     described = next((name for name in ("description", "soil_name", "soil", "symbol") if texts[name]), "soil")
@@ -238,22 +239,23 @@ def _depths(sheet: Sheet, index: int, above: float) -> tuple[float, float]:
     return top, bottom
 
 
-def row_properties(sheet: Sheet, index: int, remarks: list[str]) -> dict[str, float | str]:
-    properties: dict[str, float | str] = {}
+def row_properties(sheet: Sheet, index: int, remarks: list[Diagnostic]) -> dict[str, Value]:
+    """The properties in one row, in m, kN, kPa and degrees. Warnings are added to `remarks`."""
+    properties: dict[str, Value] = {}
     for name, entry in PROPERTIES.items():
         if name not in sheet.columns:
             continue
         with located(sheet.columns[name].heading):
             text = sheet.text(name, index)
             if text and entry.words:
-                properties[name] = spelt(name, text)
+                properties[name] = matching_word(name, text)
             elif name == "N" and (worded := from_words(text)):
                 properties[name] = worded[0]
-                remarks.append(Remark(f"N '{text}' is read as {worded[0]:g}: {worded[1]}", "N"))
+                remarks.append(warning("ground.N-from-words", "N", text=text, N=worded[0], how=worded[1]))
             elif re.fullmatch(r"-999+(\.9*0*)?", text) or (
                 name == "N" and re.fullmatch(r"999+(\.0*)?", text)
             ):
-                remarks.append(Remark(f"its {name} of {text} is taken as a void mark, and left out", name))
+                remarks.append(warning("ground.void-value", name, name=name, text=text))
             elif (value := sheet.number(name, index, entry.unit)) is not None:
                 properties[name] = value
     undrained = _number(sheet, "c_u", index, "kPa")
@@ -268,19 +270,17 @@ def row_properties(sheet: Sheet, index: int, remarks: list[str]) -> dict[str, fl
     column = sheet.columns.get("c_u")
     is_bare = column and column.heading in ("Cu", "CU") and is_number(sheet.text("c_u", index))
     if undrained and column and is_bare and soil_of(sheet, index) in ("sand", "gravel"):
-        remarks.append(
-            f"its {column.heading} is ignored: in a sand or gravel it is the coefficient of uniformity"
-        )
+        remarks.append(warning("ground.uniformity-in-sand", heading=column.heading))
         undrained = None
     if undrained:
         if properties.get("c") or properties.get("phi"):
-            remarks.append("the undrained strength is used, with φ = 0, in place of its c and φ")
+            remarks.append(warning("ground.undrained-replaces"))
         properties |= {"c": undrained, "phi": 0.0}
     gamma = properties.get("gamma")
     if isinstance(gamma, float) and 0 < gamma < 3:
-        remarks.append(f"gamma is only {gamma:g} kN/m³; if it is in t/m³, head its column 'gamma [t/m3]'")
+        remarks.append(warning("ground.gamma-too-small", gamma=gamma))
     q_c = properties.get("q_c")
     is_bare = "q_c" in sheet.columns and not sheet.columns["q_c"].unit and "readings" not in sheet.columns
     if isinstance(q_c, float) and 0 < q_c < 100 and is_bare:
-        remarks.append(f"q_c is only {q_c:g} kPa; if it is in MPa, say so, as in the heading 'q_c [MPa]'")
+        remarks.append(warning("ground.q_c-too-small", q_c=q_c))
     return properties
