@@ -1,8 +1,7 @@
 """The ground behind a chart: soil columns beside a depth plot, and the layers' values in the note."""
 
-import json
-import re
 from collections.abc import Container
+from dataclasses import replace
 from typing import Any
 
 import xarray as xr
@@ -14,10 +13,13 @@ from pilecharts.charts.drawing.picture import Axis
 from pilecharts.charts.drawing.spec import ChartSpec
 from pilecharts.charts.drawing.words import lettering, text
 from pilecharts.charts.drawing.words.wording import Attrs, Wording, number
-from pilecharts.sweeps.grids.dataset import merge_layers
+from pilecharts.sweeps.ground.hole import Layer
+from pilecharts.sweeps.ground.messages import (
+    correlated_with,
+)
 from pilecharts.sweeps.ground.properties import PROPERTIES
+from pilecharts.sweeps.ground.stored import StoredHole, holes_in, merged
 
-Hole = dict[str, Any]
 Symbols = dict[str, str]
 
 GAP = 6.0
@@ -35,63 +37,63 @@ SOIL_LOOKS = {
 }
 _HATCHED_SHARE = 0.24
 _MOST_LAYERS_LISTED = 6
+_FORMULA = "ground.cohesion-from-N"
+"""The one reason that is written as a formula, after an equals sign."""
 _LENGTH = {"units": "m"}
 
 
-def holes_of(dataset: xr.Dataset) -> list[Hole]:
+def holes_of(dataset: xr.Dataset) -> list[StoredHole]:
     """The profiles that this slice of a dataset was computed on."""
-    holes = json.loads(dataset.attrs.get("profile") or "[]")
+    holes = holes_in(dataset.attrs)
     if (level := dataset.coords.get("water_table")) is not None and level.attrs.get("origin") != "profile":
-        for hole in holes:
-            hole["water_table"] = None if level.dims else level.item()
+        holes = [replace(hole, water_table=None if level.dims else level.item()) for hole in holes]
     if "hole" not in dataset.coords or len(holes) < 2:
         return holes
     chosen = set(map(str, dataset["hole"].values.ravel()))
-    return [hole for hole in holes if hole["id"] in chosen]
+    return [hole for hole in holes if hole.id in chosen]
 
 
-def distinct(holes: list[Hole], shown: Container[str] = PROPERTIES) -> list[Hole]:
+def distinct(holes: list[StoredHole], shown: Container[str] = PROPERTIES) -> list[StoredHole]:
     """Each ground once, unless its values of `shown` differ. Methods read different properties, to different depths."""
-    kept: list[Hole] = []
+    kept: list[StoredHole] = []
     for hole in holes:
-        same = next((other for other in kept if _agree(hole, other, shown)), None)
+        same = next((index for index, other in enumerate(kept) if _agree(hole, other, shown)), None)
         if same is None:
             kept.append(hole)
         else:
-            merge_layers(same, hole)
-            same["layers"] += hole["layers"][len(same["layers"]) :]
+            kept[same] = merged([kept[same], hole])
     return kept
 
 
-def _agree(hole: Hole, other: Hole, shown: Container[str]) -> bool:
-    return all(hole.get(key) == other.get(key) for key in ("id", "water_table")) and all(
-        (one["bottom"], one["soil"]) == (two["bottom"], two["soil"])
+def _agree(hole: StoredHole, other: StoredHole, shown: Container[str]) -> bool:
+    return (hole.id, hole.water_table) == (other.id, other.water_table) and all(
+        (one.bottom, one.soil) == (two.bottom, two.soil)
         and all(
-            two["properties"].get(name, value) == value
-            for name, value in one["properties"].items()
+            two.properties.get(name, value) == value
+            for name, value in one.properties.items()
             if name in shown
         )
-        for one, two in zip(hole["layers"], other["layers"], strict=False)
+        for one, two in zip(hole.layers, other.layers, strict=False)
     )
 
 
-def correlation_note(holes: list[Hole], wording: Wording) -> str:
-    """The published correlations behind the assumed values. Their reasons name an author."""
+def correlation_note(holes: list[StoredHole], wording: Wording) -> str:
+    """The published correlations behind the assumed values."""
     cited = {
-        f"{wording.symbol(_attrs(name))} {why if why.startswith('from') else f'= {why}'}": None
+        wording.symbol(_attrs(name)) + (" = " if why.code == _FORMULA else " ") + why.text(wording.lang): None
         for hole in holes
-        for layer in hole["layers"]
-        for name, why in layer["assumed"].items()
-        if re.search(r"\b(?:by|after) (?:the )?[A-Z][A-Za-z]|^from the cone", why)
+        for layer in hole.layers
+        for name, why in layer.assumptions.items()
+        if correlated_with(why)
     }
     return (
         f"{wording.say('Assumed by correlation', '相関式による仮定')}: {'; '.join(cited)}." if cited else ""
     )
 
 
-def _name(hole: Hole) -> str:
+def _name(hole: StoredHole) -> str:
     """Nothing for a profile typed in the study, which has no name of its own."""
-    return "" if hole["id"] == "profile" else hole["id"]
+    return "" if hole.id == "profile" else hole.id
 
 
 def column_width() -> float:
@@ -99,25 +101,25 @@ def column_width() -> float:
     return 56.0 * letters.note / lettering.Lettering.note * (0.75 if letters.font == lettering.SERIF else 1)
 
 
-def _heading(hole: Hole) -> list[str]:
-    return text.wrap(hole["id"][:30], lettering.current().note, column_width()) if _name(hole) else []
+def _heading(hole: StoredHole) -> list[str]:
+    return text.wrap(hole.id[:30], lettering.current().note, column_width()) if _name(hole) else []
 
 
-def headroom(holes: list[Hole]) -> float:
+def headroom(holes: list[StoredHole]) -> float:
     return max((len(_heading(hole)) for hole in holes), default=0) * lettering.current().note * 1.4
 
 
-def draw_column(ax: Axes, hole: Hole, depth: Axis, spec: ChartSpec) -> None:
+def draw_column(ax: Axes, hole: StoredHole, depth: Axis, spec: ChartSpec) -> None:
     """A soil column, on an Axes as tall as the depth plot beside it."""
     wording, tinted = spec.wording, spec.look.name == "colour"
     scale, (top, bottom) = wording.scale({**_LENGTH, "display_units": depth.unit}), depth.limits
     ax.set(xlim=(0, 1), ylim=(bottom, top), xticks=[], yticks=[])
     line_height = 1.3 * lettering.current().note * (bottom - top) / size_in_points(ax)[1]
-    for layer in hole["layers"]:
-        upper, lower = max(layer["top"] * scale, top), min(layer["bottom"] * scale, bottom)
+    for layer in hole.layers:
+        upper, lower = max(layer.top * scale, top), min(layer.bottom * scale, bottom)
         if lower <= upper:
             continue
-        hatch, tint = SOIL_LOOKS[layer["soil"]]
+        hatch, tint = SOIL_LOOKS[layer.soil]
         look: dict[str, Any] = {
             "edgecolor": "0.2",
             "linewidth": 0.5,
@@ -125,21 +127,21 @@ def draw_column(ax: Axes, hole: Hole, depth: Axis, spec: ChartSpec) -> None:
         }
         ax.add_artist(Rectangle((0, upper), 1, lower - upper, **look))
         ax.add_artist(Rectangle((0, upper), _HATCHED_SHARE, lower - upper, hatch=hatch, **look))
-        lines = [wording.word(layer["soil"])]
-        if "N" in layer["properties"]:
-            lines.append(f"N = {layer['properties']['N']:.3g}{'*' if 'N' in layer['assumed'] else ''}")
+        lines = [wording.word(layer.soil)]
+        if "N" in layer.properties:
+            lines.append(f"N = {layer.properties['N']:.3g}{'*' if 'N' in layer.assumptions else ''}")
         if lines := lines[: int((lower - upper) / line_height)]:
             label = ax.text((1 + _HATCHED_SHARE) / 2, (upper + lower) / 2, "", ha="center", va="center")
             text.write(label, "\n".join(lines)).set_fontsize(lettering.current().note)
-    if (water := hole.get("water_table")) is not None and top <= water * scale <= bottom:
+    if (water := hole.water_table) is not None and top <= water * scale <= bottom:
         ax.plot([0], [water * scale], marker=7, markersize=7, color="black", clip_on=False, zorder=5)
     if heading := _heading(hole):
         label = ax.annotate("", (0.5, 1), (0, 3), "axes fraction", "offset points", ha="center", va="bottom")
         text.write(label, "\n".join(heading)).set_fontsize(lettering.current().note)
 
 
-def property_names(holes: list[Hole]) -> set[str]:
-    return {name for hole in holes for layer in hole["layers"] for name in layer["properties"]}
+def property_names(holes: list[StoredHole]) -> set[str]:
+    return {name for hole in holes for layer in hole.layers for name in layer.properties}
 
 
 def _attrs(name: str, symbols: Symbols | None = None) -> Attrs:
@@ -147,9 +149,9 @@ def _attrs(name: str, symbols: Symbols | None = None) -> Attrs:
     return {**attrs, "symbol": symbols[name]} if symbols and name in symbols else attrs
 
 
-def layer_notes(holes: list[Hole], wording: Wording, swept: list[str], symbols: Symbols) -> list[str]:
+def layer_notes(holes: list[StoredHole], wording: Wording, swept: list[str], symbols: Symbols) -> list[str]:
     """Every layer of a short profile; of long ones, what was assumed. `swept` names the dataset's inputs."""
-    layers = [layer for hole in holes for layer in hole["layers"]]
+    layers = [layer for hole in holes for layer in hole.layers]
     notes = []
     listed = len(layers) <= _MOST_LAYERS_LISTED
     for hole in holes:
@@ -160,60 +162,53 @@ def layer_notes(holes: list[Hole], wording: Wording, swept: list[str], symbols: 
                 symbols,
                 {name.split("_", 1)[1] for name in swept if name.startswith(f"layer{place}_")},
             )
-            for place, layer in enumerate(hole["layers"] if listed else [], 1)
+            for place, layer in enumerate(hole.layers if listed else [], 1)
         ]
         parts += _water(hole, wording, "water_table" in swept)
         if parts or _name(hole):
             name = " ".join(filter(None, [wording.say("Ground", "地盤"), _name(hole)]))
             notes.append(f"{name}: {'; '.join(parts)}." if parts else f"{name}.")
-    if any(layer["assumed"] for layer in layers):
+    if any(layer.assumptions for layer in layers):
         lead = wording.say("* Assumed, not measured", "* 仮定値（実測値ではない）")
         notes.append(f"{lead}." if listed else f"{lead}: {_assumed_by_soil(layers, wording, symbols)}.")
     if len(holes) <= _MOST_LAYERS_LISTED:
         return notes
-    dry = ", ".join(hole["id"] for hole in holes if _water_origin(hole) == "dry")
-    return notes[-1:] * any(layer["assumed"] for layer in layers) + [f"{dry}: {_dry(wording)}."] * bool(dry)
-
-
-def _water_origin(hole: Hole) -> str:
-    """Blank where the result does not rest on the hole's own level."""
-    return str(hole.get("water", {}).get("origin", ""))
+    dry = ", ".join(hole.id for hole in holes if hole.water_origin == "dry")
+    return notes[-1:] * any(layer.assumptions for layer in layers) + [f"{dry}: {_dry(wording)}."] * bool(dry)
 
 
 def _dry(wording: Wording) -> str:
     return wording.say("no water level, so taken as dry", "地下水位の記録がないため地下水なしと仮定")
 
 
-def _water(hole: Hole, wording: Wording, is_shown: bool) -> list[str]:
+def _water(hole: StoredHole, wording: Wording, is_shown: bool) -> list[str]:
     """`is_shown` says that the level stands among the inputs already."""
-    if _water_origin(hole) == "dry" and _name(hole):
+    if hole.water_origin == "dry" and _name(hole):
         return [_dry(wording)]
-    is_assumed = _water_origin(hole) == "assumed"
-    if hole.get("water_table") is None or (is_shown and not is_assumed):
+    is_assumed = hole.water_origin == "assumed"
+    if hole.water_table is None or (is_shown and not is_assumed):
         return []
-    level = f"{wording.say('water table', '地下水位')} {wording.amount(_LENGTH, hole['water_table'])}"
-    return [
-        level + wording.say(f" (assumed: {hole['water']['source']})", "（仮定）") if is_assumed else level
-    ]
+    level = f"{wording.say('water table', '地下水位')} {wording.amount(_LENGTH, hole.water_table)}"
+    return [level + wording.say(f" (assumed: {hole.water_source})", "（仮定）") if is_assumed else level]
 
 
-def _layer(layer: Hole, wording: Wording, symbols: Symbols, replaced: set[str]) -> str:
-    span = f"{number(layer['top'] * wording.scale(_LENGTH))}–{wording.amount(_LENGTH, layer['bottom'])}"
+def _layer(layer: Layer, wording: Wording, symbols: Symbols, replaced: set[str]) -> str:
+    span = f"{number(layer.top * wording.scale(_LENGTH))}–{wording.amount(_LENGTH, layer.bottom)}"
     values = [
-        wording.setting(_attrs(name, symbols), value) + ("*" if name in layer["assumed"] else "")
-        for name, value in layer["properties"].items()
+        wording.setting(_attrs(name, symbols), value) + ("*" if name in layer.assumptions else "")
+        for name, value in layer.properties.items()
         if name not in replaced
     ]
-    soil = [] if layer["soil"] == "unknown" else [wording.word(layer["soil"])]
+    soil = [] if layer.soil == "unknown" else [wording.word(layer.soil)]
     return ", ".join([" ".join([span, *soil]), *values])
 
 
-def _assumed_by_soil(layers: list[Hole], wording: Wording, symbols: Symbols) -> str:
+def _assumed_by_soil(layers: list[Layer], wording: Wording, symbols: Symbols) -> str:
     by_soil: dict[str, dict[str, list[Any]]] = {}
     for layer in layers:
-        for name in layer["assumed"].keys() & layer["properties"].keys():
-            by_soil.setdefault(wording.word(layer["soil"]), {}).setdefault(name, []).append(
-                layer["properties"][name]
+        for name in layer.assumptions.keys() & layer.properties.keys():
+            by_soil.setdefault(wording.word(layer.soil), {}).setdefault(name, []).append(
+                layer.properties[name]
             )
 
     def spread(name: str, values: list[Any]) -> str:
@@ -233,12 +228,12 @@ def _assumed_by_soil(layers: list[Hole], wording: Wording, symbols: Symbols) -> 
     )
 
 
-def assumed_line(holes: list[Hole], wording: Wording) -> str:
-    names = sorted({name for hole in holes for layer in hole["layers"] for name in layer["assumed"]})
+def assumed_line(holes: list[StoredHole], wording: Wording) -> str:
+    names = sorted({name for hole in holes for layer in hole.layers for name in layer.assumptions})
     symbols = [wording.symbol(_attrs(name)) for name in names]
-    if any(_water_origin(hole) == "dry" and _name(hole) for hole in holes):
+    if any(hole.water_origin == "dry" and _name(hole) for hole in holes):
         symbols.append(wording.say("dry ground", "地下水なし"))
-    if any(_water_origin(hole) == "assumed" for hole in holes):
+    if any(hole.water_origin == "assumed" for hole in holes):
         symbols.append(wording.say("water table", "地下水位"))
     return (
         f"{wording.say('Assumed layer values', '仮定した地盤定数')}: {', '.join(symbols)}" if symbols else ""

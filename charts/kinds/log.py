@@ -100,7 +100,7 @@ def _table(hole: Hole) -> list[list[str]]:
         for layer in layers:
             value = layer.properties.get(name, "")
             cells.append(
-                (value if isinstance(value, str) else number(value, 3)) + "*" * (name in layer.assumed)
+                (value if isinstance(value, str) else number(value, 3)) + "*" * (name in layer.assumptions)
             )
         table.append(cells)
     if any(layer.description not in ("", layer.soil) for layer in layers):

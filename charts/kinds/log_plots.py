@@ -54,7 +54,7 @@ def frame(plot: Axes, hole: Hole, deepest: float, is_first: bool) -> None:
 def _draw_bars(plot: Axes, hole: Hole, name: str, scale: float = 1.0) -> None:
     for layer in hole.layers:
         if name in layer.properties:
-            dashes = (0, (1.5, 1)) if name in layer.assumed else "-"
+            dashes = (0, (1.5, 1)) if name in layer.assumptions else "-"
             plot.plot([float(layer.properties[name]) * scale] * 2, [layer.top, layer.bottom], color="black",
                       lw=1.6, ls=dashes, solid_capstyle="butt", clip_on=False)  # fmt: skip
 

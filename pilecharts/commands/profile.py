@@ -24,7 +24,7 @@ from pilecharts.sweeps.ground.editable import (
 from pilecharts.sweeps.ground.hole import Hole
 from pilecharts.sweeps.ground.properties import PROPERTIES
 from pilecharts.sweeps.ground.read import read_ground
-from pilecharts.sweeps.ground.water import water_record
+from pilecharts.sweeps.ground.water import water_origin
 
 if TYPE_CHECKING:
     from pilecharts.charts.pages.index import Entry
@@ -103,7 +103,7 @@ def _record(hole: Hole) -> dict[str, Any]:
     return {
         "id": hole.id,
         "water_table": hole.water_table,
-        "water": water_record(hole),
+        "water": {"origin": water_origin(hole), "source": hole.water_source},
         "layers": layers,
         "spt": tests,
         "cpt": _readings(hole.cpt) if hole.cpt else [],

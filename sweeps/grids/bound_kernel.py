@@ -97,7 +97,7 @@ class BoundKernel:
         beyond = np.broadcast_to(np.asarray(pile) > self.table.covered * (1 + 1e-12), (outer, inner))
         for values in out.values():
             values[beyond.ravel()] = np.nan
-        return counts + Counter({NOT_COVERED + self.table.why_not: int(np.count_nonzero(beyond))})
+        return counts + Counter({NOT_COVERED + str(self.table.why_not): int(np.count_nonzero(beyond))})
 
     def _compute(
         self,

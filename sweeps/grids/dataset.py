@@ -1,9 +1,8 @@
 """A result as a labelled xarray Dataset. docs/reference/datasets.md describes the format."""
 
-import copy
 import json
 import warnings
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from pilecharts.sweeps.basics.errors import ModelWarning
 from pilecharts.sweeps.basics.quantities import Input
 from pilecharts.sweeps.basics.version import FORMAT_VERSION, VERSION
 from pilecharts.sweeps.grids.grid import Grid
+from pilecharts.sweeps.ground.stored import profile_attrs
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -88,11 +88,7 @@ def make_dataset(
         **model.attrs,
         "pilecharts_version": VERSION,
     }
-    by_hole: dict[str, list[dict[str, Any]]] = {}
-    for table in (table for bound_kernel in grid.bound_kernels.values() for table in bound_kernel.tables):
-        by_hole.setdefault(table.record["id"], []).append(table.record)
-    if by_hole:
-        attrs["profile"] = json.dumps(list(map(merged_record, by_hole.values())), ensure_ascii=False)
+    attrs |= profile_attrs(table.hole for bound in grid.bound_kernels.values() for table in bound.tables)
     return xr.Dataset(
         variables,
         coords,
@@ -103,24 +99,6 @@ def make_dataset(
 def _attrs(grid: Grid, name: str) -> dict[str, Any]:
     ignored = {"ignored": json.dumps(grid.ignored[name], ensure_ascii=False)} if name in grid.ignored else {}
     return grid.inputs[name].attrs | ignored
-
-
-def merged_record(records: Sequence[dict[str, Any]]) -> dict[str, Any]:
-    """A copy of the deepest record of one hole, with all that the others read."""
-    merged = copy.deepcopy(max(records, key=lambda record: len(record["layers"])))
-    for record in records:
-        merge_layers(merged, record)
-    return merged
-
-
-def merge_layers(record: dict[str, Any], other: Mapping[str, Any]) -> None:
-    """Different methods read different properties of one hole; the record holds them all."""
-    if "water" in other:
-        record["water"] = other["water"]
-    for layer, same in zip(record["layers"], other["layers"], strict=False):
-        layer["properties"] |= same["properties"]
-        layer["assumed"] |= same["assumed"]
-        layer["measured"] = layer.get("measured", {}) | same.get("measured", {})
 
 
 def warn_of(dataset: "xr.Dataset") -> "xr.Dataset":

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from pilecharts.sweeps.basics.diagnostics import Message
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.quantities import Input
 from pilecharts.sweeps.basics.values import Floats, parse
@@ -101,7 +102,9 @@ class KernelBinder:
             below = ground.below and ground.below * self._greatest("D_outer", hole)
             table = build_table(ground, hole, self.soils, choices, reach, overrides, below, uses_water)
         self.used.update(overrides, GROUND_KEYS)
-        self.warnings += [f"hole {hole.id}: {text}" if named else text for text in table.warnings]
+        self.warnings += [
+            entry.within(Message("general.hole", id=hole.id)) if named else entry for entry in table.warnings
+        ]
         return table
 
     def _greatest(self, name: str, hole: Any) -> float:

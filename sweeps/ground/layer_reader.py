@@ -47,6 +47,10 @@ class LayerReader:
     def soil(self) -> str:
         return self.layer.soil
 
+    def warn(self, code: str, subject: str = "", **values: Any) -> None:
+        """Add one of the ground's warnings about this layer."""
+        self.warnings.append(warning(code, subject, **values))
+
     @property
     def place(self) -> str:
         return f"layer {self.index + 1} ({self.layer.top:g} to {self.layer.bottom:g} m)"
@@ -75,9 +79,9 @@ class LayerReader:
         if name in self.overrides or not self.is_stated("q_u"):
             return name
         if self.is_stated(name):
-            self.warnings.append(warning("ground.q_u-unused", name, name=name))
+            self.warn("ground.q_u-unused", name, name=name)
             return name
-        self.warnings.append(warning(f"ground.q_u-as-{name}", name))
+        self.warn(f"ground.q_u-as-{name}", name)
         return "q_u"
 
     def get(self, name: str, otherwise: Any = np.nan) -> Any:

@@ -1,4 +1,4 @@
-"""A ground profile as a model's kernel gets it: a table of numbers, with a record of what was assumed."""
+"""A ground profile as a model's kernel gets it: a table of numbers, and the hole as it was used."""
 
 import math
 import re
@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message, verbatim
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.names import resolve
 from pilecharts.sweeps.basics.quantities import Input
@@ -16,7 +17,14 @@ from pilecharts.sweeps.basics.values import Floats
 from pilecharts.sweeps.ground.assume import for_hole
 from pilecharts.sweeps.ground.hole import Hole
 from pilecharts.sweeps.ground.layer_reader import LayerReader, NotCovered
-from pilecharts.sweeps.ground.water import WATER, water_record
+from pilecharts.sweeps.ground.messages import (
+    WATER,
+    correlated_with,
+    depth_of,
+    warning,
+)
+from pilecharts.sweeps.ground.stored import StoredHole
+from pilecharts.sweeps.ground.water import water_origin
 from pilecharts.sweeps.models.declaration import Choices, Ground
 
 GROUND_KEYS = ("profile", "hole", "soils")
@@ -51,11 +59,15 @@ class LayerTable:
     values: Floats
     slots: Mapping[str, int]
     """Where in the flattened table each layer input goes."""
-    record: dict[str, Any]
-    warnings: tuple[str, ...]
+    hole: StoredHole
+    warnings: tuple[Diagnostic, ...]
     covered: float = math.inf
     """The top of the first layer that the method does not cover. A longer pile has no result."""
-    why_not: str = ""
+    why_not: Diagnostic | None = None
+
+    @property
+    def record(self) -> dict[str, Any]:
+        return self.hole.as_data()
 
 
 def build_table(
@@ -95,7 +107,7 @@ def build_table(
 
     names = [entry.name for entry in ground.properties]
     rows: list[list[float]] = []
-    readers, slots, covered, why_not = [], {}, math.inf, ""
+    readers, slots, covered, why_not = [], {}, math.inf, None
     for index, layer in enumerate(hole.layers):
         if index and layer.top >= reach + below:
             break
@@ -104,7 +116,11 @@ def build_table(
             try:
                 row = [layer.top, layer.bottom, *ground.row(reader, choices)]
             except NotCovered as error:
-                covered, why_not = layer.top, f"the pile reaches {reader.place}: {error}"
+                where: dict[str, Any] = {"number": index + 1, "top": layer.top, "bottom": layer.bottom}
+                covered, why_not = (
+                    layer.top,
+                    warning("ground.pile-reaches", "soil", reason=error.reason, **where),
+                )
                 # The kernel runs on, as if in the layer above, and its results there are then voided.
                 rows.append([layer.top, hole.layers[-1].bottom, *(rows[-1][2:] if rows else ())])
                 break
@@ -114,68 +130,58 @@ def build_table(
         rows.extend(ground.cut(reader, row) if ground.cut else [row])
     slots = {spelt[name]: slot for name, slot in slots.items()}
     warnings = [*_relied_on(ground, hole, readers, uses_water), *unmatched, *_layer_warnings(ground, readers)]
-    warnings += [f"{name} has no effect: the pile does not use it" for name in overrides if name not in slots]
-    record = _record(hole, readers, reach + below) | ({"water": water_record(hole)} if uses_water else {})
-    return LayerTable(np.array(rows, dtype=np.float64), slots, record, tuple(warnings), covered, why_not)
+    warnings += [warning("ground.input-unused", name) for name in overrides if name not in slots]
+    stored = _as_used(hole, readers, reach + below, uses_water)
+    return LayerTable(np.array(rows, dtype=np.float64), slots, stored, tuple(warnings), covered, why_not)
 
 
-def _relied_on(ground: Ground, hole: Hole, readers: list[LayerReader], uses_water: bool) -> list[str]:
-    """The hole's warnings, less those about what the pile does not reach or the method does not read."""
-    used = {name for reader in readers for name in reader.used}
-    if any(re.search(r"\bN\b", why) for reader in readers for why in reader.assumed.values()):
-        used.add("N")
+def _relied_on(ground: Ground, hole: Hole, readers: list[LayerReader], uses_water: bool) -> list[Diagnostic]:
+    """The hole's warnings, without those about what the pile does not reach or the method does not read."""
+    used = {"", "soil", *(name for reader in readers for name in reader.used)}
+    used |= {correlated_with(reason) for reader in readers for reason in reader.assumed.values()} & {"N"}
     # A test that was set aside matters even where another property stands in for it.
-    used |= {"", "soil", *[WATER] * uses_water, *({entry.name for entry in ground.properties} - {"N"})}
-    deepest = hole.layers[len(readers) - 1].bottom if readers else 0.0
-    return [
-        warning
-        for warning in hole.warnings
-        if getattr(warning, "about", "") in used and getattr(warning, "depth", 0.0) < max(deepest, 1e-9)
-    ]
+    used |= {entry.name for entry in ground.properties} - {"N"}
+    if uses_water:
+        used.add(WATER)
+    deepest = readers[-1].layer.bottom if readers else 1e-9
+    return [entry for entry in hole.diagnostics if entry.subject in used and depth_of(entry) < deepest]
 
 
-def _layer_warnings(ground: Ground, readers: list[LayerReader]) -> list[str]:
-    """Each distinct warning once, with the layers that it concerns."""
-    layers_by_text: dict[str, list[str]] = {}
+def _layer_warnings(ground: Ground, readers: list[LayerReader]) -> list[Diagnostic]:
+    """Each distinct warning once, with the numbers of the layers that it concerns."""
+    layers: dict[Diagnostic, list[int]] = {}
     for reader in readers:
-        texts = list(reader.warnings)
+        found = list(reader.warnings)
         if reader.assumed:
-            texts.append(f"{', '.join(reader.assumed)} assumed, not measured")
+            found.append(warning("ground.assumed", names=list(reader.assumed)))
         for entry in ground.properties:
-            value = reader.used.get(entry.name)
-            if value == 0 and reader.assumed.get(entry.name, "").startswith("no friction"):
-                texts.append(reader.assumed[entry.name])
+            value, reason = reader.used.get(entry.name), reader.assumed.get(entry.name)
+            if value == 0 and reason and reason.code == "ground.no-friction":
+                found.append(warning(reason.code, **reason.values))
             elif entry.name not in reader.overrides and isinstance(value, float | int):
-                # The table's reader has already remarked on a unit weight that is too small.
-                texts += entry.range_warning(value, value) + entry.unit_warning(np.inf, value)
-        for text in dict.fromkeys(texts):
-            layers_by_text.setdefault(text, []).append(str(reader.index + 1))
+                # The table's reader has already warned of a unit weight that is too small.
+                found += entry.range_warning(value, value) + entry.unit_warning(np.inf, value)
+        for diagnostic in dict.fromkeys(map(verbatim, found)):
+            layers.setdefault(diagnostic, []).append(reader.index + 1)
     return [
-        f"layer{'s' * (len(numbers) > 1)} {', '.join(numbers)}: {text}"
-        for text, numbers in layers_by_text.items()
+        diagnostic.within(Message("ground.layers", count=len(numbers), numbers=numbers))
+        for diagnostic, numbers in layers.items()
     ]
 
 
-def _record(hole: Hole, readers: list[LayerReader], reach: float) -> dict[str, Any]:
-    """A property is in `assumed` with the reason, or in `measured` with the tests, or else it was given."""
+def _as_used(hole: Hole, readers: list[LayerReader], reach: float, uses_water: bool) -> StoredHole:
+    """The layers down to `reach`, each with the properties that the model read and that no input replaces."""
     unread = (LayerReader(hole, index, None, {}) for index in range(len(readers), len(hole.layers)))
-    layers = [
-        {
-            "top": layer.top,
-            "bottom": layer.bottom,
-            "soil": layer.soil,
-            "description": layer.description,
-            "properties": {
-                name: value for name, value in reader.used.items() if name not in reader.overrides
-            },
-            "assumed": reader.assumed,
-            "measured": {
-                name: tests
-                for name, tests in layer.measured.items()
-                if name in reader.used and name not in reader.overrides
-            },
-        }
-        for layer, reader in zip(hole.layers, (*readers, *unread), strict=True)
-        if layer.top < reach or not layer.top
-    ]
-    return {"id": hole.id, "water_table": hole.water_table, "layers": layers}
+    layers = []
+    for reader in (*readers, *unread):
+        layer = reader.layer
+        if layer.top < reach or not layer.top:
+            used = {name: value for name, value in reader.used.items() if name not in reader.overrides}
+            sources = {name: tests for name, tests in layer.sources.items() if name in used}
+            layers.append(
+                replace(layer, properties=used, assumptions=reader.assumed, fallbacks={}, sources=sources)
+            )
+    origin = water_origin(hole) if uses_water else ""
+    return StoredHole(
+        hole.id, tuple(layers), hole.water_table, water_reason=hole.water_reason, water_origin=origin
+    )

@@ -38,7 +38,7 @@ def sheet_json(subject: Subject, design: Design, example: Example, page: Page, t
         "model": subject.data.attrs["model"],
         "inputs": subject.inputs,
         "output": subject.output,
-        "constants": subject.constants | ({"profile": holes[0]} if holes else {}),
+        "constants": subject.constants | ({"profile": holes[0].as_data()} if holes else {}),
         "method": nomogram.method,
         "paper": {"name": page.paper, "width_mm": page.size[0], "height_mm": page.size[1]},
         "units": {

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -19,7 +19,7 @@ from pilecharts.sweeps.basics.values import Floats
 from pilecharts.sweeps.grids.dataset import Notes
 from pilecharts.sweeps.grids.inputs import find_input
 from pilecharts.sweeps.grids.sweep import evaluate
-from pilecharts.sweeps.ground.hole import Hole, Layer
+from pilecharts.sweeps.ground.hole import Hole
 from pilecharts.sweeps.models.declaration import Model
 from pilecharts.sweeps.models.formulas.composition import model_of
 
@@ -106,11 +106,8 @@ class Subject:
         }
         # The dataset records the layers as the model used them, so the ground file need not be at hand.
         for hole in soil.holes_of(self.data):
-            layers = (
-                Layer(entry["top"], entry["bottom"], entry["soil"], entry["description"], entry["properties"])
-                for entry in hole["layers"]
-            )
-            constants["profile"] = Hole(hole["id"], tuple(layers), hole["water_table"])
+            layers = tuple(replace(layer, assumptions={}, sources={}) for layer in hole.layers)
+            constants["profile"] = Hole(hole.id, layers, hole.water_table)
         return constants
 
     @cached_property

@@ -15,11 +15,11 @@ from pilecharts.sweeps.basics.quantities import Input
 from pilecharts.sweeps.basics.values import Floats, parse
 from pilecharts.sweeps.grids.bound_kernel import BoundKernel
 from pilecharts.sweeps.grids.composed.bound_kernel import ComposedBoundKernel, Stage
-from pilecharts.sweeps.grids.dataset import merged_record
 from pilecharts.sweeps.grids.grid import Axis
 from pilecharts.sweeps.grids.kernel_binder import KernelBinder
 from pilecharts.sweeps.ground.assume import read_soils
 from pilecharts.sweeps.ground.read import choose_holes
+from pilecharts.sweeps.ground.stored import merged
 from pilecharts.sweeps.models.declaration import Choices
 from pilecharts.sweeps.models.formulas.compiling import kernel_model
 from pilecharts.sweeps.models.formulas.composition import Composed
@@ -263,14 +263,13 @@ def _tables(stages: Sequence[Stage]) -> tuple[LayerTable, ...]:
     for stage in stages:
         if stage.member and (table := stage.bound_kernel.table):
             apart = stage.member.inputs.keys() & {"profile", "hole"}
-            name = f"{stage.member.name}: {table.record['id']}" if apart else table.record["id"]
+            name = f"{stage.member.name}: {table.hole.id}" if apart else table.hole.id
             by_hole.setdefault(name, []).append(table)
-    merged = []
+    result = []
     for name, tables in by_hole.items():
-        deepest = max(tables, key=lambda table: len(table.record["layers"]))
-        record = merged_record([table.record for table in tables]) | {"id": name}
-        merged.append(replace(deepest, record=record))
-    return tuple(merged)
+        deepest = max(tables, key=lambda table: len(table.hole.layers))
+        result.append(replace(deepest, hole=replace(merged([table.hole for table in tables]), id=name)))
+    return tuple(result)
 
 
 def _trial_cases(axes: Sequence[Axis], names: set[str]) -> dict[str, Floats]:

@@ -61,7 +61,7 @@ def sounding_hole(name: str, readings: RawReadings, water: Sequence[float] = ())
     return with_sounding(with_water(hole, water, Message("ground.water-with-sounding")), cpt)
 
 
-def clean_readings(readings: Readings) -> Cpt:
+def clean_readings(readings: RawReadings) -> Cpt:
     """The usable readings in m and kPa, by rising depth. What is dropped or guessed joins `readings.notes`."""
     depth, notes = _depths(readings), readings.notes
     check_readings(len(depth))
@@ -108,7 +108,7 @@ def _without_overlaps(rows: _Rows, depth: Floats, pushes: Floats, notes: list[Di
     return np.concatenate(kept)
 
 
-def _depths(readings: Readings) -> Floats:
+def _depths(readings: RawReadings) -> Floats:
     """The depth corrected for inclination, where the file has it throughout, or else the length pushed."""
     found = []
     for name in ("depth", "length"):

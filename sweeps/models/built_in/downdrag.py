@@ -61,17 +61,15 @@ def _own(reader: "LayerReader", choices: Choices, name: str, needed: bool = True
     if not reader.is_stated(name) and (name in choices.given or not needed):
         return math.nan
     if name in choices.given:
-        reader.warnings.append(f"{name} is given both here and as an input; its own is used")
+        reader.warn("ground.given-twice", name, name=name)
     return reader.require(name)
 
 
 def _adhesion(reader: "LayerReader", choices: Choices) -> dict[str, float]:
     column = reader.strength_name("q_unconfined")
-    is_own = reader.is_stated(column) and not (
-        "c" in reader.overrides and column in reader.hole.layers[reader.index].measured
-    )
+    is_own = reader.is_stated(column) and not ("c" in reader.overrides and column in reader.layer.sources)
     if "q_u" in choices.given and (is_own or reader.is_stated("c")):
-        reader.warnings.append("its strength is given both here and as an input; its own is used")
+        reader.warn("ground.strength-given-twice")
     if is_own:
         return {"q_unconfined": reader.require(column)}
     if "q_u" in choices.given and not reader.is_stated("c"):
@@ -80,9 +78,9 @@ def _adhesion(reader: "LayerReader", choices: Choices) -> dict[str, float]:
     if c is None:
         raise InputError("q_unconfined or c is missing; give one in the profile, or q_unconfined as an input")
     if c == 0 and "c" not in reader.overrides:
-        reader.warnings.append("it has no cohesion, so the code's method counts no drag there")
+        reader.warn("ground.no-drag-counted", "c")
     elif not reader.is_stated("c"):
-        reader.warnings.append("an assumed c is a low estimate, and so understates the drag")
+        reader.warn("ground.drag-understated", "c")
     return {"c": c}
 
 

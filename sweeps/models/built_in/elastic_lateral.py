@@ -48,7 +48,7 @@ def _read_layer(reader: "LayerReader", choices: Choices) -> list[float]:
         reader.refuse_rock("k_H", "E0")
         raise InputError("k_H, E0 or N is missing; give one in the profile, or by soil class in `soils`")
     if value == 0 and chosen not in reader.overrides:
-        reader.warnings.append(f"{chosen} is 0, so it gives no lateral support")
+        reader.warn("ground.no-stiffness", name=chosen)
     scratch = [0.0] * elastic_lateral.SCRATCH_COLUMNS
     return [value if name == chosen else math.nan for name in _STIFFNESSES] + scratch
 

@@ -25,15 +25,12 @@ def _slip(reader: "LayerReader", choices: Choices, tip_needs_phi: bool) -> str:
     usual = _SLIP_OF_SOIL.get(reader.soil)
     if on_wall != in_soil:
         if in_soil and usual == "wall":
-            reader.warnings.append(
-                "with no mu, it is taken to slip in the soil; sand usually slips on the wall and "
-                "carries less, so give mu"
-            )
+            reader.warn("ground.slips-in-soil", "mu")
         return "wall" if on_wall else "soil"
     if usual:
         return usual
     if on_wall:
-        if "c" in reader.hole.layers[reader.index].measured and not has_phi:
+        if "c" in reader.layer.sources and not has_phi:
             return "wall"  # the user chose mu, and the log only happens to have a test here
         if reader.soil != "unknown":
             raise InputError(
@@ -55,7 +52,7 @@ def _slip(reader: "LayerReader", choices: Choices, tip_needs_phi: bool) -> str:
 
 
 def _is_zero(reader: "LayerReader", name: str) -> bool:
-    return name not in reader.overrides and reader.hole.layers[reader.index].properties.get(name) == 0
+    return name not in reader.overrides and reader.layer.properties.get(name) == 0
 
 
 def _strength(reader: "LayerReader") -> tuple[float, float]:
@@ -72,7 +69,7 @@ def _tip_column(reader: "LayerReader", choices: Choices) -> str:
     if "q_u" not in choices.given or "q_tip" in reader.overrides:
         return reader.strength_name("q_tip")
     if reader.is_stated("q_u") and not reader.is_stated("q_tip"):
-        reader.warnings.append("q_u is given both here and as an input; the input is used")
+        reader.warn("ground.q_u-given-twice", "q_u")
     return "q_tip"
 
 
@@ -97,10 +94,9 @@ def read_layer(reader: "LayerReader", choices: Choices) -> list[float]:
         if reader.is_stated(column):
             tip[name] = reader.require(column)
             if name in choices.given:
-                reader.warnings.append(f"{column} is given both here and as an input; its own is used")
+                reader.warn("ground.given-twice", column, name=column)
     for column in ("q_tip", "q_u") if method != "given" else ():
         if reader.is_stated(column):
-            doubt = "; if it is the unconfined strength, name it q_unconfined" * (column == "q_u")
-            reader.warnings.append(f'its {column} does not cap the plug unless tip_method = "given"{doubt}')
+            reader.warn("ground.q_u-not-a-cap" if column == "q_u" else "ground.q_tip-unused", column)
     tangent = math.nan if phi_varies else math.tan(math.radians(phi))
     return [gamma, mu, c, phi, nu, *tip.values(), SLIPS.index(slip), tangent]

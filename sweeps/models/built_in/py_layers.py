@@ -6,10 +6,14 @@ from typing import TYPE_CHECKING
 
 from pilecharts.kernels.py_lateral.laws import COLUMNS, LAWS
 from pilecharts.kernels.py_lateral.mesh import MOST_LAYERS
+from pilecharts.sweeps.basics.diagnostics import Message
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.quantities import NOT_NEGATIVE, Input
 from pilecharts.sweeps.ground.correlations import estimate
-from pilecharts.sweeps.models.built_in.axial_common import is_unnamed, soil_name
+from pilecharts.sweeps.ground.messages import (
+    soil_name,
+)
+from pilecharts.sweeps.models.built_in.axial_common import is_unnamed
 from pilecharts.sweeps.models.built_in.common import COHESION, GAMMA, PHI, optional, require
 from pilecharts.sweeps.models.declaration import Choices, Ground
 
@@ -55,14 +59,9 @@ def check_uniform(choices: Choices) -> None:
     require(choices, f"the law {choices.words['law']}", *needs(choices.words["law"]))
 
 
-def _assumed(reader: "LayerReader", name: str, value: float | str, why: str) -> float | str:
-    reader.used[name], reader.assumed[name] = value, why
-    return value
-
-
 def _is_stated_above_0(reader: "LayerReader", name: str) -> bool:
     """Tables often give 0 for the strength that a soil lacks."""
-    layer = reader.hole.layers[reader.index]
+    layer = reader.layer
     value = layer.properties.get(name, (reader.soils or {}).get(layer.soil, {}).get(name, 1))
     return reader.is_stated(name) and (name in reader.overrides or float(value) > 0)
 
@@ -76,10 +75,10 @@ def _law(reader: "LayerReader") -> str | None:
     reader.refuse_rock("law")
     frictional, cohesive = (_is_stated_above_0(reader, name) for name in ("phi", "c"))
     if reader.soil in ("sand", "gravel") or (frictional and not cohesive and reader.soil != "clay"):
-        return str(_assumed(reader, "law", "api-sand", "the usual law for a frictional soil"))
+        return reader.assume("law", "api-sand", Message("ground.law-for-friction"))
     if reader.soil in ("clay", "silt") or (cohesive and not frictional):
         law = "soft-clay" if reader.require("c") <= _STIFFEST_SOFT_CLAY else "stiff-clay"
-        return str(_assumed(reader, "law", law, f"by s_u, soft up to {_STIFFEST_SOFT_CLAY:g} kPa"))
+        return reader.assume("law", law, Message("ground.law-by-strength", most=_STIFFEST_SOFT_CLAY))
     if is_unnamed(reader) or cohesive:
         raise InputError(f"it needs a law; give one of {', '.join(LAWS)}")
     return None
@@ -93,10 +92,12 @@ def _property(reader: "LayerReader", name: str, law: str) -> float | None:
     if name == "k_py" and law == "linear":
         return reader.find("k_H")
     if name == "k_py" and law == "api-sand":
-        reader.assumed[name] = "from φ, by the API's table for submerged sand"
+        reader.assumed[name] = Message("ground.k-from-phi")
     if name == "eps50":
         c = reader.require("c")
-        return float(_assumed(reader, name, next(e for most, e in _EPS50 if c < most), "usual for this s_u"))
+        return reader.assume(
+            name, next(e for most, e in _EPS50 if c < most), Message("ground.usual-for-strength")
+        )
     return {"c_gradient": 0.0, "J": 0.5}.get(name)
 
 
@@ -105,9 +106,7 @@ def _read_layer(reader: "LayerReader", choices: Choices) -> list[float]:
         raise InputError(f"py-lateral takes {MOST_LAYERS} layers at most; merge the thin ones")
     law, row = _law(reader), dict.fromkeys(_NAMES, math.nan) | {"c_gradient": 0.0, "J": 0.5}
     if law is None:
-        reader.warnings.append(
-            f"no lateral support is counted in {soil_name(reader)}; to count it, give its law"
-        )
+        reader.warn("ground.no-lateral-support", "law", soil=soil_name(reader.soil))
         row["k_py"] = 0.0
     wanted = set(uses(law) if law else ())
     if "law" in reader.overrides:

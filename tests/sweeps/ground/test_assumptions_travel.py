@@ -39,7 +39,7 @@ def test_dry_ground_is_said_where_it_counts(read):
 def test_a_files_water_level_is_no_default(read):
     holes = read(LOG + ags(WSTG=[{"DPTH": 1.5}]))
     assert "1.5 m (from the profile)" in str(Entry.of(run(holes), [], []).inputs).replace("\\xa0", " ")
-    assert soil.holes_of(run(holes, water_table=3))[0]["water_table"] == 3
+    assert soil.holes_of(run(holes, water_table=3))[0].water_table == 3
 
 
 def test_a_remark_on_what_is_not_reached_or_not_read_stays_behind(read):
