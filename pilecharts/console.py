@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from pilecharts.charts.pages.index import Entry
+    from pilecharts.sweeps.basics.diagnostics import Diagnostic
 
 _LOG_EVERY = 10.0
 
@@ -20,8 +21,8 @@ def print_rows(rows: Iterable[Sequence[str]]) -> None:
         print("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())
 
 
-def print_warnings(lines: Iterable[str]) -> None:
-    for line in dict.fromkeys(lines):
+def print_warnings(lines: Iterable["Diagnostic | str"]) -> None:
+    for line in dict.fromkeys(map(str, lines)):
         print(f"warning: {line}", file=sys.stderr)
 
 
@@ -34,7 +35,7 @@ def print_written(entry: "Entry") -> None:
     for line in entry.scores:
         print(line)
     sys.stdout.flush()
-    print_warnings([*entry.warnings, *(f"{c.name}: {line}" for c in entry.charts for line in c.warnings)])
+    print_warnings(entry.all_warnings)
 
 
 @contextmanager

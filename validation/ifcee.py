@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from trial import WATER_TABLE, Trial, calc, solid_capacity
+from trial import WATER_TABLE, Comparison, calc, solid_capacity
 
 FILES = ("ifcee2018_predict.csv",)
 _INCH, _FOOT, _KIP = 0.0254, 0.3048, 4.4482216
@@ -49,7 +49,7 @@ def _pipe(model: str, pile: Any, **inputs: str) -> float:
     ]
 
 
-def trials(folder: Path) -> Iterator[Trial]:
+def comparisons(folder: Path) -> Iterator[Comparison]:
     table = pd.read_csv(folder / FILES[0])
     closed = _merged(table[(table.soil_S == 1) & (table.open_ended == 0)])
     for model, inputs, what in (
@@ -58,7 +58,7 @@ def trials(folder: Path) -> Iterator[Trial]:
         ("api-axial", {"water_table": WATER_TABLE}, ("Davisson load in sand", "砂地盤の Davisson 荷重")),
     ):
         predicted = [_closed(model, pile, **inputs) for pile in closed]
-        yield Trial(model, "capacity", "IFCEE, closed", what, [pile.load for pile in closed], predicted)
+        yield Comparison(model, "capacity", "IFCEE, closed", what, [pile.load for pile in closed], predicted)
     pipes = _merged(table.iloc[[line - 2 for line in _PIPES]])
     for model, words in (("open-pile", {"tip_method": "prandtl"}), ("api-axial", {})):
         what = (
@@ -67,4 +67,6 @@ def trials(folder: Path) -> Iterator[Trial]:
             else ("Davisson load, on default soil values", "Davisson 荷重（既定の地盤定数）")
         )
         predicted = [_pipe(model, pile, **words) for pile in pipes]
-        yield Trial(model, "capacity", "IFCEE, open pipes", what, [pile.load for pile in pipes], predicted)
+        yield Comparison(
+            model, "capacity", "IFCEE, open pipes", what, [pile.load for pile in pipes], predicted
+        )

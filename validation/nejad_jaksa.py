@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from trial import WATER_TABLE, Trial, calc, diameter, sand_class, solid_capacity
+from trial import WATER_TABLE, Comparison, calc, diameter, sand_class, solid_capacity
 
 from pilecharts.sweeps.ground.cone import normalise
 
@@ -21,7 +21,9 @@ _PIGEON_RIVER = {"D_outer": 0.356, "t": 0.032, "L": 7.04}
 
 
 @dataclass(frozen=True)
-class Test:
+class LoadTest:
+    """One pile with its cone readings and its curve, in m, kN and kPa."""
+
     closed: bool
     EA: float
     area: float
@@ -30,8 +32,8 @@ class Test:
     L: float
     q_c: list[float]
     f_s: list[float]
-    loads: Any
-    settlements: Any
+    loads: np.ndarray
+    settlements: np.ndarray
 
     def load_at(self, settlement: float) -> float:
         return float(np.interp(settlement, self.settlements, self.loads, right=math.nan))
@@ -62,26 +64,26 @@ class Test:
         return profile
 
 
-def _driven(path: Path) -> Iterator[Test]:
+def _driven(path: Path) -> Iterator[LoadTest]:
     """The sheets split the points at random, so a test is the rows that agree in the first 20 columns."""
     table = pd.concat(pd.read_excel(path, sheet_name=None).values())
     for key, rows in table.groupby(list(table.columns[:20])):
         installation, end, EA, area, perimeter, length, L, *cone = key[2:]
         loads, settlements = np.unique(np.r_[[[0, 0]], rows.iloc[:, 20:22]], axis=0).T
         if installation.strip() == "Driven":
-            yield Test(
+            yield LoadTest(
                 end.strip() == "Closed", 1000 * EA, area / 1e4, perimeter / 100, length - L, L,
                 [1000 * q_c for q_c in cone[::2]], cone[1::2], loads, np.maximum.accumulate(settlements) / 1000,
             )  # fmt: skip
 
 
-def _settlement(test: Test, load: float) -> float:
+def _settlement(test: LoadTest, load: float) -> float:
     pile = {"D_outer": diameter(test.area), "L": test.L, "EA": test.EA, "W": load}
     found = calc("settlement", pile | {"water_table": WATER_TABLE, "profile": test.api_layers})
     return found["settlement"] + load * test.free_length / test.EA
 
 
-def trials(folder: Path) -> Iterator[Trial]:
+def comparisons(folder: Path) -> Iterator[Comparison]:
     tests = list(_driven(folder / FILES[0]))
     closed = [test for test in tests if test.closed]
     failed = [test for test in closed if test.settlements[-1] >= 0.1 * diameter(test.area)]
@@ -91,7 +93,7 @@ def trials(folder: Path) -> Iterator[Trial]:
         predicted = [
             solid_capacity(model, t.area, t.perimeter, g) for t, g in zip(failed, grounds, strict=True)
         ]
-        yield Trial(model, "capacity", "Nejad and Jaksa", _AT_A_TENTH, measured, predicted)
+        yield Comparison(model, "capacity", "Nejad and Jaksa", _AT_A_TENTH, measured, predicted)
 
     (pipe,) = (test for test in tests if not test.closed and math.isclose(test.L, _PIGEON_RIVER["L"]))
     for model, inputs in (
@@ -101,10 +103,10 @@ def trials(folder: Path) -> Iterator[Trial]:
         found = calc(model, {**_PIGEON_RIVER, "water_table": WATER_TABLE, **inputs})
         load = pipe.load_at(0.1 * _PIGEON_RIVER["D_outer"])
         what = ("open pipe at Pigeon River", "Pigeon River の開端杭")
-        yield Trial(model, "capacity", "Nejad and Jaksa", what, [load], [found["capacity"]])
+        yield Comparison(model, "capacity", "Nejad and Jaksa", what, [load], [found["capacity"]])
 
     halves = [(test, test.loads[-1] / 2) for test in closed]
-    yield Trial(
+    yield Comparison(
         "settlement",
         "settlement",
         "Nejad and Jaksa",

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from trial import Trial, calc
+from trial import Comparison, calc
 
 import pilecharts
 
@@ -44,7 +44,7 @@ def _dunkirk() -> Layers:
     ]
 
 
-def _cowden(depths: Any, strengths: Any) -> Layers:
+def _cowden(depths: np.ndarray, strengths: np.ndarray) -> Layers:
     depths, strengths = np.r_[0, depths], np.r_[strengths[0], strengths]
     return [
         {"bottom": float(bottom), "soil": "clay", "gamma": _COWDEN_GAMMA, "c": c, "N": c / _COHESION_PER_BLOW}
@@ -52,7 +52,7 @@ def _cowden(depths: Any, strengths: Any) -> Layers:
     ]
 
 
-def trials(folder: Path) -> Iterator[Trial]:
+def comparisons(folder: Path) -> Iterator[Comparison]:
     # The two piles of a site were jacked against each other, so they are one test.
     sites = pd.read_csv(folder / FILES[0]).groupby("site", sort=False).mean(numeric_only=True)
     strength = pd.read_csv(folder / FILES[1]).query("site == 'Cowden' and variable == 'su_kPa'")
@@ -73,17 +73,17 @@ def trials(folder: Path) -> Iterator[Trial]:
             "py-lateral", beam | {"water_table": water}, "H", output="ground_deflection", target=0.1 * test.D_m,
             between=(1, 1e5),
         )  # fmt: skip
-        yield Trial("py-lateral", "H", data, what, load, [found.H.item()])
+        yield Comparison("py-lateral", "H", data, what, load, [found.H.item()])
         capacity = calc("broms", pile | uniform)["lateral_capacity"]
-        yield Trial("broms", "lateral_capacity", data, what, load, [capacity])
+        yield Comparison("broms", "lateral_capacity", data, what, load, [capacity])
         if site == "Dunkirk":
             caisson = {"b": test.D_m, "h": test.L_m, "h_g": test.h_load_m, "H": 1, **uniform}
             what = ("load at 0.1 D over that at first yield", "0.1D 変位時の荷重（計算は初期降伏）")
-            yield Trial(
+            yield Comparison(
                 "caisson", "allowable_load", data, what, load, [calc("caisson", caisson)["allowable_load"]]
             )
         deflection = calc("elastic-lateral", beam | {"H": 1000})["ground_deflection"]
         what = (f"initial deflection in {soil[0]}", f"{soil[1]}の初期変位")
-        yield Trial(
+        yield Comparison(
             "elastic-lateral", "ground_deflection", data, what, [1 / test.kHinit_MN_per_m], [deflection]
         )

@@ -15,7 +15,7 @@ import ifcee
 import nejad_jaksa
 import numpy as np
 import pisa
-from trial import Trial
+from trial import Comparison
 
 import pilecharts
 from pilecharts.sweeps.analyses.scoring import ratio, statistics
@@ -31,21 +31,21 @@ _HEADER = (
 )
 
 
-def _scores(trials: list[Trial]) -> tuple[str, str]:
-    """As CSV, and as a Markdown table."""
+def _scores(comparisons: list[Comparison]) -> tuple[str, str]:
+    """The statistics of measured over predicted, as CSV and as a Markdown table."""
     text, table = io.StringIO(), _HEADER
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(("model", "output", "data", "what", "what_ja", "count", "median", "mean", "cov"))
-    for trial in trials:
-        ratios = ratio(np.asarray(trial.measured), np.asarray(trial.predicted))
+    for each in comparisons:
+        ratios = ratio(np.asarray(each.measured), np.asarray(each.predicted))
         count, median, mean, cov = map(float, statistics(ratios).values())
         figures = (f"{value:.4g}" for value in (count, median, mean, cov))
-        writer.writerow((trial.model, trial.output, trial.data, *trial.what, *figures))
+        writer.writerow((each.model, each.output, each.data, *each.what, *figures))
         spread = (f"{mean:.2f}", f"{cov:.2f}", f"{np.nanmin(ratios):.2f} to {np.nanmax(ratios):.2f}")
         cells = (
-            f"`{trial.model}`",
-            trial.data,
-            trial.what[0],
+            f"`{each.model}`",
+            each.data,
+            each.what[0],
             int(count),
             len(ratios) - int(count),
             f"{median:.2f}",
@@ -60,8 +60,8 @@ def main(folder: Path) -> None:
             f"{folder} lacks {', '.join(missing)}; docs/methods/scores.md says where they are published"
         )
     warnings.simplefilter("ignore", pilecharts.ModelWarning)
-    trials = [trial for each in SETS for trial in each.trials(folder)]
-    scores, table = _scores(sorted(trials, key=lambda trial: list(BUILT_IN).index(trial.model)))
+    comparisons = [each for module in SETS for each in module.comparisons(folder)]
+    scores, table = _scores(sorted(comparisons, key=lambda each: list(BUILT_IN).index(each.model)))
     page = ROOT / "docs/methods/scores.md"
     write_text(
         page, re.sub(r"(?m)^\| model \| tests .*\n(\|.*\n)*", lambda _: table, page.read_text("utf-8"))

@@ -12,7 +12,7 @@ WATER_TABLE = 2.0
 
 
 @dataclass(frozen=True)
-class Trial:
+class Comparison:
     """One model on one set of tests. A prediction is NaN where the model gives none."""
 
     model: str
@@ -25,12 +25,13 @@ class Trial:
 
 
 def calc(model: str, inputs: Mapping[str, Any]) -> dict[str, float]:
+    """The outputs of one case, with NaN where the model gives none."""
     outputs = pilecharts.calc(model, inputs)["outputs"]
     return {name: math.nan if value is None else value for name, value in outputs.items()}
 
 
 def solid_capacity(model: str, area: float, perimeter: float, inputs: Mapping[str, Any]) -> float:
-    """Of a closed pile of any section: a round one of the same area, whose friction acts on the true perimeter."""
+    """Capacity in kN of a closed pile, as a round one of equal area with friction on the true perimeter."""
     D = diameter(area)
     found = calc(model, {"D_outer": D, **inputs})
     return found["capacity"] + found["shaft_capacity"] * max(perimeter / (math.pi * D) - 1, 0)

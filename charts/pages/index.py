@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from pilecharts.charts.pages.templates import write_page
 from pilecharts.sweeps.analyses.scoring import summary
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, diagnostics_of, verbatim
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -22,43 +23,48 @@ class Entry:
     charts: Sequence["WrittenChart"] = ()
     inputs: Sequence[tuple[str, str, str]] = ()
     """Rows of name, meaning and values."""
-    warnings: Sequence[str] = ()
+    warnings: Sequence[Diagnostic] = ()
     files: Sequence[Path] = ()
     """The data and the study, in the page's folder."""
     study: str = ""
     """The study's text."""
-    record: tuple[str, str] = ("", "")
+    track_record: tuple[str, str] = ("", "")
     """How the model has fared against load tests, in English and in Japanese."""
     explorer: str = ""
     """The name of the page that explores its dataset, if there is one."""
     scores: Sequence[str] = ()
     """The statistics of measured over predicted, where the study has load tests."""
 
+    @property
+    def all_warnings(self) -> list[Diagnostic]:
+        """Its own warnings, then those of its charts, each under its chart's name."""
+        of_charts = (
+            verbatim(warning).within(chart.name)
+            for chart in self.charts
+            for warning in chart.warnings
+            if warning not in self.warnings
+        )
+        return [*map(verbatim, self.warnings), *of_charts]
+
     @classmethod
     def of(cls, dataset: "xr.Dataset", charts: Sequence["WrittenChart"], files: Sequence[Path]) -> "Entry":
+        """The entry for a dataset, with the charts and files that were written from it."""
         attrs = dataset.attrs
         inputs = [
             (str(name), entry.attrs.get("long_name", ""), _describe(entry))
             for name, entry in dataset.coords.items()
         ]
         title = attrs.get("title") or attrs.get("model_title", "")
-        warnings, record = attrs.get("warnings", ""), (attrs.get("record", ""), attrs.get("record_ja", ""))
-        return cls(
-            title,
-            charts,
-            inputs,
-            warnings.splitlines(),
-            files,
-            attrs.get("study", ""),
-            record,
-            scores=summary(dataset),
-        )
+        track_record = attrs.get("record", ""), attrs.get("record_ja", "")
+        warnings, study = diagnostics_of(attrs), attrs.get("study", "")
+        return cls(title, charts, inputs, warnings, files, study, track_record, scores=summary(dataset))
 
 
 _ORIGINS = {"default": " (default)", "profile": " (from the profile)"}
 
 
 def _describe(coordinate: "xr.DataArray") -> str:
+    """An input's values with their unit, or their range if there are many."""
     from pilecharts.charts.drawing.words.wording import Wording
 
     values, stored = coordinate.values.ravel(), {"units": coordinate.attrs.get("units", "1")}
@@ -71,4 +77,5 @@ def _describe(coordinate: "xr.DataArray") -> str:
 
 
 def write_index(folder: Path, title: str, entries: Sequence[Entry], lang: str = "en") -> Path:
+    """Write index.html in `folder`, and return its path."""
     return write_page("index.html", folder / "index.html", title=title, entries=entries, lang=lang)

@@ -1,4 +1,4 @@
-"""Filling a page's template. Every value is escaped, so users' text stays text."""
+"""Render a page from its template. Every value is escaped, so users' text stays text."""
 
 from pathlib import Path
 from typing import Any

@@ -1,7 +1,6 @@
 """A dataset as the explorer's script reads it."""
 
 import base64
-import re
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from pilecharts.charts.drawing.selection import attrs_of, is_words
 from pilecharts.charts.drawing.words import text
 from pilecharts.charts.drawing.words.wording import Wording
 from pilecharts.charts.pages.explorer.thinning import thinned
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity, diagnostics_of
 from pilecharts.sweeps.basics.units import pretty
 
 SYSTEMS = ("si", "tf", "us")
@@ -18,7 +18,7 @@ SYSTEMS = ("si", "tf", "us")
 
 def variables(dataset: xr.Dataset, steps: dict[str, int], lang: str) -> dict[str, Any]:
     """Every input and output by name: its dimensions, values, and labels in each system of units."""
-    reasons = dataset.attrs.get("undefined", "").splitlines()
+    reasons = [entry for entry in diagnostics_of(dataset.attrs) if entry.severity == Severity.UNDEFINED]
     found = {}
     for name in map(str, [*dataset.data_vars, *dataset.coords]):
         attrs, values = attrs_of(dataset, name), thinned(dataset.variables[name], steps)
@@ -28,15 +28,15 @@ def variables(dataset: xr.Dataset, steps: dict[str, int], lang: str) -> dict[str
             "output": name in dataset.data_vars,
             "symbol": text.plain(Wording(lang=lang).symbol(attrs)),
             "meaning": Wording(lang=lang).name(attrs),
-            "units": {system: _shown(Wording(system, lang), attrs) for system in SYSTEMS},
+            "units": {system: _unit_labels(Wording(system, lang), attrs) for system in SYSTEMS},
         }
         if is_words(dataset[name]):
             entry["words"] = words = values.astype(str).ravel().tolist()
             entry["labels"] = [text.plain(Wording(lang=lang).amount(attrs, word)) for word in words]
         else:
-            entry["numbers"] = base64.b64encode(_as_typed(values).astype("<f8").tobytes()).decode()
+            entry["numbers"] = base64.b64encode(_as_float64(values).astype("<f8").tobytes()).decode()
         if entry["output"]:
-            entry["whyEmpty"] = [line for line in reasons if _concerns(line, name)]
+            entry["whyEmpty"] = [reason.text(lang) for reason in reasons if _concerns(reason, name)]
         if "flag_meanings" in attrs:
             meanings = attrs["flag_meanings"].split()
             entry["flags"] = {
@@ -46,12 +46,12 @@ def variables(dataset: xr.Dataset, steps: dict[str, int], lang: str) -> dict[str
     return found
 
 
-def _as_typed(values: np.ndarray) -> np.ndarray:
-    """float32 goes through text, which would otherwise show digits that it does not have."""
+def _as_float64(values: np.ndarray) -> np.ndarray:
+    """Convert float32 through text, since a direct conversion would show spurious digits."""
     return values.astype(str).astype(float) if values.dtype == np.float32 else values
 
 
-def _shown(wording: Wording, attrs: dict[Any, Any]) -> dict[str, Any]:
+def _unit_labels(wording: Wording, attrs: dict[Any, Any]) -> dict[str, Any]:
     unit = wording.unit(attrs)
     return {
         "typed": unit,
@@ -61,7 +61,7 @@ def _shown(wording: Wording, attrs: dict[Any, Any]) -> dict[str, Any]:
     }
 
 
-def _concerns(reason: str, name: str) -> bool:
+def _concerns(reason: Diagnostic, name: str) -> bool:
     """Whether a reason for NaN may apply to a variable, or to the output that it is a statistic of."""
-    listed = re.search(r"(?:\(NaN in|no finite value of) ([\w, ]+)", reason)
-    return not listed or any(f"{name}_".startswith(f"{output}_") for output in listed[1].split(", "))
+    outputs = reason.values.get("outputs")
+    return not outputs or any(f"{name}_".startswith(f"{output}_") for output in outputs)

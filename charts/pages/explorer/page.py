@@ -1,4 +1,4 @@
-"""Putting the explorer's page together."""
+"""Assemble explorer.html from a dataset, its nomograms and the scripts."""
 
 import base64
 import importlib.util
@@ -15,6 +15,7 @@ from pilecharts.charts.pages.explorer.thinning import strides
 from pilecharts.charts.pages.index import Entry
 from pilecharts.charts.pages.templates import write_page
 from pilecharts.charts.plotting import default_charts
+from pilecharts.sweeps.basics.diagnostics import verbatim
 
 NAME = "explorer.html"
 _NOMOGRAM_BYTES = 2_200_000
@@ -22,11 +23,12 @@ _HERE = Path(__file__).parent
 
 
 def write_explorer(dataset: xr.Dataset, entry: Entry, folder: Path, units: str, lang: str) -> Path:
+    """Write explorer.html in `folder`, and return its path. It opens in the system `units`."""
     wording = Wording(units, lang)
-    bare = {
+    unlabelled = {
         name: np.arange(1, size + 1) for name, size in dataset.sizes.items() if name not in dataset.coords
     }
-    dataset = dataset.assign_coords(bare)
+    dataset = dataset.assign_coords(unlabelled)
     steps = strides(dataset)
     attrs = dataset.attrs
     nomograms, left_out = _nomograms(entry)
@@ -40,8 +42,12 @@ def write_explorer(dataset: xr.Dataset, entry: Entry, folder: Path, units: str, 
         folder / NAME,
         title=wording.say(attrs.get("title") or attrs.get("model_title", ""), attrs.get("title_ja")),
         lang=wording.lang,
-        warnings=entry.warnings,
-        about=[*attrs.get("formulas", "").splitlines(), wording.say(*entry.record), wording.source(attrs)],
+        warnings=list(map(verbatim, entry.warnings)),
+        about=[
+            *attrs.get("formulas", "").splitlines(),
+            wording.say(*entry.track_record),
+            wording.source(attrs),
+        ],
         left_out=left_out,
         thinning=[(name, step, f"{dataset.sizes[name]:,}") for name, step in steps.items()],
         content=content,

@@ -1,4 +1,4 @@
-"""A dataset cut down to what a page can carry. Values are left out, never averaged."""
+"""Subsample a dataset to the size that a page can hold. Values are left out, never averaged."""
 
 import bisect
 import itertools
@@ -8,14 +8,14 @@ import numpy as np
 import xarray as xr
 
 MOST_VALUES = 600_000
-"""Numbers on a page. As text they take 6.4 MB."""
+"""The most numbers on a page. As text they take 6.4 MB."""
 _WORD_COST = 3
 
 
 def strides(dataset: xr.Dataset, most: int = MOST_VALUES) -> dict[str, int]:
     """For each axis that must be thinned, the step between the values kept.
 
-    The longest axes give way first, so short ones, such as a choice of methods, stay whole.
+    The longest axes are thinned first, so short ones, such as a choice of methods, stay whole.
     Where even the ends of every axis are too many, the step is 0, and only the first value is kept.
     """
     sizes = {str(name): size for name, size in dataset.sizes.items()}
@@ -23,7 +23,7 @@ def strides(dataset: xr.Dataset, most: int = MOST_VALUES) -> dict[str, int]:
     def steps(longest: int) -> dict[str, int]:
         return {name: math.ceil((size - 1) / (longest - 1)) for name, size in sizes.items() if size > longest}
 
-    def held(chosen: dict[str, int]) -> int:
+    def cost(chosen: dict[str, int]) -> int:
         left = sizes | {
             name: math.ceil((sizes[name] - 1) / step) + 1 if step else 1 for name, step in chosen.items()
         }
@@ -34,10 +34,10 @@ def strides(dataset: xr.Dataset, most: int = MOST_VALUES) -> dict[str, int]:
         )
 
     candidates = range(2, max([2, *sizes.values()]) + 1)
-    fitting = bisect.bisect_right(candidates, most, key=lambda longest: held(steps(longest)))
+    fitting = bisect.bisect_right(candidates, most, key=lambda longest: cost(steps(longest)))
     chosen = steps(candidates[max(fitting - 1, 0)])
     for name in reversed(sizes):
-        if held(chosen) > most and sizes[name] > 1:
+        if cost(chosen) > most and sizes[name] > 1:
             chosen[name] = 0
     return chosen
 

@@ -1,4 +1,4 @@
-"""One printed number against ours, and the rule that judges it."""
+"""Compare one number printed in a paper with the value computed here."""
 
 from dataclasses import dataclass
 from decimal import Decimal
@@ -9,12 +9,14 @@ from pilecharts.sweeps.grids.sweep import evaluate
 
 TF = factor("tf", "kN")
 TOLERANCE = Decimal("0.01")
-"""What a chain of steps worked to three figures can lose."""
+"""The relative error that a hand calculation to three figures can accumulate."""
 UNEXPLAINED = "No explanation is known."
 
 
 @dataclass(frozen=True)
 class Check:
+    """One row of audit.csv. Both values are in `unit`."""
+
     location: str
     quantity: str
     """Ends in square brackets where the row changes an input, or starts from a printed result."""
@@ -27,6 +29,7 @@ class Check:
     note: str = ""
 
     def cells(self) -> tuple[str, ...]:
+        """The row as text. The values agree if ours rounds to the printed one, or is within 1% of it."""
         printed, computed = Decimal(self.printed), Decimal(f"{self.computed:.7g}")
         difference = computed - printed
         rounds = abs(difference) <= Decimal(5).scaleb(int(printed.as_tuple().exponent) - 1)

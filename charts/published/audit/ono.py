@@ -67,9 +67,13 @@ def _example_2() -> Iterator[Check]:
     moments = [force * height for force, height in zip(forces, heights, strict=True)]
     rough_pi = "The paper takes pi as 3.14."
     for number, printed in enumerate(("100", "69.12", "452.16"), 1):
-        yield check(f"load P_{number}", "tf", printed, forces[number - 1], note=rough_pi * (number == 3))
+        yield check(
+            f"load P_{number}", "tf", printed, forces[number - 1], note=rough_pi if number == 3 else ""
+        )
     for number, printed in enumerate(("600", "207.36", "-4521.6"), 1):
-        yield check(f"moment M_{number}", "tf m", printed, moments[number - 1], note=rough_pi * (number == 3))
+        yield check(
+            f"moment M_{number}", "tf m", printed, moments[number - 1], note=rough_pi if number == 3 else ""
+        )
     yield check("sum of moments", "tf m", "-3714.24", sum(moments), note=rough_pi)
 
     caisson = partial(case, "caisson", h=20, b=5, gamma=1.6 * TF, phi=35, k_h=k_h)
@@ -98,13 +102,15 @@ def _figure_5() -> Iterator[Check]:
         check = partial(Check, f"Fig. 5, table, phi = {phi}")
         passive = ground(gamma=1)["passive_coefficient"]
         inexact = f"{passive:.3f}" != inverse
-        yield check("1/k", "1", inverse, passive, note="It is the inverse of a three-digit k." * inexact)
+        yield check(
+            "1/k", "1", inverse, passive, note="It is the inverse of a three-digit k." if inexact else ""
+        )
         if inexact:
             k = round(1 / float(inverse), 3)
             yield check(f"1/k [k = {k:.3f}]", "1", inverse, 1 / k, note=f"k is {1 / passive:.5f}.")
         for weight, printed in zip(_UNIT_WEIGHTS, products, strict=True):
             gradient = ground(gamma=weight * TF)["passive_gradient"] / TF
-            note = "It is omega times the printed 1/k." * (f"{gradient:.3f}" != printed)
+            note = "It is omega times the printed 1/k." if f"{gradient:.3f}" != printed else ""
             yield check(f"omega/k at omega = {weight}", "tf/m3", printed, gradient, note=note)
 
 

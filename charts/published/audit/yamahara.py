@@ -96,8 +96,8 @@ def _compare(
         yield Check(location, f"{name} [{change}]" if change else name, unit, text, found[name], reason)
 
 
-def _own_arithmetic(location: str, area: float, printed: Mapping[str, str]) -> Iterator[Check]:
-    """Each step from the printed ones before it. A number that carries forward was not mis-scanned."""
+def _internal_consistency(location: str, area: float, printed: Mapping[str, str]) -> Iterator[Check]:
+    """Recompute each step from the printed ones before it, to rule out scanning errors."""
     p = {name: float(text) for name, text in printed.items()}
     for name, value in (
         ("P_x2", p["p_x2"] * area),
@@ -123,7 +123,7 @@ def _example_1_pile(
     yield from _compare(location, pile, printed, why=why)
     table = dict(zip(("F_x2", "F'", "P_u"), summary.split(), strict=True))
     yield from _compare(f"{location}, summary table", pile, table, why=why)
-    yield from _own_arithmetic(location, pile.area, printed)
+    yield from _internal_consistency(location, pile.area, printed)
     true_pipe = (
         "On the true pipe, the outer friction acts on the outer perimeter. The rest follows from the above."
     )
@@ -156,18 +156,18 @@ def _pile_1() -> Iterator[Check]:
         "F'_x2": _NO_SAND_WEIGHT,
     }
     yield from _example_1_pile("P-1", pile, 0.66, printed, "239 45 284", why)
-    mended = replace(pile, perimeter=2.01)
-    for variant, change in ((pile, ""), (mended, " [U = 2.01 m]")):
+    corrected = replace(pile, perimeter=2.01)
+    for variant, change in ((pile, ""), (corrected, " [U = 2.01 m]")):
         cohesive = replace(variant, upper=_without_friction(_CLAY)).outside(15)
         yield check(f"F'_x1, the part from C{change}", "tf", "30.2", cohesive, perimeter)
         yield check(
             f"F'_x1, the part from tan phi{change}", "tf", "5.4", variant.outside(15) - cohesive, perimeter
         )
     yield check("p_x2 [from the printed p_x1]", "tf/m2", "773", pile.pressure_from(226), perimeter)
-    yield check("p_x2 [from the printed p_x1; U = 2.01 m]", "tf/m2", "773", mended.pressure_from(226))
+    yield check("p_x2 [from the printed p_x1; U = 2.01 m]", "tf/m2", "773", corrected.pressure_from(226))
     why = {"F_x2": _REMAINDER, "F'_x2": _NO_SAND_WEIGHT, "P_u": _FOLLOWS}
-    yield from _compare(location, replace(mended, plug_top=1), printed, "plug from 1 m; U = 2.01 m", why)
-    yield _without_sand_weight(location, mended, "9.4", "; U = 2.01 m")
+    yield from _compare(location, replace(corrected, plug_top=1), printed, "plug from 1 m; U = 2.01 m", why)
+    yield _without_sand_weight(location, corrected, "9.4", "; U = 2.01 m")
     yield Check("Sec. 13", "p_x2 of P-1", "tf/m2", "773", pile.steps()["p_x2"], "It repeats Sec. 12.")
 
 
@@ -248,7 +248,7 @@ def _example_2() -> Iterator[Check]:
     follows = "It follows from the part from tan phi."
     why = {"F_x2": "The 0.9% in p_x2 weighs more once W_s is taken off.", "F'_x2": follows, "P_u": follows}
     yield from _compare(location, pile, printed, why=why)
-    yield from _own_arithmetic(location, pile.area, printed)
+    yield from _internal_consistency(location, pile.area, printed)
 
 
 def _partitions() -> Iterator[Check]:
