@@ -71,7 +71,3 @@ def _start_worker() -> None:
     dask.config.set(scheduler="synchronous")
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()
-
-
-def spare_imports() -> None:
-    """Does nothing. Its last caller is commands/hole_charts.py."""

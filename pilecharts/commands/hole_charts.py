@@ -14,36 +14,43 @@ from pilecharts.charts.drawing.style import save_figure, styled
 from pilecharts.charts.kinds.log import draw_log
 from pilecharts.charts.pages.index import Entry, write_index
 from pilecharts.charts.plotting import WrittenChart
-from pilecharts.process import mapper, spare_imports
+from pilecharts.process import mapper
 from pilecharts.runner import moved, plan_run
+from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.files.writing import staging, write_text
 from pilecharts.sweeps.ground.editable import assumptions, editable_csv, readings_csv
 from pilecharts.sweeps.ground.hole import Hole
-from pilecharts.sweeps.studies.hole_design import Pile, design_studies, read_pile
+from pilecharts.sweeps.ground.messages import warning
+from pilecharts.sweeps.studies.hole_design import PileOptions, design_studies, read_pile
 from pilecharts.sweeps.studies.study import parse_study
 
 
-def _safe(name: str) -> str:
+def _file_stem(name: str) -> str:
     return re.sub(r"[^\w.-]+", "_", name).strip("._")[:40] or "hole"
 
 
 def _free_name(folder: Path, stem: str, suffix: str, text: str) -> str:
     """A name for a file that users edit. One that is there already, and differs, is never replaced."""
     for copy in range(1, sys.maxsize):
-        path = folder / f"{stem}{f'-{copy}' * (copy > 1)}{suffix}"
+        path = folder / (f"{stem}-{copy}{suffix}" if copy > 1 else f"{stem}{suffix}")
         if not path.exists() or path.read_bytes() == text.encode():
             break
     return path.name
 
 
 def write_holes(
-    holes: Sequence[Hole], source: Path, folder: Path, pile: dict[str, Any] | None, warnings: Sequence[str]
+    holes: Sequence[Hole],
+    source: Path,
+    folder: Path,
+    pile: dict[str, Any] | None,
+    warnings: Sequence[Diagnostic],
 ) -> list[Entry]:
+    """Write the files of these holes to `folder`. `pile` has the options of --design, if it was given."""
     sizes = None if pile is None else read_pile(pile)
     stems: dict[str, Hole] = {}
     for hole in holes:
-        stem = _safe(hole.id)
+        stem = _file_stem(hole.id)
         while stem.casefold() in map(str.casefold, stems):
             stem += "_"
         stems[stem] = hole
@@ -54,10 +61,9 @@ def write_holes(
             readings[hole.id] = _free_name(folder, f"{stem}-readings", ".csv", text)
             soundings[readings[hole.id]] = text
     table = "\ufeff" + editable_csv(holes, readings)  # Excel needs the mark to read UTF-8
-    table_name = _free_name(folder, f"{_safe(source.stem)}-layers", ".csv", table)
+    table_name = _free_name(folder, f"{_file_stem(source.stem)}-layers", ".csv", table)
 
     charts = [f"{stem}-log.{suffix}" for stem in stems for suffix in ("svg", "pdf", "png")]
-    spare_imports()
     with staging(folder, ["index.html", *charts]) as stage:
         tables = {table_name: table, **soundings}
         for name, text in tables.items():
@@ -90,8 +96,8 @@ def _log(hole: Hole, stem: str, stage: Path) -> WrittenChart:
 
 
 def _design(
-    hole: str, table: Path, stem: str, pile: Pile, lateral: bool, folder: Path
-) -> tuple[list[Entry], list[str]]:
+    hole: str, table: Path, stem: str, pile: PileOptions, lateral: bool, folder: Path
+) -> tuple[list[Entry], list[Diagnostic]]:
     """What is drawn beside the table, and why anything is not. It will all move to `folder`."""
     stage, entries = table.parent, []
     studies, skipped = design_studies(hole, table, stem, pile, lateral)
@@ -100,7 +106,7 @@ def _design(
         try:
             entry = plan_run(parse_study(text, stage)).write(path.stem, stage, index=False)
         except InputError as error:
-            skipped.append(f"{name} is not drawn: {error}")
+            skipped.append(warning("ground.study-not-drawn", name=name, error=str(error)))
             continue
         write_text(path, text)
         entries.append(replace(entry, files=[path, *entry.files]))

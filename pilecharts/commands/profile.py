@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from pilecharts.console import print_rows, print_warnings, print_written
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.units import pretty
 from pilecharts.sweeps.ground.assume import read_soils
@@ -48,7 +49,7 @@ def main(arguments: argparse.Namespace) -> None:
             holes, arguments.file, folder, pile if arguments.design else None, _warnings(holes)
         )
     if arguments.json:
-        print(json.dumps({"holes": [_record(hole) for hole in holes]}, indent=2, ensure_ascii=False))
+        print(json.dumps({"holes": [_as_json(hole) for hole in holes]}, indent=2, ensure_ascii=False))
         return
     for hole in holes:
         _show(hole)
@@ -74,16 +75,18 @@ def _said_once(entries: Sequence["Entry"]) -> Iterator["Entry"]:
         yield replace(entry, warnings=fresh)
 
 
-def _warnings(holes: Sequence[Hole]) -> list[str]:
-    """A warning that every hole has, such as that another is left out, is the file's."""
-    shared = set.intersection(*(set(hole.warnings) for hole in holes))
-    lines = (
-        text if text in shared else f"hole {hole.id}: {text}" for hole in holes for text in hole.warnings
+def _warnings(holes: Sequence[Hole]) -> list[Diagnostic]:
+    """The warnings, each after its hole's name. One that every hole has is given once, without a name."""
+    shared = set.intersection(*(set(hole.diagnostics) for hole in holes))
+    found = (
+        entry if entry in shared else entry.within(Message("general.hole", id=hole.id))
+        for hole in holes
+        for entry in hole.diagnostics
     )
-    return list(dict.fromkeys(lines))
+    return list(dict.fromkeys(found))
 
 
-def _record(hole: Hole) -> dict[str, Any]:
+def _as_json(hole: Hole) -> dict[str, Any]:
     layers = [
         {
             "top": layer.top,
@@ -120,13 +123,17 @@ def _readings(cpt: Cpt) -> list[dict[str, float | None]]:
     ]
 
 
+def _counted(count: int, noun: str) -> str:
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
 def _show(hole: Hole) -> None:
     water = "no water level" if hole.water_table is None else f"water at {hole.water_table:g} m"
-    water += "*" * hole.water_assumed
-    water += f" ({hole.water_source})" * bool(hole.water_source)
-    tests = [f"{len(hole.spt)} SPT{'s' * (len(hole.spt) != 1)}"] * bool(hole.spt or not hole.cpt)
-    tests += [f"{len(hole.cpt.depth):,} cone readings"] if hole.cpt else []
-    layers = f"{len(hole.layers)} layer{'s' * (len(hole.layers) > 1)} to {hole.layers[-1].bottom:g} m"
+    water += "*" if hole.water_assumed else ""
+    water += f" ({hole.water_source})" if hole.water_source else ""
+    tests = [_counted(len(hole.spt), "SPT")] if hole.spt or not hole.cpt else []
+    tests += [_counted(len(hole.cpt.depth), "cone reading")] if hole.cpt else []
+    layers = f"{_counted(len(hole.layers), 'layer')} to {hole.layers[-1].bottom:g} m"
     print(f"Hole {hole.id}: {layers}", *tests, water, sep=", ")
     names = columns([hole])
     rows = [
@@ -136,7 +143,9 @@ def _show(hole: Hole) -> None:
     for number, layer in enumerate(hole.layers, 1):
         values = (layer.properties.get(name, "") for name in names)
         cells = [value if isinstance(value, str) else f"{value:.6g}" for value in values]
-        marked = [cell + "*" * (name in layer.assumed) for name, cell in zip(names, cells, strict=True)]
+        marked = [
+            f"{cell}*" if name in layer.assumptions else cell for name, cell in zip(names, cells, strict=True)
+        ]
         words = layer.description if len(layer.description) <= 44 else layer.description[:43] + "…"
         rows.append([str(number), f"{layer.top:g}", f"{layer.bottom:g}", layer.soil, *marked, words])
     print_rows(rows)

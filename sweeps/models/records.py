@@ -1,4 +1,4 @@
-"""How each built-in model has fared against load tests. `make validate` writes scores.csv."""
+"""The accuracy of each built-in model against load tests. `make validate` writes scores.csv."""
 
 import csv
 from collections.abc import Mapping
@@ -28,15 +28,15 @@ class Score:
     def phrase(self, japanese: bool) -> str:
         median = f"{self.median:#.2g}".rstrip(".") if self.median < 100 else f"{self.median:.0f}"
         if japanese:
-            scatter = f"、変動係数 {self.cov:.2f}" * (self.count >= _FEW)
+            scatter = f"、変動係数 {self.cov:.2f}" if self.count >= _FEW else ""
             return f"{self.what_ja} {median}（{self.count} 件{scatter}）"
-        scatter = f", CoV {self.cov:.2f}" * (self.count >= _FEW)
-        return f"{self.what}, {median} ({self.count} test{'s' * (self.count > 1)}{scatter})"
+        scatter = f", CoV {self.cov:.2f}" if self.count >= _FEW else ""
+        return f"{self.what}, {median} ({self.count} test{'s' if self.count > 1 else ''}{scatter})"
 
 
 @dataclass(frozen=True)
 class Record:
-    """A model's record in one line, and the scores behind it."""
+    """A one-line summary of a model's accuracy against load tests, and the scores behind it."""
 
     english: str
     japanese: str
@@ -49,7 +49,7 @@ class Record:
 
 UNTESTED = Record("Not tested against independent measurements.", "独立した実測値による検証なし。")
 NO_RECORD = Record("", "")
-"""Of a user's own equation, about which nothing is known."""
+"""For a user's own equation, about which nothing is known."""
 
 
 @cache
@@ -63,6 +63,7 @@ def _scores() -> tuple[Score, ...]:
 
 
 def record_of(model: str) -> Record:
+    """The track record of the built-in model with this name."""
     scores = tuple(score for score in _scores() if score.model == model)
     if not scores:
         return UNTESTED

@@ -8,12 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.units import to_number
 from pilecharts.sweeps.basics.values import Floats
 from pilecharts.sweeps.studies.design_methods import (
-    Trial,
-    Trials,
+    MethodCurves,
+    MethodSelector,
     capacity_methods,
     friction_methods,
     lateral_methods,
@@ -34,13 +35,15 @@ _PLUGGED = " Meyerhof's tip is taken as fully plugged."
 
 
 @dataclass(frozen=True)
-class Pile:
+class PileOptions:
+    """The piles to chart: diameters and wall thickness in m, and the lateral load in kN."""
+
     diameters: tuple[float, ...]
     wall: float
     load: float
 
 
-def read_pile(options: Mapping[str, Any]) -> Pile:
+def read_pile(options: Mapping[str, Any]) -> PileOptions:
     """The pile, from the command's options `diameters`, `wall` and `load`."""
 
     def positive(option: str, text: str, unit: str) -> float:
@@ -60,7 +63,7 @@ def read_pile(options: Mapping[str, Any]) -> Pile:
         raise InputError(
             f"--wall: {wall:g} m leaves no bore in a {diameters[0]:g} m pile; write it like 12mm"
         )
-    return Pile(diameters, wall, positive("load", options.get("load", "100"), "kN"))
+    return PileOptions(diameters, wall, positive("load", options.get("load", "100"), "kN"))
 
 
 def _toml(value: Any) -> str:
@@ -72,11 +75,11 @@ def _lines(table: Mapping[str, Any]) -> str:
 
 
 @dataclass(frozen=True)
-class _Writer:
+class _StudyWriter:
     hole: str
     table: str
     stem: str
-    pile: Pile
+    pile: PileOptions
 
     def heading(self, title: str) -> str:
         return (
@@ -87,8 +90,8 @@ class _Writer:
     def ground(self) -> str:
         return _lines({"profile": self.table, "hole": self.hole, "D_outer": list(self.pile.diameters)})
 
-    def _calculation(self, trial: Trial, inputs: str) -> str:
-        method, lengths = trial.method, trial.lengths
+    def _calculation(self, curves: MethodCurves, inputs: str) -> str:
+        method, lengths = curves.method, curves.lengths
         return (
             f"{_lines({'model': method.model, 'outputs': method.outputs})}\n[{inputs}]\n{self.ground()}"
             f"L = {{ from = {lengths[0]:.9g}, to = {lengths[-1]:.9g}, num = {len(lengths)} }}\n"
@@ -96,25 +99,25 @@ class _Writer:
         )
 
     def comparison(
-        self, kind: str, title: str, trials: Sequence[Trial], chart: Mapping[str, Any]
+        self, kind: str, title: str, methods: Sequence[MethodCurves], chart: Mapping[str, Any]
     ) -> str | None:
         """The first method is the study's own, and the rest are overlays on its chart."""
-        if not trials:
+        if not methods:
             return None
-        first, *others = trials
+        first, *others = methods
         text = self.heading(title) + self._calculation(first, "inputs")
-        for trial in others:
-            name = f"overlays.{trial.method.model}"
-            text += f"\n[{name}]\n{self._calculation(trial, f'{name}.inputs')}"
+        for curves in others:
+            name = f"overlays.{curves.method.model}"
+            text += f"\n[{name}]\n{self._calculation(curves, f'{name}.inputs')}"
         keys = {"name": f"{self.stem}-{kind}", "kind": "depth", "x": first.method.outputs[0], "y": "L"}
         keys |= {"panels" if others else "by": "D_outer", "label": first.method.label}
         text += f"\n[[charts]]\n{_lines({**keys, **chart})}"
-        for method in (trial.method for trial in others):
+        for method in (curves.method for curves in others):
             lines = {"overlay": method.model, "x": method.outputs[0], "label": method.label}
             text += f"\n[[charts.lines]]\n{_lines({**lines, 'line': _DASHES[method.model]})}"
         return text
 
-    def settlement(self, api: Trial) -> str | None:
+    def settlement(self, api: MethodCurves) -> str | None:
         """Load against settlement, for the longest pile that the API's method covers."""
         covered = np.flatnonzero((api.values > 0).all(axis=0))
         if not len(covered):
@@ -135,30 +138,32 @@ class _Writer:
 
 
 def design_studies(
-    hole: str, table: Path, stem: str, pile: Pile, lateral: bool
-) -> tuple[dict[str, str], list[str]]:
+    hole: str, table: Path, stem: str, pile: PileOptions, lateral: bool
+) -> tuple[dict[str, str], list[Diagnostic]]:
     """The text of each axial or lateral study by name, and why any method is left out.
 
     `table` is the editable CSV beside them.
     """
-    trials, writer = Trials(table, hole, pile.diameters), _Writer(hole, table.name, stem, pile)
-    depth = trials.hole.layers[-1].bottom
+    selector, writer = MethodSelector(table, hole, pile.diameters), _StudyWriter(hole, table.name, stem, pile)
+    depth = selector.hole.layers[-1].bottom
     step = 0.1 if 2 <= depth <= 200 else depth / 200
     lengths = np.round(step * np.arange(1, int(depth / step + 1e-9) + 1), 9)
-    texts = (_lateral if lateral else _axial)(trials, writer, lengths, f"{pile.wall * 1000:.9g} mm")
+    texts = (_lateral if lateral else _axial)(selector, writer, lengths, f"{pile.wall * 1000:.9g} mm")
     studies = {f"{stem}-{kind}": text for kind, text in texts.items() if text}
-    return studies, [f"hole {hole}: {model} {remark}" for model, remark in trials.remarks.items()]
+    return studies, [entry.within(Message("general.hole", id=hole)) for entry in selector.omissions.values()]
 
 
-def _axial(trials: Trials, writer: _Writer, lengths: Floats, wall: str) -> dict[str, str | None]:
+def _axial(
+    selector: MethodSelector, writer: _StudyWriter, lengths: Floats, wall: str
+) -> dict[str, str | None]:
     frame = {"x_scale": "linear", "y_limits": [0, float(lengths[-1])]}
-    capacity = trials.supported(capacity_methods(wall), lengths)
-    by_model = {trial.method.model: trial for trial in capacity}
+    capacity = selector.supported(capacity_methods(wall), lengths)
+    by_model = {curves.method.model: curves for curves in capacity}
     # Meyerhof's plugged tip can be several times the rest, and would press them against the axis.
-    most = {model: float(np.nanmax(trial.values)) for model, trial in by_model.items()}
+    most = {model: float(np.nanmax(curves.values)) for model, curves in by_model.items()}
     room = 1.5 * max((value for model, value in most.items() if model != "meyerhof"), default=np.inf)
     cut = {"x_limits": [0, float(f"{room:.2g}")]} if most.get("meyerhof", 0) > room else {}
-    caption = _CAPACITY + _PLUGGED * ("meyerhof" in by_model)
+    caption = _CAPACITY + _PLUGGED if "meyerhof" in by_model else _CAPACITY
     friction = {
         "x_label": "Ultimate shaft friction",
         "caption": "No safety factor, and no bearing at the tip.",
@@ -173,18 +178,20 @@ def _axial(trials: Trials, writer: _Writer, lengths: Floats, wall: str) -> dict[
         "friction": writer.comparison(
             "friction",
             "ultimate shaft friction",
-            trials.supported(friction_methods(wall), lengths),
+            selector.supported(friction_methods(wall), lengths),
             frame | friction,
         ),
         "settlement": writer.settlement(by_model["api-axial"]) if "api-axial" in by_model else None,
     }
 
 
-def _lateral(trials: Trials, writer: _Writer, lengths: Floats, wall: str) -> dict[str, str | None]:
+def _lateral(
+    selector: MethodSelector, writer: _StudyWriter, lengths: Floats, wall: str
+) -> dict[str, str | None]:
     widest = writer.pile.diameters[-1]
     longest = min(float(lengths[-1]), max(LONGEST_LATERAL * widest, 10.0))
     shortest = min(round(3 * widest + 1), longest / 2)
-    found = trials.supported(lateral_methods(wall, writer.pile.load), np.linspace(shortest, longest, 100))
+    found = selector.supported(lateral_methods(wall, writer.pile.load), np.linspace(shortest, longest, 100))
     chart = {
         "x_scale": "log",
         "y_limits": [0, longest],

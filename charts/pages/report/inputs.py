@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
@@ -17,13 +16,14 @@ from pilecharts.charts.pages.report.document import Block, Illustration, Items, 
 from pilecharts.charts.pages.report.notation import Notation
 from pilecharts.sweeps.basics.quantities import Quantity
 from pilecharts.sweeps.basics.units import pretty
+from pilecharts.sweeps.ground.hole import Layer
+from pilecharts.sweeps.ground.stored import StoredHole
 from pilecharts.sweeps.studies.chosen_case import SOLVED_DIGITS, ChosenCase
 
 _DEPTH = Quantity("z", "m", "depth", japanese="深さ")
 _MOST_COLUMNS = 7
 _COLUMN_HEIGHT = 175.0
 _MARKS = {"given": "ᵍ", "measured": "ᵐ", "assumed": "ᵃ"}
-Hole = dict[str, Any]
 
 
 def input_table(chosen: ChosenCase, notation: Notation) -> ValueTable:
@@ -53,7 +53,7 @@ def _origin(chosen: ChosenCase, name: str) -> str:
         return "solved-for"
     if name in chosen.whole.grid.given:
         return "given"
-    waters = [hole["water"]["origin"] for hole in chosen.whole.holes if "water" in hole]
+    waters = [hole.water_origin for hole in chosen.whole.holes if hole.water_origin]
     return f"water-{waters[0]}" if name.endswith("water_table") and waters else "default"
 
 
@@ -66,33 +66,27 @@ def search_remark(chosen: ChosenCase, notation: Notation) -> Iterator[Block]:
         yield Paragraph(notation.sentence("solution", symbol=symbol, pick=pick, target=target, digits=digits))
 
 
-def ground_blocks(hole: Hole, notation: Notation, tip: float, picture: Path) -> Iterator[Block]:
-    say, layers = notation.say, hole["layers"]
+def ground_blocks(hole: StoredHole, notation: Notation, tip: float, picture: Path) -> Iterator[Block]:
+    say, layers = notation.say, hole.layers
     notation = Notation(notation.wording, {**notation.quantities, "z": _DEPTH}, {})
-    names = list(dict.fromkeys(name for layer in layers for name in layer["properties"]))
+    names = list(dict.fromkeys(name for layer in layers for name in layer.properties))
     for start in range(0, len(names) or 1, _MOST_COLUMNS):
         yield _layer_table(layers, names[start : start + _MOST_COLUMNS], notation)
     yield Paragraph([say("marks"), *(notation.settings(names) if names else ())], quiet=True)
-    if water := hole.get("water"):
-        source = f" ({water['source']})" if water["source"] else ""
-        yield Paragraph([say(f"water-{water['origin']}"), source], say("water-table"))
+    if hole.water_origin:
+        source = f" ({hole.water_reason.text(notation.wording.lang)})" if hole.water_reason else ""
+        yield Paragraph([say(f"water-{hole.water_origin}"), source], say("water-table"))
     if reasons := _reasons(layers, notation):
         yield Items(reasons)
     _draw_column(hole, tip, notation.wording, picture)
     yield Illustration(picture.name, say("soil-column"))
 
 
-def _mark(layer: Hole, name: str) -> str:
-    return (
-        "assumed"
-        if name in layer["assumed"]
-        else "measured"
-        if name in layer.get("measured", ())
-        else "given"
-    )
+def _mark(layer: Layer, name: str) -> str:
+    return "assumed" if name in layer.assumptions else "measured" if name in layer.sources else "given"
 
 
-def _layer_table(layers: Sequence[Hole], names: Sequence[str], notation: Notation) -> ValueTable:
+def _layer_table(layers: Sequence[Layer], names: Sequence[str], notation: Notation) -> ValueTable:
     say, length = notation.say, notation.shown_unit("z")
     ends = [notation.heading("z", length, ("word", say(end))) for end in ("top", "bottom")]
     heads = [
@@ -102,28 +96,28 @@ def _layer_table(layers: Sequence[Hole], names: Sequence[str], notation: Notatio
     ]
     rows = []
     for number, layer in enumerate(layers, 1):
-        soil, values = notation.wording.word(layer["soil"]), layer["properties"]
-        described = (
-            f": {layer['description'][:120]}" if layer["description"] not in ("", layer["soil"]) else ""
-        )
+        soil, values = notation.wording.word(layer.soil), layer.properties
+        described = f": {layer.description[:120]}" if layer.description not in ("", layer.soil) else ""
         cells = [
             f"{notation.cell(name, values[name], notation.shown_unit(name))}\u202f{_MARKS[_mark(layer, name)]}"
             if name in values
             else ""
             for name in names
         ]
-        depths = [notation.cell("z", layer[end], length) for end in ("top", "bottom")]
+        depths = [notation.cell("z", end, length) for end in (layer.top, layer.bottom)]
         rows.append([[cell] for cell in (f"{number} {soil}{described}", *depths, *cells)])
     return ValueTable(heads, rows, "w" + "r" * (len(heads) - 1))
 
 
-def _reasons(layers: Sequence[Hole], notation: Notation) -> list[Text]:
+def _reasons(layers: Sequence[Layer], notation: Notation) -> list[Text]:
     """Where each assumed or measured value came from."""
     found: dict[tuple[str, str, str], list[str]] = {}
     for number, layer in enumerate(layers, 1):
-        for mark, sources in (("assumed", layer["assumed"]), ("measured", layer.get("measured", {}))):
-            for name in filter(layer["properties"].__contains__, sources):
-                found.setdefault((mark, name, sources[name]), []).append(str(number))
+        for mark, sources in (("assumed", layer.assumptions), ("measured", layer.sources)):
+            for name in filter(layer.properties.__contains__, sources):
+                found.setdefault((mark, name, sources[name].text(notation.wording.lang)), []).append(
+                    str(number)
+                )
     return [
         notation.sentence(
             "layer-source",
@@ -136,9 +130,9 @@ def _reasons(layers: Sequence[Hole], notation: Notation) -> list[Text]:
     ]
 
 
-def _draw_column(hole: Hole, tip: float, wording: Wording, path: Path) -> None:
-    scale, layers = wording.scale(_DEPTH.attrs), hole["layers"]
-    deepest = min(layers[-1]["bottom"], 1.25 * tip)
+def _draw_column(hole: StoredHole, tip: float, wording: Wording, path: Path) -> None:
+    scale, layers = wording.scale(_DEPTH.attrs), hole.layers
+    deepest = min(layers[-1].bottom, 1.25 * tip)
     with styled():
         figure = Figure(figsize=(260 / 72, (_COLUMN_HEIGHT + 16) / 72))
         ax = figure.add_axes((0.2, 8 / (_COLUMN_HEIGHT + 16), 0.78, _COLUMN_HEIGHT / (_COLUMN_HEIGHT + 16)))
@@ -146,15 +140,15 @@ def _draw_column(hole: Hole, tip: float, wording: Wording, path: Path) -> None:
         ax.yaxis.set_minor_locator(AutoMinorLocator())
         text.write(ax.yaxis.label, wording.axis(_DEPTH.attrs))
         for number, layer in enumerate(layers, 1):
-            top, bottom = layer["top"] * scale, min(layer["bottom"], deepest) * scale
-            hatch = SOIL_LOOKS[layer["soil"]][0]
+            top, bottom = layer.top * scale, min(layer.bottom, deepest) * scale
+            hatch = SOIL_LOOKS[layer.soil][0]
             ax.add_patch(Rectangle((0, top), 0.3, bottom - top, fill=False, hatch=hatch, lw=0, ec="0.4"))
             ax.axhline(bottom, color="black", lw=0.5)
             if (bottom - top) / (deepest * scale) * _COLUMN_HEIGHT > 1.15 * LABEL_SIZE:
                 label = ax.text(0.55, (top + bottom) / 2, "", va="center_baseline")
-                text.write(label, f"{number} {wording.word(layer['soil'])}")
+                text.write(label, f"{number} {wording.word(layer.soil)}")
         ax.add_patch(Rectangle((0.38, 0), 0.07, tip * scale, fc="0.75", ec="black", zorder=3))
-        if hole["water_table"] is not None and 0 <= hole["water_table"] <= deepest:
-            ax.axhline(hole["water_table"] * scale, 0.3, 0.53, color="black", lw=0.8, ls=(0, (4, 2)))
-            ax.plot(0.495, hole["water_table"] * scale, marker=7, color="black", clip_on=False)
+        if hole.water_table is not None and 0 <= hole.water_table <= deepest:
+            ax.axhline(hole.water_table * scale, 0.3, 0.53, color="black", lw=0.8, ls=(0, (4, 2)))
+            ax.plot(0.495, hole.water_table * scale, marker=7, color="black", clip_on=False)
         save_figure(figure, path.parent, path.name)

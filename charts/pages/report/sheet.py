@@ -49,7 +49,7 @@ def make_document(
         (value for key, value in whole.known.items() if key.split("_")[-1] == "L" and value > 0), default=1
     )
     for number, hole in enumerate(whole.holes, 1):
-        named = "" if hole["id"] == "profile" else f": {hole['id']}"
+        named = "" if hole.id == "profile" else f": {hole.id}"
         blocks.append(SectionHeading(say("ground") + named))
         blocks += ground_blocks(hole, notation, tip, pictures / f"column-{number}")
     blocks += _calculation(chosen, notation, len(chosen.steps) > 1)

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -15,7 +15,9 @@ from pilecharts.sweeps.grids.grid import Grid
 from pilecharts.sweeps.grids.inputs import make_grid
 from pilecharts.sweeps.grids.one_case import CaseResult, evaluate_case
 from pilecharts.sweeps.grids.sweep import Sweep
+from pilecharts.sweeps.ground.hole import Layer
 from pilecharts.sweeps.ground.properties import PROPERTIES
+from pilecharts.sweeps.ground.stored import StoredHole
 from pilecharts.sweeps.models.declaration import Model
 
 # fmt: off
@@ -24,7 +26,6 @@ LAYER_TERMS = (
     Quantity("overburden", "kPa", "weight of the soil above", symbol="Σγ′Δz", japanese="土被り圧"),
 )
 # fmt: on
-Layer = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -43,10 +44,10 @@ class Case:
         return evaluate_case(Sweep(self.grid))
 
     @cached_property
-    def holes(self) -> list[dict[str, Any]]:
+    def holes(self) -> list[StoredHole]:
         """The ground as it was read, in the form that a dataset records it. Only a composition has several."""
         (bound_kernel,) = self.grid.bound_kernels.values()
-        return [table.record for table in bound_kernel.tables]
+        return [table.hole for table in bound_kernel.tables]
 
     @cached_property
     def quantities(self) -> dict[str, Quantity]:
@@ -87,12 +88,10 @@ class Case:
     def layers(self) -> list[Layer]:
         """With the values that inputs such as layer2_mu set. Uniform ground is one layer."""
         if not self.holes:
-            return [
-                {"top": 0.0, "bottom": math.inf, "soil": self.known.get("soil", "unknown"), "properties": {}}
-            ]
+            return [Layer(0.0, math.inf, self.known.get("soil", "unknown"))]
         return [
-            layer | {"properties": layer["properties"] | self._set_by_inputs(f"layer{number}_")}
-            for number, layer in enumerate(self.holes[0]["layers"], 1)
+            replace(layer, properties={**layer.properties, **self._set_by_inputs(f"layer{number}_")})
+            for number, layer in enumerate(self.holes[0].layers, 1)
         ]
 
     def _set_by_inputs(self, prefix: str) -> dict[str, Any]:
@@ -100,7 +99,7 @@ class Case:
 
     def number_of_layer(self, depth: float) -> int:
         """The layer at a depth in m, counted from 1. A depth on a boundary belongs to the layer above."""
-        return max(sum(layer["top"] < depth for layer in self.layers), 1)
+        return max(sum(layer.top < depth for layer in self.layers), 1)
 
     def along(self, name: str, values: Sequence[float]) -> list[dict[str, Any]]:
         """The outputs at each of these values of one input."""
@@ -117,8 +116,8 @@ class Case:
         found = []
         for depth, here in zip(depths, outputs, strict=True):
             layer = self.layers[self.number_of_layer(depth) - 1]
-            known = {**self.known, "soil": layer["soil"], **layer["properties"], **here}
-            known |= {"z": depth, "layer_top": layer["top"], **self._overburden(depth)}
+            known = {**self.known, "soil": layer.soil, **layer.properties, **here}
+            known |= {"z": depth, "layer_top": layer.top, **self._overburden(depth)}
             found.append({**known, **self.looked_up(known)})
         return found
 
@@ -130,9 +129,9 @@ class Case:
         """The weight of the soil above a depth, in kPa. Empty if the method reads no unit weight."""
         known, total = self.known, 0.0
         for layer in self.layers[: self.number_of_layer(depth)]:
-            if (gamma := layer["properties"].get("gamma", known.get("gamma"))) is None:
+            if (gamma := layer.properties.get("gamma", known.get("gamma"))) is None:
                 return {}
-            total += gamma * (min(layer["bottom"], depth) - layer["top"])
+            total += float(gamma) * (min(layer.bottom, depth) - layer.top)
         wet = max(depth - max(known.get("water_table", math.inf), 0.0), 0.0)
         buoyancy = 0.0 if known.get("stress") == "total" else known.get("gamma_w", 0.0)
         return {"overburden": total - buoyancy * wet}

@@ -63,7 +63,7 @@ def work_sum(case: Case, declared: Sum, defined: Known) -> WorkedSum | None:
     end = case.known.get(declared.end, math.nan)
     if not end > 0:
         return None
-    cuts = [layer["top"] for layer in case.layers] + [case.known.get("water_table", 0.0)]
+    cuts = [layer.top for layer in case.layers] + [case.known.get("water_table", 0.0)]
     depths = [0.0, *sorted({depth for depth in cuts if 0 < depth < end}), end]
     worked = WorkedSum(declared, _segments(case, declared, depths, defined))
     if any(math.isnan(segment.force) for segment in worked.segments):

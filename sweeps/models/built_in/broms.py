@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from pilecharts.kernels import broms
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.quantities import POSITIVE, Input, Output, Quantity
 from pilecharts.sweeps.models.built_in.axial_common import FLOATS
@@ -24,7 +25,7 @@ from pilecharts.sweeps.models.calculation_steps import CalculationSteps, Known, 
 from pilecharts.sweeps.models.declaration import Choices, Condition, Kernel, Model, Source
 
 
-def _choose(choices: Choices) -> Kernel:
+def _choose_kernel(choices: Choices) -> Kernel:
     given = choices.given
     if not given & {"c", "phi"}:
         raise InputError("broms needs c (clay), or phi and gamma (sand); add one of them")
@@ -49,7 +50,7 @@ def _in_sand(head: str, mode: str) -> Iterator[Step]:
     """Moments about the hinge of a long pile or else the toe; for a short fixed pile, forces."""
     depth, fails = "f" if mode == "long" else "L", where(head=head, mode=mode)
     power, share = (2, 1.5) if (head, mode) == ("fixed", "short") else (3, 0.5)
-    load = "lateral_capacity" + f" * (height + {depth})" * (power == 3)
+    load = f"lateral_capacity * (height + {depth})" if power == 3 else "lateral_capacity"
     dry, buoyed = f"gamma * {depth}**{power}", f"gamma_w * max({depth} - z_w, 0)**{power}"
     for weight in (f"({dry} - {buoyed})", dry):
         yield Step(f"{load} = {share} * K_p * D_outer * {weight}{_HINGES.get((head, mode), '')}", fails,
@@ -89,7 +90,7 @@ MODEL = Model(
     name="broms",
     title="Ultimate lateral load by Broms' method",
     source=Source("Broms", "Lateral resistance of piles in cohesive soils, and in cohesionless soils"),
-    kernel=_choose,
+    kernel=_choose_kernel,
     inputs=(
         D_OUTER,
         EMBEDMENT,
@@ -116,12 +117,9 @@ MODEL = Model(
     ),
     conditions=(
         FLOATS,
-        Condition("mixed_soil", "Broms' method is for clay (c) or sand (phi), not both at once; leave one out, "
-                  "or make it 0", "impossible"),
-        Condition("no_support", "the capacity is 0: clay resists only below 1.5 D_outer, and where c is above 0",
-                  "caution"),
-        Condition("raised_fixed_head", "Broms' fixed head is at the ground; its mechanisms are extended to "
-                  "this height by statics", "caution"),
+        Condition("mixed_soil", Diagnostic("models.mixed-soil"), "impossible"),
+        Condition("no_support", Diagnostic("models.no-support"), "caution"),
+        Condition("raised_fixed_head", Diagnostic("models.raised-fixed-head", severity=Severity.UNSAFE), "caution"),
     ),
     working=_WORKING,
     example="""

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from pilecharts.kernels.rigid_lateral import caisson
+from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.names import resolve
 from pilecharts.sweeps.basics.quantities import NOT_NEGATIVE, POSITIVE, Input, Output, Quantity
@@ -122,9 +123,9 @@ MODEL = Model(
         replace(PIVOT_OUTSIDE, outputs=(
             "required_pressure", "available_pressure", "safety_factor", "allowable_load", "beta", "pivot_ratio",
             "pivot_depth", "pressure_coefficient", *_ALONG)),
-        Condition("ground_unstable", "atan(k_h) exceeds φ, so the ground has no passive strength", outputs=(
+        Condition("ground_unstable", Diagnostic("models.ground-unstable"), outputs=(
             "available_pressure", "safety_factor", "allowable_load", "passive_coefficient", "passive_gradient")),
-        Condition("below_tip", "z is below the tip", outputs=_ALONG),
+        Condition("below_tip", Diagnostic("models.below-tip"), outputs=_ALONG),
     ),
     working=_WORKING,
     example="""

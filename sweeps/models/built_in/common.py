@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import replace
 
+from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.quantities import ANGLE, NOT_NEGATIVE, POSITIVE, Input, Output, Quantity
 from pilecharts.sweeps.models.calculation_steps import Step
@@ -65,7 +66,7 @@ def concerning(outputs: Iterable[Output], need: str) -> tuple[str, ...]:
 
 
 def below_tip(outputs: Iterable[Output]) -> Condition:
-    return Condition("below_tip", "z is below the tip", outputs=concerning(outputs, "z"))
+    return Condition("below_tip", Diagnostic("models.below-tip"), outputs=concerning(outputs, "z"))
 
 
 def require(choices: Choices, why: str, *names: str) -> None:

@@ -2,11 +2,13 @@
 
 import math
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from pilecharts.kernels import downdrag, full_drag
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.quantities import NOT_NEGATIVE, POSITIVE, Input, Output
+from pilecharts.sweeps.ground.layer_reader import LayerReader
+from pilecharts.sweeps.models.built_in.axial_common import FLOATS
 from pilecharts.sweeps.models.built_in.common import (
     AXIAL_FORCE,
     AXIAL_STRESS,
@@ -28,9 +30,6 @@ from pilecharts.sweeps.models.built_in.common import (
 )
 from pilecharts.sweeps.models.calculation_steps import CalculationSteps, Step, Sum, where
 from pilecharts.sweeps.models.declaration import Choices, Condition, Ground, Kernel, Model
-
-if TYPE_CHECKING:
-    from pilecharts.sweeps.ground.layer_reader import LayerReader
 
 # For each method: its kernels for uniform and layered ground, and the soil properties that it needs.
 _METHODS: dict[str, tuple[Kernel, Kernel, tuple[str, ...]]] = {
@@ -56,7 +55,7 @@ _PROPERTIES = (_C_S, _F_M, in_layers(_Q_U), COHESION, GAMMA, _K_TAN_PHI, _KAPPA,
 # fmt: on
 
 
-def _own(reader: "LayerReader", choices: Choices, name: str, needed: bool = True) -> float:
+def _own(reader: LayerReader, choices: Choices, name: str, needed: bool = True) -> float:
     """The layer's value, or NaN where the kernel is to take the input of that name."""
     if not reader.is_stated(name) and (name in choices.given or not needed):
         return math.nan
@@ -65,7 +64,7 @@ def _own(reader: "LayerReader", choices: Choices, name: str, needed: bool = True
     return reader.require(name)
 
 
-def _adhesion(reader: "LayerReader", choices: Choices) -> dict[str, float]:
+def _adhesion(reader: LayerReader, choices: Choices) -> dict[str, float]:
     column = reader.strength_name("q_unconfined")
     is_own = reader.is_stated(column) and not ("c" in reader.overrides and column in reader.layer.sources)
     if "q_u" in choices.given and (is_own or reader.is_stated("c")):
@@ -84,7 +83,7 @@ def _adhesion(reader: "LayerReader", choices: Choices) -> dict[str, float]:
     return {"c": c}
 
 
-def _read_layer(reader: "LayerReader", choices: Choices) -> list[float]:
+def _read_layer(reader: LayerReader, choices: Choices) -> list[float]:
     method = choices.words["method"]
     if method == "code":
         values = _adhesion(reader, choices)
@@ -97,7 +96,7 @@ def _read_layer(reader: "LayerReader", choices: Choices) -> list[float]:
     return [values.get(entry.name, math.nan) for entry in _PROPERTIES]
 
 
-def _choose(choices: Choices) -> Kernel:
+def _choose_kernel(choices: Choices) -> Kernel:
     method = choices.words["method"]
     uniform, layered, needs = _METHODS[method]
     if "profile" in choices.given:
@@ -173,7 +172,7 @@ MODEL = Model(
     name="downdrag",
     title="Negative skin friction",
     source=TAKAHASHI,
-    kernel=_choose,
+    kernel=_choose_kernel,
     ground=Ground(_PROPERTIES, _read_layer, unrolled=(full_drag.code_layered, full_drag.bjerrum_layered),
                   fallbacks=("C_s", "f_m", "gamma", "K_tan_phi", "kappa", "p_e"), folds=1),
     inputs=(
@@ -206,14 +205,11 @@ MODEL = Model(
     ),
     outputs=_OUTPUTS,
     conditions=(
-        Condition("overloaded", "f0 exceeds f_m, the most that the shaft can carry; lower f0", "impossible"),
-        Condition("floats", "soil below the water table is no heavier than water; give its total unit weight "
-                  "in kN/m³, not the submerged one", "impossible"),
-        Condition("too_thick", "t is more than half of D_outer; check their units", "impossible",
-                  concerning(_OUTPUTS, "t")),
+        Condition("overloaded", Diagnostic("models.overloaded"), "impossible"),
+        FLOATS,
+        Condition("too_thick", Diagnostic("models.too-thick"), "impossible", concerning(_OUTPUTS, "t")),
         below_tip(_OUTPUTS),
-        Condition("loaded", "in Sawaguchi's method W adds to the axial force, and moves neither the settlement nor "
-                  "the neutral point; f0 is the friction that it had mobilised, and the model `settlement` uses W",
+        Condition("loaded", Diagnostic("models.head-load-added", severity=Severity.UNSAFE),
                   "caution", ("settlement", "relative_settlement", "neutral_depth", "drag_force", "friction",
                               "upper_plastic_depth", "lower_plastic_depth")),
     ),

@@ -1,11 +1,12 @@
 """The declaration of `elastic-lateral`."""
 
 import math
-from typing import TYPE_CHECKING
 
 from pilecharts.kernels import elastic_lateral
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.quantities import NOT_NEGATIVE, POSITIVE, Input, Quantity
+from pilecharts.sweeps.ground.layer_reader import LayerReader
 from pilecharts.sweeps.models.built_in.common import (
     BLOWS,
     HASEKURA,
@@ -28,9 +29,6 @@ from pilecharts.sweeps.models.built_in.lateral_common import (
 from pilecharts.sweeps.models.calculation_steps import CalculationSteps, Step, where
 from pilecharts.sweeps.models.declaration import Choices, Condition, Ground, Kernel, Model
 
-if TYPE_CHECKING:
-    from pilecharts.sweeps.ground.layer_reader import LayerReader
-
 # fmt: off
 _E0 = Input("E0", "kPa", "deformation modulus", symbol="E_0", japanese="変形係数", limits=NOT_NEGATIVE,
             equation="Fig. 3")
@@ -38,7 +36,7 @@ _E0 = Input("E0", "kPa", "deformation modulus", symbol="E_0", japanese="変形�
 _STIFFNESSES = ("k_H", "E0", "N")
 
 
-def _read_layer(reader: "LayerReader", choices: Choices) -> list[float]:
+def _read_layer(reader: LayerReader, choices: Choices) -> list[float]:
     """The most direct measure that the layer has, else that its class has, else an assumed N."""
     measures = [name for name in _STIFFNESSES if reader.has(name)]
     measures += [name for name in _STIFFNESSES if reader.is_stated(name)]
@@ -53,7 +51,7 @@ def _read_layer(reader: "LayerReader", choices: Choices) -> list[float]:
     return [value if name == chosen else math.nan for name in _STIFFNESSES] + scratch
 
 
-def _choose(choices: Choices) -> Kernel:
+def _choose_kernel(choices: Choices) -> Kernel:
     given = choices.given
     check_loaded_pile(choices, "elastic-lateral")
     if "profile" in given:
@@ -97,7 +95,7 @@ MODEL = Model(
     name="elastic-lateral",
     title="Elastic pile under lateral load",
     source=HASEKURA,
-    kernel=_choose,
+    kernel=_choose_kernel,
     ground=Ground((K_H, _E0, BLOWS), _read_layer),
     inputs=(
         *LOADED_PILE,
@@ -110,10 +108,9 @@ MODEL = Model(
     outputs=OUTPUTS,
     conditions=(
         NO_SECTION,
-        Condition("unsupported", "k_H is 0 along the whole pile, so nothing holds it; lengthen it", "impossible"),
+        Condition("unsupported", Diagnostic("models.unsupported"), "impossible"),
         MOMENT_IGNORED,
-        Condition("alpha_doubled", 'alpha is the everyday factor, which also sets B_H; for an earthquake leave it '
-                  'and set loading = "earthquake"', "caution"),
+        Condition("alpha_doubled", Diagnostic("models.alpha-doubled", severity=Severity.UNSAFE), "caution"),
         OFF_PILE,
     ),
     working=_WORKING,

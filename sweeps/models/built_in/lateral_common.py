@@ -3,6 +3,7 @@
 import math
 
 from pilecharts.kernels.elastic_lateral import HEADS, TIPS
+from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.quantities import NOT_NEGATIVE, POSITIVE, Input, Output
 from pilecharts.sweeps.models.built_in.common import D_OUTER, EMBEDMENT, WALL, concerning, optional, require
@@ -55,10 +56,9 @@ OUTPUTS = (
            needs=("z", "t")),
 )
 
-NO_SECTION = Condition(
-    "no_section", "t is more than half of D_outer, or no more than the corrosion; check their units", "impossible")
-MOMENT_IGNORED = Condition("moment_ignored", "a fixed head passes M to its restraint, so M has no effect", "caution")
-OFF_PILE = Condition("off_pile", "z is below the tip or above the head", outputs=concerning(OUTPUTS, "z"))
+NO_SECTION = Condition("no_section", Diagnostic("models.no-section"), "impossible")
+MOMENT_IGNORED = Condition("moment_ignored", Diagnostic("models.moment-ignored"), "caution")
+OFF_PILE = Condition("off_pile", Diagnostic("models.off-pile"), outputs=concerning(OUTPUTS, "z"))
 
 _STEEL = "E * ((D_outer - 2 * corrosion)**4 - (D_outer - 2 * t)**4)"
 SECTION = (

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from pilecharts.kernels import plug
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.quantities import NOT_NEGATIVE, POSITIVE, Input, Output, Quantity
 from pilecharts.sweeps.models.built_in.common import COHESION, GAMMA, MU, NU, PHI, YAMAHARA
@@ -29,7 +30,7 @@ def _infer_slip(inputs: dict[str, Any]) -> dict[str, Any]:
     return inputs
 
 
-def _choose(choices: Choices) -> Kernel:
+def _choose_kernel(choices: Choices) -> Kernel:
     slip = choices.words["slip"]
     return plug.clay_slip if slip == "soil" and not choices.given & {"phi", "nu"} else _KERNELS[slip]
 
@@ -77,7 +78,7 @@ MODEL = Model(
     name="plug",
     title="Soil plug in an open pipe pile",
     source=YAMAHARA,
-    kernel=_choose,
+    kernel=_choose_kernel,
     prepare=_infer_slip,
     inputs=(
         Input("D", "m", "inner diameter", japanese="管内径", limits=POSITIVE, usual=(0, 20)),
@@ -113,13 +114,9 @@ MODEL = Model(
                equation="eq. 21"),
     ),
     conditions=(
-        Condition("implausible",
-                  f"the pressure passes {plug.PLAUSIBLE_STRENGTH / 1000:g} MPa, more than the ground below is "
-                  "likely to bear; give q_u to cap the capacity",
+        Condition("implausible", Diagnostic("models.pressure-implausible", severity=Severity.UNSAFE, most=plug.PLAUSIBLE_STRENGTH / 1000),
                   "caution", ("pressure", "resistance", "capacity")),
-        Condition("no_critical_diameter",
-                  "the diameter does not decide plugging: the plug's weight alone reaches q_u, or it has no side shear",
-                  outputs=("critical_diameter",)),
+        Condition("no_critical_diameter", Diagnostic("models.no-critical-diameter"), outputs=("critical_diameter",)),
     ),
     working=_WORKING,
     example="""

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from pilecharts.kernels.py_lateral import pile, uniform
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
 from pilecharts.sweeps.basics.quantities import Input, Output
 from pilecharts.sweeps.models.built_in import py_layers
 from pilecharts.sweeps.models.built_in.axial_common import FLOATS
@@ -22,7 +23,7 @@ from pilecharts.sweeps.models.built_in.py_working import WORKING
 from pilecharts.sweeps.models.declaration import Choices, Condition, Kernel, Model, Source
 
 
-def _choose(choices: Choices) -> Kernel:
+def _choose_kernel(choices: Choices) -> Kernel:
     check_loaded_pile(choices, "py-lateral")
     if "profile" in choices.given:
         refuse_beside_profile(choices, *(entry.name for entry in py_layers.PROPERTIES))
@@ -50,7 +51,7 @@ MODEL = Model(
     name="py-lateral",
     title="Pile on nonlinear p-y springs",
     source=Source("API, Matlock, Reese and Kubo", "p-y curves", "API、Matlock、Reese、久保"),
-    kernel=_choose,
+    kernel=_choose_kernel,
     prepare=_infer_cyclic,
     ground=py_layers.GROUND,
     inputs=(
@@ -69,21 +70,18 @@ MODEL = Model(
     conditions=(
         NO_SECTION,
         FLOATS,
-        Condition("incomplete", "a clay's s_u falls below 0, or a layer lacks a property that its law needs",
-                  "impossible"),
-        Condition("no_equilibrium", "there is no equilibrium: the ground cannot resist the load, or the pile "
-                  "buckles under W"),
-        Condition("unresolved", "no equilibrium could be confirmed: the load is at the very edge of collapse"),
+        Condition("incomplete", Diagnostic("models.py-incomplete"), "impossible"),
+        Condition("no_equilibrium", Diagnostic("models.no-equilibrium")),
+        Condition("unresolved", Diagnostic("models.unresolved")),
         OFF_PILE,
         MOMENT_IGNORED,
-        Condition("steep", "the pile leans by more than 1 in 5, beyond the theory of small deflections", "caution"),
-        Condition("beyond_table", "phi is outside the API's table of k, 25° to 40°, so its end value is used; "
-                  "give k_py", "caution"),
-        Condition("dry_sand", "k is the API's for submerged sand, also above the water table; give k_py", "caution"),
-        Condition("too_stiff", "c is above 100 kPa, beyond the laws for soft clay; consider stiff-clay", "caution"),
-        Condition("cycles_assumed", f"stiff clay is taken through {pile.USUAL_CYCLES:g} cycles; give cycles",
+        Condition("steep", Diagnostic("models.steep", severity=Severity.UNSAFE), "caution"),
+        Condition("beyond_table", Diagnostic("models.beyond-table", severity=Severity.UNSAFE), "caution"),
+        Condition("dry_sand", Diagnostic("models.dry-sand"), "caution"),
+        Condition("too_stiff", Diagnostic("models.too-stiff", severity=Severity.UNSAFE), "caution"),
+        Condition("cycles_assumed", Diagnostic("models.cycles-assumed", severity=Severity.UNSAFE, cycles=pile.USUAL_CYCLES),
                   "caution"),
-        Condition("never_cyclic", "cyclic has no effect on the PHRI and linear laws", "caution"),
+        Condition("never_cyclic", Diagnostic("models.never-cyclic"), "caution"),
     ),
     working=WORKING,
     example="""

@@ -1,6 +1,7 @@
 """The declaration of `rigid-lateral`."""
 
 from pilecharts.kernels.rigid_lateral import rigid_lateral
+from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.quantities import NOT_NEGATIVE, Input, Output
 from pilecharts.sweeps.models.built_in.common import ONO
 from pilecharts.sweeps.models.calculation_steps import CalculationSteps, Step
@@ -14,8 +15,7 @@ PIVOT_RATIO = Output("pivot_ratio", "1", "pivot depth over length", symbol="Y/h"
                      equation="eq. 14")
 PRESSURE_COEFFICIENT = Output("pressure_coefficient", "1", "required pressure coefficient", symbol="M",
                               japanese="所要土圧係数", equation="eq. 15")
-PIVOT_OUTSIDE = Condition(
-    "pivot_outside", "α ≤ -(2ξ₁ + 1)/(6ξ₁ + 2), so the pivot leaves the member and the method does not apply")
+PIVOT_OUTSIDE = Condition("pivot_outside", Diagnostic("models.pivot-outside"))
 
 ROTATION = (
     Step("pivot_ratio**4 + 4 * alpha * pivot_ratio**3 + 6 * alpha * xi1 + 4 * xi1 = "
