@@ -3,7 +3,6 @@
 import argparse
 import json
 import math
-import re
 import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -11,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from pilecharts.console import print_rows, print_warnings, print_written
-from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message
+from pilecharts.sweeps.basics.diagnostics import VERBATIM, Diagnostic, Message
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.units import pretty
 from pilecharts.sweeps.ground.assume import read_soils
@@ -64,14 +63,16 @@ def main(arguments: argparse.Namespace) -> None:
 
 def _said_once(entries: Sequence["Entry"]) -> Iterator["Entry"]:
     """For the terminal, where the table has just marked what is assumed. The page has every warning in full."""
-    seen: set[str] = set()
+    seen = set()
     for entry in entries:
         fresh = []
         for warning in entry.warnings:
-            words = re.sub(r"^[a-z-]+: ", "", warning)
-            if not (words.endswith("assumed, not measured") or {words, words.partition(": ")[2]} & seen):
+            # A study repeats a hole's warning, with or without the name of the hole or the method before it.
+            places = [place for place in warning.places if place.code not in (VERBATIM, "general.hole")]
+            text = warning.changed(places=places).text()
+            if warning.code != "ground.assumed" and (text not in seen or entry is entries[0]):
                 fresh.append(warning)
-            seen.add(words)
+            seen.add(text)
         yield replace(entry, warnings=fresh)
 
 

@@ -22,7 +22,7 @@ from pilecharts.sweeps.models.built_in.common import (
 )
 from pilecharts.sweeps.models.built_in.lateral_common import HEAD, HEIGHT
 from pilecharts.sweeps.models.calculation_steps import CalculationSteps, Known, Step, where
-from pilecharts.sweeps.models.declaration import Choices, Condition, Kernel, Model, Source
+from pilecharts.sweeps.models.declaration import Choices, Condition, Kernel, KernelModel, Source
 
 
 def _choose_kernel(choices: Choices) -> Kernel:
@@ -86,7 +86,7 @@ _WORKING = CalculationSteps(
     ),
 )
 
-MODEL = Model(
+MODEL = KernelModel(
     name="broms",
     title="Ultimate lateral load by Broms' method",
     source=Source("Broms", "Lateral resistance of piles in cohesive soils, and in cohesionless soils"),

@@ -23,7 +23,7 @@ from pilecharts.sweeps.models.built_in.rigid_lateral import (
     XI1,
 )
 from pilecharts.sweeps.models.calculation_steps import CalculationSteps, Step
-from pilecharts.sweeps.models.declaration import Condition, Model
+from pilecharts.sweeps.models.declaration import Condition, KernelModel
 
 _ALONG = ("pressure", "shear", "moment")
 
@@ -76,7 +76,7 @@ _WORKING = CalculationSteps(
     ),
 )
 
-MODEL = Model(
+MODEL = KernelModel(
     name="caisson",
     title="Rigid pile or caisson under lateral load",
     source=ONO,

@@ -29,7 +29,7 @@ from pilecharts.sweeps.models.built_in.common import (
     require,
 )
 from pilecharts.sweeps.models.calculation_steps import CalculationSteps, Step, Sum, where
-from pilecharts.sweeps.models.declaration import Choices, Condition, Ground, Kernel, Model
+from pilecharts.sweeps.models.declaration import Choices, Condition, Ground, Kernel, KernelModel
 
 # For each method: its kernels for uniform and layered ground, and the soil properties that it needs.
 _METHODS: dict[str, tuple[Kernel, Kernel, tuple[str, ...]]] = {
@@ -168,7 +168,7 @@ _WORKING = CalculationSteps(
     ),
 )
 
-MODEL = Model(
+MODEL = KernelModel(
     name="downdrag",
     title="Negative skin friction",
     source=TAKAHASHI,

@@ -27,7 +27,7 @@ from pilecharts.sweeps.models.built_in.lateral_common import (
     reactions,
 )
 from pilecharts.sweeps.models.calculation_steps import CalculationSteps, Step, where
-from pilecharts.sweeps.models.declaration import Choices, Condition, Ground, Kernel, Model
+from pilecharts.sweeps.models.declaration import Choices, Condition, Ground, Kernel, KernelModel
 
 # fmt: off
 _E0 = Input("E0", "kPa", "deformation modulus", symbol="E_0", japanese="変形係数", limits=NOT_NEGATIVE,
@@ -91,7 +91,7 @@ _WORKING = CalculationSteps(
     ),
 )
 
-MODEL = Model(
+MODEL = KernelModel(
     name="elastic-lateral",
     title="Elastic pile under lateral load",
     source=HASEKURA,

@@ -10,7 +10,7 @@ from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.quantities import NOT_NEGATIVE, POSITIVE, Input, Output, Quantity
 from pilecharts.sweeps.models.built_in.common import COHESION, GAMMA, MU, NU, PHI, YAMAHARA
 from pilecharts.sweeps.models.calculation_steps import CalculationSteps, Step, where
-from pilecharts.sweeps.models.declaration import Choices, Condition, Kernel, Model
+from pilecharts.sweeps.models.declaration import Choices, Condition, Kernel, KernelModel
 
 _KERNELS: dict[str, Kernel] = {"wall": plug.wall_slip, "soil": plug.soil_slip, "weaker": plug.weaker_slip}
 
@@ -74,7 +74,7 @@ _WORKING = CalculationSteps(
     ),
 )
 
-MODEL = Model(
+MODEL = KernelModel(
     name="plug",
     title="Soil plug in an open pipe pile",
     source=YAMAHARA,
@@ -114,7 +114,8 @@ MODEL = Model(
                equation="eq. 21"),
     ),
     conditions=(
-        Condition("implausible", Diagnostic("models.pressure-implausible", severity=Severity.UNSAFE, most=plug.PLAUSIBLE_STRENGTH / 1000),
+        Condition("implausible", Diagnostic("models.pressure-implausible", severity=Severity.UNSAFE,
+                                            most=plug.PLAUSIBLE_STRENGTH / 1000),
                   "caution", ("pressure", "resistance", "capacity")),
         Condition("no_critical_diameter", Diagnostic("models.no-critical-diameter"), outputs=("critical_diameter",)),
     ),

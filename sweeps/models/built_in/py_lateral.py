@@ -20,7 +20,7 @@ from pilecharts.sweeps.models.built_in.lateral_common import (
     check_loaded_pile,
 )
 from pilecharts.sweeps.models.built_in.py_working import WORKING
-from pilecharts.sweeps.models.declaration import Choices, Condition, Kernel, Model, Source
+from pilecharts.sweeps.models.declaration import Choices, Condition, Kernel, KernelModel, Source
 
 
 def _choose_kernel(choices: Choices) -> Kernel:
@@ -47,7 +47,7 @@ _OUTPUTS = [replace(entry, **_EQUIVALENT.get(entry.name, {})) for entry in OUTPU
 _OUTPUTS.insert(7, Output("combined_stress", "kPa", "greatest axial plus bending stress", symbol="σ_c",
                           japanese="軸力と曲げの合成応力度", display="MPa", needs=("t",)))
 
-MODEL = Model(
+MODEL = KernelModel(
     name="py-lateral",
     title="Pile on nonlinear p-y springs",
     source=Source("API, Matlock, Reese and Kubo", "p-y curves", "API、Matlock、Reese、久保"),
@@ -79,7 +79,8 @@ MODEL = Model(
         Condition("beyond_table", Diagnostic("models.beyond-table", severity=Severity.UNSAFE), "caution"),
         Condition("dry_sand", Diagnostic("models.dry-sand"), "caution"),
         Condition("too_stiff", Diagnostic("models.too-stiff", severity=Severity.UNSAFE), "caution"),
-        Condition("cycles_assumed", Diagnostic("models.cycles-assumed", severity=Severity.UNSAFE, cycles=pile.USUAL_CYCLES),
+        Condition("cycles_assumed", Diagnostic("models.cycles-assumed", severity=Severity.UNSAFE,
+                                               cycles=pile.USUAL_CYCLES),
                   "caution"),
         Condition("never_cyclic", Diagnostic("models.never-cyclic"), "caution"),
     ),

@@ -5,7 +5,7 @@ from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.quantities import NOT_NEGATIVE, Input, Output
 from pilecharts.sweeps.models.built_in.common import ONO
 from pilecharts.sweeps.models.calculation_steps import CalculationSteps, Step
-from pilecharts.sweeps.models.declaration import Condition, Model
+from pilecharts.sweeps.models.declaration import Condition, KernelModel
 
 # fmt: off
 XI1 = Input("xi1", "1", "depth of the top over length", symbol="ξ_1", japanese="土被り比", limits=NOT_NEGATIVE)
@@ -31,7 +31,7 @@ VALIDITY = (
     "粘着力のない一様地盤中の剛体で、回転中心が部材内にある場合。照査は先端の土圧のみで、底面・側面の摩擦は考慮しない。")
 _WORKING = CalculationSteps(VALIDITY, (*ROTATION, Step("available_coefficient = 1 - pivot_ratio")))
 
-MODEL = Model(
+MODEL = KernelModel(
     name="rigid-lateral",
     title="Rigid member under lateral load, without dimensions",
     source=ONO,

@@ -8,7 +8,7 @@ from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.quantities import NOT_NEGATIVE, POSITIVE, Input, Output
 from pilecharts.sweeps.models.built_in.common import OHNO, PHI
 from pilecharts.sweeps.models.calculation_steps import CalculationSteps, Step, where
-from pilecharts.sweeps.models.declaration import Kernel, Model
+from pilecharts.sweeps.models.declaration import Kernel, KernelModel
 
 _KERNELS: dict[str, Kernel] = {
     "prandtl": tip_bearing.prandtl,
@@ -51,7 +51,7 @@ _WORKING = CalculationSteps(
     ),
 )
 
-MODEL = Model(
+MODEL = KernelModel(
     name="tip-bearing",
     title="Tip bearing in compressible sand",
     source=OHNO,
