@@ -2,9 +2,9 @@
 
 A state is (y, y′, y″, y‴). A solution is four numbers. Over a short span (βh ≤ 1) they are the state
 at its bottom, carried by power series. Over a long one they are the complex amplitudes of two
-waves, one dying away from each end. All that lies below a depth allows a plane of states there,
-which is carried up as an orthonormal pair, so that growing solutions cannot swamp the others.
-The pair's weights are carried down, not the state: a stub's rigid turn would swamp its bending.
+waves, one decaying from each end. All that lies below a depth allows a plane of states there,
+which is carried up as an orthonormal pair, so that growing solutions cannot dominate.
+The pair's weights are carried down, not the state, since a short pile's rigid rotation would hide its bending.
 """
 
 import cmath
@@ -36,17 +36,19 @@ class Peak(NamedTuple):
 
 @kernel
 def combine(p: float, a: Four, q: float, b: Four) -> Four:
+    """The linear combination p a + q b of two states."""
     return p * a[0] + q * b[0], p * a[1] + q * b[1], p * a[2] + q * b[2], p * a[3] + q * b[3]
 
 
 @kernel
 def dot(a: Four, b: Four) -> float:
+    """The scalar product of two states."""
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2] + a[3] * b[3]
 
 
 @kernel
 def advance(state: Four, beta: float, x: float) -> Four:
-    """The state a distance x further down, for |βx| ≤ 1."""
+    """The state a distance x further down, for |βx| ≤ 1. β is in the inverse of the unit of x."""
     spring, square = -4.0 * (beta * beta) * (beta * beta), x * x
     u = spring * square * square
     k0, k1 = polynomial(_K0, u), x * polynomial(_K1, u)
@@ -119,7 +121,10 @@ def _reflect(below: Pair, span: Span) -> tuple[Pair, Pair, Four]:
 
 @kernel
 def carry_up(below: Pair, span: Span) -> tuple[Pair, Pair, Four]:
-    """Two solutions, their orthonormal states at the top, and each one's weights on the pair `below`."""
+    """Carry the pair of states `below` up a span.
+
+    Returns two solutions, their orthonormal states at the top, and the weights of each on `below`.
+    """
     if _is_short(span):
         solutions, links = below, (1.0, 0.0, 0.0, 1.0)
         tops = advance(below[0], span.beta, -span.length), advance(below[1], span.beta, -span.length)
@@ -146,6 +151,7 @@ def carry_up(below: Pair, span: Span) -> tuple[Pair, Pair, Four]:
 
 @kernel
 def weigh(weights: Weights, pair: Pair) -> Four:
+    """The combination of a pair of states or solutions with these weights."""
     return combine(weights[0], pair[0], weights[1], pair[1])
 
 
@@ -157,7 +163,7 @@ def carry_down(weights: Weights, links: Four) -> Weights:
 
 @kernel
 def higher(peak: Peak, curvature: float, depth: float) -> Peak:
-    """Of equal peaks, the first is kept."""
+    """The greater of `peak` and |curvature| at `depth`. Of equal peaks, the first is kept."""
     return Peak(abs(curvature), depth) if abs(curvature) > peak.curvature * (1.0 + 1e-13) else peak
 
 
@@ -192,7 +198,7 @@ def _shear_turns(start: Four, end: Four, beta: float, length: float) -> tuple[fl
 
 @kernel
 def _peak_in_step(peak: Peak, start: Four, beta: float, length: float, depth: float) -> Peak:
-    """y‴ has at most three zeros in a step of βx ≤ 1, and its turns part them."""
+    """y‴ has at most three zeros in a step of βx ≤ 1, and its turning points separate them."""
     end = advance(start, beta, length)
     first, second = _shear_turns(start, end, beta, length)
     x, here = 0.0, start

@@ -64,7 +64,10 @@ def _positive_root(a: float, b: float, c: float) -> float:
 
 @kernel
 def in_clay(D_outer: float, L: float, c: float, M_y: float, height: float, head: float) -> Broms:
-    """The clay resists with 9 c D below 1.5 D, and not at all above."""
+    """The ultimate lateral load (kN), its mechanism and the greatest moment (kN m), in clay of strength c (kPa).
+
+    Lengths are in m and M_y in kN m. The clay resists with 9 c D below 1.5 D, and not at all above.
+    """
     p, arm, fixed = 9.0 * c * D_outer, height + 1.5 * D_outer, head == _FIXED
     held, hinge = greater(L - 1.5 * D_outer, 0.0), M_y / p if c > 0.0 else 1.0
     f = held if fixed else _positive_root(0.25, arm + 0.5 * held, 0.25 * held * held)
@@ -107,7 +110,10 @@ def in_sand(
     D_outer: float, L: float, phi: float, gamma: float, water_table: float, gamma_w: float, M_y: float,
     height: float, head: float,
 ) -> Broms:  # fmt: skip
-    """The sand resists with 3 K_p σ′ D, and a short free pile turns about its toe."""
+    """As `in_clay`, in sand with phi in degrees and unit weights in kN/m³. water_table (m) may be infinite.
+
+    The sand resists with 3 K_p σ′ D, and a short free pile turns about its toe.
+    """
     sine, fixed = sin_degrees(phi), head == _FIXED
     width = 3.0 * D_outer * (1.0 + sine) / (1.0 - sine)
     water = greater(water_table, 0.0) if (water_table < L) | (gamma > gamma_w) else math.inf
@@ -126,7 +132,7 @@ def in_either(
     D_outer: float, L: float, c: float, phi: float, gamma: float, water_table: float, gamma_w: float,
     M_y: float, height: float, head: float,
 ) -> Broms:  # fmt: skip
-    """For a table of cases that has both soils: clay where φ is 0, and sand where c is."""
+    """`in_clay` where phi is 0, and `in_sand` where c is: for a table of cases that has both soils."""
     if phi == 0.0:
         return in_clay(D_outer, L, c, M_y, height, head)
     if c == 0.0:

@@ -9,7 +9,9 @@ from typing import NamedTuple
 
 from pilecharts.kernels.compiler.elementary import greater, lesser
 from pilecharts.kernels.compiler.jit import kernel
+from pilecharts.kernels.compiler.layer_table import check_columns
 from pilecharts.kernels.compiler.unrolling import row_of
+from pilecharts.kernels.layer_sums import Carried, Summed, sum_above
 from pilecharts.kernels.layers import (
     BOTTOM,
     TOP,
@@ -22,10 +24,9 @@ from pilecharts.kernels.layers import (
     void_if,
     wall_area,
 )
-from pilecharts.kernels.resuming import Sums, sums_above
 
 C_S, F_M = 2, 3
-# Stands in for a settlement or a stiffness of 0, and gives their limits without a case of their own.
+# Replaces a settlement or a stiffness of 0, so that those limits need no special case.
 _TINY = 1e-60
 
 
@@ -55,13 +56,20 @@ class FrictionLaw(NamedTuple):
 
 
 class Shaft(NamedTuple):
-    """What holds along the whole pile. C_s and f_m serve the layers that have none of their own."""
+    """The inputs that hold along the whole pile. C_s and f_m serve the layers that have none of their own."""
 
     L: float
     rho_s: float
     f0: float
     C_s: float
     f_m: float
+
+
+class Totals(NamedTuple):
+    """Over the whole pile: ∫f_m (kN/m), and the greatest slip (m) at which any layer is still elastic."""
+
+    limit: float
+    elastic_slip: float
 
 
 class Band(NamedTuple):
@@ -84,7 +92,10 @@ class Zones(NamedTuple):
 
 @kernel
 def friction_law(displacement: float, C_s: float, f_m: float, f0: float) -> FrictionLaw:
-    """Fig. 1: the friction when the ground has moved down past the pile by `displacement`."""
+    """The friction (kPa) when the ground has moved down past the pile by `displacement` (m): Fig. 1.
+
+    C_s is its slope (kN/m³), f_m its limit (kPa), and f0 the initial upward friction (kPa).
+    """
     return FrictionLaw(clip(C_s * displacement - f0, -f_m, f_m))
 
 
@@ -97,26 +108,26 @@ def _zones(row: Row, shaft: Shaft, settlement: float) -> Zones:
 
 
 @kernel
-def _survey_layer(above: Sums, row: Row, to: tuple[tuple[float, float, float], float]) -> Sums:
-    (total, reach, weakest), ((C_s, f_m, f0), depth) = above, to
+def _layer_limit(above: Carried, row: Row, law: tuple[float, float, float], depth: float) -> Summed:
+    (reach, weakest, _), (C_s, f_m, f0) = above, law
     C_s, f_m = greater(otherwise(row[C_S], C_s), _TINY), otherwise(row[F_M], f_m)
-    return total + f_m * (depth - row[TOP]), greater(reach, (f_m + f0) / C_s), lesser(weakest, f_m)
+    return f_m * (depth - row[TOP]), (greater(reach, (f_m + f0) / C_s), lesser(weakest, f_m), 0.0)
 
 
 @kernel
-def _survey(layers: Layers, shaft: Shaft, index: int) -> Sums:
-    """Over the rows above one: ∫f_m, the greatest slip at which any is elastic, and the least f_m."""
-    return sums_above(_survey_layer, (0.0, 0.0, math.inf), layers, (shaft.C_s, shaft.f_m, shaft.f0), index, 0)
+def _limit_friction(layers: Layers, shaft: Shaft, index: int) -> Summed:
+    """Over the rows above row `index`: ∫f_m, and the greatest slip at which any is elastic and the least f_m."""
+    return sum_above(_layer_limit, (0.0, math.inf, 0.0), layers, (shaft.C_s, shaft.f_m, shaft.f0), index, 0)
 
 
 @kernel
-def _band(layers: Layers, shaft: Shaft, settlement: float, whole: Sums) -> Band:
-    """Far from the neutral point the friction is at its limit, so a long log needs few of its rows."""
+def _band(layers: Layers, shaft: Shaft, settlement: float, whole: Totals) -> Band:
+    """The rows that may be elastic. In the others the friction is at its limit, so it is read from the sums."""
     depth_per_slip, tip = shaft.L / shaft.rho_s, index_at(layers, shaft.L)
-    first = index_at(layers, shaft.L - (settlement + whole[1]) * depth_per_slip)
-    end = min(index_at(layers, shaft.L - (settlement - whole[1]) * depth_per_slip), tip) + 1
-    below = whole[0] - _survey(layers, shaft, end)[0] if end <= tip else 0.0
-    return Band(first, end, _survey(layers, shaft, first)[0], below)
+    first = index_at(layers, shaft.L - (settlement + whole.elastic_slip) * depth_per_slip)
+    end = min(index_at(layers, shaft.L - (settlement - whole.elastic_slip) * depth_per_slip), tip) + 1
+    below = whole.limit - _limit_friction(layers, shaft, end)[0] if end <= tip else 0.0
+    return Band(first, end, _limit_friction(layers, shaft, first)[0], below)
 
 
 @kernel
@@ -171,12 +182,12 @@ def _uniform_settlement(shaft: Shaft, tip_stiffness: float) -> float:
 
 
 @kernel
-def _layered_settlement(layers: Layers, shaft: Shaft, tip_stiffness: float, whole: Sums) -> float:
-    """ρ₃ by Newton's method, from that in like uniform ground. The balance falls steadily from ρ₃ = 0 to ρ_s."""
+def _layered_settlement(layers: Layers, shaft: Shaft, tip_stiffness: float, whole: Totals) -> float:
+    """ρ₃ by Newton's method, starting from that in equivalent uniform ground. The residual falls from ρ₃ = 0 to ρ_s."""
     low, high = 0.0, shaft.rho_s
-    f_m = whole[0] / shaft.L
-    like = Shaft(shaft.L, shaft.rho_s, 0.0, greater(f_m / whole[1], _TINY), f_m)
-    settlement = otherwise(_uniform_settlement(like, tip_stiffness), 0.0)
+    f_m = whole.limit / shaft.L
+    equivalent = Shaft(shaft.L, shaft.rho_s, 0.0, greater(f_m / whole.elastic_slip, _TINY), f_m)
+    settlement = otherwise(_uniform_settlement(equivalent, tip_stiffness), 0.0)
     for _ in range(100):
         band = _band(layers, shaft, settlement, whole)
         drag, stiffness = _drag(layers, shaft, settlement, shaft.L, band.first, band.end)
@@ -251,6 +262,7 @@ def uniform(
     D_outer: float, t: float, L: float, rho_s: float, C_s: float, f_m: float, k_tip: float, W: float, f0: float,
     z: float, displacement: float,
 ) -> Downdrag:  # fmt: skip
+    """`layered`, in uniform ground, in closed form. It also gives `friction_law` at `displacement` (m)."""
     shaft = Shaft(L, greater(rho_s, _TINY), f0, C_s, f_m)
     settlement = _uniform_settlement(shaft, _tip_stiffness(D_outer, k_tip))
     law = friction_law(displacement, C_s, f_m, f0).mobilised_friction
@@ -264,9 +276,17 @@ def layered(
     layers: Layers, D_outer: float, t: float, L: float, rho_s: float, C_s: float, f_m: float, k_tip: float,
     W: float, f0: float, z: float,
 ) -> Downdrag:  # fmt: skip
+    """The forces (kN), stresses (kPa) and settlement (m) of the pile, and its state at the depth z.
+
+    Lengths and the settlement rho_s are in m, C_s and k_tip in kN/m³, f_m and f0 in kPa, and the head load W in kN.
+    C_s and f_m serve the layers that have none of their own.
+    """
+    check_columns(layers, "top, bottom, C_s, f_m")
     shaft = Shaft(L, greater(rho_s, _TINY), f0, C_s, f_m)
     tip = index_at(layers, L)
-    whole = _survey_layer(_survey(layers, shaft, tip), layers[tip], ((C_s, f_m, f0), L))
+    above, carried = _limit_friction(layers, shaft, tip)
+    last, (elastic_slip, weakest, _) = _layer_limit(carried, row_of(layers, tip), (C_s, f_m, f0), L)
+    whole = Totals(above + last, elastic_slip)
     settlement = _layered_settlement(layers, shaft, _tip_stiffness(D_outer, k_tip), whole)
     band = _band(layers, shaft, settlement, whole)
-    return _results(layers, shaft, settlement, band, whole[2], D_outer, t, W, z, math.nan)
+    return _results(layers, shaft, settlement, band, weakest, D_outer, t, W, z, math.nan)

@@ -1,11 +1,11 @@
 """An elastic pile of finite length on springs, EI y⁗ + k_H D y = 0: Hasekura, Kato and Oikawa, §4.
 
 y is positive in the sense of H. The moment is EI y″ and the shear EI y‴, so at a free head they are
-M and H. Lengths here are in units of the lesser of L and 1/β, which keeps a state's parts alike in size.
+M and H. Lengths here are in units of the lesser of L and 1/β, which keeps a state's parts of similar size.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pilecharts.kernels.beam import (
     Four,
@@ -23,7 +23,9 @@ from pilecharts.kernels.beam import (
 )
 from pilecharts.kernels.compiler.elementary import lesser
 from pilecharts.kernels.compiler.jit import kernel
-from pilecharts.kernels.layers import TOP, Layers, Row, is_below, thickness, void_if
+from pilecharts.kernels.compiler.layer_table import check_columns
+from pilecharts.kernels.compiler.workspace import on_stack
+from pilecharts.kernels.layers import TOP, Layers, Row, index_at, is_below, thickness, void_if
 from pilecharts.kernels.subgrade import layered_depth, modulus, plate_factor, uniform_depth
 
 HEADS = ("free", "fixed")
@@ -33,9 +35,11 @@ HINGED_TIP, FIXED_TIP = 1.0, 2.0
 LOADINGS = ("everyday", "earthquake")
 EARTHQUAKE = 1.0
 
-# After a layer's properties, the way up leaves these for the way down: β, and what `carry_up` returns.
-_BETA, _FIRST, _SECOND, _LINKS = 5, 6, 10, 14
+# The columns of the workspace, in which the upward pass leaves β and the results of `carry_up` for each layer.
+_BETA, _FIRST, _SECOND, _LINKS = 0, 1, 5, 9
 SCRATCH_COLUMNS = 13
+_SCRATCH_ROWS = 1024
+"""A longer profile is taken this many layers at a time, each with an upward pass of its own."""
 
 
 class Lateral(NamedTuple):
@@ -79,7 +83,10 @@ class Pile(NamedTuple):
 def section(
     D_outer: float, EI: float, t: float, E: float, corrosion: float, E_c: float
 ) -> tuple[float, float]:
-    """EI and the stress per curvature of a pipe that has lost `corrosion` outside, with a fill of modulus E_c."""
+    """EI (kN m²) and the stress per curvature (kPa m) of a pipe; or the given EI, and NaN, if t is NaN.
+
+    The pipe has lost `corrosion` (m) outside, and has a fill of modulus E_c. Moduli are in kPa.
+    """
     if math.isnan(t):
         return EI, math.nan
     outer, inner = 0.5 * D_outer - corrosion, 0.5 * D_outer - t
@@ -164,6 +171,7 @@ def uniform(
     height: float, head: float, tip: float, k_H: float, E0: float, N: float, alpha: float, loading: float,
     z: float,
 ) -> Lateral:  # fmt: skip
+    """`layered`, in ground with one k_H (kN/m³), or else E0 (kPa), or else N."""
     EI, stress_per_curvature = section(D_outer, EI, t, E, corrosion, E_c)
     pile = Pile(D_outer, L, EI, stress_per_curvature, H, M, height, head, tip)
     row, factor = (0.0, math.inf, k_H, E0, N), plate_factor(D_outer, alpha)
@@ -190,38 +198,58 @@ def _load(row: Row, column: int) -> Four:
 
 
 @kernel
+def _pass_up(
+    scratch: Any, first: int, layers: Layers, pile: Pile, factor: float, governing: float, stiffening: float
+) -> Pair:
+    """The states that the pile below allows at the top of row `first`. Fills `scratch` for the rows from there."""
+    plane, unit = _tip_plane(pile.tip), lesser(pile.L, governing)
+    for index in range(index_at(layers, pile.L), first - 1, -1):
+        row = layers[index]
+        beta = _span_beta(stiffening * modulus(row, factor, governing), pile, unit)
+        solutions, plane, links = carry_up(plane, Span(beta, thickness(row, 0.0, pile.L) / unit))
+        if index - first < _SCRATCH_ROWS:
+            stored = scratch[index - first]
+            stored[_BETA] = beta
+            _store(stored, _FIRST, solutions[0])
+            _store(stored, _SECOND, solutions[1])
+            _store(stored, _LINKS, links)
+    return plane
+
+
+@kernel
 def layered(
     layers: Layers, D_outer: float, L: float, EI: float, t: float, E: float, corrosion: float, E_c: float,
     H: float, M: float, height: float, head: float, tip: float, alpha: float, loading: float, z: float,
 ) -> Lateral:  # fmt: skip
-    """Up from the tip, carrying what the pile below allows; then down from the head, carrying the weights."""
+    """The deflection (m), rotation (radians), moments (kN m) and stress (kPa) of the pile, and its state at z.
+
+    Lengths are in m, moduli in kPa, EI in kN m², and the loads H and M, at `height`, in kN and kN m. An upward
+    pass finds the states that the pile below each depth allows. A downward pass then applies the loads.
+    """
+    check_columns(layers, "top, bottom, k_H, E0, N")
     EI, stress_per_curvature = section(D_outer, EI, t, E, corrosion, E_c)
     pile = Pile(D_outer, L, EI, stress_per_curvature, H, M, height, head, tip)
     factor, stiffening = plate_factor(D_outer, alpha), 2.0 if loading == EARTHQUAKE else 1.0
     governing = layered_depth(layers, factor, D_outer, EI, L)
     unit = lesser(L, governing)
 
-    plane = _tip_plane(tip)
-    for index in range(len(layers) - 1, -1, -1):
-        row = layers[index]
-        if row[TOP] < L:
-            row[_BETA] = _span_beta(stiffening * modulus(row, factor, governing), pile, unit)
-            solutions, plane, links = carry_up(plane, Span(row[_BETA], thickness(row, 0.0, L) / unit))
-            _store(row, _FIRST, solutions[0])
-            _store(row, _SECOND, solutions[1])
-            _store(row, _LINKS, links)
-
-    weights = _ground_weights(plane, pile, unit)
-    ground = here = weigh(weights, plane)
-    peak, k_here = _peak_above_ground(ground, pile, unit), stiffening * modulus(layers[0], factor, governing)
-    for row in layers:
-        if row[TOP] < L:
-            span = Span(row[_BETA], thickness(row, 0.0, L) / unit)
-            solution = weigh(weights, (_load(row, _FIRST), _load(row, _SECOND)))
-            peak = peak_in_span(peak, solution, span, row[TOP] / unit)
-            if row[TOP] < z:
-                here = state_at(solution, span, thickness(row, 0.0, lesser(z, L)) / unit)
-                k_here = stiffening * modulus(row, factor, governing)
-            weights = carry_down(weights, _load(row, _LINKS))
+    scratch = on_stack(_SCRATCH_ROWS, SCRATCH_COLUMNS)
+    ground = here = (0.0, 0.0, 0.0, 0.0)
+    weights, peak, k_here = (0.0, 0.0), Peak(0.0, 0.0), stiffening * modulus(layers[0], factor, governing)
+    for index in range(index_at(layers, L) + 1):
+        if index % _SCRATCH_ROWS == 0:
+            plane = _pass_up(scratch, index, layers, pile, factor, governing, stiffening)
+            if index == 0:
+                weights = _ground_weights(plane, pile, unit)
+                ground = here = weigh(weights, plane)
+                peak = _peak_above_ground(ground, pile, unit)
+        row, stored = layers[index], scratch[index % _SCRATCH_ROWS]
+        span = Span(stored[_BETA], thickness(row, 0.0, L) / unit)
+        solution = weigh(weights, (_load(stored, _FIRST), _load(stored, _SECOND)))
+        peak = peak_in_span(peak, solution, span, row[TOP] / unit)
+        if row[TOP] < z:
+            here = state_at(solution, span, thickness(row, 0.0, lesser(z, L)) / unit)
+            k_here = stiffening * modulus(row, factor, governing)
+        weights = carry_down(weights, _load(stored, _LINKS))
     k_mean = stiffening * 4.0 * EI / (D_outer * (governing * governing) * (governing * governing))
     return _results(pile, unit, ground, peak, z, here, k_here, k_mean, alpha)

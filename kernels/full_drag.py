@@ -8,7 +8,9 @@ from typing import NamedTuple
 
 from pilecharts.kernels.compiler.elementary import fma, lesser
 from pilecharts.kernels.compiler.jit import kernel
+from pilecharts.kernels.compiler.layer_table import check_columns
 from pilecharts.kernels.compiler.unrolling import row_of
+from pilecharts.kernels.layer_sums import NOTHING, Carried, Summed, sum_to
 from pilecharts.kernels.layers import (
     BOTTOM,
     Layers,
@@ -21,7 +23,6 @@ from pilecharts.kernels.layers import (
     void_if,
     wall_area,
 )
-from pilecharts.kernels.resuming import Sums, fold_to
 
 # These follow Sawaguchi's two columns.
 Q_U, COHESION, GAMMA, K_TAN_PHI, KAPPA, P_E = range(4, 10)
@@ -88,20 +89,23 @@ def _adhesion(row: Row, q_u: float) -> float:
 
 
 @kernel
-def _code_layer(above: Sums, row: Row, to: tuple[tuple[float], float]) -> Sums:
-    (q_u,), depth = to
-    return above[0] + _adhesion(row, q_u) * thickness(row, 0.0, depth), 0.0, 0.0
+def _code_layer(above: Carried, row: Row, q_u: tuple[float], depth: float) -> Summed:
+    return _adhesion(row, q_u[0]) * thickness(row, 0.0, depth), above
 
 
 @kernel
 def code_layered(
     layers: Layers, D_outer: float, t: float, L: float, L_2: float, q_u: float, W: float, z: float
 ) -> FullDrag:
-    """Eq. 11: f = q_u/2, the cohesion."""
+    """The forces (kN) and stresses (kPa) by eq. 11, where f = q_u/2 is the cohesion.
+
+    Lengths are in m, and L_2 may be infinite. q_u (kPa) serves the layers without a strength. W is in kN.
+    """
+    check_columns(layers, "top, bottom, C_s, f_m, q_u, c")
     end = lesser(L, L_2)
     depth = lesser(z, end)
-    whole = fold_to(_code_layer, (0.0, 0.0, 0.0), layers, (q_u,), end, 0)[0]
-    to_z = fold_to(_code_layer, (0.0, 0.0, 0.0), layers, (q_u,), depth, 0)[0]
+    whole = sum_to(_code_layer, NOTHING, layers, (q_u,), end, 0)[0]
+    to_z = sum_to(_code_layer, NOTHING, layers, (q_u,), depth, 0)[0]
     return _results(
         whole, to_z, _adhesion(row_of(layers, index_at(layers, depth)), q_u), False, D_outer, t, L, L_2, W, z
     )
@@ -114,21 +118,21 @@ def _bjerrum(row: Row, clay: Clay, stress: float) -> float:
 
 
 @kernel
-def _bjerrum_layer(above: Sums, row: Row, ground: tuple[Clay, float]) -> Sums:
-    """The friction in dry ground, less what buoyancy takes from it, so that only that varies with the water."""
-    (total, stress, afloat), (clay, depth) = above, ground
+def _bjerrum_layer(above: Carried, row: Row, clay: Clay, depth: float) -> Summed:
+    """The friction in dry ground, minus the loss from buoyancy, so that only the loss varies with the water level."""
+    stress, afloat, _ = above
     length, gamma = thickness(row, 0.0, depth), otherwise(row[GAMMA], clay.gamma)
     wet = clip(lesser(row[BOTTOM], depth) - clay.water_table, 0.0, length)
-    total += length * _bjerrum(row, clay, stress + 0.5 * gamma * length)
+    total = length * _bjerrum(row, clay, stress + 0.5 * gamma * length)
     total = fma(-0.5 * otherwise(row[K_TAN_PHI], clay.K_tan_phi) * clay.gamma_w, wet * wet, total)
     afloat = 1.0 if (wet > 0.0) & (gamma <= clay.gamma_w) else afloat
-    return total, stress + gamma * length - clay.gamma_w * wet, afloat
+    return total, (stress + gamma * length - clay.gamma_w * wet, afloat, 0.0)
 
 
 @kernel
-def _bjerrum_to(layers: Layers, clay: Clay, depth: float) -> Sums:
+def _bjerrum_to(layers: Layers, clay: Clay, depth: float) -> Summed:
     """∫f down to a depth, σ_v′ there, and 1 if some soil above is no heavier than the water that it lies in."""
-    return fold_to(_bjerrum_layer, (0.0, clay.surcharge, 0.0), layers, clay, depth, 0)
+    return sum_to(_bjerrum_layer, (clay.surcharge, 0.0, 0.0), layers, clay, depth, 0)
 
 
 @kernel
@@ -136,10 +140,15 @@ def bjerrum_layered(
     layers: Layers, D_outer: float, t: float, L: float, L_2: float, gamma: float, K_tan_phi: float, kappa: float,
     p_e: float, surcharge: float, water_table: float, gamma_w: float, W: float, z: float,
 ) -> FullDrag:  # fmt: skip
-    """Eqs. 1 and 12: f = K tan φ′ · σ_v′ + κ p_e."""
+    """The forces (kN) and stresses (kPa) by eqs. 1 and 12, where f = K tan φ′ · σ_v′ + κ p_e.
+
+    Lengths are in m, unit weights in kN/m³, p_e and surcharge in kPa, and the head load W in kN. L_2 and
+    water_table may be infinite. gamma, K_tan_phi, kappa and p_e serve the layers that have none of their own.
+    """
+    check_columns(layers, "top, bottom, C_s, f_m, q_u, c, gamma, K_tan_phi, kappa, p_e")
     clay, end = Clay(gamma, K_tan_phi, kappa, p_e, surcharge, water_table, gamma_w), lesser(L, L_2)
-    whole, _, afloat = _bjerrum_to(layers, clay, end)
-    to_z, stress, _ = _bjerrum_to(layers, clay, lesser(z, end))
+    whole, (_, afloat, _) = _bjerrum_to(layers, clay, end)
+    to_z, (stress, _, _) = _bjerrum_to(layers, clay, lesser(z, end))
     at_z = _bjerrum(row_of(layers, index_at(layers, lesser(z, end))), clay, stress)
     return _results(whole, to_z, at_z, afloat > 0.0, D_outer, t, L, L_2, W, z)
 
@@ -149,6 +158,7 @@ _ONE_LAYER = ((0.0, math.inf, *[math.nan] * 8),)
 
 @kernel
 def code_uniform(D_outer: float, t: float, L: float, L_2: float, q_u: float, W: float, z: float) -> FullDrag:
+    """`code_layered`, in clay of one unconfined strength q_u (kPa)."""
     return code_layered(_ONE_LAYER, D_outer, t, L, L_2, q_u, W, z)
 
 
@@ -157,6 +167,7 @@ def bjerrum_uniform(
     D_outer: float, t: float, L: float, L_2: float, gamma: float, K_tan_phi: float, kappa: float,
     p_e: float, surcharge: float, water_table: float, gamma_w: float, W: float, z: float,
 ) -> FullDrag:  # fmt: skip
+    """`bjerrum_layered`, in uniform clay."""
     return bjerrum_layered(
         _ONE_LAYER, D_outer, t, L, L_2, gamma, K_tan_phi, kappa, p_e, surcharge, water_table, gamma_w, W, z
     )

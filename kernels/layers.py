@@ -1,7 +1,7 @@
-"""What the models of a pile in layered ground share.
+"""Reading a table of layers, and other helpers that the kernels share.
 
-`layers` is a 2-D array with a row a layer, or a tuple of rows: one for uniform ground. A row starts
-with its top and bottom. A depth on a boundary belongs to the layer above it.
+`layers` is a 2-D array with one row for each layer, or a tuple of rows. A row starts with the depths of its top
+and bottom (m), and each kernel names its other columns. A depth on a boundary belongs to the layer above it.
 """
 
 import math
@@ -9,34 +9,36 @@ from typing import Any
 
 from pilecharts.kernels.compiler.elementary import greater, lesser
 from pilecharts.kernels.compiler.jit import kernel
+from pilecharts.kernels.compiler.layer_table import split
 
 Layers = Any
 Row = Any
 TOP, BOTTOM = 0, 1
 _FEW = 8
-"""Layers that are counted through, which vectorises. More are bisected."""
+"""Up to this many layers are searched in order, which vectorises. More are bisected."""
 
 
 @kernel
 def clip(value: float, low: float, high: float) -> float:
+    """`value`, limited to the range from `low` to `high`."""
     return lesser(greater(value, low), high)
 
 
 @kernel
 def otherwise(value: float, fallback: float) -> float:
-    """`value`, unless it was left out (NaN)."""
+    """`value`, or `fallback` if the value was left out (NaN)."""
     return fallback if math.isnan(value) else value
 
 
 @kernel
 def thickness(row: Row, top: float, bottom: float) -> float:
-    """How much of the layer lies between two depths."""
+    """The length (m) of the layer that lies between two depths (m)."""
     return greater(lesser(row[BOTTOM], bottom) - greater(row[TOP], top), 0.0)
 
 
 @kernel
 def dry_and_wet(row: Row, top: float, bottom: float, water_table: float) -> tuple[float, float]:
-    """`thickness`, split at the water table."""
+    """The parts (m) of `thickness` above and below the depth of the water table (m)."""
     whole = thickness(row, top, bottom)
     # The test lets a loop compiled for dry ground drop the wet part.
     if water_table == math.inf:
@@ -47,38 +49,41 @@ def dry_and_wet(row: Row, top: float, bottom: float, water_table: float) -> tupl
 
 @kernel
 def index_at(layers: Layers, z: float) -> int:
-    """The position of the layer at a depth."""
-    found, left = 0, len(layers)
+    """The index of the layer at the depth z (m)."""
+    table = split(layers)[0]
+    found, left = 0, len(table)
     if left <= _FEW:
         for index in range(1, left):
-            found += layers[index][TOP] < z
+            found += table[index][TOP] < z
         return found
-    if z <= layers[0][BOTTOM]:
+    if z <= table[0][BOTTOM]:
         return 0
     while left > 1:
         half = left >> 1
-        found += half if layers[found + half][TOP] < z else 0
+        found += half if table[found + half][TOP] < z else 0
         left -= half
     return found
 
 
 @kernel
 def is_below(z: float, tip: float) -> bool:
-    """The allowance keeps a range that is meant to end at the tip from missing it by rounding."""
+    """Whether the depth z is below the depth `tip` by more than a rounding error."""
     return z > tip * (1.0 + 1e-12)
 
 
 @kernel
 def void_if(condition: bool) -> float:
-    """A factor that turns a result into NaN."""
+    """NaN if the condition holds, and otherwise 1: a factor that makes a result undefined."""
     return math.nan if condition else 1.0
 
 
 @kernel
 def circle_area(diameter: float) -> float:
+    """The area (m²) of a circle with this diameter (m)."""
     return 0.25 * math.pi * diameter * diameter
 
 
 @kernel
 def wall_area(D_outer: float, t: float) -> float:
+    """The cross-section (m²) of a pipe with the outer diameter D_outer and the wall thickness t (m)."""
     return math.pi * t * (D_outer - t)

@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 from pilecharts.kernels.compiler.elementary import greater, lesser, tan_degrees
 from pilecharts.kernels.compiler.jit import kernel
+from pilecharts.kernels.compiler.layer_table import check_columns
 from pilecharts.kernels.compiler.unrolling import row_of
+from pilecharts.kernels.layer_sums import NOTHING, Carried, Summed, sum_to
 from pilecharts.kernels.layers import (
     Layers,
     Row,
@@ -26,7 +28,6 @@ from pilecharts.kernels.plug import (
     switching_length,
     weaker_shear,
 )
-from pilecharts.kernels.resuming import Sums, fold_to
 from pilecharts.kernels.tip_bearing import cavity_factor, compressible_factor, prandtl_factor
 
 # The columns of a layer. TAN_PHI saves its cost in every case, and is NaN where φ varies.
@@ -40,8 +41,8 @@ TIP_METHODS = ("given", "prandtl", "compressible", "cavity")
 GIVEN, PRANDTL, COMPRESSIBLE, CAVITY = 0.0, 1.0, 2.0, 3.0
 PARTITION_RULES = ("pressure", "as-printed")
 AS_PRINTED = 1.0
-FOLDS = 3
-_OUTSIDE, _INSIDE, _IN_CELLS = range(FOLDS)
+SUMS = 3
+_OUTSIDE, _INSIDE, _IN_CELLS = range(SUMS)
 
 
 class OpenPile(NamedTuple):
@@ -73,7 +74,7 @@ class OpenPile(NamedTuple):
 
 
 class Water(NamedTuple):
-    """Below `table` soil weighs `buoyancy` less, and free water weighs `weight`. One of the two is 0."""
+    """Below the depth `table`, soil weighs `buoyancy` less and free water weighs `weight`. One of the two is 0."""
 
     table: float
     buoyancy: float
@@ -111,8 +112,8 @@ def _gain(p0: float, x: float, gamma: float, confinement: float, shear: Shear, s
 
 
 @kernel
-def _descend_layer(above: Sums, row: Row, column: tuple[tuple[float, ...], float]) -> Sums:
-    (weight, gained, _), ((p0, top, confinement, water_table, buoyancy), bottom) = above, column
+def _descend_layer(above: Carried, row: Row, column: tuple[float, ...], bottom: float) -> Summed:
+    (weight, gained, _), (p0, top, confinement, water_table, buoyancy) = above, column
     dry, wet = dry_and_wet(row, top, bottom, water_table)
     shear, switches, submerged = _shear(row), row[SLIP] == WEAKER, row[GAMMA] - buoyancy
     gained += _gain(p0 + weight + gained, dry, row[GAMMA], confinement, shear, switches)
@@ -120,7 +121,7 @@ def _descend_layer(above: Sums, row: Row, column: tuple[tuple[float, ...], float
     if wet > 0.0:
         gained += _gain(p0 + weight + gained, wet, submerged, confinement, shear, switches)
         weight += submerged * wet
-    return weight, gained, 0.0
+    return 0.0, (weight, gained, 0.0)
 
 
 @kernel
@@ -129,7 +130,7 @@ def _descend(
 ) -> tuple[float, float]:
     """The pressures that weight and side shear add between two depths (eqs. 18, 19)."""
     column = (p0, top, confinement, water.table, water.buoyancy)
-    return fold_to(_descend_layer, (0.0, 0.0, 0.0), layers, column, bottom, which)[:2]
+    return sum_to(_descend_layer, NOTHING, layers, column, bottom, which)[1][:2]
 
 
 @kernel
@@ -176,18 +177,18 @@ def _mean_shear(start: float, rise: float, shear: Shear, switches: bool) -> floa
 
 
 @kernel
-def _outside_layer(above: Sums, row: Row, ground: tuple[tuple[float, ...], float]) -> Sums:
-    (total, overburden, lightest), ((top_stress, alpha, water_table, buoyancy), depth) = above, ground
+def _outside_layer(above: Carried, row: Row, ground: tuple[float, ...], depth: float) -> Summed:
+    (overburden, lightest, _), (top_stress, alpha, water_table, buoyancy) = above, ground
     dry, wet = dry_and_wet(row, 0.0, depth, water_table)
     shear, switches, rise = _shear(row), row[SLIP] == WEAKER, row[GAMMA] * dry
-    total += dry * _mean_shear(top_stress + alpha * overburden, alpha * rise, shear, switches)
+    total = dry * _mean_shear(top_stress + alpha * overburden, alpha * rise, shear, switches)
     overburden += rise
     if wet > 0.0:
         rise = (row[GAMMA] - buoyancy) * wet
         total += wet * _mean_shear(top_stress + alpha * overburden, alpha * rise, shear, switches)
         overburden += rise
         lightest = lesser(lightest, row[GAMMA])
-    return total, overburden, lightest
+    return total, (overburden, lightest, 0.0)
 
 
 @kernel
@@ -196,7 +197,10 @@ def _outside(
 ) -> tuple[float, float, float]:
     """Down to a depth: ∫τ dz (eqs. 31, 32), the overburden, and the least unit weight under water."""
     ground = (top_stress, alpha, water.table, water.buoyancy)
-    return fold_to(_outside_layer, (0.0, 0.0, math.inf), layers, ground, depth, _OUTSIDE)
+    total, (overburden, lightest, _) = sum_to(
+        _outside_layer, (0.0, math.inf, 0.0), layers, ground, depth, _OUTSIDE
+    )
+    return total, overburden, lightest
 
 
 @kernel
@@ -214,10 +218,12 @@ def layered(
     stress: float, surcharge: float, alpha: float, tip_method: float, q_u: float, C_p: float, I_rr: float,
     partitions: float, partition_length: float, partition_top: float, partition_rule: float, z: float,
 ) -> OpenPile:  # fmt: skip
-    """The ultimate state: eq. 33, with the plug capped by the ground's strength (§4).
+    """The ultimate capacity (kN) by eq. 33, with the plug capped by the ground's strength (§4), and the state at z.
 
-    Where the cap governs, the inner friction is scaled down alike at every depth.
+    Lengths and depths are in m, gamma_w in kN/m³, and surcharge and q_u in kPa. water_table is infinite for dry
+    ground. Where the cap governs, the inner friction is scaled down by the same factor at every depth.
     """
+    check_columns(layers, "top, bottom, gamma, mu, c, phi, nu, q_tip, C_p, I_rr, slip, tan_phi")
     D = D_outer - 2.0 * t
     water = Water(water_table, 0.0, gamma_w) if stress == TOTAL else Water(water_table, gamma_w, 0.0)
     partition_top = otherwise(partition_top, L - partition_length)
@@ -287,7 +293,8 @@ def uniform(
     stress: float, surcharge: float, alpha: float, tip_method: float, q_u: float, C_p: float, I_rr: float,
     partitions: float, partition_length: float, partition_top: float, partition_rule: float, z: float,
 ) -> OpenPile:  # fmt: skip
-    # Said again from what is left out, so that a tuned loop drops the laws that cannot apply.
+    """`layered`, in one soil with gamma (kN/m³), mu, c (kPa), phi (degrees) and nu."""
+    # Derived again from the missing inputs, so that a tuned loop drops the laws that cannot apply.
     slip = WALL if math.isnan(c) & math.isnan(phi) else SOIL if math.isnan(mu) else slip
     c, phi, nu, nan = otherwise(c, 0.0), otherwise(phi, 0.0), otherwise(nu, 0.0), math.nan
     return layered(

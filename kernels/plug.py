@@ -64,20 +64,21 @@ def gain(p0: float, x: float, gamma: float, confinement: float, cohesion: float,
 def length_to(
     p0: float, p1: float, gamma: float, confinement: float, cohesion: float, friction: float
 ) -> float:
-    """The length (m) over which the pressure grows from p0 to p1; 0 if it is there already."""
+    """The length (m) over which the pressure grows from p0 to p1 (kPa); 0 if p0 is already as high."""
     at_first_rate = greater(p1 - p0, 0.0) / (gamma + confinement * fma(friction, p0, cohesion))
     return at_first_rate * log1p_ratio(confinement * friction * at_first_rate)
 
 
 @kernel
 def weaker_shear(wall_friction: float, cohesion: float, soil_friction: float) -> Shear:
-    """The lesser of the two laws. The wall's starts from 0, so it governs first."""
+    """The lesser of the wall's and the soil's shear laws, with cohesion in kPa. The wall's governs at low pressure."""
     switch = cohesion / (wall_friction - soil_friction) if wall_friction > soil_friction else math.inf
     return Shear(wall_friction, switch, cohesion, soil_friction)
 
 
 @kernel
 def shear_stress(p: float, shear: Shear) -> float:
+    """The side shear τ (kPa) at the vertical pressure p (kPa)."""
     return shear.friction_below * p if p < shear.switch else fma(shear.friction, p, shear.cohesion)
 
 
@@ -144,7 +145,11 @@ def _plug(D: float, x: float, gamma: float, p0: float, q_u: float, shear: Shear,
 
 @kernel
 def wall_slip(D: float, x: float, gamma: float, mu: float, nu: float, p0: float, q_u: float) -> Plug:
-    """Slip on the pipe's wall, τ = μνp (§2(1))."""
+    """The plug's pressure (kPa) and capacity (kN), for slip on the pipe's wall, τ = μνp (§2(1)).
+
+    D is the bore and x the plug's length (m), gamma the unit weight (kN/m³), p0 the pressure on top (kPa), and q_u
+    the ground's strength (kPa), which is infinite for no limit.
+    """
     friction = mu * nu
     shear = Shear(0.0, 0.0, 0.0, friction)
     return _plug(D, x, gamma, p0, q_u, shear, gain(p0, x, gamma, 4.0 / D, 0.0, friction))
@@ -154,7 +159,7 @@ def wall_slip(D: float, x: float, gamma: float, mu: float, nu: float, p0: float,
 def soil_slip(
     D: float, x: float, gamma: float, c: float, phi: float, nu: float, p0: float, q_u: float
 ) -> Plug:
-    """Slip in the soil beside the wall, τ = c + νp tan φ (§2(2))."""
+    """As `wall_slip`, for slip in the soil, τ = c + νp tan φ (§2(2)). c is in kPa and phi in degrees."""
     friction = nu * tan_degrees(phi)
     shear = Shear(0.0, 0.0, c, friction)
     return _plug(D, x, gamma, p0, q_u, shear, gain(p0, x, gamma, 4.0 / D, c, friction))
@@ -162,7 +167,7 @@ def soil_slip(
 
 @kernel
 def clay_slip(D: float, x: float, gamma: float, c: float, p0: float, q_u: float) -> Plug:
-    """Slip in pure clay, τ = c, where ν plays no part (eqs. 11, 12)."""
+    """As `soil_slip`, in pure clay, where τ = c (eqs. 11, 12)."""
     return soil_slip(D, x, gamma, c, 0.0, 0.0, p0, q_u)
 
 
@@ -170,6 +175,6 @@ def clay_slip(D: float, x: float, gamma: float, c: float, p0: float, q_u: float)
 def weaker_slip(
     D: float, x: float, gamma: float, mu: float, c: float, phi: float, nu: float, p0: float, q_u: float
 ) -> Plug:
-    """Slip wherever τ is less, at each depth: our extension of §2."""
+    """As `wall_slip` or `soil_slip`, whichever gives the lesser τ at each depth: our extension of §2."""
     shear = weaker_shear(mu * nu, c, nu * tan_degrees(phi))
     return _plug(D, x, gamma, p0, q_u, shear, switching_gain(p0, x, gamma, 4.0 / D, shear))

@@ -48,7 +48,7 @@ class Caisson(NamedTuple):
 
 @kernel
 def rigid_lateral(xi1: float, alpha: float) -> Rotation:
-    """β (eq. 13), Y/h (eq. 14) and M (eq. 15), for α > -(2ξ₁ + 1)/(6ξ₁ + 2).
+    """β (eq. 13), Y/h (eq. 14) and M (eq. 15), from the ratios ξ₁ = ξ/h and α = h_g/h > -(2ξ₁ + 1)/(6ξ₁ + 2).
 
     >>> round(rigid_lateral(0.165, 0.0).beta, 3)  # the paper's Example 1
     -0.777
@@ -80,7 +80,7 @@ def rigid_lateral(xi1: float, alpha: float) -> Rotation:
 
 @kernel
 def passive_coefficient(phi: float, k_h: float) -> float:
-    """Kp = (1 + sin φ′)/(1 - sin φ′), with φ′ = φ - atan(k_h); NaN where φ′ < 0."""
+    """Kp = (1 + sin φ′)/(1 - sin φ′), with φ′ = φ - atan(k_h) and phi in degrees; NaN where φ′ < 0."""
     tangent = tan_degrees(phi)
     reduced = (tangent - k_h) / fma(tangent, k_h, 1.0)
     root = reduced + math.sqrt(fma(reduced, reduced, 1.0))
@@ -116,8 +116,9 @@ def caisson(
 ) -> Caisson:
     """The pressure at the tip that H needs (eq. 15), against what the ground offers (eq. 17).
 
-    z is the depth below the member's top. Pressure is positive where it opposes H; shear and
-    moment are those of the forces above z, positive in the sense of H.
+    Lengths are in m, the load H in kN, gamma in kN/m³ and phi in degrees. z is the depth below the member's top.
+    Pressure is positive where it opposes H; shear (kN) and moment (kN m) are those of the forces above z,
+    positive in the sense of H.
     """
     xi1, alpha = xi / h, h_g / h
     rotation = rigid_lateral(xi1, alpha)

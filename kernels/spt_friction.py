@@ -1,11 +1,16 @@
-"""Shaft friction from SPT blow counts: Hasekura, Kato and Oikawa, Fig. 2."""
+"""SptCapacity friction from SPT blow counts: Hasekura, Kato and Oikawa, Fig. 2."""
 
 import math
 from typing import NamedTuple
 
+from pilecharts.kernels.axial.method import (
+    constant_friction,
+)
 from pilecharts.kernels.compiler.elementary import lesser
 from pilecharts.kernels.compiler.jit import kernel
+from pilecharts.kernels.compiler.layer_table import check_columns
 from pilecharts.kernels.compiler.unrolling import row_of
+from pilecharts.kernels.layer_sums import NOTHING, Carried, Summed, sum_to
 from pilecharts.kernels.layers import (
     Layers,
     Row,
@@ -13,10 +18,8 @@ from pilecharts.kernels.layers import (
     index_at,
     is_below,
     otherwise,
-    thickness,
     void_if,
 )
-from pilecharts.kernels.resuming import Sums, fold_to
 
 BLOWS, COHESION, SOIL = range(2, 5)
 SOILS = ("sand", "clay", "gravel", "silt")
@@ -29,7 +32,7 @@ class UnitFriction(NamedTuple):
     allowable_unit_friction: float
 
 
-class Shaft(NamedTuple):
+class SptCapacity(NamedTuple):
     capacity: float
     pullout_capacity: float
     shaft_capacity: float
@@ -45,7 +48,7 @@ class Shaft(NamedTuple):
 
 @kernel
 def friction(soil: float, N: float, c: float) -> float:
-    """kPa, before the installation factor. In clay c is preferred to N; either may be NaN.
+    """The unit friction (kPa) before the installation factor. In clay c (kPa) is preferred to N; either may be NaN.
 
     >>> friction(1.0, 12.0, math.nan)
     120.0
@@ -56,22 +59,23 @@ def friction(soil: float, N: float, c: float) -> float:
 
 
 @kernel
-def _in_layer(row: Row) -> float:
+def _unit_friction(row: Row, site: tuple[float], depth: float, stress: float) -> float:
     return friction(row[SOIL], row[BLOWS], row[COHESION])
 
 
 @kernel
-def _add_layer(above: Sums, row: Row, to: tuple[tuple[float], float]) -> Sums:
-    return above[0] + _in_layer(row) * thickness(row, 0.0, to[1]), 0.0, 0.0
+def _layer_friction(above: Carried, row: Row, site: tuple[float], depth: float) -> Summed:
+    return constant_friction(_unit_friction, above, row, site, depth)
 
 
 @kernel
 def _down_to(layers: Layers, depth: float) -> float:
-    return fold_to(_add_layer, (0.0, 0.0, 0.0), layers, (0.0,), depth, 0)[0]
+    return sum_to(_layer_friction, NOTHING, layers, (0.0,), depth, 0)[0]
 
 
 @kernel
 def without_pile(soil: float, N: float, c: float, b: float, safety_factor: float) -> UnitFriction:
+    """The ultimate and allowable unit friction (kPa), from the soil, N, c (kPa) and the installation factor b."""
     ultimate = b * friction(soil, N, c)
     return UnitFriction(ultimate, ultimate / safety_factor)
 
@@ -79,16 +83,21 @@ def without_pile(soil: float, N: float, c: float, b: float, safety_factor: float
 @kernel
 def layered(
     layers: Layers, D_outer: float, L: float, b: float, safety_factor: float, q_u: float, W: float, z: float
-) -> Shaft:
-    """The pile's weight W helps against pull-out, and is not divided by the safety factor."""
+) -> SptCapacity:
+    """The capacities (kN) of a pile of diameter D_outer and embedment L, and the friction (kPa) at the depth z.
+
+    Lengths are in m. b is the installation factor and q_u the tip's strength (kPa). The pile's weight W (kN)
+    resists pull-out, and is not divided by the safety factor.
+    """
+    check_columns(layers, "top, bottom, N, c, soil")
     perimeter, whole = math.pi * D_outer, _down_to(layers, L)
     side = b * whole
     shaft = perimeter * side
     capacity = shaft + q_u * circle_area(D_outer)
     below_tip = is_below(z, L)
     along = b * void_if(below_tip)
-    local = along * _in_layer(row_of(layers, index_at(layers, lesser(z, L))))
-    return Shaft(
+    local = along * _unit_friction(row_of(layers, index_at(layers, lesser(z, L))), (0.0,), z, 0.0)
+    return SptCapacity(
         capacity=capacity,
         pullout_capacity=shaft + W,
         shaft_capacity=shaft,
@@ -107,5 +116,6 @@ def layered(
 def uniform(
     soil: float, N: float, c: float, D_outer: float, L: float, b: float, safety_factor: float, q_u: float,
     W: float, z: float,
-) -> Shaft:  # fmt: skip
+) -> SptCapacity:  # fmt: skip
+    """`layered`, in one soil with the blow count N and the cohesion c (kPa)."""
     return layered(((0.0, math.inf, N, c, soil),), D_outer, L, b, safety_factor, q_u, W, z)

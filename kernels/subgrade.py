@@ -2,7 +2,7 @@
 
     k_H = (αE0/0.3)(B_H/0.3)^(-3/4)      B_H = √(D/β)      β = (k_H D/4EI)^(1/4)
 
-With d = 1/β, the depth that governs, a layer's k_H is `fixed` + `scaled` · d^(-3/8): the first part
+With d = 1/β, the governing depth, a layer's k_H is `fixed` + `scaled` · d^(-3/8): the first part
 where k_H is given, and the second where it comes from E0.
 """
 
@@ -27,7 +27,7 @@ def _three_eighths(x: float) -> float:
 
 @kernel
 def plate_factor(D: float, alpha: float) -> float:
-    """`scaled` for E0 = 1."""
+    """`scaled` for E0 = 1 kPa, for a pile of diameter D (m) and the factor alpha."""
     return alpha / (_PLATE * _three_eighths(D / (_PLATE * _PLATE)))
 
 
@@ -40,7 +40,7 @@ def _parts(row: Row, factor: float) -> tuple[float, float]:
 
 @kernel
 def modulus(row: Row, factor: float, governing_depth: float) -> float:
-    """The layer's k_H (kN/m³)."""
+    """The layer's k_H (kN/m³), from `plate_factor` and the governing depth 1/β (m)."""
     fixed, scaled = _parts(row, factor)
     return fixed if scaled == 0.0 else scaled / _three_eighths(governing_depth)
 
@@ -54,15 +54,16 @@ def _depth_alone(fixed: float, scaled: float, target: float) -> float:
 
 @kernel
 def uniform_depth(row: Row, factor: float, D: float, EI: float) -> float:
+    """1/β (m) in uniform ground, from `plate_factor`, the diameter D (m) and the stiffness EI (kN m²)."""
     fixed, scaled = _parts(row, factor)
     return _depth_alone(fixed, scaled, 4.0 * EI / D)
 
 
 @kernel
 def layered_depth(layers: Layers, factor: float, D: float, EI: float, L: float) -> float:
-    """The d at which d⁴ · (mean k_H down to d) = 4EI/D. The mean goes no deeper than the tip.
+    """1/β (m): the d at which d⁴ · (mean k_H down to d) = 4EI/D. The mean goes no deeper than the tip, at L (m).
 
-    The left side rises with d and is convex within a layer, so Newton's method descends to it.
+    The left side rises with d and is convex within a layer, so Newton's method converges from above.
     """
     target = 4.0 * EI / D
     top = fixed_above = scaled_above = fixed = scaled = 0.0

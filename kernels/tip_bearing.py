@@ -17,7 +17,7 @@ class Bearing(NamedTuple):
 
 @kernel
 def prandtl_factor(phi: float) -> float:
-    """N_q = tan²(45° + φ/2) exp(π tan φ) (eq. 1).
+    """N_q = tan²(45° + φ/2) exp(π tan φ) (eq. 1), for phi in degrees.
 
     >>> round(prandtl_factor(30.0), 3)
     18.401
@@ -28,13 +28,13 @@ def prandtl_factor(phi: float) -> float:
 
 @kernel
 def compressible_factor(phi: float, C_p: float) -> float:
-    """(0.012/C_p + 0.1) N_q (eqs. 2, 4)."""
+    """The bearing factor (0.012/C_p + 0.1) N_q (eqs. 2, 4), for phi in degrees and the compressibility index C_p."""
     return (0.012 / C_p + 0.1) * prandtl_factor(phi)
 
 
 @kernel
 def cavity_factor(phi: float, I_rr: float) -> float:
-    """Eq. 3, written in sin φ = 1 - K0."""
+    """The bearing factor of eq. 3, for phi in degrees and the reduced rigidity index I_rr. K0 is 1 - sin φ."""
     sine = sin_degrees(phi)
     stresses = (3.0 - 2.0 * sine) * (1.0 + sine) / ((3.0 - sine) * (1.0 - sine))
     return stresses * power(I_rr, 4.0 * sine / (3.0 * (1.0 + sine)))
@@ -48,21 +48,24 @@ def _bearing(factor: float, phi: float, sigma_v: float) -> Bearing:
 
 @kernel
 def prandtl(phi: float, sigma_v: float) -> Bearing:
+    """The tip pressure (kPa) and its factors by `prandtl_factor`, under the effective stress sigma_v (kPa)."""
     return _bearing(prandtl_factor(phi), phi, sigma_v)
 
 
 @kernel
 def compressible(phi: float, sigma_v: float, C_p: float) -> Bearing:
+    """As `prandtl`, by `compressible_factor`."""
     return _bearing(compressible_factor(phi, C_p), phi, sigma_v)
 
 
 @kernel
 def cavity(phi: float, sigma_v: float, I_rr: float) -> Bearing:
+    """As `prandtl`, by `cavity_factor`."""
     return _bearing(cavity_factor(phi, I_rr), phi, sigma_v)
 
 
 @kernel
 def oedometer(phi: float, sigma_v: float, m_v: float, alpha: float) -> Bearing:
-    """The tip pressure taken as the cone's, q_c = α/m_v (eqs. 5, 6)."""
+    """As `prandtl`, with the tip pressure taken as the cone's, q_c = α/m_v, for m_v in m²/kN (eqs. 5, 6)."""
     cone, N_q = alpha / m_v, prandtl_factor(phi)
     return Bearing(cone / sigma_v, cone, cone / (sigma_v * N_q), N_q, 1.0 - sin_degrees(phi))

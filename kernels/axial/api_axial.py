@@ -5,20 +5,27 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pilecharts.kernels.axial.method import (
+    Segment,
+    Site,
+    axial_resistance,
+    shaft_point,
+    varying_friction,
+)
 from pilecharts.kernels.compiler.elementary import greater, lesser
 from pilecharts.kernels.compiler.jit import kernel
+from pilecharts.kernels.compiler.layer_table import check_columns
+from pilecharts.kernels.compiler.unrolling import row_of
+from pilecharts.kernels.layer_sums import Carried, Summed
 from pilecharts.kernels.layers import (
     TOP,
     Layers,
     Row,
-    circle_area,
     clip,
     index_at,
-    is_below,
     void_if,
     wall_area,
 )
-from pilecharts.kernels.running_sums import ABOVE, STRESS, Site, stresses, sum_down
 
 GAMMA, STRENGTH, GRADIENT, CLASS = range(2, 6)
 
@@ -47,7 +54,7 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(5)
 _NODES, _WEIGHTS = 0.5 * (_NODES + 1), 0.5 * _WEIGHTS
 
 
-class Axial(NamedTuple):
+class ApiCapacity(NamedTuple):
     capacity: float
     shaft_capacity: float
     tip_capacity: float
@@ -71,7 +78,7 @@ class Axial(NamedTuple):
 
 @kernel
 def clay_friction(strength: float, stress: float) -> float:
-    """f = α s_u in kPa, with ψ = s_u/σ′ and α = min(1, 0.5/√ψ) for ψ ≤ 1, or else 0.5/ψ^¼.
+    """f = α s_u, with ψ = s_u/σ′ and α = min(1, 0.5/√ψ) for ψ ≤ 1, or else 0.5/ψ^¼. All stresses are in kPa.
 
     >>> round(clay_friction(50.0, 100.0) / 50, 4)
     0.7071
@@ -87,6 +94,7 @@ def _strength(row: Row, depth: float) -> float:
 
 @kernel
 def unit_friction(row: Row, site: Site, depth: float, stress: float) -> float:
+    """The unit shaft friction (kPa) in a layer, at a depth (m) where the effective stress is `stress` (kPa)."""
     if row[CLASS] == CLAY:
         return clay_friction(_strength(row, depth), stress)
     sand = _SANDS[int(row[CLASS])]
@@ -95,6 +103,7 @@ def unit_friction(row: Row, site: Site, depth: float, stress: float) -> float:
 
 @kernel
 def tip_pressure(row: Row, depth: float, stress: float) -> float:
+    """The unit base resistance (kPa) in a layer, at a depth (m) where the effective stress is `stress` (kPa)."""
     if row[CLASS] == CLAY:
         return 9.0 * _strength(row, depth)
     sand = _SANDS[int(row[CLASS])]
@@ -103,13 +112,13 @@ def tip_pressure(row: Row, depth: float, stress: float) -> float:
 
 @kernel
 def _crossing(start: float, end: float) -> float:
-    """How far along a straight line passes 0, as a share; 1 if it does not."""
+    """The fraction of the way from `start` to `end` at which a straight line passes 0; 1 if it does not."""
     return start / (start - end) if start * end < 0.0 else 1.0
 
 
 @kernel
 def _mean_in_clay(strength: float, gain: float, stress: float, rise: float) -> float:
-    """The mean of f along a length over which s_u and σ′ grow evenly, by `gain` and `rise`.
+    """The mean of f along a length over which s_u and σ′ grow linearly, by `gain` and `rise`.
 
     The length is cut where α changes its form. Gauss's rule is then applied in v = σ′^¼, which removes the
     infinite slope at the surface, and is exact where s_u is constant or in proportion to σ′.
@@ -132,85 +141,83 @@ def _mean_in_clay(strength: float, gain: float, stress: float, rise: float) -> f
 
 @kernel
 def _mean_in_sand(start: float, end: float, limit: float) -> float:
-    """The mean of min(f, limit), where f grows evenly from `start` to `end`."""
+    """The mean of min(f, limit), where f grows linearly from `start` to `end`."""
     free = clip((limit - start) / (end - start), 0.0, 1.0) if end > limit else 1.0
     return free * (start + 0.5 * free * (end - start)) + (1.0 - free) * limit
 
 
 @kernel
-def _in_row(row: Row, site: Site, depth: float) -> tuple[float, float]:
-    """σ′ at a depth, and ∫f from the row's top down to there, which is NaN if s_u turns negative."""
-    dry, wet, at_water, stress = stresses(row, row[GAMMA], site, depth)
-    total, strength = 0.0, row[STRENGTH]
-    for length, upper, lower in ((dry, row[STRESS], at_water), (wet, at_water, stress)):
-        if length > 0.0 and row[CLASS] == CLAY:
-            gain = row[GRADIENT] * length
-            total += length * _mean_in_clay(strength, gain, upper, lower - upper)
-            strength += gain
-            total *= void_if(not strength >= -1e-9)
-        elif length > 0.0:
-            sand = _SANDS[int(row[CLASS])]
-            beta = site.setting * sand[0]
-            total += length * _mean_in_sand(beta * upper, beta * lower, sand[1])
-    return stress, total
+def _mean_friction(row: Row, site: Site, segment: Segment) -> float:
+    """The mean of f over a segment, which is NaN if s_u turns negative in it."""
+    if row[CLASS] == CLAY:
+        strength, gain = _strength(row, segment.top), row[GRADIENT] * segment.length
+        mean = _mean_in_clay(strength, gain, segment.upper, segment.lower - segment.upper)
+        return void_if(not strength + gain >= -1e-9) * mean
+    sand = _SANDS[int(row[CLASS])]
+    beta = site.setting * sand[0]
+    return _mean_in_sand(beta * segment.upper, beta * segment.lower, sand[1])
+
+
+@kernel
+def layer_friction(above: Carried, row: Row, site: Site, depth: float) -> Summed:
+    """The step for `layer_sums`: ∫f (kN/m) over a layer down to a depth (m), and the effective stress there."""
+    return varying_friction(_mean_friction, row[GAMMA], above, row, site, depth)
 
 
 @kernel
 def down_to(layers: Layers, site: Site, depth: float) -> tuple[Row, float, float]:
-    """The row at a depth, σ′ there, and ∫f from the surface."""
-    row = layers[index_at(layers, depth)]
-    stress, own = _in_row(row, site, depth)
-    return row, stress, row[ABOVE] + own
+    """The row at a depth (m), the effective stress there (kPa), and ∫f from the surface (kN/m)."""
+    point = shaft_point(layer_friction, unit_friction, layers, site, depth)
+    return row_of(layers, index_at(layers, depth)), point.stress, point.integral
 
 
 @kernel
 def site_of(t: float, water_table: float, gamma_w: float, surcharge: float) -> Site:
+    """The Site for a pile of wall t (m; NaN if closed). Its `setting` is the factor on β."""
     return Site(water_table, gamma_w, surcharge, CLOSED_END if math.isnan(t) else 1.0)
 
 
 @kernel
 def sum_layers(layers: Layers, site: Site, L: float) -> None:
-    sum_down(_in_row, layers, site, index_at(layers, L))
+    """Does nothing. Earlier releases needed this call before `axial` or `down_to`."""
 
 
 @kernel
 def one_layer(gamma: float, c: float, c_gradient: float, api_class: float, surcharge: float) -> Layers:
-    return ((0.0, math.inf, gamma, c, c_gradient, api_class, 0.0, surcharge),)
+    """The table for uniform ground. The surcharge is not used: it belongs to the Site."""
+    return ((0.0, math.inf, gamma, c, c_gradient, api_class),)
 
 
 @kernel
-def axial(layers: Layers, site: Site, D_outer: float, t: float, L: float, z: float) -> Axial:
-    """An open pipe plugs or cores, whichever carries less. The friction inside then counts as the tip's."""
-    row, stress, side = down_to(layers, site, L)
-    no_bore, floats, below_tip = 2.0 * t >= D_outer, math.isnan(stress), is_below(z, L)
-    no_strength = math.isnan(side) and not floats
-    valid = void_if(no_bore | floats | no_strength)
-    shaft, pressure = valid * math.pi * D_outer * side, valid * tip_pressure(row, L, stress)
-    whole_tip = pressure * circle_area(D_outer)
-    inner = valid * math.pi * (D_outer - 2.0 * t) * side
-    coring_tip = pressure * wall_area(D_outer, t) + inner
-    tip, depth, along = lesser(whole_tip, coring_tip), lesser(z, L), valid * void_if(below_tip)
-    index_at_z, stress_at_z, side_above = down_to(layers, site, depth)
-    return Axial(
-        capacity=shaft + tip,
-        shaft_capacity=shaft,
+def axial(layers: Layers, site: Site, D_outer: float, t: float, L: float, z: float) -> ApiCapacity:
+    """`layered`, with the water and the surcharge given as a Site from `site_of`."""
+    check_columns(layers, "top, bottom, gamma, c, c_gradient, api_class")
+    pile = axial_resistance(
+        layer_friction, unit_friction, tip_pressure, layers, site, L, D_outer, t, L, z, False
+    )
+    inner = pile.valid * math.pi * (D_outer - 2.0 * t) * pile.integral
+    coring_tip = pile.tip_pressure * wall_area(D_outer, t) + inner
+    tip = lesser(pile.tip_capacity, coring_tip)
+    return ApiCapacity(
+        capacity=pile.shaft_capacity + tip,
+        shaft_capacity=pile.shaft_capacity,
         tip_capacity=tip,
-        plugged=void_if(math.isnan(tip)) * (tip == whole_tip),
-        plugged_capacity=shaft + whole_tip,
-        coring_capacity=shaft + coring_tip,
-        tip_pressure=pressure,
-        tip_area=valid * circle_area(D_outer),
-        annulus_area=valid * wall_area(D_outer, t),
+        plugged=void_if(math.isnan(tip)) * (tip == pile.tip_capacity),
+        plugged_capacity=pile.capacity,
+        coring_capacity=pile.shaft_capacity + coring_tip,
+        tip_pressure=pile.tip_pressure,
+        tip_area=pile.tip_area,
+        annulus_area=pile.valid * wall_area(D_outer, t),
         inner_capacity=inner,
-        tip_effective_stress=valid * stress,
-        friction=along * unit_friction(index_at_z, site, depth, stress_at_z),
-        shaft_above=along * math.pi * D_outer * side_above,
-        effective_stress=along * stress_at_z,
-        no_bore=no_bore,
-        floats=floats,
-        no_strength=no_strength,
-        tip_not_covered=_SANDS[int(row[CLASS]), 0] == 0.0,
-        below_tip=below_tip,
+        tip_effective_stress=pile.tip_effective_stress,
+        friction=pile.friction,
+        shaft_above=pile.shaft_above,
+        effective_stress=pile.effective_stress,
+        no_bore=pile.no_bore,
+        floats=pile.floats,
+        no_strength=pile.no_friction,
+        tip_not_covered=_SANDS[int(row_of(layers, index_at(layers, L))[CLASS]), 0] == 0.0,
+        below_tip=pile.below_tip,
     )
 
 
@@ -218,17 +225,21 @@ def axial(layers: Layers, site: Site, D_outer: float, t: float, L: float, z: flo
 def layered(
     layers: Layers, D_outer: float, t: float, L: float, water_table: float, gamma_w: float, surcharge: float,
     z: float,
-) -> Axial:  # fmt: skip
-    site = site_of(t, water_table, gamma_w, surcharge)
-    sum_layers(layers, site, L)
-    return axial(layers, site, D_outer, t, L, z)
+) -> ApiCapacity:  # fmt: skip
+    """The capacity (kN) of a pile of diameter D_outer, wall t and embedment L, and the friction at the depth z.
+
+    Lengths are in m, gamma_w in kN/m³ and surcharge in kPa. t is NaN for a closed end, and water_table infinite for
+    dry ground. An open pipe plugs or cores, whichever carries less. The friction inside counts as the tip's.
+    """
+    return axial(layers, site_of(t, water_table, gamma_w, surcharge), D_outer, t, L, z)
 
 
 @kernel
 def in_clay(
     gamma: float, c: float, c_gradient: float, D_outer: float, t: float, L: float, water_table: float,
     gamma_w: float, surcharge: float, z: float,
-) -> Axial:  # fmt: skip
+) -> ApiCapacity:  # fmt: skip
+    """`layered`, in clay of unit weight gamma (kN/m³), whose strength c (kPa) rises by c_gradient (kPa/m)."""
     layers = one_layer(gamma, c, c_gradient, CLAY, surcharge)
     return axial(layers, site_of(t, water_table, gamma_w, surcharge), D_outer, t, L, z)
 
@@ -237,6 +248,7 @@ def in_clay(
 def in_sand(
     gamma: float, api_class: float, D_outer: float, t: float, L: float, water_table: float, gamma_w: float,
     surcharge: float, z: float,
-) -> Axial:  # fmt: skip
+) -> ApiCapacity:  # fmt: skip
+    """`layered`, in sand of unit weight gamma (kN/m³). api_class is a position in CLASSES."""
     layers = one_layer(gamma, math.nan, 0.0, api_class, surcharge)
     return axial(layers, site_of(t, water_table, gamma_w, surcharge), D_outer, t, L, z)

@@ -8,25 +8,31 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pilecharts.kernels.axial.method import (
+    Segment,
+    ShaftPoint,
+    Site,
+    resistance,
+    segments,
+)
 from pilecharts.kernels.compiler.elementary import exp, greater, lesser, log, power
 from pilecharts.kernels.compiler.jit import kernel
+from pilecharts.kernels.compiler.layer_table import check_columns
+from pilecharts.kernels.compiler.unrolling import row_of
+from pilecharts.kernels.layer_sums import Carried, Summed, sum_above, sum_past
 from pilecharts.kernels.layers import (
     BOTTOM,
     TOP,
     Layers,
     Row,
-    circle_area,
     index_at,
-    is_below,
     otherwise,
     thickness,
     void_if,
 )
-from pilecharts.kernels.running_sums import ABOVE, STRESS, Site, has_varying, stresses, sum_down
 
-GAMMA, Q_C, GRADIENT, F_S, NAMED, ORIGIN, PORE, SHARED, KIND, FACTOR = range(2, 12)
-"""q_c holds at the depth ORIGIN, and q_t is PORE more. NAMED is the soil, where f_s does not class it.
-SHARED counts the properties that a slice takes from the row above. KIND and FACTOR are worked out."""
+GAMMA, Q_C, GRADIENT, F_S, NAMED, ORIGIN, PORE = range(2, 9)
+"""q_c holds at the depth ORIGIN, and q_t is greater by PORE. NAMED is the soil where f_s does not classify it."""
 
 SOILS = ("sand", "clay", "sensitive clay")
 SAND, CLAY, SENSITIVE, NOT_COVERED = 0.0, 1.0, 2.0, -1.0
@@ -40,7 +46,7 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(5)
 _NODES, _WEIGHTS = 0.5 * (_NODES + 1), 0.5 * _WEIGHTS
 
 
-class Axial(NamedTuple):
+class CptCapacity(NamedTuple):
     capacity: float
     shaft_capacity: float
     tip_capacity: float
@@ -65,7 +71,7 @@ class Axial(NamedTuple):
     below_tip: bool
 
 
-class Pile(NamedTuple):
+class DrivenPile(NamedTuple):
     D: float
     D_star: float
     L: float
@@ -75,7 +81,9 @@ class Pile(NamedTuple):
 
 @kernel
 def behaviour(q_t: float, f_s: float, total: float, effective: float) -> tuple[float, float, float]:
-    """Robertson's I_c, Q_tn and F_r. While n < 1 it is linear in I_c, which is then a root of a quadratic.
+    """Robertson's I_c, Q_tn and F_r (%), from q_t, f_s and the total and effective stresses, all in kPa.
+
+    While the exponent n < 1 it is linear in I_c, which is then a root of a quadratic.
 
     >>> round(behaviour(15000.0, 90.0, 190.0, 90.0)[0], 4)
     1.6234
@@ -96,14 +104,15 @@ def _q_c(row: Row, depth: float) -> float:
 
 
 @kernel
-def _stresses(row: Row, site: Site, depth: float) -> tuple[float, float, float, float]:
-    return stresses(row, otherwise(row[GAMMA], site.setting), site, depth)
+def _segments(row: Row, site: Site, stress: float, depth: float) -> tuple[Segment, Segment]:
+    """`site.setting` is the unit weight of the layers that have none of their own."""
+    return segments(row, otherwise(row[GAMMA], site.setting), site, stress, depth)
 
 
 @kernel
-def _classify(row: Row, site: Site, depth: float) -> tuple[float, float]:
-    """The kind of soil at a depth, and the factor that gives the resistance to count from q_c."""
-    q_c, stress = _q_c(row, depth), _stresses(row, site, depth)[3]
+def _classify(row: Row, site: Site, top_stress: float, depth: float) -> tuple[float, float]:
+    """The kind of soil at a depth, and the factor on q_c that gives the resistance to use."""
+    q_c, stress = _q_c(row, depth), _segments(row, site, top_stress, depth)[1].lower
     to_q_t = 1.0 + row[PORE] / q_c if q_c > 0.0 else 1.0
     if not row[F_S] > 0.0:
         return row[NAMED], 1.0 if row[NAMED] == SAND else to_q_t
@@ -127,7 +136,7 @@ def _dilation(q: float, stress: float) -> float:
 
 @kernel
 def _mean_dilation(q: float, gain: float, stress: float, lower: float) -> float:
-    """Along a length over which q grows evenly by `gain`, and σ′ to `lower`."""
+    """The mean of `_dilation` over a length in which q grows linearly by `gain`, and σ′ to `lower`."""
     if lower - stress <= 1e-6 * lower:
         return _dilation(q + 0.5 * gain, lower)
     if gain == 0.0:
@@ -145,26 +154,34 @@ def _mean_dilation(q: float, gain: float, stress: float, lower: float) -> float:
 
 
 @kernel
-def _in_row(row: Row, site: Site, depth: float) -> tuple[float, float]:
-    """σ′ at a depth, and the integral of `_dilation` from the row's top down to there."""
-    dry, wet, at_water, stress = _stresses(row, site, depth)
-    total, q = 0.0, row[FACTOR] * _q_c(row, row[TOP])
-    for length, upper, lower in ((dry, row[STRESS], at_water), (wet, at_water, stress)):
-        if length > 0.0 and row[KIND] == SAND:
-            gain = row[FACTOR] * row[GRADIENT] * length
-            total += length * _mean_dilation(q, gain, upper, lower)
-            q += gain
-    return stress, total
+def _dilation_to(row: Row, site: Site, stress: float, kind: float, factor: float, depth: float) -> Summed:
+    """The integral of `_dilation` over a row down to a depth. It carries σ′ there, and the row's classification."""
+    total, parts = 0.0, _segments(row, site, stress, depth)
+    for part in parts:
+        if part.length > 0.0 and kind == SAND:
+            q, gain = factor * _q_c(row, part.top), factor * row[GRADIENT] * part.length
+            total += part.length * _mean_dilation(q, gain, part.upper, part.lower)
+    return total, (parts[1].lower, kind, factor)
 
 
 @kernel
-def _class_and_sum(row: Row, site: Site, depth: float) -> tuple[float, float]:
-    row[KIND], row[FACTOR] = _classify(row, site, 0.5 * (row[TOP] + depth))
-    return _in_row(row, site, depth)
+def _layer_dilation(above: Carried, row: Row, site: Site, depth: float) -> Summed:
+    kind, factor = _classify(row, site, above[0], 0.5 * (row[TOP] + depth))
+    return _dilation_to(row, site, above[0], kind, factor, depth)
 
 
 @kernel
-def _fatigue(height: float, pile: Pile, in_sand: bool) -> float:
+def _above(layers: Layers, site: Site, index: int) -> Summed:
+    return sum_above(_layer_dilation, (site.surcharge, 0.0, 0.0), layers, site, index, 0)
+
+
+@kernel
+def _past(above: Summed, layers: Layers, site: Site, index: int) -> Summed:
+    return sum_past(_layer_dilation, (site.surcharge, 0.0, 0.0), above, layers, site, index)
+
+
+@kernel
+def _fatigue(height: float, pile: DrivenPile, in_sand: bool) -> float:
     """max(1, h/D)^−0.4 in sand, and max(1, h/D*)^−0.25 in clay."""
     if in_sand:
         return power(greater(height / pile.D, 1.0), -0.4)
@@ -172,7 +189,7 @@ def _fatigue(height: float, pile: Pile, in_sand: bool) -> float:
 
 
 @kernel
-def _moments(height: float, pile: Pile, in_sand: bool) -> tuple[float, float]:
+def _moments(height: float, pile: DrivenPile, in_sand: bool) -> tuple[float, float]:
     """The integrals of `_fatigue`, and of h times it, from the tip up to a height."""
     reach = lesser(pile.D if in_sand else pile.D_star, height)
     first, second = (1.0 / 0.6, 1.0 / 1.6) if in_sand else (1.0 / 0.75, 1.0 / 1.75)
@@ -181,43 +198,64 @@ def _moments(height: float, pile: Pile, in_sand: bool) -> tuple[float, float]:
 
 
 @kernel
-def _per_q(kind: float, pile: Pile) -> float:
+def _per_q(kind: float, pile: DrivenPile) -> float:
     return pile.sand_factor if kind == SAND else 0.07 if kind == CLAY else 0.035 if kind == SENSITIVE else 0.0
 
 
 @kernel
-def _shaft(layers: Layers, site: Site, pile: Pile, depth: float) -> tuple[float, float, float, bool]:
-    """∫τ down to a depth in sand and in clay, σ′ there, and whether q_c turns negative on the way."""
-    last = index_at(layers, depth)
+def _shaft(
+    layers: Layers, site: Site, pile: DrivenPile, depth: float
+) -> tuple[ShaftPoint, float, float, bool]:
+    """The shaft at a depth, ∫f in tension, the resistance counted there, and whether q_c turns negative above.
+
+    Friction fatigue depends on the height above the tip, so only the part from dilation is shared between cases.
+    """
     sand = clay = 0.0
-    above, negative, was = (0.0, 0.0), False, NOT_COVERED
+    upper, negative, previous = (0.0, 0.0), False, NOT_COVERED
+    above = past = _above(layers, site, 0)
+    last = index_at(layers, depth)
     for index in range(last + 1):
-        row = layers[index]
-        if row[KIND] != NOT_COVERED:
-            in_sand, bottom = row[KIND] == SAND, lesser(row[BOTTOM], depth)
-            if row[KIND] != was:
-                above = _moments(pile.L - row[TOP], pile, in_sand)
-            below = _moments(pile.L - bottom, pile, in_sand)
-            part = _q_c(row, pile.L) * (above[0] - below[0]) - row[GRADIENT] * (above[1] - below[1])
-            part *= row[FACTOR] * _per_q(row[KIND], pile)
+        above, past = past, _past(past, layers, site, index)
+        row, (_, kind, factor) = row_of(layers, index), past[1]
+        if kind != NOT_COVERED:
+            in_sand, bottom = kind == SAND, lesser(row[BOTTOM], depth)
+            if kind != previous:
+                upper = _moments(pile.L - row[TOP], pile, in_sand)
+            lower = _moments(pile.L - bottom, pile, in_sand)
+            part = _q_c(row, pile.L) * (upper[0] - lower[0]) - row[GRADIENT] * (upper[1] - lower[1])
+            part *= factor * _per_q(kind, pile)
             sand, clay = (sand + part, clay) if in_sand else (sand, clay + part)
-            above, negative = below, negative | (_q_c(row, bottom) < -1e-9)
-        was = row[KIND]
-    stress, own = _in_row(layers[last], site, depth)
-    return sand + _TAN_DELTA * CONE / pile.D * (layers[last][ABOVE] + own), clay, stress, negative
+            upper, negative = lower, negative | (_q_c(row, bottom) < -1e-9)
+        previous = kind
+    row, top_stress, per_dilation = row_of(layers, last), above[1][0], _TAN_DELTA * CONE / pile.D
+    own, (stress, _, _) = _dilation_to(row, site, top_stress, past[1][1], past[1][2], depth)
+    sand += per_dilation * (above[0] + own)
+
+    kind, factor = _classify(row, site, top_stress, depth)
+    q = 0.0 if kind == NOT_COVERED else factor * _q_c(row, depth)
+    friction = q * _per_q(kind, pile) * _fatigue(pile.L - depth, pile, kind == SAND)
+    friction += per_dilation * _dilation(q, stress) if kind == SAND else 0.0
+    return ShaftPoint(sand + clay, friction, stress), 0.75 * sand + clay, q, negative
 
 
 @kernel
-def _mean_q(layers: Layers, top: float, bottom: float, in_sand: bool) -> tuple[float, bool, bool]:
+def _kind_at(layers: Layers, site: Site, depth: float) -> float:
+    return _above(layers, site, index_at(layers, depth) + 1)[1][1]
+
+
+@kernel
+def _mean_q(layers: Layers, site: Site, top: float, bottom: float, in_sand: bool) -> tuple[float, bool, bool]:
     """The mean resistance between two depths, whether some of it is not known, and whether some is negative."""
     total = length = 0.0
     negative = False
-    for index in range(index_at(layers, top), index_at(layers, bottom) + 1):
-        row = layers[index]
+    first = index_at(layers, top)
+    past = _above(layers, site, first)
+    for index in range(first, index_at(layers, bottom) + 1):
+        row, past = row_of(layers, index), _past(past, layers, site, index)
         part, end = thickness(row, top, bottom), lesser(row[BOTTOM], bottom)
         if part > 0.0 and not math.isnan(row[Q_C]):
             q_c = _q_c(row, end - 0.5 * part)
-            total += part * (row[FACTOR] * q_c if in_sand else q_c + row[PORE])
+            total += part * (past[1][2] * q_c if in_sand else q_c + row[PORE])
             length, negative = length + part, negative | (_q_c(row, end) < -1e-9)
     return total / length, length < (bottom - top) * (1.0 - 1e-6), negative
 
@@ -225,55 +263,46 @@ def _mean_q(layers: Layers, top: float, bottom: float, in_sand: bool) -> tuple[f
 @kernel
 def _axial(
     layers: Layers, site: Site, D: float, t: float, L: float, plug_length_ratio: float, z: float
-) -> Axial:
+) -> CptCapacity:
     bore = 0.0 if math.isnan(t) else D - 2.0 * t
     plug_ratio = otherwise(plug_length_ratio, 1.0 - 2.0 / (exp(0.6 * math.sqrt(bore / CONE)) + 1.0))
     area_ratio = 1.0 - plug_ratio * (bore / D) ** 2
-    pile = Pile(D, math.sqrt(D * D - bore * bore), L, _TAN_DELTA / 44.0 * power(area_ratio, 0.3))
-    sand, clay, stress, negative = _shaft(layers, site, pile, L)
+    pile = DrivenPile(D, math.sqrt(D * D - bore * bore), L, _TAN_DELTA / 44.0 * power(area_ratio, 0.3))
+    at_tip, in_tension, _, negative = _shaft(layers, site, pile, L)
+    at_z, _, q_at_z, _ = _shaft(layers, site, pile, lesser(z, L))
 
-    row = layers[index_at(layers, L)]
-    in_sand, covered = row[KIND] == SAND, row[KIND] != NOT_COVERED
+    row, kind = row_of(layers, index_at(layers, L)), _kind_at(layers, site, L)
+    in_sand, covered = kind == SAND, kind != NOT_COVERED
     top, bottom = (greater(L - TIP_ZONE * D, 0.0), L + TIP_ZONE * D) if in_sand else (L, L + D)
-    q_p, short, negative_below = _mean_q(layers, top, bottom, in_sand)
+    q_p, short, negative_below = _mean_q(layers, site, top, bottom, in_sand)
     q_p = void_if(not covered) * otherwise(q_p, _q_c(row, L) + row[PORE])
+    pressure = q_p * (0.12 + 0.38 * area_ratio if in_sand else 0.2 + 0.6 * area_ratio)
 
-    no_bore, floats, below_tip = 2.0 * t >= D, math.isnan(stress), is_below(z, L)
-    negative = (negative | negative_below) & (not floats)
-    valid = void_if(no_bore | floats | negative)
-    pressure = valid * q_p * (0.12 + 0.38 * area_ratio if in_sand else 0.2 + 0.6 * area_ratio)
-    perimeter, tip = valid * math.pi * D, pressure * circle_area(D)
-
-    depth, along = lesser(z, L), valid * void_if(below_tip)
-    sand_above, clay_above, stress_at_z, _ = _shaft(layers, site, pile, depth)
-    here = layers[index_at(layers, depth)]
-    kind, factor = _classify(here, site, depth)
-    q = 0.0 if kind == NOT_COVERED else factor * _q_c(here, depth)
-    friction = q * _per_q(kind, pile) * _fatigue(L - depth, pile, kind == SAND)
-    friction += _TAN_DELTA * CONE / D * _dilation(q, stress_at_z) if kind == SAND else 0.0
-    return Axial(
-        capacity=perimeter * (sand + clay) + tip,
-        shaft_capacity=perimeter * (sand + clay),
-        tip_capacity=tip,
-        pullout_capacity=perimeter * (0.75 * sand + clay),
-        tip_pressure=pressure,
-        tip_area=valid * circle_area(D),
-        tip_cone_resistance=valid * q_p,
-        plug_ratio=valid * plug_ratio,
-        area_ratio=valid * area_ratio,
-        equivalent_diameter=valid * pile.D_star,
-        friction=along * friction,
-        shaft_above=along * perimeter * (sand_above + clay_above),
-        effective_stress=along * stress_at_z,
-        cone_resistance=along * q,
-        no_bore=no_bore,
-        floats=floats,
+    negative = (negative | negative_below) & (not math.isnan(at_tip.stress))
+    found = resistance(at_tip, at_z, pressure, D, t, L, z, negative)
+    return CptCapacity(
+        capacity=found.capacity,
+        shaft_capacity=found.shaft_capacity,
+        tip_capacity=found.tip_capacity,
+        pullout_capacity=found.valid * math.pi * D * in_tension,
+        tip_pressure=found.tip_pressure,
+        tip_area=found.tip_area,
+        tip_cone_resistance=found.valid * q_p,
+        plug_ratio=found.valid * plug_ratio,
+        area_ratio=found.valid * area_ratio,
+        equivalent_diameter=found.valid * pile.D_star,
+        friction=found.friction,
+        shaft_above=found.shaft_above,
+        effective_stress=found.effective_stress,
+        cone_resistance=found.valid * void_if(found.below_tip) * q_at_z,
+        no_bore=found.no_bore,
+        floats=found.floats,
         negative=negative,
         tip_not_covered=not covered,
         tip_zone_short=short & covered,
-        sand_below=covered & (not in_sand) & (layers[index_at(layers, bottom)][KIND] == SAND),
+        sand_below=covered & (not in_sand) & (_kind_at(layers, site, bottom) == SAND),
         stubby=L <= 5.0 * D,
-        below_tip=below_tip,
+        below_tip=found.below_tip,
     )
 
 
@@ -281,15 +310,14 @@ def _axial(
 def layered(
     layers: Layers, gamma: float, D_outer: float, t: float, L: float, plug_length_ratio: float,
     water_table: float, gamma_w: float, surcharge: float, z: float,
-) -> Axial:  # fmt: skip
-    """`gamma` serves the layers that have none of their own."""
+) -> CptCapacity:  # fmt: skip
+    """The capacity (kN) of a pile of diameter D_outer, wall t and embedment L, and the friction at the depth z.
+
+    Lengths are in m, unit weights in kN/m³ and surcharge in kPa. t is NaN for a closed end, and water_table
+    infinite for dry ground. `gamma` serves the layers that have none of their own.
+    """
+    check_columns(layers, "top, bottom, gamma, q_c, q_c_gradient, f_s, soil, origin, pore")
     site = Site(water_table, gamma_w, surcharge, otherwise(gamma, 0.0))
-    rows = index_at(layers, L + TIP_ZONE * D_outer) + 1
-    if has_varying(layers):
-        for index in range(1, rows):
-            for column in range(GAMMA, GAMMA + int(layers[index, SHARED])):
-                layers[index, column] = layers[index - 1, column]
-    sum_down(_class_and_sum, layers, site, rows)
     return _axial(layers, site, D_outer, t, L, plug_length_ratio, z)
 
 
@@ -297,6 +325,7 @@ def layered(
 def uniform(
     soil: float, gamma: float, q_c: float, q_c_gradient: float, D_outer: float, t: float, L: float,
     plug_length_ratio: float, water_table: float, gamma_w: float, surcharge: float, z: float,
-) -> Axial:  # fmt: skip
-    row = (0.0, math.inf, gamma, q_c, q_c_gradient, math.nan, soil, 0.0, 0.0, 0.0, soil, 1.0, 0.0, surcharge)
+) -> CptCapacity:  # fmt: skip
+    """`layered`, in one of SOILS, whose cone resistance q_c (kPa) rises by q_c_gradient (kPa/m)."""
+    row = (0.0, math.inf, gamma, q_c, q_c_gradient, math.nan, soil, 0.0, 0.0)
     return _axial((row,), Site(water_table, gamma_w, surcharge, 0.0), D_outer, t, L, plug_length_ratio, z)

@@ -26,7 +26,11 @@ class Linear(NamedTuple):
 def on_linear_springs(
     D_outer: float, L: float, EA: float, W: float, rho_s: float, C_s: float, k_tip: float, z: float
 ) -> Linear:
-    """The slip is u = A e^(−mz) + B e^(−m(L − z)), with m = √(πD C_s/EA), and N = EA (ρ_s/L − du/dz)."""
+    """The settlements (m) and forces (kN) of the pile, and its state at the depth z.
+
+    Lengths and the ground's settlement rho_s are in m, EA and the load W in kN, and C_s and k_tip in kN/m³.
+    The slip is u = A e^(−mz) + B e^(−m(L − z)), with m = √(πD C_s/EA), and N = EA (ρ_s/L − du/dz).
+    """
     m, strain, base = math.sqrt(math.pi * D_outer * C_s / EA), rho_s / L, k_tip * circle_area(D_outer)
     omega, decay, head = base / (EA * m), exp(-m * L), (W / EA - strain) / m
     B = (strain / m + decay * (1.0 - omega) * head) / (1.0 + omega - decay * decay * (1.0 - omega))

@@ -3,10 +3,25 @@
 import math
 from typing import NamedTuple
 
+from pilecharts.kernels.axial.method import (
+    Site,
+    axial_resistance,
+    constant_friction,
+)
 from pilecharts.kernels.compiler.elementary import lesser
 from pilecharts.kernels.compiler.jit import kernel
-from pilecharts.kernels.layers import TOP, Layers, Row, circle_area, index_at, is_below, otherwise, void_if
-from pilecharts.kernels.running_sums import ABOVE, NO_SITE, Site, sum_down
+from pilecharts.kernels.compiler.layer_table import check_columns
+from pilecharts.kernels.compiler.unrolling import row_of
+from pilecharts.kernels.layer_sums import Carried, Summed
+from pilecharts.kernels.layers import (
+    TOP,
+    Layers,
+    Row,
+    index_at,
+    is_below,
+    otherwise,
+    void_if,
+)
 
 BLOWS = 2
 """NaN in ground that the method does not cover."""
@@ -32,7 +47,7 @@ class Meyerhof(NamedTuple):
 
 @kernel
 def tip_pressure(N: float, L_b: float, D_outer: float) -> float:
-    """q = N min(40 L_b/D, 400) in kPa, where the pile goes L_b into the bearing layer.
+    """q = N min(40 L_b/D, 400) in kPa, for a pile of diameter D_outer (m) that goes L_b (m) into the bearing layer.
 
     >>> tip_pressure(30.0, 2.0, 0.5)
     4800.0
@@ -41,57 +56,77 @@ def tip_pressure(N: float, L_b: float, D_outer: float) -> float:
 
 
 @kernel
-def _results(
-    N_tip: float, L_b: float, blows: float, N_at_z: float, blows_above: float, D_outer: float, t: float,
-    L: float, z: float, under_sand: bool,
-) -> Meyerhof:  # fmt: skip
-    """`blows` is ∫N dz along the shaft. f is 2N kPa on a closed pile, and N on an open one."""
-    no_bore, too_deep, below_tip = 2.0 * t >= D_outer, is_below(L_b, L), is_below(z, L)
-    valid = void_if(no_bore | too_deep)
-    per_blow, along = valid * (2.0 if math.isnan(t) else 1.0), void_if(below_tip)
-    shaft, pressure = per_blow * math.pi * D_outer * blows, valid * tip_pressure(N_tip, L_b, D_outer)
-    tip = pressure * circle_area(D_outer)
+def _unit_base(row: Row, tip: tuple[float, float, float], stress: float) -> float:
+    return tip_pressure(tip[0], tip[1], tip[2])
+
+
+@kernel
+def _unit_friction(row: Row, site: Site, depth: float, stress: float) -> float:
+    """`site.setting` is the friction per blow: 2 kPa on a closed pile, and 1 kPa on an open one."""
+    return site.setting * otherwise(row[BLOWS], 0.0)
+
+
+@kernel
+def _layer_friction(above: Carried, row: Row, site: Site, depth: float) -> Summed:
+    return constant_friction(_unit_friction, above, row, site, depth)
+
+
+@kernel
+def _meyerhof(
+    layers: Layers, N_tip: float, L_b: float, D_outer: float, t: float, L: float, z: float, under_sand: bool
+) -> Meyerhof:
+    site, too_deep = Site(math.inf, 0.0, 0.0, 2.0 if math.isnan(t) else 1.0), is_below(L_b, L)
+    pile = axial_resistance(
+        _layer_friction,
+        _unit_friction,
+        _unit_base,
+        layers,
+        site,
+        (N_tip, L_b, D_outer),
+        D_outer,
+        t,
+        L,
+        z,
+        too_deep,
+    )
     return Meyerhof(
-        capacity=shaft + tip,
-        shaft_capacity=shaft,
-        tip_capacity=tip,
-        tip_pressure=pressure,
-        tip_area=valid * circle_area(D_outer),
-        tip_blows=valid * N_tip,
-        bearing_penetration=valid * void_if(math.isnan(N_tip)) * L_b,
-        mean_blows=valid * blows / L,
-        friction=along * per_blow * N_at_z,
-        shaft_above=along * per_blow * math.pi * D_outer * blows_above,
-        no_bore=no_bore,
+        capacity=pile.capacity,
+        shaft_capacity=pile.shaft_capacity,
+        tip_capacity=pile.tip_capacity,
+        tip_pressure=pile.tip_pressure,
+        tip_area=pile.tip_area,
+        tip_blows=pile.valid * N_tip,
+        bearing_penetration=pile.valid * void_if(math.isnan(N_tip)) * L_b,
+        mean_blows=pile.valid * pile.integral / (site.setting * L),
+        friction=pile.friction,
+        shaft_above=pile.shaft_above,
+        no_bore=pile.no_bore,
         too_deep=too_deep,
         entering=under_sand & (L_b < 10.0 * D_outer) & (N_tip > 0.0),
         tip_not_covered=math.isnan(N_tip),
-        below_tip=below_tip,
+        below_tip=pile.below_tip,
     )
 
 
 @kernel
 def uniform(D_outer: float, t: float, L: float, N: float, N_tip: float, L_b: float, z: float) -> Meyerhof:
-    return _results(
-        otherwise(N_tip, N), otherwise(L_b, L), N * L, N, N * lesser(z, L), D_outer, t, L, z, False
-    )
-
-
-@kernel
-def _in_row(row: Row, site: Site, depth: float) -> tuple[float, float]:
-    return 0.0, otherwise(row[BLOWS], 0.0) * (depth - row[TOP])
+    """`layered`, in sand with one N along the shaft. N_tip defaults to N, and L_b (m) to L."""
+    return _meyerhof(((0.0, math.inf, N),), otherwise(N_tip, N), otherwise(L_b, L), D_outer, t, L, z, False)
 
 
 @kernel
 def layered(layers: Layers, D_outer: float, t: float, L: float, L_b: float, z: float) -> Meyerhof:
-    """The bearing layer is the tip's, with those right above it that have the same N."""
-    first, depth = index_at(layers, L), lesser(z, L)
-    sum_down(_in_row, layers, NO_SITE, first)
-    tip, here = layers[first], layers[index_at(layers, depth)]
-    while first > 0 and layers[first - 1, BLOWS] == tip[BLOWS]:
+    """The capacity (kN) of a pile of diameter D_outer, wall t and embedment L, and the friction at the depth z.
+
+    Lengths are in m, and t is NaN for a closed end. If the penetration L_b is NaN, the bearing layer is the tip's
+    layer together with those directly above it that have the same N.
+    """
+    check_columns(layers, "top, bottom, N")
+    first = index_at(layers, L)
+    N_tip = row_of(layers, first)[BLOWS]
+    while first > 0 and row_of(layers, first - 1)[BLOWS] == N_tip:
         first -= 1
-    return _results(
-        tip[BLOWS], otherwise(L_b, L - layers[first, TOP]), tip[ABOVE] + _in_row(tip, NO_SITE, L)[1],
-        otherwise(here[BLOWS], 0.0), here[ABOVE] + _in_row(here, NO_SITE, depth)[1], D_outer, t, L, z,
-        math.isnan(L_b) and first > 0 and layers[first - 1, BLOWS] > 0.0,
-    )  # fmt: skip
+    under_sand = math.isnan(L_b) and first > 0 and row_of(layers, first - 1)[BLOWS] > 0.0
+    return _meyerhof(
+        layers, N_tip, otherwise(L_b, L - row_of(layers, first)[TOP]), D_outer, t, L, z, under_sand
+    )

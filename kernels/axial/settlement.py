@@ -16,13 +16,19 @@ from pilecharts.kernels.axial.api_axial import (
     CLAY,
     GAMMA,
     axial,
+    layer_friction,
     one_layer,
     site_of,
-    sum_layers,
     unit_friction,
+)
+from pilecharts.kernels.axial.method import (
+    Site,
+    segments,
 )
 from pilecharts.kernels.compiler.elementary import greater, lesser
 from pilecharts.kernels.compiler.jit import kernel
+from pilecharts.kernels.compiler.unrolling import row_of
+from pilecharts.kernels.layer_sums import sum_above
 from pilecharts.kernels.layers import (
     TOP,
     Layers,
@@ -34,7 +40,6 @@ from pilecharts.kernels.layers import (
     otherwise,
     void_if,
 )
-from pilecharts.kernels.running_sums import Site, stresses
 
 PEAK_SLIP = 0.01
 """In diameters."""
@@ -69,7 +74,7 @@ class Settlement(NamedTuple):
     below_tip: bool
 
 
-class Pile(NamedTuple):
+class ElasticPile(NamedTuple):
     D: float
     L: float
     EA: float
@@ -79,6 +84,13 @@ class Pile(NamedTuple):
     L_2: float
     strain: float
     """Of the ground above L_2."""
+
+
+class Soil(NamedTuple):
+    """A layer, and the effective stress at its top."""
+
+    row: Row
+    stress: float
 
 
 class State(NamedTuple):
@@ -101,7 +113,7 @@ class March(NamedTuple):
 
 @kernel
 def shaft_spring(r: float, residual: float) -> tuple[float, float, float, float]:
-    """At r = |u|/u_peak: t/f, its slope, its integral from 0, and how far away the nearest corner is.
+    """The t-z curve at r = |u|/u_peak: t/f, its slope, its integral from 0, and the distance to a corner.
 
     >>> round(shaft_spring(1.5, 0.8)[0], 4)
     0.9
@@ -122,7 +134,7 @@ def shaft_spring(r: float, residual: float) -> tuple[float, float, float, float]
 
 @kernel
 def base_spring(r: float) -> tuple[float, float]:
-    """At r = u/D, which is not negative: Q/Q_p and its slope.
+    """The Q-z curve at r = u/D, which is not negative: Q/Q_p and its slope.
 
     >>> round(base_spring(0.025)[0], 4)
     0.6034
@@ -145,38 +157,49 @@ def _mean_spring(r: float, half: float, residual: float) -> tuple[float, float]:
 
 
 @kernel
-def _limit(row: Row, site: Site, depth: float) -> float:
-    return unit_friction(row, site, depth, stresses(row, row[GAMMA], site, depth)[3])
+def _limit(soil: Soil, site: Site, depth: float) -> float:
+    """The ultimate unit friction (kPa) at a depth."""
+    stress = segments(soil.row, soil.row[GAMMA], site, soil.stress, depth)[1].lower
+    return unit_friction(soil.row, site, depth, stress)
 
 
 @kernel
-def _residual(row: Row, pile: Pile) -> float:
+def _soil(layers: Layers, site: Site, index: int) -> Soil:
+    return Soil(
+        row_of(layers, index),
+        sum_above(layer_friction, (site.surcharge, 0.0, 0.0), layers, site, index, 0)[1][0],
+    )
+
+
+@kernel
+def _residual(row: Row, pile: ElasticPile) -> float:
     return pile.residual if row[CLASS] == CLAY else 1.0
 
 
 @kernel
-def _step(state: State, row: Row, site: Site, pile: Pile, depth: float, length: float) -> State:
+def _step(state: State, soil: Soil, site: Site, pile: ElasticPile, depth: float, length: float) -> State:
     """The state a length above `depth`, with that length's friction at its middle."""
     half, per_peak = 0.5 * length, 1.0 / (PEAK_SLIP * pile.D)
     ground, give = half * pile.strain * (depth <= pile.L_2), half / pile.EA
-    most = math.pi * pile.D * length * _limit(row, site, depth - half)
+    most = math.pi * pile.D * length * _limit(soil, site, depth - half)
     change = give * state.force - ground
     slip, slip_rate = state.slip + change, state.slip_rate + give * state.force_rate
-    ratio, slope = _mean_spring(slip * per_peak, abs(change) * per_peak, _residual(row, pile))
+    ratio, slope = _mean_spring(slip * per_peak, abs(change) * per_peak, _residual(soil.row, pile))
     force, force_rate = state.force + most * ratio, state.force_rate + most * per_peak * slope * slip_rate
     return State(slip + give * force - ground, force, slip_rate + give * force_rate, force_rate)
 
 
 @kernel
-def _march(layers: Layers, site: Site, pile: Pile, tip_slip: float, z: float) -> March:
+def _march(layers: Layers, site: Site, pile: ElasticPile, tip_slip: float, z: float) -> March:
     """From the tip to the head. The steps do not depend on z, and change smoothly with every input."""
     ratio, slope = base_spring(tip_slip / pile.D)
     state = at_z = State(tip_slip, pile.base * ratio, 1.0, pile.base * slope / pile.D)
     neutral_depth = neutral_force = fastest = 0.0
     depth, least, most = pile.L, math.inf, -math.inf
     for index in range(index_at(layers, pile.L), -1, -1):
-        row = layers[index]
-        limit = greater(_limit(row, site, depth), _limit(row, site, row[TOP]))
+        soil = _soil(layers, site, index)
+        row = soil.row
+        limit = greater(_limit(soil, site, depth), _limit(soil, site, row[TOP]))
         decay = math.sqrt(math.pi * limit * _SHAFT_SLOPES[0] / (PEAK_SLIP * pile.EA))
         length = clip(
             otherwise(_DECAY_PER_STEP / decay, pile.L), pile.L / _MOST_STEPS, pile.L / _FEWEST_STEPS
@@ -188,12 +211,12 @@ def _march(layers: Layers, site: Site, pile: Pile, tip_slip: float, z: float) ->
             # Clay's friction rises from the surface as a root of the depth, so the last steps are short.
             end = greater(depth - clip(0.3 * depth, 0.125 * length, length), row[TOP])
             end = pile.L_2 if end < pile.L_2 < depth else end
-            upper = _step(state, row, site, pile, depth, depth - end)
+            upper = _step(state, soil, site, pile, depth, depth - end)
             if end <= z < depth:
-                at_z = _step(state, row, site, pile, depth, depth - z)
+                at_z = _step(state, soil, site, pile, depth, depth - z)
             if upper.slip < 0.0 <= state.slip and neutral_depth == 0.0:
                 part = (depth - end) * state.slip / (state.slip - upper.slip)
-                neutral_depth, neutral_force = depth - part, _step(state, row, site, pile, depth, part).force
+                neutral_depth, neutral_force = depth - part, _step(state, soil, site, pile, depth, part).force
             if softens:
                 least, most = lesser(least, upper.slip), greater(most, upper.slip)
                 fastest = greater(fastest, abs(upper.slip_rate))
@@ -206,24 +229,24 @@ def _march(layers: Layers, site: Site, pile: Pile, tip_slip: float, z: float) ->
 
 
 @kernel
-def _carry(layers: Layers, site: Site, pile: Pile, W: float, z: float) -> tuple[float, March, bool]:
+def _carry(layers: Layers, site: Site, pile: ElasticPile, W: float, z: float) -> tuple[float, March, bool]:
     """The least slip of the tip that carries W, its march, and whether W is above the peak.
 
     Newton's method from below cannot pass a root where the curve is concave, and elsewhere its steps are limited.
     """
-    everything = 0.1 * pile.D + pile.strain * pile.L_2
+    full_slip = 0.1 * pile.D + pile.strain * pile.L_2
     slip, low, high, marches = 0.0, 0.0, math.inf, 0
     while True:
         found, marches = _march(layers, site, pile, slip, z), marches + 1
-        lack, rate = W - found.head.force, found.head.force_rate
-        if not abs(lack) > 1e-11 * (W + found.neutral_force) or marches == _MOST_MARCHES:
+        shortfall, rate = W - found.head.force, found.head.force_rate
+        if not abs(shortfall) > 1e-11 * (W + found.neutral_force) or marches == _MOST_MARCHES:
             return slip, found, False
-        if lack > 0.0 and slip >= everything:
+        if shortfall > 0.0 and slip >= full_slip:
             return slip, found, True
-        low, high = (slip, high) if lack > 0.0 else (low, slip)
-        target = slip + lack / rate if rate > 0.0 else math.inf
+        low, high = (slip, high) if shortfall > 0.0 else (low, slip)
+        target = slip + shortfall / rate if rate > 0.0 else math.inf
         if high == math.inf:
-            target = lesser(lesser(target, slip + found.safe_step), everything)
+            target = lesser(lesser(target, slip + found.safe_step), full_slip)
         elif not low < target < high:
             target = 0.5 * (low + high)
         if not low < target < high:
@@ -238,13 +261,13 @@ def _on_springs(
 ) -> Settlement:  # fmt: skip
     ultimate, L_2, depth = axial(layers, site, D_outer, t, L, 0.0), otherwise(L_2, L), lesser(z, L)
     base = ultimate.tip_pressure * circle_area(D_outer)
-    pile = Pile(D_outer, L, EA, base, residual, L_2, rho_s / L_2 if L_2 > 0.0 else 0.0)
+    pile = ElasticPile(D_outer, L, EA, base, residual, L_2, rho_s / L_2 if L_2 > 0.0 else 0.0)
     slip, found, overloaded = _carry(layers, site, pile, W, depth)
     balanced = abs(W - found.head.force) <= 1e-6 * (W + found.neutral_force)
     valid, below_tip = void_if(overloaded or not balanced), is_below(z, L)
     along, tip_force = valid * void_if(below_tip), valid * base * base_spring(slip / D_outer)[0]
-    here, ground = layers[index_at(layers, depth)], pile.strain * greater(L_2 - depth, 0.0)
-    ratio = _mean_spring(found.at_z.slip / (PEAK_SLIP * D_outer), 0.0, _residual(here, pile))[0]
+    here, ground = _soil(layers, site, index_at(layers, depth)), pile.strain * greater(L_2 - depth, 0.0)
+    ratio = _mean_spring(found.at_z.slip / (PEAK_SLIP * D_outer), 0.0, _residual(here.row, pile))[0]
     max_force = valid * greater(found.neutral_force, W)
     return Settlement(
         settlement=valid * (found.head.slip + pile.strain * L_2),
@@ -273,8 +296,12 @@ def layered(
     layers: Layers, D_outer: float, t: float, L: float, EA: float, W: float, rho_s: float, L_2: float,
     residual: float, water_table: float, gamma_w: float, surcharge: float, z: float,
 ) -> Settlement:  # fmt: skip
+    """The settlements (m) and forces (kN) of the pile, and its state at the depth z.
+
+    Lengths and the ground's settlement rho_s are in m, and EA and the head load W in kN. `residual` is the residual
+    friction in clay over its peak. The layers, the water and the surcharge are as for `api_axial.layered`.
+    """
     site = site_of(t, water_table, gamma_w, surcharge)
-    sum_layers(layers, site, L)
     return _on_springs(layers, site, D_outer, t, L, EA, W, rho_s, L_2, residual, z)
 
 
@@ -283,6 +310,7 @@ def in_clay(
     gamma: float, c: float, c_gradient: float, D_outer: float, t: float, L: float, EA: float, W: float,
     rho_s: float, L_2: float, residual: float, water_table: float, gamma_w: float, surcharge: float, z: float,
 ) -> Settlement:  # fmt: skip
+    """`layered`, in the uniform clay of `api_axial.in_clay`."""
     layers, site = (
         one_layer(gamma, c, c_gradient, CLAY, surcharge),
         site_of(t, water_table, gamma_w, surcharge),
@@ -295,6 +323,7 @@ def in_sand(
     gamma: float, api_class: float, D_outer: float, t: float, L: float, EA: float, W: float, rho_s: float,
     L_2: float, water_table: float, gamma_w: float, surcharge: float, z: float,
 ) -> Settlement:  # fmt: skip
+    """`layered`, in the uniform sand of `api_axial.in_sand`."""
     layers = one_layer(gamma, math.nan, 0.0, api_class, surcharge)
     site = site_of(t, water_table, gamma_w, surcharge)
     return _on_springs(layers, site, D_outer, t, L, EA, W, rho_s, L_2, 1.0, z)

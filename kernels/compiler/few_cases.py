@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from pilecharts.kernels.compiler.interpreting import in_python
+from pilecharts.kernels.compiler.layer_table import set_layer_inputs
 
 MOST_INTERPRETED = 64
 """Cases in a block."""
@@ -33,7 +34,7 @@ def _interpret(layout: Any, outer: int, inner: int, *arrays: Any) -> bool:
             float(values[along if step else run]) for values, step in zip(inputs, steps, strict=False)
         ]
         if layout.layers_position is not None:
-            layers.flat[slots] = patches[:, case] if len(slots) else ()
+            in_python(set_layer_inputs)(layers, slots, patches, case)
             arguments.insert(layout.layers_position, layers)
         with np.errstate(all="ignore"):
             try:

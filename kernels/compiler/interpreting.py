@@ -7,7 +7,6 @@ as compiled ones do, and a true fused multiply-add. The tests check that both gi
 import ast
 import inspect
 import math
-import operator
 import struct
 import sys
 from collections.abc import Callable
@@ -17,6 +16,7 @@ from typing import Any
 
 import numpy as np
 
+from pilecharts.kernels.compiler.layer_table import split
 from pilecharts.kernels.compiler.numba_internals import intrinsic_name
 
 _PACKAGE = "pilecharts.kernels"
@@ -140,6 +140,6 @@ _INTRINSICS: dict[Any, Any] = {
     "_fma": _exact_fma,
     "_polynomial": _polynomial,
     "_reinterpret": _reinterpret,
-    "_row_of": operator.getitem,
+    "_row_of": lambda layers, index: split(layers)[0][index],
     "_on_stack": lambda rows, columns: np.zeros((rows, columns)),
 }

@@ -25,6 +25,7 @@ from pilecharts.kernels.compiler import numba_internals as codegen
 from pilecharts.kernels.compiler.few_cases import run_soonest
 from pilecharts.kernels.compiler.interpreting import is_built_in
 from pilecharts.kernels.compiler.jit import cached
+from pilecharts.kernels.compiler.layer_table import CachedLayers, Workspace, set_layer_inputs
 from pilecharts.kernels.compiler.sources import source_digest
 
 _VECTOR = types.float64[::1]
@@ -55,6 +56,8 @@ class Layout:
     """(input, value) for each input that is compiled in as a constant."""
     cells: tuple[tuple[Cell, ...], ...] = ()
     """If given, the kernel gets the table of layers as a tuple of rows, which lets it vectorise."""
+    cached: bool = False
+    """Whether the table comes with a workspace, as a CachedLayers."""
 
 
 _layouts: dict[str, Layout] = {}
@@ -67,7 +70,7 @@ def block_loop(layout: Layout) -> Callable[..., None]:
     `steps` has, for each input, 1 if it is a row, then for each output, 1 if it is wanted (else its
     array needs one element). `totals` is added to: each condition's count, then each output's sum,
     which is the cheapest way to notice a value that is not finite. Before each case,
-    layers.flat[slots[k]] is set to patches[k, case]. No length is checked here.
+    `set_layer_inputs` copies `patches` into the cells of `layers` that `slots` names. No length is checked here.
     """
     with _compiling:
         loop = _compile(layout)
@@ -102,17 +105,20 @@ def _environment() -> tuple[str, ...]:
     return source_digest(__name__), numba.__version__, binding.get_host_cpu_features().flatten()
 
 
-def _table_type(layout: Layout) -> Any:
-    if not layout.cells:
-        return _MATRIX
-    return types.UniTuple(types.UniTuple(types.float64, len(layout.cells[0])), len(layout.cells))
+def _table_type(layout: Layout, read_only: bool) -> Any:
+    if layout.cells:
+        return types.UniTuple(types.UniTuple(types.float64, len(layout.cells[0])), len(layout.cells))
+    table = types.Array(types.float64, 2, "C", readonly=read_only)
+    workspace = types.NamedTuple((types.float64[:, :, ::1], _MATRIX), Workspace)
+    return types.NamedTuple((table, workspace), CachedLayers) if layout.cached else table
 
 
 def kernel_signature(layout: Layout) -> Any:
     """Compile the kernel for floats, raising Numba's error if it cannot be."""
     arguments: list[Any] = [types.float64] * layout.inputs
     if layout.layers_position is not None:
-        arguments.insert(layout.layers_position, _table_type(layout))
+        # A built-in kernel that wrote to its table would not compile.
+        arguments.insert(layout.layers_position, _table_type(layout, is_built_in(layout.kernel)))
     return codegen.compile_for(layout.kernel, tuple(arguments))
 
 
@@ -135,11 +141,10 @@ emit_block: Any = _emit_block
 class _BlockEmitter:
     def __init__(self, context: Any, builder: Any, layout: Layout, compiled: Any, arrays: Any) -> None:
         self.context, self.builder, self.layout, self.compiled = context, builder, layout, compiled
-        inputs, outputs, steps, totals, self.layers, slots, patches = codegen.unpack_tuple(builder, arrays)
+        inputs, outputs, steps, totals, self.layers, *self.patching = codegen.unpack_tuple(builder, arrays)
         self.inputs = [self.array(_VECTOR, value).data for value in codegen.unpack_tuple(builder, inputs)]
         self.outputs = [self.array(_VECTOR, value).data for value in codegen.unpack_tuple(builder, outputs)]
         self.totals = self.array(_VECTOR, totals).data
-        self.slots, self.patches = self.array(_INTEGERS, slots), self.array(_MATRIX, patches)
         if layout.rows is None:
             data = self.array(_INTEGERS, steps).data
             self.steps = [self.load(data, _ONE.type(k)) for k in range(layout.inputs + len(layout.outputs))]
@@ -185,7 +190,7 @@ class _BlockEmitter:
                 arguments, extra = arguments[: self.layout.inputs], arguments[self.layout.inputs :]
                 arguments.insert(self.layout.layers_position or 0, self.table_as_tuple(iter(extra)))
             elif self.layout.layers_position is not None:
-                self.patch_layers(case, builder.mul(outer, inner))
+                self.patch_layers(case)
                 arguments.insert(self.layout.layers_position, self.layers)
             self.store_results(codegen.call_compiled(self.context, builder, self.compiled, arguments), case)
             latch = builder.block
@@ -208,11 +213,10 @@ class _BlockEmitter:
         ]
         return codegen.pack_array(self.builder, rows)
 
-    def patch_layers(self, case: Any, cases: Any) -> None:
-        builder, cells = self.builder, self.array(_MATRIX, self.layers).data
-        with codegen.for_range(builder, self.slots.nitems) as patch:
-            value = self.load(self.patches.data, builder.add(builder.mul(patch.index, cases), case))
-            builder.store(value, builder.gep(cells, [self.load(self.slots.data, patch.index)]))
+    def patch_layers(self, case: Any) -> None:
+        kinds = (_table_type(self.layout, read_only=False), _INTEGERS, _MATRIX, types.int64)
+        compiled = codegen.compile_for(set_layer_inputs, kinds)
+        codegen.call_compiled(self.context, self.builder, compiled, [self.layers, *self.patching, case])
 
     def field(self, result: Any, position: int, kind: Any) -> Any:
         returned = self.compiled.signature.return_type

@@ -7,6 +7,7 @@ from numba import types
 from numba.extending import intrinsic, overload
 
 from pilecharts.kernels.compiler.jit import KERNEL_OPTIONS
+from pilecharts.kernels.compiler.layer_table import is_cached
 from pilecharts.kernels.compiler.numba_internals import pack_array, unpack_tuple
 
 
@@ -29,10 +30,13 @@ def _compiled_fold(step: Any, state: Any, layers: Any, fixed: Any) -> Any:
 @intrinsic
 def _row_of(typing: Any, layers: Any, index: Any) -> Any:
     """layers[index]. A tuple's row is selected cell by cell, since indexing it would stop vectorising."""
-    signature = typing.resolve_function_type(operator.getitem, (layers, index), {})
+    table = layers[0] if is_cached(layers) else layers
+    signature = typing.resolve_function_type(operator.getitem, (table, index), {})
 
     def generate(context: Any, builder: Any, _: Any, operands: Any) -> Any:
-        if not isinstance(layers, types.BaseTuple):
+        if is_cached(layers):
+            operands = (builder.extract_value(operands[0], 0), operands[1])
+        if not isinstance(table, types.BaseTuple):
             return context.get_function(operator.getitem, signature)(builder, operands)
         found, *rest = (unpack_tuple(builder, row) for row in unpack_tuple(builder, operands[0]))
         for position, row in enumerate(rest, 1):
@@ -40,7 +44,7 @@ def _row_of(typing: Any, layers: Any, index: Any) -> Any:
             found = [builder.select(chosen, new, old) for new, old in zip(row, found, strict=True)]
         return pack_array(builder, found)
 
-    return signature, generate
+    return signature.return_type(layers, signature.args[1]), generate
 
 
 row_of: Any = _row_of

@@ -1,7 +1,7 @@
 """The stable equilibrium of the beam on its nonlinear springs, on meshes halved until it stops changing.
 
 Newton's method overshoots where p rises as a root of y. So a spring takes its tangent only so far as the
-last linear solution foretold its reaction, and its secant otherwise. The secant alone always descends.
+last linear solution predicted its reaction, and its secant otherwise. The secant alone always descends.
 """
 
 import math
@@ -71,7 +71,7 @@ def _respond(points: Matrix, first: int, end: int, law: float, cyclic: bool, flo
 
 @routine
 def respond(points: Matrix, first: int, end: int, law: float, cyclic: bool, floor: float) -> None:
-    """SECANT and TANGENT at Y, for a run of springs of one law. The costly laws each get a loop of their own."""
+    """Set SECANT and TANGENT (kPa) at Y, for a run of springs of one law. The costly laws each get their own loop."""
     if law == SAND:
         _respond(points, first, end, SAND, cyclic, floor)
     elif law == SOFT_CLAY:
@@ -84,10 +84,10 @@ def respond(points: Matrix, first: int, end: int, law: float, cyclic: bool, floo
 
 @routine
 def _linearise(
-    elements: Matrix, points: Matrix, count: int, layers: Layers, cyclic: bool, size: float, boldness: float,
+    elements: Matrix, points: Matrix, count: int, layers: Layers, cyclic: bool, size: float, newton_weight: float,
     fresh: bool,
 ) -> None:  # fmt: skip
-    """Make each spring p = TANGENT y − P. `fresh` springs have no last solution to go by."""
+    """Make each spring p = TANGENT y − P. `fresh` springs have no previous solution."""
     first, law = 0, layers[0, LAW]
     for index in range(count + 1):
         here = layers[max(int(elements[index, LAYER]), 0), LAW] if index < count else -1.0
@@ -96,40 +96,40 @@ def _linearise(
             first, law = index, here
     y, p, secant, tangent = points[Y], points[P], points[SECANT], points[TANGENT]
     for k in range(4 * count):
-        foretold = (abs(y[k]) if fresh else p[k]) / (abs(y[k]) + 3e-3 * size if fresh else secant[k] * y[k])
-        relief = boldness * clip(greater(0.0, foretold), 0.0, 0.999999) * (secant[k] - tangent[k])
+        predicted = (abs(y[k]) if fresh else p[k]) / (abs(y[k]) + 3e-3 * size if fresh else secant[k] * y[k])
+        relief = newton_weight * clip(greater(0.0, predicted), 0.0, 0.999999) * (secant[k] - tangent[k])
         tangent[k], p[k] = secant[k] - relief, -relief * y[k]
 
 
 @routine
 def _iterate(
     elements: Matrix, points: Matrix, count: int, layers: Layers, cyclic: bool, beam: Beam, size: float,
-    boldness: float,
+    newton_weight: float,
 ) -> tuple[int, float]:  # fmt: skip
     """On one mesh, from deflections of about `size`. Returns the outcome and the greatest |y|."""
-    fresh, tolerance = True, _STEP_TOLERANCE if boldness else _FIRST_STEP_TOLERANCE
+    fresh, tolerance = True, _STEP_TOLERANCE if newton_weight else _FIRST_STEP_TOLERANCE
     for step in range(_MOST_STEPS):
-        _linearise(elements, points, count, layers, cyclic, size, boldness, fresh)
+        _linearise(elements, points, count, layers, cyclic, size, newton_weight, fresh)
         stable, y, slope, moment = carry_up(elements, points, count, beam)
         fresh = not stable
         if not stable:
-            if boldness == 0.0:
+            if newton_weight == 0.0:
                 return NO_EQUILIBRIUM, size
-            boldness = 0.5 if boldness > 0.5 else 0.0
+            newton_weight = 0.5 if newton_weight > 0.5 else 0.0
             continue
         size, change = carry_down(elements, points, count, beam, y, slope, moment)
         if not size < _RUNAWAY * (beam.L + beam.height):
             return NO_EQUILIBRIUM, size
-        if change < tolerance and boldness == 1.0:
+        if change < tolerance and newton_weight == 1.0:
             return FOUND, size
-        # Timid steps now and then break a cycle between two corners of the laws.
-        boldness = 0.5 if step > 12 and step % 4 < 2 else 1.0
+        # Occasional damped steps break a cycle between two corners of the laws.
+        newton_weight = 0.5 if step > 12 and step % 4 < 2 else 1.0
     return UNRESOLVED, size
 
 
 @routine
 def greatest_moment(elements: Matrix, count: int, W: float) -> tuple[float, float]:
-    """The greatest |moment| and its depth, on the cubic through the nodes' moments and their slopes."""
+    """The greatest |moment| (kN m) and its depth (m), on the cubic through the nodes' moments and their slopes."""
     peak, depth = abs(elements[0, MOMENT]), elements[0, DEPTH]
     for index in range(count):
         top, bottom = elements[index], elements[index + 1]
@@ -162,7 +162,7 @@ def _change_of_mesh(elements: Matrix, count: int, size: float, peak: float) -> f
 def find_equilibrium(
     elements: Matrix, points: Matrix, layers: Layers, site: Site, beam: Beam
 ) -> tuple[int, int, float]:
-    """The outcome, the number of elements and the greatest |y|.
+    """Solve in the workspaces `elements` and `points`. Returns the outcome, the element count and max |y| (m).
 
     A coarse mesh can collapse under a load that the pile carries, so a failure is tried again on finer ones.
     """

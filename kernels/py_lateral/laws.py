@@ -13,7 +13,8 @@ from pilecharts.kernels.layers import TOP, Row, clip
 LAWS = ("api-sand", "soft-clay", "api-clay", "stiff-clay", "phri-s", "phri-c", "linear")
 SAND, SOFT_CLAY, API_CLAY, STIFF_CLAY, PHRI_S, PHRI_C, LINEAR = map(float, range(7))
 
-# A layer's row. From STRESS on it is scratch: the total stress at its top, and the sand's k and C₁ to C₃.
+# A layer's columns. Only the kernel's workspace has those from STRESS on: the total stress at the layer's top,
+# and the sand's k and C₁ to C₃.
 LAW, GAMMA, PHI, K_PY, C, C_GRADIENT, EPS50, J, STRESS, MODULUS, C1, C2, C3 = range(2, 15)
 COLUMNS = 15
 
@@ -30,7 +31,7 @@ class Site(NamedTuple):
 
 @kernel
 def sand_coefficients(phi: float) -> tuple[float, float, float]:
-    """C₁, C₂ and C₃ of the API's sand. With b = 45° + φ/2, tan(b − φ) is 1/tan b."""
+    """C₁, C₂ and C₃ of the API's sand, for phi in degrees. With b = 45° + φ/2, tan(b − φ) is 1/tan b."""
     sin_a, cos_a = sin_degrees(0.5 * phi), sin_degrees(90.0 - 0.5 * phi)
     tan_a, tan_phi = sin_a / cos_a, 2.0 * sin_a * cos_a / (cos_a * cos_a - sin_a * sin_a)
     sin_b, tan_b = math.sqrt(0.5) * (cos_a + sin_a), (cos_a + sin_a) / (cos_a - sin_a)
@@ -41,19 +42,20 @@ def sand_coefficients(phi: float) -> tuple[float, float, float]:
 
 @kernel
 def sand_modulus(phi: float) -> float:
-    """The API's k for submerged sand, in kN/m³: linear between its four points, and flat beyond."""
+    """The API's k (kN/m³) for submerged sand, for phi in degrees: linear between its four points, and flat beyond."""
     rises = 1120.0 * clip(phi - 25.0, 0.0, 5.0) + 2200.0 * clip(phi - 30.0, 0.0, 5.0)
     return 5400.0 + rises + 4600.0 * clip(phi - 35.0, 0.0, 5.0)
 
 
 @kernel
 def effective_stress(row: Row, site: Site, z: float) -> float:
+    """The vertical effective stress (kPa) at the depth z (m) in a layer."""
     return row[STRESS] + row[GAMMA] * (z - row[TOP]) - site.gamma_w * greater(z - site.water_table, 0.0)
 
 
 @kernel
 def spring(row: Row, site: Site, z: float) -> tuple[float, float, float]:
-    """At a depth: p_u, 1/y_ref, and the share of its resistance that cyclic loading can take from it."""
+    """At the depth z (m): p_u (kN/m), 1/y_ref (1/m), and the fraction of p_u that cyclic loading can remove."""
     law, D, stress = row[LAW], site.D, effective_stress(row, site, z)
     if law >= PHRI_S:
         return 2.0 * D * row[K_PY] * (z if law == PHRI_S else 1.0), 1.0, 0.0
@@ -77,11 +79,9 @@ def exponent_and_cap(law: float, cyclic: bool) -> tuple[float, float]:
     return 1.0 / 3.0, 0.72 if cyclic else 1.0
 
 
-# Each shape gives f and r df/dr.
-
-
 @kernel
 def tanh_shape(r: float) -> tuple[float, float]:
+    """f = tanh r, and r df/dr."""
     decay = exp(-2.0 * r)
     f = r if r < 1e-5 else (1.0 - decay) / (1.0 + decay)
     return f, r * (1.0 - f * f)
@@ -107,13 +107,14 @@ def _cube_root(r: float) -> float:
 
 @kernel
 def power_shape(r: float, n: float, cap: float, loss: float) -> tuple[float, float]:
+    """f = rⁿ/2 up to `cap`, less the cyclic `loss` at large r; and r df/dr."""
     f = 0.5 * (_cube_root(r) if n == 1 / 3 else r if n == 1.0 else math.sqrt(r if n == 0.5 else math.sqrt(r)))
     return _capped(f, n * f, r, cap, loss)
 
 
 @kernel
 def table_shape(r: float, cap: float, loss: float) -> tuple[float, float]:
-    """r = 0, 0.1, 0.3, 1, 3, 8 gives f = 0, 0.23, 0.33, 0.50, 0.72, 1."""
+    """As `power_shape`, for the table in which r = 0, 0.1, 0.3, 1, 3, 8 gives f = 0, 0.23, 0.33, 0.50, 0.72, 1."""
     slope = 2.3 if r < 0.1 else 0.5 if r < 0.3 else 0.17 / 0.7 if r < 1.0 else 0.11 if r < 3.0 else 0.056
     start = 0.0 if r < 0.1 else 0.18 if r < 0.3 else 0.18 / 0.7 if r < 1.0 else 0.39 if r < 3.0 else 0.552
     return _capped(start + slope * r, slope * r, r, cap, loss)

@@ -1,7 +1,7 @@
 """One linear solution of EI y⁗ + W y″ + k y = q on the mesh, where k is TANGENT and q is P.
 
 The stiffness of the pile below each node is carried up from the tip. An element's bending is an unknown of
-its own, apart from its rigid motion, so a rigid pile or a sliver of a layer loses no digits.
+its own, apart from its rigid motion, so a rigid pile or a very thin layer loses no digits.
 """
 
 from pilecharts.kernels.compiler.elementary import greater
@@ -42,7 +42,7 @@ def _moment(points: Matrix, row: int, at: int, n: int) -> float:
 
 @routine
 def carry_up(elements: Matrix, points: Matrix, count: int, beam: Beam) -> tuple[bool, float, float, float]:
-    """Whether the pile is stable on these springs; and y, y′ and the moment at its head."""
+    """Whether the pile is stable on these springs; and y (m), y′ and the moment (kN m) at its head."""
     held = _RESTRAINT * beam.EI / beam.L
     s00, s01 = held / (beam.L * beam.L) if beam.tip >= HINGED_TIP else 0.0, 0.0
     s11, g0, g1, stable = held if beam.tip == FIXED_TIP else 0.0, 0.0, 0.0, True

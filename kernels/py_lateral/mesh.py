@@ -29,8 +29,8 @@ WEIGHTS = (0.17392742256872692, 0.32607257743127305, 0.32607257743127305, 0.1739
 
 _USUAL_SPRING = 2e4
 """In kPa. It only sizes the first mesh."""
-_QUIET = 0.03
-"""An element is not halved while it carries less than this share of the busiest one's force."""
+_NEGLIGIBLE = 0.03
+"""An element is not halved while it carries less than this fraction of the greatest force."""
 
 
 class Beam(NamedTuple):
@@ -46,12 +46,13 @@ class Beam(NamedTuple):
 
 @kernel
 def deflection_at(element: Row, xi: float) -> float:
+    """The deflection (m) at the fraction xi of the way down an element."""
     return element[Y0] + xi * (element[Y1] + xi * (element[Y2] + xi * element[Y3]))
 
 
 @routine
 def lay_out(elements: Matrix, layers: Layers, beam: Beam) -> int:
-    """The first mesh, which coarsens with depth. Returns the number of elements."""
+    """Fill `elements` with the first mesh, which coarsens with depth. Returns the number of elements."""
     shortest = lesser(0.2 * beam.L, 0.7 * math.sqrt(math.sqrt(beam.EI / _USUAL_SPRING)))
     shortest = greater(shortest, 1e-6 * beam.L)
     z, layer, count = -beam.height, -1, 0
@@ -70,19 +71,19 @@ def lay_out(elements: Matrix, layers: Layers, beam: Beam) -> int:
 
 
 @kernel
-def _is_halved(element: Row, beam: Beam, quiet: float) -> bool:
+def _is_halved(element: Row, beam: Beam, negligible: float) -> bool:
     bowed = abs(beam.W) * element[LENGTH] * element[LENGTH] > 0.2 * beam.EI
-    return (element[FORCE] > quiet) | bowed | (quiet < 0.0)
+    return (element[FORCE] > negligible) | bowed | (negligible < 0.0)
 
 
 @routine
 def refine(elements: Matrix, count: int, beam: Beam, every: bool) -> int:
-    """Halve the elements that matter, or `every` one, keeping the deflected shape. Returns 0 if there is no room."""
-    quiet, finer = 0.0, count
+    """Halve the loaded elements, or `every` one, keeping the deflected shape. Returns their number, or 0 if full."""
+    negligible, finer = 0.0, count
     for index in range(count):
-        quiet = -1.0 if every else greater(quiet, _QUIET * elements[index, FORCE])
+        negligible = -1.0 if every else greater(negligible, _NEGLIGIBLE * elements[index, FORCE])
     for index in range(count):
-        finer += _is_halved(elements[index], beam, quiet)
+        finer += _is_halved(elements[index], beam, negligible)
     if finer > MOST_ELEMENTS:
         return 0
     place = finer
@@ -90,7 +91,7 @@ def refine(elements: Matrix, count: int, beam: Beam, every: bool) -> int:
         old = elements[index]
         z, h, layer, moment = old[DEPTH], old[LENGTH], old[LAYER], old[MOMENT]
         a, b, c, d = old[Y0], old[Y1], old[Y2], old[Y3]
-        if _is_halved(old, beam, quiet):
+        if _is_halved(old, beam, negligible):
             h, b, c, d, place = 0.5 * h, 0.5 * b, 0.25 * c, 0.125 * d, place - 1
             new = elements[place]
             new[DEPTH], new[LENGTH], new[LAYER] = z + h, h, layer
@@ -106,6 +107,7 @@ def refine(elements: Matrix, count: int, beam: Beam, every: bool) -> int:
 
 @routine
 def place_springs(elements: Matrix, points: Matrix, count: int, layers: Layers, site: Site) -> None:
+    """Fill `points` with each spring's law and deflection, for the first `count` elements."""
     for index in range(count):
         element = elements[index]
         row = layers[max(int(element[LAYER]), 0)]

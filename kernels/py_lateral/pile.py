@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 from pilecharts.kernels.compiler.elementary import greater, lesser, log
 from pilecharts.kernels.compiler.jit import kernel, routine
+from pilecharts.kernels.compiler.layer_table import check_columns
 from pilecharts.kernels.compiler.workspace import on_stack
 from pilecharts.kernels.elastic_lateral import FIXED_HEAD, section
-from pilecharts.kernels.layers import BOTTOM, TOP, Layers, clip, is_below, otherwise, void_if
+from pilecharts.kernels.layers import BOTTOM, TOP, Layers, clip, index_at, is_below, otherwise, void_if
 from pilecharts.kernels.py_lateral import laws, mesh
 from pilecharts.kernels.py_lateral.equilibrium import (
     FLOOR,
@@ -21,7 +22,7 @@ from pilecharts.kernels.py_lateral.equilibrium import (
     greatest_moment,
     respond,
 )
-from pilecharts.kernels.py_lateral.laws import LAW, PHRI_S, SAND, STIFF_CLAY, Site
+from pilecharts.kernels.py_lateral.laws import COLUMNS, LAW, PHRI_S, SAND, STIFF_CLAY, Site
 from pilecharts.kernels.py_lateral.mesh import (
     DEPTH,
     ELEMENT_COLUMNS,
@@ -29,6 +30,7 @@ from pilecharts.kernels.py_lateral.mesh import (
     GAUSS,
     LAYER,
     LENGTH,
+    MOST_LAYERS,
     POINT_COLUMNS,
     POINT_ROWS,
     WEIGHTS,
@@ -75,8 +77,8 @@ class PyLateral(NamedTuple):
     never_cyclic: bool
 
 
-class _Ground(NamedTuple):
-    """What is remarkable in the layers that the pile reaches."""
+class _GroundFlags(NamedTuple):
+    """The conditions that hold in the layers which the pile reaches."""
 
     floats: bool
     incomplete: bool
@@ -103,14 +105,14 @@ class _Solved(NamedTuple):
 
 
 @routine
-def _survey(layers: Layers, site: Site, L: float, stress: float) -> _Ground:
-    """Fill each row's scratch."""
+def _prepare_layers(rows: Matrix, layers: Layers, site: Site, L: float, stress: float) -> _GroundFlags:
+    """Copy the first layers into the workspace `rows`, and fill in its derived columns."""
     floats = incomplete = beyond_table = dry_sand = too_stiff = stiff_clay = never_cyclic = False
     sunk = False
-    for index in range(len(layers)):
-        row = layers[index]
-        if row[TOP] >= L:
-            break
+    for index in range(len(rows)):
+        row = rows[index]
+        for column in range(laws.STRESS):
+            row[column] = layers[index][column]
         law, bottom = row[LAW], lesser(row[BOTTOM], L)
         row[laws.STRESS] = stress
         stress += row[laws.GAMMA] * (bottom - row[TOP])
@@ -131,7 +133,7 @@ def _survey(layers: Layers, site: Site, L: float, stress: float) -> _Ground:
         else:
             incomplete |= math.isnan(row[laws.K_PY])
             never_cyclic |= row[laws.K_PY] > 0.0
-    return _Ground(floats, incomplete, beyond_table, dry_sand, too_stiff, stiff_clay, never_cyclic)
+    return _GroundFlags(floats, incomplete, beyond_table, dry_sand, too_stiff, stiff_clay, never_cyclic)
 
 
 @kernel
@@ -205,17 +207,27 @@ def layered(
     H: float, M: float, W: float, height: float, head: float, tip: float, water_table: float, gamma_w: float,
     surcharge: float, cyclic: float, cycles: float, z: float,
 ) -> PyLateral:  # fmt: skip
+    """The deflection (m), rotation (radians), moments (kN m) and stress (kPa) of the pile, and its state at z.
+
+    The pile and its loads are as for `elastic_lateral.layered`. W is the axial compression (kN), gamma_w is in
+    kN/m³ and surcharge in kPa. water_table (m) is infinite for dry ground.
+    """
+    check_columns(layers, "top, bottom, law, gamma, phi, k_py, c, c_gradient, eps50, J")
     EI, stress_per_curvature = section(D_outer, EI, t, E, corrosion, E_c)
     bore = 0.5 * D_outer - t
     EA = math.pi * (E * (t - corrosion) * (D_outer - t - corrosion) + E_c * bore * bore)
     is_cyclic, fixed = cyclic == 1.0, head == FIXED_HEAD
     stretch = 1.0 + 0.6 / math.log(10.0) * log(otherwise(cycles, USUAL_CYCLES)) if is_cyclic else 1.0
     site = Site(D_outer, greater(water_table, 0.0), gamma_w, is_cyclic, stretch)
-    ground = _survey(layers, site, L, surcharge)
-    # With no load, a trace of one shows whether the straight pile is stable.
+    count = index_at(layers, L) + 1
+    if count > MOST_LAYERS:
+        raise ValueError("py-lateral takes 200 layers at most")
+    rows = on_stack(MOST_LAYERS, COLUMNS)[:count]
+    ground = _prepare_layers(rows, layers, site, L, surcharge)
+    # With no load, a tiny one shows whether the straight pile is stable.
     unloaded = (H == 0.0) & (fixed | (M == 0.0))
     beam = Beam(L, EI, 1e-9 * EI / (L * L) if unloaded else H, M, W, height, head, tip)
-    found = _solve(layers, site, beam, z, not (math.isnan(EI) | ground.floats | ground.incomplete))
+    found = _solve(rows, site, beam, z, not (math.isnan(EI) | ground.floats | ground.incomplete))
     off_pile = is_below(z, L) | is_below(-z, height)
     loaded, stress_per_moment = 0.0 if unloaded else 1.0, stress_per_curvature / EI
     along = loaded * void_if(off_pile)

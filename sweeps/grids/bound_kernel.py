@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, partial
-from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -117,7 +116,7 @@ class BoundKernel:
         stored = tuple(out[name] if name in out else np.empty(1) for name in call.outputs)
         totals = np.zeros(len(call.conditions) + len(stored))
         patched = [name for name in varying if name not in call.inputs]
-        layers = self._layers(outer, inner, rows, columns, patched, call.unrolled)
+        layers = self._layers(outer, inner, rows, columns, patched, call.cached)
         run = partial(call.loop, outer, inner, inputs, stored, call.steps, totals, *layers)
         remarks: Collection[str] = ()
         if isinstance(self.model.kernel, OwnEquation):
@@ -150,7 +149,7 @@ class BoundKernel:
         if self.table:
             values["layers"] = self.table.values.copy()
             for name, slot in self.table.slots.items():
-                values["layers"].flat[slot] = values[name]
+                values["layers"].flat[list(slot)] = values[name]
         return {name: values[name] for name in self._parameters}
 
     @cached_property
@@ -164,23 +163,22 @@ class BoundKernel:
         rows: Mapping[str, Floats],
         columns: Mapping[str, Floats],
         patched: list[str],
-        unrolled: bool,
+        cached: bool,
     ) -> tuple[Any, Any, Any]:
-        if self.table is None:
-            return _NO_TABLE, _NO_SLOTS, _NO_TABLE
-        slots = {name: slot for name, slot in self.table.slots.items() if name in patched}
-        patches = np.empty((len(slots), outer, inner))
-        for patch, name in zip(patches, slots, strict=True):
-            patch[...] = rows[name] if name in rows else columns[name][:, None]
-        positions = np.array(list(slots.values()), dtype=np.int64)
-        values, flat = self.table.values, patches.reshape(len(slots), outer * inner)
-        if unrolled or not (self.model.ground and self.model.ground.folds):
-            return values.copy(), positions, flat
-        from pilecharts.kernels.resuming import with_memory
+        """The block's own copy of the table, and the slots and values that `set_layer_inputs` takes."""
+        from pilecharts.kernels.compiler.layer_table import with_workspace
 
-        row, column = np.divmod(positions, values.shape[1])
-        values = with_memory(values, self.model.ground.folds, int(row.min(initial=len(values))))
-        return values, row * values.shape[1] + column, flat
+        if self.table is None or self.model.ground is None:
+            return _NO_TABLE, _NO_SLOTS, _NO_TABLE
+        names, table = [name for name in self.table.slots if name in patched], self.table.values.copy()
+        patches = np.empty((len(names), outer, inner))
+        slots: list[int] = []
+        for position, name in enumerate(names):
+            patches[position] = rows[name] if name in rows else columns[name][:, None]
+            for cell in self.table.slots[name]:
+                slots += [*divmod(cell, table.shape[1]), position]
+        layers = with_workspace(table, self.model.ground.sums) if cached else table
+        return layers, np.array(slots, dtype=np.int64), patches.reshape(len(names), outer * inner)
 
 
 @dataclass(frozen=True)
@@ -190,7 +188,7 @@ class _Call:
     outputs: tuple[str, ...]
     conditions: tuple[str, ...]
     steps: Any
-    unrolled: bool
+    cached: bool
 
 
 def _plan(
@@ -228,9 +226,10 @@ def _plan(
             (k, bound_kernel.constants[name]) for k, name in enumerate(inputs) if tuned and name in left_out
         ),
         cells=cells,
+        cached=bool("layers" in names and model.ground and model.ground.sums and not cells),
     )
     steps = np.array([*is_row, *(name in wanted for name in outputs)], dtype=np.int64)
-    return _Call(block_loop(layout), inputs + extra, outputs, conditions, steps, bool(cells))
+    return _Call(block_loop(layout), inputs + extra, outputs, conditions, steps, layout.cached)
 
 
 def _short_table(
@@ -245,7 +244,9 @@ def _short_table(
         table and ground and bound_kernel.kernel in ground.unrolled and len(table.values) <= MOST_UNROLLED
     ):
         return (), ()
-    names = {slot: name for name, slot in sorted(table.slots.items(), key=itemgetter(1)) if name in varying}
+    names = dict(
+        sorted((cell, name) for name, cells in table.slots.items() if name in varying for cell in cells)
+    )
 
     def cell(slot: int, value: float) -> float | str | None:
         if slot in names:

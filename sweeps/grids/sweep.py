@@ -88,7 +88,7 @@ def _order(part: Part) -> list[int]:
         part.bound_kernel.table,
         list(range(len(part.axes))),
     )
-    if not (ground and ground.folds and table and len(table.values) > MOST_UNROLLED):
+    if not (ground and ground.sums and table and len(table.values) > MOST_UNROLLED):
         return positions
     return sorted(positions, key=lambda k: bool(part.axes[k].columns.keys() & {ground.length, "z"}))
 

@@ -52,9 +52,8 @@ class Choices:
 class Ground:
     """How a model reads `profile`. Its kernel gets `layers`, a 2-D array with a row a layer.
 
-    A row is top, bottom, then what `row` returns. That starts with `properties`, in order, and may
-    go on with codes and scratch space: each call of the block loop has its own copy. Properties
-    go in as they are read, because a layer input overwrites them case by case.
+    A row is top, bottom, then what `row` returns: `properties`, in order, and then any codes. The kernel only
+    reads it. Properties go in as they are read, because a layer input replaces them case by case.
     """
 
     properties: tuple[Input, ...]
@@ -65,13 +64,13 @@ class Ground:
     unrolled: tuple[Kernel, ...] = ()
     """The kernels that vectorise when a short table is given to them as a tuple of rows."""
     cut: Callable[[LayerReader, list[float]], Any] | None = None
-    """Turns a layer's whole row into several. A layer input overwrites the first of them."""
+    """Turns a layer's whole row into several. A layer input applies to all of them."""
     below: float = 0.0
     """How many diameters of ground under the tip the kernel looks at, where the profile has them."""
     fallbacks: tuple[str, ...] = ()
     """The inputs that serve only those layers whose property of the same name is NaN."""
-    folds: int = 0
-    """How many sums down the layers its kernels keep from case to case, by kernels/resuming.py."""
+    sums: int = 0
+    """The number of sums down the layers that its kernels keep between cases: see kernels/layer_sums.py."""
 
     def superseded(self, rows: Any) -> set[str]:
         """The fallbacks that none of these layers takes."""

@@ -57,8 +57,8 @@ def _by_name(ground: Ground) -> dict[str, Input]:
 @dataclass(frozen=True)
 class LayerTable:
     values: Floats
-    slots: Mapping[str, int]
-    """Where in the flattened table each layer input goes."""
+    slots: Mapping[str, tuple[int, ...]]
+    """The cells of the flattened table that each layer input fills."""
     hole: StoredHole
     warnings: tuple[Diagnostic, ...]
     covered: float = math.inf
@@ -125,9 +125,12 @@ def build_table(
                 rows.append([layer.top, hole.layers[-1].bottom, *(rows[-1][2:] if rows else ())])
                 break
         readers.append(reader)
-        for name in reader.overrides.keys() & reader.used.keys():
-            slots[f"layer{index + 1}_{name}"] = len(rows) * len(row) + 2 + names.index(name)
+        first = len(rows) * len(row) + 2
         rows.extend(ground.cut(reader, row) if ground.cut else [row])
+        for name in reader.overrides.keys() & reader.used.keys():
+            slots[f"layer{index + 1}_{name}"] = tuple(
+                range(first + names.index(name), len(rows) * len(row), len(row))
+            )
     slots = {spelt[name]: slot for name, slot in slots.items()}
     warnings = [*_relied_on(ground, hole, readers, uses_water), *unmatched, *_layer_warnings(ground, readers)]
     warnings += [warning("ground.input-unused", name) for name in overrides if name not in slots]

@@ -12,7 +12,7 @@ from pilecharts.sweeps.ground.layer_reader import LayerReader
 from pilecharts.sweeps.ground.properties import PROPERTIES
 from pilecharts.sweeps.models.declaration import Choices, Ground, parameters
 
-# The table serves every case, so it reaches the longest pile's tip. Each case sees it cut at its own.
+# The table reaches the tip of the longest pile. The block's own copy is shortened for each case, and restored.
 _CUT = """
 def {name}({parameters}):
     last_ = 0
@@ -28,6 +28,7 @@ def {name}({parameters}):
 
 
 def cut_at_the_tip(function: FunctionType) -> FunctionType:
+    """Wrap a function of `layers` so that it sees only the layers above L, with the last ending at L."""
     if "L" not in parameters(function):
         raise InputError(
             "a function of `layers` needs the input L, the depth in m down to which they are read"
@@ -38,7 +39,7 @@ def cut_at_the_tip(function: FunctionType) -> FunctionType:
 
 
 def own_ground(given: Any) -> Ground:
-    """`given` has the names of the properties, or Inputs whose `absent` stands in where a layer has none."""
+    """The Ground of a user's model. `given` has the properties' names, or Inputs whose `absent` is their default."""
     properties = []
     for entry in [given] if isinstance(given, str | Input) else given:
         name = resolve("property of a layer", getattr(entry, "name", entry), PROPERTIES)

@@ -1,14 +1,23 @@
-"""What `api-axial`, `cpt-axial`, `meyerhof` and `settlement` share."""
+"""What the axial models share: their outputs, conditions and calculation steps."""
 
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import Any
 
-from pilecharts.sweeps.basics.quantities import Output
-from pilecharts.sweeps.models.built_in.common import WALL, optional
-from pilecharts.sweeps.models.declaration import Condition
-
-if TYPE_CHECKING:
-    from pilecharts.sweeps.ground.layer_reader import LayerReader
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message
+from pilecharts.sweeps.basics.quantities import Input, Output
+from pilecharts.sweeps.ground.layer_reader import LayerReader
+from pilecharts.sweeps.models.built_in.common import (
+    D_OUTER,
+    DEPTH,
+    EMBEDMENT,
+    SHAFT_FRICTION,
+    WALL,
+    below_tip,
+    optional,
+)
+from pilecharts.sweeps.models.calculation_steps import Step, Sum
+from pilecharts.sweeps.models.declaration import Condition, KernelModel
 
 OPEN_END = optional(replace(WALL, meaning="wall thickness of an open pipe", japanese="開端杭の肉厚"))
 
@@ -32,33 +41,60 @@ EFFECTIVE_STRESS = Output("effective_stress", "kPa", "vertical effective stress"
 FROM_THE_TIP = ("capacity", "tip_capacity", "tip_pressure")
 NO_BORE = Condition(
     "no_bore",
-    "t is half of D_outer or more, which leaves no bore; check their units, or leave t out for a closed end",
+    Diagnostic("layers.no-bore", "t"),
     "impossible",
 )
 FLOATS = Condition(
     "floats",
-    "soil below the water table is no heavier than water; give its total unit weight in kN/m³, "
-    "not the submerged one",
+    Diagnostic("layers.floats", "gamma"),
     "impossible",
 )
 
 
-def tip_not_covered(*outputs: str) -> Condition:
-    return Condition(
-        "tip_not_covered", "the tip is in ground that the method does not cover", outputs=outputs
+def axial_model(
+    *,
+    inputs: Sequence[Input],
+    outputs: Sequence[Output],
+    conditions: Sequence[Condition],
+    along: Sequence[Output] = (),
+    diameter: Input = D_OUTER,
+    **declaration: Any,
+) -> KernelModel:
+    """A model built on kernels/axial/method.py, given what it adds to the common declaration.
+
+    `along` has its own outputs that vary with depth. The other keywords are those of KernelModel.
+    """
+    every_output = (*CAPACITIES, *outputs, *ALONG_THE_SHAFT, *along)
+    return KernelModel(
+        inputs=(diameter, OPEN_END, EMBEDMENT, *inputs, DEPTH),
+        outputs=every_output,
+        conditions=(NO_BORE, *conditions, below_tip(every_output)),
+        **declaration,
     )
 
 
-def count_no_friction(reader: "LayerReader", ground: str, remedy: str = "") -> None:
-    advice = f"; to count it, give {remedy}" * bool(remedy)
-    reader.warnings.append(f"no friction is counted in {ground}, which the method does not cover{advice}")
+def axial_steps(friction: Sequence[Step], base: Sequence[Step]) -> tuple[Step | Sum, ...]:
+    """The calculation of a capacity, from the equations for `friction` and for `tip_pressure`."""
+    return (
+        Sum(SHAFT_FRICTION, "friction", "shaft_above", tuple(friction)),
+        Step("shaft_capacity = pi * D_outer * integral(friction, 0, L)"),
+        *base,
+        Step("tip_capacity = tip_pressure * pi * D_outer**2 / 4"),
+        Step("capacity = shaft_capacity + tip_capacity"),
+    )
 
 
-def soil_name(reader: "LayerReader") -> str:
-    return f"{reader.soil} soil" if reader.soil in ("organic", "unknown") else reader.soil
+def tip_not_covered(*outputs: str) -> Condition:
+    return Condition("tip_not_covered", Diagnostic("layers.tip-not-covered"), outputs=outputs)
 
 
-def is_unnamed(reader: "LayerReader") -> bool:
+def count_no_friction(reader: LayerReader, ground: Message, remedy: Message | str = "") -> None:
+    """Warn that the layer gives no friction. `remedy` names the properties that would change that."""
+    code = "layers.no-friction-unless" if remedy else "layers.no-friction"
+    reader.warnings.append(Diagnostic(code, "soil", ground=ground, names=remedy))
+
+
+def is_unnamed(reader: LayerReader) -> bool:
     """Whether the layer was typed with no word of its soil, unlike one whose logged soil is not understood."""
-    layer = reader.hole.layers[reader.index]
+    layer = reader.layer
     return layer.soil == "unknown" and not (reader.hole.logged or layer.fallbacks or layer.description)

@@ -174,7 +174,7 @@ MODEL = KernelModel(
     source=TAKAHASHI,
     kernel=_choose_kernel,
     ground=Ground(_PROPERTIES, _read_layer, unrolled=(full_drag.code_layered, full_drag.bjerrum_layered),
-                  fallbacks=("C_s", "f_m", "gamma", "K_tan_phi", "kappa", "p_e"), folds=1),
+                  fallbacks=("C_s", "f_m", "gamma", "K_tan_phi", "kappa", "p_e"), sums=1),
     inputs=(
         Input("method", meaning="method", japanese="算定法", words=tuple(_METHODS), default="sawaguchi"),
         D_OUTER,

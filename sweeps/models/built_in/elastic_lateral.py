@@ -47,8 +47,7 @@ def _read_layer(reader: LayerReader, choices: Choices) -> list[float]:
         raise InputError("k_H, E0 or N is missing; give one in the profile, or by soil class in `soils`")
     if value == 0 and chosen not in reader.overrides:
         reader.warn("ground.no-stiffness", name=chosen)
-    scratch = [0.0] * elastic_lateral.SCRATCH_COLUMNS
-    return [value if name == chosen else math.nan for name in _STIFFNESSES] + scratch
+    return [value if name == chosen else math.nan for name in _STIFFNESSES]
 
 
 def _choose_kernel(choices: Choices) -> Kernel:

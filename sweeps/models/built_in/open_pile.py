@@ -195,7 +195,7 @@ MODEL = Model(
     kernel=_choose,
     prepare=_infer_words,
     ground=Ground((GAMMA, MU, COHESION, PHI, NU, in_layers(TIP_STRENGTH), C_P, I_RR), read_layer,
-                  unrolled=(open_pile.layered,), fallbacks=("C_p", "I_rr"), folds=open_pile.FOLDS),
+                  unrolled=(open_pile.layered,), fallbacks=("C_p", "I_rr"), sums=open_pile.SUMS),
     inputs=(
         D_OUTER,
         WALL,

@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from pilecharts.kernels.py_lateral.laws import COLUMNS, LAWS
+from pilecharts.kernels.py_lateral.laws import LAWS
 from pilecharts.kernels.py_lateral.mesh import MOST_LAYERS
 from pilecharts.sweeps.basics.diagnostics import Message
 from pilecharts.sweeps.basics.errors import InputError
@@ -121,7 +121,7 @@ def _read_layer(reader: "LayerReader", choices: Choices) -> list[float]:
     if bears_down and "gamma" not in wanted:
         row["gamma"] = reader.require("gamma")
     row["law"] = LAWS.index(law or "linear")
-    return [*row.values(), *[0.0] * (COLUMNS - 2 - len(row))]
+    return list(row.values())
 
 
 GROUND = Ground(PROPERTIES, _read_layer)

@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from pilecharts.kernels import spt_friction
 from pilecharts.kernels.spt_friction import NO_FRICTION, SOILS
+from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.quantities import NOT_NEGATIVE, POSITIVE, Input, Output
+from pilecharts.sweeps.ground.layer_reader import LayerReader
+from pilecharts.sweeps.ground.messages import soil_name
 from pilecharts.sweeps.models.built_in.common import (
     AXIAL_FORCE,
     BLOWS,
@@ -24,18 +26,17 @@ from pilecharts.sweeps.models.built_in.common import (
     require,
 )
 from pilecharts.sweeps.models.calculation_steps import CalculationSteps, Step, Sum, where
-from pilecharts.sweeps.models.declaration import Choices, Ground, Kernel, Model
-
-if TYPE_CHECKING:
-    from pilecharts.sweeps.ground.layer_reader import LayerReader
+from pilecharts.sweeps.models.declaration import Choices, Ground, Kernel, KernelModel
 
 _COHESIVE = ("clay", "silt")
 
 
-def _read_layer(reader: "LayerReader", choices: Choices) -> list[float]:
+def _read_layer(reader: LayerReader, choices: Choices) -> list[float]:
     reader.refuse_rock()
     if reader.soil not in SOILS:
-        reader.warnings.append(f"no friction is counted where the soil is {reader.soil}")
+        reader.warnings.append(
+            Diagnostic("layers.no-spt-friction", "soil", soil=reader.soil, ground=soil_name(reader.soil))
+        )
         return [math.nan, math.nan, NO_FRICTION]
     # A value for the whole class gives way to the layer's own N.
     by_cohesion = reader.has("c") or (reader.is_stated("c") and not reader.has("N"))
@@ -44,7 +45,7 @@ def _read_layer(reader: "LayerReader", choices: Choices) -> list[float]:
     else:
         N, c = reader.require("N"), math.nan
     if N <= 2 and "N" not in reader.overrides:
-        reader.warnings.append("no friction is counted where N is 2 or less")
+        reader.warnings.append(Diagnostic("layers.low-blows", "N"))
     return [N, c, SOILS.index(reader.soil)]
 
 
@@ -112,12 +113,12 @@ _WORKING = CalculationSteps(
     ),
 )
 
-MODEL = Model(
+MODEL = KernelModel(
     name="spt-friction",
     title="Shaft friction from SPT blow counts",
     source=HASEKURA,
     kernel=_choose,
-    ground=Ground((BLOWS, COHESION), _read_layer, unrolled=(spt_friction.layered,), folds=1),
+    ground=Ground((BLOWS, COHESION), _read_layer, unrolled=(spt_friction.layered,), sums=1),
     inputs=(
         D_OUTER,
         EMBEDMENT,

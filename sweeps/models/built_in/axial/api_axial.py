@@ -4,27 +4,21 @@ from pilecharts.kernels.axial import api_axial
 from pilecharts.sweeps.basics.quantities import Output
 from pilecharts.sweeps.models.built_in.axial import api_layers
 from pilecharts.sweeps.models.built_in.axial_common import (
-    ALONG_THE_SHAFT,
-    CAPACITIES,
     EFFECTIVE_STRESS,
     FLOATS,
     FROM_THE_TIP,
-    NO_BORE,
-    OPEN_END,
+    axial_model,
+    axial_steps,
     tip_not_covered,
 )
 from pilecharts.sweeps.models.built_in.common import (
     BORE,
-    D_OUTER,
-    DEPTH,
-    EMBEDMENT,
     GAMMA_W,
     SURCHARGE,
     WATER_TABLE,
-    below_tip,
 )
 from pilecharts.sweeps.models.calculation_steps import CalculationSteps, Step
-from pilecharts.sweeps.models.declaration import Choices, Kernel, Model
+from pilecharts.sweeps.models.declaration import Choices, Kernel
 
 
 def _choose(choices: Choices) -> Kernel:
@@ -35,7 +29,6 @@ def _choose(choices: Choices) -> Kernel:
 
 # fmt: off
 _OUTPUTS = (
-    *CAPACITIES,
     Output("plugged", "1", "plugged or closed", japanese="閉塞", yes_no=True),
     Output("plugged_capacity", "kN", "capacity if plugged", symbol="R_plug", japanese="閉塞時の極限支持力",
            needs=("t",)),
@@ -46,43 +39,36 @@ _OUTPUTS = (
            needs=("t",)),
     Output("tip_effective_stress", "kPa", "vertical effective stress at the tip", symbol="σ′_p",
            japanese="杭先端の有効上載圧"),
-    *ALONG_THE_SHAFT,
-    EFFECTIVE_STRESS,
 )
 
 _WORKING = CalculationSteps(
     api_layers.VALIDITY,
     terms=(*api_layers.TERMS, BORE),
     look_up=api_layers.look_up,
-    steps=(
-        api_layers.FRICTION,
-        Step("shaft_capacity = pi * D_outer * integral(friction, 0, L)"),
+    steps=axial_steps(api_layers.FRICTION, (
         *api_layers.END_BEARING,
         Step("D_inner = D_outer - 2 * t"),
         Step("plugged_capacity = shaft_capacity + tip_pressure * pi * D_outer**2 / 4"),
         Step("coring_capacity = shaft_capacity * (1 + D_inner / D_outer) + "
              "tip_pressure * pi * (D_outer**2 - D_inner**2) / 4"),
         Step("tip_capacity = min(plugged_capacity, coring_capacity) - shaft_capacity"),
-        Step("tip_capacity = tip_pressure * pi * D_outer**2 / 4"),
-        Step("capacity = shaft_capacity + tip_capacity"),
-    ),
+    )),
 )
 
-MODEL = Model(
+MODEL = axial_model(
     name="api-axial",
     title="Axial capacity by the API's method",
     source=api_layers.API,
     kernel=_choose,
     prepare=api_layers.infer_clay,
     ground=api_layers.GROUND,
-    inputs=(D_OUTER, OPEN_END, EMBEDMENT, *api_layers.UNIFORM_GROUND, WATER_TABLE, GAMMA_W, SURCHARGE, DEPTH),
+    inputs=(*api_layers.UNIFORM_GROUND, WATER_TABLE, GAMMA_W, SURCHARGE),
     outputs=_OUTPUTS,
+    along=(EFFECTIVE_STRESS,),
     conditions=(
-        NO_BORE,
         FLOATS,
         api_layers.NO_STRENGTH,
         tip_not_covered(*FROM_THE_TIP, "plugged", "plugged_capacity", "coring_capacity"),
-        below_tip(_OUTPUTS),
     ),
     working=_WORKING,
     example="""

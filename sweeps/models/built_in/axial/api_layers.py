@@ -2,27 +2,24 @@
 
 import math
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from pilecharts.kernels.axial.api_axial import CLASSES, CLOSED_END, COVERED, TABLE
-from pilecharts.kernels.running_sums import scratch
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.quantities import Input, Quantity
 from pilecharts.sweeps.ground.correlations import estimate
-from pilecharts.sweeps.models.built_in.axial_common import count_no_friction, is_unnamed, soil_name
+from pilecharts.sweeps.ground.layer_reader import LayerReader
+from pilecharts.sweeps.ground.messages import soil_name
+from pilecharts.sweeps.models.built_in.axial_common import count_no_friction, is_unnamed
 from pilecharts.sweeps.models.built_in.common import (
     COHESION,
     GAMMA,
-    SHAFT_FRICTION,
     optional,
     refuse_beside_profile,
     require,
 )
-from pilecharts.sweeps.models.calculation_steps import Known, Step, Sum
+from pilecharts.sweeps.models.calculation_steps import Known, Step
 from pilecharts.sweeps.models.declaration import Choices, Condition, Ground, Source
-
-if TYPE_CHECKING:
-    from pilecharts.sweeps.ground.layer_reader import LayerReader
 
 API = Source("API", "RP 2GEO, Geotechnical and Foundation Design Considerations")
 
@@ -35,18 +32,17 @@ _CLASS = Input("api_class", meaning="soil in the API's table", symbol="API class
                words=CLASSES)
 # fmt: on
 UNIFORM_GROUND = (GAMMA, _CLASS, optional(_STRENGTH), _GRADIENT)
-NO_STRENGTH = Condition(
-    "no_strength", "a clay's s_u falls below 0, or is not given; check c and c_gradient", "impossible"
-)
+NO_STRENGTH = Condition("no_strength", Diagnostic("layers.no-strength", "c"), "impossible")
 
 
 def infer_clay(inputs: dict[str, object]) -> dict[str, object]:
+    """Uniform ground that has a strength c and no class is clay."""
     is_clay = "c" in inputs and not inputs.keys() & {"profile", "api_class"}
     return inputs | {"api_class": "clay"} if is_clay else inputs
 
 
 def is_uniform_clay(choices: Choices, model: str) -> bool:
-    """Refuse uniform ground that is incomplete, or that the method does not cover."""
+    """Whether uniform ground is clay. Raises InputError if it is incomplete, or the method does not cover it."""
     if "api_class" not in choices.words:
         raise InputError(
             f"{model} needs a profile, or for uniform ground api_class (sand) or c (clay); add one"
@@ -59,13 +55,14 @@ def is_uniform_clay(choices: Choices, model: str) -> bool:
 
 
 def has_profile(choices: Choices) -> bool:
+    """Whether a profile is given. Raises InputError if inputs for uniform ground are given too."""
     if "profile" in choices.given:
         refuse_beside_profile(choices, *(entry.name for entry in UNIFORM_GROUND))
     return "profile" in choices.given
 
 
-def _api_class(reader: "LayerReader") -> str | None:
-    """None for a soil that is not in the table."""
+def _api_class(reader: LayerReader) -> str | None:
+    """The layer's class in the API's table, or None if it has none."""
     if "api_class" in reader.overrides:
         return CLASSES[int(reader.get("api_class"))]
     if name := estimate(reader, "api_class"):
@@ -79,31 +76,31 @@ def _api_class(reader: "LayerReader") -> str | None:
     return None
 
 
-def _is_cohesive(reader: "LayerReader") -> bool:
-    """Tables often give a soil without cohesion c = 0."""
-    if reader.hole.cpt and "c" in reader.hole.layers[reader.index].fallbacks:
+def _is_cohesive(reader: LayerReader) -> bool:
+    """Whether the layer has a cohesion above 0. Tables often give c = 0 for a soil that has none."""
+    if reader.hole.cpt and "c" in reader.layer.fallbacks:
         return True  # a sounding's silt behaves as a clay, and has its strength from the cone
     varies = "c" in reader.overrides or reader.is_stated("c_gradient")
     return reader.is_stated("c") and (varies or reader.require("c") > 0)
 
 
-def _read_layer(reader: "LayerReader", choices: Choices) -> list[float]:
+def _read_layer(reader: LayerReader, choices: Choices) -> list[float]:
     gamma, name, c, gradient = reader.require("gamma"), _api_class(reader), math.nan, 0.0
     if name == "clay" or ("api_class" in reader.overrides and reader.is_stated("c")):
         c, gradient = reader.require("c"), reader.find("c_gradient") or 0.0
     if name is None:
-        count_no_friction(
-            reader, soil_name(reader), "its api_class" + ", or c if it is cohesive" * (reader.soil == "silt")
-        )
+        remedy = Message("layers.class-or-cohesion") if reader.soil == "silt" else "api_class"
+        count_no_friction(reader, soil_name(reader.soil), remedy)
     elif name not in COVERED and "api_class" not in reader.overrides:
-        count_no_friction(reader, name)
-    return [gamma, c, gradient, CLASSES.index(name or "loose sand"), *scratch(bool(reader.overrides))]
+        count_no_friction(reader, Message("layers." + name.replace(" ", "-")))
+    return [gamma, c, gradient, CLASSES.index(name or "loose sand")]
 
 
-GROUND = Ground((GAMMA, _STRENGTH, _GRADIENT, _CLASS), _read_layer)
+GROUND = Ground((GAMMA, _STRENGTH, _GRADIENT, _CLASS), _read_layer, sums=1)
 
 
 def look_up(known: Known) -> dict[str, float]:
+    """The current soil's row of the API's table, for the calculation sheet."""
     name = known.get("api_class", "clay" if "c" in known else "")
     if name not in COVERED or name == "clay":
         return {} if name == "clay" else {"uncovered": 1.0}
@@ -125,7 +122,7 @@ TERMS = (
     Quantity("alpha", "1", "adhesion factor", symbol="α", japanese="付着係数"),
 )
 _RISES = Step("strength = c + c_gradient * (z - layer_top)", lambda known: bool(known["c_gradient"]))
-FRICTION = Sum(SHAFT_FRICTION, "friction", "shaft_above", (
+FRICTION = (
     Step("friction = 0", lambda known: "uncovered" in known),
     Step("friction = min(beta * effective_stress, f_lim)", lambda known: "t" in known),
     Step(f"friction = min({CLOSED_END} * beta * effective_stress, f_lim)"),
@@ -136,7 +133,7 @@ FRICTION = Sum(SHAFT_FRICTION, "friction", "shaft_above", (
         Step(f"alpha = 0.5 * (effective_stress / {name})**0.25"),
         Step(f"friction = alpha * {name}"),
     )),
-))
+)
 END_BEARING = (
     Step("tip_pressure = min(N_q * effective_stress, q_lim)"),
     _RISES,

@@ -4,34 +4,29 @@ import math
 from dataclasses import replace
 
 from pilecharts.kernels.axial import cpt_axial
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.quantities import Input, Output
 from pilecharts.sweeps.models.built_in.axial.cpt_layers import CONE_GRADIENT, CONE_RESISTANCE, GROUND
 from pilecharts.sweeps.models.built_in.axial.cpt_working import WORKING
 from pilecharts.sweeps.models.built_in.axial_common import (
-    ALONG_THE_SHAFT,
-    CAPACITIES,
     EFFECTIVE_STRESS,
     FLOATS,
     FROM_THE_TIP,
-    NO_BORE,
-    OPEN_END,
+    axial_model,
     tip_not_covered,
 )
 from pilecharts.sweeps.models.built_in.common import (
     D_OUTER,
-    DEPTH,
-    EMBEDMENT,
     GAMMA,
     GAMMA_W,
     SURCHARGE,
     WATER_TABLE,
-    below_tip,
     optional,
     refuse_beside_profile,
     require,
 )
-from pilecharts.sweeps.models.declaration import Choices, Condition, Kernel, Model, Source
+from pilecharts.sweeps.models.declaration import Choices, Condition, Kernel, Source
 
 
 def _choose(choices: Choices) -> Kernel:
@@ -48,7 +43,6 @@ def _choose(choices: Choices) -> Kernel:
 
 # fmt: off
 _OUTPUTS = (
-    *CAPACITIES,
     Output("pullout_capacity", "kN", "ultimate pull-out capacity", symbol="P_u", japanese="極限引抜き抵抗力"),
     Output("tip_cone_resistance", "kPa", "mean cone resistance at the tip", symbol="q_p",
            japanese="杭先端の平均コーン貫入抵抗", display="MPa"),
@@ -56,23 +50,22 @@ _OUTPUTS = (
     Output("area_ratio", "1", "effective area ratio", symbol="A_re", japanese="有効面積比", needs=("t",)),
     Output("equivalent_diameter", "m", "diameter of a solid pile of the wall's area", symbol="D*", japanese="等価直径",
            needs=("t",)),
-    *ALONG_THE_SHAFT,
+)
+_ALONG = (
     EFFECTIVE_STRESS,
     Output("cone_resistance", "kPa", "cone resistance counted", symbol="q_c,z", japanese="計算に用いたコーン貫入抵抗",
            display="MPa", needs=("z",)),
 )
 
-MODEL = Model(
+MODEL = axial_model(
     name="cpt-axial",
     title="Axial capacity by the Unified CPT method",
     source=Source("Lehane et al.", "A new 'Unified' CPT-based axial pile capacity design method for driven piles "
                   "in sand; CPT-based axial capacity design method for driven piles in clay"),
     kernel=_choose,
     ground=GROUND,
+    diameter=replace(D_OUTER, source_range=(0, 3)),
     inputs=(
-        replace(D_OUTER, source_range=(0, 3)),
-        OPEN_END,
-        EMBEDMENT,
         Input("soil", meaning="soil", japanese="土質", words=cpt_axial.SOILS),
         optional(GAMMA),
         CONE_RESISTANCE,
@@ -82,20 +75,17 @@ MODEL = Model(
         WATER_TABLE,
         GAMMA_W,
         SURCHARGE,
-        DEPTH,
     ),
     outputs=_OUTPUTS,
+    along=_ALONG,
     conditions=(
-        NO_BORE,
         FLOATS,
-        Condition("negative", "q_c falls below 0; check q_c_gradient", "impossible"),
+        Condition("negative", Diagnostic("layers.negative-cone", "q_c"), "impossible"),
         tip_not_covered(*FROM_THE_TIP, "tip_cone_resistance"),
-        Condition("tip_zone_short", "q_c is not known over all the zone around the tip, so its mean is of the rest",
+        Condition("tip_zone_short", Diagnostic("layers.tip-zone-short", "q_c", severity=Severity.UNSAFE),
                   "caution", (*FROM_THE_TIP, "tip_cone_resistance")),
-        Condition("sand_below", "the tip is in clay just above sand, whose q_c then gets clay's larger factor; do "
-                  "not rely on that gain", "caution", FROM_THE_TIP),
-        Condition("stubby", "the method is for piles longer than 5 diameters", "caution"),
-        below_tip(_OUTPUTS),
+        Condition("sand_below", Diagnostic("layers.sand-below", severity=Severity.UNSAFE), "caution", FROM_THE_TIP),
+        Condition("stubby", Diagnostic("layers.stubby", "L", severity=Severity.UNSAFE), "caution"),
     ),
     working=WORKING,
     example="""

@@ -1,7 +1,6 @@
-"""The ground of `cpt-axial`: a row for each layer, which is cut finer where readings or f_s class its soil."""
+"""The ground of `cpt-axial`: one row for each layer, or several where readings or f_s classify its soil."""
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,20 +14,18 @@ from pilecharts.kernels.axial.cpt_axial import (
     PORE,
     Q_C,
     SAND,
-    SHARED,
 )
 from pilecharts.kernels.layers import BOTTOM, TOP
-from pilecharts.kernels.running_sums import scratch
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.quantities import Input
 from pilecharts.sweeps.basics.values import Floats
-from pilecharts.sweeps.models.built_in.axial_common import count_no_friction, is_unnamed, soil_name
+from pilecharts.sweeps.ground.cone import Cpt
+from pilecharts.sweeps.ground.layer_reader import LayerReader
+from pilecharts.sweeps.ground.messages import soil_name
+from pilecharts.sweeps.models.built_in.axial_common import count_no_friction, is_unnamed
 from pilecharts.sweeps.models.built_in.common import GAMMA
 from pilecharts.sweeps.models.declaration import Choices, Ground
-
-if TYPE_CHECKING:
-    from pilecharts.sweeps.ground.cone import Cpt
-    from pilecharts.sweeps.ground.layer_reader import LayerReader
 
 # fmt: off
 CONE_RESISTANCE = Input("q_c", "kPa", "cone resistance", japanese="コーン貫入抵抗", limits="[0, 200000]", display="MPa",
@@ -46,7 +43,7 @@ GAP = 0.5
 """Readings further apart than this, in m, and than twice their usual spacing, have a gap between them."""
 
 
-def _spans(cpt: "Cpt") -> tuple[Floats, Floats]:
+def _spans(cpt: Cpt) -> tuple[Floats, Floats]:
     """The top and bottom of the length that each reading stands for: halfway to its neighbours, but not over a gap."""
     steps = np.diff(cpt.depth, prepend=0.0)
     usual = float(np.median(steps[1:])) if len(steps) > 1 else 0.0
@@ -56,22 +53,24 @@ def _spans(cpt: "Cpt") -> tuple[Floats, Floats]:
     return tops, np.where(np.r_[joined[1:], False], np.r_[middles[1:], 0.0], cpt.depth + usual / 2)
 
 
-def _has_readings(reader: "LayerReader") -> bool:
+def _has_readings(reader: LayerReader) -> bool:
     """A q_c that is given for a layer takes the place of its readings."""
-    layer = reader.hole.layers[reader.index]
-    typed = "q_c" in layer.properties and "q_c" not in (*layer.measured, *layer.assumed)
+    layer = reader.layer
+    typed = "q_c" in layer.properties and "q_c" not in (*layer.sources, *layer.assumptions)
     return reader.hole.cpt is not None and not typed and "q_c" not in reader.overrides
 
 
-def _read_layer(reader: "LayerReader", choices: Choices) -> list[float]:
-    layer = reader.hole.layers[reader.index]
-    own_gamma = reader.is_stated("gamma") and ("gamma" not in layer.assumed or "gamma" in reader.overrides)
+def _read_layer(reader: LayerReader, choices: Choices) -> list[float]:
+    layer = reader.layer
+    own_gamma = reader.is_stated("gamma") and (
+        "gamma" not in layer.assumptions or "gamma" in reader.overrides
+    )
     if own_gamma and "gamma" in choices.given:
-        reader.warnings.append("gamma is given both here and as an input; its own is used")
+        reader.warnings.append(Diagnostic("layers.own-gamma", "gamma"))
     gamma = reader.require("gamma") if own_gamma or "gamma" not in choices.given else math.nan
     q_c, gradient, f_s, kind = math.nan, 0.0, math.nan, _KINDS.get(reader.soil, NOT_COVERED)
     if _has_readings(reader):
-        if "q_c" not in reader.overrides and "q_c" in layer.measured:
+        if "q_c" not in reader.overrides and "q_c" in layer.sources:
             reader.get("q_c")
     elif kind != NOT_COVERED or is_unnamed(reader) or reader.is_stated("q_c"):
         q_c, gradient = reader.require("q_c"), reader.find("q_c_gradient") or 0.0
@@ -80,37 +79,36 @@ def _read_layer(reader: "LayerReader", choices: Choices) -> list[float]:
         elif is_unnamed(reader):
             raise InputError("it needs its soil (sand or clay), or f_s to class it by; add one")
     if reader.soil in _NEVER_COVERED:
-        count_no_friction(reader, reader.soil)
+        count_no_friction(reader, soil_name(reader.soil))
     elif kind == NOT_COVERED and not (f_s > 0 or _has_readings(reader)):
-        count_no_friction(reader, soil_name(reader), "its q_c and f_s")
-    return [gamma, q_c, gradient, f_s, kind, layer.top, 0, 0, kind, 1, *scratch(bool(reader.overrides))]
+        count_no_friction(reader, soil_name(reader.soil), Message("layers.cone-readings"))
+    return [gamma, q_c, gradient, f_s, kind, layer.top, 0]
 
 
-def _repeated(reader: "LayerReader", row: list[float], depths: Floats, shared: int) -> Floats:
+def _repeated(row: list[float], depths: Floats) -> Floats:
     rows = np.tile(row, (len(depths) - 1, 1))
     rows[:, TOP], rows[:, BOTTOM] = depths[:-1], depths[1:]
-    rows[1:, SHARED] = shared if reader.overrides else 0
     return rows
 
 
-def _sleeve_friction(cpt: "Cpt") -> Floats:
+def _sleeve_friction(cpt: Cpt) -> Floats:
     """f_s. The sleeve trails the cone, so where it is missing the friction ratio is taken from close by."""
     known = (cpt.f_s > 0) & (cpt.q_t > 0)
     if not known.any():
         return np.full_like(cpt.f_s, np.nan)
     depths = cpt.depth[known]
     nearest = np.searchsorted((depths[1:] + depths[:-1]) / 2, cpt.depth)
-    lent = np.where(
+    ratio = np.where(
         abs(depths[nearest] - cpt.depth) <= GAP, (cpt.f_s[known] / cpt.q_t[known])[nearest], np.nan
     )
-    return np.where(known, cpt.f_s, lent * cpt.q_t)
+    return np.where(known, cpt.f_s, ratio * cpt.q_t)
 
 
-def _readings(reader: "LayerReader", row: list[float], cpt: "Cpt") -> Floats:
+def _readings(reader: LayerReader, row: list[float], cpt: Cpt) -> Floats:
     tops, bottoms = _spans(cpt)
     inside = np.unique(np.r_[tops, bottoms].round(9))
     inside = inside[(inside > row[TOP] + 1e-6) & (inside < row[BOTTOM] - 1e-6)]
-    rows = _repeated(reader, row, np.r_[row[TOP], inside, row[BOTTOM]], shared=1)
+    rows = _repeated(row, np.r_[row[TOP], inside, row[BOTTOM]])
     middles = (rows[:, TOP] + rows[:, BOTTOM]) / 2
     which = np.minimum(np.searchsorted(bottoms, middles), len(bottoms) - 1)
     read = (tops[which] <= middles) & (middles <= bottoms[which])
@@ -121,20 +119,20 @@ def _readings(reader: "LayerReader", row: list[float], cpt: "Cpt") -> Floats:
         return rows
     rows[:, F_S] = np.where(read, _sleeve_friction(cpt)[which], np.nan)
     if not read.all():
-        reader.warnings.append("no friction is counted where the sounding has no readings")
+        reader.warnings.append(Diagnostic("layers.no-readings", "q_c"))
     if (read & np.isnan(rows[:, F_S])).any():
         if row[NAMED] == NOT_COVERED:
-            reader.warnings.append("no friction is counted where neither f_s nor the soil says sand or clay")
+            reader.warnings.append(Diagnostic("layers.unclassified-readings", "f_s"))
         else:
-            reader.warnings.append("readings without f_s are classed by the layer's soil")
+            reader.warnings.append(Diagnostic("layers.classed-by-layer", "f_s"))
     return rows
 
 
-def _cut(reader: "LayerReader", row: list[float]) -> Floats:
+def _cut(reader: LayerReader, row: list[float]) -> Floats:
     if reader.hole.cpt is not None and _has_readings(reader):
         return _readings(reader, row, reader.hole.cpt)
     count = 1 if math.isnan(row[F_S]) else min(math.ceil((row[BOTTOM] - row[TOP]) / SLICE), MOST_SLICES)
-    return _repeated(reader, row, np.linspace(row[TOP], row[BOTTOM], count + 1), shared=len(_PROPERTIES))
+    return _repeated(row, np.linspace(row[TOP], row[BOTTOM], count + 1))
 
 
-GROUND = Ground(_PROPERTIES, _read_layer, cut=_cut, below=cpt_axial.TIP_ZONE, fallbacks=("gamma",))
+GROUND = Ground(_PROPERTIES, _read_layer, cut=_cut, below=cpt_axial.TIP_ZONE, fallbacks=("gamma",), sums=1)

@@ -4,8 +4,9 @@ import math
 
 from pilecharts.kernels.axial.cpt_axial import CONE
 from pilecharts.sweeps.basics.quantities import Quantity
-from pilecharts.sweeps.models.built_in.common import BORE, SHAFT_FRICTION
-from pilecharts.sweeps.models.calculation_steps import CalculationSteps, Known, Step, Sum
+from pilecharts.sweeps.models.built_in.axial_common import axial_steps
+from pilecharts.sweeps.models.built_in.common import BORE
+from pilecharts.sweeps.models.calculation_steps import CalculationSteps, Known, Step
 
 
 def _look_up(known: Known) -> dict[str, float]:
@@ -47,18 +48,16 @@ WORKING = CalculationSteps(
         Step("plug_ratio = tanh(0.3 * sqrt(D_inner / cone))", lambda known: "plug_length_ratio" not in known),
         Step("area_ratio = 1 - plug_ratio * (D_inner / D_outer)**2", lambda known: "t" in known),
         Step("equivalent_diameter = sqrt(D_outer**2 - D_inner**2)", lambda known: "t" in known),
-        Sum(SHAFT_FRICTION, "friction", "shaft_above", (
+        *axial_steps((
             Step("friction = 0", lambda known: not known["cone_resistance"]),
             Step(f"friction = 0.07 * {_FATIGUE}", lambda known: _in_clay(known, 0.07)),
             Step(f"friction = 0.5 * 0.07 * {_FATIGUE}", lambda known: _in_clay(known, 0.035)),
             Step("radial = cone_resistance / 44 * area_ratio**0.3 * max((L - z) / D_outer, 1)**-0.4"),
             Step("dilation = cone_resistance / 10 * (cone_resistance / effective_stress)**-0.33 * cone / D_outer"),
             Step("friction = (radial + dilation) * tan(29 * pi / 180)"),
+        ), (
+            Step("tip_pressure = (0.12 + 0.38 * area_ratio) * tip_cone_resistance", _tip_in_sand),
+            Step("tip_pressure = (0.2 + 0.6 * area_ratio) * tip_cone_resistance"),
         )),
-        Step("shaft_capacity = pi * D_outer * integral(friction, 0, L)"),
-        Step("tip_pressure = (0.12 + 0.38 * area_ratio) * tip_cone_resistance", _tip_in_sand),
-        Step("tip_pressure = (0.2 + 0.6 * area_ratio) * tip_cone_resistance"),
-        Step("tip_capacity = tip_pressure * pi * D_outer**2 / 4"),
-        Step("capacity = shaft_capacity + tip_capacity"),
     ),
 )

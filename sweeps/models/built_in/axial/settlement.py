@@ -3,6 +3,7 @@
 import math
 
 from pilecharts.kernels.axial import linear_settlement, settlement
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.quantities import NOT_NEGATIVE, POSITIVE, Input, Output
 from pilecharts.sweeps.models.built_in.axial import api_layers
@@ -19,7 +20,7 @@ from pilecharts.sweeps.models.built_in.common import (
     below_tip,
     require,
 )
-from pilecharts.sweeps.models.declaration import Choices, Condition, Kernel, Model
+from pilecharts.sweeps.models.declaration import Choices, Condition, Kernel, KernelModel
 
 
 def _choose(choices: Choices) -> Kernel:
@@ -56,7 +57,7 @@ _OUTPUTS = (
            needs=("z",)),
 )
 
-MODEL = Model(
+MODEL = KernelModel(
     name="settlement",
     title="Settlement and drag of an elastic pile on t-z and Q-z springs",
     source=api_layers.API,
@@ -91,9 +92,9 @@ MODEL = Model(
         FLOATS,
         api_layers.NO_STRENGTH,
         tip_not_covered(),
-        Condition("overloaded", "W is above the peak load, so the pile plunges"),
-        Condition("unresolved", "the pile is too flexible for its ground to be solved; check the unit of EA"),
-        Condition("cores", "the pipe is taken as plugged, but by api-axial it cores before its tip carries this much",
+        Condition("overloaded", Diagnostic("layers.overloaded", "W")),
+        Condition("unresolved", Diagnostic("layers.unresolved", "EA")),
+        Condition("cores", Diagnostic("layers.cores", severity=Severity.UNSAFE),
                   "caution"),
         below_tip(_OUTPUTS),
     ),

@@ -43,7 +43,7 @@ WORKING = CalculationSteps(
             _SLIP,
             Step("mobilised_friction = C_s * slip"),
             EFFECTIVE_FROM_WEIGHTS,
-            *api_layers.FRICTION.steps,
+            *api_layers.FRICTION,
             Step("mobilised_friction = shaft_share * friction"),
         ), carried=("axial_force",)),
         _SLIP,
