@@ -97,6 +97,7 @@ def class_by_origin(description: str) -> str | None:
 
 
 def may_be_fill(description: str) -> bool:
+    """Whether the description mentions fill or made ground anywhere."""
     return bool(re.search(rf"\b{_MADE}\b", description, re.IGNORECASE) or _JAPANESE_FILL.search(description))
 
 

@@ -45,8 +45,8 @@ def read_ags(text: str) -> Holes:
     """Every hole in the text of an AGS file that has layers, SPTs or cone readings."""
     groups, notes = read_groups(text, _WANTED)
     codes = {
-        (record.text("ABBR_HDNG"), record.text("ABBR_CODE")): record.text("ABBR_DESC")
-        for record in groups.pop("ABBR", [])
+        (row.text("ABBR_HDNG"), row.text("ABBR_CODE")): row.text("ABBR_DESC")
+        for row in groups.pop("ABBR", [])
     }
     if not any(groups[name] for name in ("GEOL", *ags_cone.READINGS)):
         raise InputError(
@@ -57,15 +57,15 @@ def read_ags(text: str) -> Holes:
     makes_holes = ("GEOL", "ISPT", *ags_cone.READINGS)
     for group in dict.fromkeys((*makes_holes, *groups)):
         names: dict[str, str] = {}
-        for record in groups[group]:
-            raw = record.raw("LOCA_ID")
-            name = names.get(raw) or names.setdefault(raw, record.text("LOCA_ID"))
+        for row in groups[group]:
+            raw = row.raw("LOCA_ID")
+            name = names.get(raw) or names.setdefault(raw, row.text("LOCA_ID"))
             if group in makes_holes or name in by_hole:
-                by_hole[name][group].append(record)
+                by_hole[name][group].append(row)
     holes: Holes = {}
-    for name, records in by_hole.items():
+    for name, rows in by_hole.items():
         try:
-            holes[name] = _hole(name, records, codes, list(notes))
+            holes[name] = _hole(name, rows, codes, list(notes))
         except InputError as error:
             holes[name] = error
     return holes
@@ -74,9 +74,9 @@ def read_ags(text: str) -> Holes:
 def _hole(name: str, groups: Groups, codes: _Codes, notes: list[Diagnostic]) -> Hole:
     check_count(len(groups["GEOL"]))
     check_count(len(groups["ISPT"]), "SPTs")
-    for record in (record for group in ESSENTIAL for record in groups[group]):
-        if record.fault:
-            raise InputError(f"line {record.line}: {record.fault}")
+    for row in (row for group in ESSENTIAL for row in groups[group]):
+        if row.fault:
+            raise InputError(f"line {row.line}: {row.fault}")
     cpt = None
     try:
         if readings := ags_cone.cone_readings(groups):
@@ -104,22 +104,22 @@ def _hole(name: str, groups: Groups, codes: _Codes, notes: list[Diagnostic]) -> 
     return replace(sounded, layers=hole.layers, spt=hole.spt, diagnostics=hole.diagnostics, logged=True)
 
 
-def _spts(records: list[AgsRow], notes: list[Diagnostic]) -> list[Spt]:
+def _spts(rows: list[AgsRow], notes: list[Diagnostic]) -> list[Spt]:
     tests = []
-    for record in records:
-        with located(f"line {record.line}"):
-            depth = record.number("ISPT_TOP", "m")
+    for row in rows:
+        with located(f"line {row.line}"):
+            depth = row.number("ISPT_TOP", "m")
             if depth is None:
-                notes.append(warning("ground.spt-line-without-depth", "N", line=record.line))
+                notes.append(warning("ground.spt-line-without-depth", "N", line=row.line))
             else:
-                tests.append(read_spt(record, depth))
+                tests.append(read_spt(row, depth))
     return tests
 
 
 def _water(groups: Groups, notes: list[Diagnostic]) -> tuple[list[float], Message]:
     """The levels to go by, and what they are. A standpipe has had time to settle, and a strike has not."""
     strikes = _levels(groups["WSTG"], "WSTG_DPTH", notes)
-    depths = [record for record in groups["MOND"] if record.text("MOND_TYPE").upper() == "WDEP"]
+    depths = [row for row in groups["MOND"] if row.text("MOND_TYPE").upper() == "WDEP"]
     monitored = [
         level
         for heading in _MONITORED
@@ -138,41 +138,41 @@ def _water(groups: Groups, notes: list[Diagnostic]) -> tuple[list[float], Messag
     return stated, Message("ground.water-with-sounding")
 
 
-def _levels(records: list[AgsRow], heading: str, notes: list[Diagnostic], marks: bool = True) -> list[float]:
+def _levels(rows: list[AgsRow], heading: str, notes: list[Diagnostic], marks: bool = True) -> list[float]:
     levels = []
-    for record in records:
+    for row in rows:
         try:
-            level = record.number(heading, "" if heading == "MOND_RDNG" else "m")
+            level = row.number(heading, "" if heading == "MOND_RDNG" else "m")
             if level is not None and heading == "MOND_RDNG":
-                unit = re.sub(r"(?i) ?b\.?g\.?l\.?$", "", record.text("MOND_UNIT")).lower()
+                unit = re.sub(r"(?i) ?b\.?g\.?l\.?$", "", row.text("MOND_UNIT")).lower()
                 level *= factor(unit or "m", "m")
             if level is not None and marks and is_no_reading(level):
                 raise InputError("a void mark")
         except InputError:
-            if not re.match(r"(?i)dry|nil|none|damp", record.text(heading)) and len(notes) < 30:
+            if not re.match(r"(?i)dry|nil|none|damp", row.text(heading)) and len(notes) < 30:
                 notes.append(
-                    warning("ground.water-left-out", WATER, line=record.line, text=record.text(heading)[:20])
+                    warning("ground.water-left-out", WATER, line=row.line, text=row.text(heading)[:20])
                 )
             continue
         levels += [] if level is None else [level]
     return levels
 
 
-def _layers(records: list[AgsRow], codes: _Codes, notes: list[Diagnostic]) -> list[Layer]:
-    rows = {}
-    for record in records:
-        with located(f"line {record.line}"):
-            top, base = record.number("GEOL_TOP", "m"), record.number("GEOL_BASE", "m")
+def _layers(rows: list[AgsRow], codes: _Codes, notes: list[Diagnostic]) -> list[Layer]:
+    by_depth = {}
+    for row in rows:
+        with located(f"line {row.line}"):
+            top, base = row.number("GEOL_TOP", "m"), row.number("GEOL_BASE", "m")
             if top is None:
                 raise InputError("GEOL_TOP is blank; give the layer's top")
-        rows[top, base, record.text("GEOL_DESC")] = record  # a row repeated whole counts once
-    ordered = sorted(rows, key=lambda row: (row[0], row[1] or 0))
+        by_depth[top, base, row.text("GEOL_DESC")] = row  # a row repeated whole counts once
+    ordered = sorted(by_depth, key=lambda key: (key[0], key[1] or 0))
     layers: list[Layer] = []
     for index, (top, base, description) in enumerate(ordered):
-        record = rows[top, base, description]
+        row = by_depth[top, base, description]
         if base is None and index + 1 == len(ordered):
             if not layers:
-                raise InputError(f"layer 1 (line {record.line}): GEOL_BASE is blank; give the layer's base")
+                raise InputError(f"layer 1 (line {row.line}): GEOL_BASE is blank; give the layer's base")
             notes.append(warning("ground.no-base", text=description[:40], top=top))
             break
         above = layers[-1].bottom if layers else 0.0
@@ -180,15 +180,15 @@ def _layers(records: list[AgsRow], codes: _Codes, notes: list[Diagnostic]) -> li
             notes.append(warning("ground.not-logged", "soil", above, top=above, bottom=top))
             layers.append(Layer(above, top))
         bottom = ordered[index + 1][0] if base is None else base
-        layers.append(_layer(record, top, bottom, codes, notes))
+        layers.append(_layer(row, top, bottom, codes, notes))
     return layers
 
 
-def _layer(record: AgsRow, top: float, bottom: float, codes: _Codes, notes: list[Diagnostic]) -> Layer:
+def _layer(row: AgsRow, top: float, bottom: float, codes: _Codes, notes: list[Diagnostic]) -> Layer:
     """The description decides the class. A legend code only picks the hatching on a log."""
-    description = record.text("GEOL_DESC")
+    description = row.text("GEOL_DESC")
     legend, *geology = (
-        codes.get((heading, record.text(heading))) or record.text(heading)
+        codes.get((heading, row.text(heading))) or row.text(heading)
         for heading in ("GEOL_LEG", "GEOL_GEOL", "GEOL_GEO2")
     )
     standard = _LEGEND[legend[0]] if re.fullmatch(r"[1-8]\d\d", legend) else legend
@@ -201,6 +201,6 @@ def _layer(record: AgsRow, top: float, bottom: float, codes: _Codes, notes: list
         soil = "fill"
     elif coded not in (soil, "unknown") and "fill" in (soil, coded) and not may_be_fill(description):
         notes.append(
-            doubt("ground.legend-disagrees", legend=record.text("GEOL_LEG")[:20], coded=soil_name(coded))
+            doubt("ground.legend-disagrees", legend=row.text("GEOL_LEG")[:20], coded=soil_name(coded))
         )
     return Layer(top, bottom, soil, description or legend)

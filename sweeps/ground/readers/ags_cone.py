@@ -29,38 +29,38 @@ def cone_readings(groups: Groups) -> RawReadings | None:
     group = next((name for name in READINGS if groups[name]), None)
     if group is None:
         return None
-    records, general = groups[group], _GENERAL[group]
-    check_readings(len(records))
+    rows, general = groups[group], _GENERAL[group]
+    check_readings(len(rows))
     notes: list[Diagnostic] = []
-    if faulty := next((record for record in records if record.fault), None):
+    if faulty := next((row for row in rows if row.fault), None):
         raise InputError(f"line {faulty.line}: {faulty.fault}")
     headings = {name: f"{group}_{suffix}" for name, suffix in _HEADINGS[group].items()}
     # AGS 3 numbers its sensors and does not say where they are. A cone with one has it on the shoulder.
-    if group == "STCN" and not _has_values(records, "STCN_PWP2") and _has_values(records, "STCN_PWP1"):
+    if group == "STCN" and not _has_values(rows, "STCN_PWP2") and _has_values(rows, "STCN_PWP1"):
         headings["u_2"] = "STCN_PWP1"
         notes.append(warning("ground.pwp1-as-u2", FILE))
-    headings = {name: heading for name, heading in headings.items() if heading in records[0].table.places}
-    if any(record.table.units != records[0].table.units for record in records):
+    headings = {name: heading for name, heading in headings.items() if heading in rows[0].table.places}
+    if any(row.table.units != rows[0].table.units for row in rows):
         raise InputError(f"{group} stands twice, with different units; merge the two")
-    columns = {name: _column(records, heading, notes) for name, heading in headings.items()}
-    units = {name: records[0].unit(heading) for name, heading in headings.items()}
-    pushes = np.array([record.raw(f"{general}_TESN").strip() for record in records])
-    ratios = np.full(len(records), np.nan)
+    columns = {name: _column(rows, heading, notes) for name, heading in headings.items()}
+    units = {name: rows[0].unit(heading) for name, heading in headings.items()}
+    pushes = np.array([row.raw(f"{general}_TESN").strip() for row in rows])
+    ratios = np.full(len(rows), np.nan)
     stated = _column(groups[general], f"{general}_CAR", notes)
-    for record, ratio in zip(groups[general], stated, strict=True):
-        ratios[pushes == record.raw(f"{general}_TESN").strip()] = ratio
+    for row, ratio in zip(groups[general], stated, strict=True):
+        ratios[pushes == row.raw(f"{general}_TESN").strip()] = ratio
     usual = {"q_c": "MPa", "q_t": "MPa"} | dict.fromkeys(("f_s", "u_2"), "kPa" if group == "STCN" else "MPa")
     return RawReadings(columns, units, ratios, notes=notes, usual_units=usual, pushes=pushes)
 
 
-def _has_values(records: list[AgsRow], heading: str) -> bool:
-    return any(record.raw(heading).strip(" 0.-") for record in records)
+def _has_values(rows: list[AgsRow], heading: str) -> bool:
+    return any(row.raw(heading).strip(" 0.-") for row in rows)
 
 
-def _column(records: list[AgsRow], heading: str, notes: list[Diagnostic]) -> Floats:
+def _column(rows: list[AgsRow], heading: str, notes: list[Diagnostic]) -> Floats:
     values, words = [], []
-    for record in records:
-        cell = record.raw(heading).strip()
+    for row in rows:
+        cell = row.raw(heading).strip()
         try:
             values.append(float(cell.replace(",", ".")) if cell else math.nan)
         except ValueError:

@@ -11,25 +11,25 @@ from pilecharts.sweeps.ground.readers.ags_syntax import AgsRow
 _SEATING = 150.0
 
 
-def read_spt(record: AgsRow, depth: float) -> Spt:
+def read_spt(row: AgsRow, depth: float) -> Spt:
     """The test in this row, which starts at `depth` in m."""
-    report = record.text("ISPT_REP")
+    report = row.text("ISPT_REP")
     try:
-        stated = record.number("ISPT_NVAL")
+        stated = row.number("ISPT_NVAL")
     except InputError:  # such as ">50" or "50/75"
-        stated, report = None, record.text("ISPT_NVAL")
-    remark = report if spt.REFUSED.search(report) else f"{report} {record.text('ISPT_REM')}"
+        stated, report = None, row.text("ISPT_NVAL")
+    remark = report if spt.REFUSED.search(report) else f"{report} {row.text('ISPT_REM')}"
     counts: tuple[float | None, ...]
-    counts = (record.number("ISPT_MAIN"), record.total("ISPT_INC", "3456"), stated, spt.stated_blows(report))
+    counts = (row.number("ISPT_MAIN"), row.total("ISPT_INC", "3456"), stated, spt.stated_blows(report))
     if stated in spt.VOIDS and not any(count and count not in spt.VOIDS for count in counts[:2]):
         return spt.from_blows(depth, stated, None)
     counts = tuple(None if count in spt.VOIDS else count for count in counts)
     stated = counts[2]
     blows = next((count for count in counts if count), 0.0 if 0 in counts else None)
-    penetration = record.total("ISPT_PEN", "3456", "mm") or None
-    whole = _whole_drive(record)
-    seating = record.total("ISPT_PEN", "12", "mm") or min(_SEATING, _SEATING if whole is None else whole)
-    seating_blows = record.number("ISPT_SEAT") or record.total("ISPT_INC", "12") or 0.0
+    penetration = row.total("ISPT_PEN", "3456", "mm") or None
+    whole = _whole_drive(row)
+    seating = row.total("ISPT_PEN", "12", "mm") or min(_SEATING, _SEATING if whole is None else whole)
+    seating_blows = row.number("ISPT_SEAT") or row.total("ISPT_INC", "12") or 0.0
     partial = spt.partial_drive(report)
     # A count under 50 that is stated as N is a whole test, whatever else the row seems to say.
     is_whole = bool(stated) and (stated or 0) < spt.REFUSAL
@@ -43,7 +43,7 @@ def read_spt(record: AgsRow, depth: float) -> Spt:
             blows, penetration = _reported_drive(report, partial[0], partial[1])
         elif not blows and _ended_in_seating(seating_blows, seating, whole):
             blows, penetration, remark = seating_blows, seating, "refusal"
-        elif not blows and (record.number("ISPT_SWP", "mm") or 0) >= (whole or _SEATING):
+        elif not blows and (row.number("ISPT_SWP", "mm") or 0) >= (whole or _SEATING):
             remark = "sank"
         # Some producers write 0 for the blows of a drive that was given up.
         elif not blows and 0 < (whole or 0) < _SEATING + spt.DRIVE * (blows is None):
@@ -70,9 +70,9 @@ def _reported_drive(report: str, last_blows: float, last_length: float) -> tuple
     return last_blows, last_length
 
 
-def _whole_drive(record: AgsRow) -> float | None:
+def _whole_drive(row: AgsRow) -> float | None:
     """In mm. AGS 3 gave it in m and AGS4 in mm, and files of both carry the other's under the wrong unit."""
-    value = record.number("ISPT_NPEN")
-    if value is None or record.unit("ISPT_NPEN") not in ("", "m", "mm"):
-        return record.number("ISPT_NPEN", "mm")
+    value = row.number("ISPT_NPEN")
+    if value is None or row.unit("ISPT_NPEN") not in ("", "m", "mm"):
+        return row.number("ISPT_NPEN", "mm")
     return round(value * 1000, 6) if value < 1 else value

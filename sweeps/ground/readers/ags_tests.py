@@ -73,10 +73,10 @@ def measurements(groups: Groups, notes: list[Diagnostic]) -> Iterator[Measuremen
     if not any(groups.get(group) for group in GROUPS):
         return
     remoulded = {
-        _specimen(record)
+        _specimen(row)
         for group in ("TRIG", "TREG", "CONG", "LDEN")
-        for record in groups[group]
-        if _REMOULDED.search(record.text(f"{group}_COND"))
+        for row in groups[group]
+        if _REMOULDED.search(row.text(f"{group}_COND"))
     }
     consolidated = {
         _specimen(each) for each in groups["TRIG"] if _CONSOLIDATED.search(each.text("TRIG_TYPE"))
@@ -84,46 +84,46 @@ def measurements(groups: Groups, notes: list[Diagnostic]) -> Iterator[Measuremen
     found: dict[tuple[object, ...], dict[str, list[Measurement]]] = defaultdict(lambda: defaultdict(list))
     skipped: dict[tuple[str, Message | str], dict[int, None]] = defaultdict(dict)
     for heading, field in _FIELDS.items():
-        for record in groups[heading[:4]]:
-            if not record.raw(heading).strip(" -"):
+        for row in groups[heading[:4]]:
+            if not row.raw(heading).strip(" -"):
                 continue
-            specimen = _specimen(record)
+            specimen = _specimen(row)
             if specimen in remoulded:
-                skipped[field.name, Message("ground.remoulded")][record.line] = None
+                skipped[field.name, Message("ground.remoulded")][row.line] = None
             elif heading != "TRIT_DEVF" or specimen not in consolidated:
                 try:
-                    test = _measurement(record, heading, field)
+                    test = _measurement(row, heading, field)
                     found[specimen, test.depth, test.name, test.test][heading].append(test)
                 except InputError as error:
-                    skipped[field.name, str(error)][record.line] = None
+                    skipped[field.name, str(error)][row.line] = None
     for (name, why), lines in list(skipped.items())[:10]:
         notes.append(warning("ground.test-left-out", name, name=name, lines=shortened(lines, 5), why=why))
-    if strengths := [record for record in groups["TREG"] + groups["TRIG"] if _has_phi(record)]:
+    if strengths := [row for row in groups["TREG"] + groups["TRIG"] if _has_phi(row)]:
         notes.append(warning("ground.effective-strengths-unread", "phi", number=len(strengths)))
     for by_heading in found.values():
         stages = next(iter(by_heading.values()))
         yield stages[0]._replace(value=fmean(stage.value for stage in stages))
 
 
-def _has_phi(record: AgsRow) -> bool:
-    return bool((record.text("TREG_PHI") or record.text("TRIG_PHI")).strip("0.-"))
+def _has_phi(row: AgsRow) -> bool:
+    return bool((row.text("TREG_PHI") or row.text("TRIG_PHI")).strip("0.-"))
 
 
-def _specimen(record: AgsRow) -> tuple[str, ...]:
+def _specimen(row: AgsRow) -> tuple[str, ...]:
     """Some files write one depth as 3.5 in one group and 3.50 in another."""
-    texts = (record.raw(heading).strip() for heading in (*_SPECIMEN, "SPEC_DPTH"))
+    texts = (row.raw(heading).strip() for heading in (*_SPECIMEN, "SPEC_DPTH"))
     return tuple(text.rstrip("0").rstrip(".") if "." in text else text for text in texts)
 
 
-def _measurement(record: AgsRow, heading: str, field: _TestColumn) -> Measurement:
-    if record.fault:
-        raise InputError(record.fault)
-    depths = [depth for each in _DEPTHS if (depth := record.number(each, "m")) is not None]
+def _measurement(row: AgsRow, heading: str, field: _TestColumn) -> Measurement:
+    if row.fault:
+        raise InputError(row.fault)
+    depths = [depth for each in _DEPTHS if (depth := row.number(each, "m")) is not None]
     if not depths:
         raise InputError("it has no depth")
     # Some laboratories give the specimen's depth within its sample.
     depth = max(depths)
     # A vane that went off its scale is taken at that lower bound.
-    value = log_number(record.text(heading).lstrip(">≥= ").rstrip("+"), heading) or 0.0
-    scale = factor(record.unit(heading) or field.unit, PROPERTIES[field.name].unit)
+    value = log_number(row.text(heading).lstrip(">≥= ").rstrip("+"), heading) or 0.0
+    scale = factor(row.unit(heading) or field.unit, PROPERTIES[field.name].unit)
     return Measurement(depth, field.name, value * scale * field.scale, field.test)

@@ -57,7 +57,7 @@ def _in_sand(head: str, mode: str) -> Iterator[Step]:
                    gives="lateral_capacity")
 
 
-_WORKING = CalculationSteps(
+_STEPS = CalculationSteps(
     validity=(
         "Uniform clay or sand. The least of the mechanisms' loads governs. A short free pile in sand has a point "
         "reaction at its toe. It gives no deflection.",
@@ -121,7 +121,7 @@ MODEL = KernelModel(
         Condition("no_support", Diagnostic("models.no-support"), "caution"),
         Condition("raised_fixed_head", Diagnostic("models.raised-fixed-head", severity=Severity.UNSAFE), "caution"),
     ),
-    working=_WORKING,
+    working=_STEPS,
     example="""
 outputs = ["lateral_capacity", "mode"]
 

@@ -57,7 +57,7 @@ def _reduce_loads(inputs: dict[str, Any]) -> dict[str, Any]:
 
 
 # fmt: off
-_WORKING = CalculationSteps(
+_STEPS = CalculationSteps(
     VALIDITY,
     terms=(Quantity("reduced", "degree", "angle of friction, less the seismic angle", symbol="φ′",
                     japanese="地震時の見かけの内部摩擦角"),),
@@ -127,7 +127,7 @@ MODEL = KernelModel(
             "available_pressure", "safety_factor", "allowable_load", "passive_coefficient", "passive_gradient")),
         Condition("below_tip", Diagnostic("models.below-tip"), outputs=_ALONG),
     ),
-    working=_WORKING,
+    working=_STEPS,
     example="""
 outputs = ["safety_factor", "allowable_load"]
 

@@ -66,6 +66,7 @@ def concerning(outputs: Iterable[Output], need: str) -> tuple[str, ...]:
 
 
 def below_tip(outputs: Iterable[Output]) -> Condition:
+    """The condition that makes the outputs along z NaN below the tip."""
     return Condition("below_tip", Diagnostic("models.below-tip"), outputs=concerning(outputs, "z"))
 
 

@@ -139,7 +139,7 @@ _OUTPUTS = (
 )
 
 _SAWAGUCHI, _BJERRUM = where(method="sawaguchi"), where(method="bjerrum")
-_WORKING = CalculationSteps(
+_STEPS = CalculationSteps(
     validity=(
         "A single rigid pile. Sawaguchi's tip spring is linear and has no limit, and was tested on model "
         "piles of 48 mm. The code's and Bjerrum's methods drag the pile down through all the consolidating ground.",
@@ -213,7 +213,7 @@ MODEL = KernelModel(
                   "caution", ("settlement", "relative_settlement", "neutral_depth", "drag_force", "friction",
                               "upper_plastic_depth", "lower_plastic_depth")),
     ),
-    working=_WORKING,
+    working=_STEPS,
     example="""
 outputs = ["max_force", "neutral_depth", "settlement"]
 

@@ -65,7 +65,7 @@ def _choose_kernel(choices: Choices) -> Kernel:
 
 # fmt: off
 _EARTHQUAKE = where(loading="earthquake")
-_WORKING = CalculationSteps(
+_STEPS = CalculationSteps(
     validity=(
         "Linear springs, so a large deflection is understated. The paper tested piles of 216.3 mm. Axial load, "
         "yield of the steel and group effects are not counted.",
@@ -112,7 +112,7 @@ MODEL = KernelModel(
         Condition("alpha_doubled", Diagnostic("models.alpha-doubled", severity=Severity.UNSAFE), "caution"),
         OFF_PILE,
     ),
-    working=_WORKING,
+    working=_STEPS,
     example="""
 outputs = ["deflection", "max_moment", "max_bending_stress"]
 

@@ -70,11 +70,13 @@ BENDING_STRESS = Step("max_bending_stress = max_moment * E * (D_outer / 2 - corr
 
 
 def reactions(*steps: Step) -> Sum:
+    """The calculation sheet's table of soil reactions, which these steps give at each depth."""
     title = ("Soil reactions, which add up to the lateral load", "地盤反力（合計は水平力とつり合う）")
     return Sum(title, "soil_reaction", "H - shear", steps, over="", carried=("moment",))
 
 
 def check_loaded_pile(choices: Choices, model: str) -> None:
+    """Refuse a pile that has no load, or not exactly one measure of its stiffness."""
     given = choices.given
     if ("EI" in given) == ("t" in given):
         raise InputError("give the pile's stiffness as either EI, or the wall thickness t")

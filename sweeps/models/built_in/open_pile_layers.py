@@ -1,21 +1,18 @@
 """How `open-pile` reads a layer: where it slips, and which properties that needs."""
 
 import math
-from typing import TYPE_CHECKING
 
 from pilecharts.kernels.open_pile import SLIPS
 from pilecharts.sweeps.basics.errors import InputError
+from pilecharts.sweeps.ground.layer_reader import LayerReader
 from pilecharts.sweeps.models.declaration import Choices
-
-if TYPE_CHECKING:
-    from pilecharts.sweeps.ground.layer_reader import LayerReader
 
 # §2: sand slips on the wall, and clay in the soil beside it.
 _SLIP_OF_SOIL = {"gravel": "wall", "sand": "wall", "silt": "soil", "clay": "soil", "organic": "soil"}
 _TIP_PROPERTY = {"given": "q_u", "compressible": "C_p", "cavity": "I_rr"}
 
 
-def _slip(reader: "LayerReader", choices: Choices, tip_needs_phi: bool) -> str:
+def _slip(reader: LayerReader, choices: Choices, tip_needs_phi: bool) -> str:
     if reader.has("slip") or "slip" in choices.words:
         return str(reader.get("slip", choices.words.get("slip")))
     on_wall, has_phi = reader.is_stated("mu"), reader.is_stated("phi")
@@ -51,11 +48,11 @@ def _slip(reader: "LayerReader", choices: Choices, tip_needs_phi: bool) -> str:
     return "wall"
 
 
-def _is_zero(reader: "LayerReader", name: str) -> bool:
+def _is_zero(reader: LayerReader, name: str) -> bool:
     return name not in reader.overrides and reader.layer.properties.get(name) == 0
 
 
-def _strength(reader: "LayerReader") -> tuple[float, float]:
+def _strength(reader: LayerReader) -> tuple[float, float]:
     """c and φ. Where the user gives one of them, the other is 0, as in `plug`."""
     stated = [name for name in ("c", "phi") if reader.is_stated(name)]
     if stated:
@@ -64,7 +61,7 @@ def _strength(reader: "LayerReader") -> tuple[float, float]:
     return reader.require("c"), reader.find("phi") or 0.0
 
 
-def _tip_column(reader: "LayerReader", choices: Choices) -> str:
+def _tip_column(reader: LayerReader, choices: Choices) -> str:
     """The input q_u wins over a column of that name, which may be the unconfined strength."""
     if "q_u" not in choices.given or "q_tip" in reader.overrides:
         return reader.strength_name("q_tip")
@@ -73,7 +70,8 @@ def _tip_column(reader: "LayerReader", choices: Choices) -> str:
     return "q_tip"
 
 
-def read_layer(reader: "LayerReader", choices: Choices) -> list[float]:
+def read_layer(reader: LayerReader, choices: Choices) -> list[float]:
+    """One row of the kernel's layer table, after its top and bottom, in m, kN, kPa and degrees."""
     reader.refuse_rock("mu", "c", "phi")
     method = choices.words.get("tip_method")
     tip_needs_phi = method not in (None, "given")

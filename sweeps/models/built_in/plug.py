@@ -47,7 +47,7 @@ SIDE_SHEAR = Quantity("tau", "kPa", "shear on the side", symbol="τ", japanese="
 PLUG_BALANCE = ("balance of the plug", "管内土のつり合い")
 SHEAR_LAW = (SIDE_SHEAR.meaning, SIDE_SHEAR.japanese)
 
-_WORKING = CalculationSteps(
+_STEPS = CalculationSteps(
     validity=(
         "An open pipe in one soil. The paper measured μ of 0.25 to 0.30 and ν of 0.12 to 0.15 in sand; both enter an "
         "exponent, and dominate the result. The pressure grows without limit unless the ground's strength caps it.",
@@ -119,7 +119,7 @@ MODEL = KernelModel(
                   "caution", ("pressure", "resistance", "capacity")),
         Condition("no_critical_diameter", Diagnostic("models.no-critical-diameter"), outputs=("critical_diameter",)),
     ),
-    working=_WORKING,
+    working=_STEPS,
     example="""
 outputs = ["capacity"]
 

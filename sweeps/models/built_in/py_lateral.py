@@ -19,7 +19,7 @@ from pilecharts.sweeps.models.built_in.lateral_common import (
     OUTPUTS,
     check_loaded_pile,
 )
-from pilecharts.sweeps.models.built_in.py_working import WORKING
+from pilecharts.sweeps.models.built_in.py_steps import STEPS
 from pilecharts.sweeps.models.declaration import Choices, Condition, Kernel, KernelModel, Source
 
 
@@ -84,7 +84,7 @@ MODEL = KernelModel(
                   "caution"),
         Condition("never_cyclic", Diagnostic("models.never-cyclic"), "caution"),
     ),
-    working=WORKING,
+    working=STEPS,
     example="""
 outputs = ["deflection", "max_moment", "combined_stress"]
 

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from pilecharts.kernels.py_lateral.laws import LAWS
 from pilecharts.kernels.py_lateral.mesh import MOST_LAYERS
@@ -10,15 +9,13 @@ from pilecharts.sweeps.basics.diagnostics import Message
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.quantities import NOT_NEGATIVE, Input
 from pilecharts.sweeps.ground.correlations import estimate
+from pilecharts.sweeps.ground.layer_reader import LayerReader
 from pilecharts.sweeps.ground.messages import (
     soil_name,
 )
 from pilecharts.sweeps.models.built_in.axial_common import is_unnamed
 from pilecharts.sweeps.models.built_in.common import COHESION, GAMMA, PHI, optional, require
 from pilecharts.sweeps.models.declaration import Choices, Ground
-
-if TYPE_CHECKING:
-    from pilecharts.sweeps.ground.layer_reader import LayerReader
 
 # fmt: off
 PROPERTIES = (
@@ -46,27 +43,30 @@ _EPS50 = ((25.0, 0.02), (50.0, 0.01), (100.0, 0.007), (200.0, 0.005), (math.inf,
 
 
 def needs(law: str) -> tuple[str, ...]:
+    """The properties that a p-y law cannot do without."""
     return ("k_py",) if law in _WEIGHTLESS else ("gamma", "c", "eps50") if law in _CLAYS else ("gamma", "phi")
 
 
 def uses(law: str) -> tuple[str, ...]:
+    """All the properties that a p-y law reads."""
     return needs(law) + (("c_gradient", "J") if law in _CLAYS else ("k_py",))
 
 
 def check_uniform(choices: Choices) -> None:
+    """Refuse uniform ground that lacks a law, or an input that its law needs."""
     if "law" not in choices.words:
         raise InputError(f"py-lateral needs a profile, or for uniform ground a law: {', '.join(LAWS)}")
     require(choices, f"the law {choices.words['law']}", *needs(choices.words["law"]))
 
 
-def _is_stated_above_0(reader: "LayerReader", name: str) -> bool:
+def _is_stated_above_0(reader: LayerReader, name: str) -> bool:
     """Tables often give 0 for the strength that a soil lacks."""
     layer = reader.layer
     value = layer.properties.get(name, (reader.soils or {}).get(layer.soil, {}).get(name, 1))
     return reader.is_stated(name) and (name in reader.overrides or float(value) > 0)
 
 
-def _law(reader: "LayerReader") -> str | None:
+def _law(reader: LayerReader) -> str | None:
     """None for a soil that no law covers."""
     if "law" in reader.overrides:
         return LAWS[int(reader.get("law"))]
@@ -84,7 +84,7 @@ def _law(reader: "LayerReader") -> str | None:
     return None
 
 
-def _property(reader: "LayerReader", name: str, law: str) -> float | None:
+def _property(reader: LayerReader, name: str, law: str) -> float | None:
     if name == "phi":
         return estimate(reader, name)
     if (value := reader.find(name)) is not None:
@@ -101,7 +101,7 @@ def _property(reader: "LayerReader", name: str, law: str) -> float | None:
     return {"c_gradient": 0.0, "J": 0.5}.get(name)
 
 
-def _read_layer(reader: "LayerReader", choices: Choices) -> list[float]:
+def _read_layer(reader: LayerReader, choices: Choices) -> list[float]:
     if reader.index >= MOST_LAYERS:
         raise InputError(f"py-lateral takes {MOST_LAYERS} layers at most; merge the thin ones")
     law, row = _law(reader), dict.fromkeys(_NAMES, math.nan) | {"c_gradient": 0.0, "J": 0.5}

@@ -29,7 +29,7 @@ VALIDITY = (
     "A rigid member in uniform ground without cohesion, turning about a pivot within it. Only the pressure at the tip "
     "is checked, and friction on the base and sides is not counted.",
     "粘着力のない一様地盤中の剛体で、回転中心が部材内にある場合。照査は先端の土圧のみで、底面・側面の摩擦は考慮しない。")
-_WORKING = CalculationSteps(VALIDITY, (*ROTATION, Step("available_coefficient = 1 - pivot_ratio")))
+_STEPS = CalculationSteps(VALIDITY, (*ROTATION, Step("available_coefficient = 1 - pivot_ratio")))
 
 MODEL = KernelModel(
     name="rigid-lateral",
@@ -47,7 +47,7 @@ MODEL = KernelModel(
                japanese="放物線分布の回転中心の深さ比", equation="eq. 3"),
     ),
     conditions=(PIVOT_OUTSIDE,),
-    working=_WORKING,
+    working=_STEPS,
     example="""
 [inputs]
 xi1 = [0, 0.1, 0.2, 0.3, 0.5]

@@ -38,7 +38,7 @@ FACTORS = {
     "compressible": "(0.012 / C_p + 0.1) * prandtl_factor",
     "cavity": "(1 + 2 * K0) / (2 + K0) * (2 - K0) / K0 * I_rr**(4 * (1 - K0) / (3 * (2 - K0)))",
 }
-_WORKING = CalculationSteps(
+_STEPS = CalculationSteps(
     validity=("Sand with φ′ from 30° to 41°. No cohesion is counted. The correction for compressibility is empirical.",
               "φ′ が 30°～41° の砂。粘着力は考慮しない。圧縮性の補正は実験に基づく近似式である。"),
     steps=(
@@ -78,7 +78,7 @@ MODEL = KernelModel(
                equation="eq. 1"),
         Output("K0", "1", "earth pressure coefficient at rest", symbol="K_0", japanese="静止土圧係数"),
     ),
-    working=_WORKING,
+    working=_STEPS,
     example="""
 outputs = ["bearing_factor", "tip_pressure"]
 

@@ -43,7 +43,7 @@ _ROOT = "displacement / sqrt(abs(displacement))"
 _LOSS = "(1.5 - N_p / 6) * min(max((r - 3) / 12, 0), 1)"
 
 # fmt: off
-WORKING = CalculationSteps(
+STEPS = CalculationSteps(
     validity=(
         "An elastic pile with small deflections. Layers are not corrected for those above them, and yield of the "
         "steel and group effects are not counted. Written from secondary sources.",
