@@ -7,8 +7,10 @@ from typing import Any
 
 from pilecharts.kernels import open_pile
 from pilecharts.kernels.plug import PLAUSIBLE_STRENGTH
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.quantities import NOT_NEGATIVE, POSITIVE, Input, Output, Quantity
+from pilecharts.sweeps.models.built_in.axial_common import FLOATS
 from pilecharts.sweeps.models.built_in.common import (
     AXIAL_FORCE,
     AXIAL_STRESS,
@@ -39,7 +41,7 @@ from pilecharts.sweeps.models.built_in.plug import BORE_AREA, PLUG_BALANCE, SIDE
 from pilecharts.sweeps.models.built_in.tip_bearing import C_P, FACTORS, I_RR, PRANDTL
 from pilecharts.sweeps.models.built_in.tip_bearing import MODEL as TIP_BEARING
 from pilecharts.sweeps.models.calculation_steps import CalculationSteps, Known, Step, Sum, where
-from pilecharts.sweeps.models.declaration import Choices, Condition, Ground, Kernel, Model
+from pilecharts.sweeps.models.declaration import Choices, Condition, Ground, Kernel, KernelModel
 
 _METHOD_OF = {"q_u": "given", "C_p": "compressible", "I_rr": "cavity"}
 
@@ -78,7 +80,7 @@ def _check_partitions(choices: Choices) -> None:
         require(choices, "partitions", "partition_length")
 
 
-def _choose(choices: Choices) -> Kernel:
+def _choose_kernel(choices: Choices) -> Kernel:
     _check_partitions(choices)
     if "profile" in choices.given:
         refuse_beside_profile(choices, "gamma", "mu", "nu", "c", "phi")
@@ -91,7 +93,9 @@ def _choose(choices: Choices) -> Kernel:
     if slip == "soil" and "phi" in choices.given:
         require(choices, "slip in the soil, with phi,", "nu")
     if method:
-        needs = [name for name in _METHOD_OF if _METHOD_OF[name] == method] + ["phi"] * (method != "given")
+        needs = [name for name in _METHOD_OF if _METHOD_OF[name] == method] + (
+            [] if method == "given" else ["phi"]
+        )
         require(choices, f'tip_method = "{method}"', *needs)
     return open_pile.uniform
 
@@ -139,7 +143,7 @@ _FROM_PLUG = ("capacity", "inner_capacity", "plug_pressure", "inner_friction", "
 _CAPPED = (*_FROM_PLUG, *concerning(_OUTPUTS, "tip_method"))
 
 _IN_THE_OPEN = "gamma_w * max(-water_table, 0)"
-_WORKING = CalculationSteps(
+_STEPS = CalculationSteps(
     validity=(
         "A single open pipe. μ and ν enter an exponent, and dominate the plug's capacity. Bearing on the steel rim, "
         "the pile's weight and the steel's strength are not counted. The tip is judged by its own layer alone.",
@@ -188,11 +192,11 @@ _WORKING = CalculationSteps(
     ),
 )
 
-MODEL = Model(
+MODEL = KernelModel(
     name="open-pile",
     title="Open pipe pile: plug and outer friction",
     source=YAMAHARA,
-    kernel=_choose,
+    kernel=_choose_kernel,
     prepare=_infer_words,
     ground=Ground((GAMMA, MU, COHESION, PHI, NU, in_layers(TIP_STRENGTH), C_P, I_RR), read_layer,
                   unrolled=(open_pile.layered,), fallbacks=("C_p", "I_rr"), sums=open_pile.SUMS),
@@ -228,21 +232,17 @@ MODEL = Model(
     ),
     outputs=_OUTPUTS,
     conditions=(
-        Condition("no_bore", "t is half of D_outer or more, which leaves no bore; check their units", "impossible"),
-        Condition("floats", "soil below the water table is no heavier than water; give its total unit weight "
-                  "in kN/m³, not the submerged one", "impossible"),
-        Condition("no_strength", "the layer at the tip lacks what tip_method needs (q_tip, phi, C_p or I_rr); "
-                  "add it to that layer", "impossible", _CAPPED),
-        Condition("tip_not_in_sand", "the tip is not in sand, and the bearing factor counts no cohesion, so the "
-                  "ground strength is understated", "caution", _CAPPED),
-        Condition("implausible", f"the plug's pressure passes {PLAUSIBLE_STRENGTH / 1000:g} MPa, more than the "
-                  "ground below is likely to bear; give q_u or tip_method to cap the capacity",
+        Condition("no_bore", Diagnostic("models.no-bore"), "impossible"),
+        FLOATS,
+        Condition("no_strength", Diagnostic("models.no-tip-strength"), "impossible", _CAPPED),
+        Condition("tip_not_in_sand", Diagnostic("models.tip-not-in-sand"), "caution", _CAPPED),
+        Condition("implausible", Diagnostic("models.plug-pressure-implausible", severity=Severity.UNSAFE,
+                                            most=PLAUSIBLE_STRENGTH / 1000),
                   "caution", (*_FROM_PLUG, "pressure", "resistance")),
-        Condition("overstated", "the as-printed rule starts each cell at the whole pile's capacity, which "
-                  "overstates the gain up to tenfold; do not design with it", "caution"),
+        Condition("overstated", Diagnostic("models.partitions-overstated", severity=Severity.UNSAFE), "caution"),
         below_tip(_OUTPUTS),
     ),
-    working=_WORKING,
+    working=_STEPS,
     example="""
 outputs = ["capacity", "inner_capacity", "outer_capacity"]
 

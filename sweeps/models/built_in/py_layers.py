@@ -106,7 +106,7 @@ def _read_layer(reader: LayerReader, choices: Choices) -> list[float]:
         raise InputError(f"py-lateral takes {MOST_LAYERS} layers at most; merge the thin ones")
     law, row = _law(reader), dict.fromkeys(_NAMES, math.nan) | {"c_gradient": 0.0, "J": 0.5}
     if law is None:
-        reader.warn("ground.no-lateral-support", "law", soil=soil_name(reader.soil))
+        reader.warn("ground.no-lateral-support", "soil", soil=soil_name(reader.soil))
         row["k_py"] = 0.0
     wanted = set(uses(law) if law else ())
     if "law" in reader.overrides:
