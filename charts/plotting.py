@@ -1,4 +1,4 @@
-"""Checking, writing and plotting charts of any kind. spec.py says what makes a kind."""
+"""Checking, writing and plotting charts of any kind. drawing/kind.py says what makes a kind."""
 
 import importlib
 import warnings
@@ -6,7 +6,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -14,27 +13,31 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from pilecharts.charts.drawing.spec import ChartSpec, Overlays
+from pilecharts.charts.drawing.kind import ChartKeys, ChartKind
+from pilecharts.charts.drawing.selection import as_placeholders
+from pilecharts.charts.drawing.spec import ChartSpec, Drawing, Overlays
 from pilecharts.charts.drawing.style import in_lettering, save_figure, styled
 from pilecharts.charts.drawing.words.lettering import users_choices
-from pilecharts.charts.kinds.sensitivity.defaults import default_charts
+from pilecharts.sweeps.basics.diagnostics import (
+    Diagnostic,
+)
 from pilecharts.sweeps.basics.errors import InputError, ModelWarning, located, unknown
 from pilecharts.sweeps.files.writing import write_text
 
-__all__ = ["KINDS", "WrittenChart", "chart_files", "check_charts", "default_charts", "plot", "write_charts"]
-
+# The module whose KIND is each kind of chart. They are imported on first use, as nomograms are slow to import.
+# The first kind that has default charts for a dataset gives them, so the more specific kinds come first.
 KINDS = {
-    "curves": "pilecharts.charts.kinds.curves",
-    "depth": "pilecharts.charts.kinds.curves",
-    "contours": "pilecharts.charts.kinds.contours",
-    "parity": "pilecharts.charts.kinds.parity",
-    "nomogram": "pilecharts.charts.nomograms.kind",
-    "tornado": "pilecharts.charts.kinds.sensitivity.bars",
-    "sobol": "pilecharts.charts.kinds.sensitivity.bars",
-    "shapley": "pilecharts.charts.kinds.sensitivity.bars",
-    "reliability": "pilecharts.charts.kinds.sensitivity.bars",
-    "elasticity": "pilecharts.charts.kinds.sensitivity.bars",
-    "morris": "pilecharts.charts.kinds.sensitivity.morris",
+    "tornado": "kinds.sensitivity.bars",
+    "sobol": "kinds.sensitivity.bars",
+    "shapley": "kinds.sensitivity.bars",
+    "reliability": "kinds.sensitivity.bars",
+    "elasticity": "kinds.sensitivity.bars",
+    "morris": "kinds.sensitivity.morris",
+    "parity": "kinds.parity",
+    "curves": "kinds.curves",
+    "depth": "kinds.curves",
+    "contours": "kinds.contours",
+    "nomogram": "nomograms.kind",
 }
 MOST_CHARTS = 100
 
@@ -47,22 +50,35 @@ class WrittenChart:
     title: str
     caption: str
     files: list[Path]
-    warnings: list[str]
+    warnings: list[Diagnostic]
+
+
+def get_kind(name: str) -> ChartKind[Any]:
+    """The kind of chart that has this name."""
+    if name not in KINDS:
+        raise unknown("kind", name, KINDS)
+    return importlib.import_module(f"pilecharts.charts.{KINDS[name]}").KIND
+
+
+def default_charts(dataset: xr.Dataset) -> list[ChartKeys]:
+    """The keys of the charts that a dataset gets when its study asks for none."""
+    offers = (get_kind(name).default(dataset) for name in KINDS)
+    return next((charts for charts in offers if charts is not None), [])
 
 
 def check_charts(charts: Sequence[Keys], dataset: xr.Dataset, overlays: Overlays) -> None:
     """Raise InputError for any chart that could not be drawn. The datasets' values are not read."""
+    others = {name: as_placeholders(overlay) for name, overlay in overlays.items()}
     for kind, spec in _parsed(charts):
         with located(f"chart '{spec.name}'"):
-            kind.check(spec, _indexed(dataset), overlays)
+            kind.check(spec, as_placeholders(_indexed(dataset)), others)
 
 
 def chart_files(charts: Sequence[Keys]) -> list[str]:
-    """The names of the files that these charts make. A kind with more lists them in `further_files(spec)`."""
+    """The names of the files that these charts make."""
     names = []
-    for kind, spec in _parsed(charts):
-        names += [f"{spec.name}.{suffix}" for suffix in ("svg", "pdf", "png")]
-        names += kind.further_files(spec) if hasattr(kind, "further_files") else []
+    for _, spec in _parsed(charts):
+        names += [*(f"{spec.name}.{suffix}" for suffix in ("svg", "pdf", "png")), *spec.further_files]
     return names
 
 
@@ -147,22 +163,22 @@ def plot(dataset: xr.Dataset, ax: Axes | None = None, **chart_keys: Any) -> Axes
     if not chart_keys.keys() - (ChartSpec.model_fields.keys() - {"kind"}):
         chart_keys = next(iter(default_charts(dataset)), {}) | chart_keys
     kind, spec = _parse(chart_keys)
-    if ax is not None and hasattr(kind, "draw_on") and "style" not in spec.model_fields_set:
+    if ax is not None and kind.draw_on and "style" not in spec.model_fields_set:
         chosen = {key: value for key, value in users_choices().items() if key not in spec.model_fields_set}
         kind, spec = _parse(chosen | chart_keys)
     if ax is None:
         ax, drawing = _on_new_figure(kind, spec, dataset)
-    elif hasattr(kind, "draw_on"):
+    elif kind.draw_on:
         with in_lettering(spec.look):
             drawing = kind.draw_on(spec, dataset, ax)
     else:
         raise InputError(f"a chart of the kind {spec.kind} fills a whole sheet; leave out ax")
     for warning in drawing.warnings:
-        warnings.warn(warning, ModelWarning, stacklevel=2)
+        warnings.warn(warning.text(), ModelWarning, stacklevel=2)
     return ax
 
 
-def _on_new_figure(kind: ModuleType, spec: ChartSpec, dataset: xr.Dataset) -> tuple[Axes, Any]:
+def _on_new_figure(kind: ChartKind[Any], spec: ChartSpec, dataset: xr.Dataset) -> tuple[Axes, Drawing]:
     from matplotlib import pyplot
 
     figure = pyplot.figure(layout="none")
@@ -182,17 +198,15 @@ def overridden(keys: Keys, units: str | None, lang: str | None, style: str | Non
     return {key: value for key, value in keys.items() if key.lower() not in changes} | changes
 
 
-def _parse(keys: Keys) -> tuple[ModuleType, ChartSpec]:
+def _parse(keys: Keys) -> tuple[ChartKind[Any], ChartSpec]:
     name = next(
         (str(value).strip().lower() for key, value in keys.items() if key.lower() == "kind"), "curves"
     )
-    if name not in KINDS:
-        raise unknown("kind", name, KINDS)
-    kind = importlib.import_module(KINDS[name])
-    return kind, kind.Spec.read(keys)
+    kind = get_kind(name)
+    return kind, kind.keys.read(keys)
 
 
-def _parsed(charts: Sequence[Keys]) -> list[tuple[ModuleType, ChartSpec]]:
+def _parsed(charts: Sequence[Keys]) -> list[tuple[ChartKind[Any], ChartSpec]]:
     if len(charts) > MOST_CHARTS:
         raise InputError(f"a study holds at most {MOST_CHARTS} charts; split it")
     parsed, names = [], set()
@@ -222,14 +236,14 @@ def _indexed(dataset: xr.Dataset) -> xr.Dataset:
 
 
 @contextmanager
-def _missing_glyphs() -> Iterator[list[str]]:
+def _missing_glyphs() -> Iterator[list[Diagnostic]]:
     """Turn Matplotlib's warning for each missing glyph into one of ours."""
-    missing: list[str] = []
+    missing: list[Diagnostic] = []
     with warnings.catch_warnings(record=True) as caught:
         warnings.filterwarnings("always", "Glyph")
         yield missing
     for warning in caught:
         if str(warning.message).startswith("Glyph"):
-            missing[:] = ["some characters are in neither of the chart's fonts (Latin, Greek and Japanese)"]
+            missing[:] = [Diagnostic("charts.missing-glyphs")]
         else:
             warnings.warn(warning.message, stacklevel=3)

@@ -13,7 +13,7 @@ from pydantic import BeforeValidator, Field
 from pilecharts.charts.drawing.picture import Axis
 from pilecharts.charts.drawing.spec import ChartSpec, Names, Phrase, Values
 from pilecharts.charts.drawing.style import POINTS_PER_MM, Style
-from pilecharts.charts.drawing.words.wording import Attrs
+from pilecharts.charts.drawing.words.wording import Attrs, identifier_of
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.keys import lower_case
 from pilecharts.sweeps.basics.units import pretty, to_number
@@ -51,8 +51,8 @@ class FramedSpec(ChartSpec):
     legend: Annotated[bool | Literal["auto"], BeforeValidator(lower_case)] = "auto"
 
     @property
-    def namings(self) -> dict[str, dict[str, str]]:
-        """The attributes that the chart gives to variables, by variable."""
+    def naming_attrs(self) -> dict[str, dict[str, str]]:
+        """The attributes that `symbols` and `meanings` give to variables, by variable."""
         found: dict[str, dict[str, str]] = {}
         for key, given in (
             ("symbol", self.symbols),
@@ -67,10 +67,10 @@ class FramedSpec(ChartSpec):
         style, changes = super()._altered_style(), dict[str, Any]()
         for key in ("width", "height"):
             if getattr(self, key) is not None:
-                changes[key] = _printed_length(key, getattr(self, key), "mm", 25, 1200) * POINTS_PER_MM
+                changes[key] = _size_on_paper(key, getattr(self, key), "mm", 25, 1200) * POINTS_PER_MM
         if self.font_size is not None:
             changes["lettering"] = style.lettering.at_size(
-                _printed_length("font_size", self.font_size, "pt", 4, 36)
+                _size_on_paper("font_size", self.font_size, "pt", 4, 36)
             )
         if self.note is not None:
             changes["note"] = bool(self.note)
@@ -82,7 +82,7 @@ class FramedSpec(ChartSpec):
         return replace(style, legend=None if self.legend == "auto" else self.legend, **changes)
 
 
-def _printed_length(key: str, given: Any, unit: str, least: float, most: float) -> float:
+def _size_on_paper(key: str, given: Any, unit: str, least: float, most: float) -> float:
     """A size on paper in `unit`, mm or pt, which is also the unit of a bare number."""
     with located(key):
         if in_points := re.fullmatch(r"(?i)(.*\d) *(pts?|points?) *", str(given)):
@@ -107,23 +107,24 @@ def make_axis(
     swept: bool,
     others: Sequence[np.ndarray] = (),
 ) -> Axis:
-    """The axis for the quantities `shown`, given each curve's values in display units. An input is `swept`.
+    """The axis for the quantities `shown`, given each curve's values in display units.
 
-    `others` are kept in view, but have no say in the choice of log paper.
+    `swept` says that the axis is an input's, and so ends where the input does. `others` are further values
+    to keep in view, which do not affect the choice between linear and log scales.
     """
     wording, attrs = spec.wording, shown[0]
     axis = Axis(_label(spec, side, shown), wording.unit(attrs))
     curves = [values[np.abs(values) <= LARGEST] for values in curves]
     values = np.concatenate([[], *curves])
     scale, given = getattr(spec, f"{side}_scale"), given_limits(spec, side, attrs)
-    chances = is_probability(attrs) and not swept and (values > 0).any()
+    probabilities = is_probability(attrs) and not swept and (values > 0).any()
     if scale == "auto":
         axis.log = not (given and min(given) <= 0) and bool(
-            chances or _spans_decades(values, curves, swept, given)
+            probabilities or _spans_decades(values, curves, swept, given)
         )
     else:
         axis.log = scale == "log"
-    if chances and axis.log and values.max() > 1000 * _LEAST_PROBABILITY:
+    if probabilities and axis.log and values.max() > 1000 * _LEAST_PROBABILITY:
         values = values[values > 0].clip(_LEAST_PROBABILITY)
     more = np.concatenate([[], *others])
     more = more[np.abs(more) <= LARGEST]
@@ -137,10 +138,11 @@ def make_axis(
 
 
 def is_probability(attrs: Attrs) -> bool:
-    return attrs.get("units", "1") == "1" and "probability" in str(attrs.get("long_name", "")).lower()
+    return attrs.get("units", "1") == "1" and "probability" in identifier_of(attrs).lower().split("_")
 
 
 def word_axis(spec: FramedSpec, side: Side, attrs: Attrs, words: list[str]) -> Axis:
+    """An axis with these words at 0, 1, 2 and so on."""
     if getattr(spec, f"{side}_scale") == "log" or getattr(spec, f"{side}_limits"):
         raise InputError(f"{side} is an axis of words, which has no scale or limits; pick words with select")
     return Axis(
@@ -151,6 +153,7 @@ def word_axis(spec: FramedSpec, side: Side, attrs: Attrs, words: list[str]) -> A
 
 
 def given_limits(spec: FramedSpec, side: Side, attrs: Attrs) -> tuple[float, float] | None:
+    """The chart's `x_limits` or `y_limits` in display units, or None if it gives none."""
     if (limits := getattr(spec, f"{side}_limits")) is None:
         return None
     with located(f"{side}_limits"):

@@ -7,7 +7,7 @@ import xarray as xr
 from pilecharts.charts.drawing.picture import Aside
 from pilecharts.charts.drawing.words.wording import Wording
 
-# More than this would take the sheet from the chart.
+# More characters than this would crowd out the chart.
 _MOST_LETTERS = 900
 
 
@@ -21,23 +21,22 @@ def formula_notes(slices: list[xr.Dataset], wording: Wording) -> list[str]:
 
 def _notes(written: str, slices: list[xr.Dataset], wording: Wording) -> list[str]:
     formulas = {name: text for name, _, text in (line.partition(" = ") for line in written.splitlines())}
-    used = {name for dataset in slices for name in _behind(dataset, formulas)}
+    used = {name for dataset in slices for name in _formulas_used(dataset, formulas)}
 
     def listed(names: list[str]) -> str:
         return ";  ".join(f"{name}\u00a0=\u00a0{formulas[name]}" for name in names)
 
-    lead, notes = wording.say("Formulas", "式"), []
+    notes: list[str] = []
     if shown := listed([name for name in formulas if name in used]):
-        notes = [f"{lead}: {shown}."]
+        notes = [wording.text("formulas", text=shown)]
         if len(shown) > _MOST_LETTERS:
-            elsewhere = wording.say(f"{len(used)}, too long for the sheet; see the study.", "長いため省略。")
-            notes = [f"{lead}: {elsewhere}", Aside(notes[0])]
+            notes = [wording.text("formulas-too-long", count=len(used)), Aside(notes[0])]
     if others := listed([name for name in formulas if name not in used]):
-        notes.append(Aside(f"{wording.say('Other formulas', 'その他の式')}: {others}."))
+        notes.append(Aside(wording.text("other-formulas", text=others)))
     return notes
 
 
-def _behind(dataset: xr.Dataset, formulas: dict[str, str]) -> set[str]:
+def _formulas_used(dataset: xr.Dataset, formulas: dict[str, str]) -> set[str]:
     """A result named like margin_sobol_total rests on margin. Any model rests on the formulas that feed it."""
     supplying = dataset.attrs.get("supplied", "").split()
     waiting = [

@@ -99,6 +99,7 @@ def _have_room(
 
 
 def size_in_points(ax: Axes) -> np.ndarray:
+    """The width and height of the frame."""
     return np.array([ax.bbox.width, ax.bbox.height]) * 72 / ax.figure.dpi
 
 
@@ -124,7 +125,7 @@ class _FineGrid(Artist):
         line.draw(renderer)
 
 
-class _Written(ticker.Formatter):
+class _InLettering(ticker.Formatter):
     """Another formatter's labels, in the lettering of the chart that made it."""
 
     def __init__(self, formatter: ticker.Formatter) -> None:
@@ -152,7 +153,7 @@ def frame(ax: Axes, x: Axis, y: Axis, style: Style) -> None:
         target.set_minor_formatter(ticker.NullFormatter())
         if style.grid == "fine":
             ax.add_artist(_FineGrid(ax, side, minor))
-        target.set_major_formatter(_Written(formatter))
+        target.set_major_formatter(_InLettering(formatter))
         text.write_label(target.label, "\n".join(label_lines(axis, length)), style.lettering.axis)
         families = text.font_families("−×" + "".join(axis.words))
         target.set_tick_params(labelsize=style.lettering.label, labelfontfamily=families)

@@ -38,11 +38,12 @@ def row_height(style: Style) -> float:
 
 
 def lay_out(picture: Picture, style: Style, with_legend: bool) -> Layout:
+    """Place the title, panels, legend, table and note. Raises InputError if a set size cannot hold them."""
     panels, sizes = picture.panels, style.lettering
     margin = 3.0 if style.width else 14.0
     columns, width, height = _frames(picture, style, margin)
     rows = math.ceil(len(panels) / columns)
-    left, right = _beside(panels, width, height, style)
+    left, right = _side_margins(panels, width, height, style)
     below = max(_bottom_margin(panel, width, style) for panel in panels)
     headings = [text.wrap(panel.title, sizes.axis, width) if panel.title else [] for panel in panels]
     above = 0.75 * sizes.label + max(
@@ -68,11 +69,11 @@ def lay_out(picture: Picture, style: Style, with_legend: bool) -> Layout:
         height = (style.height - panels_top - rest) / rows - above - below
         if notes and not style.note_asked and height < _ROOMY_FRAME * sizes.label:
             return replace(lay_out(picture, replace(style, note=False), with_legend), note_dropped=True)
-        if (lack := _LEAST_FRAME * sizes.label - height) > 0:
-            raise _too_small("height", rows * lack, style, "set note = false" if notes else "draw less")
+        if (shortfall := _LEAST_FRAME * sizes.label - height) > 0:
+            raise _too_small("height", rows * shortfall, style, "set note = false" if notes else "draw less")
     # The height decides the ticks and the lines of the y label, and so what is left for the frame.
     if style.width:
-        left, right = _beside(panels, width, height, style)
+        left, right = _side_margins(panels, width, height, style)
         width = room / columns - left - right
     cell_width, cell_height = left + width + right, above + height + below
     legend_top = panels_top + rows * cell_height
@@ -88,8 +89,8 @@ def lay_out(picture: Picture, style: Style, with_legend: bool) -> Layout:
     )  # fmt: skip
 
 
-def _too_small(key: str, lack: float, style: Style, remedy: str) -> InputError:
-    needed = math.ceil((getattr(style, key) + lack) / POINTS_PER_MM)
+def _too_small(key: str, shortfall: float, style: Style, remedy: str) -> InputError:
+    needed = math.ceil((getattr(style, key) + shortfall) / POINTS_PER_MM)
     return InputError(
         f"the {key} leaves no room for the chart; give at least {needed} mm, a smaller font_size, or {remedy}"
     )
@@ -106,14 +107,14 @@ def _frames(picture: Picture, style: Style, margin: float) -> tuple[int, float, 
             return columns, width * growth, height * growth
         shape = min(height / width, 1.3) * (0.85 if rows > 1 else 1)
         for _ in range(2):
-            width = (style.width - 2 * margin) / columns - sum(_beside(panels, width, height, style))
-            lack, width = _LEAST_FRAME * size - width, max(width, _LEAST_FRAME * size)
+            width = (style.width - 2 * margin) / columns - sum(_side_margins(panels, width, height, style))
+            shortfall, width = _LEAST_FRAME * size - width, max(width, _LEAST_FRAME * size)
             words = sum(label.count("\n") + 1.6 for label in panels[0].y.words)
             height = max(shape * width, 12 * size, 1.2 * size * (words + 2))
         if width >= _ROOMY_FRAME * size:
             break
-    if lack > 0:
-        raise _too_small("width", lack, style, "draw less")
+    if shortfall > 0:
+        raise _too_small("width", shortfall, style, "draw less")
     return columns, width, height
 
 
@@ -129,7 +130,7 @@ def _natural_frame(panels: list[Panel], columns: int, rows: int) -> tuple[float,
     return round(max(width * growth, 45.0 * words)), round(height * growth)
 
 
-def _beside(panels: list[Panel], width: float, height: float, style: Style) -> tuple[float, float]:
+def _side_margins(panels: list[Panel], width: float, height: float, style: Style) -> tuple[float, float]:
     return (
         max(_left_margin(panel, height, style) for panel in panels),
         max(_right_margin(panel, width, style) for panel in panels),

@@ -13,20 +13,30 @@ from pilecharts.charts.drawing.selection import attrs_of
 from pilecharts.charts.drawing.spec import ChartSpec
 from pilecharts.charts.drawing.uncertainty_notes import study_notes
 from pilecharts.charts.drawing.words.wording import Wording
+from pilecharts.sweeps.basics.diagnostics import (
+    VERBATIM,
+    Diagnostic,
+    Severity,
+    diagnostics_of,
+    from_data,
+)
 
 _MOST_CAUTIONS = 3
+# The note has these facts in its lists of fixed inputs and of layers, so it does not repeat the warnings.
+_IGNORED_INPUTS, _ASSUMED_VALUES = "grids.unused-by-method", "ground.assumed"
 
 
 def fixed(dataset: xr.Dataset, wording: Wording) -> list[tuple[str, str]]:
-    """The inputs that have one value in this slice, each as D = 0.6 m, after any remark on who ignores it.
+    """The inputs that have one value in this slice, as pairs of a remark and a text such as "D = 0.6 m".
 
-    The hole is named with its layers.
+    The remark names the model that alone takes the input, or the methods that ignore it. The hole is left
+    out, since it is named with its layers.
     """
     settings = []
     for name, entry in dataset.coords.items():
         if entry.dims or name == "hole" or "distribution" in entry.attrs:
             continue
-        if (remark := _use(dataset, entry, wording)) is not None:
+        if (remark := _ignoring_methods(dataset, entry, wording)) is not None:
             if member := member_of(dataset, str(name)):
                 remark = f"{member}: {remark}"
             settings.append((remark, wording.setting(attrs_of(dataset, str(name)), entry.item(), 5)))
@@ -47,14 +57,14 @@ def member_of(dataset: xr.Dataset, name: str) -> str:
 
 
 def listed(settings: Sequence[tuple[str, str]]) -> str:
-    """Those with the same remark stand together, after those with none."""
+    """The result of `fixed` as one line, grouped by remark."""
     remarks = sorted({remark for remark, _ in settings})
     return "; ".join(
         lead + ", ".join(text for remark, text in settings if remark == lead) for lead in remarks
     )
 
 
-def _use(dataset: xr.Dataset, entry: xr.DataArray, wording: Wording) -> str | None:
+def _ignoring_methods(dataset: xr.Dataset, entry: xr.DataArray, wording: Wording) -> str | None:
     """Names the methods in this slice that ignore the input; None if they all do."""
     ignored, methods = xr.DataArray(False), []
     for words in json.loads(entry.attrs.get("ignored", "[]")):
@@ -66,24 +76,7 @@ def _use(dataset: xr.Dataset, entry: xr.DataArray, wording: Wording) -> str | No
             methods.append(" + ".join(wording.amount(attrs_of(dataset, n), w) for n, w in words.items()))
     if ignored.all():
         return None
-    return (
-        wording.say(f"not used by {', '.join(methods)}: ", f"{'、'.join(methods)} では不使用: ")
-        if methods
-        else ""
-    )
-
-
-def meaning(dataset: xr.Dataset, name: str, wording: Wording) -> str:
-    """ "plug length x", for a key to the symbols."""
-    attrs = attrs_of(dataset, name)
-    words, symbol = wording.name(attrs), wording.symbol(attrs)
-    if words == attrs["symbol"]:
-        return symbol
-    return words if symbol.lower() in words.lower().split() else f"{words} {symbol}"
-
-
-def hatching(wording: Wording) -> str:
-    return wording.say("Hatched: the method does not apply.", "斜線部: 適用範囲外。")
+    return wording.text("not-used-by", methods=methods) if methods else ""
 
 
 def sheet_notes(
@@ -109,21 +102,22 @@ def sheet_notes(
     if particular:
         notes.append(Aside(f"{drawn[0][0]}: {listed(particular)}."))
     if stated := [setting for setting in main if setting not in defaults + particular]:
-        line = f"{wording.say('Fixed', '計算条件')}: {listed(stated)}."
+        line = wording.text("fixed", text=listed(stated))
         notes.append(Aside(line) if length == "caption" else line)
     if defaults:
-        notes.append(Aside(f"{wording.say('By default', '既定値')}: {listed(defaults)}."))
+        notes.append(Aside(wording.text("defaults", text=listed(defaults))))
     notes += [note for _, dataset in drawn for note in study_notes(dataset, wording)]
-    if reduced := drawn[0][1].attrs.get("reduced"):
-        notes.append(f"{wording.say('Taken over', '集計範囲')}: {'; '.join(reduced.splitlines())}.")
+    if reduced := _reduced_ranges(drawn[0][1], wording):
+        notes.append(wording.text("reduced", text="; ".join(reduced)))
     if summary is not None and summary.data_vars:
         results = [
             wording.setting(
-                {**attrs_of(summary, name), "symbol": meaning(summary, name, wording)}, summary[name].item()
+                {**attrs_of(summary, name), "symbol": wording.meaning(attrs_of(summary, name))},
+                summary[name].item(),
             )
             for name in map(str, summary.data_vars)
         ]
-        notes.append(f"{wording.say('Computed', '計算値')}: {'; '.join(results)}.")
+        notes.append(wording.text("computed", text="; ".join(results)))
     notes += findings
     for label, dataset in drawn[1:]:
         if own := [setting for setting in fixed(dataset, wording) if setting not in main]:
@@ -145,15 +139,23 @@ def sheet_notes(
     notes += map(Aside, formulas) if short else formulas
     if spec.cautions:
         notes += _cautions([dataset for _, dataset in drawn], wording)
-    notes += _records([dataset for _, dataset in drawn], wording)
+    notes += _load_test_scores([dataset for _, dataset in drawn], wording)
     for source, cited in equations.items():
         if source:
             parts = [source, *(wording.equation({"equation": entry}) for entry in _merged(cited))]
-            notes.append(detail(f"{wording.say('Source', '出典')}: {'; '.join(parts)}."))
+            notes.append(detail(wording.text("source", text="; ".join(parts))))
     return list(dict.fromkeys(filter(None, notes)))
 
 
-def _records(datasets: list[xr.Dataset], wording: Wording) -> list[str]:
+def _reduced_ranges(dataset: xr.Dataset, wording: Wording) -> list[str]:
+    """The axes that the statistics were taken over. Earlier releases stored them in English only."""
+    stored = [
+        from_data(data).text(wording.lang) for data in json.loads(dataset.attrs.get("reduced_data", "[]"))
+    ]
+    return stored or dataset.attrs.get("reduced", "").splitlines()
+
+
+def _load_test_scores(datasets: list[xr.Dataset], wording: Wording) -> list[str]:
     """How each model has fared against load tests. Even a short note keeps it."""
     lines = {
         dataset.attrs.get("model"): wording.say(
@@ -189,28 +191,33 @@ def _merged(cited: list[str]) -> list[str]:
     """Each citation once, with the plain equation numbers in one list: eqs. 6, 21, 23."""
     plain = [entry for entry in cited if re.fullmatch(r"eqs?\. \d+(, \d+)*", entry)]
     numbers = sorted({int(found) for entry in plain for found in re.findall(r"\d+", entry)})
-    merged = [f"eq{'s' * (len(numbers) > 1)}. {', '.join(map(str, numbers))}"] * bool(numbers)
+    merged = [f"{'eqs' if numbers[1:] else 'eq'}. {', '.join(map(str, numbers))}"] if numbers else []
     return merged + [entry for entry in dict.fromkeys(cited) if entry and entry not in plain]
 
 
-def _is_about_fixed(dataset: xr.Dataset, warning: str) -> bool:
-    """Whether it only says which fixed inputs a method ignores, as the list of them does."""
-    names = warning.partition(" does not use ")[2].split(", ")
-    return all(name in dataset.coords and not dataset[name].dims for name in names)
+def _is_shown_elsewhere(dataset: xr.Dataset, warning: Diagnostic) -> bool:
+    """Whether the hatching, the list of fixed inputs or the list of layers already says it."""
+    if warning.code == VERBATIM:  # Earlier releases stored no codes, so their wording is all there is.
+        stored = warning.values["text"]
+        is_assumed, ignored = stored.endswith("assumed, not measured"), stored.partition(" does not use ")[2]
+        names = ignored.split(", ") if ignored else []
+    else:
+        is_assumed = warning.code == _ASSUMED_VALUES
+        names = warning.values["names"] if warning.code == _IGNORED_INPUTS else []
+    are_fixed = bool(names) and all(name in dataset.coords and not dataset[name].dims for name in names)
+    return warning.severity == Severity.UNDEFINED or is_assumed or are_fixed
 
 
 def _cautions(datasets: list[xr.Dataset], wording: Wording) -> list[str]:
-    """The study's warnings, since a printed chart travels without them. Hatching speaks for the NaNs."""
+    """The study's warnings, since a printed chart is read without the terminal or the page."""
     models: dict[str, set[str]] = {}
     for dataset in datasets:
-        for line in dataset.attrs.get("warnings", "").splitlines():
-            is_shown = line in dataset.attrs.get("undefined", "") or line.endswith("assumed, not measured")
-            if not (is_shown or _is_about_fixed(dataset, line)):
-                models.setdefault(line, set()).add(dataset.attrs.get("model", ""))
+        for warning in diagnostics_of(dataset.attrs):
+            if not _is_shown_elsewhere(dataset, warning):
+                models.setdefault(warning.text(wording.lang), set()).add(dataset.attrs.get("model", ""))
     several = len({dataset.attrs.get("model") for dataset in datasets}) > 1
     lines = [f"{min(own)}: {line}" if several and len(own) == 1 else line for line, own in models.items()]
-    lead = wording.say("Caution", "注意")
-    cautions = [f"{lead}: {line.rstrip('.')}." for line in lines[:_MOST_CAUTIONS]]
+    cautions = [wording.text("caution", text=line.rstrip(".。")) for line in lines[:_MOST_CAUTIONS]]
     if (more := len(lines) - _MOST_CAUTIONS) > 0:
-        cautions[-1] += wording.say(f" The study has {more} more warnings.", f" ほかに警告 {more} 件。")
+        cautions[-1] += f" {wording.text('more-warnings', count=more)}"
     return cautions

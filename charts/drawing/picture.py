@@ -6,9 +6,13 @@ from typing import Any
 import numpy as np
 from matplotlib.path import Path
 
+from pilecharts.sweeps.basics.diagnostics import (
+    Diagnostic,
+)
+
 
 class Aside(str):
-    """A paragraph of the note that goes on the page, and not on the sheet."""
+    """A paragraph of the note that is shown on the HTML page, but not printed under the chart."""
 
 
 @dataclass
@@ -28,7 +32,7 @@ class Curve:
     y: np.ndarray
     label: str = ""
     short: str = ""
-    """The label where room is scarce."""
+    """A shorter label, used where the full ones do not fit."""
     colour: int = 0
     dash: int = 0
     marker: int = 0
@@ -41,7 +45,7 @@ class Curve:
     badged: bool = False
     """Whether it carries a few markers, only to tell it from others in a legend."""
     keyed: bool = False
-    """Whether a legend names it in any case. A marker in a label could be taken for one of its points."""
+    """Whether it is always named in a legend, since a marker in a label could be mistaken for a data point."""
 
 
 @dataclass
@@ -64,7 +68,7 @@ class Area:
 
 @dataclass
 class Underlay:
-    """A picture under the chart."""
+    """A greyscale image under the chart."""
 
     greys: np.ndarray
     across: tuple[float, ...]
@@ -92,7 +96,7 @@ class Picture:
     columns: int = 1
     notes: list[str] = field(default_factory=list)
     table: list[list[str]] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Diagnostic] = field(default_factory=list)
     assumed: str = ""
     """A short line on assumed values, for an Axes that has no room for the notes."""
     texts: dict[str, str] = field(default_factory=dict)

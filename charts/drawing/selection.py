@@ -12,9 +12,19 @@ from pilecharts.sweeps.basics.names import resolve
 from pilecharts.sweeps.basics.units import to_number
 
 DEPTH = "z"
-_UNREAD = "unread"
-"""Marks a coordinate of stand-in values, which match anything until the chart is drawn."""
+_PLACEHOLDERS = "placeholder_values"
+"""The attribute of a dataset or coordinate whose values are not results, and so must not be judged."""
 _MOST_VALUES_READ = 20_000_000
+
+
+def as_placeholders(dataset: xr.Dataset) -> xr.Dataset:
+    """The dataset marked for checking a chart before the study has run, so that no output's values are read."""
+    return dataset.assign_attrs({_PLACEHOLDERS: True})
+
+
+def has_results(dataset: xr.Dataset) -> bool:
+    """False for a dataset from `as_placeholders`, and for any slice of one."""
+    return _PLACEHOLDERS not in dataset.attrs
 
 
 def find(dataset: xr.Dataset, name: str) -> str:
@@ -23,6 +33,7 @@ def find(dataset: xr.Dataset, name: str) -> str:
 
 
 def find_input(dataset: xr.Dataset, name: str) -> str:
+    """The coordinate that `name` spells."""
     return resolve("input", name, map(str, dataset.coords), _aliases(dataset))
 
 
@@ -43,6 +54,7 @@ def has_input(dataset: xr.Dataset, name: str) -> bool:
 
 
 def attrs_of(dataset: xr.Dataset, name: str) -> dict[Any, Any]:
+    """A variable's attributes, with its name and no unit in place of any that it lacks."""
     return {"long_name": name, "symbol": name, "units": "1", **dataset[name].attrs}
 
 
@@ -51,12 +63,13 @@ def renamed(dataset: xr.Dataset, namings: Mapping[str, Mapping[str, str]]) -> xr
     dataset = dataset.copy()
     for name, attrs in namings.items():
         with located("symbols" if "symbol" in attrs else "meanings"):
-            dataset[find(dataset, name)].attrs.update(attrs)
+            held = dataset[find(dataset, name)]
+            held.attrs.update(attrs)
+            if "long_name" in attrs and is_words(held):
+                held.attrs["identifier"] = attrs[
+                    "long_name"
+                ]  # so that our phrase does not replace the user's
     return dataset
-
-
-def with_symbols(dataset: xr.Dataset, symbols: Mapping[str, str]) -> xr.Dataset:
-    return renamed(dataset, {name: {"symbol": symbol} for name, symbol in symbols.items()})
 
 
 def is_words(array: xr.DataArray) -> bool:
@@ -81,7 +94,7 @@ def rests_on(dataset: xr.Dataset, name: str) -> list[str]:
     ]
 
 
-def as_input(dataset: xr.Dataset, name: str, read: bool) -> xr.Dataset:
+def as_input(dataset: xr.Dataset, name: str) -> xr.Dataset:
     """The dataset with a variable that follows from one input, such as L/D at one D, among its inputs."""
     if has_input(dataset, name) and name not in dataset.data_vars:
         return dataset
@@ -98,23 +111,23 @@ def as_input(dataset: xr.Dataset, name: str, read: bool) -> xr.Dataset:
             f"{name} is an output that varies with {' and '.join(dims) or 'the inputs'}; {remedy}"
         )
     array = dataset[name].isel({dimension: 0 for dimension in dataset[name].dims if dimension not in dims})
-    values = array.values if read else 1.0 + np.arange(array.size).reshape(array.shape)
-    attrs = array.attrs | ({} if read else {_UNREAD: True})
+    if has_results(dataset):
+        values, attrs = array.values, array.attrs
+    else:
+        values, attrs = 1.0 + np.arange(array.size).reshape(array.shape), array.attrs | {_PLACEHOLDERS: True}
     return dataset.drop_vars(name).assign_coords({name: (array.dims, values, attrs)})
 
 
-def narrowed(
-    dataset: xr.Dataset, choices: Mapping[str, Any], inputs: Iterable[str], read: bool
-) -> xr.Dataset:
+def narrowed(dataset: xr.Dataset, choices: Mapping[str, Any], inputs: Iterable[str]) -> xr.Dataset:
     """As `select`, where the choices and the further `inputs` may also name derived variables."""
     plain = {key: value for key, value in choices.items() if has_input(dataset, key)}
     dataset = select(dataset, plain)
     for key in (key for key in choices if key not in plain):
         with located("select"):
-            dataset = as_input(dataset, key, read)
+            dataset = as_input(dataset, key)
         dataset = select(dataset, {key: choices[key]})
     for name in inputs:
-        dataset = as_input(dataset, name, read)
+        dataset = as_input(dataset, name)
     return dataset
 
 
@@ -126,12 +139,13 @@ def matches(coordinate: xr.DataArray, value: Any) -> np.ndarray:
         exact = np.flatnonzero(words == str(value))
         return exact if exact.size else np.flatnonzero(np.char.lower(words) == str(value).lower())
     wanted = to_number(value, coordinate.attrs.get("units", "1"))
-    if _UNREAD in coordinate.attrs:
+    if _PLACEHOLDERS in coordinate.attrs:
         return np.array([0])
     return np.flatnonzero(np.isclose(held, wanted, rtol=1e-9, atol=1e-14 * np.abs(held).max()))
 
 
 def positions(coordinate: xr.DataArray, value: Any) -> list[int]:
+    """As `matches`, but a value that was not computed raises InputError, which lists the nearest."""
     found = matches(coordinate, value)
     if found.size:
         return found.tolist()
@@ -160,39 +174,41 @@ def select(dataset: xr.Dataset, choices: Mapping[str, Any]) -> xr.Dataset:
     return dataset
 
 
-def unselected(dataset: xr.Dataset, dimension: str) -> InputError:
+def unselected(dataset: xr.Dataset, dimension: str, keys: str = "by or panels") -> InputError:
+    """The error for a dimension that the chart neither draws nor selects. `keys` could take it."""
     first = dataset[dimension].values[0]
     example = f'"{first}"' if is_words(dataset[dimension]) else f"{first:.11g}"
     return InputError(
         f"the chart does not say what to do with the {dataset.sizes[dimension]} values of {dimension}; "
-        f'add select = {{ {dimension} = {example} }}, or name "{dimension}" in by or panels'
+        f'add select = {{ {dimension} = {example} }}, or name "{dimension}" in {keys}'
     )
 
 
-def keep(dataset: xr.Dataset, names: Iterable[str], used: Iterable[str | None], read: bool) -> xr.Dataset:
+def keep(dataset: xr.Dataset, names: Iterable[str], used: Iterable[str | None]) -> xr.Dataset:
     """The variables `names`, with only the dimensions `used`. Any other must make no difference to them.
 
-    With `read`, the values are loaded. Without it they are not looked at, and only depth and what a formula does not
-    use get the benefit of the doubt, since a model's headline outputs are the same all the way down.
+    Results are loaded and compared. Placeholders cannot be, so only two kinds of spare dimension are then
+    accepted: those that a formula does not use, and depth, along which a model's main outputs are constant.
     """
+    computed = has_results(dataset)
     outputs = [name for name in dict.fromkeys(names) if name in dataset.data_vars]
     dataset = dataset.drop_vars([name for name in dataset.data_vars if name not in outputs])
     spare = [str(dimension) for dimension in dataset.dims if dimension not in set(used)]
     dataset = dataset.isel({dimension: 0 for dimension in spare if dataset.sizes[dimension] == 1})
     spare = [dimension for dimension in spare if dimension in dataset.dims]
-    for name in () if read else outputs:
+    for name in () if computed else outputs:
         idle = [each for each in spare if each in dataset[name].dims and each not in rests_on(dataset, name)]
         if idle:
             dataset[name] = dataset[name].variable.isel(dict.fromkeys(idle, 0))
     too_large = any(dataset[name].size > _MOST_VALUES_READ for name in outputs)
     for dimension in spare:
         if any(dimension in dataset[name].dims for name in outputs) and (
-            too_large or not (read or dimension == DEPTH)
+            too_large or not (computed or dimension == DEPTH)
         ):
             raise unselected(dataset, dimension)
     if too_large:
         raise InputError(f"the chart would draw over {_MOST_VALUES_READ:,} values; use fewer on its axes")
-    if read:
+    if computed:
         dataset = dataset.compute()
         for dimension in spare:
             if not all(_is_constant(dataset[name], dimension) for name in outputs):

@@ -23,6 +23,9 @@ from pilecharts.charts.drawing.picture import Axis, Curve, Panel, Picture, Under
 from pilecharts.charts.drawing.spec import ChartSpec, Drawing
 from pilecharts.charts.drawing.style import DASHES, MARKERS, Style, in_lettering
 from pilecharts.charts.drawing.words import lettering, text
+from pilecharts.sweeps.basics.diagnostics import (
+    Diagnostic,
+)
 from pilecharts.sweeps.basics.errors import InputError
 
 _UNITS_SHOWN: WeakKeyDictionary[Axes, tuple[str, str]] = WeakKeyDictionary()
@@ -52,7 +55,7 @@ def draw_panel(ax: Axes, panel: Panel, style: Style, labelled: bool = True) -> L
     for curve in panel.curves:
         x, y = _drawable(curve.x, panel.x), _drawable(curve.y, panel.y)
         if not curve.joined and len(x) > _THINNED_FROM:
-            x, y = _distinct(ax, x, y)
+            x, y = _thinned(ax, x, y)
         colour = style.colour(curve.colour) if curve.shade is None else style.shade(curve.shade)
         (line,) = ax.plot(
             x, y, color=colour, linewidth=curve.width * style.weight, label=legend.entry(curve.label)
@@ -85,7 +88,7 @@ def draw_panel(ax: Axes, panel: Panel, style: Style, labelled: bool = True) -> L
 
 
 def _lay_under(ax: Axes, underlay: Underlay) -> None:
-    """Placed after the axes' scales have done their work, since log paper is itself evenly printed."""
+    """The image is placed after the axes' scales, since a scan of log paper is linear in the logarithms."""
     image = AxesImage(ax, cmap="gray", norm=Normalize(-300, 255), origin="upper", zorder=0.2, in_layout=False)
     image.set_data(underlay.greys)
     image.set_transform(ax.transLimits + ax.transAxes)
@@ -93,19 +96,19 @@ def _lay_under(ax: Axes, underlay: Underlay) -> None:
     ax.add_image(image)
 
 
-def _distinct(ax: Axes, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _thinned(ax: Axes, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """One point from each occupied cell of the frame. A cell is smaller than a marker, so no outlier is lost."""
     with np.errstate(all="ignore"):
         place = (ax.transScale + ax.transLimits).transform(np.column_stack([x, y]))
         column, row = np.nan_to_num(place * _CELLS + 1).clip(0, _CELLS + 2).astype(int).T
-    standing = np.full((_CELLS + 3, _CELLS + 3), -1)
-    standing[column, row] = np.arange(len(x))
-    kept = standing[standing >= 0]
+    occupant = np.full((_CELLS + 3, _CELLS + 3), -1)
+    occupant[column, row] = np.arange(len(x))
+    kept = occupant[occupant >= 0]
     return x[kept], y[kept]
 
 
 def _as_cloud(line: Line2D, markers: int) -> None:
-    """Smaller markers that let the grid through, and are one picture within an SVG or PDF file."""
+    """Make the markers small and translucent, and rasterise them to keep SVG and PDF files small."""
     size = max(line.get_markersize() * (_MOST_MARKERS / markers) ** 0.35, 1.0)
     line.set(
         rasterized=True,
@@ -134,9 +137,9 @@ def _needs_legend(panel: Panel, labels: Labels, style: Style) -> bool:
     return style.legend is None and bool(lost or tangled)
 
 
-def _lost(labels: Labels) -> list[str]:
-    lost = ", ".join(map(text.plain, labels.unplaced))
-    return [f"no room for the labels {lost}; draw fewer curves, or use panels"] if lost else []
+def _unplaced_warnings(labels: Labels) -> list[Diagnostic]:
+    unplaced = list(map(text.plain, labels.unplaced))
+    return [Diagnostic("charts.labels-left-out", labels=unplaced)] if unplaced else []
 
 
 def _drawable(values: np.ndarray, axis: Axis) -> np.ndarray:
@@ -176,7 +179,7 @@ def draw_on_axes(picture: Picture, spec: ChartSpec, ax: Axes) -> Drawing:
         heading = [spec.wording.say(spec.title, spec.title_ja), panel.title, picture.assumed]
         if lines := [line for part in heading if part for line in text.wrap(part, size, room)]:
             text.write_label(ax.title, "\n".join(lines), size)
-    return _reported(picture, spec, _lost(labels))
+    return _reported(picture, spec, _unplaced_warnings(labels))
 
 
 def _add_legend(ax: Axes, panel: Panel, labels: Labels, whole: bool) -> None:
@@ -199,21 +202,22 @@ def _widened(axis: Axis, shown: tuple[float, float], scale: str, given: object) 
     return replace(axis, limits=(low, high), log=low > 0 and (axis.log or scale == "log"))
 
 
-def _reported(picture: Picture, spec: ChartSpec, warnings: list[str]) -> Drawing:
+def _reported(picture: Picture, spec: ChartSpec, warnings: list[Diagnostic]) -> Drawing:
     caption = text.plain("\n".join(picture.notes)).replace("\u00a0", " ")
-    warnings = [*picture.warnings, *warnings, *lettering.stand_in_warnings(spec.font)]
+    warnings = [*picture.warnings, *warnings, *lettering.substitution_warnings(spec.font)]
     return Drawing(caption, list(dict.fromkeys(warnings)), picture.texts)
 
 
 def draw_sheet(picture: Picture, spec: ChartSpec, figure: Figure) -> Drawing:
+    """Size the empty figure, and fill it with the title, panels, legend, table and note."""
     style = spec.look
     with in_lettering(style):
         layout, labels = _fill(figure, picture, spec, bool(style.legend))
         if any(_needs_legend(*pair, style) for pair in zip(picture.panels, labels, strict=True)):
             figure.clear()
             layout, labels = _fill(figure, picture, spec, True)
-    dropped = ["the height leaves no room for the note, so it is only on the page"] * layout.note_dropped
-    return _reported(picture, spec, dropped + [warning for each in labels for warning in _lost(each)])
+    warnings = [Diagnostic("charts.note-left-out")] if layout.note_dropped else []
+    return _reported(picture, spec, warnings + [one for each in labels for one in _unplaced_warnings(each)])
 
 
 def _fill(

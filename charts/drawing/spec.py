@@ -1,15 +1,4 @@
-"""The keys that every chart has, and what a module must offer to be a kind of chart.
-
-A kind is a line in plotting.KINDS and a module with:
-
-    Spec                                        a subclass of ChartSpec with the kind's own keys
-    check(spec, dataset, overlays)              raises InputError; the dataset's values may be dummies
-    draw(spec, dataset, overlays, figure)       sizes and fills the empty Figure, and returns a Drawing
-    draw_on(spec, dataset, ax)                  optional: draws on a user's Axes, and returns a Drawing
-
-`draw` is called inside style.styled, and the figure is then saved for it. A kind made of framed
-panels can build a picture.Picture and leave the rest to sheet.draw_sheet.
-"""
+"""The keys that every chart has, and what drawing one reports."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -22,6 +11,9 @@ from pilecharts.charts.drawing.style import Style, get_style, in_lettering
 from pilecharts.charts.drawing.words import lettering, text
 from pilecharts.charts.drawing.words.wording import Wording
 from pilecharts.sweeps.basics import keys
+from pilecharts.sweeps.basics.diagnostics import (
+    Diagnostic,
+)
 from pilecharts.sweeps.basics.errors import located
 from pilecharts.sweeps.basics.units import factor
 from pilecharts.sweeps.files.writing import check_file_name
@@ -73,7 +65,7 @@ class ChartSpec(Keys):
             check_file_name(spec.name)
         with located("display_units"):
             for unit in spec.common_units:
-                factor(unit, f"{unit} 1")  # unequal spellings, so that the unit is read
+                factor(unit, f"{unit} 1")  # Identical spellings would not be parsed at all.
         Wording(spec.units, spec.lang)
         if (look := spec.look).lettering.math:
             with in_lettering(look):
@@ -106,6 +98,11 @@ class ChartSpec(Keys):
     def wording(self) -> Wording:
         return Wording(self.units, self.lang, self.common_units)
 
+    @property
+    def further_files(self) -> list[str]:
+        """The names of the files that the chart writes besides its pictures."""
+        return []
+
     def heading(self, dataset: "xr.Dataset") -> str:
         """The chart's title, or else the study's or the model's."""
         say, attrs = self.wording.say, dataset.attrs
@@ -113,7 +110,7 @@ class ChartSpec(Keys):
         # A journal's figure has its caption in the manuscript.
         if self.look.name == "journal" or "title" in self.model_fields_set:
             return say(self.title, self.title_ja)
-        return say(self.title, self.title_ja) or study or attrs.get("model_title", "")
+        return say(self.title, self.title_ja) or study or self.wording.title(attrs)
 
 
 def _check_mathtext(value: Any) -> None:
@@ -129,6 +126,6 @@ class Drawing:
     """What a kind reports of the chart that it drew."""
 
     caption: str = ""
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Diagnostic] = field(default_factory=list)
     texts: dict[str, str] = field(default_factory=dict)
     """Further files, by suffix: {"json": text} is written as <name>.json, and "-more.csv" as <name>-more.csv."""

@@ -77,11 +77,11 @@ class Style:
     height: float = 0.0
     note: bool = True
     note_asked: bool = False
-    """Unless it was, the note gives way to the chart in a set height."""
+    """Whether the user set `note`. If not, the note is dropped when a set height leaves it no room."""
     grid: str = "fine"
     """none, major or fine."""
     legend: bool | None = None
-    """With None, only where the labels do not fit."""
+    """None draws a legend only where the labels do not fit on the curves."""
     weight: float = 1.0
     """What the widths of lines are multiplied by."""
     to_publish: bool = False
@@ -93,15 +93,15 @@ class Style:
 
     @property
     def tick_pad(self) -> float:
-        """Ours keeps the two labels at a corner apart."""
+        """The gap between ticks and their labels, in points. It keeps the two labels at a corner apart."""
         return matplotlib.rcParams["xtick.major.pad"] if self.inherited else 0.6875 * self.lettering.label
 
     @property
     def tick_room(self) -> float:
-        """From the frame to the tick labels."""
+        """The distance from the frame to the tick labels, in points."""
         settings = matplotlib.rcParams
         outward = self.inherited and {settings["xtick.direction"], settings["ytick.direction"]} != {"in"}
-        return self.tick_pad + outward * settings["xtick.major.size"]
+        return self.tick_pad + (settings["xtick.major.size"] if outward else 0)
 
     def colour(self, index: int) -> Any:
         return self.colours[index % len(self.colours)]
@@ -133,6 +133,7 @@ _STYLES = {
 
 
 def get_style(name: str) -> Style:
+    """The style "paper", "colour", "journal" or "inherit". The last is made from the user's rcParams."""
     spelling = name.strip().lower().replace("color", "colour")
     if spelling == "inherit":
         return _from_matplotlib()
@@ -183,11 +184,9 @@ def styled(look: str | Style = "paper") -> Iterator[Style]:
             own["savefig.dpi"] = min(
                 _PRINT_DPI, int(72 * _MOST_PIXELS_ACROSS / max(style.width, style.height))
             )
-        layers: list[Any] = [
-            *([] if style.inherited else ["default", own]),
-            _ALWAYS,
-            *[_FOR_A_PUBLISHER] * style.to_publish,
-        ]
+        layers: list[Any] = [_ALWAYS] if style.inherited else ["default", own, _ALWAYS]
+        if style.to_publish:
+            layers.append(_FOR_A_PUBLISHER)
         with matplotlib.style.context(layers):
             yield style
 

@@ -6,14 +6,17 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from pilecharts.charts.drawing import notes, selection
+from pilecharts.charts.drawing import selection
 from pilecharts.charts.drawing.axes import LARGEST
-from pilecharts.charts.drawing.picture import Area, Axis, Curve, Panel, Point
+from pilecharts.charts.drawing.picture import Area, Curve, Panel, Point
 from pilecharts.charts.drawing.words import text
 from pilecharts.charts.drawing.words.wording import Wording, number
 from pilecharts.charts.kinds import marks
 from pilecharts.charts.kinds.families import Member, Scale
 from pilecharts.charts.kinds.series import Series, Spec
+from pilecharts.sweeps.basics.diagnostics import (
+    Diagnostic,
+)
 from pilecharts.sweeps.basics.errors import InputError, located, unknown
 from pilecharts.sweeps.basics.units import pretty, to_number
 
@@ -21,6 +24,7 @@ _MOST_LABELLED_MARKS = 6
 
 
 def check(spec: Spec, main: Series, places: list[dict[str, object]], frames: int, x: Scale, y: Scale) -> None:
+    """Raise InputError if the points, marks, table or envelope cannot go on this chart."""
     given_points(spec, main.data, places[0], x, y)
     position = main.data[main.x if main.base == "x" else main.y]
     is_input = position.name in main.data.coords or "formula" in position.attrs
@@ -79,15 +83,17 @@ def annotate(
             )
     own = [member for member in family if member.series.main]
     # Another method's result in the same ground must not be hatched over.
-    rivals = [m for m in family if not m.series.main and m.curve.joined and "profile" in m.data.attrs]
-    key = list(_undefined(spec.wording, panel, own, rivals))
+    other_methods = [m for m in family if not m.series.main and m.curve.joined and "profile" in m.data.attrs]
+    key = list(_undefined(spec.wording, panel, own, other_methods))
     for kind in spec.mark:
         found = _crossings(panel, family, ruled) if kind == "crossings" else _extremes(own, kind)
         key += _mark(spec.wording, panel, kind, found, own[0].series.base == "y", (x, y))
     return key
 
 
-def _undefined(wording: Wording, panel: Panel, family: list[Member], rivals: list[Member]) -> Iterator[str]:
+def _undefined(
+    wording: Wording, panel: Panel, family: list[Member], other_methods: list[Member]
+) -> Iterator[str]:
     """Hatch where no curve exists, and put a cross where one alone stops."""
     base, transposed = family[0].base, family[0].series.base == "y"
     missing = np.array(
@@ -96,8 +102,8 @@ def _undefined(wording: Wording, panel: Panel, family: list[Member], rivals: lis
     everywhere = np.asarray(missing.all(0)) & (
         family[0].curve.joined and all(np.array_equal(m.base, base) for m in family)
     )
-    for rival in rivals:
-        everywhere &= np.isnan(np.interp(base, rival.base, rival.value, left=np.nan, right=np.nan))
+    for other in other_methods:
+        everywhere &= np.isnan(np.interp(base, other.base, other.value, left=np.nan, right=np.nan))
     across, along = (panel.x, panel.y) if transposed else (panel.y, panel.x)
     for run in marks.runs(everywhere):
         # Out to the last computed point, since the true edge lies somewhere before it.
@@ -108,16 +114,16 @@ def _undefined(wording: Wording, panel: Panel, family: list[Member], rivals: lis
         )
         low, high = (np.full(2, limit) for limit in across.limits)
         panel.areas.append(Area(marks.outline(ends, low, high, transposed), hatched=True))
-        yield notes.hatching(wording)
+        yield wording.text("hatched")
     for member, gaps in zip(family, missing & ~everywhere, strict=False):
         if gaps.all() or (gaps.any() and not member.curve.joined):
-            name = member.curve.label or wording.say("some cases", "一部のケース")
-            yield wording.say(f"No result for {name}.", f"{name}: 解なし。")
+            name = member.curve.label or wording.text("some-cases")
+            yield wording.text("no-result-for", name=name)
             continue
         beside = np.convolve(np.pad(gaps, 1), [1, 0, 1], "valid") > 0
         for index in np.flatnonzero(beside & np.isfinite(member.value))[:20]:
             panel.points.append(Point([member.curve.x[index]], [member.curve.y[index]], marker="x"))
-            yield wording.say("×: no result beyond this point.", "×: この先は解なし。")
+            yield wording.text("no-result-beyond")
 
 
 def _extremes(family: list[Member], kind: str) -> list[tuple[float, float]]:
@@ -153,9 +159,9 @@ def _mark(
 ) -> list[str]:
     spots = np.array(found).reshape(-1, 2)[:, :: -1 if transposed else 1]
     if kind != "crossings" and len(spots) > 2:
-        name = wording.say(kind, "最小点" if kind == "minima" else "最大点")
+        name = wording.text(kind)
         panel.curves.append(Curve(spots[:, 0], spots[:, 1], name, colour=-1, dash=1, width=1.0))
-        return [wording.say(f"The dashed line joins the curves' {kind}.", f"破線は各曲線の{name}を結ぶ。")]
+        return [wording.text("extremes-joined", name=name)]
     for spot in spots:
         readings = [
             wording.setting(scale.attrs, value / wording.scale(scale.attrs), 3)
@@ -164,23 +170,19 @@ def _mark(
         # A crossing is read for its place; an extreme for its value too.
         label = readings[transposed] if kind == "crossings" else ", ".join(readings)
         panel.points.append(
-            Point([spot[0]], [spot[1]], label * (len(spots) <= _MOST_LABELLED_MARKS), filled=False)
+            Point([spot[0]], [spot[1]], label if len(spots) <= _MOST_LABELLED_MARKS else "", filled=False)
         )
     return []
 
 
-def unseen(panel: Panel, family: list[Member]) -> Iterator[str]:
+def unseen(panel: Panel, family: list[Member]) -> Iterator[Diagnostic]:
     """Warnings of values that no limits could have shown."""
     for axis, side in ((panel.x, "x"), (panel.y, "y")):
         values = np.concatenate([getattr(member.curve, side) for member in family])
         if (np.abs(values) > LARGEST).any():
-            yield f"values of {_named(axis)} that are infinite or too large to draw are left out"
+            yield Diagnostic("charts.too-large", axis=text.plain(axis.label))
         if axis.log and (values < 0).any():
-            yield f'negative values of {_named(axis)} are left off the log axis; set {side}_scale = "linear"'
-
-
-def _named(axis: Axis) -> str:
-    return f"'{text.plain(axis.label)}'"
+            yield Diagnostic("charts.negative-on-log", axis=text.plain(axis.label), side=side)
 
 
 def table(spec: Spec, family: list[Member], x: Scale, y: Scale) -> list[list[str]]:

@@ -7,19 +7,22 @@ import contourpy
 import numpy as np
 import xarray as xr
 from matplotlib import ticker
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.path import Path
 from pydantic import Field
 
-from pilecharts.charts.drawing import axes, notes, selection, sheet, soil
+from pilecharts.charts.drawing import axes, notes, selection, soil
+from pilecharts.charts.drawing.kind import framed_kind
 from pilecharts.charts.drawing.picture import Area, Axis, Curve, Panel, Picture
 from pilecharts.charts.drawing.selection import attrs_of, dimension_of
-from pilecharts.charts.drawing.spec import Drawing, Overlays, Values
+from pilecharts.charts.drawing.spec import Overlays, Values
 from pilecharts.charts.drawing.words.wording import number
 from pilecharts.charts.kinds import panels
 from pilecharts.charts.kinds.compared import references, scan
 from pilecharts.charts.kinds.families import MOST_CURVES, Scale, in_panel
+from pilecharts.sweeps.basics.diagnostics import (
+    Diagnostic,
+    Message,
+)
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.units import to_number
 
@@ -39,26 +42,18 @@ class Spec(scan.ScannedSpec):
 
 
 def check(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> None:
-    data, x, y, z, _ = _slice(spec, dataset, read=False)
-    x_axis, y_axis = _frame(spec, data, x, y, _ruled(spec, data, x, y))
+    data, x, y, z, _ = _slice(spec, dataset)
+    x_axis, y_axis = _frame(spec, data, x, y, _reference_lines(spec, data, x, y))
     frames = [Panel(x_axis, y_axis)] * len(panels.places(spec, data))
-    scan.underlay(spec, frames, attrs_of(data, x), attrs_of(data, y), read=False)
+    scan.underlay(spec, frames, attrs_of(data, x), attrs_of(data, y))
     _given_levels(spec, data, z)
 
 
-def draw(spec: Spec, dataset: xr.Dataset, overlays: Overlays, figure: Figure) -> Drawing:
-    return sheet.draw_sheet(picture(spec, dataset), spec, figure)
-
-
-def draw_on(spec: Spec, dataset: xr.Dataset, ax: Axes) -> Drawing:
-    return sheet.draw_on_axes(picture(spec, dataset), spec, ax)
-
-
-def picture(spec: Spec, dataset: xr.Dataset) -> Picture:
+def picture(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> Picture:
     wording = spec.wording
-    data, x, y, z, span = _slice(spec, dataset, read=True)
+    data, x, y, z, span = _slice(spec, dataset)
     places, attrs = panels.places(spec, data), attrs_of(data, z)
-    ruled = _ruled(spec, data, x, y)
+    ruled = _reference_lines(spec, data, x, y)
     x_axis, y_axis = _frame(spec, data, x, y, ruled)
     shown = [
         data[name].clip(-axes.LARGEST, axes.LARGEST) * wording.scale(attrs_of(data, name))
@@ -71,7 +66,7 @@ def picture(spec: Spec, dataset: xr.Dataset) -> Picture:
     decades = _decades(in_view) if axes.is_probability(attrs) else []
     levels = _given_levels(spec, data, z) or decades or _round_levels(in_view)
     result = Picture(spec.heading(dataset), [], panels.columns(spec, data, len(places)))
-    key = [f"{wording.say('Contours', '等値線')}: {wording.axis(attrs)}{wording.say('.', '。')}"]
+    key = [wording.text("contours", text=wording.axis(attrs))]
     for place in places:
         part = in_panel(mesh, place)
         assert part is not None
@@ -97,11 +92,10 @@ def picture(spec: Spec, dataset: xr.Dataset) -> Picture:
             )
         if (np.isnan(surface) & np.isfinite(xs + ys)).any():
             panel.areas.append(Area(_undefined(xs, ys, surface), hatched=True))
-            key.append(notes.hatching(wording))
+            key.append(wording.text("hatched"))
         if not panel.curves:
-            result.warnings.append(
-                f"no contour of {z} crosses {panel.title or 'the chart'}; check levels and ranges"
-            )
+            where = panel.title or Message("charts.the-chart")
+            result.warnings.append(Diagnostic("charts.no-contour", z, panel=where))
         panel.curves += [references.stretch(line, panel) for line in ruled]
         result.panels.append(panel)
     key += scan.lay_under(spec, result.panels, attrs_of(data, x), attrs_of(data, y))
@@ -110,13 +104,13 @@ def picture(spec: Spec, dataset: xr.Dataset) -> Picture:
     return result
 
 
-def _slice(spec: Spec, dataset: xr.Dataset, read: bool) -> tuple[xr.Dataset, str, str, str, list[str]]:
+def _slice(spec: Spec, dataset: xr.Dataset) -> tuple[xr.Dataset, str, str, str, list[str]]:
     """The data; the names of x, y and z; and the two dimensions that span the sheet, y's first."""
-    dataset = selection.narrowed(selection.renamed(dataset, spec.namings), spec.select, spec.panels, read)
+    dataset = selection.narrowed(selection.renamed(dataset, spec.naming_attrs), spec.select, spec.panels)
     with located("panels"):
         split = [dimension_of(dataset, selection.find_input(dataset, name)) for name in spec.panels]
     (x, across), (y, up) = (
-        _ranging(dataset, key, name, split) for key, name in (("x", spec.x), ("y", spec.y))
+        _axis_variable(dataset, key, name, split) for key, name in (("x", spec.x), ("y", spec.y))
     )
     outputs = [str(name) for name in dataset.data_vars if name not in (x, y)]
     with located("z"):
@@ -135,10 +129,12 @@ def _slice(spec: Spec, dataset: xr.Dataset, read: bool) -> tuple[xr.Dataset, str
             raise InputError(f'contours need a range of numbers for {name}; sweep it, or use kind = "curves"')
         order = np.argsort(dataset[name].values)
         thinned[name] = order[np.unique(np.linspace(0, len(order) - 1, _MOST_VALUES).round().astype(int))]
-    return selection.keep(dataset.isel(thinned), [x, y, z], [*span, *split], read), x, y, z, span
+    return selection.keep(dataset.isel(thinned), [x, y, z], [*span, *split]), x, y, z, span
 
 
-def _ranging(dataset: xr.Dataset, key: str, name: str, split: list[str | None]) -> tuple[str, list[str]]:
+def _axis_variable(
+    dataset: xr.Dataset, key: str, name: str, split: list[str | None]
+) -> tuple[str, list[str]]:
     """The variable on one side, and the dimensions along which it varies within a panel."""
     with located(key):
         name = selection.find(dataset, name)
@@ -160,7 +156,7 @@ def _frame(spec: Spec, data: xr.Dataset, x: str, y: str, ruled: list[Curve]) -> 
     return frame
 
 
-def _ruled(spec: Spec, data: xr.Dataset, x: str, y: str) -> list[Curve]:
+def _reference_lines(spec: Spec, data: xr.Dataset, x: str, y: str) -> list[Curve]:
     """The reference lines, which here are plain values of x or y."""
     scales = {side: Scale.of(data, name, spec.wording) for side, name in zip(axes.SIDES, (x, y), strict=True)}
     with located("reference"):
@@ -171,7 +167,7 @@ def _ruled(spec: Spec, data: xr.Dataset, x: str, y: str) -> list[Curve]:
             line
             for entry in entries
             for side in references.sides_on(0, entry, data, [scales], "y")
-            for line in references.curves(entry, side, data, data, x, {}, scales, spec.wording, read=True)
+            for line in references.curves(entry, side, data, data, x, {}, scales, spec.wording)
         ]
 
 
@@ -188,11 +184,13 @@ def _given_levels(spec: Spec, data: xr.Dataset, z: str) -> list[float]:
         return sorted({to_number(level, attrs["units"]) * spec.wording.scale(attrs) for level in spec.levels})
 
 
-def _decades(chances: np.ndarray) -> list[float]:
+def _decades(probabilities: np.ndarray) -> list[float]:
     """A half and the powers of ten, for probabilities that span several."""
     levels = [*(10.0**power for power in range(-8, 0)), 0.5, 0.9]
     levels = [
-        level for level in levels if chances[chances > 0].min(initial=1) < level < chances.max(initial=0)
+        level
+        for level in levels
+        if probabilities[probabilities > 0].min(initial=1) < level < probabilities.max(initial=0)
     ]
     return levels if len(levels) > 2 else []
 
@@ -251,3 +249,6 @@ def _undefined(x: np.ndarray, y: np.ndarray, surface: np.ndarray) -> Path:
     tracer = contourpy.contour_generator(x, y, gaps, fill_type="ChunkCombinedCode")
     (points,), (codes,) = tracer.filled(0.001, 2)  # type: ignore[misc]
     return Path(np.empty((0, 2))) if points is None else Path(points, codes)
+
+
+KIND = framed_kind(Spec, check, picture)

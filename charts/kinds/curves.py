@@ -6,18 +6,18 @@ from dataclasses import replace
 
 import numpy as np
 import xarray as xr
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
-from pilecharts.charts.drawing import axes, notes, selection, sheet, soil
+from pilecharts.charts.drawing import axes, notes, selection, soil
 from pilecharts.charts.drawing.axes import SIDES, Side
+from pilecharts.charts.drawing.kind import framed_kind
 from pilecharts.charts.drawing.picture import Axis, Panel, Picture
 from pilecharts.charts.drawing.selection import attrs_of, is_words
-from pilecharts.charts.drawing.spec import Drawing, Overlays
+from pilecharts.charts.drawing.spec import Overlays
 from pilecharts.charts.drawing.words.wording import converts
 from pilecharts.charts.kinds import annotations, panels
 from pilecharts.charts.kinds.compared import references, scan
 from pilecharts.charts.kinds.compared.comparison import RESIDUALS, Comparison
+from pilecharts.charts.kinds.defaults import default_curves
 from pilecharts.charts.kinds.families import MOST_CURVES, Member, Scale, in_panel, members, percentile_key
 from pilecharts.charts.kinds.series import Series, chosen, plan, summarised
 from pilecharts.charts.kinds.series import Spec as SeriesSpec
@@ -28,19 +28,17 @@ _MOST_BOLD_CURVES = 10
 
 
 class Spec(SeriesSpec, scan.ScannedSpec):
-    pass
-
-
-def further_files(spec: Spec) -> list[str]:
-    return [spec.name + RESIDUALS] * any(entry.file for entry in spec.points)
+    @property
+    def further_files(self) -> list[str]:
+        return [self.name + RESIDUALS] if any(entry.file for entry in self.points) else []
 
 
 def check(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> None:
-    series = plan(spec, dataset, overlays, read=False)
-    summarised(spec, dataset, overlays, read=False)
+    series = plan(spec, dataset, overlays)
+    summarised(spec, dataset, overlays)
     groups = _groups(spec, series)
     places = panels.places(spec, series[0].data, len(groups))
-    comparison = Comparison(spec, chosen(spec, dataset, overlays, read=False), groups, read=False)
+    comparison = Comparison(spec, chosen(spec, dataset, overlays), groups)
     frames = []
     for frame, group in enumerate(groups):
         _count_curves(group)
@@ -48,22 +46,14 @@ def check(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> None:
         x, y = (_axis(spec, side, group, _scale(spec, group, side), []) for side in SIDES)
         frames += [Panel(x, y)] * len(places)
     across, up = (_scale(spec, groups[0], side).attrs for side in SIDES)
-    scan.underlay(spec, frames, across, up, read=False)
+    scan.underlay(spec, frames, across, up)
     annotations.check(
         spec, series[0], places, len(groups), *(_scale(spec, groups[0], side) for side in SIDES)
     )
 
 
-def draw(spec: Spec, dataset: xr.Dataset, overlays: Overlays, figure: Figure) -> Drawing:
-    return sheet.draw_sheet(picture(spec, dataset, overlays), spec, figure)
-
-
-def draw_on(spec: Spec, dataset: xr.Dataset, ax: Axes) -> Drawing:
-    return sheet.draw_on_axes(picture(spec, dataset, {}), spec, ax)
-
-
 def picture(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> Picture:
-    series = plan(spec, dataset, overlays, read=True)
+    series = plan(spec, dataset, overlays)
     groups = _groups(spec, series)
     places = panels.places(spec, series[0].data, len(groups))
     annotations.check(
@@ -71,16 +61,16 @@ def picture(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> Picture:
     )
     result = Picture(spec.heading(dataset), [])
     key = [line for group in groups for line in _key(spec, group)]
-    comparison = Comparison(spec, chosen(spec, dataset, overlays, read=True), groups, read=True)
+    comparison = Comparison(spec, chosen(spec, dataset, overlays), groups)
     by_group = [list(_panels(spec, comparison, frame, places, result, key)) for frame in range(len(groups))]
     result.panels = [panel for row in zip(*by_group, strict=True) for panel in row]
     key += scan.lay_under(spec, result.panels, *(_scale(spec, groups[0], side).attrs for side in SIDES))
     result.columns = len(groups) if len(groups) > 1 else panels.columns(spec, series[0].data, len(places))
     if spec.kind == "depth" and series[0].y in _DEPTHS_IN_GROUND:
         _add_soil(series, places, by_group[-1])
-    drawn = [(one.label or notes.meaning(one.data, one.value, spec.wording), one.data) for one in series]
+    drawn = [(one.label or spec.wording.meaning(attrs_of(one.data, one.value)), one.data) for one in series]
     result.notes = notes.sheet_notes(
-        spec, key, drawn, summarised(spec, dataset, overlays, read=True), comparison.report(result)
+        spec, key, drawn, summarised(spec, dataset, overlays), comparison.report(result)
     )
     result.assumed = soil.assumed_line(soil.holes_of(series[0].data), spec.wording)
     return result
@@ -99,12 +89,12 @@ def _groups(spec: Spec, series: list[Series]) -> list[list[Series]]:
 
     groups: list[list[Series]] = []
     for one in series:
-        homes = [group for group in groups if fits(one, group[0])]
-        alike = [group for group in homes if units(one) == units(group[0])]
+        compatible = [group for group in groups if fits(one, group[0])]
+        alike = [group for group in compatible if units(one) == units(group[0])]
         if spec.apart:
             alike = [group for group in alike if group[0].value == one.value]
-        if alike or (homes and not one.main):
-            (alike or homes)[0].append(one)
+        if alike or (compatible and not one.main):
+            (alike or compatible)[0].append(one)
         elif one.main:
             groups.append([one])
         else:
@@ -219,32 +209,31 @@ def _in_view(spec: Spec, member: Member, side: Side, x: Scale, y: Scale) -> np.n
 
 def _key(spec: Spec, group: list[Series]) -> Iterator[str]:
     """Sentences that say what the labels and the shading mean."""
-    wording, stop = spec.wording, spec.wording.say(".", "。")
-    if by := dict.fromkeys(notes.meaning(one.data, name, wording) for one in group for name in one.by):
-        yield f"{wording.say('Curves by', '曲線のパラメータ:')} {', '.join(by)}{stop}"
+    wording = spec.wording
+    if by := dict.fromkeys(wording.meaning(attrs_of(one.data, name)) for one in group for name in one.by):
+        yield wording.text("curves-by", text=", ".join(by))
     if spec.envelope:
-        along = notes.meaning(group[0].data, getattr(group[0], group[0].base), wording)
-        yield wording.say(
-            f"Bold: the least value at this {along} or any greater one that has a result. Thin: the value itself.",
-            f"太線: その{along}以上で解のある範囲での最小値。細線: 計算値。",
-        )
+        along = wording.meaning(attrs_of(group[0].data, getattr(group[0], group[0].base)))
+        yield wording.text("envelope", along=along)
     for one in group:
         attrs = attrs_of(one.data, one.value)
-        rivals = {other.value for other in group if other.label == one.label}
-        if len(rivals) > 1 and "member" in attrs:
-            yield f"{attrs['member']}: {attrs.get('model_title') or attrs['model']}{stop}"
+        outputs = {other.value for other in group if other.label == one.label}
+        if len(outputs) > 1 and "member" in attrs:
+            yield wording.text(
+                "sentence", text=f"{attrs['member']}: {wording.title(attrs) or attrs['model']}"
+            )
         symbols = {wording.symbol(attrs_of(other.data, other.value)) for other in group}
         if (
-            len(rivals) > 1
+            len(outputs) > 1
             and len(symbols) > 1
             and wording.name(attrs) not in (wording.symbol(attrs), attrs["symbol"])
         ):
-            yield f"{wording.symbol(attrs)}: {wording.name(attrs)}{stop}"
+            yield wording.text("sentence", text=f"{wording.symbol(attrs)}: {wording.name(attrs)}")
         if one.has_percentiles and "percentile" not in spec.panels:
             yield percentile_key(one, wording)
         if len(one.band) == 2:
-            low, high = (notes.meaning(one.data, edge, wording) for edge in one.band)
-            yield wording.say(f"Shaded: from {low} to {high}.", f"網掛け: {low}～{high}。")
+            low, high = (wording.meaning(attrs_of(one.data, edge)) for edge in one.band)
+            yield wording.text("shaded", low=low, high=high)
 
 
 def _add_soil(series: list[Series], places: list[dict[str, object]], beside: list[Panel]) -> None:
@@ -254,3 +243,6 @@ def _add_soil(series: list[Series], places: list[dict[str, object]], beside: lis
         distinct = soil.distinct(holes, ("N",))
         if len(distinct) <= soil.MOST_COLUMNS and not panel.y.log:
             panel.holes = distinct
+
+
+KIND = framed_kind(Spec, check, picture, default_curves)

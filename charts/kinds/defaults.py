@@ -1,29 +1,22 @@
-"""The chart that a study gets when it asks for none."""
+"""The curves that a study gets when it asks for no chart."""
 
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from pilecharts.charts.drawing.kind import ChartKeys
 from pilecharts.charts.drawing.selection import DEPTH, is_words
 from pilecharts.charts.kinds.series import PERCENTILE
-from pilecharts.sweeps.analyses.scoring import compared_in
 
-_HEADLINES = ("capacity", "safety_factor", "deflection", "max_force", "tip_pressure")
+MAIN_OUTPUTS = ("capacity", "safety_factor", "deflection", "max_force", "tip_pressure")
 _MOST_CURVES, _MOST_PANELS, _MOST_PROFILES = 8, 4, 4
 _MOST_VALUES = 100_000
 _MOST_WORDS, _MOST_NUMBERED_CASES = 40, 2000
 
 
-def default_charts(dataset: xr.Dataset) -> list[dict[str, Any]]:
+def default_curves(dataset: xr.Dataset) -> list[ChartKeys]:
     """The leading output along the longest axis, and what varies with depth down the pile."""
-    if compared := compared_in(dataset):
-        others = {str(name): size for name, size in dataset[compared[0]].sizes.items() if size > 1}
-        others = {
-            name: size for name, size in others.items() if name not in dataset[f"measured_{compared[0]}"].dims
-        }
-        keys = _arranged(dataset, others, _MOST_PANELS, _MOST_PANELS)
-        return [{"name": f"{name}_parity", "kind": "parity", "output": name, **keys} for name in compared]
     sizes = {str(name): size for name, size in dataset.sizes.items() if size > 1 and name != PERCENTILE}
     outputs = [str(name) for name, entry in dataset.data_vars.items() if sizes.keys() <= set(entry.dims)]
     if not sizes or not outputs or not sizes.keys() <= set(dataset.coords):
@@ -34,16 +27,16 @@ def default_charts(dataset: xr.Dataset) -> list[dict[str, Any]]:
         profiles = [name for name in outputs if _varies_with_depth(dataset[name])]
         outputs = [name for name in outputs if name not in profiles]
         if profiles:
-            keys = _arranged(dataset, sizes, most_curves=4, most_panels=0)
+            keys = arranged(dataset, sizes, most_curves=4, most_panels=0)
             charts.append({"name": "depth", "kind": "depth", "x": profiles[:_MOST_PROFILES], **keys})
     if sizes and outputs:
         x = max(sizes, key=lambda name: (not is_words(dataset[name]), sizes[name]))
-        y = next((name for name in _HEADLINES if name in outputs), outputs[0])
+        y = next((name for name in MAIN_OUTPUTS if name in outputs), outputs[0])
         count = sizes.pop(x)
         if count > (_MOST_WORDS if is_words(dataset[x]) else _MOST_NUMBERED_CASES):
             x = _leading_column(dataset[y], x)
         if count <= 10 * _MOST_VALUES and not (is_words(dataset[x]) and count > _MOST_WORDS):
-            keys = _arranged(dataset, sizes, _MOST_CURVES, _MOST_PANELS)
+            keys = arranged(dataset, sizes, _MOST_CURVES, _MOST_PANELS)
             charts.insert(0, {"name": y, "kind": "curves", "x": x, "y": y, **keys})
     return charts
 
@@ -71,7 +64,7 @@ def _spread(size: int, most: int) -> list[int]:
     return sorted({round(place) for place in np.linspace(0, size - 1, min(size, most))})
 
 
-def _arranged(
+def arranged(
     dataset: xr.Dataset, sizes: dict[str, int], most_curves: int, most_panels: int
 ) -> dict[str, Any]:
     """Curves by the longest of these axes, panels by the next, and the middle value of the rest."""

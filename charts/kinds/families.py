@@ -1,7 +1,6 @@
 """From series to the curves and bands of one panel, in display units."""
 
 import itertools
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -62,6 +61,7 @@ class Scale:
         return cls(attrs, wording.unit(attrs), words)
 
     def place(self, array: xr.DataArray) -> np.ndarray:
+        """The array's positions on this axis: its values in the display unit, or its words' indices."""
         values = np.atleast_1d(array.values)
         if self.words:
             return np.array(
@@ -95,10 +95,8 @@ def members(
             measure = y if series.base == "x" else x
             xs, ys = np.broadcast_arrays(x.place(one[series.x]), y.place(one[series.y]))
             if not series.main and ((xs == xs[0]).all() or (ys == ys[0]).all()):
-                xs, ys = (
-                    np.sort(xs),
-                    np.sort(ys),
-                )  # A level line that went back over itself would lose its dashes.
+                # A level line that went back over itself would lose its dashes.
+                xs, ys = np.sort(xs), np.sort(ys)
             curve = Curve(xs, ys)
             curve.label, curve.short = _labels(series, one, names, spec.wording)
             curve.colour, curve.dash = (place if series.by else rank), rank
@@ -169,24 +167,21 @@ def percentile_key(series: Series, wording: Wording) -> str:
     held = np.sort(series.data[PERCENTILE].values)
     spans = ", ".join(f"{number(held[k])}–{number(held[-1 - k])}" for k in range(len(held) // 2))
     middle = number(held[_middle(held)])
-    return wording.say(
-        f"Line: percentile {middle}. Shaded: percentiles {spans}.",
-        f"線: {middle} パーセンタイル。網掛け: {spans} パーセンタイル。",
-    )
+    return wording.text("percentile-bands", middle=middle, spans=spans)
 
 
 def _names(series: Series, group: list[Series], wording: Wording) -> tuple[str, str]:
     """What tells this series from the others on its panel: in full, and briefly."""
-    rivals = [other for other in group if other.label == series.label and other.value != series.value]
-    if not rivals and (series.label or series.by or len(group) == 1):
+    siblings = [other for other in group if other.label == series.label and other.value != series.value]
+    if not siblings and (series.label or series.by or len(group) == 1):
         return series.label, series.label
-    attrs, others = attrs_of(series.data, series.value), [attrs_of(one.data, one.value) for one in rivals]
+    attrs, others = attrs_of(series.data, series.value), [attrs_of(one.data, one.value) for one in siblings]
     symbol = wording.symbol(attrs)
-    kin = [other for other in others if other.get("member") == attrs.get("member")]
-    if any(wording.symbol(other) == symbol for other in kin):
+    same_model = [other for other in others if other.get("member") == attrs.get("member")]
+    if any(wording.symbol(other) == symbol for other in same_model):
         symbol = wording.name(attrs)
-    full = symbol if series.by else notes.meaning(series.data, series.value, wording)
-    if "member" in attrs and len(kin) < len(others):
+    full = symbol if series.by else wording.meaning(attrs_of(series.data, series.value))
+    if "member" in attrs and len(same_model) < len(others):
         method = _method(series.data, attrs, others, wording)
         alike = all(wording.symbol(other) == symbol for other in others)
         full, symbol = (name if alike else f"{name}, {symbol}" for name in (method, attrs["member"]))
@@ -197,7 +192,7 @@ def _method(data: xr.Dataset, attrs: Attrs, others: Sequence[Attrs], wording: Wo
     """What tells one model of a study from the others: its method, or else the study's name for it."""
     member = attrs["member"]
     if not any(other.get("model") == attrs["model"] and other["member"] != member for other in others):
-        return re.sub(r".*\bby (the )?", "", attrs.get("model_title") or attrs["model"])
+        return wording.method(attrs)
     words = [
         wording.setting(attrs_of(data, str(name)), entry.item())
         for name, entry in data.coords.items()

@@ -15,6 +15,9 @@ from pilecharts.charts.drawing.style import save_figure, styled
 from pilecharts.charts.drawing.words.text import symbol
 from pilecharts.charts.drawing.words.wording import Wording, number
 from pilecharts.sweeps.analyses.loadtests.lateral import REFERENCE
+from pilecharts.sweeps.basics.diagnostics import (
+    diagnostics_of,
+)
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.files.writing import staging
 
@@ -62,7 +65,7 @@ def figures(test: xr.Dataset, spec: FramedSpec) -> dict[str, Figure]:
 
 def _notes(test: xr.Dataset, wording: Wording) -> list[str]:
     fixed = [wording.setting(each.attrs, each.item()) for each in test.coords.values() if not each.ndim]
-    cautions = "; ".join(test.attrs["warnings"].splitlines()[:8])
+    cautions = "; ".join(warning.text() for warning in diagnostics_of(test.attrs)[:8])
     lines = [",  ".join(fixed), f"Method: {test.attrs['source']}.", cautions and f"Note: {cautions}."]
     return [line for line in lines if line]
 
@@ -191,7 +194,7 @@ def _lateral(test: xr.Dataset, spec: FramedSpec) -> dict[str, Picture]:
     for place, (reach, tips) in enumerate(lines.items(), 1):
         label = " or ".join(tips)
         measured.append(Curve(np.array([0, reach]), np.array([0, load.max()]), label, label, place, place))
-    key = ["Broken lines: the design value, by the condition of the tip."] * bool(lines)
+    key = ["Broken lines: the design value, by the condition of the tip."] if lines else []
     law = symbol("Points: the uniform k_H that gives each reading. Solid line: k_H = k_H10 (y / 10 mm)ⁿ.")
     return {
         "deflection": Picture("Lateral load test", [_panel(spec, deflection, load, measured)], notes=key),

@@ -4,18 +4,21 @@ from typing import Annotated
 
 import numpy as np
 import xarray as xr
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from pydantic import BeforeValidator, Field
 
-from pilecharts.charts.drawing import axes, notes, selection, sheet
+from pilecharts.charts.drawing import axes, notes, selection
+from pilecharts.charts.drawing.kind import ChartKeys, framed_kind
 from pilecharts.charts.drawing.picture import Axis, Curve, Panel, Picture
 from pilecharts.charts.drawing.selection import attrs_of
-from pilecharts.charts.drawing.spec import Drawing, Names, Overlays, as_list
+from pilecharts.charts.drawing.spec import Names, Overlays, as_list
 from pilecharts.charts.drawing.style import MARKERS
 from pilecharts.charts.drawing.words.wording import number
 from pilecharts.charts.kinds import panels
+from pilecharts.charts.kinds.defaults import arranged
 from pilecharts.sweeps.analyses.scoring import compared_in, ratio, statistics
+from pilecharts.sweeps.basics.diagnostics import (
+    Diagnostic,
+)
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.names import resolve
 
@@ -31,31 +34,35 @@ class Spec(axes.FramedSpec):
 
 
 def check(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> None:
-    data, output = _slice(spec, dataset, read=False)
+    data, output = _slice(spec, dataset)
     _groups(data, spec.panels, axes.MOST_PANELS, "panels")
     _groups(data, spec.by, len(MARKERS), "kinds of marker")
     for side in axes.SIDES:
         axes.given_limits(spec, side, attrs_of(data, output))
 
 
-def draw(spec: Spec, dataset: xr.Dataset, overlays: Overlays, figure: Figure) -> Drawing:
-    return sheet.draw_sheet(_picture(spec, dataset), spec, figure)
+def default(dataset: xr.Dataset) -> list[ChartKeys] | None:
+    """A parity chart of each output that has measured values, if any has."""
+    if not (compared := compared_in(dataset)):
+        return None
+    tests = dataset[f"measured_{compared[0]}"].dims
+    others = {
+        str(name): size for name, size in dataset[compared[0]].sizes.items() if size > 1 and name not in tests
+    }
+    keys = arranged(dataset, others, most_curves=4, most_panels=4)
+    return [{"name": f"{name}_parity", "kind": "parity", "output": name, **keys} for name in compared]
 
 
-def draw_on(spec: Spec, dataset: xr.Dataset, ax: Axes) -> Drawing:
-    return sheet.draw_on_axes(_picture(spec, dataset), spec, ax)
-
-
-def _slice(spec: Spec, dataset: xr.Dataset, read: bool) -> tuple[xr.Dataset, str]:
+def _slice(spec: Spec, dataset: xr.Dataset) -> tuple[xr.Dataset, str]:
     if not (compared := compared_in(dataset)):
         raise InputError(
             "a parity chart needs load tests; add a column such as measured_capacity to the cases"
         )
     output = resolve("measured output", spec.output or compared[0], compared)
-    data = selection.select(selection.with_symbols(dataset, spec.symbols), spec.select)
+    data = selection.select(selection.renamed(dataset, spec.naming_attrs), spec.select)
     named = [selection.find_input(data, name) for name in (*spec.by, *spec.panels)]
     used = [str(dim) for name in (f"measured_{output}", *named) for dim in data[name].dims]
-    return selection.keep(data, [output], used, read), output
+    return selection.keep(data, [output], used), output
 
 
 def _groups(data: xr.Dataset, keys: list[str], most: int, what: str) -> list[Place]:
@@ -82,7 +89,7 @@ def _tests(data: xr.Dataset, output: str, place: Place) -> tuple[np.ndarray, np.
 
 def _frame(spec: Spec, data: xr.Dataset, output: str) -> tuple[Axis, Axis]:
     """Both axes have one scale and one range, unless the chart's keys part them."""
-    say, attrs = spec.wording.say, attrs_of(data, output)
+    attrs = attrs_of(data, output)
     values = np.concatenate(_tests(data, output, {})) * spec.wording.scale(attrs)
     values = values[np.isfinite(values)]
     sizes = values[values != 0]
@@ -92,18 +99,14 @@ def _frame(spec: Spec, data: xr.Dataset, output: str) -> tuple[Axis, Axis]:
     asked = [scale for scale in (spec.x_scale, spec.y_scale) if scale != "auto"]
     scale = asked[0] if asked else "log" if wide and not from_zero else "linear"
     frame = []
-    for side, english, japanese in zip(
-        axes.SIDES, ("predicted", "measured"), ("計算値", "実測値"), strict=True
-    ):
+    for side, role in zip(axes.SIDES, ("predicted", "measured"), strict=True):
         own = getattr(spec, f"{side}_scale")
         keys = {
             f"{side}_scale": scale if own == "auto" else own,
             f"{side}_limits": getattr(spec, f"{side}_limits") or limits,
         }
-        name = spec.wording.name(attrs)
-        named = attrs | dict.fromkeys(
-            ("long_name", "long_name_ja"), say(f"{english} {name}", f"{name}の{japanese}")
-        )
+        name = spec.wording.text(role, name=spec.wording.name(attrs))
+        named = attrs | {"long_name": name, "long_name_ja": name}
         shown = [np.r_[0, 0.93 * values, 1.07 * values]]
         frame.append(axes.make_axis(spec.model_copy(update=keys), side, [named], shown, False))
     return frame[0], frame[1]
@@ -116,9 +119,9 @@ def _line(x: Axis, y: Axis, factor: float, label: str) -> Curve:
     return Curve(along, factor * along, label, dash=0 if equal else 1, width=1.0 if equal else 0.7)
 
 
-def _picture(spec: Spec, dataset: xr.Dataset) -> Picture:
-    data, output = _slice(spec, dataset, read=True)
-    say, scale = spec.wording.say, spec.wording.scale(attrs_of(data, output))
+def picture(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> Picture:
+    data, output = _slice(spec, dataset)
+    scale = spec.wording.scale(attrs_of(data, output))
     x, y = _frame(spec, data, output)
     places = _groups(data, spec.panels, axes.MOST_PANELS, "panels")
     groups = _groups(data, spec.by, len(MARKERS), "kinds of marker")
@@ -153,21 +156,18 @@ def _picture(spec: Spec, dataset: xr.Dataset) -> Picture:
             unseen += int((~(inside[0] & inside[1])).sum())
             findings.append(_finding(spec, (panel.title, label), ratio(measured, predicted)))
         result.panels.append(panel)
-    key = [
-        say("λ is measured over predicted. Below λ = 1 the model predicts too much.", "λ = 実測値/計算値。")
-    ]
+    key = [spec.wording.text("parity-key")]
     if unseen:
-        result.warnings.append(f"{unseen} of the points have no prediction, or lie outside the axes")
-        key.append(say(f"Points not shown: {unseen}.", f"図示していない点: {unseen}。"))
+        result.warnings.append(Diagnostic("charts.points-not-drawn", count=unseen))
+        key.append(spec.wording.text("points-not-shown", count=unseen))
     result.notes = notes.sheet_notes(spec, key, [("", data)], findings=findings)
     return result
 
 
 def _finding(spec: Spec, names: tuple[str, str], ratios: np.ndarray) -> str:
     found = {key: number(float(value), 3) for key, value in statistics(ratios).items()}
-    words = spec.wording.say(
-        "n = {count}, median λ {median}, mean {mean}, CoV {cov}.",
-        "n = {count}、λ の中央値 {median}、平均値 {mean}、変動係数 {cov}。",
-    )
-    lead = ", ".join(filter(None, names)) or spec.wording.say("These tests", "図の試験")
-    return f"{lead}: {words.format(**found)}"
+    lead = ", ".join(filter(None, names)) or spec.wording.text("these-tests")
+    return f"{lead}: {spec.wording.text('parity-statistics', **found)}"
+
+
+KIND = framed_kind(Spec, check, picture, default)

@@ -119,7 +119,7 @@ class Series:
         return PERCENTILE in self.data[self.value].dims and PERCENTILE not in (self.along, *self.by)
 
 
-def plan(spec: Spec, dataset: xr.Dataset, overlays: Overlays, read: bool) -> list[Series]:
+def plan(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> list[Series]:
     """The chart's own series, then those of its `lines`."""
     dataset = _renamed(spec, dataset, overlays)
     x, y = _sides(spec, dataset)
@@ -127,33 +127,35 @@ def plan(spec: Spec, dataset: xr.Dataset, overlays: Overlays, read: bool) -> lis
     with located("panels"):
         for name in spec.panels:
             find(dataset, name)
-    series = _series(spec, own, dataset, True, read)
+    series = _series(spec, own, dataset, True)
     for place, lines in enumerate(spec.lines, 1):
         with located(f"lines {place}"):
             if lines.overlay is not None and lines.overlay not in overlays:
                 raise unknown("overlay", lines.overlay, overlays)
             source = dataset if lines.overlay is None else overlays[lines.overlay]
-            shared = {name: attrs for name, attrs in spec.namings.items() if name in source.variables}
+            shared = {name: attrs for name, attrs in spec.naming_attrs.items() if name in source.variables}
             source = selection.renamed(source, shared)
-            series += _series(spec, _inherited(lines, own, source), source, False, read)
+            series += _series(spec, _inherited(lines, own, source), source, False)
     return series
 
 
 def _renamed(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> xr.Dataset:
     """A symbol may also be meant for an overlay's variable, or for a layer's property."""
     elsewhere = soil.property_names(soil.holes_of(dataset)).union(*(o.variables for o in overlays.values()))
-    own = {name: attrs for name, attrs in spec.namings.items() if name in dataset or name not in elsewhere}
+    own = {
+        name: attrs for name, attrs in spec.naming_attrs.items() if name in dataset or name not in elsewhere
+    }
     return selection.renamed(dataset, own)
 
 
-def chosen(spec: Spec, dataset: xr.Dataset, overlays: Overlays, read: bool) -> xr.Dataset:
+def chosen(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> xr.Dataset:
     """All the variables of the chart's own dataset, where it selects."""
-    return selection.narrowed(_renamed(spec, dataset, overlays), spec.select, spec.panels, read)
+    return selection.narrowed(_renamed(spec, dataset, overlays), spec.select, spec.panels)
 
 
-def summarised(spec: Spec, dataset: xr.Dataset, overlays: Overlays, read: bool) -> xr.Dataset:
+def summarised(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> xr.Dataset:
     """The outputs named in `summary`, each of which has one value on the chart."""
-    dataset = chosen(spec, dataset, overlays, read)
+    dataset = chosen(spec, dataset, overlays)
     names = _found(dataset, "summary", spec.summary)
     for name in names:
         if name in dataset.coords or any(
@@ -162,7 +164,7 @@ def summarised(spec: Spec, dataset: xr.Dataset, overlays: Overlays, read: bool) 
             raise InputError(
                 f"summary: {name} is not an output with one value here; select one case, or leave it out"
             )
-    return selection.keep(dataset, names, [], read)[names]
+    return selection.keep(dataset, names, [])[names]
 
 
 def _sides(spec: Spec, dataset: xr.Dataset) -> tuple[list[str], list[str]]:
@@ -214,12 +216,12 @@ def _is_swept(dataset: xr.Dataset, name: str) -> bool:
     return has_input(dataset, name) and dimension_of(dataset, find_input(dataset, name)) is not None
 
 
-def _series(spec: Spec, keys: Lines, dataset: xr.Dataset, main: bool, read: bool) -> list[Series]:
-    dataset = selection.narrowed(dataset, keys.select, [*(keys.by or []), *spec.panels], read)
+def _series(spec: Spec, keys: Lines, dataset: xr.Dataset, main: bool) -> list[Series]:
+    dataset = selection.narrowed(dataset, keys.select, [*(keys.by or []), *spec.panels])
     for name in (keys.y if spec.kind == "depth" else keys.x) or []:
         if spec.table and main and "formula" in dataset[find(dataset, name)].attrs:
             with located("table"):
-                dataset = selection.as_input(dataset, name, read)
+                dataset = selection.as_input(dataset, name)
     xs, ys, by, band = (
         _found(dataset, key, names or [])
         for key, names in (("x", keys.x), ("y", keys.y), ("by", keys.by), ("band", spec.band if main else []))
@@ -234,7 +236,7 @@ def _series(spec: Spec, keys: Lines, dataset: xr.Dataset, main: bool, read: bool
     for x, y in ((x, y) for x in xs for y in ys):
         along, base = _along(spec, dataset, x, y, split, main)
         edges = band if not series else []
-        data = selection.keep(dataset, [x, y, *edges], [along, *split, PERCENTILE], read)
+        data = selection.keep(dataset, [x, y, *edges], [along, *split, PERCENTILE])
         if along and (position := data[x if base == "x" else y]).name in data.coords:
             data = _in_order(data, position, along)
         line = LINE_STYLES.index(keys.line) if keys.line else None

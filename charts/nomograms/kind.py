@@ -11,6 +11,7 @@ from pydantic import Field, field_validator
 from threadpoolctl import threadpool_limits
 
 from pilecharts.charts.drawing import selection
+from pilecharts.charts.drawing.kind import ChartKind
 from pilecharts.charts.drawing.spec import ChartSpec, Drawing, Names, Overlays, Phrase
 from pilecharts.charts.drawing.style import get_style
 from pilecharts.charts.drawing.words import text
@@ -21,6 +22,7 @@ from pilecharts.charts.nomograms.sheets.example import worked_example
 from pilecharts.charts.nomograms.sheets.json_file import sheet_json
 from pilecharts.charts.nomograms.sheets.page import PAPERS, Page
 from pilecharts.charts.nomograms.sheets.subject import Subject
+from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.names import resolve
 from pilecharts.sweeps.basics.units import factor, to_number
@@ -54,9 +56,9 @@ class Spec(ChartSpec):
     def common_units(self) -> tuple[str, ...]:
         return () if isinstance(self.display_units, dict) else tuple(self.display_units)
 
-
-def further_files(spec: Spec) -> list[str]:
-    return [f"{spec.name}.json"]
+    @property
+    def further_files(self) -> list[str]:
+        return [f"{self.name}.json"]
 
 
 def _options(spec: Spec) -> tuple[str, str, float]:
@@ -126,9 +128,7 @@ def draw(spec: Spec, dataset: xr.Dataset, overlays: Overlays, figure: Figure) ->
     caption = "\n".join(line for section in sections[1:] for line in section.paragraphs)
     warnings = []
     if not subject.relation.output.logarithmic:
-        warnings.append(
-            f"{subject.output} reaches 0, so the tolerance applies to its largest value, not to each"
-        )
+        warnings.append(Diagnostic("charts.tolerance-of-largest", subject.output))
     texts = {"json": sheet_json(subject, found, example, page, tolerance)}
     return Drawing(text.plain(caption).replace("\u00a0", " "), warnings, texts)
 
@@ -142,3 +142,6 @@ def _pages(spec: Spec, subject: Subject, paper: str) -> list[Page]:
     ]
     pages = (Page(paper, turned, spec.heading(subject.data), 0) for turned in (False, True))
     return [replace(page, rows=max(map(len, page.columns([key, *likely, notes])))) for page in pages]
+
+
+KIND = ChartKind(Spec, check, draw)

@@ -103,7 +103,7 @@ def test_a_title_stays_text(title, tmp_path):
 
 def test_a_missing_glyph_is_one_warning(tmp_path):
     (chart,) = write_charts([CHART | {"title": "เสาเข็ม"}], bowls(), {}, tmp_path)
-    assert len(chart.warnings) == 1 and "fonts" in chart.warnings[0]
+    assert len(chart.warnings) == 1 and "fonts" in chart.warnings[0].text()
 
 
 def test_an_interrupted_save_leaves_the_earlier_chart(tmp_path):

@@ -1,7 +1,6 @@
 """The public names as editors, `help` and notebooks show them."""
 
 import doctest
-import importlib
 import inspect
 import re
 import subprocess
@@ -11,7 +10,7 @@ import matplotlib
 import pytest
 
 import pilecharts
-from pilecharts.charts.plotting import KINDS
+from pilecharts.charts.plotting import KINDS, get_kind
 from pilecharts.sweeps.analyses.sensitivity.settings import Settings
 
 PUBLIC = [getattr(module, name) for module in (pilecharts, pilecharts.loadtests) for name in module.__all__]
@@ -36,7 +35,7 @@ def test_a_function_documents_its_parameters_with_an_example(function, command, 
 
 
 def test_every_key_is_documented():
-    keys = {key for module in KINDS.values() for key in importlib.import_module(module).Spec.model_fields}
+    keys = {key for name in KINDS for key in get_kind(name).keys.model_fields}
     assert {key.removesuffix("_ja") for key in keys} <= documented(pilecharts.plot)
     assert [kind for kind in KINDS if f'"{kind}"' not in pilecharts.plot.__doc__] == []
     assert set(Settings.model_fields) <= documented(pilecharts.sensitivity)

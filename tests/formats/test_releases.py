@@ -10,7 +10,7 @@ import xarray as xr
 from rendered import sheet, text_faults
 
 import pilecharts
-from pilecharts.charts.kinds.sensitivity.defaults import default_charts
+from pilecharts.charts.plotting import default_charts
 from pilecharts.sweeps.basics.diagnostics import diagnostics_of
 
 HERE = Path(__file__).parent

@@ -56,7 +56,7 @@ class Labels(Artist):
     def add(
         self, x: Any, y: Any, label: str, short: str = "", colour: str = "black", joined: bool = True
     ) -> None:
-        """Note something drawn, for labels to keep clear of, and its own label if it has one."""
+        """Register a curve or points, in data coordinates, for labels to avoid, with its own label if any."""
         artist, size = None, self._style.lettering.label
         if label:
             backing = {"facecolor": "white", "edgecolor": "none", "boxstyle": _backing}
@@ -103,8 +103,10 @@ class Labels(Artist):
 
         forms = [entry.full for entry in self._entries]
         if forms != (short := [entry.short for entry in self._entries]):
-            choices = [short] if self._style.note else _led_by_one(forms, short, paths, size)
-            forms = max(forms, *choices, key=lambda forms: _seated(place_labels(targets(forms), size, False)))
+            choices = [short] if self._style.note else _with_one_in_full(forms, short, paths, size)
+            forms = max(
+                forms, *choices, key=lambda forms: _count_placed(place_labels(targets(forms), size, False))
+            )
         chosen = targets(forms)
         places = place_labels(chosen, size)
         self.unplaced = [
@@ -134,7 +136,7 @@ def _backing(x: float, y: float, width: float, height: float, size: float) -> Pa
     return box.transform_path(Path.unit_rectangle())
 
 
-def _led_by_one(
+def _with_one_in_full(
     full: list[str], short: list[str], paths: list[np.ndarray], size: np.ndarray
 ) -> list[list[str]]:
     """With no note to say what the bare values are, the first curve or the last keeps its whole label."""
@@ -146,7 +148,7 @@ def _led_by_one(
     return [[*short[:at], full[at], *short[at + 1 :]] for at in differing[:1] + differing[-1:]] or [short]
 
 
-def _seated(places: list[Place | None]) -> int:
+def _count_placed(places: list[Place | None]) -> int:
     return sum(place is not None for place in places)
 
 

@@ -36,8 +36,8 @@ class Place:
 
 
 @dataclass
-class _Page:
-    """What is on the frame so far."""
+class _Occupancy:
+    """The curves, leaders and labels on the frame so far, on a grid of cells."""
 
     size: np.ndarray
     ink: np.ndarray
@@ -73,35 +73,40 @@ class _Page:
 def place_labels(targets: list[Target], size: np.ndarray, leaders: bool = True) -> list[Place | None]:
     """A place for each target's label, or None where it has no label, is out of sight or finds no room."""
     shape = tuple((size / _CELL).astype(int) + 1)
-    page = _Page(size, np.zeros(shape, dtype=np.int16), np.zeros(shape, dtype=np.int16))
+    frame = _Occupancy(size, np.zeros(shape, dtype=np.int16), np.zeros(shape, dtype=np.int16))
     traces = [_trace(target, size) for target in targets]
     masks = [
-        page.mask(trace if target.joined else (trace[:, None] + _MARKER).reshape(-1, 2))
+        frame.mask(trace if target.joined else (trace[:, None] + _MARKER).reshape(-1, 2))
         for target, trace in zip(targets, traces, strict=True)
     ]
     for target, trace, mask in zip(targets, traces, masks, strict=True):
-        page.ink += mask
+        frame.ink += mask
         if not target.joined and len(trace) <= 4:
             for point in trace:
-                page.take(point, np.array([3.0, 3.0]))
+                frame.take(point, np.array([3.0, 3.0]))
     places: list[Place | None] = [None] * len(targets)
     wanted = [index for index, target in enumerate(targets) if target.width and len(traces[index])]
 
-    def stand_beside(indices: list[int]) -> None:
+    def place_with_leaders(indices: list[int]) -> None:
         # Many leaders are spread along their curves in order, so that they read like a ladder.
         shares = np.linspace(0.1, 0.9, len(indices)) if len(indices) > 3 else [None] * len(indices)
         for index, share in zip(indices, shares, strict=True) if leaders else []:
-            places[index] = _beside(page, targets[index], traces[index], page.ink - masks[index], share)
+            places[index] = _place_beside(
+                frame, targets[index], traces[index], frame.ink - masks[index], share
+            )
 
-    stand_beside([index for index in wanted if not targets[index].joined])
+    place_with_leaders([index for index in wanted if not targets[index].joined])
     curves = [index for index in wanted if targets[index].joined]
-    seats = {index: _seats(page, targets[index], traces[index], page.ink - masks[index]) for index in curves}
-    for index in sorted(curves, key=lambda index: len(seats[index][0])):
-        centres, halves, angles = seats[index]
-        if (free := np.flatnonzero(page.is_free(centres, halves))).size:
-            page.take(centres[free[0]], halves[free[0]])
+    candidates = {
+        index: _places_on_curve(frame, targets[index], traces[index], frame.ink - masks[index])
+        for index in curves
+    }
+    for index in sorted(curves, key=lambda index: len(candidates[index][0])):
+        centres, halves, angles = candidates[index]
+        if (free := np.flatnonzero(frame.is_free(centres, halves))).size:
+            frame.take(centres[free[0]], halves[free[0]])
             places[index] = Place(centres[free[0]], float(np.degrees(angles[free[0]])))
-    stand_beside([index for index in curves if places[index] is None])
+    place_with_leaders([index for index in curves if places[index] is None])
     return places
 
 
@@ -130,7 +135,9 @@ def _trace(target: Target, size: np.ndarray) -> np.ndarray:
     return path[((path >= -0.5) & (path <= size + 0.5)).all(1)]
 
 
-def _seats(page: _Page, target: Target, trace: np.ndarray, others: np.ndarray) -> tuple[np.ndarray, ...]:
+def _places_on_curve(
+    frame: _Occupancy, target: Target, trace: np.ndarray, others: np.ndarray
+) -> tuple[np.ndarray, ...]:
     """The centres, half extents and angles at which the label can lie on its curve, best first."""
     reach = int(target.width / 2 / _CELL) + 1
     # A label must leave enough of its curve to be read.
@@ -154,7 +161,7 @@ def _seats(page: _Page, target: Target, trace: np.ndarray, others: np.ndarray) -
         u = np.arange(-target.width / 2, target.width / 2 + 1, 2.0)[:, None, None]
         v = np.linspace(-1, 1, 11)[None, :, None] * (target.height / 2 + margin)
         points = trace[at][:, None, None] + u * along[:, None, None] + v * across[:, None, None]
-        return others[page.cells(points)].any((1, 2))
+        return others[frame.cells(points)].any((1, 2))
 
     cost = np.abs(at / len(trace) - 0.7) + 0.15 * bend + 0.25 * np.abs(angles) + 0.3 * hidden(4)
     order = np.argsort(cost, kind="stable")
@@ -162,16 +169,16 @@ def _seats(page: _Page, target: Target, trace: np.ndarray, others: np.ndarray) -
     return trace[at][order], halves[order], angles[order]
 
 
-def _beside(
-    page: _Page, target: Target, trace: np.ndarray, others: np.ndarray, share: float | None
+def _place_beside(
+    frame: _Occupancy, target: Target, trace: np.ndarray, others: np.ndarray, share: float | None
 ) -> Place | None:
     half = np.array([target.width, target.height]) / 2
     anchors = trace[np.unique(np.linspace(0, len(trace) - 1, 42).astype(int))]
     anchors = anchors[1:-1] if target.joined and len(anchors) > 8 else anchors
     crowding = sum(
-        page.total(others, anchors, np.array([radius] * 2)) / radius**2 for radius in (1.0, 2.0, 5.0)
+        frame.total(others, anchors, np.array([radius] * 2)) / radius**2 for radius in (1.0, 2.0, 5.0)
     )
-    crowding += 3 * (page.total(page.leaders, anchors, np.array([7.0, 7.0])) > 0)
+    crowding += 3 * (frame.total(frame.leaders, anchors, np.array([7.0, 7.0])) > 0)
     anchor, direction, length = (
         grid.ravel() for grid in np.indices((len(anchors), len(_DIRECTIONS), len(_LEADER_LENGTHS)))
     )
@@ -180,24 +187,24 @@ def _beside(
     # The leader meets the middle of a side, or a corner.
     centres = ends + np.sign(heading) * (np.abs(heading) > 0.5) * half
     cost = lengths + 8 * np.asarray(crowding)[anchor] + 6 * (direction % 2)
-    cost += 4 * page.total(page.ink, centres, half + 1) + 200 * page.total(page.leaders, centres, half)
+    cost += 4 * frame.total(frame.ink, centres, half + 1) + 200 * frame.total(frame.leaders, centres, half)
     if target.joined:
         cost += 60 * (length == 0) + (250 if share else 12) * np.abs(anchor / len(anchors) - (share or 0.7))
     cost += 60 * (
         (np.abs(heading).min(1) < 0.1) & (length > 0)
     )  # A level or upright leader is lost in the grid.
     best = np.argsort(cost, kind="stable")
-    best = best[page.is_free(centres[best], half)][:400]
+    best = best[frame.is_free(centres[best], half)][:400]
     if not best.size:
         return None
     lines = starts[best, None] + np.linspace(0, 1, 60)[:, None] * (ends - starts)[best, None]
     clear_of_start = (np.linspace(0, 1, 60) * lengths[best, None] > 4.5)[..., None]
-    inside = ((lines[:, :, None] > page.boxes[:, :2]) & (lines[:, :, None] < page.boxes[:, 2:])).all(3)
-    cells = page.cells(lines)
-    crossed = (page.ink[cells] + 20 * page.leaders[cells]).mean(1) * lengths[best]
+    inside = ((lines[:, :, None] > frame.boxes[:, :2]) & (lines[:, :, None] < frame.boxes[:, 2:])).all(3)
+    cells = frame.cells(lines)
+    crossed = (frame.ink[cells] + 20 * frame.leaders[cells]).mean(1) * lengths[best]
     chosen = best[np.argmin(cost[best] + 2 * crossed + 500 * (inside & clear_of_start).any((1, 2)))]
-    page.take(centres[chosen], half)
+    frame.take(centres[chosen], half)
     if not target.joined and length[chosen] == 0:
         return Place(centres[chosen])
-    page.leaders |= page.mask(np.linspace(starts[chosen], ends[chosen], int(lengths[chosen]) + 1))
+    frame.leaders |= frame.mask(np.linspace(starts[chosen], ends[chosen], int(lengths[chosen]) + 1))
     return Place(centres[chosen], leader=np.array([starts[chosen], ends[chosen]]))

@@ -14,13 +14,16 @@ import matplotlib
 from matplotlib import font_manager
 from matplotlib.ft2font import FT2Font
 
+from pilecharts.sweeps.basics.diagnostics import (
+    Diagnostic,
+)
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.threads import forgotten_at_fork
 
 LATIN, JAPANESE, SERIF = "DejaVu Sans", "IPAexGothic", "STIXGeneral"
-_STANDING_FOR = {"serif": SERIF, "sans": LATIN, "sans-serif": LATIN, "stix": SERIF}
+_GENERIC_FAMILIES = {"serif": SERIF, "sans": LATIN, "sans-serif": LATIN, "stix": SERIF}
 # Journals ask for these, and a study must still run on a machine that lacks them.
-_STAND_INS = {"times": SERIF, "times new roman": SERIF, "arial": LATIN, "helvetica": LATIN}
+_SUBSTITUTES = {"times": SERIF, "times new roman": SERIF, "arial": LATIN, "helvetica": LATIN}
 # Matplotlib's sets of mathematical letters, by the names of the fonts that they suit.
 _MATH_FONTS = {
     "dejavu serif": "dejavuserif",
@@ -51,6 +54,7 @@ _CURRENT = ContextVar("lettering", default=Lettering())  # noqa: B039
 
 
 def current() -> Lettering:
+    """The font and sizes of the chart that this thread is drawing."""
     return _CURRENT.get()
 
 
@@ -77,13 +81,14 @@ def add_japanese() -> None:
 
 def _known() -> dict[str, str]:
     add_japanese()
-    return {font.lower(): font for font in font_manager.get_font_names()} | _STANDING_FOR
+    return {font.lower(): font for font in font_manager.get_font_names()} | _GENERIC_FAMILIES
 
 
-def stand_in_warnings(name: str) -> list[str]:
+def substitution_warnings(name: str) -> list[Diagnostic]:
+    """A warning, if another font is used in place of the font `name`."""
     if not name or name.strip().lower() in _known():
         return []
-    return [f"the font '{name}' is not installed, so {installed(name)} stands in for it"]
+    return [Diagnostic("charts.font-replaced", font=name, replacement=installed(name))]
 
 
 def from_matplotlib() -> Lettering:
@@ -111,7 +116,7 @@ def users_choices() -> dict[str, Any]:
 def installed(name: str) -> str:
     """The font that `name` spells. A missing one is refused, where Matplotlib would take another."""
     known = _known()
-    if (found := (_STAND_INS | known).get(name.strip().lower())) is None:
+    if (found := (_SUBSTITUTES | known).get(name.strip().lower())) is None:
         raise InputError(
             f"the font '{name}' is not installed; install it, or choose \"serif\" (like Times), "
             f'"sans-serif", or one of: {", ".join(sorted(set(known.values()))[:30])}'

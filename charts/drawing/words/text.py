@@ -81,7 +81,9 @@ def plain(text: str) -> str:
 def _pieces(text: str) -> list[str]:
     """Literal text at the even places. Between them: subscripts, mathtext, and small digits that the font lacks."""
     current = lettering.current()
-    special = [f"{_OPEN}[A-Za-z0-9α-ω,]+{_CLOSE}", *[_MATH] * current.math]
+    special = [f"{_OPEN}[A-Za-z0-9α-ω,]+{_CLOSE}"]
+    if current.math:
+        special.append(_MATH)
     special += [f"[{digits}]+" for digits in (_LOW, _HIGH) if not has_glyph(current.font, digits[0])]
     return re.split(f"({'|'.join(special)})", text)
 
@@ -165,7 +167,7 @@ def _math_size(formula: str, font: str, math_font: str) -> tuple[float, float]:
     except (ValueError, RecursionError) as error:
         cause = str(error).strip().splitlines()[-1].partition(": ")[2].partition("  (at char")[0]
         raise InputError(
-            f"{formula} is not mathtext ({cause or 'it is nested too deeply'}); mend it, or write \\$ for a dollar sign"
+            f"{formula} is not mathtext ({cause or 'it is nested too deeply'}); fix it, or write \\$ for a dollar sign"
         ) from None
     return parsed.width / 10, parsed.height / 10
 
@@ -196,7 +198,7 @@ def excess_height(text: str, size: float) -> float:
 
 def wrap(text: str, size: float, limit: float) -> list[str]:
     """Lines of at most `limit` points, broken at spaces, between Japanese letters, or in a long word."""
-    lines, whole = [], f"{_MATH}|" * lettering.current().math
+    lines, whole = [], f"{_MATH}|" if lettering.current().math else ""
     for paragraph in text.split("\n"):
         line = ""
         for word in re.findall(_BREAKABLE % whole, paragraph):

@@ -7,23 +7,23 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from pilecharts.charts.drawing.words.phrases import phrase
 from pilecharts.charts.drawing.words.text import in_greek, symbol
+from pilecharts.sweeps.basics.diagnostics import (
+    LANGUAGES,
+    Message,
+    templates,
+)
 from pilecharts.sweeps.basics.errors import InputError, unknown
 from pilecharts.sweeps.basics.units import display_unit, factor, pretty
 
 Attrs = Mapping[Any, Any]
 
-LANGUAGES = ("en", "ja")
-# The values of the models' word inputs. Any other word is shown as it is typed.
-_JAPANESE_WORDS = {
-    "wall": "壁面", "soil": "土中", "weaker": "弱い方", "effective": "有効応力", "total": "全応力",
-    "free": "自由", "hinged": "ヒンジ", "fixed": "固定", "earthquake": "地震時", "everyday": "常時",
-    "given": "指定値", "prandtl": "Prandtl", "compressible": "圧縮性補正", "cavity": "空洞膨張",
-    "oedometer": "圧密試験",
-    "sawaguchi": "沢口", "code": "設計基準", "bjerrum": "Bjerrum", "pressure": "圧力連続", "as-printed": "原論文の表",
-    "gravel": "礫", "sand": "砂", "silt": "シルト", "clay": "粘土", "organic": "有機質土", "fill": "盛土",
-    "rock": "岩", "unknown": "不明",
+# Datasets stored before quantities had identifiers are recognised by the meanings that they were given then.
+_IDENTIFIERS_BY_OLD_MEANING = {
+    "head restraint": "head", "tip restraint": "tip", "kind of stress": "stress", "kind of loading": "loading",
+    "soil in the API's table": "api_class", "slip surface": "slip", "where the soil slips": "slip",
+    "what carries into the cells": "partition_rule", "source of the ground strength": "tip_method",
+    "cyclic loading": "cyclic",
 }  # fmt: skip
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -42,7 +42,14 @@ def number(value: float, digits: int = 4, powers: bool = False) -> str:
     return text.replace("-", "−")
 
 
+def identifier_of(attrs: Attrs) -> str:
+    """The identifier of the quantity that has these attributes."""
+    meaning = str(attrs.get("long_name", ""))
+    return attrs.get("identifier") or _IDENTIFIERS_BY_OLD_MEANING.get(meaning, meaning.replace(" ", "_"))
+
+
 def converts(source: str, target: str) -> bool:
+    """Whether the two units measure the same dimension."""
     try:
         factor(source, target)
     except InputError:
@@ -65,7 +72,27 @@ class Wording:
             raise unknown("language", self.lang, LANGUAGES)
 
     def say(self, english: str, japanese: str | None) -> str:
+        """One of a user's two texts. The English serves where there is no Japanese."""
         return japanese if self.lang == "ja" and japanese else english
+
+    def text(self, code: str, /, **values: Any) -> str:
+        """A message of the catalogue. A code that names no area is one of `charts.toml`."""
+        return Message(code if "." in code else f"charts.{code}", **values).text(self.lang)
+
+    def _first_of(self, area: str, names: list[str], **values: Any) -> str:
+        """The first of these messages that the area's catalogue has, or else nothing."""
+        return next((self.text(f"{area}.{name}", **values) for name in names if name in templates(area)), "")
+
+    def title(self, attrs: Attrs) -> str:
+        """The title of the model, or of each model, that a dataset's or a variable's attributes name."""
+        names, titles = attrs.get("model", "").split(" + "), attrs.get("model_title", "").split("; ")
+        if len(names) == len(titles):
+            titles = [self._first_of("titles", [n], title=t) or t for n, t in zip(names, titles, strict=True)]
+        return "; ".join(titles)
+
+    def method(self, attrs: Attrs) -> str:
+        """A short name for the model that computed a variable, such as "Meyerhof's method"."""
+        return self._first_of("titles", [f"{attrs['model']}-method"]) or self.title(attrs) or attrs["model"]
 
     def unit(self, attrs: Attrs) -> str:
         """The unit in which the quantity is shown."""
@@ -81,9 +108,11 @@ class Wording:
         return factor(attrs.get("units", "1"), self.unit(attrs))
 
     def name(self, attrs: Attrs) -> str:
+        """The quantity in words, such as "unit weight"."""
         return self.say(attrs.get("long_name", ""), attrs.get("long_name_ja"))
 
     def symbol(self, attrs: Attrs) -> str:
+        """The quantity's symbol, with Greek letters and its subscript."""
         declared = attrs.get("symbol", "")
         # A symbol such as slip or tip_method is only the English name.
         if not declared or (
@@ -92,8 +121,15 @@ class Wording:
             return self.name(attrs)
         return symbol(in_greek(declared))
 
+    def meaning(self, attrs: Attrs) -> str:
+        """The name and the symbol, such as "unit weight γ"."""
+        name, sign = self.name(attrs), self.symbol(attrs)
+        if name == attrs.get("symbol"):
+            return sign
+        return name if sign.lower() in name.lower().split() else f"{name} {sign}"
+
     def axis(self, attrs: Attrs) -> str:
-        """Inner diameter, D (m)"""
+        """An axis title, such as "Inner diameter, D (m)"."""
         name, sign, unit = self.name(attrs), self.symbol(attrs), pretty(self.unit(attrs))
         if in_greek(name) != name == attrs.get("symbol"):
             name = ""
@@ -107,7 +143,8 @@ class Wording:
         return self.say(", ", " ").join(parts) + (f" ({unit})" if unit else "")
 
     def word(self, word: str) -> str:
-        return self.say(word, _JAPANESE_WORDS.get(word))
+        """The value of a word input, translated if it is one of ours."""
+        return self._first_of("phrases", [f"word-{word}"]) or word
 
     def amount(self, attrs: Attrs, value: Any, digits: int = 4) -> str:
         """A stored value with its unit, or a word as it stands: 0.6 m"""
@@ -121,15 +158,22 @@ class Wording:
     def setting(self, attrs: Attrs, value: Any, digits: int = 4) -> str:
         """D = 0.6 m, with spaces at which no line breaks; or for a word a phrase, such as "free head"."""
         if isinstance(value, str):
-            word = self.amount(attrs, value)
-            if found := phrase(attrs.get("long_name", ""), value):
-                return self.say(*found).replace("{}", word)
-            return f"{self.name(attrs) or self.symbol(attrs)}: {word}"
+            word, identifier = self.amount(attrs, value), identifier_of(attrs)
+            phrase = self._first_of("phrases", [f"{identifier}-{value}", identifier], word=word)
+            return phrase or f"{self.name(attrs) or self.symbol(attrs)}: {word}"
         return f"{self.symbol(attrs)}\u00a0=\u00a0{self.amount(attrs, value, digits)}"
 
+    def span(self, attrs: Attrs, low: float, high: float) -> str:
+        """A range of stored values, such as "15 to 18 kN/m³", with enough digits to tell its ends apart."""
+        digits = next((n for n in range(3, 12) if abs(high - low) >= 10.0 ** (2 - n) * abs(high)), 12)
+        start = number(low * self.scale(attrs), digits)
+        return self.text("span", low=start, high=self.amount(attrs, high, digits))
+
     def equation(self, attrs: Attrs) -> str:
+        """The citation of the quantity's equation, such as "eq. 6"."""
         cited = attrs.get("equation", "")
-        return self.say(cited, re.sub(r"eqs?\.", "式", cited).replace(" to ", "～").replace("Fig. ", "図-"))
+        japanese = re.sub(r"eqs?\.", "式", cited).replace(" to ", "～")
+        return self.say(cited, japanese.replace("Fig. ", "図-").replace("Table ", "表-"))
 
     def source(self, attrs: Attrs) -> str:
         """The source named in a dataset's attributes."""

@@ -12,6 +12,10 @@ from pilecharts.charts.drawing.words import text
 from pilecharts.charts.kinds.compared import points, references, residuals
 from pilecharts.charts.kinds.families import Member, Scale
 from pilecharts.charts.kinds.series import Series, Spec
+from pilecharts.sweeps.basics.diagnostics import (
+    Diagnostic,
+    verbatim,
+)
 from pilecharts.sweeps.basics.errors import located
 
 RESIDUALS = "-residuals.csv"
@@ -24,7 +28,6 @@ class Comparison:
     dataset: xr.Dataset
     """As the chart selects it."""
     groups: list[list[Series]]
-    read: bool
     found: list[residuals.Residuals] = field(default_factory=list)
 
     def __post_init__(self) -> None:
@@ -47,7 +50,7 @@ class Comparison:
                     across = main.x if side == "y" else main.y
                     found += references.curves(
                         entry, side, self.dataset, main.data, across, place,
-                        self.scales[frame], self.spec.wording, self.read,
+                        self.scales[frame], self.spec.wording,
                     )  # fmt: skip
         return found
 
@@ -62,7 +65,7 @@ class Comparison:
 
     def report(self, picture: Picture) -> list[str]:
         """Give the picture its table and warnings, and return the note's sentences."""
-        picture.warnings += self.files.warnings
+        picture.warnings += map(verbatim, self.files.warnings)
         if not self.files.series:
             return []
         picture.warnings += dict.fromkeys(warning for one in self.found for warning in _unseen(one))
@@ -70,9 +73,8 @@ class Comparison:
         return residuals.summary(self.found, self.spec.wording)
 
 
-def _unseen(found: residuals.Residuals) -> Iterator[str]:
+def _unseen(found: residuals.Residuals) -> Iterator[Diagnostic]:
     for axis, values in zip(found.axes, (found.at, found.given), strict=True):
         slack = 0.01 * np.abs(axis.limits) if axis.log else np.full(2, 0.01 * np.ptp(axis.limits))
         if ((values < axis.limits[0] - slack[0]) | (values > axis.limits[1] + slack[1])).any():
-            name = text.plain(axis.label)
-            yield f"some points from files lie beyond the axis '{name}'; check their units and its limits"
+            yield Diagnostic("charts.points-beyond-axis", axis=text.plain(axis.label))

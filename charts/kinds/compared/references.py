@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from pilecharts.charts.drawing import notes, selection
+from pilecharts.charts.drawing import selection
 from pilecharts.charts.drawing.axes import Side
 from pilecharts.charts.drawing.picture import Curve, Panel
 from pilecharts.charts.drawing.selection import attrs_of, dimension_of
@@ -71,14 +71,14 @@ def sides_on(
 
     for side in sides:
         if found := [index for index, scales in enumerate(frames) if fits(scales[side])]:
-            return [side] * (frame in (found if side == other else found[:1]))
+            return [side] if frame in (found if side == other else found[:1]) else []
     shown = " or ".join(dict.fromkeys(frame[side].unit for side in sides for frame in frames))
     raise InputError(f"{given} does not fit the chart's axes; give a name, or a value in a unit like {shown}")
 
 
 def curves(
     entry: Reference, side: Side, dataset: xr.Dataset, drawn: xr.Dataset, across: str, place: dict[str, object],
-    scales: dict[Side, Scale], wording: Wording, read: bool,
+    scales: dict[Side, Scale], wording: Wording,
 ) -> Iterator[Curve]:  # fmt: skip
     """The entry's lines on one panel. A level one has NaN for its ends until `stretch` knows the frame."""
     given = entry.given
@@ -96,12 +96,12 @@ def curves(
         return
     name = selection.find(dataset, given)
     used = [*map(str, drawn.dims), dimension_of(dataset, name)]
-    data = in_panel(selection.keep(dataset, [name, across], used, read), place)
+    data = in_panel(selection.keep(dataset, [name, across], used), place)
     assert data is not None
-    if not read:
+    if not selection.has_results(dataset):
         return
     attrs, label = attrs_of(data, name), wording.say(entry.label, entry.label_ja)
-    attrs |= {"symbol": notes.meaning(data, name, wording), "display_units": scale.unit}
+    attrs |= {"symbol": wording.meaning(attrs), "display_units": scale.unit}
     values, along = xr.broadcast(data[name], data[across])
     runs = [dimension for dimension in values.dims if data[across].dims == (dimension,)] or list(
         values.dims[-1:]

@@ -35,7 +35,7 @@ class Residuals:
     names: tuple[str, str]
     """The variable along the curves, and the one read from them."""
     axes: tuple[Axis, ...]
-    """Theirs."""
+    """The axes of those two variables."""
     followed: Member | None
     """The curve that all the points are compared with, if there is one."""
 
@@ -46,29 +46,29 @@ def compare(given: Given, panel: Panel, family: list[Member], main: Series) -> R
     at, values = (given.curve.x, given.curve.y)[:: 1 if upright else -1]
     axes = (panel.x, panel.y)[:: 1 if upright else -1]
     logs = [axis.log for axis in axes]
-    meant = _meant(given, family)
-    readings = np.array([_read_off(member, at, values, *logs) for member in meant] or [at * np.nan])
+    candidates = _candidates(given, family)
+    readings = np.array([_read_off(member, at, values, *logs) for member in candidates] or [at * np.nan])
     with np.errstate(all="ignore"):
         gaps = np.abs(np.log(readings / values) if logs[1] else readings - values)
     gaps = np.where(np.isnan(gaps), np.inf, gaps)
     # A named series follows one curve. Points with no name may have been picked from all of them.
     chosen = np.full(len(at), np.argmin(_typical(gaps))) if given.name else gaps.argmin(0)
     labels = [
-        text.plain(member.curve.label).replace("\u00a0", " ") or member.series.value for member in meant
+        text.plain(member.curve.label).replace("\u00a0", " ") or member.series.value for member in candidates
     ] or [""]
     computed = readings[chosen, np.arange(len(at))]
     title = text.plain(panel.title).replace("\u00a0", " ")
     name, curves = text.plain(given.name).replace("\u00a0", " "), [labels[index] for index in chosen]
     names = (main.x if upright else main.y), main.value
-    followed = meant[chosen[0]] if meant and len(set(chosen)) == 1 else None
-    return Residuals(name, title, curves, len(meant) > 1, at, values, computed, names, axes, followed)
+    followed = candidates[chosen[0]] if candidates and len(set(chosen)) == 1 else None
+    return Residuals(name, title, curves, len(candidates) > 1, at, values, computed, names, axes, followed)
 
 
 def _typical(gaps: np.ndarray) -> list[float]:
     return [float(np.median(row[np.isfinite(row)])) if np.isfinite(row).any() else np.inf for row in gaps]
 
 
-def _meant(given: Given, family: list[Member]) -> list[Member]:
+def _candidates(given: Given, family: list[Member]) -> list[Member]:
     """The curves that fit what is known of the series. Those of `lines` count only when named."""
     fitting = [member for member in family if all(given.fits(member.data, name) for name in given.settings)]
     for full in (True, False):
@@ -80,11 +80,9 @@ def _meant(given: Given, family: list[Member]) -> list[Member]:
 def _names(member: Member, full: bool) -> set[str]:
     series = member.series
     attrs = selection.attrs_of(series.data, series.value)
-    broad = [
-        series.label,
-        *[series.value, attrs["symbol"], attrs["long_name"]] * series.main,
-        attrs.get("member", ""),
-    ]
+    broad = [series.label, attrs.get("member", "")]
+    if series.main:
+        broad += [series.value, attrs["symbol"], attrs["long_name"]]
     return set(map(spelling, [member.curve.label, member.curve.short] if full else broad)) - {""}
 
 
@@ -161,15 +159,12 @@ def summary(found: list[Residuals], wording: Wording) -> list[str]:
 
 
 def _summary(found: list[Residuals], named: bool, wording: Wording) -> list[str]:
-    say, axis = wording.say, found[0].axes[1]
+    axis = found[0].axes[1]
     unit = axis.unit
-    said = f"{say('Residuals, points less curves', '残差（点−曲線）')}: {_statistics(found, unit, wording)}."
+    said = wording.text("residuals", text=_statistics(found, unit, wording))
     said = f"{axis.label}. {said}" if named else said
     if any(one.nearest for one in found):
-        said += say(
-            " Points that name no curve are compared with the nearest.",
-            " 曲線の指定がない点は最も近い曲線と比較。",
-        )
+        said += f" {wording.text('nearest-curve')}"
     names = dict.fromkeys(one.series for one in found)
     each = [
         f"{name}: {_statistics([one for one in found if one.series == name], unit, wording)}."
@@ -179,17 +174,16 @@ def _summary(found: list[Residuals], named: bool, wording: Wording) -> list[str]
 
 
 def _statistics(found: list[Residuals], unit: str, wording: Wording) -> str:
-    say = wording.say
     given, computed = (np.concatenate([getattr(one, key) for one in found]) for key in ("given", "computed"))
     reached = np.isfinite(computed)
     gaps, shares = (given - computed)[reached], _relative(given, computed)[reached]
-    parts = [say(f"{reached.sum()} point{'s' * int(reached.sum() != 1)}", f"{reached.sum()} 点")]
+    parts = [wording.text("point-count", count=reached.sum())]
     # A percentage says nothing where the curves pass through zero.
     in_percent = np.isfinite(shares).all() and len(set(np.sign(computed[reached]))) == 1
     measures: dict[str, Callable[[np.ndarray], float]] = {
-        say("mean", "平均"): np.mean,
-        say("RMS", "二乗平均平方根"): lambda values: np.sqrt(np.mean(values**2)),
-        say("greatest", "最大"): lambda values: values[np.argmax(np.abs(values))],
+        wording.text("mean"): np.mean,
+        wording.text("rms"): lambda values: np.sqrt(np.mean(values**2)),
+        wording.text("greatest"): lambda values: values[np.argmax(np.abs(values))],
     }
     if gaps.size:
         amounts = [
@@ -197,7 +191,7 @@ def _statistics(found: list[Residuals], unit: str, wording: Wording) -> str:
             for name, measure in measures.items()
         ]
         percents = ", ".join(f"{number(round(measure(shares), 2), 3)}%" for measure in measures.values())
-        parts.append(", ".join(amounts) + f" ({percents})" * bool(in_percent))
+        parts.append(", ".join(amounts) + (f" ({percents})" if in_percent else ""))
     if left := (~reached).sum():
-        parts.append(say(f"{left} more with no curve to compare", f"ほか {left} 点は比較する曲線なし"))
+        parts.append(wording.text("not-compared", count=left))
     return ", ".join(parts)

@@ -53,16 +53,14 @@ def values(spec: ScannedSpec, side: Side, attrs: Attrs) -> np.ndarray:
         return np.array([to_number(value, attrs["units"]) for _, value in marks]) * spec.wording.scale(attrs)
 
 
-def underlay(
-    spec: ScannedSpec, panels: list[Panel], x: Attrs, y: Attrs, read: bool = True
-) -> Underlay | None:
-    """The scan, placed on the scales of the one panel. Without `read` it is only checked."""
+def underlay(spec: ScannedSpec, panels: list[Panel], x: Attrs, y: Attrs) -> Underlay | None:
+    """The scan, placed on the scales of the one panel."""
     if spec.scan is None:
         return None
     if len(panels) > 1 or panels[0].x.words or panels[0].y.words:
         raise InputError("scan: it goes under a single panel with numbers on both axes; make a chart of each")
     with located("scan"), located(spec.scan.file.name):
-        image, size = _picture(spec.scan.file.expanduser(), read)
+        image, size = _picture(spec.scan.file.expanduser())
     edges = []
     for side, axis, attrs, length in zip(SIDES, (panels[0].x, panels[0].y), (x, y), size, strict=True):
         at = values(spec, side, attrs)
@@ -85,7 +83,7 @@ def underlay(
     return Underlay(image, *edges)
 
 
-def _picture(path: Path, read: bool) -> tuple[np.ndarray, tuple[int, int]]:
+def _picture(path: Path) -> tuple[np.ndarray, tuple[int, int]]:
     """Its greys from 0 to 255, and its width and height in the pixels of the file."""
     from PIL import Image, ImageOps
 
@@ -103,8 +101,6 @@ def _picture(path: Path, read: bool) -> tuple[np.ndarray, tuple[int, int]]:
     except Exception:  # a damaged picture fails in many ways
         raise InputError("this is not a readable PNG, JPEG or TIFF picture; save the figure as one") from None
     size = image.size
-    if not read:
-        return np.empty((0, 0)), size
     if image.mode.startswith("I"):  # 16 bits, which Pillow would clip to white
         image = Image.fromarray((np.asarray(image) >> 8).astype(np.uint8))
     image = Image.alpha_composite(Image.new("RGBA", size, "white"), image.convert("RGBA")).convert("L")
@@ -116,11 +112,5 @@ def lay_under(spec: ScannedSpec, panels: list[Panel], x: Attrs, y: Attrs) -> lis
     """Give the panel its scan. The note states the scales, since on the wrong ones it still meets its marks."""
     panel, wording = panels[0], spec.wording
     panel.underlay = underlay(spec, panels, x, y)
-    across, up = (
-        wording.say(*(("log", "対数") if axis.log else ("linear", "普通"))) for axis in (panel.x, panel.y)
-    )
-    said = wording.say(
-        f"Grey: a scan, placed on {across} x and {up} y scales.",
-        f"灰色: スキャン画像（横軸は{across}目盛、縦軸は{up}目盛）。",
-    )
-    return [said] * (panel.underlay is not None)
+    across, up = (wording.text("log" if axis.log else "linear") for axis in (panel.x, panel.y))
+    return [wording.text("scan", across=across, up=up)] if panel.underlay else []

@@ -12,17 +12,16 @@ from matplotlib.patches import Patch
 
 from pilecharts.charts.drawing import axes, sheet
 from pilecharts.charts.drawing.frame import row_label_width, size_in_points
+from pilecharts.charts.drawing.kind import ChartKind
 from pilecharts.charts.drawing.picture import Axis, Panel, Picture
 from pilecharts.charts.drawing.spec import Drawing, Overlays
-from pilecharts.charts.drawing.uncertainty_notes import named, record_of, span
+from pilecharts.charts.drawing.uncertainty_notes import sensitivity_of
 from pilecharts.charts.drawing.words import lettering, text
 from pilecharts.charts.drawing.words.wording import Wording, number
-from pilecharts.charts.kinds.sensitivity.slices import FACTOR, Ranking, Slices, Spec, slices
+from pilecharts.charts.kinds.sensitivity.defaults import default
+from pilecharts.charts.kinds.sensitivity.slices import FACTOR, METHODS, Ranking, Slices, Spec, slices
 from pilecharts.sweeps.basics.errors import InputError
 
-__all__ = ["Spec", "check", "draw", "draw_on"]
-
-_SHARES = ("sobol", "shapley", "reliability")
 _BACKING = {"facecolor": "white", "edgecolor": "none", "pad": 0.4}
 
 
@@ -48,7 +47,7 @@ class _Frame:
 
 def check(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> None:
     _check_keys(spec)
-    for attrs in slices(spec, dataset, read=False).outputs.values():
+    for attrs in slices(spec, dataset).outputs.values():
         axes.given_limits(spec, "x", _measure(spec, attrs))
 
 
@@ -75,26 +74,23 @@ def draw_on(spec: Spec, dataset: xr.Dataset, ax: Axes) -> Drawing:
 
 def _picture(spec: Spec, dataset: xr.Dataset) -> tuple[Picture, list[_Frame]]:
     _check_keys(spec)
-    found, wording = slices(spec, dataset, read=True), spec.wording
+    found, wording = slices(spec, dataset), spec.wording
     rankings = found.rankings()
     most = 12 if found.count == 1 else 7
     frames = [_frame(found, ranking, most) for ranking in rankings]
     for first in range(len(found.outputs)):
         _share_x_axis([frame.panel for frame in frames[first :: len(found.outputs)]], spec.kind)
-    key = [_explanation(spec.kind, record_of(dataset), wording)]
+    key = [_explanation(spec.kind, sensitivity_of(dataset), wording)]
     if found.count > 1:
         shown = dict.fromkeys(name for ranking in rankings for name in ranking.factors[:most])
         certain = [
             name for name in shown if name not in dataset.coords or "distribution" not in dataset[name].attrs
         ]
         if certain:
-            key.append(
-                f"{wording.say('Factors', '因子')}: {', '.join(named(found.factors[n], wording) for n in certain)}."
-            )
+            names = ", ".join(wording.meaning(found.factors[name]) for name in certain)
+            key.append(wording.text("factors", text=names))
     if (more := len(rankings[0].factors) - most) > 0:
-        key.append(
-            wording.say(f"The last {more} factors in rank are not drawn.", f"下位 {more} 因子は省略。")
-        )
+        key.append(wording.text("factors-left-out", count=more))
     gaps = any(np.isnan(bar.end) for frame in frames for bar in frame.bars)
     return found.picture([frame.panel for frame in frames], key, gaps), frames
 
@@ -107,42 +103,16 @@ def _share_x_axis(panels: list[Panel], kind: str) -> None:
             panel.x.limits = min(ends), max(ends)
 
 
-def _explanation(kind: str, record: dict[str, Any], wording: Wording) -> str:
-    if kind == "shapley":
-        return wording.say(
-            "The shares add up to 1, with interactions and correlation shared out. Whiskers: 95% intervals.",
-            "交互作用と相関を配分した寄与率 (合計 1)。ひげ: 95% 信頼区間。",
-        )
-    if kind == "reliability":
-        levels = ", ".join(
-            f"{wording.symbol(record['factors'][name])} {number(level)}%"
-            for name, level in record["characteristic_percentiles"].items()
-        )
-        return wording.say(
-            "Under each input: its design value, and × its partial factor, which is that over its mean"
-            + (f" or its characteristic percentile ({levels})." if levels else "."),
-            "各入力の下は設計点の値と部分係数 (×)。基準は平均値"
-            + (f"またはパーセンタイル値 ({levels})。" if levels else "。"),
-        )
-    if kind == "sobol":
-        return wording.say(
-            "First order: the input's share alone. Total: with its interactions. Whiskers: 95% intervals.",
-            "一次: 単独の寄与。総合: 交互作用を含む寄与。ひげ: 95% 信頼区間。",
-        )
-    if kind == "elasticity":
-        return wording.say(
-            "Per cent change in the output for a change of 1% in the input.",
-            "入力 1% の変化に対する出力の変化率 (%)。",
-        )
-    said = wording.say(
-        "One input moves at a time, from the base case.", "基準ケースから一つずつ変化させた値。"
-    )
-    if record["ends"] and record["percentiles"] != [0, 100]:
-        low, high = map(number, record["percentiles"])
-        said += wording.say(
-            f" An uncertain input moves from percentile {low} to {high}.",
-            f"不確かな入力は {low}～{high} パーセンタイル。",
-        )
+def _explanation(kind: str, settings: dict[str, Any], wording: Wording) -> str:
+    if percentiles := settings.get("characteristic_percentiles"):
+        levels = [
+            f"{wording.symbol(settings['factors'][name])} {number(at)}%" for name, at in percentiles.items()
+        ]
+        return wording.text("reliability-percentile-key", levels=", ".join(levels))
+    said = wording.text(f"{kind}-key")
+    if kind == "tornado" and settings["ends"] and settings["percentiles"] != [0, 100]:
+        low, high = map(number, settings["percentiles"])
+        said += wording.text("tornado-percentiles", low=low, high=high)
     return said
 
 
@@ -150,53 +120,39 @@ def _measure(spec: Spec, output: dict[str, str]) -> dict[str, str]:
     """The attributes of what the bars measure."""
     if spec.kind == "tornado":
         return output
-    english, japanese = {
-        "sobol": ("share of the variance of {}", "{} の分散に対する寄与率"),
-        "shapley": ("Shapley effect on {}", "{} に対するシャープレイ効果"),
-        "reliability": ("importance factor α², for {}", "{} の破壊に対する寄与率 α²"),
-        "elasticity": ("elasticity of {}", "{} の弾性値"),
-    }[spec.kind]
     return {
         "units": "1",
-        "long_name": spec.wording.say(english, japanese).format(named(output, spec.wording)),
+        "long_name": spec.wording.text(f"{spec.kind}-axis", name=spec.wording.meaning(output)),
     }
 
 
+def _bars(kind: str, row: int, ranking: Ranking) -> list[_Bar]:
+    """The bars of one factor."""
+    method, values = METHODS[kind], {name: column[row] for name, column in ranking.values.items()}
+    if kind == "tornado":
+        return _swing_bars(row, values["at_low"], values["at_high"], ranking.base)
+    bars = []
+    for lane, name in zip((-1, 1) if method.bars[1:] else (0,), method.bars, strict=True):
+        end = values[name]
+        label = _decimals(end, method.decimals) if method.decimals else number(round(end, 4), 3)
+        interval = (values[f"{name}_low"], values[f"{name}_high"]) if f"{name}_low" in values else None
+        bars.append(_Bar(row, end, lane >= 0, label, interval, lane))
+    return bars
+
+
 def _frame(found: Slices, ranking: Ranking, most: int) -> _Frame:
-    spec, say = found.spec, found.spec.wording.say
-    factors, values = ranking.factors[:most], ranking.values
-    origin, bars, legend = 0.0, [], []
-    if spec.kind == "tornado":
-        origin = ranking.base
-        legend = [(say("input low", "下側"), False), (say("input high", "上側"), True)]
-        for row in range(len(factors)):
-            bars += _swing_bars(row, values["at_low"][row], values["at_high"][row], origin)
-    elif spec.kind == "sobol":
-        legend = [(say("first order", "一次"), False), (say("total", "総合"), True)]
-        for row in range(len(factors)):
-            for lane, order in ((-1, "first_order"), (1, "total_order")):
-                end, low, high = (values[order + key][row] for key in ("", "_low", "_high"))
-                bars.append(_Bar(row, end, lane > 0, _decimals(end, 3), (low, high), lane))
-    elif spec.kind == "shapley":
-        shares = zip(*(values[f"shapley{key}"][:most] for key in ("", "_low", "_high")), strict=True)
-        bars = [
-            _Bar(row, end, True, _decimals(end, 3), (low, high))
-            for row, (end, low, high) in enumerate(shares)
-        ]
-    elif spec.kind == "reliability":
-        bars = [
-            _Bar(row, end, True, _decimals(end, 2)) for row, end in enumerate(values["importance"][:most])
-        ]
-    else:
-        slopes = values["elasticity"][:most]
-        bars = [_Bar(row, end, True, number(round(end, 4), 3)) for row, end in enumerate(slopes)]
+    spec, method, factors = found.spec, METHODS[found.spec.kind], ranking.factors[:most]
+    origin = ranking.base if spec.kind == "tornado" else 0.0
+    bars = [bar for row in range(len(factors)) for bar in _bars(spec.kind, row, ranking)]
+    paired = method.bars if method.bars[1:] else ()
+    legend = [(spec.wording.text(f"bar-{name}"), place > 0) for place, name in enumerate(paired)]
     rows = [_row_label(found, name) for name in factors]
     if spec.kind == "reliability":
         rows = [f"{label}\n{_at_design_point(found, ranking, row)}".strip() for row, label in enumerate(rows)]
     title = ranking.title
-    if spec.kind not in _SHARES and np.isfinite(ranking.base):
+    if not method.decimals and np.isfinite(ranking.base):
         base = spec.wording.setting(ranking.output, ranking.base / spec.wording.scale(ranking.output))
-        title = ", ".join(filter(None, [title, f"{say('base case', '基準値')} {base}"]))
+        title = ", ".join(filter(None, [title, spec.wording.text("base-case", text=base)]))
         title = title if ranking.title else title[0].upper() + title[1:]
     # The plain names only reserve the margin; _draw_bars writes them with their subscripts.
     y = Axis("", limits=(-0.5, len(rows) - 0.5), words=[text.plain(row) for row in rows])
@@ -232,14 +188,14 @@ def _is_narrow(spec: Spec) -> bool:
 
 def _row_label(found: Slices, name: str) -> str:
     attrs, wording = found.factors[name], found.spec.wording
-    label = named(attrs, wording)
+    label = wording.meaning(attrs)
     room = (row_label_width() - 2) * (1 if found.spec.kind in ("tornado", "reliability") else 1.7)
     if found.count > 1 or _is_narrow(found.spec) or text.width(label, lettering.current().label) > room:
         label = wording.symbol(attrs)
     if found.spec.kind != "tornado":
         return label
-    if ends := record_of(found.data)["ends"].get(name):
-        return f"{label}\n{span(attrs, ends[0], ends[1], wording)}"
+    if ends := sensitivity_of(found.data)["ends"].get(name):
+        return f"{label}\n{wording.span(attrs, ends[0], ends[1])}"
     ranges = dict(zip(np.ravel(found.data[FACTOR]), np.ravel(found.data["factor_range"]), strict=True))
     return f"{label}\n{ranges[name]}"
 
@@ -257,7 +213,7 @@ def _x_axis(spec: Spec, attrs: dict[str, str], origin: float, bars: list[_Bar], 
     reach = (
         [origin, *(end for bar in drawn for end in (bar.end, *(bar.interval or ())))] if drawn else [0.0, 1.0]
     )
-    if spec.kind in _SHARES:
+    if METHODS[spec.kind].decimals:
         reach.append(0.8)
     per_point = (np.ptp(reach) or abs(origin) or 1) / (0.62 * length)
     for bar in drawn:
@@ -273,7 +229,7 @@ def _draw_bars(ax: Axes, frame: _Frame, spec: Spec) -> None:
     count, colour = len(frame.rows), spec.look.colour(0)
     fills: dict[bool, Any] = {False: "white", True: to_rgba(colour, 0.4)}
     height = size_in_points(ax)[1]
-    pitch = (height - 2.5 * lettering.current().label * bool(frame.legend)) / count
+    pitch = (height - (2.5 * lettering.current().label if frame.legend else 0)) / count
     thickness = min(0.8, 34 / pitch)
     ax.set_ylim(height / pitch - 0.5, -0.5)
     labels = [
@@ -294,7 +250,7 @@ def _draw_bars(ax: Axes, frame: _Frame, spec: Spec) -> None:
         tip, way = _tip(bar, frame.origin)
         label = bar.label
         if np.isnan(bar.end + frame.origin):
-            label, way = spec.wording.say("no result", "解なし"), 1
+            label, way = spec.wording.text("no-result"), 1
             tip = frame.origin if left <= frame.origin < (left + right) / 2 else left
         else:
             length = bar.end - frame.origin
@@ -314,3 +270,6 @@ def _draw_bars(ax: Axes, frame: _Frame, spec: Spec) -> None:
         font = {"family": text.font_families(), "size": lettering.current().label}
         legend = ax.legend(handles, [name for name, _ in frame.legend], loc="lower right", ncols=2, prop=font)
         legend.get_frame().set(alpha=1, edgecolor="none")
+
+
+KIND = ChartKind(Spec, check, draw, draw_on, default)

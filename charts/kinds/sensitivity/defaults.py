@@ -4,26 +4,25 @@ from typing import Any
 
 import xarray as xr
 
-from pilecharts.charts.drawing.uncertainty_notes import record_of
+from pilecharts.charts.drawing.kind import ChartKeys
+from pilecharts.charts.drawing.uncertainty_notes import sensitivity_of
 from pilecharts.charts.kinds import defaults
-from pilecharts.charts.kinds.sensitivity.slices import FACTOR, STATISTICS
-
-Chart = dict[str, Any]
+from pilecharts.charts.kinds.sensitivity.slices import FACTOR, METHODS
 
 _MOST_OUTPUTS, _MOST_CURVES, _MOST_PANELS = 4, 10, 4
 
 
-def default_charts(dataset: xr.Dataset) -> list[Chart]:
-    """For any dataset. A sensitivity study gets its method's chart, and curves along its grid if it has one."""
-    record = record_of(dataset)
-    if not record:
-        return defaults.default_charts(dataset)
-    method = record["method"]
+def default(dataset: xr.Dataset) -> list[ChartKeys] | None:
+    """The method's own chart, and curves along the grid if there is one. None for any other study."""
+    settings = sensitivity_of(dataset)
+    if not settings:
+        return None
+    method = settings["method"]
     if method == "reliability":
-        return _reliability(dataset, record)
-    leading = STATISTICS[method][0] if method in STATISTICS else "percentile"
-    outputs = [name for name in record["outputs"] if f"{name}_{leading}" in dataset]
-    outputs.sort(key=lambda name: name not in defaults._HEADLINES)
+        return _reliability(dataset, settings)
+    leading = METHODS[method].statistics[0] if method in METHODS else "percentile"
+    outputs = [name for name in settings["outputs"] if f"{name}_{leading}" in dataset]
+    outputs.sort(key=lambda name: name not in defaults.MAIN_OUTPUTS)
     charts = []
     for output in outputs[:_MOST_OUTPUTS]:
         charts += (
@@ -32,14 +31,17 @@ def default_charts(dataset: xr.Dataset) -> list[Chart]:
     return charts
 
 
-def _reliability(dataset: xr.Dataset, record: dict[str, Any]) -> list[Chart]:
+def _reliability(dataset: xr.Dataset, settings: dict[str, Any]) -> list[ChartKeys]:
     """The size that was solved for, or else the index and the probability; and what matters at the design point."""
-    output = record["output"]
+    output = settings["output"]
     solved = [str(name) for name, entry in dataset.data_vars.items() if "solved_for" in entry.attrs]
-    if solved or not record["samples"]:
+    if solved or not settings["samples"]:
         charts = _along_grid(dataset, solved[0] if solved else f"{output}_form_index")
     else:
-        scales = {f"{output}_reliability_index": "linear", f"{output}_probability_{record['failure']}": "log"}
+        scales = {
+            f"{output}_reliability_index": "linear",
+            f"{output}_probability_{settings['failure']}": "log",
+        }
         charts = [
             chart | {"band": [f"{name}_low", f"{name}_high"], f"{_value_side(chart)}_scale": scale}
             for name, scale in scales.items()
@@ -52,7 +54,7 @@ def _reliability(dataset: xr.Dataset, record: dict[str, Any]) -> list[Chart]:
     )
 
 
-def _uncertainty(dataset: xr.Dataset, output: str) -> list[Chart]:
+def _uncertainty(dataset: xr.Dataset, output: str) -> list[ChartKeys]:
     band, probability = f"{output}_percentile", f"{output}_probability_below"
     charts = _along_grid(dataset, band)
     if not charts and dataset.sizes.get("percentile", 0) > 1:
@@ -67,20 +69,20 @@ def _uncertainty(dataset: xr.Dataset, output: str) -> list[Chart]:
         ]
     if probability in dataset:
         edges = [f"{probability}_low", f"{probability}_high"]
-        least = 10.0 ** -len(str(record_of(dataset)["samples"] // 10))
+        least = 10.0 ** -len(str(sensitivity_of(dataset)["samples"] // 10))
         for chart in _along_grid(dataset, probability):
             side = _value_side(chart)
             charts.append(chart | {"band": edges, f"{side}_scale": "log", f"{side}_limits": [least, 1]})
     return charts
 
 
-def _value_side(chart: Chart) -> str:
+def _value_side(chart: ChartKeys) -> str:
     return "x" if chart["kind"] == "depth" else "y"
 
 
-def _along_grid(dataset: xr.Dataset, variable: str) -> list[Chart]:
+def _along_grid(dataset: xr.Dataset, variable: str) -> list[ChartKeys]:
     """The usual chart of one variable."""
-    return [chart | {"name": variable} for chart in defaults.default_charts(dataset[[variable]])]
+    return [chart | {"name": variable} for chart in defaults.default_curves(dataset[[variable]])]
 
 
 def _middle(array: xr.DataArray, but: str = "") -> dict[str, Any]:
@@ -92,8 +94,8 @@ def _middle(array: xr.DataArray, but: str = "") -> dict[str, Any]:
     }
 
 
-def _ranked(dataset: xr.Dataset, output: str, method: str) -> list[Chart]:
-    variable = f"{output}_{STATISTICS[method][0]}"
+def _ranked(dataset: xr.Dataset, output: str, method: str) -> list[ChartKeys]:
+    variable = f"{output}_{METHODS[method].statistics[0]}"
     array = dataset[variable]
     bars = {"name": f"{output}_{method}_ranking", "kind": method, "output": output, "select": _middle(array)}
     axes = [str(name) for name, size in array.sizes.items() if name != FACTOR and size > 1]
@@ -107,7 +109,7 @@ def _ranked(dataset: xr.Dataset, output: str, method: str) -> list[Chart]:
         # The factors take the curves, so the axis that had them takes the panels.
         by, panels = chart.get("by"), chart.pop("panels", None)
         chart["by"] = FACTOR
-        if method in ("sobol", "shapley", "elasticity"):
+        if METHODS[method].linear:
             chart[f"{_value_side(chart)}_scale"] = "linear"
         if by:
             kept = chart["select"].get(by) or array[by].values.tolist()

@@ -2,52 +2,30 @@
 
 import numpy as np
 import xarray as xr
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
-from pilecharts.charts.drawing import axes, sheet
+from pilecharts.charts.drawing import axes
+from pilecharts.charts.drawing.kind import framed_kind
 from pilecharts.charts.drawing.picture import Curve, Panel, Picture, Point
 from pilecharts.charts.drawing.selection import attrs_of
-from pilecharts.charts.drawing.spec import Drawing, Overlays
+from pilecharts.charts.drawing.spec import Overlays
 from pilecharts.charts.kinds.sensitivity.slices import Ranking, Slices, Spec, slices
-
-__all__ = ["Spec", "check", "draw", "draw_on"]
 
 _MOST_LABELS = 12
 _SHOWN = {"x": "mu_star", "y": "sigma"}
 
 
 def check(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> None:
-    for attrs in slices(spec, dataset, read=False).outputs.values():
+    for attrs in slices(spec, dataset).outputs.values():
         for side in axes.SIDES:
             axes.given_limits(spec, side, attrs)
 
 
-def draw(spec: Spec, dataset: xr.Dataset, overlays: Overlays, figure: Figure) -> Drawing:
-    return sheet.draw_sheet(_picture(spec, dataset), spec, figure)
-
-
-def draw_on(spec: Spec, dataset: xr.Dataset, ax: Axes) -> Drawing:
-    return sheet.draw_on_axes(_picture(spec, dataset), spec, ax)
-
-
-def _picture(spec: Spec, dataset: xr.Dataset) -> Picture:
-    found, say = slices(spec, dataset, read=True), spec.wording.say
+def picture(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> Picture:
+    found = slices(spec, dataset)
     rankings = found.rankings()
-    key = [
-        say(
-            "Further right: a greater effect. Higher: an effect that is nonlinear, or depends on other inputs. "
-            "An effect is the change for one standard deviation of the input. Whiskers: 95% intervals.",
-            "右ほど影響が大きく、上ほど非線形性や交互作用が強い。効果は入力の標準偏差あたり。ひげ: 95% 信頼区間。",
-        )
-    ]
+    key = [spec.wording.text("morris-key")]
     if len(rankings[0].factors) > _MOST_LABELS:
-        key.append(
-            say(
-                f"The first {_MOST_LABELS} factors in rank are named.",
-                f"上位 {_MOST_LABELS} 因子のみ名称を示す。",
-            )
-        )
+        key.append(spec.wording.text("factors-named", count=_MOST_LABELS))
     outputs = list(found.outputs) * len(found.places)
     drawn = [_panel(found, ranking, output) for ranking, output in zip(rankings, outputs, strict=True)]
     return found.picture(drawn, key, any(np.isnan(ranking.values["mu_star"]).any() for ranking in rankings))
@@ -76,3 +54,6 @@ def _panel(found: Slices, ranking: Ranking, output: str) -> Panel:
             if high - low > 1e-3 * values["mu_star"][0]:
                 panel.curves.append(Curve(np.array([low, high]), np.full(2, spread), width=0.9))
     return panel
+
+
+KIND = framed_kind(Spec, check, picture)

@@ -91,7 +91,7 @@ def test_a_line_from_a_file_is_put_in_order_and_takes_its_curves_colour(tmp_path
 def test_points_for_a_value_that_is_not_drawn_get_no_residual(tmp_path):
     rows, _, drawing = compared(tmp_path, "D,force,k_H,n\n0.5,110,1,1\n0.5,210,2,1\n")
     assert column(rows, "residual") == pytest.approx([10, np.nan], nan_ok=True)
-    assert "values of k that are not drawn" in drawing.warnings[0]
+    assert "values of k that are not drawn" in drawing.warnings[0].text()
 
 
 def test_points_find_their_panel_and_their_frame(tmp_path):
@@ -115,7 +115,7 @@ def test_a_letter_is_an_axis_unless_another_column_is(tmp_path):
 
 def test_bare_numbers_are_in_stored_units_and_say_so_on_a_chart_in_others(tmp_path):
     rows, _, drawing = compared(tmp_path, "0.5,100\n", **FAMILY, units="tf")
-    assert column(rows, "residual") == pytest.approx([0], abs=1e-9) and "y_unit" in drawing.warnings[0]
+    assert column(rows, "residual") == pytest.approx([0], abs=1e-9) and "y_unit" in drawing.warnings[0].text()
     entry = {"x": "size", "y": "test 2", "x_unit": "mm", "y_unit": "tf"}
     rows, _, _ = compared(tmp_path, "test 1,test 2,size\n1,11,500\n", entry=entry, **FAMILY, units="tf")
     assert column(rows, "residual") == pytest.approx([11 - 100 / 9.80665])

@@ -149,7 +149,7 @@ def test_an_output_that_reaches_zero_says_what_its_error_is_a_share_of():
     inputs = {"D": [0.5, 1], "x": [0, 10], "c": 10, "gamma": 16}
     _, drawing, record = nomogram("plug", inputs, "capacity", tolerance="2%")
     assert record["error"]["relative_to"] == pytest.approx(math.pi * 100)
-    assert "reaches 0" in drawing.warnings[0]
+    assert "reaches 0" in drawing.warnings[0].text()
     assert ruler_errors(record, lambda D, x: math.pi * D * x * 10).max() <= record["error"]["geometric"]
 
 
