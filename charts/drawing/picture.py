@@ -1,7 +1,6 @@
 """A chart as plain data in display units, between reading a dataset and drawing it."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 from matplotlib.path import Path
@@ -9,6 +8,7 @@ from matplotlib.path import Path
 from pilecharts.sweeps.basics.diagnostics import (
     Diagnostic,
 )
+from pilecharts.sweeps.ground.stored import StoredHole
 
 
 class Aside(str):
@@ -84,7 +84,7 @@ class Panel:
     curves: list[Curve] = field(default_factory=list)
     points: list[Point] = field(default_factory=list)
     areas: list[Area] = field(default_factory=list)
-    holes: list[dict[str, Any]] = field(default_factory=list)
+    holes: list[StoredHole] = field(default_factory=list)
     """The profiles to draw as soil columns beside the panel."""
     underlay: Underlay | None = None
 

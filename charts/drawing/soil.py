@@ -14,9 +14,7 @@ from pilecharts.charts.drawing.spec import ChartSpec
 from pilecharts.charts.drawing.words import lettering, text
 from pilecharts.charts.drawing.words.wording import Attrs, Wording, number
 from pilecharts.sweeps.ground.hole import Layer
-from pilecharts.sweeps.ground.messages import (
-    correlated_with,
-)
+from pilecharts.sweeps.ground.messages import correlated_with
 from pilecharts.sweeps.ground.properties import PROPERTIES
 from pilecharts.sweeps.ground.stored import StoredHole, holes_in, merged
 
@@ -86,9 +84,7 @@ def correlation_note(holes: list[StoredHole], wording: Wording) -> str:
         for name, why in layer.assumptions.items()
         if correlated_with(why)
     }
-    return (
-        f"{wording.say('Assumed by correlation', '相関式による仮定')}: {'; '.join(cited)}." if cited else ""
-    )
+    return wording.text("correlations", text="; ".join(cited)) if cited else ""
 
 
 def _name(hole: StoredHole) -> str:
@@ -166,30 +162,27 @@ def layer_notes(holes: list[StoredHole], wording: Wording, swept: list[str], sym
         ]
         parts += _water(hole, wording, "water_table" in swept)
         if parts or _name(hole):
-            name = " ".join(filter(None, [wording.say("Ground", "地盤"), _name(hole)]))
+            name = " ".join(filter(None, [wording.text("ground"), _name(hole)]))
             notes.append(f"{name}: {'; '.join(parts)}." if parts else f"{name}.")
     if any(layer.assumptions for layer in layers):
-        lead = wording.say("* Assumed, not measured", "* 仮定値（実測値ではない）")
+        lead = wording.text("starred")
         notes.append(f"{lead}." if listed else f"{lead}: {_assumed_by_soil(layers, wording, symbols)}.")
     if len(holes) <= _MOST_LAYERS_LISTED:
         return notes
+    notes = notes[-1:] if any(layer.assumptions for layer in layers) else []
     dry = ", ".join(hole.id for hole in holes if hole.water_origin == "dry")
-    return notes[-1:] * any(layer.assumptions for layer in layers) + [f"{dry}: {_dry(wording)}."] * bool(dry)
-
-
-def _dry(wording: Wording) -> str:
-    return wording.say("no water level, so taken as dry", "地下水位の記録がないため地下水なしと仮定")
+    return [*notes, f"{dry}: {wording.text('taken-as-dry')}."] if dry else notes
 
 
 def _water(hole: StoredHole, wording: Wording, is_shown: bool) -> list[str]:
     """`is_shown` says that the level stands among the inputs already."""
     if hole.water_origin == "dry" and _name(hole):
-        return [_dry(wording)]
+        return [wording.text("taken-as-dry")]
     is_assumed = hole.water_origin == "assumed"
     if hole.water_table is None or (is_shown and not is_assumed):
         return []
-    level = f"{wording.say('water table', '地下水位')} {wording.amount(_LENGTH, hole.water_table)}"
-    return [level + wording.say(f" (assumed: {hole.water_source})", "（仮定）") if is_assumed else level]
+    level = f"{wording.text('water-table')} {wording.amount(_LENGTH, hole.water_table)}"
+    return [wording.text("assumed-because", text=level, reason=hole.water_reason) if is_assumed else level]
 
 
 def _layer(layer: Layer, wording: Wording, symbols: Symbols, replaced: set[str]) -> str:
@@ -220,7 +213,7 @@ def _assumed_by_soil(layers: list[Layer], wording: Wording, symbols: Symbols) ->
             wording.setting(_attrs(name, symbols), min(values), 3),
             wording.amount(_attrs(name), max(values), 3),
         )
-        return low if low.endswith(f"\u00a0{high}") else f"{low}{wording.say(' to ', '～')}{high}"
+        return low if low.endswith(f"\u00a0{high}") else wording.text("span", low=low, high=high)
 
     return "; ".join(
         f"{soil} " + ", ".join(spread(*entry) for entry in sorted(values.items()))
@@ -229,12 +222,11 @@ def _assumed_by_soil(layers: list[Layer], wording: Wording, symbols: Symbols) ->
 
 
 def assumed_line(holes: list[StoredHole], wording: Wording) -> str:
+    """One line that names the assumed properties, or nothing if all were measured or given."""
     names = sorted({name for hole in holes for layer in hole.layers for name in layer.assumptions})
     symbols = [wording.symbol(_attrs(name)) for name in names]
     if any(hole.water_origin == "dry" and _name(hole) for hole in holes):
-        symbols.append(wording.say("dry ground", "地下水なし"))
+        symbols.append(wording.text("dry-ground"))
     if any(hole.water_origin == "assumed" for hole in holes):
-        symbols.append(wording.say("water table", "地下水位"))
-    return (
-        f"{wording.say('Assumed layer values', '仮定した地盤定数')}: {', '.join(symbols)}" if symbols else ""
-    )
+        symbols.append(wording.text("water-table"))
+    return wording.text("assumed-values", text=", ".join(symbols)) if symbols else ""

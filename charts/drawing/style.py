@@ -10,7 +10,6 @@ import matplotlib.style
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 
-from pilecharts.charts.drawing.recording import recorded
 from pilecharts.charts.drawing.words import lettering
 from pilecharts.charts.drawing.words.lettering import Lettering
 from pilecharts.charts.drawing.words.text import font_families
@@ -194,7 +193,6 @@ def styled(look: str | Style = "paper") -> Iterator[Style]:
 def save_figure(figure: Figure, folder: Path, name: str) -> list[Path]:
     """Write <name>.svg, .pdf and .png, all or none. Call it inside `styled`."""
     paths = [folder / f"{check_file_name(name)}.{suffix}" for suffix in _FORMATS]
-    figure = recorded(figure)
     with ExitStack() as stack:
         for path, (suffix, options) in zip(paths, _FORMATS.items(), strict=True):
             figure.savefig(stack.enter_context(replacing(path)), format=suffix, **options)

@@ -76,7 +76,11 @@ def holes_in(attrs: Mapping[Any, Any]) -> list[StoredHole]:
 
     def layer(data: Mapping[str, Any]) -> Layer:
         return Layer(
-            *(data[key] for key in ("top", "bottom", "soil", "description", "properties")),
+            data["top"],
+            data["bottom"],
+            data["soil"],
+            data.get("description", ""),
+            data["properties"],
             assumptions={name: message(text) for name, text in data["assumed"].items()},
             sources={name: message(text) for name, text in data.get("measured", {}).items()},
         )
