@@ -24,7 +24,7 @@ class SectionHeading:
 class Paragraph:
     text: Text
     lead: str = ""
-    """Expression in bold, before the text."""
+    """Printed in bold, before the text."""
     quiet: bool = False
     kind: str = "paragraph"
 

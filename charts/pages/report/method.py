@@ -1,4 +1,4 @@
-"""A model's segment of the sheet: its source, its validity, and its equations with the numbers put in."""
+"""A model's section of the sheet: its source, its validity, and its equations with the numbers put in."""
 
 import math
 import string
