@@ -7,7 +7,7 @@ import numpy as np
 import openpyxl
 from timing import best, show
 
-from pilecharts.sweeps.files.spreadsheet import read_sheet
+from pilecharts.sweeps.files.tables import read_table
 from pilecharts.sweeps.ground.editable import completed, editable_csv
 from pilecharts.sweeps.ground.read import read_ground
 
@@ -101,7 +101,7 @@ def main() -> None:
         cases.write_text("D,x,mu\n" + "".join(f"{n / 1e6},{n % 40},0.25\n" for n in range(10**6)))
 
         def read_cases() -> None:
-            sheet = read_sheet(cases, lambda heading: heading if heading in ("D", "x", "mu") else None)
+            sheet = read_table(cases, lambda heading: heading if heading in ("D", "x", "mu") else None)
             for column in sheet.columns:
                 sheet.numbers(column, "1")
 

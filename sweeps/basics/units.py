@@ -1,4 +1,4 @@
-"""Units as engineers spell them. Stored values are in m, kN, kPa and degrees."""
+"""The unit parser, and conversion between units. Stored values are in m, kN, kPa and degrees."""
 
 import math
 import re
@@ -16,6 +16,8 @@ kN = [force] = _ = KN = kn
 degree = [angle] = deg = degrees
 radian = 57.29577951308232 * degree = rad
 percent = 0.01
+microstrain = 1e-6
+blow = 1
 mm = 0.001 * m
 cm = 0.01 * m
 km = 1000 * m
@@ -46,12 +48,19 @@ pci = lbf / inch ** 3
 kNm = kN * m
 tfm = tf * m = _ = tm
 """
-_SPELLINGS = {"°": "degree", "度": "degree", "%": "percent", "in": "inch"}
+_SYMBOLS = {
+    "°": "degree", "度": "degree", "%": "percent", "in": "inch", "回": "blow",
+    "μ": "microstrain", "με": "microstrain", "μe": "microstrain",
+}  # fmt: skip
+# The names are taken from the text above, so that recognising a unit does not import pint.
+_NAMES = {name: name for name in re.findall(r"\b[A-Za-z]+\b(?!\])", _DEFINITIONS)} | _SYMBOLS
+# Spellings whose letter case may be wrong. Nobody here means megametres or millinewtons.
+_BY_LOWER_CASE = {name.lower(): name for name in reversed(_NAMES) if name == "m" or len(name) > 1}
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _MEASURE = re.compile(rf"({_NUMBER})\s*(1/\D.*|[^\d,].*)?", re.DOTALL)
-_FACTOR = re.compile(r"([A-Za-z]+|[°度%])(?:\^?(-?\d)|\^(-?\d{1,3}(?:\.\d+)?))?")
+_FACTOR = re.compile(r"([A-Za-zμε]+|[°度%回])(?:\^?(-?\d)|\^(-?\d{1,3}(?:\.\d+)?))?")
 
-# What each stored unit is shown in, besides SI. "mm" and "MPa" are the declarations' display units.
+# The display unit of each stored unit, by system. "mm" and "MPa" are the declarations' display units.
 _SYSTEMS = {
     "si": {},
     "tf": {
@@ -80,26 +89,51 @@ def _plain(text: str) -> str:
 
 
 @cache
-def _quantity(unit: str) -> Any:
-    """One of `unit`. The text is split here, so that pint never evaluates it as an expression."""
-    quantity = _registry().Quantity(1.0)
+def parse_unit(unit: str) -> tuple[tuple[str, float], ...]:
+    """The names in a unit with their powers: "kN/m3" gives (("kN", 1), ("m", -3)).
+
+    The text is split here, so that pint never evaluates it as an expression.
+    """
+    factors = []
     for position, part in enumerate(_plain(unit).replace("**", "^").split("/")):
         for word in re.split(r"[\s*·⋅・()]+|\.(?!\d)|(?<=[A-Za-z])-(?=[A-Za-z])", part):
             if word in ("", "1", "-"):
                 continue
             match = _FACTOR.fullmatch(word)
-            name = _SPELLINGS.get(match[1], match[1]) if match else ""
-            if not match or name not in _registry():
+            if not match or not (name := _unit_named(match[1])):
                 raise InputError(f"unknown unit '{unit}'; write it like m, mm, kN, tf, kPa, kN/m3 or kgf/cm2")
-            quantity = quantity * _registry().Quantity(1.0, name) ** (
-                float(match[2] or match[3] or 1) * (-1 if position else 1)
-            )
-    return quantity
+            factors.append((name, float(match[2] or match[3] or 1) * (-1 if position else 1)))
+    return tuple(factors)
+
+
+def _unit_named(word: str) -> str | None:
+    singular = word.removesuffix("s") if len(word) > 2 else word
+    return _NAMES.get(word) or _NAMES.get(singular)
+
+
+def is_unit(text: str) -> bool:
+    """Whether the text names at least one unit, and nothing else."""
+    try:
+        return bool(parse_unit(text))
+    except InputError:
+        return False
+
+
+def with_standard_case(unit: str) -> str:
+    """A unit from a file in its usual letter case: "KN/M2" gives "kN/m2". Unknown words are kept."""
+    return re.sub("[A-Za-z]+", lambda word: _BY_LOWER_CASE.get(word[0].lower(), word[0]), unit)
+
+
+@cache
+def _quantity(unit: str) -> Any:
+    """One of `unit`, as a pint Quantity."""
+    one = _registry().Quantity
+    return math.prod((one(1.0, name) ** power for name, power in parse_unit(unit)), start=one(1.0))
 
 
 @cache
 def factor(source: str, target: str) -> float:
-    """What a value in `source` is multiplied by to be in `target`."""
+    """The factor that converts a value in `source` to `target`. Different dimensions are an InputError."""
     if source == target:
         return 1.0
     ratio = (_quantity(source) / _quantity(target)).to_root_units()
@@ -118,7 +152,7 @@ def powers_in(unit: str) -> tuple[float, float, float]:
 
 
 def name_and_unit(heading: str) -> tuple[str, str | None]:
-    """The parts of a heading such as "D [mm]"."""
+    """The name and the unit in a heading such as "D [mm]". The unit is None if there are no brackets."""
     match = re.fullmatch(r"(.*?)\s*[\[(]([^][()]*)[])]", heading, re.DOTALL)
     return (match[1], match[2]) if match else (heading.rstrip(), None)
 
@@ -135,7 +169,7 @@ def unit_name(unit: object) -> str:
 
 
 def split_unit(given: Any) -> tuple[Any, str | None]:
-    """A number or array without its wrapping, and the unit that the wrapping named, if any."""
+    """The plain number or array in an xarray, pandas, pint, astropy or unyt object, and its unit or None."""
     if hasattr(given, "attrs"):  # xarray, pandas
         inner, unit = split_unit(given.data if hasattr(given, "dims") else given.values)
         stated = given.attrs.get("units") or given.attrs.get("unit")
@@ -158,7 +192,7 @@ def scaled(number: float, scale: float) -> float:
 def to_number(value: object, unit: str, bare: object = None) -> float:
     """A number in `unit`, from a number of any library or from text such as "300 mm".
 
-    One that names no unit is in `bare`, or else in `unit` already.
+    A value without a unit is taken to be in `bare`, or in `unit` if `bare` is None.
     """
     plain, own = (value, None) if isinstance(value, str) else split_unit(value)
     if getattr(plain, "ndim", 0):
@@ -169,7 +203,7 @@ def to_number(value: object, unit: str, bare: object = None) -> float:
         plain = plain.compute()
     dtype = getattr(plain, "dtype", None)
     if dtype is not None and dtype.kind not in "mM":
-        # A float32 stands for the decimal that it prints as.
+        # Read a float32 as the decimal that it prints as, so that 0.3 does not become 0.30000001.
         scalar: Any = plain
         plain = float(str(scalar)) if dtype.kind == "f" and dtype.itemsize < 8 else scalar.item()
     if isinstance(plain, str):

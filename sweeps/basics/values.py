@@ -1,4 +1,4 @@
-"""One input as users give it (a number, text with a unit, a word, a list or a range), made into floats."""
+"""Parse the value of one input (a number, text with a unit, a word, a list or a range) into floats."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -16,7 +16,7 @@ from pilecharts.sweeps.basics.units import factor, scaled, split_unit, to_number
 Floats = NDArray[np.float64]
 
 LONGEST_RANGE = 100_000_000
-# Longer arrays are not read digit by digit: nobody selects from them by value, and it would take seconds.
+# Longer arrays are not rounded to decimals: nobody selects from them by value, and it would take seconds.
 _MOST_ROUNDED = 100_000
 _RANGE_KEYS = ("from", "to", "num", "step", "scale", "values", "unit")
 
@@ -28,17 +28,17 @@ class OnAxis:
     axis: str
     values: Any
     unit: str | None = None
-    """Of the values that name none."""
+    """The unit of those values that do not carry their own."""
     further_axes: tuple[str, ...] = ()
-    """Where the values have several dimensions."""
+    """The other axes, if the values have several dimensions."""
     labels: Mapping[str, Any] | None = None
-    """The coordinates, if the values are a DataArray's. Only those may be NaN."""
+    """The coordinates, if the values come from a DataArray. Only such values may be NaN."""
     measured: Mapping[str, Any] | None = None
-    """What was measured along the axis, by output."""
+    """Measured values along the axis, by the name of the output."""
 
 
 def parse(entry: Input, given: Any) -> float | Floats:
-    """A constant, or the values along an axis. A word becomes its position in `entry.words`."""
+    """A checked constant, or the values along an axis, in `entry.unit`. A word becomes its index in `words`."""
     if isinstance(given, OnAxis):
         if given.labels is not None:
             return _parse_labelled(entry, given)
@@ -82,7 +82,7 @@ def count_of(entry: Input, given: Any) -> int:
 
 
 def _parse_labelled(entry: Input, given: OnAxis) -> Floats:
-    """A blank takes another's value, since a kernel may read NaN as "not given". The grid voids its results."""
+    """Replace each NaN by a valid value, as a kernel may read NaN as "not given". Its results become NaN later."""
     flat = given.values.ravel()
     if entry.words and given.further_axes:
         raise InputError("a choice of words can vary along one dimension only; select along the others")
@@ -117,9 +117,12 @@ def _parse_list(entry: Input, given: Any, bare: Any = None) -> Floats:
                 f"the array has {given.ndim} dimensions; an axis has one, unless it is a DataArray that names them"
             )
         if given.dtype.kind in "fiu" and not entry.words:
-            return _checked(
-                entry, _converted(given, 1.0 if unit is None else factor(unit_name(unit), entry.unit))
-            )
+            if (blank := np.isnan(given)).any():
+                raise InputError(
+                    f"value {blank.argmax() + 1} is blank (nan), not a finite number; give it, or leave it out"
+                )
+            scale = 1.0 if unit is None else factor(unit_name(unit), entry.unit)
+            return _checked(entry, scaled_array(given, scale))
     return np.array([_parse_single(entry, value, unit) for value in given])
 
 
@@ -128,13 +131,9 @@ def _as_float64(array: Any) -> Floats:
     return np.array(array.astype(str) if narrow else array, dtype=np.float64)
 
 
-def _converted(array: Any, scale: float) -> Floats:
-    """The very floats that `to_number` gives one by one."""
+def scaled_array(array: NDArray[Any], scale: float) -> Floats:
+    """A new array of `array` times `scale`, rounded as `to_number` rounds a single value."""
     values = _as_float64(array)
-    if blank := np.flatnonzero(np.isnan(values))[:1].tolist():
-        raise InputError(
-            f"value {blank[0] + 1} is blank (nan), not a finite number; give it, or leave it out"
-        )
     if scale != 1 and len(values) <= _MOST_ROUNDED:
         return np.array([scaled(value, scale) for value in values.tolist()])
     values *= scale

@@ -6,101 +6,77 @@ two bare columns    x, y under series      x, then a column     names over pairs
 
 import json
 import re
-from dataclasses import dataclass, field, replace
+from contextlib import nullcontext
+from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
 
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
 from pilecharts.sweeps.basics.errors import InputError, located
-from pilecharts.sweeps.basics.units import factor, name_and_unit
-from pilecharts.sweeps.files.headings import Heading, Recogniser, find_header, is_number, plain
-from pilecharts.sweeps.files.raw_rows import DELIMITERS, Row, is_workbook, text_rows, workbook_rows
-from pilecharts.sweeps.files.spreadsheet import HEADER_ROWS, Column, Sheet, says_total
+from pilecharts.sweeps.basics.units import is_unit, name_and_unit
+from pilecharts.sweeps.files.data_table import Column, DataTable
+from pilecharts.sweeps.files.headings import (
+    HEADER_ROWS,
+    ColumnHeading,
+    Recogniser,
+    find_header,
+    is_number,
+    plain,
+    units_in_row,
+)
+from pilecharts.sweeps.files.raw_rows import RawTable, is_workbook, raw_tables
+from pilecharts.sweeps.files.tables import says_total
 from pilecharts.sweeps.files.text import decode, read_bytes
 
-MOST_ROWS = 20_000
+MAX_ROWS = 20_000
 SERIES = "series column"
-_MOST_BYTES = 20_000_000
-_SERIES_HEADINGS = {
-    "series",
-    "name",
-    "dataset",
-    "data set",
-    "label",
-    "curve",
-    "group",
-    "系列",
-    "名称",
-    "凡例",
-}
+_MAX_BYTES = 20_000_000
+_SERIES_HEADINGS = re.compile("(?i)series|name|data ?set|label|curve|group|系列|名称|凡例")
 
 
 @dataclass
 class PointTable:
-    sheet: Sheet
+    data: DataTable
     """Its columns are named by their positions."""
-    pairs: list[tuple[str, str, str]]
-    """A name, which may be empty, and the columns of x and y."""
+    pairs: list[tuple[str, str, str]] = field(default_factory=list)
+    """For each series: its name, which may be empty, and the columns of x and y."""
     tags: dict[str, str] = field(default_factory=dict)
     """The columns that divide the rows into series, by what the recogniser called them, or SERIES."""
-    doubts: list[str] = field(default_factory=list)
+    warnings: list[Diagnostic] = field(default_factory=list)
     titled: bool = False
-    """Whether the sheet's title names its series, as a worksheet's alone does not."""
+    """Whether the table's title is the name of its series. A lone worksheet's title is not."""
 
 
 def read_points(path: Path, recognise: Recogniser) -> list[PointTable]:
     """The table of a text file, or of each worksheet. `recognise` gives "x", "y", another name or None."""
-    data = read_bytes(path, _MOST_BYTES)
+    data = read_bytes(path, _MAX_BYTES)
 
     def named(stem: str) -> str | None:
-        return recognise(stem) or (SERIES if stem.lower() in _SERIES_HEADINGS else None)
+        return recognise(stem) or (SERIES if _SERIES_HEADINGS.fullmatch(stem) else None)
 
+    is_project = not is_workbook(data) and decode(data).lstrip().startswith("{")
     tables = []
-    if is_workbook(data):
-        for title, cells in workbook_rows(data, 10 * _MOST_BYTES):
-            with located(f"worksheet '{title}'"):
-                tables.append(_table(list(islice(cells, MOST_ROWS + HEADER_ROWS)), named, title, ""))
-    elif (text := decode(data)).lstrip().startswith("{"):
-        tables = [_table([["x", "y"], *rows], named, name, "") for name, rows in _project(text)]
-        tables = [table and replace(table, titled=True) for table in tables]
-    else:
-        rows, delimiter = _split(text)
-        tables = [_table(rows, named, "", delimiter)]
-    if not (found := [table for table in tables if table]):
+    for raw in _project(decode(data)) if is_project else raw_tables(data, 10 * _MAX_BYTES):
+        with located(f"worksheet '{raw.title}'") if is_workbook(data) else nullcontext():
+            if table := _table(raw, named):
+                table.titled = is_project
+                tables.append(table)
+    if not tables:
         raise InputError("there are no points in it; give a column of x and a column of y")
-    return found
+    return tables
 
 
-def _project(text: str) -> list[tuple[str, list[Row]]]:
+def _project(text: str) -> list[RawTable]:
+    """The datasets of a WebPlotDigitizer project."""
     try:
         return [
-            (str(dataset["name"]), [point["value"][:2] for point in dataset["data"]])
-            for dataset in json.loads(text)["datasetColl"]
+            RawTable(iter([["x", "y"], *(point["value"][:2] for point in one["data"])]), str(one["name"]))
+            for one in json.loads(text)["datasetColl"]
         ]
     except (ValueError, LookupError, TypeError, RecursionError):
         raise InputError(
             "this is not a calibrated WebPlotDigitizer project; export its data as CSV"
         ) from None
-
-
-def _split(text: str) -> tuple[list[Row], str]:
-    """By the separator that leaves the most rows of clean cells."""
-    text = re.sub(r"(?i)\Asep=.\n", "\n", text)
-    # WebPlotDigitizer can write a decimal comma and ", " between cells.
-    if re.search(r"(?m)^-?\d+,\d+, -?\d+,\d+$", text):
-        text = text.replace(", ", ";")
-
-    def clean_rows(mark: str) -> int:
-        rows = [[cell for cell in map(plain, row) if cell] for row in text_rows(text[:20_000], mark, False)]
-        whole = [row for row in rows if len(row) > 1 and not any(re.search(r"\d[;|]", cell) for cell in row)]
-        return sum(
-            any(map(is_number, row)) and not any(re.match(r"[-\d.]+ [-\d.]+$", c) for c in row)
-            for row in whole
-        )
-
-    delimiter = max(DELIMITERS[::-1], key=clean_rows)
-    delimiter = delimiter if clean_rows(delimiter) else " "
-    text = re.sub(r"(?m)^ +", "", text) if delimiter == " " else text
-    return list(islice(text_rows(text, delimiter), MOST_ROWS + HEADER_ROWS)), delimiter
 
 
 def _is_data(line: list[str]) -> bool:
@@ -109,34 +85,27 @@ def _is_data(line: list[str]) -> bool:
     return len(cells) > 1 and sum(not re.match(r"[-+]?[.,]?\d", cell) for cell in cells) <= 1
 
 
-def _is_unit(text: str) -> bool:
-    try:
-        factor(text, f"{text} 1")  # unequal spellings, so that the unit is read
-    except InputError:
-        return False
-    return not is_number(text) or text == "1"
-
-
-def _heading(position: int, text: str, recognise: Recogniser) -> Heading:
+def _heading(position: int, text: str, recognise: Recogniser) -> ColumnHeading:
     if header := find_header([[text]], recognise, ()):
         return header.headings[0]._replace(position=position)
     name, unit = name_and_unit(text)
-    if unit and _is_unit(unit):
-        return Heading(position, None, name, unit)
-    return Heading(position, None, text, "")
+    if unit and (is_unit(unit) or unit in ("1", "-")):
+        return ColumnHeading(position, None, name, unit)
+    return ColumnHeading(position, None, text, "")
 
 
-def _header(lines: list[list[str]], recognise: Recogniser) -> tuple[int, int, list[Heading]] | None:
+def _header(lines: list[list[str]], recognise: Recogniser) -> tuple[int, int, list[ColumnHeading]] | None:
     """The header's row, the first row of data, and the headings, which are blank if there is no header."""
     filled = [row for row, line in enumerate(lines[:HEADER_ROWS]) if any(line)]
 
-    def headings(line: list[str]) -> list[Heading]:
+    def headings(line: list[str]) -> list[ColumnHeading]:
         return [_heading(place, text, recognise) for place, text in enumerate(line)]
 
     def sides(row: int) -> int:
-        return len({each.name for each in headings(lines[row])} & {"x", "y"}) * (
-            sum(map(bool, lines[row])) > 1
-        )
+        """How many of x and y the row names. A row of one cell is a title."""
+        if sum(map(bool, lines[row])) < 2:
+            return 0
+        return len({each.name for each in headings(lines[row])} & {"x", "y"})
 
     top = max(filled, key=sides, default=None)
     if top is None or not sides(top):
@@ -146,23 +115,19 @@ def _header(lines: list[list[str]], recognise: Recogniser) -> tuple[int, int, li
         above = [row for row in filled if row < first and sum(map(bool, lines[row])) > 1]
         if not above:
             return first, first, headings([""] * len(lines[first]))
-        top = above[-2] if above[1:] and _are_units(lines[above[-1]]) else above[-1]
+        top = above[-2] if above[1:] and units_in_row(lines[above[-1]]) else above[-1]
     below = next((row for row in filled if row > top), top)
-    if below > top and _are_units(lines[below]):
-        units = (unit.strip("()[]-") for unit in lines[below])
+    if below > top and (units := units_in_row(lines[below])):
         line = [f"{text} [{unit}]" if unit else text for text, unit in zip(lines[top], units, strict=True)]
         return top, below + 1, headings(line)
     return top, top + 1, headings(lines[top])
 
 
-def _are_units(line: list[str]) -> bool:
-    return not any(map(is_number, line)) and all(_is_unit(cell.strip("()[]")) for cell in line if cell)
-
-
-def _table(rows: list[Row], recognise: Recogniser, title: str, delimiter: str) -> PointTable | None:
+def _table(raw: RawTable, recognise: Recogniser) -> PointTable | None:
+    rows = list(islice(raw.rows, MAX_ROWS + HEADER_ROWS))
     width = max(map(len, rows), default=0)
-    if len(rows) >= MOST_ROWS + HEADER_ROWS or width > 200:
-        raise InputError(f"the table is past the limit of {MOST_ROWS:,} rows and 200 columns; thin it out")
+    if len(rows) >= MAX_ROWS + HEADER_ROWS or width > 200:
+        raise InputError(f"the table is past the limit of {MAX_ROWS:,} rows and 200 columns; thin it out")
     rows = [[*row, *[None] * (width - len(row))] for row in rows]
     lines = [[plain(cell) for cell in row] for row in rows]
     lines = [[""] * width if _is_comment(line, recognise) else line for line in lines]
@@ -183,29 +148,27 @@ def _table(rows: list[Row], recognise: Recogniser, title: str, delimiter: str) -
         )
         for each in used
     }
-    table = PointTable(Sheet(columns, [row + 1 for row in kept], title=title, delimiter=delimiter), [])
-    _lay_out(table, used, next((line for line in lines[:top][::-1] if any(line)), [""] * width))
+    table = PointTable(
+        DataTable(columns, [row + 1 for row in kept], title=raw.title, delimiter=raw.delimiter)
+    )
+    _assign_columns(table, used, next((line for line in lines[:top][::-1] if any(line)), [""] * width))
     return table if kept else None
 
 
 def _is_comment(line: list[str], recognise: Recogniser) -> bool:
-    return (
-        line[0].startswith(("#", "```"))
-        and not any(is_number(cell) or recognise(cell) for cell in line[1:] if cell)
-        if line
-        else False
-    )
+    is_marked = bool(line) and line[0].startswith(("#", "```"))
+    return is_marked and not any(is_number(cell) or recognise(cell) for cell in line[1:] if cell)
 
 
-def _lay_out(table: PointTable, headings: list[Heading], above: list[str]) -> None:
-    """Decide which columns are x, y and the series."""
+def _assign_columns(table: PointTable, headings: list[ColumnHeading], above: list[str]) -> None:
+    """Decide which columns are x, y and the series. `above` is the row over the header."""
     xs, ys = ([each for each in headings if each.name == side] for side in "xy")
     table.tags = {each.name: str(each.position) for each in headings if each.name not in (None, "x", "y")}
     rest = [each for each in headings if not each.name]
     worded = [
         each
         for each in rest
-        if not any(is_number(plain(cell)) for cell in table.sheet.columns[str(each.position)].cells)
+        if not any(is_number(plain(cell)) for cell in table.data.columns[str(each.position)].cells)
     ]
     if worded and SERIES not in table.tags and not (xs and ys) and len(xs + ys + rest) > 2:
         table.tags[SERIES] = str(worded[0].position)
@@ -217,9 +180,10 @@ def _lay_out(table: PointTable, headings: list[Heading], above: list[str]) -> No
     if not xs and not ys and rest:
         xs = [rest.pop(0)]
         if xs[0].text:
-            table.doubts.append(f"no heading names the chart's axes, so '{xs[0].text}' is taken as x")
+            table.warnings.append(Diagnostic("tables.first-column-is-x", heading=xs[0].text))
     if xs and ys and rest:
-        table.doubts.append(f"ignored the columns {', '.join(repr(each.text) for each in rest)}")
+        ignored = [repr(each.text) for each in rest]
+        table.warnings.append(Diagnostic("tables.ignored-columns", severity=Severity.NOTE, headings=ignored))
     xs, ys = xs or rest, ys or (rest if xs else [])
     repeated = len({each.text for each in xs + ys}) < len(xs + ys)
     if not xs or not ys or (len(xs) != len(ys) and (min(len(xs), len(ys)) > 1 or repeated)):
@@ -228,11 +192,13 @@ def _lay_out(table: PointTable, headings: list[Heading], above: list[str]) -> No
         )
     if len(xs) == len(ys):
         exported = len(xs) > 1 or (xs[0].text, ys[0].text) == ("X", "Y")
-        names = [(above[x.position] or above[y.position]) * exported for x, y in zip(xs, ys, strict=True)]
+        names = [
+            (above[x.position] or above[y.position]) if exported else "" for x, y in zip(xs, ys, strict=True)
+        ]
     else:
         names = [each.text for each in max(xs, ys, key=len)]
         xs, ys = xs * (len(names) // len(xs)), ys * (len(names) // len(ys))
     table.pairs = [
-        (name or f"{place}." * (len(names) > 1), str(x.position), str(y.position))
+        (name or (f"{place}." if len(names) > 1 else ""), str(x.position), str(y.position))
         for place, (name, x, y) in enumerate(zip(names, xs, ys, strict=True), 1)
     ]

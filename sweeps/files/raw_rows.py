@@ -5,29 +5,84 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator, Sequence
-from itertools import zip_longest
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+from itertools import islice, zip_longest
 from typing import Any
 
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.threads import PROCESS_SETTINGS
+from pilecharts.sweeps.files.headings import HEADER_ROWS, Recogniser, Row, find_header, is_number, plain
+from pilecharts.sweeps.files.text import decode
 
 DELIMITERS = ",;\t|"
 MAX_UNPACKED_BYTES = 1_000_000_000
-MAX_COLUMNS = 2000
 UNCALCULATED = "=(a formula with no stored value)"
 
-Row = Sequence[Any]
+
+@dataclass(frozen=True)
+class RawTable:
+    """The rows of a text file, or of one worksheet."""
+
+    rows: Iterator[Row]
+    title: str = ""
+    """The worksheet's name."""
+    delimiter: str = ""
+    """The separator of a text file."""
+
+
+def raw_tables(data: bytes, unpacked_limit: int, recognise: Recogniser | None = None) -> Iterator[RawTable]:
+    """The rows of a text file, or of each visible worksheet. A workbook may unpack to `unpacked_limit` bytes.
+
+    A text file is split by the separator that gives the most headings that `recognise` knows.
+    Without `recognise`, it is split by the one that gives the most rows of numbers, which may be a space.
+    """
+    if is_workbook(data):
+        yield from _worksheets(data, unpacked_limit)
+        return
+    text = decode(data)
+    if recognise:
+        delimiter = max(DELIMITERS, key=partial(_known_columns, text[:1_000_000], recognise))
+    else:
+        text, delimiter = _split_by_numbers(text)
+    yield RawTable(_text_rows(text, delimiter), delimiter=delimiter)
 
 
 def is_workbook(data: bytes) -> bool:
+    """Whether a file's content is XLSX. An old or encrypted workbook is an InputError."""
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("this is an .xls or password-protected workbook; save it as plain .xlsx or as CSV")
     return data.startswith(b"PK\x03\x04")
 
 
-def text_rows(text: str, delimiter: str, strict: bool = True) -> Iterator[list[str]]:
-    """Without `strict` it reads as far as it can, to try a delimiter out."""
+def _known_columns(text: str, recognise: Recogniser, delimiter: str) -> tuple[int, int]:
+    if delimiter != "," and delimiter not in text:
+        return 0, 0
+    header = find_header(list(islice(_text_rows(text, delimiter, strict=False), HEADER_ROWS)), recognise, ())
+    return (len(header.names), len(header.headings)) if header else (0, 0)
+
+
+def _split_by_numbers(text: str) -> tuple[str, str]:
+    """The text made ready for splitting, and its separator."""
+    text = re.sub(r"(?i)\Asep=.\n", "\n", text)
+    # WebPlotDigitizer can write a decimal comma and ", " between cells.
+    if re.search(r"(?m)^-?\d+,\d+, -?\d+,\d+$", text):
+        text = text.replace(", ", ";")
+
+    def is_clean(row: Row) -> bool:
+        cells = list(filter(None, map(plain, row)))
+        is_unsplit = any(re.search(r"\d[;|]|^[-\d.]+ [-\d.]+$", cell) for cell in cells)
+        return len(cells) > 1 and any(map(is_number, cells)) and not is_unsplit
+
+    counts = {mark: sum(map(is_clean, _text_rows(text[:20_000], mark, strict=False))) for mark in DELIMITERS}
+    if not any(counts.values()):
+        return re.sub(r"(?m)^ +", "", text), " "
+    return text, max(reversed(DELIMITERS), key=counts.__getitem__)
+
+
+def _text_rows(text: str, delimiter: str, strict: bool = True) -> Iterator[list[str]]:
+    """Without `strict`, a quoting error only ends the rows, so that a delimiter can be tried out."""
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=strict)
     count = 0
     try:
@@ -41,14 +96,13 @@ def text_rows(text: str, delimiter: str, strict: bool = True) -> Iterator[list[s
             ) from None
 
 
-def workbook_rows(data: bytes, unpacked_limit: int) -> Iterator[tuple[str, Iterator[Row]]]:
-    """The name and the rows of each visible worksheet."""
+def _worksheets(data: bytes, unpacked_limit: int) -> Iterator[RawTable]:
     has_formulas = _inspect_archive(data, min(unpacked_limit, MAX_UNPACKED_BYTES))
     values = _load(data, data_only=True)
     formulas = _load(data, data_only=False) if has_formulas else None
     for sheet in values.worksheets:
         if sheet.sheet_state == "visible":
-            yield sheet.title, _worksheet_rows(sheet, formulas[sheet.title] if formulas else None)
+            yield RawTable(_worksheet_rows(sheet, formulas[sheet.title] if formulas else None), sheet.title)
 
 
 def _damaged() -> InputError:

@@ -1,16 +1,12 @@
-"""Columns such as measured_capacity in a table of cases: recognising them, and keeping them with a grid."""
+"""Measured values in a table of cases, such as the column measured_capacity."""
 
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
-
-import numpy as np
 
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.quantities import Input, Output
-from pilecharts.sweeps.basics.units import split_unit
-from pilecharts.sweeps.basics.values import Floats, OnAxis, parse
+from pilecharts.sweeps.basics.values import Floats, OnAxis
 from pilecharts.sweeps.grids.grid import Grid
 from pilecharts.sweeps.models.declaration import Model
 
@@ -19,7 +15,7 @@ _HEADING = re.compile(r"measured[-_ .]+(.+)", re.IGNORECASE)
 
 
 def measured_output(model: Model, heading: str) -> Output | None:
-    """The output that a column's heading says was measured. A formula's own input of that name is not one."""
+    """The output that a heading "measured_…" names. None for any other heading, or for an input's name."""
     match = _HEADING.fullmatch(heading.strip())
     if not match or any(entry.name == heading for entry in model.inputs):
         return None
@@ -32,10 +28,12 @@ def measured_output(model: Model, heading: str) -> Output | None:
 
 
 def ratio_name(output: str) -> str:
+    """The name of the variable that holds measured divided by predicted."""
     return f"{output}_ratio"
 
 
 def as_measured(output: Output) -> Input:
+    """The declaration of an output's measured values."""
     symbol = output.symbol or output.name
     return Input(
         f"measured_{output.name}",
@@ -47,29 +45,14 @@ def as_measured(output: Output) -> Input:
     )
 
 
-def parse_measured(output: Output, column: Any, unit: str | None) -> Floats:
-    """A blank, None or NaN is a test in which this was not measured."""
-    plain, own_unit = split_unit(column)
-    cells = list(plain)
-    known = np.array([not _is_blank(cell) for cell in cells], bool)
-    values = np.full(len(cells), np.nan)
-    if known.any():
-        present = [cell for cell, is_known in zip(cells, known, strict=True) if is_known]
-        values[known] = parse(as_measured(output), OnAxis(CASE, present, own_unit or unit))
-    return values
-
-
-def _is_blank(cell: Any) -> bool:
-    return cell is None or str(cell).strip().lower() in ("", "nan", "<na>")
-
-
-def measured_in(inputs: Any) -> Mapping[str, Floats]:
+def measured_in(inputs: object) -> Mapping[str, Floats]:
+    """The measured values that came with a table of cases among the inputs, by output."""
     columns = inputs.values() if isinstance(inputs, Mapping) else ()
     return next((each.measured for each in columns if isinstance(each, OnAxis) and each.measured), {})
 
 
 def with_compared(wanted: Sequence[str] | None, measured: Mapping[str, Floats]) -> Sequence[str] | None:
-    """The outputs to compute, where the list may name a ratio, or leave out what was measured."""
+    """The outputs to compute: `wanted`, with each ratio replaced by its output, and all measured outputs."""
     if not wanted or not measured:
         return wanted
     ratios = {ratio_name(name): name for name in measured}
@@ -88,9 +71,5 @@ def with_measured(grid: Grid, measured: Mapping[str, Floats]) -> Grid:
     labels = dict(grid.labels)
     for name, values in measured.items():
         entry = as_measured(grid.model.output(name))
-        if len(values) != (count := grid.shape[grid.dims.index(CASE)]):
-            raise InputError(
-                f"{entry.name} has {len(values)} values, for {count} cases; leave blanks as None"
-            )
         labels[entry.name] = xr.Variable(CASE, values, entry.attrs)
     return replace(grid, labels=labels, measured=measured)

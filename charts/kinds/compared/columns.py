@@ -1,4 +1,4 @@
-"""Which of a chart's variables each column in a file of points stands for."""
+"""Match the columns in a file of points to a chart's variables."""
 
 import re
 from contextlib import suppress
@@ -16,11 +16,11 @@ from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.files.point_tables import PointTable, read_points
 
 INPUT = "input "
-_ELSEWHERE = "output "
+_OTHER_OUTPUT = "output "
 
 
 def spelling(words: object) -> str:
-    """What is left of a name when case, spaces and subscripts' marks are set aside."""
+    """A name without letter case, spaces or subscript marks, for comparing."""
     return re.sub(r"[\s_,]", "", text.plain(str(words))).casefold()
 
 
@@ -43,7 +43,7 @@ def variable_named(data: xr.Dataset, names: list[str], heading: str) -> str | No
 
 
 @dataclass
-class Columns:
+class ColumnMatcher:
     entry: Points
     dataset: xr.Dataset
     groups: list[list[Series]]
@@ -51,57 +51,61 @@ class Columns:
 
     def read(self, path: Path) -> dict[int, list[PointTable]]:
         """The file's tables for each frame whose output it names, or else for the first."""
-        heard = [self._heard(path, group) for group in self.groups]
+        meanings = [self._scan_headings(path, group) for group in self.groups]
         frames = [
             frame
             for frame, group in enumerate(self.groups)
-            if ("y" if group[0].base == "x" else "x") in heard[frame].values()
+            if ("y" if group[0].base == "x" else "x") in meanings[frame].values()
         ]
         if self.entry.x or self.entry.y:
             frames = frames[:1]
             for heading in (*self.entry.x, *self.entry.y):
-                if spelling(heading) not in map(spelling, heard[0]):
+                if spelling(heading) not in map(spelling, meanings[0]):
                     raise InputError(f"no column is headed '{heading}'; with file, x and y name its columns")
-        return {frame: self._tables(path, self.groups[frame], heard[frame]) for frame in frames or [0]}
+        return {frame: self._tables(path, self.groups[frame], meanings[frame]) for frame in frames or [0]}
 
-    def _heard(self, path: Path, group: list[Series]) -> dict[str, str | None]:
-        """Each text that may be a heading, and what it means. The letters x and y are left open."""
-        heard: dict[str, str | None] = {}
+    def _scan_headings(self, path: Path, group: list[Series]) -> dict[str, str | None]:
+        """The meaning of each text that may be a heading. The letters x and y are left undecided."""
+        meanings: dict[str, str | None] = {}
 
-        def listen(heading: str) -> str | None:
-            if heading not in heard:
-                is_letter = heading.lower() in SIDES and not self._keyed(heading)
-                heard[heading] = None if is_letter else self._meaning(heading, group)
-            return heard[heading] or (heading.lower() if heading.lower() in SIDES else None)
+        def note_heading(heading: str) -> str | None:
+            if heading not in meanings:
+                is_letter = heading.lower() in SIDES and not self._side_by_key(heading)
+                meanings[heading] = None if is_letter else self._meaning(heading, group)
+            return meanings[heading] or (heading.lower() if heading.lower() in SIDES else None)
 
         with suppress(InputError):
-            read_points(path, listen)
-        return heard
+            read_points(path, note_heading)
+        return meanings
 
-    def _tables(self, path: Path, group: list[Series], heard: dict[str, str | None]) -> list[PointTable]:
+    def _tables(self, path: Path, group: list[Series], meanings: dict[str, str | None]) -> list[PointTable]:
         @cache
         def recognise(heading: str) -> str | None:
-            # A plug's length is x, and a deflection y. A letter is its axis unless another column is.
+            # x and y may also be variables (a plug's length, a deflection). A letter means its axis
+            # unless another column names the variable on that axis.
             letter = heading.lower() if heading.lower() in SIDES else None
-            if letter and letter not in heard.values() and not self._keyed(heading):
+            if letter and letter not in meanings.values() and not self._side_by_key(heading):
                 return letter
             meaning = self._meaning(heading, group)
             is_free = (
-                letter and not getattr(self.entry, letter) and (meaning or _ELSEWHERE).startswith(_ELSEWHERE)
+                letter
+                and not getattr(self.entry, letter)
+                and (meaning or _OTHER_OUTPUT).startswith(_OTHER_OUTPUT)
             )
             return letter if is_free else meaning
 
         return read_points(path, recognise)
 
-    def _keyed(self, heading: str) -> str | None:
+    def _side_by_key(self, heading: str) -> str | None:
+        """The side, x or y, if that key of the entry names this heading."""
         return next((s for s in SIDES if spelling(heading) in map(spelling, getattr(self.entry, s))), None)
 
     def _meaning(self, heading: str, group: list[Series]) -> str | None:
-        if side := self._keyed(heading):
+        if side := self._side_by_key(heading):
             return side
         sides = {getattr(one, side): side for one in group if one.main for side in SIDES}
         inputs = list(map(str, group[0].data.coords))
         found = variable_named(self.dataset, [*sides, *inputs, *map(str, self.dataset.data_vars)], heading)
         if found in sides:
             return None if getattr(self.entry, sides[found]) else sides[found]
-        return found and f"{INPUT if found in inputs else _ELSEWHERE}{found}"
+        return found and f"{INPUT if found in inputs else _OTHER_OUTPUT}{found}"

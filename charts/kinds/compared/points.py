@@ -15,9 +15,10 @@ from pilecharts.charts.drawing.picture import Curve
 from pilecharts.charts.drawing.selection import attrs_of, is_words
 from pilecharts.charts.drawing.spec import as_list
 from pilecharts.charts.drawing.style import MARKER_GLYPHS, OPEN_GLYPHS
-from pilecharts.charts.kinds.compared.columns import INPUT, Columns, spelling, variable_named
+from pilecharts.charts.kinds.compared.columns import INPUT, ColumnMatcher, spelling, variable_named
 from pilecharts.charts.kinds.families import MOST_CURVES, Scale, distinguishing_digits
 from pilecharts.charts.kinds.series import LINE_STYLES, Points, Series, Spec
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message, Severity
 from pilecharts.sweeps.basics.errors import InputError, located, unknown
 from pilecharts.sweeps.basics.units import factor, pretty, to_number
 from pilecharts.sweeps.files.point_tables import SERIES, PointTable
@@ -27,7 +28,7 @@ _Row = tuple[float, float]
 
 @dataclass
 class Given:
-    """One series, in display units."""
+    """One series of points from a file, in display units."""
 
     name: str
     curve: Curve
@@ -50,28 +51,27 @@ class Given:
 
 @dataclass
 class Files:
+    """What was read from all of a chart's files of points."""
+
     series: list[Given] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Diagnostic] = field(default_factory=list)
 
 
 def read(spec: Spec, dataset: xr.Dataset, groups: list[list[Series]]) -> Files:
-    """`groups` are the series of each frame."""
+    """Read the files of points that `spec` names. `groups` holds the computed series of each frame."""
     files = Files()
     for place, entry in enumerate(spec.points, 1):
         if entry.file:
             path = entry.file.expanduser()
             with located(f"points {place}"), located(path.name):
-                doubts: list[str] = []
-                found = [
-                    given
-                    for frame, tables in Columns(entry, dataset, groups).read(path).items()
-                    for table in tables
-                    for given in _Reader(spec, entry, groups[frame][0], frame, table, doubts).series(
-                        len(tables)
-                    )
-                ]
+                warnings: list[Diagnostic] = []
+                found: list[Given] = []
+                for frame, tables in ColumnMatcher(entry, dataset, groups).read(path).items():
+                    for table in tables:
+                        reader = _SeriesReader(spec, entry, groups[frame][0], frame, table, warnings)
+                        found += reader.series(is_one_of_several=len(tables) > 1)
                 files.series += _labelled(spec, entry, found, path.stem)
-            files.warnings += [f"{path.name}: {doubt}" for doubt in dict.fromkeys(doubts)]
+            files.warnings += [warning.within(path.name) for warning in dict.fromkeys(warnings)]
     ranks = {label: rank for rank, label in enumerate(dict.fromkeys(one.curve.label for one in files.series))}
     if len(ranks) > MOST_CURVES:
         raise InputError(
@@ -88,7 +88,7 @@ def read(spec: Spec, dataset: xr.Dataset, groups: list[list[Series]]) -> Files:
 
 
 def _labelled(spec: Spec, entry: Points, found: list[Given], stem: str) -> list[Given]:
-    """Those that the entry asks for, each with its whole label."""
+    """The series that the entry asks for, with their final labels. `stem` is the name of the file."""
     if not found:
         raise InputError("no row has both an x and a y; check its columns")
     names = {spelling(given.name): given.name for given in found}
@@ -109,7 +109,7 @@ def _labelled(spec: Spec, entry: Points, found: list[Given], stem: str) -> list[
 
 
 @dataclass
-class _Reader:
+class _SeriesReader:
     """Turns one table into series on one frame."""
 
     spec: Spec
@@ -117,19 +117,19 @@ class _Reader:
     main: Series
     frame: int
     table: PointTable
-    doubts: list[str]
+    warnings: list[Diagnostic]
 
-    def series(self, tables: int) -> Iterator[Given]:
-        sheet, table = self.table.sheet, self.table
-        self.doubts += table.doubts
-        with located(f"'{sheet.title}'") if tables > 1 else nullcontext():
+    def series(self, is_one_of_several: bool) -> Iterator[Given]:
+        sheet, table = self.table.data, self.table
+        self.warnings += table.warnings
+        with located(f"'{sheet.title}'") if is_one_of_several else nullcontext():
             names = sheet.texts(table.tags[SERIES]) if SERIES in table.tags else [""] * len(sheet.rows)
             inputs = {
                 tag.removeprefix(INPUT): self._inputs(tag.removeprefix(INPUT), column)
                 for tag, column in table.tags.items()
                 if tag.startswith(INPUT)
             }
-            title = sheet.title if tables > 1 or table.titled else ""
+            title = sheet.title if is_one_of_several or table.titled else ""
             for heading, x, y in table.pairs:
                 found: dict[tuple[str, tuple[Any, ...]], list[_Row]] = {}
                 name = ""
@@ -142,18 +142,18 @@ class _Reader:
                             row
                         )
                     elif np.isfinite(row).any() and len(table.pairs) == 1:
-                        self.doubts.append("rows that lack x or y are left out")
+                        self.warnings.append(Diagnostic("tables.incomplete-points"))
                 yield from (self._given(name, dict(own), rows) for (name, own), rows in found.items())
 
     def _inputs(self, name: str, column: str) -> list[Any]:
-        sheet, held = self.table.sheet, self.main.data[name]
+        sheet, held = self.table.data, self.main.data[name]
         if is_words(held):
             return [word or None for word in sheet.texts(column)]
         values = sheet.numbers(column, held.attrs.get("units", "1"), np.nan)
         return [None if np.isnan(value) else value for value in values]
 
     def _values(self, side: Side, column: str) -> np.ndarray:
-        sheet, wording = self.table.sheet, self.spec.wording
+        sheet, wording = self.table.data, self.spec.wording
         scale = Scale.of(self.main.data, getattr(self.main, side), wording)
         if scale.words:
             places = {word.lower(): place for place, word in enumerate(scale.words)} | {"": np.nan}
@@ -161,22 +161,20 @@ class _Reader:
             if stray := next((word for word in words if word.lower() not in places), None):
                 raise unknown("word", stray, scale.words)
             return np.array([places[word.lower()] for word in words], float)
-        stored, headed, keyed = (
-            scale.attrs["units"],
-            sheet.columns[column].unit,
-            getattr(self.entry, f"{side}_unit"),
-        )
+        stored, headed = scale.attrs["units"], sheet.columns[column].unit
+        keyed = getattr(self.entry, f"{side}_unit")
         with located(f"{side}_unit"):
             factor(keyed or stored, stored)
             if headed and keyed and factor(headed, keyed) != 1:
                 raise InputError(f"the heading says {headed}, and this key {keyed}; mend one of them")
         bare = any(re.fullmatch(r"[-+\d.,eE ]+", sheet.text(column, row)) for row in range(len(sheet.rows)))
         if bare and not (headed or keyed) and wording.scale(scale.attrs) != 1:
-            self.doubts.append(
-                f"{side} has no unit, so it is read in {pretty(stored) or 'plain numbers'}, though the chart "
-                f'shows {pretty(scale.unit)}; say which, as {side}_unit = "{scale.unit}"'
+            read = pretty(stored) or Message("tables.plain-numbers")
+            units: dict[str, Any] = {"read": read, "shown": pretty(scale.unit), "unit": scale.unit}
+            self.warnings.append(
+                Diagnostic("tables.points-lack-unit", side, severity=Severity.UNSAFE, **units)
             )
-        return np.array(sheet.numbers(column, keyed or stored, np.nan)) * factor(keyed or stored, scale.unit)
+        return sheet.numbers(column, keyed or stored, np.nan) * factor(keyed or stored, scale.unit)
 
     def _given(self, name: str, own: dict[str, Any], rows: list[_Row]) -> Given:
         data, entry, wording = self.main.data, self.entry, self.spec.wording
@@ -190,18 +188,15 @@ class _Reader:
             if key not in chosen and not selection.matches(data[key], value).size
         ]
         if lacking:
-            self.doubts.append(
-                f"some points are for values of {', '.join(lacking)} that are not drawn, so they have no residuals"
-            )
-        told = [
+            self.warnings.append(Diagnostic("tables.points-off-curves", lacking[0], inputs=lacking))
+        parts = [
             wording.setting(attrs_of(data, key), value, distinguishing_digits(data, key))
             for key, value in own.items()
             if key in self.main.by and not lacking
         ]
-        others = [wording.say(f"other {', '.join(lacking)}", f"他の {', '.join(lacking)}")] * bool(
-            set(lacking) & set(own)
-        )
-        label = name or ", ".join(told + others)
+        if set(lacking) & set(own):
+            parts.append(wording.say(f"other {', '.join(lacking)}", f"他の {', '.join(lacking)}"))
+        label = name or ", ".join(parts)
         x, y = np.array(rows).T
         curve = Curve(x, y, label, joined=entry.line is not None, filled=entry.marker == "filled")
         if entry.line:

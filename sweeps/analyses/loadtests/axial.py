@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,6 @@ import xarray as xr
 from pilecharts.sweeps.analyses.loadtests.friction_law import fit_friction_law
 from pilecharts.sweeps.analyses.loadtests.gauges import Gauges, mean_strain, read_gauges
 from pilecharts.sweeps.analyses.loadtests.readings import (
-    Array,
     constants,
     finished,
     first_loading,
@@ -19,14 +19,16 @@ from pilecharts.sweeps.analyses.loadtests.readings import (
     parse_inputs,
     variable,
 )
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message, Severity, verbatim
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.quantities import NOT_NEGATIVE, POSITIVE, Input, Quantity
+from pilecharts.sweeps.basics.values import Floats
 from pilecharts.sweeps.grids.sweep import evaluate
 from pilecharts.sweeps.models.built_in.common import TAKAHASHI
 from pilecharts.sweeps.models.kernel_layers import GROUND_KEYS
 
 MISMATCH = 0.1
-"""By how much a gauge's force may pass the load before the stiffness is doubted."""
+"""The share by which a gauge's force may exceed the load before the stiffness is questioned."""
 
 C_S = Input("C_s", "kN/m3", "friction per unit of displacement", limits=POSITIVE, absent=np.nan)
 F_M = Input("f_m", "kPa", "greatest unit friction", limits=POSITIVE, absent=np.nan)
@@ -67,7 +69,7 @@ def axial(readings: Any, inputs: Mapping[str, Any]) -> xr.Dataset:
     ground = {key: value for key, value in inputs.items() if key in GROUND_KEYS}
     pile = parse_inputs({key: value for key, value in inputs.items() if key not in ground}, INPUTS)
     _check(pile, ground)
-    notes: list[str] = []
+    notes: list[Diagnostic] = []
     with located(origin(readings)):
         gauges = read_gauges(readings, notes)
         if not (gauges.load > 0).any() or not first_loading(gauges.displacement).any():
@@ -130,7 +132,8 @@ def _check(pile: Mapping[str, float], ground: Mapping[str, Any]) -> None:
         raise InputError("b needs a profile; give one")
 
 
-def _stiffness(pile: Mapping[str, float], depths: Array) -> Array:
+def _stiffness(pile: Mapping[str, float], depths: Floats) -> Floats:
+    """The axial stiffness EA (kN) at each depth (m)."""
     if "EA" in pile:
         return np.full(depths.shape, pile["EA"])
     bore = math.pi / 4 * (pile["D_outer"] - 2 * pile["t"]) ** 2
@@ -138,25 +141,24 @@ def _stiffness(pile: Mapping[str, float], depths: Array) -> Array:
     return steel + np.where(depths < pile.get("fill_depth", 0.0), pile.get("E_fill", 0.0) * bore, 0.0)
 
 
-def _forces(gauges: Gauges, measured: Array, notes: list[str]) -> tuple[Array, Array]:
-    """The depths with a living gauge, and the force there. At the surface it is the load itself."""
+def _forces(gauges: Gauges, measured: Floats, notes: list[Diagnostic]) -> tuple[Floats, Floats]:
+    """The depths (m) with a working gauge, and the force (kN) by step and depth. At the surface it is the load."""
     load, depths = gauges.load, gauges.depths
-    alive = np.isfinite(measured[load > 0]).any(axis=0)
-    if not (alive & (depths > 0)).any():
+    working = np.isfinite(measured[load > 0]).any(axis=0)
+    if not (working & (depths > 0)).any():
         raise InputError("no gauge below the ground has usable readings; check the section and the strains")
-    for level in np.flatnonzero(alive):
+    for level in np.flatnonzero(working):
         known = np.isfinite(measured[:, level])
         share = measured[known, level] @ load[known] / (load[known] @ load[known])
         if share > 1 + MISMATCH or (depths[level] <= 0 and share < 1 - MISMATCH):
-            notes.append(
-                f"the gauges at {depths[level]:g} m give {share:.0%} of the load; check the section, E and any fill"
-            )
-    used = alive & (depths > 0)
+            values = {"depth": depths[level], "share": share}
+            notes.append(Diagnostic("loadtests.force-mismatch", "force", severity=Severity.UNSAFE, **values))
+    used = working & (depths > 0)
     return np.concatenate([[0.0], depths[used]]), np.column_stack([load, measured[:, used]])
 
 
-def _shortening(pile: Mapping[str, float], z: Array, force: Array) -> Array:
-    """From the displacement gauge down to the middle of each segment, with the force linear between gauges."""
+def _shortening(pile: Mapping[str, float], z: Floats, force: Floats) -> Floats:
+    """The shortening (m) from the head gauge to the middle of each segment. Force is linear between gauges."""
     middles = (z[:-1] + z[1:]) / 2
     nodes = np.unique([-pile.get("height", 0.0), *z, *middles, pile.get("fill_depth", 0.0)])
     centres = (nodes[:-1] + nodes[1:]) / 2
@@ -165,29 +167,27 @@ def _shortening(pile: Mapping[str, float], z: Array, force: Array) -> Array:
     return total[:, np.searchsorted(nodes, middles) - 1]
 
 
-def _fit_notes(z: Array, fits: Array, displacement: Array) -> list[str]:
+def _fit_notes(z: Floats, fits: Floats, displacement: Floats) -> list[Diagnostic]:
     no_slope, no_plateau = np.isnan(fits).T
     reasons = (
-        (no_plateau & ~no_slope, "f_m is NaN at {} m: the friction was still rising at the last step"),
-        (no_slope & ~no_plateau, "C_s is NaN at {} m: the friction had peaked by the first step"),
-        (no_slope & no_plateau, "nothing is fitted at {} m: too few readings there show positive friction"),
-        (
-            displacement[-1] < 0,
-            "the pile seems to move against the load at {} m; check the section and units",
-        ),
+        (no_plateau & ~no_slope, "loadtests.friction-still-rising", "f_m", Severity.UNDEFINED),
+        (no_slope & ~no_plateau, "loadtests.friction-peaked-at-once", "C_s", Severity.UNDEFINED),
+        (no_slope & no_plateau, "loadtests.too-little-friction", "f_m", Severity.UNDEFINED),
+        (displacement[-1] < 0, "loadtests.moves-against-load", "displacement", Severity.UNSAFE),
     )
+    segments = np.array([f"{top:g}–{bottom:g}" for top, bottom in pairwise(z)])
     return [
-        text.format(", ".join(f"{z[index]:g}–{z[index + 1]:g}" for index in np.flatnonzero(where)))
-        for where, text in reasons
+        Diagnostic(code, subject, severity=severity, depths=list(segments[where]))
+        for where, code, subject, severity in reasons
         if where.any()
     ]
 
 
 def _design_friction(
-    pile: Mapping[str, float], ground: Mapping[str, Any], z: Array, notes: list[str]
-) -> Array:
+    pile: Mapping[str, float], ground: Mapping[str, Any], z: Floats, notes: list[Diagnostic]
+) -> Floats:
     """The mean unit friction that `spt-friction` gives between each gauge and the next."""
     inputs = {**ground, "D_outer": pile["D_outer"], "L": z[1:], "b": pile.get("b")}
     values, found = evaluate("spt-friction", inputs, ["unit_friction"])
-    notes += [f"design: {line}" for line in found.lines]
+    notes += [verbatim(line).within(Message("loadtests.design")) for line in found.lines]
     return np.diff(values["unit_friction"] * z[1:], prepend=0.0) / np.diff(z)

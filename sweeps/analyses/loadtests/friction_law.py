@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from pilecharts.sweeps.analyses.loadtests.readings import Array
+from pilecharts.sweeps.basics.values import Floats
 
 
-def fit_friction_law(slip: Array, friction: Array) -> tuple[float, float]:
-    """C_s and f_m. Each is NaN unless readings lie on its branch.
+def fit_friction_law(slip: Floats, friction: Floats) -> tuple[float, float]:
+    """C_s (kN/m3) and f_m (kPa), from slip (m) and unit friction (kPa). Each is NaN without readings on its branch.
 
     The best corner is either between two readings, where the branches are fitted apart, or at a reading.
     Running sums try every such place, so there is no starting guess and no local minimum.
@@ -31,7 +31,7 @@ def fit_friction_law(slip: Array, friction: Array) -> tuple[float, float]:
     f_m = np.concatenate([slope_at * w, plateau])[best]
     total = f @ f
     misfit, straight_misfit = total - explained[best], total - explained_at[-1]
-    # Scatter alone bends the last reading or two, so a plateau must earn its place.
+    # Scatter alone can bend the last readings, so a plateau needs two readings and must halve the misfit.
     if (C_s * w >= f_m * (1 - 1e-9)).sum() < 2 or straight_misfit < 2 * misfit + 1e-12 * total:
         return float(slope_at[-1]), np.nan
     return float(C_s) if C_s * w[0] < f_m * (1 - 1e-9) else np.nan, float(f_m)

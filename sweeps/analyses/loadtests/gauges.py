@@ -8,21 +8,22 @@ import numpy as np
 
 from pilecharts.sweeps.analyses.loadtests.readings import (
     LOAD_HEADINGS,
-    Array,
     first_loading,
-    is_file,
+    made_positive,
     movements,
-    positive_way,
     read_readings,
     recogniser,
 )
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.units import to_number
-from pilecharts.sweeps.files.spreadsheet import Sheet
+from pilecharts.sweeps.basics.values import Floats
+from pilecharts.sweeps.files.data_table import DataTable
+from pilecharts.sweeps.files.tables import is_file
 
 MAX_CELLS = 5_000_000
 OFF_SCALE = 5.0
-"""A strain that means this many times the greatest load is no reading."""
+"""A strain that implies this many times the greatest load is not a valid reading."""
 STUCK = 0.2
 """A gauge is dead if it stays still to the end while the load rises by this share of its greatest."""
 BENDING = 0.01
@@ -47,13 +48,15 @@ _MICROSTRAIN = re.compile(r"μ[εe]?|u[εe]|μst|micro(strain)?|[×x]? ?10\^?-6|
 
 @dataclass(frozen=True)
 class Gauges:
-    load: Array
-    displacement: Array
-    depths: Array
+    load: Floats
+    """kN, by step."""
+    displacement: Floats
+    """m, by step."""
+    depths: Floats
     faces: list[str]
-    strain: Array
+    strain: Floats
     """By step, depth and face, as read. NaN where there is no reading."""
-    fitted: Array
+    fitted: Floats
     """By depth and face: 1 where the pile has such a gauge."""
 
 
@@ -64,23 +67,25 @@ def _recognise(heading: str) -> str | None:
     return _named(heading)
 
 
-def read_gauges(readings: Any, notes: list[str]) -> Gauges:
-    """From a row a step with a column a gauge, or from a row a depth with the steps one after another."""
-    sheet = read_readings(readings, _recognise, ("load", "displacement"))
-    notes += [f"the column '{each}' is ignored" for each in sheet.ignored if _GAUGE.match(each)]
-    names = [name for name in sheet.columns if name.startswith("strain|")]
-    by_row = "depth" in sheet.columns
+def read_gauges(readings: Any, notes: list[Diagnostic]) -> Gauges:
+    """Read a table with a row for each step and a column for each gauge, or with a row for each step and depth."""
+    table = read_readings(readings, _recognise, ("load", "displacement"))
+    notes += [
+        Diagnostic("loadtests.ignored-column", heading=each) for each in table.ignored if _GAUGE.match(each)
+    ]
+    names = [name for name in table.columns if name.startswith("strain|")]
+    by_row = "depth" in table.columns
     if not names or any(bool(name.split("|")[1]) == by_row for name in names):
         raise InputError(
             "head each gauge's column like 'strain 1.5 m A', "
             "or give a column `depth` and head them 'strain A'"
         )
     blank = np.nan if by_row else None
-    load = np.array(sheet.numbers("load", "kN", blank))
-    head = movements(sheet, "displacement", is_file(readings), blank)
+    load = table.numbers("load", "kN", blank)
+    head = movements(table, "displacement", is_file(readings), blank)
     if by_row:
-        row_depths = np.array(sheet.numbers("depth", "m"))
-        steps, load, head = _steps(sheet, row_depths, load, head)
+        row_depths = table.numbers("depth", "m")
+        steps, load, head = _steps(table, row_depths, load, head)
         places = [row_depths] * len(names)
     else:
         steps = np.arange(load.size)
@@ -95,32 +100,26 @@ def read_gauges(readings: Any, notes: list[str]) -> Gauges:
         where = np.searchsorted(depths, place), faces.index(name.split("|")[2])
         if fitted[where].any():
             raise InputError(
-                f"the gauge '{sheet.columns[name].heading}' is given twice; tell them apart as A and B"
+                f"the gauge '{table.columns[name].heading}' is given twice; tell them apart as A and B"
             )
-        strain[(steps, *where)], fitted[where] = _strains(sheet, name), 1
+        strain[(steps, *where)], fitted[where] = _strains(table, name), 1
     if not np.isfinite(strain).any():
         raise InputError("no gauge has a reading; fill in the strains")
     # No gauge resolves 0.05 microstrain, and no pile is elastic at 5%.
-    # Only gauges that move have a say, since a dead one may read 0 or -9999 throughout.
+    # Only gauges that move decide the scale, since a dead one may read 0 or -9999 throughout.
     moves = np.fmax.reduce(strain) - np.fmin.reduce(strain)
     sizes = moves[moves > 0] if (moves > 0).any() else np.abs(strain[np.isfinite(strain)])
     scale = 1e-6 if np.median(sizes) > 0.05 else 1.0
-    return Gauges(
-        positive_way(load),
-        positive_way(head - head[0] * (load[0] == 0)),
-        depths,
-        faces,
-        strain * scale,
-        fitted,
-    )
+    head = head - head[0] if load[0] == 0 else head
+    return Gauges(made_positive(load), made_positive(head), depths, faces, strain * scale, fitted)
 
 
-def _steps(sheet: Sheet, depths: Array, load: Array, head: Array) -> tuple[Any, Array, Array]:
+def _steps(table: DataTable, depths: Floats, load: Floats, head: Floats) -> tuple[Any, Floats, Floats]:
     """Each row's step, and each step's load and displacement, which need only be on its first row."""
     steps: list[int] = []
     found: list[tuple[float, float]] = []
     seen: set[float] = set()
-    for row, depth, *pair in zip(sheet.rows, depths, load, head, strict=True):
+    for row, depth, *pair in zip(table.rows, depths, load, head, strict=True):
         changed = not found or any(
             not np.isnan(new) and new != old for new, old in zip(pair, found[-1], strict=True)
         )
@@ -136,66 +135,60 @@ def _steps(sheet: Sheet, depths: Array, load: Array, head: Array) -> tuple[Any, 
     return np.array(steps), np.array(found)[:, 0], np.array(found)[:, 1]
 
 
-def _strains(sheet: Sheet, name: str) -> list[float]:
+def _strains(table: DataTable, name: str) -> Floats:
     """A gauge's column. Loggers write words such as OVER or **** for a dead gauge."""
-    column = sheet.columns[name]
+    column = table.columns[name]
     if column.unit and not _MICROSTRAIN.fullmatch(column.unit):
         raise InputError(f"column '{column.heading}': give strains in microstrain, or as plain ratios")
     cells = [
         cell if re.search(r"\d", text) else None
-        for cell, text in zip(column.cells, sheet.texts(name), strict=True)
+        for cell, text in zip(column.cells, table.texts(name), strict=True)
     ]
     with located("strain"):
-        return replace(sheet, columns={**sheet.columns, name: replace(column, unit="", cells=cells)}).numbers(
+        return replace(table, columns={**table.columns, name: replace(column, unit="", cells=cells)}).numbers(
             name, "1", np.nan
         )
 
 
-def mean_strain(gauges: Gauges, stiffness: Array, notes: list[str]) -> Array:
-    """The axial strain by step and depth, positive with the load, from the gauges that live."""
+def mean_strain(gauges: Gauges, stiffness: Floats, notes: list[Diagnostic]) -> Floats:
+    """The axial strain by step and depth, positive with the load, from the working gauges."""
     load = gauges.load
     strain = gauges.strain.copy()
     for level, face in zip(*np.nonzero(gauges.fitted), strict=True):
         readings = strain[:, level, face]
-        fault = _drop_dead(readings, gauges, OFF_SCALE * load.max() / stiffness[level])
-        if fault:
-            notes.append(
-                f"gauge {gauges.faces[face]} at {gauges.depths[level]:g} m {fault}".replace("  ", " ")
-            )
-    alive = np.isfinite(strain).sum(axis=2)
-    mean = np.where(alive > 0, np.nansum(strain, axis=2) / np.maximum(alive, 1), np.nan)
-    whole = (alive == gauges.fitted.sum(axis=1)) & (alive > 1)
-    lame = (alive < gauges.fitted.sum(axis=1)) & (alive > 0)
-    if lame.any():
-        spread = np.nansum(np.abs(strain - mean[..., None]), axis=2)[whole] / alive[whole]
+        code = "loadtests.gauge-on-face" if gauges.faces[face] else "loadtests.gauge"
+        name = Message(code, face=gauges.faces[face], depth=gauges.depths[level])
+        notes += _drop_dead(readings, gauges, OFF_SCALE * load.max() / stiffness[level], name)
+    working = np.isfinite(strain).sum(axis=2)
+    mean = np.where(working > 0, np.nansum(strain, axis=2) / np.maximum(working, 1), np.nan)
+    whole = (working == gauges.fitted.sum(axis=1)) & (working > 1)
+    partial = (working < gauges.fitted.sum(axis=1)) & (working > 0)
+    if partial.any():
+        spread = np.nansum(np.abs(strain - mean[..., None]), axis=2)[whole] / working[whole]
         bends = spread.sum() > BENDING * np.abs(mean[whole]).sum()
-        mean[lame & bends] = np.nan
-        levels = ", ".join(f"{depth:g}" for depth in gauges.depths[lame.any(axis=0)])
-        outcome = (
-            "so is the one opposite, since the pile bends" if bends else "the one opposite is used alone"
-        )
-        notes.append(f"where a gauge at {levels} m is skipped, {outcome}")
+        mean[partial & bends] = np.nan
+        code = "loadtests.opposite-gauge-skipped" if bends else "loadtests.opposite-gauge-alone"
+        notes.append(Diagnostic(code, depths=[f"{depth:g}" for depth in gauges.depths[partial.any(axis=0)]]))
     return mean * (-1.0 if np.nansum(mean * load[:, None]) < 0 else 1.0)
 
 
-def _drop_dead(readings: Array, gauges: Gauges, off_scale: float) -> str:
-    """Zero one gauge's readings in place and blank those that are not real. Says what was wrong."""
+def _drop_dead(readings: Floats, gauges: Gauges, off_scale: float, name: Message) -> list[Diagnostic]:
+    """Zero one gauge's readings in place, and set invalid ones to NaN. Returns a warning if there are any."""
     load, raw = gauges.load, readings.copy()
     if load[0] == 0 and np.isfinite(raw[0]):
         readings -= raw[0]
-    reasons = {"has no reading": np.isnan(raw), "is off the scale": np.abs(readings) > off_scale}
+    reasons = {"loadtests.no-reading": np.isnan(raw), "loadtests.off-scale": np.abs(readings) > off_scale}
     rising = np.flatnonzero(first_loading(gauges.displacement) & np.isfinite(raw))
     if rising.size:
         moved = np.flatnonzero(raw[rising] != raw[rising[-1]])
         still = rising[moved[-1] + 1 :] if moved.size else rising
         fell_to_zero = raw[rising[-1]] == 0 and np.abs(raw[rising]).max() > STUCK * off_scale / OFF_SCALE
         if fell_to_zero or np.ptp(load[still]) > STUCK * load.max():
-            reasons["does not respond"] = np.arange(load.size) >= (still[0] if moved.size else 0)
+            reasons["loadtests.no-response"] = np.arange(load.size) >= (still[0] if moved.size else 0)
     dead = np.any(list(reasons.values()), axis=0)
     if not dead.any():
-        return ""
+        return []
     readings[dead] = np.nan
-    reason = max(reasons, key=lambda each: reasons[each].sum())
-    return f"{reason}, and is skipped" + (
-        "" if dead[load != 0].all() else f" in {dead.sum()} of {dead.size} steps"
-    )
+    fault = Message(max(reasons, key=lambda each: reasons[each].sum()))
+    code = "loadtests.gauge-skipped" if dead[load != 0].all() else "loadtests.gauge-skipped-in-steps"
+    return [Diagnostic(code, count=dead.sum(), gauge=name, fault=fault, steps=dead.size)]

@@ -8,7 +8,6 @@ import numpy as np
 import xarray as xr
 
 from pilecharts.sweeps.analyses.loadtests.readings import (
-    Array,
     finished,
     origin,
     parse_inputs,
@@ -16,8 +15,10 @@ from pilecharts.sweeps.analyses.loadtests.readings import (
     recogniser,
     variable,
 )
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.quantities import POSITIVE, Input, Quantity
+from pilecharts.sweeps.basics.values import Floats
 from pilecharts.sweeps.models.built_in.common import YAMAHARA
 
 CURVED = 0.1
@@ -25,7 +26,7 @@ CURVED = 0.1
 
 
 @dataclass(frozen=True)
-class _Test:
+class _LaboratoryTest:
     ratio: Input
     applied: Quantity
     measured: Quantity
@@ -34,7 +35,7 @@ class _Test:
     """What Yamahara measured in sand."""
 
 
-_MU = _Test(
+_MU = _LaboratoryTest(
     Input("mu", "1", "friction coefficient", symbol="μ", limits=POSITIVE, absent=np.nan),
     Quantity("normal", "kPa", "normal pressure", symbol="p"),
     Quantity("shear", "kPa", "shear stress at slip", symbol="τ"),
@@ -44,7 +45,7 @@ _MU = _Test(
     },
     (0.25, 0.30),
 )
-_NU = _Test(
+_NU = _LaboratoryTest(
     Input("nu", "1", "lateral pressure coefficient", symbol="ν", limits=POSITIVE, absent=np.nan),
     Quantity("vertical", "kPa", "vertical pressure", symbol="p"),
     Quantity("lateral", "kPa", "lateral pressure", symbol="q"),
@@ -86,7 +87,7 @@ def nu(readings: Any, inputs: Mapping[str, Any] | None = None) -> xr.Dataset:
     return finished(test, "nu", YAMAHARA, readings, _notes(_NU, test))
 
 
-def _reduce(test: _Test, readings: Any, inputs: Mapping[str, Any] | None) -> xr.Dataset:
+def _reduce(test: _LaboratoryTest, readings: Any, inputs: Mapping[str, Any] | None) -> xr.Dataset:
     ratio = test.ratio
     design = parse_inputs(inputs, [ratio]).get(ratio.name)
     with located(origin(readings)):
@@ -106,27 +107,25 @@ def _reduce(test: _Test, readings: Any, inputs: Mapping[str, Any] | None) -> xr.
     )
 
 
-def _pressures(test: _Test, readings: Any) -> tuple[Array, Array]:
+def _pressures(test: _LaboratoryTest, readings: Any) -> tuple[Floats, Floats]:
     names = (test.applied.name, test.measured.name)
-    sheet = read_readings(readings, recogniser(test.headings), names)
-    if len({bool(sheet.columns[name].unit) for name in names}) > 1:
+    table = read_readings(readings, recogniser(test.headings), names)
+    if len({bool(table.columns[name].unit) for name in names}) > 1:
         raise InputError(f"only one of the columns {' and '.join(names)} has a unit; give both one")
-    applied, measured = (np.array(sheet.numbers(name, "kPa")) for name in names)
+    applied, measured = (table.numbers(name, "kPa") for name in names)
     for name, values in zip(names, (applied, measured), strict=True):
         if (values < 0).any():
-            raise InputError(f"{sheet.place(name, int(values.argmin()))}: it is negative; give its size")
+            raise InputError(f"{table.place(name, int(values.argmin()))}: it is negative; give its size")
     loaded = applied > 0
     if loaded.sum() < 2:
         raise InputError("a slope needs at least two readings under pressure; add more")
     return applied[loaded], measured[loaded]
 
 
-def _notes(test: _Test, result: xr.Dataset) -> list[str]:
+def _notes(test: _LaboratoryTest, result: xr.Dataset) -> list[Diagnostic]:
     applied, measured = result[test.applied.name].values, result[test.measured.name].values
     if np.abs(measured - float(result[test.ratio.name]) * applied).max() <= CURVED * measured.max():
         return []
     ratios = measured / applied
-    return [
-        f"the readings are not proportional, as is usual in silt and clay: their ratio runs from "
-        f"{ratios.min():.3g} to {ratios.max():.3g}, so one {test.ratio.symbol} describes them poorly"
-    ]
+    values = {"low": ratios.min(), "high": ratios.max(), "symbol": test.ratio.symbol}
+    return [Diagnostic("loadtests.not-proportional", test.ratio.name, severity=Severity.UNSAFE, **values)]

@@ -11,20 +11,20 @@ from scipy.interpolate import CubicSpline
 
 from pilecharts.sweeps.analyses.loadtests.readings import (
     LOAD_HEADINGS,
-    Array,
     finished,
     first_loading,
-    is_file,
+    made_positive,
     movements,
     origin,
-    positive_way,
     read_readings,
     recogniser,
     variable,
 )
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity, verbatim
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.quantities import Quantity
-from pilecharts.sweeps.basics.values import parse
+from pilecharts.sweeps.basics.values import Floats, parse
+from pilecharts.sweeps.files.tables import is_file
 from pilecharts.sweeps.grids.inputs import canonical_inputs
 from pilecharts.sweeps.grids.sweep import evaluate
 from pilecharts.sweeps.models.kernel_layers import GROUND_KEYS
@@ -83,7 +83,7 @@ def lateral(readings: Any, inputs: Mapping[str, Any]) -> xr.Dataset:
     with located(origin(readings)):
         load, deflection = _read(readings)
 
-    notes: list[str] = []
+    notes: list[Diagnostic] = []
     loading = first_loading(deflection) & (load > 0)
     moduli = np.array([_moduli(given | {"tip": each}, load, deflection, loading) for each in tips])
     if np.isnan(moduli).all():
@@ -92,14 +92,17 @@ def lateral(readings: Any, inputs: Mapping[str, Any]) -> xr.Dataset:
         )
     for each, missed in zip(tips, np.isnan(moduli[:, loading]).sum(axis=1), strict=True):
         if missed:
-            notes.append(f"with a {each} tip no k_H gives {missed} of the {loading.sum()} readings (NaN)")
-    laws = np.array([_power_law(deflection, each) for each in moduli])
-    if np.isnan(laws).all():
-        notes.append("a power law needs readings at two deflections or more (NaN)")
+            values = {"tip": each, "count": missed, "readings": loading.sum()}
+            notes.append(
+                Diagnostic("loadtests.no-modulus-fits", "k_H", severity=Severity.UNDEFINED, **values)
+            )
+    fits = np.array([_power_law(deflection, each) for each in moduli])
+    if np.isnan(fits).all():
+        notes.append(Diagnostic("loadtests.one-deflection", "exponent", severity=Severity.UNDEFINED))
     results = (
         variable(K_H, "tip step", moduli)
-        | variable(replace(K_H, name="k_H10", meaning="subgrade modulus at 10 mm"), "tip", laws[:, 0])
-        | variable(Quantity("exponent", meaning="exponent of the power law", symbol="n"), "tip", laws[:, 1])
+        | variable(replace(K_H, name="k_H10", meaning="subgrade modulus at 10 mm"), "tip", fits[:, 0])
+        | variable(Quantity("exponent", meaning="exponent of the power law", symbol="n"), "tip", fits[:, 1])
     )
     if design:
         results |= _design(given | design, tips, load, notes)
@@ -109,33 +112,30 @@ def lateral(readings: Any, inputs: Mapping[str, Any]) -> xr.Dataset:
     return finished(xr.Dataset(results, coordinates | settings), "lateral", model.source, readings, notes)
 
 
-def _read(readings: Any) -> tuple[Array, Array]:
-    sheet = read_readings(readings, recogniser(_HEADINGS), tuple(_HEADINGS))
-    load = positive_way(np.array(sheet.numbers("load", "kN")))
-    deflection = movements(sheet, "deflection", is_file(readings))
-    deflection = positive_way(deflection - deflection[0] * (load[0] == 0))
+def _read(readings: Any) -> tuple[Floats, Floats]:
+    table = read_readings(readings, recogniser(_HEADINGS), tuple(_HEADINGS))
+    load = made_positive(table.numbers("load", "kN"))
+    deflection = movements(table, "deflection", is_file(readings))
+    deflection = made_positive(deflection - deflection[0] if load[0] == 0 else deflection)
     if not (first_loading(deflection) & (load > 0)).any():
         raise InputError("no row has both a load and a deflection; fill them in")
     return load, deflection
 
 
-def _moduli(pile: Mapping[str, Any], load: Array, deflection: Array, used: Any) -> Array:
+def _moduli(pile: Mapping[str, Any], load: Floats, deflection: Floats, used: Any) -> Floats:
     """The k_H for each used step. NaN where none fits: a fixed tip limits the deflection even with no soil."""
     flexibility = evaluate(MODEL, {**pile, "H": 1.0, "k_H": SEARCHED}, ["deflection"])[0]["deflection"]
     # Where the soil hardly matters the curve is flat, and says nothing of k_H.
     steep = np.append(-np.diff(np.log(flexibility)) > 1e-6, True)
-    inverse = (
-        CubicSpline(-np.log(flexibility[steep]), np.log(SEARCHED[steep]), extrapolate=False)
-        if steep.sum() > 1
-        else None
-    )
     moduli = np.full(load.shape, np.nan)
-    if inverse is not None:
+    if steep.sum() > 1:
+        inverse = CubicSpline(-np.log(flexibility[steep]), np.log(SEARCHED[steep]), extrapolate=False)
         moduli[used] = np.exp(inverse(np.log(load[used] / deflection[used])))
     return moduli
 
 
-def _power_law(deflection: Array, moduli: Array) -> tuple[float, float]:
+def _power_law(deflection: Floats, moduli: Floats) -> tuple[float, float]:
+    """k_H (kN/m3) at the reference deflection, and the exponent. NaN without two different deflections."""
     known = np.isfinite(moduli)
     if np.unique(deflection[known]).size < 2:
         return math.nan, math.nan
@@ -144,7 +144,7 @@ def _power_law(deflection: Array, moduli: Array) -> tuple[float, float]:
 
 
 def _design(
-    inputs: Mapping[str, Any], tips: list[str], load: Array, notes: list[str]
+    inputs: Mapping[str, Any], tips: list[str], load: Floats, notes: list[Diagnostic]
 ) -> dict[str, xr.Variable]:
     """What the design ground predicts, and the uniform k_H that would predict the same."""
     pile = {
@@ -153,7 +153,7 @@ def _design(
     flexibilities, moduli = [], []
     for tip in tips:
         values, found = evaluate(MODEL, {**inputs, "tip": tip, "H": 1.0}, ["deflection"])
-        notes += [line for line in found.lines if line not in notes]
+        notes += [line for line in map(verbatim, found.lines) if line not in notes]
         flexibilities.append(float(values["deflection"]))
         moduli.append(_moduli(pile | {"tip": tip}, np.ones(1), np.array(flexibilities[-1:]), slice(None))[0])
     return variable(replace(K_H, name="design_k_H", symbol="k_H"), "tip", moduli) | variable(

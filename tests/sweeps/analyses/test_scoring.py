@@ -72,7 +72,7 @@ def test_each_test_may_have_its_own_hole(model):
     [
         ({"measured_capcity": MEASURED}, "capacity"),
         ({"measured_capacity [m]": MEASURED}, "measured_capacity"),
-        ({"measured_capacity": [1, 2]}, "2 values, for 4 cases"),
+        ({"measured_capacity": [1, 2]}, "2 values, for 4 rows"),
         ({"measured_friction": MEASURED}, "friction needs z"),
     ],
 )

@@ -151,5 +151,5 @@ def test_columns_of_cases_keep_their_labels():
     for cases in (table, {"x [ft]": table["x [ft]"], "D (mm)": table["D (mm)"][::-1]}):
         result = pilecharts.sweep("plug", soil, ["capacity"], cases=cases)
         assert (result.x.values.tolist(), result.D.values.tolist()) == ([4.572, 6.096], [0.6, 0.8])
-    with pytest.raises(InputError, match="x is given twice"):
+    with pytest.raises(InputError, match="'x' and 'x' both give x"):
         pilecharts.sweep("plug", PLUG, cases=pd.DataFrame([[12, 20]], columns=["x", "x"]))

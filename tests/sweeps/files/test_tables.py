@@ -2,13 +2,17 @@ import io
 import math
 import zipfile
 
+import numpy as np
 import openpyxl
+import pandas as pd
+import pint
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import pilecharts
 from pilecharts.sweeps.basics.errors import InputError
-from pilecharts.sweeps.files.spreadsheet import parse_sheets, read_sheet
+from pilecharts.sweeps.files.tables import read_table, read_tables
 
 
 def recognise(heading):
@@ -16,7 +20,7 @@ def recognise(heading):
 
 
 def sheet(text, encoding="utf-8", **options):
-    return parse_sheets(text.encode(encoding), recognise, **options)[0]
+    return read_tables(text.encode(encoding), recognise, **options)[0]
 
 
 def workbook(*tables):
@@ -33,7 +37,7 @@ def workbook(*tables):
 
 def test_a_stray_byte_spoils_only_its_own_cell():
     data = "径,slip\n0.6,壁面ですべる".encode() + b"\xe9\n"
-    assert parse_sheets(data, recognise)[0].numbers("D", "m") == [0.6]
+    assert read_tables(data, recognise)[0].numbers("D", "m").tolist() == [0.6]
 
 
 def test_a_nul_is_named_and_not_taken_for_utf_16():
@@ -42,7 +46,7 @@ def test_a_nul_is_named_and_not_taken_for_utf_16():
 
 
 def test_a_table_pasted_with_its_code_fence():
-    assert sheet("```csv\nD,load\n0.6,5\n```\n").numbers("D", "m") == [0.6]
+    assert sheet("```csv\nD,load\n0.6,5\n```\n").numbers("D", "m").tolist() == [0.6]
 
 
 def rewritten(data, old, new):
@@ -76,13 +80,13 @@ def rewritten(data, old, new):
 )
 def test_forms_of_one_table(text):
     table = sheet(text)
-    assert table.numbers("D", "m") == [0.3, 1.25]
-    assert table.numbers("load", "kN") == [1500, 20]
+    assert table.numbers("D", "m").tolist() == [0.3, 1.25]
+    assert table.numbers("load", "kN").tolist() == [1500, 20]
 
 
 @pytest.mark.parametrize("encoding", ["cp932", "utf-16", "utf-16-be", "utf-8-sig"])
 def test_encodings(encoding):
-    assert sheet("杭の一覧\n径（ｍ）,slip\n０．５,砂", encoding).numbers("D", "m") == [0.5]
+    assert sheet("杭の一覧\n径（ｍ）,slip\n０．５,砂", encoding).numbers("D", "m").tolist() == [0.5]
 
 
 @pytest.mark.parametrize(
@@ -112,7 +116,7 @@ def test_refusals_name_the_row_and_cause(text, message):
 def test_words_blanks_and_ignored_columns():
     table = sheet("slip,D,remark\nwall,,a\n soil ,2,b")
     assert table.texts("slip") == ["wall", "soil"]
-    assert table.numbers("D", "m", blank=-1) == [-1, 2]
+    assert table.numbers("D", "m", blank=-1).tolist() == [-1, 2]
     assert table.ignored == ("remark",)
 
 
@@ -128,7 +132,7 @@ def test_row_limit():
 def test_numbers_come_back_exactly_or_are_refused(values, marks):
     rows = "".join(f"{value!r}|1\n" for value in values).replace(".", marks[1]).replace("|", marks[0])
     try:
-        assert sheet(f"D{marks[0]}load\n{rows}").numbers("D", "m") == values
+        assert sheet(f"D{marks[0]}load\n{rows}").numbers("D", "m").tolist() == values
     except InputError as error:
         assert "ambiguous" in str(error) and marks != ",."
 
@@ -136,27 +140,31 @@ def test_numbers_come_back_exactly_or_are_refused(values, marks):
 def test_workbook_with_a_cover_sheet_and_a_title(tmp_path):
     path = tmp_path / "cases.dat"
     path.write_bytes(workbook([["Cover"]], [["Title"], [], [None, "D [ft]", "load"], [None, 10, "1,5"]]))
-    table = read_sheet(path, recognise)
-    assert (table.numbers("D", "m"), table.numbers("load", "kN"), table.rows) == ([3.048], [1.5], [4])
+    table = read_table(path, recognise)
+    assert (table.numbers("D", "m").tolist(), table.numbers("load", "kN").tolist(), table.rows) == (
+        [3.048],
+        [1.5],
+        [4],
+    )
 
 
 def test_two_tables_in_a_workbook_are_not_chosen_between(tmp_path):
     (tmp_path / "a.xlsx").write_bytes(workbook([["D"], [1]], [["D"], [2]]))
     with pytest.raises(InputError, match="'S0', 'S1'"):
-        read_sheet(tmp_path / "a.xlsx", recognise)
+        read_table(tmp_path / "a.xlsx", recognise)
 
 
 def test_formulas_need_a_stored_value():
     data = workbook([["D"], ["=1+1"]])
     with pytest.raises(InputError, match=r"row 2.*no stored value"):
-        parse_sheets(data, recognise)[0].numbers("D", "m", blank=math.nan)
+        read_tables(data, recognise)[0].numbers("D", "m", blank=math.nan)
     calculated = rewritten(data, b"<f>1+1</f>", b"<f>1+1</f><v>2</v>")
-    assert parse_sheets(calculated, recognise)[0].numbers("D", "m") == [2]
+    assert read_tables(calculated, recognise)[0].numbers("D", "m").tolist() == [2]
 
 
 def test_a_wrong_stored_size_loses_no_row():
     data = rewritten(workbook([["D"], [1], [2]]), b'ref="A1:A3"', b'ref="A1:A2"')
-    assert parse_sheets(data, recognise)[0].numbers("D", "m") == [1, 2]
+    assert read_tables(data, recognise)[0].numbers("D", "m").tolist() == [1, 2]
 
 
 @pytest.mark.parametrize(
@@ -173,4 +181,67 @@ def test_a_wrong_stored_size_loses_no_row():
 )
 def test_bad_workbooks(change, message):
     with pytest.raises(InputError, match=message):
-        parse_sheets(change(workbook([["D"], [1]])), recognise, max_rows=1000)
+        read_tables(change(workbook([["D"], [1]])), recognise, max_rows=1000)
+
+
+def four_sources(columns, folder):
+    """One table as CSV, XLSX, DataFrame and dict."""
+    pd.DataFrame(columns).to_csv(folder / "table.csv", index=False)
+    (folder / "table.xlsx").write_bytes(workbook([list(columns), *zip(*columns.values(), strict=True)]))
+    return [folder / "table.csv", folder / "table.xlsx", pd.read_csv(folder / "table.csv"), columns]
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"No.": [1, 2], "D [mm]": [300, 1250], "load": [1500, None], "slip": ["wall", "soil"]},
+        {"No.": [1, 2], "D_MM": [300, 1250], "Load (MN)": [1.5, None], "slip": ["wall", " soil"]},
+        {
+            "No.": ["", 1, 2],
+            "径": ["mm", 300, "1.25 m"],
+            "load": ["kN", 1500, "-"],
+            "slip": ["", "wall", "soil"],
+        },
+    ],
+)
+def test_four_sources_give_one_table(columns, tmp_path):
+    for source in four_sources(columns, tmp_path):
+        table = read_table(source, recognise)
+        assert table.numbers("D", "m").tolist() == [0.3, 1.25]
+        assert table.numbers("load", "kN", blank=-1).tolist() == [1500, -1]
+        assert (table.texts("slip"), table.ignored) == (["wall", "soil"], ("No.",))
+        with pytest.raises(InputError, match=r"(?i)row \d, column 'load.*blank"):
+            table.numbers("load", "kN")
+
+
+def test_cases_and_readings_come_from_all_four_sources(tmp_path):
+    cases = {"No.": [1, 2], "D_mm": [600, 800], "x (ft)": [15, 20]}
+    for source in four_sources(cases, tmp_path):
+        found = pilecharts.sweep("plug", {"mu": 0.25, "nu": 0.15, "gamma": 17}, ["capacity"], cases=source)
+        assert (found.D.values.tolist(), found.x.values.tolist()) == ([0.6, 0.8], [4.572, 6.096])
+    for source in four_sources({"normal [MPa]": [0.1, 0.2], "shear, kPa": [25, 50]}, tmp_path):
+        assert pilecharts.loadtests.mu(source).mu == 0.25
+
+
+def test_a_dataframe_keeps_the_title_units_and_blank_rows_of_its_file():
+    text = "Quay piles,,\nname,D,load\n,mm,MN\na,300,1.5\n,,\nb,1250,0.02\n"
+    for source in (text.encode(), pd.read_csv(io.StringIO(text))):
+        table = read_table(source, recognise)
+        assert (table.numbers("D", "m").tolist(), table.numbers("load", "kN").tolist()) == (
+            [0.3, 1.25],
+            [1500, 20],
+        )
+
+
+def test_a_value_that_carries_a_unit_is_converted_once():
+    units = pint.UnitRegistry()
+    for column in ([0.3 * units.m, 1250], np.array([30, 125]) * units.cm):
+        assert read_table({"D [mm]": column}, recognise).numbers("D", "m").tolist() == [0.3, 1.25]
+
+
+def test_no_row_of_a_dict_is_left_out():
+    assert read_table({"slip": ["none", "m"]}, recognise).texts("slip", ["none"]) == ["none", "m"]
+    assert read_table({"D": [None, 1], "load": [None, 2]}, recognise).numbers("D", "m", -1).tolist() == [
+        -1,
+        1,
+    ]
