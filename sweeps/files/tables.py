@@ -6,7 +6,6 @@ table.numbers("bottom", "m"), table.texts("soil"), table.rows, table.ignored
 
 import os
 import re
-import sys
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import nullcontext
 from dataclasses import replace
@@ -80,7 +79,7 @@ def read_tables(
             rows as dicts.
         recognise: Takes a heading without its unit, and gives the column's name or None.
         required: The names that a header must have. Without such a header, `NoHeader` is raised.
-        max_rows: A file with more rows is refused. A table in memory has no limit.
+        max_rows: A table with more rows is refused.
         example: What that error asks for, if nothing is required.
         skip: The titles of worksheets to leave out.
     """
@@ -96,7 +95,7 @@ def read_tables(
         advice = f"none of the first {HEADER_ROWS} rows is a header with {wanted}; add or mend the header"
     else:
         tables, advice = (
-            [_from_memory(source, recognise, required)],
+            [_from_memory(source, recognise, required, max_rows)],
             f"give {wanted}",
         )
     found = [table for table in tables if table]
@@ -123,7 +122,7 @@ def _from_rows(
     cells: list[Any] = []
     for number, row in _data_rows(chain(start[header.end :], raw.rows), header, bool(raw.delimiter)):
         if len(numbers) == max_rows:
-            raise InputError(f"the table has more than the limit of {max_rows:,} rows; split it")
+            raise _too_long(max_rows)
         numbers.append(number)
         cells += row
     known = _known(header)
@@ -133,6 +132,10 @@ def _from_rows(
     }
     preamble = tuple(" ".join(map(plain, row)).strip() for row in start[: header.start])
     return DataTable(columns, numbers, header.ignored, raw.title, raw.delimiter, preamble)
+
+
+def _too_long(max_rows: int) -> InputError:
+    return InputError(f"the table has more than the limit of {max_rows:,} rows; split it")
 
 
 def _known(header: Header) -> dict[str, ColumnHeading]:
@@ -177,9 +180,13 @@ def _data_rows(rows: Iterator[Row], header: Header, is_text: bool) -> Iterator[t
         yield number, cells
 
 
-def _from_memory(source: Any, recognise: Recogniser, required: Collection[str]) -> DataTable | None:
+def _from_memory(
+    source: Any, recognise: Recogniser, required: Collection[str], max_rows: int
+) -> DataTable | None:
     """The table in a DataFrame, a dict of columns or a list of rows, or None if no heading is known."""
     given = _columns_in_memory(source)
+    if given and len(given[0].cells) > max_rows:
+        raise _too_long(max_rows)
     headings = [column.heading for column in given]
     is_clean = all(is_numeric(column.cells) and not np.isnan(column.cells).any() for column in given)
     if hasattr(source, "itertuples") and len(given) > 1 and not is_clean:
@@ -187,7 +194,7 @@ def _from_memory(source: Any, recognise: Recogniser, required: Collection[str]) 
         blanks = source.isna().to_numpy().T
         cells = [_with_none(column, blank) for column, blank in zip(given, blanks, strict=True)]
         rows: Iterator[Row] = chain([headings], zip(*cells, strict=True))
-        if table := _from_rows(RawTable(rows), recognise, required, sys.maxsize):
+        if table := _from_rows(RawTable(rows), recognise, required, max_rows):
             units = {plain(column.heading): column.unit for column in given}
             columns = {
                 name: replace(column, unit=units.get(column.heading) or column.unit)

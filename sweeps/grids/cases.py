@@ -10,9 +10,9 @@ import numpy as np
 from pilecharts.sweeps.basics.errors import InputError, located, unknown
 from pilecharts.sweeps.basics.units import name_and_unit
 from pilecharts.sweeps.basics.values import OnAxis
-from pilecharts.sweeps.files.tables import is_file, read_table
+from pilecharts.sweeps.files.tables import MAX_ROWS, is_file, read_table
 from pilecharts.sweeps.grids.composed.inputs import inputs_elsewhere
-from pilecharts.sweeps.grids.inputs import canonical_inputs, find_input
+from pilecharts.sweeps.grids.inputs import MOST_CASES, canonical_inputs, find_input
 from pilecharts.sweeps.grids.measured import as_measured, measured_output
 from pilecharts.sweeps.models.declaration import Model
 from pilecharts.sweeps.models.formulas.binding import bind_inputs, name_of
@@ -88,7 +88,8 @@ def _read_cases(model: Model, source: Any) -> tuple[Columns, Columns]:
             return "hole" if model.ground and heading.lower() == "hole" else find_input(model, heading).name
         return None
 
-    table = read_table(source, recognise, example=f"a column that is an input of {model.name}")
+    max_rows = MAX_ROWS if is_file(source) else MOST_CASES
+    table = read_table(source, recognise, (), max_rows, f"a column that is an input of {model.name}")
     for heading in table.ignored:
         if heading.strip(" .#").lower() not in ("", *_LABELS):
             with located(f"column '{heading}'"):

@@ -9,8 +9,9 @@ from typing import Any
 
 from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message
 from pilecharts.sweeps.basics.errors import InputError, located, unknown
+from pilecharts.sweeps.files.data_table import DataTable
 from pilecharts.sweeps.files.headings import plain
-from pilecharts.sweeps.files.spreadsheet import Sheet, read_sheet
+from pilecharts.sweeps.files.tables import read_table
 from pilecharts.sweeps.ground.classify import classify
 from pilecharts.sweeps.ground.hole import SOILS, Assumption, Hole, Layer
 from pilecharts.sweeps.ground.layers import check_property, tests_by_layer
@@ -20,7 +21,7 @@ from pilecharts.sweeps.ground.messages import (
 )
 from pilecharts.sweeps.ground.properties import PROPERTIES, near_miss, recognise
 from pilecharts.sweeps.ground.readers.layer_columns import resolve_columns
-from pilecharts.sweeps.ground.readers.typed_layers import row_properties, typed_sheet
+from pilecharts.sweeps.ground.readers.typed_layers import row_properties, typed_table
 
 Soils = Mapping[str, Mapping[str, Any]]
 """Values by soil class, or by _NAMED and a soil's name."""
@@ -64,7 +65,7 @@ def read_soils(source: Any, folder: Path | None = None) -> Soils:
     """The user's values by soil class or name, from a file with a `soil` column or from a dict of dicts."""
     if isinstance(source, str | os.PathLike):
         with located(source):
-            sheet = read_sheet(
+            sheet = read_table(
                 Path(folder or "", Path(source).expanduser()), recognise, ("soil",), max_rows=10_000
             )
             for heading in sheet.ignored:
@@ -73,11 +74,11 @@ def read_soils(source: Any, folder: Path | None = None) -> Soils:
             return _soils(resolve_columns(sheet)[0], [f"row {row}" for row in sheet.rows])
     if not isinstance(source, Mapping) or not all(isinstance(row, Mapping) for row in source.values()):
         raise InputError("give a file, or a table by soil class like { sand = { gamma = 18, mu = 0.3 } }")
-    sheet = typed_sheet([{**row, "soil": soil} for soil, row in source.items()], "entry")
+    sheet = typed_table([{**row, "soil": soil} for soil, row in source.items()], "entry")
     return _soils(sheet, list(source))
 
 
-def _soils(sheet: Sheet, places: list[str]) -> Soils:
+def _soils(sheet: DataTable, places: list[str]) -> Soils:
     soils: dict[str, dict[str, Any]] = {}
     for index, place in enumerate(places):
         with located(place):

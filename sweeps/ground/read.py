@@ -11,9 +11,10 @@ import numpy as np
 
 from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError, located, unknown
+from pilecharts.sweeps.files.data_table import DataTable
 from pilecharts.sweeps.files.headings import plain
 from pilecharts.sweeps.files.raw_rows import is_workbook
-from pilecharts.sweeps.files.spreadsheet import Sheet, parse_sheets, sheet_from_rows
+from pilecharts.sweeps.files.tables import NoHeader, read_tables
 from pilecharts.sweeps.files.text import decode, decoded, read_bytes
 from pilecharts.sweeps.ground.cone_layers import with_index
 from pilecharts.sweeps.ground.hole import Hole
@@ -27,10 +28,10 @@ from pilecharts.sweeps.ground.readers.ags import read_ags
 from pilecharts.sweeps.ground.readers.ags_syntax import is_ags
 from pilecharts.sweeps.ground.readers.boring_xml import ROOT, boring_text, read_boring
 from pilecharts.sweeps.ground.readers.bro_xml import is_bro, read_bro
-from pilecharts.sweeps.ground.readers.cone_table import cone_sheet, cone_sheets, read_cone_table
+from pilecharts.sweeps.ground.readers.cone_table import cone_tables, read_cone_table
 from pilecharts.sweeps.ground.readers.gef import is_gef, read_gef
 from pilecharts.sweeps.ground.readers.layer_columns import DEPTH_COLUMNS, NOT_LAYERS, is_list_of_tests
-from pilecharts.sweeps.ground.readers.typed_layers import read_table, typed_sheet
+from pilecharts.sweeps.ground.readers.typed_layers import read_layer_table, typed_table
 from pilecharts.sweeps.ground.readers.xml_tree import check_size
 
 MAX_BYTES = 50_000_000
@@ -61,21 +62,23 @@ def read_ground(
 
 def _read_objects(source: Any, folder: Path | None) -> Holes:
     if hasattr(source, "itertuples"):
-        rows = [list(source.columns), *source.itertuples(index=False)]
-        if sheet := cone_sheet(rows):
-            return read_cone_table(sheet, "profile")
-        sheet = sheet_from_rows(rows, recognise, (), MAX_ROWS)
-        if sheet is None or not sheet.rows:
-            raise InputError("the DataFrame has no layers; give it a row a layer, and a column `bottom`")
+        if soundings := cone_tables(source):
+            return read_cone_table(soundings[0], "profile")
+        try:
+            (sheet,) = read_tables(source, recognise, (), MAX_ROWS)
+        except NoHeader:
+            raise InputError(
+                "the DataFrame has no layers; give it a row a layer, and a column `bottom`"
+            ) from None
         if is_list_of_tests(sheet):
             raise InputError(NOT_LAYERS)
-        return read_table(sheet, "profile", has_rows=False)
+        return read_layer_table(sheet, "profile", has_rows=False)
     items = [source] if isinstance(source, Hole) else source
     if not isinstance(items, list | tuple) or not items:
         raise InputError('give a file, or a list of layers like [{ bottom = 5, soil = "sand" }]')
     if any(isinstance(item, Mapping) for item in items):
         check_count(len(items))
-        return read_table(typed_sheet(items), "profile", has_rows=False)
+        return read_layer_table(typed_table(items), "profile", has_rows=False)
     holes: Holes = {}
     for item in items:
         if isinstance(item, Hole):
@@ -102,7 +105,7 @@ def _add(holes: Holes, more: Holes, origin: str) -> None:
 def _read_file(path: Path) -> Holes:
     data = read_bytes(path, MAX_BYTES)
     if is_workbook(data):
-        return _read_tables(data, None, path)
+        return _holes_in_tables(data, None, path)
     if boring := boring_text(data):
         hole = read_boring(boring, path.stem)
         return {hole.id: hole}
@@ -132,15 +135,15 @@ def _read_text(data: bytes, text: str, path: Path) -> Holes:
     if is_gef(text):
         hole = read_gef(text, path.stem)
         return {hole.id: hole}
-    return read_ags(text) if is_ags(text) else _read_tables(data, text, path)
+    return read_ags(text) if is_ags(text) else _holes_in_tables(data, text, path)
 
 
-def _read_tables(data: bytes, text: str | None, path: Path) -> Holes:
-    soundings, sheets = cone_sheets(data, text), []
+def _holes_in_tables(data: bytes, text: str | None, path: Path) -> Holes:
+    soundings, sheets = cone_tables(data, text), []
     if text is None or not soundings:
         example, taken = "columns such as top, bottom and soil", [sheet.title for sheet in soundings]
         try:
-            sheets = parse_sheets(data, recognise, (), MAX_ROWS, example, taken)
+            sheets = read_tables(data, recognise, (), MAX_ROWS, example, taken)
         except InputError:
             if not soundings:
                 raise
@@ -151,8 +154,10 @@ def _read_tables(data: bytes, text: str | None, path: Path) -> Holes:
     if deep and not (tables or soundings):
         raise InputError(NOT_LAYERS)
     tables = tables or ([] if soundings else sheets[:1])
-    read_layers = partial(read_table, sounding=partial(_with_readings, path.parent))
-    jobs: list[tuple[Sheet, Callable[[Sheet, str], Holes]]] = [(sheet, read_layers) for sheet in tables]
+    read_with_soundings = partial(read_layer_table, sounding=partial(_with_readings, path.parent))
+    jobs: list[tuple[DataTable, Callable[[DataTable, str], Holes]]] = [
+        (sheet, read_with_soundings) for sheet in tables
+    ]
     jobs += [(sheet, read_cone_table) for sheet in soundings]
     holes: Holes = {}
     for sheet, read in jobs:
@@ -171,7 +176,7 @@ def _with_readings(folder: Path, hole: Hole, file: str) -> Hole:
         if Path(file).name != file or "\\" in file:
             raise InputError("give the name of a file in the same folder")
         data = read_bytes(folder / file, MAX_BYTES)
-        sheets = cone_sheets(data, None if is_workbook(data) else decode(data))
+        sheets = cone_tables(data, None if is_workbook(data) else decode(data))
         found = list(read_cone_table(sheets[0], file).values()) if len(sheets) == 1 else []
         if len(found) != 1:
             raise InputError("give a table of one sounding, with depth and q_c")

@@ -16,7 +16,7 @@ from typing import Any, TypeVar, cast, overload
 from pilecharts.sweeps.basics.errors import InputError, located, unknown
 from pilecharts.sweeps.basics.names import resolve
 from pilecharts.sweeps.basics.quantities import Input, Output
-from pilecharts.sweeps.basics.units import factor
+from pilecharts.sweeps.basics.units import factor, parse_unit
 from pilecharts.sweeps.basics.values import parse
 from pilecharts.sweeps.models.declaration import KernelModel, Model, Source
 from pilecharts.sweeps.models.kernel_layers import GROUND_KEYS
@@ -155,7 +155,7 @@ def _declared(kind: type[Declared], given: Any) -> dict[str, Declared]:
 def _stored_unit(unit: str) -> str:
     """The usual spelling of a unit made of m, kN and degrees. Any other would make bare numbers ambiguous."""
     try:
-        factor(unit, f"({unit})")
+        parse_unit(unit)
     except InputError as error:
         raise InputError(f'{error}. For any other quantity, such as a time, declare "1"') from None
     for stored in _stored_units():

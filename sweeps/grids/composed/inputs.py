@@ -1,6 +1,7 @@
 """The inputs of a composition that stand outside [inputs], and whose units it needs before they are read."""
 
 import re
+import sys
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import partial
@@ -10,7 +11,7 @@ from typing import Any
 from pilecharts.sweeps.basics.errors import located
 from pilecharts.sweeps.basics.values import OnAxis
 from pilecharts.sweeps.files.data_table import Column, is_numeric
-from pilecharts.sweeps.files.tables import NoHeader, is_file, read_table
+from pilecharts.sweeps.files.tables import MAX_ROWS, NoHeader, is_file, read_table
 from pilecharts.sweeps.models.formulas.binding import name_of
 from pilecharts.sweeps.models.formulas.composition import Composed
 
@@ -22,7 +23,8 @@ def inputs_elsewhere(
     found: dict[str, Any] = {}
     if cases is not None:
         with located(cases if is_file(cases) else "cases"), suppress(NoHeader):
-            table = read_table(folder / cases if is_file(cases) else cases, partial(name_of, model))
+            source, max_rows = (folder / cases, MAX_ROWS) if is_file(cases) else (cases, sys.maxsize)
+            table = read_table(source, partial(name_of, model), (), max_rows)
             found = {name: OnAxis("case", _with_units(one), one.unit) for name, one in table.columns.items()}
     keys = {str(key).lower(): value for key, value in (solve or {}).items()}
     if (name := name_of(model, str(keys.get("for", "")))) and name not in model.formulas:

@@ -2,7 +2,6 @@
 
 import math
 import re
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -12,8 +11,8 @@ from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.units import factor
 from pilecharts.sweeps.basics.values import Floats
-from pilecharts.sweeps.files.raw_rows import Row
-from pilecharts.sweeps.files.spreadsheet import NoHeader, Sheet, parse_sheets, sheet_from_rows
+from pilecharts.sweeps.files.data_table import DataTable
+from pilecharts.sweeps.files.tables import NoHeader, read_tables
 from pilecharts.sweeps.ground.layers import Holes, ignored_columns
 from pilecharts.sweeps.ground.messages import (
     FILE,
@@ -81,25 +80,17 @@ def _recognise_capitals(heading: str) -> str | None:
 _WAYS = (("q_c", _recognise), ("q_t", _recognise_capitals))
 
 
-def cone_sheets(data: bytes, text: str | None) -> list[Sheet]:
-    """The tables of readings in a file. `text` is its text, or None for a workbook."""
+def cone_tables(source: object, text: str | None = None) -> list[DataTable]:
+    """The tables of readings in a file's bytes or a DataFrame. `text`, if given, is the file's text."""
     if text is not None and not _MAY_BE_CONE.search(text[:20_000]):
         return []
     for needed, recogniser in _WAYS:
         with suppress(NoHeader):
-            return list(filter(_is_sounding, parse_sheets(data, recogniser, (needed,), MAX_READINGS)))
+            return list(filter(_is_sounding, read_tables(source, recogniser, (needed,), MAX_READINGS)))
     return []
 
 
-def cone_sheet(rows: Sequence[Row]) -> Sheet | None:
-    """The table in a DataFrame's rows, if they are readings."""
-    for needed, recogniser in _WAYS:
-        if sheet := sheet_from_rows(rows, recogniser, (needed,), MAX_READINGS):
-            return sheet if _is_sounding(sheet) else None
-    return None
-
-
-def _is_sounding(sheet: Sheet) -> bool:
+def _is_sounding(sheet: DataTable) -> bool:
     name = next((name for name in ("depth", "length") if name in sheet.columns), None)
     if name is None or sheet.columns.keys() & _OF_LAYERS:
         return False
@@ -111,7 +102,7 @@ def _is_sounding(sheet: Sheet) -> bool:
     return is_dense or not sheet.columns.keys() & _OF_SOILS
 
 
-def read_cone_table(sheet: Sheet, name: str) -> Holes:
+def read_cone_table(sheet: DataTable, name: str) -> Holes:
     """The soundings in a table of readings. `name` is the id of one that the table does not name."""
     units = {key: stated_unit(column.unit) for key, column in sheet.columns.items()}
     # The numbers stay in the file's units, in which its void marks can be told.
@@ -148,15 +139,15 @@ def read_cone_table(sheet: Sheet, name: str) -> Holes:
     return holes
 
 
-def _numbers(sheet: Sheet, name: str, unit: str) -> Floats:
-    return np.array(sheet.numbers(name, unit, math.nan))
+def _numbers(sheet: DataTable, name: str, unit: str) -> Floats:
+    return sheet.numbers(name, unit, math.nan)
 
 
 def _carried_down(values: Floats) -> Floats:
     return values[np.maximum.accumulate(np.where(np.isnan(values), 0, np.arange(len(values))))]
 
 
-def _rows_by_hole(sheet: Sheet, name: str) -> dict[str, list[int]]:
+def _rows_by_hole(sheet: DataTable, name: str) -> dict[str, list[int]]:
     rows: dict[str, list[int]] = {}
     for index, given in enumerate(sheet.texts("hole") if "hole" in sheet.columns else [""] * len(sheet.rows)):
         name = given or name
@@ -164,7 +155,7 @@ def _rows_by_hole(sheet: Sheet, name: str) -> dict[str, list[int]]:
     return rows
 
 
-def _above_the_header(sheet: Sheet, depth_unit: str, notes: list[Diagnostic]) -> dict[str, float]:
+def _above_the_header(sheet: DataTable, depth_unit: str, notes: list[Diagnostic]) -> dict[str, float]:
     """The water level, area ratio and pre-drilled depth, from lines such as "Assumed GWL: 0.94 m"."""
     found: dict[str, float] = {}
     for line in sheet.preamble:

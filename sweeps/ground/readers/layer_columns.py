@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError
-from pilecharts.sweeps.files.spreadsheet import Sheet
+from pilecharts.sweeps.files.data_table import DataTable
 from pilecharts.sweeps.ground.classify import classify
 from pilecharts.sweeps.ground.layers import ignored_columns
 from pilecharts.sweeps.ground.messages import (
@@ -24,7 +24,7 @@ _OF_SAMPLES = re.compile(r"(?i)sample|specimen|^test\b|試料|供試体")
 _TESTED = {"N", "n", "c", "c_u", "Cu", "q_u", "q_unconfined", "E0"}
 
 
-def is_list_of_tests(sheet: Sheet) -> bool:
+def is_list_of_tests(sheet: DataTable) -> bool:
     """Whether the rows are results at points, which say nothing of where one soil ends and the next begins."""
     names = sheet.columns.keys() - {"hole", "location", "water_table"}
     if "depth" not in names or names & {"top", "bottom", "thickness", *SOIL_COLUMNS}:
@@ -37,7 +37,7 @@ def is_list_of_tests(sheet: Sheet) -> bool:
     return not has_ranges and (is_one_kind or any(map(_OF_SAMPLES.search, sheet.ignored)))
 
 
-def resolve_columns(sheet: Sheet) -> tuple[Sheet, list[Diagnostic]]:
+def resolve_columns(sheet: DataTable) -> tuple[DataTable, list[Diagnostic]]:
     """The table with each doubtful column taken or set aside, and a note on all that is ignored."""
     columns, ignored, notes = dict(sheet.columns), list(sheet.ignored), []
     for name, meant, is_other, code in (
@@ -76,12 +76,12 @@ def resolve_columns(sheet: Sheet) -> tuple[Sheet, list[Diagnostic]]:
     return replace(sheet, columns=columns), notes
 
 
-def _numbers(sheet: Sheet, name: str) -> list[float]:
+def _numbers(sheet: DataTable, name: str) -> list[float]:
     found = (re.fullmatch(r"(\d*[.,]?\d+) ?%?", text) for text in sheet.texts(name))
     return [float(match[1].replace(",", ".")) for match in found if match]
 
 
-def _is_porosity(sheet: Sheet) -> bool:
+def _is_porosity(sheet: DataTable) -> bool:
     values = _numbers(sheet, "n")
     is_fraction = any(values) and max(values) < 1
     is_percentage = sheet.columns["n"].unit == "%" or (
@@ -90,7 +90,7 @@ def _is_porosity(sheet: Sheet) -> bool:
     return is_fraction or is_percentage
 
 
-def _is_uniformity(sheet: Sheet) -> bool:
+def _is_uniformity(sheet: DataTable) -> bool:
     """A Cu with no unit is the coefficient of uniformity, if it stands beside a grading or only in coarse soil."""
     texts = sheet.texts("Cu")
     if sheet.columns["Cu"].unit or any(re.search(r"[A-Za-z]{2}", text) for text in texts):
@@ -102,12 +102,12 @@ def _is_uniformity(sheet: Sheet) -> bool:
     return is_coarse or beside_curvature or any(map(_GRADING.search, sheet.ignored))
 
 
-def _is_relative_density(sheet: Sheet) -> bool:
+def _is_relative_density(sheet: DataTable) -> bool:
     has_words = any(text and not re.match(r"'?[-+]?[.,]?\d", text) for text in sheet.texts("density"))
     return sheet.columns["density"].unit == "%" or has_words
 
 
-def _is_within_one_hole(sheet: Sheet) -> bool:
+def _is_within_one_hole(sheet: DataTable) -> bool:
     """A location is a hole's name, unless the depths run on from one location to the next."""
     names = sheet.texts("location")
     key = next((name for name in ("top", "bottom", "depth") if name in sheet.columns), None)
@@ -123,6 +123,6 @@ def _is_within_one_hole(sheet: Sheet) -> bool:
     return runs_on and (key == "top" or bool(is_plain))
 
 
-def soil_of(sheet: Sheet, index: int) -> str:
+def soil_of(sheet: DataTable, index: int) -> str:
     """The soil class of a row."""
     return classify(*(sheet.text(name, index) for name in SOIL_COLUMNS))

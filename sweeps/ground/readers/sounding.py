@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 
 from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message
 from pilecharts.sweeps.basics.errors import InputError, located
-from pilecharts.sweeps.basics.units import factor
+from pilecharts.sweeps.basics.units import factor, is_unit, with_standard_case
 from pilecharts.sweeps.basics.values import Floats
+from pilecharts.sweeps.files.headings import plain
 from pilecharts.sweeps.ground.cone import Cpt
 from pilecharts.sweeps.ground.cone_layers import with_sounding
 from pilecharts.sweeps.ground.hole import Hole, Layer
@@ -183,7 +184,5 @@ def _likely_unit(name: str, raw: Floats, values: Mapping[str, Floats]) -> str:
 def stated_unit(text: str) -> str:
     """A unit as sounding files spell it, as in "MPa (megaPascal)" or "KN/M2"; "" for none."""
     word = text.split("(")[0].strip(" -[]")
-    known = {
-        unit.lower(): unit for unit in ("m", "cm", "mm", "MPa", "kPa", "MN/m2", "kN/m2", "N/mm2", "Mg/m3")
-    }
-    return known.get(word.lower().replace("²", "2").replace("³", "3").replace(" ", ""), word)
+    unit = with_standard_case(plain(word).replace(" ", ""))
+    return unit if is_unit(unit) else word

@@ -10,8 +10,9 @@ from typing import Any
 
 from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message
 from pilecharts.sweeps.basics.errors import InputError, located, unknown
+from pilecharts.sweeps.files.data_table import Column, DataTable
 from pilecharts.sweeps.files.headings import is_number, plain
-from pilecharts.sweeps.files.spreadsheet import Column, Sheet, says_total
+from pilecharts.sweeps.files.tables import says_total
 from pilecharts.sweeps.ground.classify import classify
 from pilecharts.sweeps.ground.hole import Hole, Layer, Value
 from pilecharts.sweeps.ground.layers import (
@@ -44,7 +45,7 @@ _RANGE = re.compile(rf"{_DEPTH} ?(?:[-~〜–—ー]|to) ?-?{_DEPTH}", re.IGNORE
 _BELOW_GROUND = re.compile(r"(?i)^G\.?L\.? ?[-±]? ?(?=\d)| ?b\.?g\.?[ls]\.?$")
 
 
-def typed_sheet(rows: Sequence[Any], kind: str = "layer") -> Sheet:
+def typed_table(rows: Sequence[Any], kind: str = "layer") -> DataTable:
     """Rows of names and values as a table. Unlike a file's, an unknown name here is a mistake."""
     cells: dict[str, list[Any]] = {}
     for index, row in enumerate(rows):
@@ -62,10 +63,14 @@ def typed_sheet(rows: Sequence[Any], kind: str = "layer") -> Sheet:
                 if isinstance(value, list | tuple | Mapping):
                     raise InputError(f"{key} must be one value; to sweep it, add an input like layer2_{name}")
                 column[index] = value
-    return Sheet({name: Column(name, "", column) for name, column in cells.items()}, range(1, len(rows) + 1))
+    return DataTable(
+        {name: Column(name, "", column) for name, column in cells.items()}, range(1, len(rows) + 1)
+    )
 
 
-def read_table(sheet: Sheet, name: str, has_rows: bool = True, sounding: Attach | None = None) -> Holes:
+def read_layer_table(
+    sheet: DataTable, name: str, has_rows: bool = True, sounding: Attach | None = None
+) -> Holes:
     """The holes of a table. A blank in its `hole` column continues the hole above.
 
     `sounding` gives a hole the readings in the file that its column `readings` names.
@@ -95,7 +100,7 @@ def read_table(sheet: Sheet, name: str, has_rows: bool = True, sounding: Attach 
     return holes
 
 
-def _with_plain_depths(sheet: Sheet) -> Sheet:
+def _with_plain_depths(sheet: DataTable) -> DataTable:
     """With GL-3.5m as 3.5 m, and a range such as 0-3.5 as a top and a bottom."""
     columns = dict(sheet.columns)
     for name in columns.keys() & {"top", "bottom", "depth", WATER}:
@@ -120,7 +125,7 @@ def _with_plain_depths(sheet: Sheet) -> Sheet:
     return replace(sheet, columns=columns)
 
 
-def _preamble_notes(sheet: Sheet) -> list[Diagnostic]:
+def _preamble_notes(sheet: DataTable) -> list[Diagnostic]:
     """A title is not read, so one that changes the meaning of the table must not pass in silence."""
     has_unit = any(sheet.columns[name].unit for name in DEPTH_COLUMNS if name in sheet.columns)
     notes = []
@@ -135,11 +140,11 @@ def _preamble_notes(sheet: Sheet) -> list[Diagnostic]:
     return notes
 
 
-def _is_total(sheet: Sheet, index: int) -> bool:
+def _is_total(sheet: DataTable, index: int) -> bool:
     return any(says_total(column.cells[index]) for column in sheet.columns.values())
 
 
-def _hole(sheet: Sheet, name: str, indices: list[int], has_rows: bool, notes: list[Diagnostic]) -> Hole:
+def _hole(sheet: DataTable, name: str, indices: list[int], has_rows: bool, notes: list[Diagnostic]) -> Hole:
     check_count(len(indices))
     rows = [sheet.rows[index] for index in indices] if has_rows else []
     layers: list[Layer] = []
@@ -188,14 +193,14 @@ def _is_regular(layers: Sequence[Layer]) -> bool:
     return len(layers) > 3 and len(steps) == 1 and max(steps) <= 2 and repeats >= len(layers) / 2
 
 
-def _number(sheet: Sheet, name: str, index: int, unit: str) -> float | None:
+def _number(sheet: DataTable, name: str, index: int, unit: str) -> float | None:
     if name not in sheet.columns:
         return None
     with located(sheet.columns[name].heading):
         return sheet.number(name, index, unit)
 
 
-def _layer(sheet: Sheet, index: int, above: float, remarks: list[Diagnostic]) -> Layer:
+def _layer(sheet: DataTable, index: int, above: float, remarks: list[Diagnostic]) -> Layer:
     top, bottom = _depths(sheet, index, above)
     texts = {name: sheet.text(name, index) for name in SOIL_COLUMNS}
     described = next((name for name in ("description", "soil_name", "soil", "symbol") if texts[name]), "soil")
@@ -225,7 +230,7 @@ def _layer(sheet: Sheet, index: int, above: float, remarks: list[Diagnostic]) ->
     return Layer(top, bottom, soil, unescape(texts[described]), properties, assumed, fallbacks, measured)
 
 
-def _depths(sheet: Sheet, index: int, above: float) -> tuple[float, float]:
+def _depths(sheet: DataTable, index: int, above: float) -> tuple[float, float]:
     top = _number(sheet, "top", index, "m")
     top = above if top is None else top
     bottom = _number(sheet, "bottom" if "bottom" in sheet.columns else "depth", index, "m")
@@ -239,7 +244,7 @@ def _depths(sheet: Sheet, index: int, above: float) -> tuple[float, float]:
     return top, bottom
 
 
-def row_properties(sheet: Sheet, index: int, remarks: list[Diagnostic]) -> dict[str, Value]:
+def row_properties(sheet: DataTable, index: int, remarks: list[Diagnostic]) -> dict[str, Value]:
     """The properties in one row, in m, kN, kPa and degrees. Warnings are added to `remarks`."""
     properties: dict[str, Value] = {}
     for name, entry in PROPERTIES.items():
