@@ -6,14 +6,13 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from pilecharts.sweeps.analyses.scoring import scored, sweep_of
-from pilecharts.sweeps.basics.errors import InputError, ModelWarning
-from pilecharts.sweeps.grids.cases import model_and_inputs
+from pilecharts.sweeps.basics.errors import ModelWarning
 from pilecharts.sweeps.grids.dataset import warn_of
-from pilecharts.sweeps.grids.inputs import make_grid
+from pilecharts.sweeps.grids.job import GridJob
 from pilecharts.sweeps.grids.one_case import one_case
 from pilecharts.sweeps.models.declaration import Model
 from pilecharts.sweeps.models.reference import Catalogue, catalogue
+from pilecharts.sweeps.studies.planning import compute_study, plan
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -58,14 +57,8 @@ def sweep(
         >>> pilecharts.sweep("plug", {"D": [0.6, "1200 mm"], "x": [8, 10, 12], **soil}).capacity.shape
         (2, 3)
     """
-    job = sweep_of(make_grid(*model_and_inputs(model, inputs, cases), outputs))
-    if reduce is None:
-        return warn_of(job.lazy() if lazy else scored(job).compute())
-    if lazy:
-        raise InputError("a reduction is computed at once; leave out lazy=True")
-    from pilecharts.sweeps.analyses.reduce import plan_reduction
-
-    return warn_of(plan_reduction(job, reduce).compute())
+    job = plan(model, inputs, outputs, cases, reduce=reduce)
+    return warn_of(job.lazy() if lazy else job.compute())
 
 
 def solve(
@@ -100,10 +93,8 @@ def solve(
         >>> round(float(found.x), 1)
         13.7
     """
-    from pilecharts.sweeps.analyses.solve import plan_solve
-
     table = {"for": unknown, "output": output, "target": target, "between": between, "pick": pick}
-    job = plan_solve(*model_and_inputs(model, inputs, cases, solve=table), outputs, table, Path())
+    job = plan(model, inputs, outputs, cases, solve=table)
     return warn_of(job.lazy() if lazy else job.compute())
 
 
@@ -144,11 +135,7 @@ def sensitivity(
         >>> pilecharts.sensitivity("plug", plug, ["capacity"], percentiles=[5, 95]).capacity_percentile.dims
         ('D', 'percentile')
     """
-    from pilecharts.sweeps.analyses.uncertainty import plan_uncertainty
-
-    settled = model_and_inputs(model, inputs, cases, solve=solve, demand=keys.get("demand"))
-    job = plan_uncertainty(*settled, outputs, keys, Path(), solve)
-    return warn_of(job.compute())
+    return warn_of(plan(model, inputs, outputs, cases, sensitivity=keys, solve=solve).compute())
 
 
 def calc(
@@ -165,7 +152,9 @@ def calc(
         >>> round(case["outputs"]["capacity"]), case["units"]["capacity"]
         (309, 'kN')
     """
-    case = one_case(sweep_of(make_grid(model, inputs, outputs)))
+    job = plan(model, inputs, outputs)
+    assert isinstance(job, GridJob)
+    case = one_case(job)
     for line in case["warnings"]:
         warnings.warn(line, ModelWarning, stacklevel=2)
     return case
@@ -189,7 +178,6 @@ def run(
     from pilecharts.sweeps.basics.errors import located
     from pilecharts.sweeps.files.reads import noting_reads
     from pilecharts.sweeps.storage.opening import open_stored
-    from pilecharts.sweeps.studies.planning import compute_study
     from pilecharts.sweeps.studies.study import read_study
 
     path = Path(study)

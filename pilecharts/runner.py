@@ -3,7 +3,7 @@
 import itertools
 import shutil
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
@@ -17,6 +17,7 @@ from pilecharts.charts.pages.explorer.page import write_explorer
 from pilecharts.charts.pages.index import Entry, write_index
 from pilecharts.charts.plotting import WrittenChart, chart_files, check_charts, default_charts, write_charts
 from pilecharts.process import mapper
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity, diagnostics_of
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.machine_limits import check_disk
 from pilecharts.sweeps.files.writing import check_folder, scratch_in, staging
@@ -41,7 +42,7 @@ class Run:
     tables: tuple[str, ...]
     size: int
     """Bytes on disk, before any compression."""
-    warnings: list[str]
+    warnings: list[Diagnostic]
     chart_files: list[str]
 
     @property
@@ -62,6 +63,7 @@ class Run:
         return [self.dataset_name(stem), *self.table_names(stem), *self.chart_files, *pages]
 
     def check_room(self, stem: str, folder: Path, index: bool = True, explorer: bool = True) -> None:
+        """Refuse at once if the disk is too small, or if a file that would be written may not be replaced."""
         needed = self.size
         if self.study.storage.format == "zarr":
             from pilecharts.sweeps.storage.zarr_store import bytes_done
@@ -94,7 +96,9 @@ class Run:
 
                 if resumed := build_zarr(*arguments):
                     remarks = [
-                        f"resumed an unfinished run, which had {resumed:,} of {self.job.cases:,} cases"
+                        Diagnostic(
+                            "analyses.resumed", count=resumed, severity=Severity.NOTE, total=self.job.cases
+                        )
                     ]
             costly = self.cases >= _COSTLY or time.monotonic() - start > _COSTLY_SECONDS or bool(remarks)
             with (
@@ -109,7 +113,9 @@ class Run:
                     write_table(overlays[overlay] if overlay else dataset, stage / name)
                 entry = Entry.of(dataset, charts, [path, *(stage / name for name in tables)])
                 others = [
-                    f"{n}: {line}" for n, v in overlays.items() for line in v.attrs["warnings"].splitlines()
+                    warning.within(name)
+                    for name, overlay in overlays.items()
+                    for warning in diagnostics_of(overlay.attrs)
                 ]
                 entry = replace(entry, warnings=[*entry.warnings, *others, *remarks])
                 if index:
@@ -131,7 +137,7 @@ class Run:
 
 @contextmanager
 def _kept_if(costly: bool, data: Path, path: Path) -> Iterator[None]:
-    """If the block fails, a costly dataset gets a name of its own, apart from the earlier results."""
+    """If the block fails, keep a costly dataset under a new name, so that earlier results are not replaced."""
     try:
         yield
     except BaseException as error:
@@ -147,7 +153,7 @@ def _kept_if(costly: bool, data: Path, path: Path) -> Iterator[None]:
 
 
 def plan_run(study: Study, tables: Sequence[str] = ()) -> Run:
-    """`tables` (csv, xlsx) are written besides those that the study asks for."""
+    """Check a study and its charts. `tables` (csv, xlsx) are written besides those that the study asks for."""
     job, overlays = plan_study(study)
     if study.storage.format == "zarr":
         require_zarr()
@@ -161,7 +167,7 @@ def plan_run(study: Study, tables: Sequence[str] = ()) -> Run:
         for dataset in (skeleton, *others.values())
     )
     files = chart_files(study.charts or default_charts(skeleton))
-    return Run(study, job, overlays, kinds, size, skeleton.attrs["warnings"].splitlines(), files)
+    return Run(study, job, overlays, kinds, size, diagnostics_of(skeleton.attrs), files)
 
 
 def run_study(study: Study, stem: str, folder: Path, tables: Sequence[str] = (), **options: Any) -> Entry:
@@ -172,10 +178,10 @@ def run_study(study: Study, stem: str, folder: Path, tables: Sequence[str] = (),
 def draw_stored(
     charts: Sequence[Any], data: Path, overlays: Sequence[str], folder: Path, appearance: Mapping[str, Any]
 ) -> list[WrittenChart]:
-    """Write the charts, or else the default ones, side by side where that is quicker."""
+    """Write the charts, or else the default ones, in parallel where that is quicker."""
     draw = partial(_draw, charts, data, overlays, folder, appearance)
-    # A new process would not know the user's own models, and a Zarr store is read on threads that a copy lacks.
-    with mapper(len(charts) * data.is_file(), may_spawn=False) as each:
+    # A spawned process lacks the user's own models, and a forked one lacks the threads that read a Zarr store.
+    with mapper(len(charts) if data.is_file() else 0, may_spawn=False) as each:
         parts = [slice(None)] if each is map else [slice(k, k + 1) for k in range(len(charts))]
         return [chart for written in each(draw, parts) for chart in written]
 
@@ -195,7 +201,7 @@ def _draw(
 
 
 def page_names(explorer: bool) -> list[str]:
-    return ["index.html", *[EXPLORER] * explorer]
+    return ["index.html", EXPLORER] if explorer else ["index.html"]
 
 
 def write_pages(
@@ -208,7 +214,7 @@ def write_pages(
 
 
 @contextmanager
-def open_results(path: Path, overlays: Any) -> Iterator[tuple[xr.Dataset, dict[str, xr.Dataset]]]:
+def open_results(path: Path, overlays: Iterable[str]) -> Iterator[tuple[xr.Dataset, dict[str, xr.Dataset]]]:
     with ExitStack() as stack:
         dataset = stack.enter_context(open_stored(path))
         yield dataset, {name: stack.enter_context(open_stored(path, name)) for name in overlays}

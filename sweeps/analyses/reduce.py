@@ -5,6 +5,7 @@ and tiles follow from the grid's shape alone, and their sums are added in order,
 the same bits on any number of threads or workers.
 """
 
+import json
 import math
 from collections import Counter
 from collections.abc import Mapping
@@ -15,21 +16,23 @@ import numpy as np
 from pydantic import BeforeValidator
 
 from pilecharts.kernels.compiler import folding
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message, Severity
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.keys import Keys, as_list, lower_case
 from pilecharts.sweeps.basics.machine_limits import check_memory
 from pilecharts.sweeps.basics.names import resolve
-from pilecharts.sweeps.basics.quantities import with_unit
+from pilecharts.sweeps.basics.quantities import Input, with_unit
 from pilecharts.sweeps.basics.units import to_number
 from pilecharts.sweeps.basics.values import Floats
-from pilecharts.sweeps.grids.dataset import Notes, labelled, make_dataset
+from pilecharts.sweeps.grids.counts import Counts
+from pilecharts.sweeps.grids.dataset import labelled, make_dataset
 from pilecharts.sweeps.grids.grid import Region, block_shape, region_shape, regions
 from pilecharts.sweeps.grids.job import GridJob, Job, Progress, no_progress, run_regions
 
 if TYPE_CHECKING:
     import xarray as xr
 
-# A tile stays in cache between being computed and being folded.
+# A tile stays in cache between being computed and being accumulated.
 _TILE = 2**20
 _LARGEST_TASK = 2**25
 _MOST_CELLS_A_TASK = 2**17
@@ -49,14 +52,15 @@ class _ReduceKeys(Keys):
     below: Any = None
 
 
-def plan_reduction(field: GridJob, table: Mapping[str, Any]) -> "Reduction":
-    keys, grid = _ReduceKeys.read(table), field.grid
+def plan_reduction(job: GridJob, table: Mapping[str, Any]) -> "Reduction":
+    """Check a [reduce] table, and return the job that takes its statistics of `job`."""
+    keys, grid = _ReduceKeys.read(table), job.grid
     over = {resolve("axis", name, grid.dims) for name in keys.over}
     if not over:
         raise InputError(f"`over` is empty; name one or more of the axes: {', '.join(grid.dims)}")
     if not keys.stats and keys.above is None and keys.below is None:
         raise InputError("`stats` is empty; name one or more, such as min and max")
-    names = tuple(name for name, variable in field.variables.items() if variable.dtype == "float64")
+    names = tuple(name for name, variable in job.variables.items() if variable.dtype == "float64")
     thresholds = {}
     for side, given in (("above", keys.above), ("below", keys.below)):
         with located(side):
@@ -66,17 +70,17 @@ def plan_reduction(field: GridJob, table: Mapping[str, Any]) -> "Reduction":
                 given = {names[0]: given}
             for key, value in (given or {}).items():
                 name = resolve("output", key, names)
-                thresholds[name, side] = to_number(value, field.variables[name].attrs["units"])
+                thresholds[name, side] = to_number(value, job.variables[name].attrs["units"])
     axes = tuple(sorted(grid.axes, key=lambda axis: axis.name in over))
-    reordered = replace(field, grid=replace(grid, axes=axes))
+    reordered = replace(job, grid=replace(grid, axes=axes))
     return Reduction(reordered, len(axes) - len(over), names, tuple(dict.fromkeys(keys.stats)), thresholds)
 
 
 @dataclass(frozen=True)
 class Reduction(Job):
-    field: GridJob
+    job: GridJob
     kept: int
-    """How many of the field's first axes stay in the result."""
+    """How many of the job's first axes stay in the result."""
     names: tuple[str, ...]
     stats: tuple[str, ...]
     thresholds: Mapping[tuple[str, str], float]
@@ -86,11 +90,11 @@ class Reduction(Job):
 
     @property
     def cases(self) -> int:
-        return self.field.cases
+        return self.job.cases
 
     @property
     def cells(self) -> int:
-        return math.prod(self.field.grid.shape[: self.kept])
+        return math.prod(self.job.grid.shape[: self.kept])
 
     @property
     def run(self) -> int:
@@ -99,14 +103,12 @@ class Reduction(Job):
 
     def skeleton(self) -> "xr.Dataset":
         state = np.broadcast_to(np.zeros((8, 1)), (8, self.cells))
-        return self._dataset(dict.fromkeys(self.names, state), self.field.notes(None))
+        return self._dataset(dict.fromkeys(self.names, state), self.job.notes(None))
 
     def compute(self, progress: Progress = no_progress) -> "xr.Dataset":
         states = {name: folding.new_state(self.cells) for name in self.names}
-        shape = self.field.grid.shape
-        size = min(
-            max(self.cases // 64, self.field.block_cases), _LARGEST_TASK, self.run * _MOST_CELLS_A_TASK
-        )
+        shape = self.job.grid.shape
+        size = min(max(self.cases // 64, self.job.block_cases), _LARGEST_TASK, self.run * _MOST_CELLS_A_TASK)
         waiting: dict[int, tuple[int, dict[str, Floats]]] = {}
         due: dict[int, int] = {}
 
@@ -124,35 +126,41 @@ class Reduction(Job):
             if position // self.run == cell:
                 due[cell] = position
 
-        counts = run_regions(self._fold_region, regions(shape, block_shape(shape, size)), store, progress)
-        notes = self.field.notes(counts)
-        skipped = tuple(
-            f"the statistics of {name} leave out {int(missing):,} of {self.cases:,} cases, which are NaN"
+        counts = run_regions(self._reduce_region, regions(shape, block_shape(shape, size)), store, progress)
+        skipped = [
+            Diagnostic(
+                "analyses.statistics-skip-cases",
+                name,
+                count=missing,
+                severity=Severity.UNDEFINED,
+                total=self.cases,
+            )
             for name, state in states.items()
-            if (missing := self.cases - state[folding.COUNT].sum())
-        )
-        return self._dataset(states, notes + Notes(undefined=skipped))
+            if (missing := self.cases - int(state[folding.COUNT].sum()))
+        ]
+        return self._dataset(states, [*self.job.notes(counts), *skipped])
 
     def _start(self, region: Region) -> int:
+        """The position of the region's first case in the flattened grid."""
         start = 0
-        for span, length in zip(region, self.field.grid.shape, strict=True):
+        for span, length in zip(region, self.job.grid.shape, strict=True):
             start = start * length + span.start
         return start
 
-    def _fold_region(self, region: Region) -> tuple[dict[str, Floats], Counter[str]]:
+    def _reduce_region(self, region: Region) -> tuple[dict[str, Floats], Counts]:
         shape, first_cell, run = region_shape(region), self._start(region) // self.run, self.run
         states = {name: folding.new_state(max(math.prod(shape) // run, 1)) for name in self.names}
         tile_shape = block_shape(shape, _TILE // len(self.names))
-        buffers = self.field.empty((math.prod(tile_shape),), self.names)
+        buffers = self.job.empty((math.prod(tile_shape),), self.names)
         locate = "argmin" in self.stats or "argmax" in self.stats
-        counts: Counter[str] = Counter()
+        counts: Counts = Counter()
         for within in regions(shape, tile_shape):
             tile = tuple(
                 slice(r.start + w.start, r.start + w.stop) for r, w in zip(region, within, strict=True)
             )
             size = math.prod(region_shape(tile))
             out = {name: buffer[:size].reshape(region_shape(tile)) for name, buffer in buffers.items()}
-            counts += self.field.fill(tile, out)
+            counts += self.job.fill(tile, out)
             cell, offset = divmod(self._start(tile), run)
             for name, values in out.items():
                 above, below = (self.thresholds.get((name, side), math.nan) for side in ("above", "below"))
@@ -160,23 +168,28 @@ class Reduction(Job):
                 folding.fold(rows, cell - first_cell, offset, states[name], above, below, locate)
         return states, counts
 
-    def _dataset(self, states: Mapping[str, Floats], notes: Notes) -> "xr.Dataset":
-        grid = self.field.grid
+    def _dataset(self, states: Mapping[str, Floats], notes: list[Diagnostic]) -> "xr.Dataset":
+        grid = self.job.grid
         dims, shape, over = grid.dims[: self.kept], grid.shape[: self.kept], grid.dims[self.kept :]
         variables = {
-            name: (dims, values.reshape(shape), attrs)
+            name: (dims, values.reshape(shape), attrs | {"identifier": name})
             for output, state in states.items()
             for name, values, attrs in self._statistics(output, state)
         }
         ranges = [
-            f"{name} over {len(axis):,} values, {_span(grid.inputs[name], values)}"
+            Message(
+                "analyses.reduced-axis", name=name, size=len(axis), values=_span(grid.inputs[name], values)
+            )
             for axis in grid.axes[self.kept :]
             for name, values in axis.inputs.items()
         ]
-        return make_dataset(grid, variables, notes, without=over).assign_attrs(reduced="\n".join(ranges))
+        return make_dataset(grid, variables, notes, without=over).assign_attrs(
+            reduced="\n".join(line.text() for line in ranges),
+            reduced_data=json.dumps([line.as_data() for line in ranges], ensure_ascii=False),
+        )
 
     def _statistics(self, output: str, state: Floats) -> list[tuple[str, Any, dict[str, Any]]]:
-        attrs, count = dict(self.field.variables[output].attrs), state[folding.COUNT]
+        attrs, count = dict(self.job.variables[output].attrs), state[folding.COUNT]
         meaning, symbol = attrs["long_name"], attrs["symbol"]
         defined = np.where(count > 0, count, np.nan)
         found = []
@@ -207,9 +220,9 @@ class Reduction(Job):
     def _inputs_at(
         self, output: str, extreme: str, positions: Floats
     ) -> list[tuple[str, Any, dict[str, Any]]]:
-        grid, missing = self.field.grid, np.isnan(positions)
+        grid, missing = self.job.grid, np.isnan(positions)
         indices = np.unravel_index(np.nan_to_num(positions).astype(np.int64), grid.shape[self.kept :])
-        where = f"at the {_WORDS[extreme][0]} {self.field.variables[output].attrs['long_name']}"
+        where = f"at the {_WORDS[extreme][0]} {self.job.variables[output].attrs['long_name']}"
         found = []
         for axis, index in zip(grid.axes[self.kept :], indices, strict=True):
             for name, values in axis.columns.items():
@@ -231,7 +244,7 @@ def _plain(meaning: str, symbol: str) -> dict[str, Any]:
     return {"units": "1", "long_name": meaning, "symbol": symbol}
 
 
-def _span(entry: Any, values: Floats) -> str:
+def _span(entry: Input, values: Floats) -> Message | list[str]:
     if entry.words:
-        return ", ".join(labelled(entry, np.unique(values)))
-    return f"{values.min():g} to {with_unit(values.max(), entry.unit)}"
+        return labelled(entry, np.unique(values)).tolist()
+    return Message("analyses.range", low=values.min(), high=with_unit(values.max(), entry.unit))

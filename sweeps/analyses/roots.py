@@ -8,17 +8,17 @@ a jump past the target is not.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pilecharts.kernels.compiler import bracketing
 from pilecharts.kernels.compiler.bracketing import NEWEST, NEWEST_RESIDUAL, OTHER, OTHER_RESIDUAL
 from pilecharts.sweeps.basics.values import Floats
+from pilecharts.sweeps.grids.evaluator import Flags, Indices
 
-Indices = NDArray[np.intp]
 Residual = Callable[[Floats], Floats]
+ResidualOf = Callable[[Indices], Residual]
+"""Gives the residual function of the chosen cases."""
 Brackets = tuple[Indices, Floats, Floats, Floats, Floats]
 """For each bracket: its case, then one end and its residual, then the other and its residual."""
 
@@ -27,9 +27,9 @@ SLACK = 1e-13
 _MOST_STEPS = 300
 # A target at or near 0 gives no scale for rounding, so a residual is also judged against its neighbours.
 _TOUCHES = 1e-12
-"""Of the residual a scanned step away."""
+"""A residual counts as 0 below this share of the residual one scanned step away."""
 _AT_AN_END = 1e-7
-"""Of the residual at the point that is scanned just inside the end."""
+"""At an end of the interval, a residual counts as 0 below this share of the one just inside."""
 _NEARBY, _CONTINUOUS = 1e-6, 1e-3
 """A relative distance from a root, and the share of the residual there that may be left at the root."""
 _GOLDEN = (3 - 5**0.5) / 2
@@ -40,14 +40,12 @@ class Roots:
     smallest: Floats
     largest: Floats
     """Both are NaN where there is no root."""
-    jumps: NDArray[np.bool_]
+    jumps: Flags
     """Where the function passes the target without taking it."""
 
 
-def find_roots(
-    points: Floats, scanned: Floats, residual_of: Callable[[Indices], Residual], target: Floats
-) -> Roots:
-    """`scanned` has the residuals at `points`, a row a point. residual_of(cases) evaluates those cases."""
+def find_roots(points: Floats, scanned: Floats, residual_of: ResidualOf, target: Floats) -> Roots:
+    """The smallest and largest root of each case. `scanned` has the residuals at `points`, as (point, case)."""
     count = len(target)
     for end, inside in ((0, 1), (-1, -2)):
         scanned[end] = _zeroed(scanned[end], _AT_AN_END * scanned[inside])
@@ -99,12 +97,14 @@ def _residual_nearby(points: Floats, root: Floats, residual: Residual) -> Floats
 
 
 def _crossings(
-    points: Floats, scanned: Floats, row: Indices, case: Indices, residual_of: Any
+    points: Floats, scanned: Floats, row: Indices, case: Indices, residual_of: ResidualOf
 ) -> list[Brackets]:
     return [(case, points[row], scanned[row, case], points[row + 1], scanned[row + 1, case])]
 
 
-def _edges(points: Floats, scanned: Floats, row: Indices, case: Indices, residual_of: Any) -> list[Brackets]:
+def _edges(
+    points: Floats, scanned: Floats, row: Indices, case: Indices, residual_of: ResidualOf
+) -> list[Brackets]:
     """Walk to the last point where the function has a value, and look for a crossing on the way."""
     starts_outside = np.isnan(scanned[row, case])
     start, outside = points[row + starts_outside], points[row + ~starts_outside]
@@ -113,7 +113,7 @@ def _edges(points: Floats, scanned: Floats, row: Indices, case: Indices, residua
     for _ in range(52):
         middle = 0.5 * (inside + outside)
         value = residual(middle)
-        # Once the class has changed the bracket is made, and going on could lose it.
+        # Once the sign has changed the bracket is made, and going on could lose it.
         advance = ~np.isnan(value) & (np.sign(at_inside) == np.sign(at_start))
         inside, at_inside = np.where(advance, middle, inside), np.where(advance, value, at_inside)
         outside = np.where(np.isnan(value), middle, outside)
@@ -123,7 +123,9 @@ def _edges(points: Floats, scanned: Floats, row: Indices, case: Indices, residua
     return [(case[keep], np.where(flat, inside, start)[keep], at_start[keep], inside[keep], at_inside[keep])]
 
 
-def _dips(points: Floats, scanned: Floats, row: Indices, case: Indices, residual_of: Any) -> list[Brackets]:
+def _dips(
+    points: Floats, scanned: Floats, row: Indices, case: Indices, residual_of: ResidualOf
+) -> list[Brackets]:
     """Find the bottom of each dip by golden section. If it reaches 0, there is a root on each side."""
     residual, sign = residual_of(case), np.sign(scanned[row, case])
     low, best, high, at_best = points[row - 1], points[row], points[row + 1], scanned[row, case]
@@ -144,7 +146,7 @@ def _dips(points: Floats, scanned: Floats, row: Indices, case: Indices, residual
     ]
 
 
-def _close(brackets: Brackets, residual_of: Callable[[Indices], Residual]) -> tuple[Floats, Floats]:
+def _close(brackets: Brackets, residual_of: ResidualOf) -> tuple[Floats, Floats]:
     """The best point of each bracket, and the size of its residual."""
     case, a, at_a, b, at_b = brackets
     state = np.stack([a, at_a, b, at_b, a, at_a])
@@ -156,7 +158,7 @@ def _close(brackets: Brackets, residual_of: Callable[[Indices], Residual]) -> tu
     return np.where(newest <= other, state[NEWEST], state[OTHER]), np.fmin(newest, other)
 
 
-def _narrow(state: Floats, case: Indices, residual_of: Callable[[Indices], Residual], steps: int) -> None:
+def _narrow(state: Floats, case: Indices, residual_of: ResidualOf, steps: int) -> None:
     residual, trial = residual_of(case), np.empty(len(case))
     for step in range(steps):
         still_open = bracketing.propose(state, trial)

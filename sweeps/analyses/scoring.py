@@ -1,19 +1,20 @@
 """Measured over predicted: for each load test in a table of cases, and over them all."""
 
 import warnings
-from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
+from enum import StrEnum
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pilecharts.sweeps.grids.dataset import Notes
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
+from pilecharts.sweeps.grids.counts import Counts, Event, counted
 from pilecharts.sweeps.grids.grid import Grid, Region, region_shape
 from pilecharts.sweeps.grids.job import Arrays, Job, Progress, Variable, no_progress
 from pilecharts.sweeps.grids.measured import CASE, ratio_name
-from pilecharts.sweeps.grids.sweep import Sweep, share
+from pilecharts.sweeps.grids.sweep import Sweep
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -24,18 +25,21 @@ STATISTICS = {
     "mean": ("mean", "平均値"),
     "cov": ("coefficient of variation", "変動係数"),
 }
-_NO_RATIO = "no ratio of "
+
+
+class _Counted(StrEnum):
+    NO_RATIO = "no ratio"
 
 
 def ratio(measured: Any, predicted: Any) -> Any:
-    """NaN where nothing is predicted."""
+    """Measured over predicted; NaN where the prediction is 0 or not finite."""
     with np.errstate(all="ignore"):
         values = np.divide(measured, predicted)
     return np.where(np.isfinite(values) & np.isfinite(predicted), values, np.nan)
 
 
 def statistics(ratios: Any, axis: int = 0) -> dict[str, Any]:
-    """Over the ratios that are not NaN. The coefficient of variation is a sample's, with n − 1."""
+    """The count, median, mean and CoV of the ratios that are not NaN. The variance divides by n − 1."""
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore", RuntimeWarning)
         mean = np.nanmean(ratios, axis)
@@ -48,7 +52,7 @@ def statistics(ratios: Any, axis: int = 0) -> dict[str, Any]:
 
 
 @dataclass(frozen=True)
-class Comparison(Sweep):
+class RatioSweep(Sweep):
     """A sweep that also gives the ratio of each measured output."""
 
     @cached_property
@@ -66,7 +70,7 @@ class Comparison(Sweep):
             )
         return variables
 
-    def fill(self, region: Region, out: Arrays) -> Counter[str]:
+    def fill(self, region: Region, out: Arrays) -> Counts:
         wanted = [name for name in self.grid.measured if ratio_name(name) in out]
         predicted = {name: values for name, values in out.items() if name in self.grid.outputs}
         predicted |= {name: np.empty(region_shape(region)) for name in wanted if name not in out}
@@ -75,24 +79,23 @@ class Comparison(Sweep):
             measured = self.grid.measured[name][region[position]]
             measured = measured.reshape(-1, *[1] * (len(region) - position - 1))
             out[ratio_name(name)][...] = ratios = ratio(measured, predicted[name])
-            counts[_NO_RATIO + name] += int((np.isnan(ratios) & ~np.isnan(measured)).sum())
+            counts[Event(_Counted.NO_RATIO, name)] += int((np.isnan(ratios) & ~np.isnan(measured)).sum())
         return counts
 
-    def notes(self, counts: Counter[str] | None) -> Notes:
-        lost = (
-            f"{share(counts[_NO_RATIO + name], self.cases)}the predicted {name} is 0 or NaN, so the test has no "
-            f"{ratio_name(name)} and is left out of its statistics"
-            for name in self.grid.measured
-            if counts and counts[_NO_RATIO + name]
-        )
-        return super().notes(counts) + Notes(tuple(lost))
+    def notes(self, counts: Counts | None) -> list[Diagnostic]:
+        found = super().notes(counts)
+        for name in self.grid.measured:
+            if counts and (count := counts[Event(_Counted.NO_RATIO, name)]):
+                lost = Diagnostic("analyses.no-ratio", name, severity=Severity.UNSAFE, ratio=ratio_name(name))
+                found.append(counted(lost, count, self.cases))
+        return found
 
 
 @dataclass(frozen=True)
 class Scoring(Job):
     """A comparison, with the statistics of each ratio over the cases, for each place on the other axes."""
 
-    comparison: Comparison
+    comparison: RatioSweep
 
     @property
     def cases(self) -> int:
@@ -103,6 +106,10 @@ class Scoring(Job):
 
     def compute(self, progress: Progress = no_progress) -> "xr.Dataset":
         return self._scored(self.comparison.compute(progress))
+
+    def lazy(self) -> "xr.Dataset":
+        """The ratios without their statistics, which would need the whole result."""
+        return self.comparison.lazy()
 
     def _scored(self, dataset: "xr.Dataset") -> "xr.Dataset":
         for name in map(ratio_name, self.comparison.grid.measured):
@@ -121,11 +128,13 @@ class Scoring(Job):
 
 
 def sweep_of(grid: Grid) -> Sweep:
-    return Comparison(grid) if grid.measured else Sweep(grid)
+    """The sweep of a grid, which also gives ratios if the grid has measured values."""
+    return RatioSweep(grid) if grid.measured else Sweep(grid)
 
 
 def scored(job: Job) -> Job:
-    return Scoring(job) if isinstance(job, Comparison) else job
+    """The job, with the statistics of its ratios if it has any."""
+    return Scoring(job) if isinstance(job, RatioSweep) else job
 
 
 def compared_in(dataset: "xr.Dataset") -> list[str]:

@@ -1,9 +1,9 @@
 """[solve]: the value of one input at which an output meets a target, over a whole grid."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from enum import IntEnum
+from enum import IntEnum, StrEnum
 from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -12,21 +12,23 @@ import numpy as np
 import pydantic
 
 from pilecharts.kernels.compiler.bracketing import to_residuals
-from pilecharts.sweeps.analyses.roots import SLACK, Indices, Residual, find_roots
+from pilecharts.sweeps.analyses.roots import SLACK, Residual, ResidualOf, find_roots
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message, Severity
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.keys import Keys, lower_case
 from pilecharts.sweeps.basics.quantities import Input, with_unit
 from pilecharts.sweeps.basics.values import Floats, OnAxis, parse
 from pilecharts.sweeps.grids.bound_kernel import BoundKernel
-from pilecharts.sweeps.grids.dataset import Notes
-from pilecharts.sweeps.grids.grid import Grid, Part, flatten
+from pilecharts.sweeps.grids.counts import Counts, Event, count_diagnostics, counted, nan_because
+from pilecharts.sweeps.grids.evaluator import Evaluator, Indices
+from pilecharts.sweeps.grids.grid import Grid, Part
 from pilecharts.sweeps.grids.inputs import canonical_inputs, find_input, make_grid
 from pilecharts.sweeps.grids.job import Arrays, GridJob, Variable
 from pilecharts.sweeps.grids.labelled_arrays import aligned
 from pilecharts.sweeps.grids.layout import dims_of, with_input
-from pilecharts.sweeps.grids.sweep import count_notes, share
 from pilecharts.sweeps.models.declaration import Model
 
+SEVERAL_SOLUTIONS = "analyses.several-solutions"
 SCAN_STEPS = 32
 _TILE = 16_384
 _TUNED_FROM = 20_000
@@ -41,6 +43,11 @@ class Status(IntEnum):
     NOT_APPLICABLE = 5
 
 
+class _Counted(StrEnum):
+    STATUS = "solve status"
+    OUTSIDE_RANGE = "solution outside the source's range"
+
+
 class SolveKeys(Keys):
     unknown: str = pydantic.Field(alias="for")
     output: str
@@ -50,7 +57,9 @@ class SolveKeys(Keys):
 
 
 @dataclass(frozen=True)
-class Search:
+class SolveRequest:
+    """A checked [solve] table. `between` and `targets` are in stored units."""
+
     keys: SolveKeys
     unknown: Input
     between: Floats
@@ -58,10 +67,10 @@ class Search:
     targets: float | Floats
     targets_as_given: Any
     inputs: Mapping[str, Any]
-    """Paired with the targets, and with the ends of the interval as the unknown's values."""
+    """The study's inputs, aligned with the targets. The unknown has the two ends of the interval."""
 
 
-def read_search(model: Model, inputs: Mapping[str, Any], keys: SolveKeys, target: Input) -> Search:
+def read_search(model: Model, inputs: Mapping[str, Any], keys: SolveKeys, target: Input) -> SolveRequest:
     unknown = find_input(model, keys.unknown)
     if unknown.words:
         raise InputError(f"{unknown.name} is a word, so it cannot be solved for; make it an axis")
@@ -80,7 +89,7 @@ def read_search(model: Model, inputs: Mapping[str, Any], keys: SolveKeys, target
     with located("target"):
         targets = parse(target, wanted)
     spanned = given | {unknown.name: between}
-    return Search(keys, unknown, np.asarray(between), target, targets, wanted, spanned)
+    return SolveRequest(keys, unknown, np.asarray(between), target, targets, wanted, spanned)
 
 
 def plan_solve(
@@ -90,7 +99,7 @@ def plan_solve(
     table: Mapping[str, Any],
     folder: Path,
 ) -> "Solve":
-    """`outputs` are wanted at the solution. None means no others; ["*"] means all."""
+    """Check a [solve] table, and return the job. It also gives `outputs` at each solution; ["*"] means all."""
     given = canonical_inputs(model, inputs)
     with located("[solve]"):
         keys = SolveKeys.read(table)
@@ -109,16 +118,21 @@ def plan_solve(
     return solve_over(replace(grid, outputs=extra), search, output.name, output.equation)
 
 
-def solve_over(grid: Grid, search: Search, output: str, equation: str = "") -> "Solve":
-    """`grid` has the ends of the interval as an axis, which gives way to the targets."""
+def has_no_effect(warning: Diagnostic, name: str) -> bool:
+    """Whether this warning says that the named input does not affect the result."""
+    return warning.startswith(f"{name} has no effect")
+
+
+def solve_over(grid: Grid, search: SolveRequest, output: str, equation: str = "") -> "Solve":
+    """`grid` has the ends of the interval as an axis, which is replaced by the targets."""
     unknown, (low, high) = search.unknown, search.between.tolist()
-    if any(text.startswith(f"{unknown.name} has no effect") for text in grid.warnings):
+    if any(has_no_effect(warning, unknown.name) for warning in grid.warnings):
         raise InputError(f"[solve]: {unknown.name} has no effect with these inputs; solve for another")
     grid = replace(
         grid,
         axes=tuple(axis for axis in grid.axes if axis.name != unknown.name),
         # The solutions are checked against the source's range, rather than the interval.
-        warnings=tuple(text for text in grid.warnings if text not in unknown.range_warning(low, high)),
+        warnings=tuple(entry for entry in grid.warnings if entry not in unknown.range_warning(low, high)),
     )
     grid = with_input(grid, search.target, search.targets, search.targets_as_given)
     return Solve(grid, unknown, output, low, high, search.keys.pick, equation)
@@ -126,6 +140,8 @@ def solve_over(grid: Grid, search: Search, output: str, equation: str = "") -> "
 
 @dataclass(frozen=True)
 class Solve(GridJob):
+    """Finds `unknown`, from `low` to `high`, at which `output` meets the grid's input `target`."""
+
     unknown: Input
     output: str
     low: float
@@ -158,22 +174,33 @@ class Solve(GridJob):
     def block_cases(self) -> int:
         return min(max(self.cases // 32, 1000), 8 * _TILE)
 
-    def fill_part(self, part: Part, out: Arrays) -> Counter[str]:
-        flat, cases = flatten(part.axes), len(next(iter(out.values())))
-        targets = flat.pop("target") if "target" in flat else np.full(cases, self.grid.constants["target"])
-        points, counts = self.scan_points(part.bound_kernel), Counter[str]()
-        for start in range(0, cases, _TILE):
+    def fill_part(self, part: Part, out: Arrays) -> Counts:
+        outputs = (self.output, *self.grid.outputs)
+        whole, targets = self.split_target(Evaluator.of(part, outputs, self.cases >= _TUNED_FROM))
+        name, points = self.unknown.name, self.scan_points(part.bound_kernel)
+        for start in range(0, whole.size, _TILE):
             tile = slice(start, start + _TILE)
-            rows = {name: values[tile] for name, values in flat.items()}
-            solution, status = self._search(part.bound_kernel, points, rows, targets[tile])
-            found = {self.unknown.name: solution, "solve_status": status}
-            counts += self._at_solution(part.bound_kernel, rows, solution, found)
-            counts += self.count_outcomes(solution, status)
-            for name, values in out.items():
-                values[tile] = found[name]
-        return counts
+            evaluator = whole.subset(np.arange(whole.size)[tile])
+            solution, status = self._search(evaluator, points, targets[tile])
+            whole.counts.update(self.count_outcomes(solution, status))
+            # The model's conditions are counted at the solutions only.
+            solved = np.flatnonzero(~np.isnan(solution))
+            found = {key: np.full(evaluator.size, np.nan) for key in outputs}
+            for key, values in evaluator.subset(solved).at({name: solution[solved]}).items():
+                found[key][solved] = values
+            found |= {name: solution, "solve_status": status}
+            for key, values in out.items():
+                values[tile] = found[key]
+        return whole.counts
+
+    def split_target(self, evaluator: Evaluator) -> tuple[Evaluator, Floats]:
+        """The evaluator without the target, which is not an input of the model; and the target at each point."""
+        inputs = dict(evaluator.inputs)
+        targets = inputs.pop("target") if "target" in inputs else self.grid.constants["target"]
+        return replace(evaluator, inputs=inputs), np.full(evaluator.size, targets)
 
     def scan_points(self, bound_kernel: BoundKernel) -> Floats:
+        """The values of the unknown that are tried first, which include the layers' boundaries."""
         low, high, model, ground = self.low, self.high, self.grid.model, self.grid.model.ground
         # Where a formula gives the length, the layers' boundaries fall at other values in each case.
         unplaced = bound_kernel.table and ground and ground.length in {entry.name for entry in model.outputs}
@@ -186,30 +213,26 @@ class Solve(GridJob):
             inner += [*boundaries, *(boundaries * (1 + 1e-9)), *bound_kernel.table.values[:, :2].mean(axis=1)]
         return np.unique(np.clip([*points, *inner], low, high))
 
-    def _search(
-        self, bound_kernel: BoundKernel, points: Floats, rows: Mapping[str, Floats], target: Floats
-    ) -> tuple[Floats, Any]:
-        name, tuned = self.unknown.name, self.cases >= _TUNED_FROM
-        scanned = np.empty((len(points), len(target)))
-        bound_kernel.run(*scanned.shape, rows, {name: points}, {self.output: scanned.reshape(-1)}, tuned)
+    def _search(self, evaluator: Evaluator, points: Floats, target: Floats) -> tuple[Floats, Any]:
+        name, output = self.unknown.name, self.output
+        scanned = evaluator.scanned({name: points}, [output])[output]
         to_residuals(scanned, target, SLACK * np.abs(target))
 
         def residual_of(cases: Indices) -> Residual:
-            picked, wanted = {key: values[cases] for key, values in rows.items()}, target[cases]
+            picked, wanted = evaluator.subset(cases), target[cases]
             slack = SLACK * np.abs(wanted)
 
             def residual(trial: Floats) -> Floats:
-                values = np.empty((1, len(cases)))
-                bound_kernel.run(1, len(cases), {**picked, name: trial}, {}, {self.output: values[0]}, tuned)
-                to_residuals(values, wanted, slack)
-                return values[0]
+                values = picked.at({name: trial}, [output], counted=False)[output]
+                to_residuals(values[None], wanted, slack)
+                return values
 
             return residual
 
         return self.pick_roots(points, scanned, residual_of, target)
 
     def pick_roots(
-        self, points: Floats, scanned: Floats, residual_of: Callable[[Indices], Residual], target: Floats
+        self, points: Floats, scanned: Floats, residual_of: ResidualOf, target: Floats
     ) -> tuple[Floats, Any]:
         """The solution and the status of each case. The arguments are those of `find_roots`."""
         roots = find_roots(points, scanned, residual_of, target)
@@ -226,50 +249,34 @@ class Solve(GridJob):
             )
         return roots.smallest if self.pick == "smallest" else roots.largest, status
 
-    def _at_solution(
-        self, bound_kernel: BoundKernel, rows: Mapping[str, Floats], solution: Floats, found: Arrays
-    ) -> Counter[str]:
-        """Add the outputs at each solution to `found`, and count the conditions that hold there."""
-        solved = np.flatnonzero(~np.isnan(solution))
-        picked = {name: values[solved] for name, values in {**rows, self.unknown.name: solution}.items()}
-        out = {name: np.empty(len(solved)) for name in (self.output, *self.grid.outputs)}
-        counts = bound_kernel.run(1, len(solved), picked, {}, out, self.cases >= _TUNED_FROM)
-        for name in self.grid.outputs:
-            found[name] = np.full(len(solution), np.nan)
-            found[name][solved] = out[name]
-        return counts
-
-    def count_outcomes(self, solution: Floats, status: Any) -> Counter[str]:
-        counts = Counter({Status(code).name: int(n) for code, n in enumerate(np.bincount(status))})
+    def count_outcomes(self, solution: Floats, status: Any) -> Counts:
+        by_status = enumerate(np.bincount(status).tolist())
+        counts = Counter({Event(_Counted.STATUS, Status(code).name): count for code, count in by_status})
         low, high = self.unknown.source_range or (-np.inf, np.inf)
-        return counts + Counter(
-            {"outside range": int(np.count_nonzero((solution < low) | (solution > high)))}
-        )
+        counts[Event(_Counted.OUTSIDE_RANGE)] = int(np.count_nonzero((solution < low) | (solution > high)))
+        return +counts
 
-    def notes(self, counts: Counter[str] | None) -> Notes:
-        notes = Notes(self.grid.warnings)
+    def notes(self, counts: Counts | None) -> list[Diagnostic]:
         if counts is None:
-            return notes
+            return list(self.grid.warnings)
         outputs = [*dict.fromkeys((self.output, *self.grid.outputs))]
-        return notes + self.outcome_notes(counts) + count_notes(self.grid.model, outputs, counts, self.cases)
+        of_model = count_diagnostics(self.grid.model, outputs, counts, self.cases)
+        return [*self.grid.warnings, *self.outcome_diagnostics(counts), *of_model]
 
-    def outcome_notes(self, counts: Counter[str]) -> Notes:
-        name, output = self.unknown.name, self.output
-        interval = f"{name} from {self.low:g} to {with_unit(self.high, self.unknown.unit)}"
-        reasons = {
-            Status.STAYS_BELOW: f"{output} stays below the target for {interval}",
-            Status.STAYS_ABOVE: f"{output} stays above the target for {interval}",
-            Status.JUMPS_PAST: f"{output} jumps past the target without meeting it, for {interval}",
-            Status.NOT_APPLICABLE: f"the method does not apply for any {interval}",
-        }
-        undefined = tuple(
-            f"{share(counts[status.name], self.cases)}no solution: {text} (NaN)"
-            for status, text in reasons.items()
-            if counts[status.name]
+    def outcome_diagnostics(self, counts: Counts) -> list[Diagnostic]:
+        """Why some cases have no solution, or a doubtful one."""
+        name, high = self.unknown.name, with_unit(self.high, self.unknown.unit)
+        found = (
+            self.unknown.range_warning(self.low, self.high) if counts[Event(_Counted.OUTSIDE_RANGE)] else []
         )
-        cautions = self.unknown.range_warning(self.low, self.high) if counts["outside range"] else []
-        if several := counts[Status.SEVERAL.name]:
-            cautions.append(
-                f"{share(several, self.cases)}{name} has several solutions; the {self.pick} is given"
-            )
-        return Notes(tuple(cautions), undefined)
+        for status in Status:
+            if status == Status.SOLVED or not (count := counts[Event(_Counted.STATUS, status.name)]):
+                continue
+            if status == Status.SEVERAL:
+                pick = Message(f"analyses.{self.pick}")
+                diagnostic = Diagnostic(SEVERAL_SOLUTIONS, name, severity=Severity.UNSAFE, pick=pick)
+            else:
+                code = f"analyses.{status.name.lower().replace('_', '-')}"
+                diagnostic = nan_because(Diagnostic(code, name, output=self.output, low=self.low, high=high))
+            found.append(counted(diagnostic, count, self.cases))
+        return found

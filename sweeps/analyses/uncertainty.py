@@ -1,16 +1,51 @@
-"""From a study with uncertain inputs or a [sensitivity] table to the job of its method."""
+"""[sensitivity]: the table of methods, and the planning that they share."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from pilecharts.sweeps.analyses.reliability.plan import plan_reliability
 from pilecharts.sweeps.analyses.reliability.solving import plan_solved_reliability
+from pilecharts.sweeps.analyses.sensitivity.base_case import TABLE, SensitivityStudy
 from pilecharts.sweeps.analyses.sensitivity.job import Sensitivity
-from pilecharts.sweeps.analyses.sensitivity.plan import TABLE, check_size, plan_sensitivity
-from pilecharts.sweeps.analyses.sensitivity.settings import read_settings
+from pilecharts.sweeps.analyses.sensitivity.local import plan_elasticity, plan_tornado
+from pilecharts.sweeps.analyses.sensitivity.morris import plan_morris
+from pilecharts.sweeps.analyses.sensitivity.percentiles import plan_percentiles
+from pilecharts.sweeps.analyses.sensitivity.settings import Settings
+from pilecharts.sweeps.analyses.sensitivity.shapley import plan_shapley
+from pilecharts.sweeps.analyses.sensitivity.sobol import plan_sobol
 from pilecharts.sweeps.basics.errors import InputError, located
+from pilecharts.sweeps.basics.machine_limits import check_memory
+from pilecharts.sweeps.basics.names import resolve
 from pilecharts.sweeps.models.declaration import Model
+
+MOST_RUNS = 10**11
+
+
+@dataclass(frozen=True)
+class MethodEntry:
+    plan: Callable[[SensitivityStudy], Sensitivity]
+    keys: str
+    """The keys of [sensitivity] that it takes, separated by spaces."""
+    samples: int | None = None
+    """The default number of samples."""
+
+
+METHODS = {
+    "percentiles": MethodEntry(
+        plan_percentiles, "samples percentiles correlation demand output skip_undefined", 16384
+    ),
+    "sobol": MethodEntry(plan_sobol, "samples", 16384),
+    "shapley": MethodEntry(plan_shapley, "samples correlation", 16384),
+    "reliability": MethodEntry(
+        plan_reliability, "samples correlation demand output failure undefined_fails characteristic", 8192
+    ),
+    "morris": MethodEntry(plan_morris, "samples", 512),
+    "elasticity": MethodEntry(plan_elasticity, "factors"),
+    "tornado": MethodEntry(plan_tornado, "factors change percentiles"),
+}
+_ALIASES = {"monte carlo": "percentiles", "percentile": "percentiles", "elasticities": "elasticity"}
 
 
 def plan_uncertainty(
@@ -21,20 +56,48 @@ def plan_uncertainty(
     folder: Path,
     solve: Mapping[str, Any] | None = None,
 ) -> Sensitivity:
+    """Check a study's [sensitivity] table, and its [solve] table if it has one, and return the job."""
     with located(TABLE):
-        settings = read_settings(table)
-    if not isinstance(inputs, Mapping):
-        raise InputError("give the inputs as a table of names and values")
-    if settings.method != "reliability":
-        if solve is not None:
-            raise InputError(
-                '[solve] does not go with a sensitivity study, unless its method is "reliability"; '
-                "use ranges, or two studies"
-            )
-        job = plan_sensitivity(model, inputs, outputs, settings, folder)
-    elif solve is None:
-        job = plan_reliability(model, inputs, outputs, settings, folder)
+        settings = _read_settings(table)
+    study = SensitivityStudy(model, inputs, outputs, settings, folder)
+    if solve is None:
+        job = METHODS[settings.method].plan(study)
+    elif settings.method == "reliability":
+        job = plan_solved_reliability(study, solve)
     else:
-        job = plan_solved_reliability(model, inputs, outputs, settings, solve, folder)
-    check_size(job)
+        raise InputError(
+            '[solve] does not go with a sensitivity study, unless its method is "reliability"; '
+            "use ranges, or two studies"
+        )
+    if job.cases > MOST_RUNS:
+        raise InputError(
+            f"{job.grid.size:,} grid points need {job.cases:,} runs of the model, past the limit of "
+            f"{MOST_RUNS:,}; use a coarser grid or fewer samples"
+        )
+    if taken := job.grid.inputs.keys() & {*job.method.coords, *job.statistics}:
+        raise InputError(f"the result needs the name {min(taken)} for itself; rename that input of the model")
+    check_memory(job.grid.size, job.bytes_per_point)
     return job
+
+
+def _read_settings(table: Mapping[str, Any]) -> Settings:
+    """The settings, with the method's own name and its default number of samples."""
+    settings = Settings.read(table)
+    method = resolve("method", settings.method, METHODS, _ALIASES)
+    keys = METHODS[method].keys.split()
+    if settings.correlation and "correlation" not in keys:
+        raise InputError(
+            f'{method} varies the inputs independently, so it cannot take a correlation; use method = "shapley" '
+            'or "percentiles", or leave the correlation out'
+        )
+    if settings.samples == 0 and method != "reliability":
+        raise InputError("`samples`: give at least 1")
+    given = {key for key in settings.model_fields_set if getattr(settings, key) is not None}
+    # A seed is harmless where nothing is drawn, and users switch methods in one file.
+    for key in sorted(given - {*keys, "method", "seed", "correlation"}):
+        owners = " or ".join(name for name, entry in METHODS.items() if key in entry.keys.split())
+        raise InputError(
+            f"`{key}` goes with the method {owners}, not {method}; leave it out, or change `method`"
+        )
+    samples = METHODS[method].samples if settings.samples is None else settings.samples
+    return settings.model_copy(update={"method": method, "samples": samples})

@@ -1,17 +1,20 @@
-"""What every kind of study is, to the code that runs and stores it."""
+"""Jobs: checked studies, as the code that runs and stores them sees them."""
 
 import math
 import threading
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from pilecharts.sweeps.basics.diagnostics import Diagnostic
+from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.machine_limits import check_memory
-from pilecharts.sweeps.grids.dataset import Notes, make_dataset
+from pilecharts.sweeps.grids.counts import Counts
+from pilecharts.sweeps.grids.dataset import make_dataset
 from pilecharts.sweeps.grids.grid import Grid, Part, Region, block_shape, region_shape, regions
 from pilecharts.sweeps.grids.schedule import open_client, run_blocks
 
@@ -24,7 +27,7 @@ Arrays = dict[str, Any]
 
 
 def no_progress(cases: int) -> None:
-    """The Progress of a caller who does not watch."""
+    """The default Progress, which does nothing."""
 
 
 class Job(ABC):
@@ -33,7 +36,7 @@ class Job(ABC):
     @property
     @abstractmethod
     def cases(self) -> int:
-        """What the calls to Progress add up to."""
+        """The total of the calls to Progress."""
 
     @abstractmethod
     def skeleton(self) -> "xr.Dataset":
@@ -43,18 +46,30 @@ class Job(ABC):
     def compute(self, progress: Progress = no_progress) -> "xr.Dataset":
         """The result, in memory."""
 
+    def lazy(self) -> "xr.Dataset":
+        """The result on Dask."""
+        raise InputError("this analysis is computed at once; leave out lazy=True")
+
 
 @dataclass(frozen=True)
 class Variable:
+    """One variable of a GridJob's result."""
+
     attrs: Mapping[str, Any]
     dtype: str = "float64"
     blank: float = math.nan
     """Its value where an input is NaN."""
+    dims: Mapping[str, int] = field(default_factory=dict)
+    """The dimensions that it has after the grid's, with their lengths."""
+
+    def shape(self, points: tuple[int, ...]) -> tuple[int, ...]:
+        """Its shape over a block of grid points."""
+        return (*points, *self.dims.values())
 
 
 @dataclass(frozen=True)
 class GridJob(Job):
-    """A job with a value for each case of a grid. Any region can be computed alone, so it can stream."""
+    """A job with results at each point of a grid. Any region of the grid can be computed on its own."""
 
     grid: Grid
 
@@ -63,20 +78,34 @@ class GridJob(Job):
     def variables(self) -> Mapping[str, Variable]: ...
 
     @abstractmethod
-    def fill_part(self, part: Part, out: Arrays) -> Counter[str]:
-        """Fill flat arrays, one for each of some or all `variables`, and count what happened."""
+    def fill_part(self, part: Part, out: Arrays) -> Counts:
+        """Fill flat arrays for some or all of the `variables`, and count the conditions that occurred."""
 
     @abstractmethod
-    def notes(self, counts: Counter[str] | None) -> Notes:
+    def notes(self, counts: Counts | None) -> list[Diagnostic]:
         """The warnings, given the whole grid's counts; or, given None, those known beforehand."""
 
     @property
+    def runs(self) -> int:
+        """The cases that each grid point counts as, in progress reports."""
+        return 1
+
+    @property
     def cases(self) -> int:
-        return self.grid.size
+        return self.grid.size * self.runs
+
+    @property
+    def bytes_per_point(self) -> int:
+        return sum(np.dtype(v.dtype).itemsize * math.prod(v.dims.values()) for v in self.variables.values())
+
+    @property
+    def streams(self) -> bool:
+        """Whether storage may write it block by block, as arrays with the grid's dimensions."""
+        return bool(self.grid.axes) and self.runs == 1 and not any(v.dims for v in self.variables.values())
 
     @property
     def block_cases(self) -> int:
-        """Enough blocks to keep every core busy to the end, each long enough to hide Dask's overhead."""
+        """Grid points in a block: few enough to keep all cores busy, and enough to hide Dask's overhead."""
         return min(max(self.cases // 32, 20_000), 2**21)
 
     @property
@@ -85,11 +114,12 @@ class GridJob(Job):
         return self.block_cases
 
     def empty(self, shape: tuple[int, ...], names: Iterable[str] | None = None) -> Arrays:
-        return {name: np.empty(shape, self.variables[name].dtype) for name in names or self.variables}
+        chosen = {name: self.variables[name] for name in names or self.variables}
+        return {name: np.empty(variable.shape(shape), variable.dtype) for name, variable in chosen.items()}
 
-    def fill(self, region: Region, out: Arrays) -> Counter[str]:
+    def fill(self, region: Region, out: Arrays) -> Counts:
         """Fill contiguous arrays of the region's shape."""
-        counts: Counter[str] = Counter()
+        counts: Counts = Counter()
         for part in self.grid.parts(region):
             target = out if part.place is None else self.empty(part.shape, out)
             counts += self.fill_part(part, {name: values.reshape(-1) for name, values in target.items()})
@@ -102,29 +132,30 @@ class GridJob(Job):
                 values[blank] = self.variables[name].blank
         return counts
 
-    def block(self, region: Region) -> tuple[Arrays, Counter[str]]:
+    def block(self, region: Region) -> tuple[Arrays, Counts]:
         out = self.empty(region_shape(region))
         return out, self.fill(region, out)
 
-    def dataset(self, arrays: Arrays, counts: Counter[str] | None) -> "xr.Dataset":
+    def dataset(self, arrays: Arrays, counts: Counts | None) -> "xr.Dataset":
         variables = {
-            name: (self.grid.dims, arrays[name], dict(v.attrs)) for name, v in self.variables.items()
+            name: ((*self.grid.dims, *v.dims), arrays[name], dict(v.attrs))
+            for name, v in self.variables.items()
         }
         return make_dataset(self.grid, variables, self.notes(counts))
 
     def skeleton(self) -> "xr.Dataset":
         shape = self.grid.shape
         return self.dataset(
-            {n: np.broadcast_to(np.ones((), v.dtype), shape) for n, v in self.variables.items()}, None
+            {n: np.broadcast_to(np.ones((), v.dtype), v.shape(shape)) for n, v in self.variables.items()},
+            None,
         )
 
-    def arrays(self, progress: Progress = no_progress) -> tuple[Arrays, Counter[str]]:
-        check_memory(
-            self.cases, sum(np.dtype(variable.dtype).itemsize for variable in self.variables.values())
-        )
+    def arrays(self, progress: Progress = no_progress) -> tuple[Arrays, Counts]:
+        """Every variable over the whole grid, and the counts."""
+        check_memory(self.grid.size, self.bytes_per_point)
         arrays = self.empty(self.grid.shape)
 
-        def in_place(region: Region) -> tuple[Arrays, Counter[str]]:
+        def in_place(region: Region) -> tuple[Arrays, Counts]:
             return {}, self.fill(region, {name: values[(*region, ...)] for name, values in arrays.items()})
 
         def store(region: Region, block: Arrays) -> None:
@@ -132,7 +163,8 @@ class GridJob(Job):
                 arrays[name][region] = values
 
         blocks = regions(self.grid.shape, block_shape(self.grid.shape, self.cases_in_place))
-        return arrays, run_regions(self.block if open_client() else in_place, blocks, store, progress)
+        compute = self.block if open_client() else in_place
+        return arrays, run_regions(compute, blocks, store, lambda points: progress(points * self.runs))
 
     def compute(self, progress: Progress = no_progress) -> "xr.Dataset":
         return self.dataset(*self.arrays(progress))
@@ -162,16 +194,16 @@ class GridJob(Job):
 
 
 def run_regions(
-    compute: Callable[[Region], tuple[Any, Counter[str]]],
+    compute: Callable[[Region], tuple[Any, Counts]],
     blocks: Iterable[Region],
     store: Callable[[Region, Any], None],
     progress: Progress,
-) -> Counter[str]:
+) -> Counts:
     """Compute and store each region, and add up the counts. `store` runs on one thread at a time."""
-    total: Counter[str] = Counter()
+    total: Counts = Counter()
     lock = threading.Lock()
 
-    def keep(region: Region, result: tuple[Any, Counter[str]]) -> None:
+    def keep(region: Region, result: tuple[Any, Counts]) -> None:
         with lock:
             store(region, result[0])
             total.update(result[1])

@@ -107,7 +107,7 @@ def write_netcdf(
     """Compute and store. A grid job is streamed, so it need not fit in memory. Overlays become groups."""
     with replacing(path) as partial, plain_path(partial) as scratch:
         try:
-            if isinstance(job, GridJob) and job.grid.axes:
+            if isinstance(job, GridJob) and job.streams:
                 _stream(scratch, job, attrs, storage, progress)
             else:
                 dataset = computed_for_storage(job, storage, progress).assign_attrs(attrs)

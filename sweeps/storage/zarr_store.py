@@ -80,7 +80,7 @@ def build_zarr(
 ) -> int:
     """Compute and store, and return how many cases an earlier, unfinished run had done."""
     zarr, resumed = require_zarr(), 0
-    if isinstance(job, GridJob) and job.grid.axes:
+    if isinstance(job, GridJob) and job.streams:
         resumed, final_attrs = _stream(work, job, attrs, storage, progress)
     else:
         shutil.rmtree(work, ignore_errors=True)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from decimal import Context, Decimal
 from typing import Any
 
-from pilecharts.sweeps.analyses.solve import Solve, plan_solve
+from pilecharts.sweeps.analyses.solve import SEVERAL_SOLUTIONS, Solve, plan_solve
 from pilecharts.sweeps.analyses.worked.case import Case
 from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError
@@ -110,7 +110,7 @@ def _solved(case: Case, job: Solve, target: Any) -> ChosenCase:
     found = evaluate_case(plan_solve(case.model, case.inputs, None, keys, case.folder))
     if math.isnan(root := found.outputs[name]):
         raise InputError(f"[solve]: {uncounted(found.diagnostics[0])}, so there is no case to report")
-    remarks = tuple(entry for entry in found.diagnostics if "several solutions" in entry.text())
+    remarks = tuple(entry for entry in found.diagnostics if entry.code == SEVERAL_SOLUTIONS)
     # A root on a layer's boundary is itself a round number, which may fail; so its neighbours are tried too.
     digits = Context(SOLVED_DIGITS)
     nearest = digits.plus(Decimal(root))

@@ -1,24 +1,97 @@
-"""From a study to the job that computes it."""
+"""From a model, its inputs and the tables of a study to the job that computes them."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING, Any
 
 from pilecharts.sweeps.analyses.scoring import scored, sweep_of
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.grids.cases import model_and_inputs
 from pilecharts.sweeps.grids.inputs import make_grid
-from pilecharts.sweeps.grids.job import GridJob, Job
+from pilecharts.sweeps.grids.job import Job
 from pilecharts.sweeps.models.declaration import Model
 from pilecharts.sweeps.models.registry import get_model
-from pilecharts.sweeps.studies.study import Calculation, Study
 
 if TYPE_CHECKING:
     import xarray as xr
 
+    from pilecharts.sweeps.studies.study import Calculation, Study
 
-def model_in(calculation: Calculation) -> Model:
-    """The model that a study names, or the one that its models and formulas make."""
+
+@dataclass(frozen=True)
+class Analysis:
+    """What a table of a study, such as [solve], asks for.
+
+    The planner is called as `planner(model, inputs, outputs, table, folder)`, in place of a plain sweep.
+    If the analysis `summarises`, it is called as `planner(job, table)`, on the GridJob that would otherwise run.
+    """
+
+    planner: str
+    """As "module:function" within sweeps/analyses. It is imported only when it is used."""
+    description: str
+    goes_with: tuple[str, ...] = ()
+    """Later analyses that a study may have too. Those that do not summarise are passed as keywords."""
+    summarises: bool = False
+
+    @property
+    def plan(self) -> Callable[..., Job]:
+        return resolve_name(f"pilecharts.sweeps.analyses.{self.planner}")
+
+
+ANALYSES = {
+    "sensitivity": Analysis("uncertainty:plan_uncertainty", "a sensitivity study", goes_with=("solve",)),
+    "solve": Analysis("solve:plan_solve", "[solve]", goes_with=("reduce",)),
+    "reduce": Analysis("reduce:plan_reduction", "[reduce]", summarises=True),
+}
+"""By the name of the table, which is also a field of Calculation."""
+
+
+def plan(
+    model: str | Model,
+    inputs: Mapping[str, Any],
+    outputs: Sequence[str] | None = None,
+    cases: Any = None,
+    folder: Path = Path(),
+    *,
+    infer_sensitivity: bool = False,
+    **tables: Mapping[str, Any] | None,
+) -> Job:
+    """Check a calculation and return its job. Nothing is computed yet.
+
+    `tables` are named as in ANALYSES. Files are looked for in `folder`. With `infer_sensitivity`, an input
+    that has a distribution implies an empty [sensitivity] table, as it does in a study file.
+    """
+    demand = (tables.get("sensitivity") or {}).get("demand")
+    model, inputs = model_and_inputs(model, inputs, cases, folder, tables.get("solve"), demand)
+    if infer_sensitivity and tables.get("sensitivity") is None and any(map(_is_uncertain, inputs.values())):
+        tables["sensitivity"] = {}
+    given = {name: table for name in ANALYSES if (table := tables.get(name)) is not None}
+    for position, name in enumerate(given, 1):
+        for later in list(given)[position:]:
+            if later not in ANALYSES[name].goes_with:
+                raise InputError(
+                    f"[{later}] does not go with {ANALYSES[name].description}; use ranges, or two studies"
+                )
+    summaries = {name: given.pop(name) for name in list(given) if ANALYSES[name].summarises}
+    if given:
+        name = next(iter(given))
+        job = ANALYSES[name].plan(model, inputs, outputs, given.pop(name), folder, **given)
+    else:
+        job = sweep_of(make_grid(model, inputs, outputs, folder))
+    for name, table in summaries.items():
+        with located(f"[{name}]"):
+            job = ANALYSES[name].plan(job, table)
+    return scored(job)
+
+
+def _is_uncertain(value: object) -> bool:
+    return isinstance(value, Mapping) and "distribution" in map(str.lower, value)
+
+
+def model_in(calculation: "Calculation") -> Model:
+    """The model that a study names, or the composition of its models and formulas."""
     if calculation.model is not None and calculation.models is not None:
         raise InputError("give either `model`, for one, or [models.NAME], for each of several; not both")
     if calculation.model is not None and not calculation.formulas:
@@ -31,51 +104,23 @@ def model_in(calculation: Calculation) -> Model:
     return composed
 
 
-def plan(calculation: Calculation, folder: Path = Path()) -> Job:
-    table = calculation.sensitivity or {}
-    model, inputs = model_and_inputs(
-        model_in(calculation),
-        calculation.inputs,
-        calculation.cases,
-        folder,
-        calculation.solve,
-        table.get("demand"),
-    )
-    uncertain = any(
-        isinstance(value, Mapping) and "distribution" in map(str.lower, value) for value in inputs.values()
-    )
-    if uncertain or calculation.sensitivity is not None:
-        from pilecharts.sweeps.analyses.uncertainty import plan_uncertainty
-
-        if calculation.reduce is not None:
-            raise InputError("[reduce] does not go with a sensitivity study; use ranges, or two studies")
-        return plan_uncertainty(model, inputs, calculation.outputs, table, folder, calculation.solve)
-
-    field: GridJob
-    if calculation.solve is None:
-        field = sweep_of(make_grid(model, inputs, calculation.outputs, folder))
-    else:
-        from pilecharts.sweeps.analyses.solve import plan_solve
-
-        field = plan_solve(model, inputs, calculation.outputs, calculation.solve, folder)
-    if calculation.reduce is None:
-        return scored(field)
-    from pilecharts.sweeps.analyses.reduce import plan_reduction
-
-    with located("[reduce]"):
-        return plan_reduction(field, calculation.reduce)
+def plan_calculation(calculation: "Calculation", folder: Path = Path()) -> Job:
+    """The job of a study's main part, or of one of its overlays."""
+    tables = {name: getattr(calculation, name) for name in ANALYSES}
+    model, inputs, outputs = model_in(calculation), calculation.inputs, calculation.outputs
+    return plan(model, inputs, outputs, calculation.cases, folder, infer_sensitivity=True, **tables)
 
 
-def plan_study(study: Study) -> tuple[Job, dict[str, Job]]:
+def plan_study(study: "Study") -> tuple[Job, dict[str, Job]]:
     """The main job and the overlays' jobs, all checked."""
-    main, overlays = plan(study.main, study.folder), {}
+    main, overlays = plan_calculation(study.main, study.folder), {}
     for name, calculation in study.overlays.items():
         with located(f"[overlays.{name}]"):
-            overlays[name] = plan(calculation, study.folder)
+            overlays[name] = plan_calculation(calculation, study.folder)
     return main, overlays
 
 
-def compute_study(study: Study) -> tuple["xr.Dataset", dict[str, "xr.Dataset"]]:
+def compute_study(study: "Study") -> tuple["xr.Dataset", dict[str, "xr.Dataset"]]:
     """The main dataset and the overlays' datasets, in memory."""
     main, overlays = plan_study(study)
     return main.compute().assign_attrs(study.attrs), {name: job.compute() for name, job in overlays.items()}

@@ -35,6 +35,8 @@ class Calculation(Keys):
 
 
 class ReportKeys(Keys):
+    """[report]: the case and the title block of a calculation sheet."""
+
     select: Table = {}
     project: str = ""
     author: str = ""
@@ -52,6 +54,8 @@ class _StudyKeys(Calculation):
 
 @dataclass(frozen=True)
 class Study:
+    """A parsed study file. Its inputs are checked later, when it is planned."""
+
     main: Calculation
     text: str = ""
     folder: Path = Path()
@@ -68,13 +72,13 @@ class Study:
 
     @property
     def attrs(self) -> dict[str, str]:
-        """What a dataset records of its study."""
+        """The attributes that store the study in its dataset."""
         attrs = {"title": self.title, "title_ja": self.title_ja, "study": self.text}
         return {key: value for key, value in attrs.items() if value}
 
 
 def _with_files_in(folder: Path, value: Any) -> Any:
-    """Charts' keys, with the `file` of their points and scans looked for beside the study."""
+    """The charts' keys, with each `file` made relative to the study's folder."""
     if isinstance(value, list):
         return [_with_files_in(folder, entry) for entry in value]
     if not isinstance(value, dict):
@@ -93,7 +97,7 @@ def read_study(path: Path, model: str | None = None) -> Study:
 
 
 def _with_model(table: Table, inherited: Table) -> Table:
-    """A table that says nothing of what to compute takes all of it from `inherited`."""
+    """The table, with the model keys of `inherited` if it names no model or formula of its own."""
     if any(key.lower() in _MODEL_KEYS for key in table):
         return table
     if not any(inherited.values()):
@@ -102,7 +106,7 @@ def _with_model(table: Table, inherited: Table) -> Table:
 
 
 def parse_study(text: str, folder: Path = Path(), model: str | None = None) -> Study:
-    """`model` stands in where the text names none, as a file of charts alone need not."""
+    """Parse a study's TOML text. `model` is the default for a text that names none, such as a file of charts."""
     keys = _StudyKeys.read(_with_model(parse_toml(text), {"model": model}))
     with located("[storage]"):
         storage = Storage.read(keys.storage)

@@ -1,7 +1,8 @@
-"""Every way to fail that matters, at each grid point.
+"""The search for every significant design point at each grid point.
 
-FORM from the medians finds one at most. So a wide cloud of probes is run too, and from each rare outcome that
-no known design point accounts for, a walk leads to the design point that does.
+FORM from the medians finds at most one. So a wide cloud of random probes is also evaluated. From each probe that has
+the rare outcome and that no known design point explains, a derivative-free search finds another design point.
+The rare outcome is failure, unless the design already fails at the medians.
 """
 
 from collections.abc import Mapping
@@ -11,9 +12,10 @@ import numpy as np
 from scipy import special
 
 from pilecharts.sweeps.analyses.reliability.form import Ends, iterate, length
-from pilecharts.sweeps.analyses.reliability.limit_state import Flags, Indices, LimitState
+from pilecharts.sweeps.analyses.reliability.limit_state import LimitState
 from pilecharts.sweeps.analyses.reliability.walk import walk
 from pilecharts.sweeps.basics.values import Floats
+from pilecharts.sweeps.grids.evaluator import Flags, Indices
 
 MOST_DESIGN_POINTS = 12
 _ROUNDS, _STARTS = 8, 3
@@ -27,7 +29,7 @@ class DesignPoint:
     u: Floats
     index: float
     slope: Floats
-    """Towards the rare outcome, against each factor's own score."""
+    """The gradient towards the rare outcome, with respect to each factor's normal score."""
     normal: Floats
     smooth: bool
     """Whether FORM converges there."""
@@ -39,8 +41,8 @@ class DesignPoints:
         self.state, self.probes = state, probes
         self.found: list[list[DesignPoint]] = [[] for _ in range(state.size)]
         """For each grid point, the nearest first."""
-        self._by_sides = np.ones(state.size, dtype=bool)
-        """Whether all that lies past a design point counts as found with it."""
+        self._half_spaces = np.ones(state.size, dtype=bool)
+        """Whether a design point explains the whole half-space beyond it."""
         where = np.flatnonzero(~np.isnan(state.margin_at_medians))
         ends = iterate(state, state.medians[:, where], where)
         clouds = {}
@@ -58,7 +60,7 @@ class DesignPoints:
         return self.found[point][0].index if self.found[point] else np.inf
 
     def count_modes(self, point: int, least: float) -> int:
-        """The design points that suggest a log probability above `least`, and have a safe gap between them."""
+        """Count the design points with a log probability above `least` and a safe region between them."""
         found = self.found[point]
         apart = [one.u for one in found[:1]]
         for one in found[1:]:
@@ -67,14 +69,14 @@ class DesignPoints:
                 apart.append(one.u)
         return len(apart)
 
-    def look_behind(self, indices: Mapping[int, float]) -> None:
-        """Search again where the outcome is far rarer than its design point suggests: that may be a mere pocket."""
-        self._by_sides[list(indices)] = False
+    def search_again(self, indices: Mapping[int, float]) -> None:
+        """Search again where the outcome is far rarer than its design point suggests, as for an isolated region."""
+        self._half_spaces[list(indices)] = False
         none = np.empty((self.state.dimensions, 0))
         self._follow({point: self._probe(point, index, none) for point, index in indices.items()})
 
     def _probe(self, point: int, index: float, extra: Floats) -> Floats:
-        """Rare outcomes, from a cloud wide enough to reach all that could add a thousandth at this index."""
+        """Probes with the rare outcome, spread to reach any mode that adds 0.1% to the probability."""
         spread = np.linspace(1, max(np.sqrt(index**2 + 14) / 1.7, 3), self.probes.shape[1])
         cloud = np.hstack([self.probes * spread, extra])
         return cloud[:, self.state.is_rare(cloud, point)]
@@ -84,7 +86,7 @@ class DesignPoints:
         past, radius = np.full(u.shape[1], -1e3), length(u)
         for known in self.found[point]:
             past = np.maximum(past, _SAME - length(u - known.u[:, None]))
-            if self._by_sides[point]:
+            if self._half_spaces[point]:
                 side = known.normal @ u - 0.88 * known.index + 0.05
                 past = np.maximum(past, np.minimum(side, radius - known.index))
         return past
@@ -110,7 +112,7 @@ class DesignPoints:
                 fruitless[point] = fruitless[point] + 1 if len(self.found[point]) == count else 0
 
     def _choose(self, point: int, cloud: Floats) -> tuple[Floats, Floats]:
-        """Starts that are unaccounted for and unlike one another, and what is left of the cloud."""
+        """Unexplained probes in different directions to start from, and the rest of the cloud."""
         past = self._past(point, cloud)
         cloud, past, starts = cloud[:, past < 0], past[past < 0], [cloud[:, :0]]
         for turn in range(_STARTS):
@@ -134,7 +136,7 @@ class DesignPoints:
             self._keep(u, where, iterate(self.state, u, where))
 
     def _keep(self, u: Floats, where: Indices, ends: Ends) -> None:
-        # FORM does not see a jump, and may leave this way of failing for another.
+        # FORM cannot detect a jump, and may move to another failure mode.
         polished = ends.converged & (length(ends.u - u) < 1.5) & (length(ends.u) < length(u) + 0.01)
         for column, point in enumerate(where.tolist()):
             if polished[column]:

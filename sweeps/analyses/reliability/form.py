@@ -4,14 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pilecharts.sweeps.analyses.reliability.limit_state import Flags, Indices, LimitState
-from pilecharts.sweeps.analyses.sensitivity.laws import FARTHEST
+from pilecharts.sweeps.analyses.reliability.limit_state import LimitState
+from pilecharts.sweeps.analyses.sensitivity.transforms import FARTHEST
 from pilecharts.sweeps.basics.values import Floats
+from pilecharts.sweeps.grids.evaluator import Flags, Indices
 
 MOST_STEPS = 60
 _DIFFERENCE = 1e-5
 _TOLERANCE = 2e-3
-"""On the last step, which is still taken. The index is then good to about its square."""
+"""The length of step at which the iteration stops. The error of the index is about its square."""
 _LONGEST_STEP, _SHORTEST_SHARE = 6.0, 2e-3
 
 
@@ -21,11 +22,12 @@ class Ends:
 
     u: Floats
     slope: Floats
-    """Towards the rare outcome, against each factor's own score."""
+    """The gradient towards the rare outcome, with respect to each factor's normal score."""
     converged: Flags
 
 
 def length(u: Floats) -> Floats:
+    """The Euclidean norm along the first axis."""
     return np.sqrt(np.einsum("i...,i...->...", u, u))
 
 
@@ -44,6 +46,7 @@ def _margin_and_slope(state: LimitState, u: Floats, where: Indices, scale: Float
 
 
 def iterate(state: LimitState, start: Floats, where: Indices) -> Ends:
+    """Run FORM from each column of `start`, in standard normal space, at the grid points `where`."""
     ends = Ends(start.copy(), np.full(start.shape, np.nan), np.zeros(len(where), dtype=bool))
     scale = 0.05 * np.minimum(*state.at_medians)[where]
     active, u, share = np.arange(len(where)), start, np.ones(len(where))
@@ -59,7 +62,7 @@ def iterate(state: LimitState, start: Floats, where: Indices) -> Ends:
         going = ~done & np.isfinite(size) & (share > _SHORTEST_SHARE) & (length(u) < FARTHEST)
         if not going.all():
             ends.u[:, active], ends.slope[:, active] = np.where(done, u + step, u), slope
-            # A negative index is the far side of a pocket.
+            # A negative index means the far side of an isolated failure region.
             ends.converged[active] = done & (index > -_TOLERANCE)
             if not going.any():
                 return ends

@@ -18,7 +18,7 @@ from pilecharts.sweeps.analyses.sensitivity.sampling import BATCHES, CONFIDENCE,
 from pilecharts.sweeps.basics.values import Floats
 
 SLOTS = 32
-"""Equal runs of each batch, which are shared out among the mixture's parts."""
+"""Equal runs of each batch, which are shared out among the mixture's components."""
 FEWEST_SAMPLES = SLOTS * BATCHES
 ROUNDS = (1, 2, 8, 32)
 """Multiples of the samples asked for."""
@@ -26,8 +26,8 @@ AIM, TRUSTED = 0.025, 0.05
 """Half-widths of the interval, relative to the rarer outcome's probability."""
 NEGLIGIBLE = 0.01
 _MOST_VALUES = 2**23
-_PAST_ANY_CODE = 8.0
-"""An index beyond which ten times the relative error moves the index no more than it does at 1."""
+_EXTREME_INDEX = 8.0
+"""Beyond this index, ten times the relative error is accepted: it moves the index no more than at 1."""
 
 
 class Normals:
@@ -48,7 +48,7 @@ class Normals:
 
 
 @dataclass(frozen=True)
-class _Part:
+class _Component:
     centre: Floats
     spread: float
     share: float
@@ -57,68 +57,77 @@ class _Part:
 
 @dataclass(frozen=True)
 class Estimate:
-    """As reliability indices, which keep their digits at both ends."""
+    """A probability and its 95% limits, as reliability indices, which stay precise near both 0 and 1."""
 
     index: float
     low: float
     high: float
     error: float = math.inf
-    """Relative, in the probability of the rarer outcome."""
+    """The relative error in the probability of the rarer outcome."""
     undefined: bool = False
     """Whether the model gives no value often enough to matter. The limits then cover both readings."""
     heaviest: Floats | None = None
     """The sample that weighs most; of those with no value, if they matter."""
-    learnt: Sequence[_Part] = field(default=(), repr=False)
+    adapted: Sequence[_Component] = field(default=(), repr=False)
 
     def is_within(self, error: float) -> bool:
-        return self.error <= error * (10 if abs(self.index) > _PAST_ANY_CODE else 1)
+        return self.error <= error * (10 if abs(self.index) > _EXTREME_INDEX else 1)
 
     def is_clear_of(self, target: float) -> bool:
         return not self.low - 0.3 < target < self.high + 0.3 and (self.error < 0.5 or self.index == math.inf)
 
 
-def _parts(found: Sequence[DesignPoint], dimensions: int, learnt: Sequence[_Part] = ()) -> list[_Part]:
+def _components(
+    found: Sequence[DesignPoint], dimensions: int, adapted: Sequence[_Component] = ()
+) -> list[_Component]:
     origin = np.zeros(dimensions)
     nearest = found[0].index if found else 0.0
-    parts = list(learnt) or [
-        _Part(origin, math.sqrt(1 + (nearest**2 + 4) / dimensions), 0.0, 3),
-        _Part(found[0].u, math.sqrt(1 + 3 / math.sqrt(dimensions + 2)), 0.0, 3)
+    components = list(adapted) or [
+        _Component(origin, math.sqrt(1 + (nearest**2 + 4) / dimensions), 0.0, 3),
+        _Component(found[0].u, math.sqrt(1 + 3 / math.sqrt(dimensions + 2)), 0.0, 3)
         if nearest > 1
-        else _Part(origin, 1.0, 0.3, 4),
+        else _Component(origin, 1.0, 0.3, 4),
     ]
     for one in found:
         share = math.exp(special.log_ndtr(-one.index) - special.log_ndtr(-nearest))
-        # A pocket's design point overstates it, so a far less likely one keeps a slot.
-        if share > 1e-9 and not any(part.centre is one.u and part.spread == 1 for part in parts):
-            parts.append(_Part(one.u, 1.0, max(share, 0.1) if learnt else share))
-    return parts
+        # The design point of an isolated region overstates its probability, so unlikely ones are kept too.
+        if share > 1e-9 and not any(
+            component.centre is one.u and component.spread == 1 for component in components
+        ):
+            components.append(_Component(one.u, 1.0, max(share, 0.1) if adapted else share))
+    return components
 
 
-def _allot(parts: Sequence[_Part]) -> list[tuple[_Part, int]]:
-    parts = [*parts[:2], *sorted(parts[2:], key=lambda part: -part.share)[:20]]
-    slots, shares = np.array([part.fewest_slots for part in parts]), np.array([part.share for part in parts])
+def _allot(components: Sequence[_Component]) -> list[tuple[_Component, int]]:
+    components = [*components[:2], *sorted(components[2:], key=lambda component: -component.share)[:20]]
+    slots, shares = (
+        np.array([component.fewest_slots for component in components]),
+        np.array([component.share for component in components]),
+    )
     shares = shares + 1e-12
     ends = np.round(np.cumsum(shares) / shares.sum() * (SLOTS - slots.sum())).astype(int)
-    return list(zip(parts, (slots + np.diff(ends, prepend=0)).tolist(), strict=True))
+    return list(zip(components, (slots + np.diff(ends, prepend=0)).tolist(), strict=True))
 
 
-def _draw(mixture: Sequence[tuple[_Part, int]], normals: Floats) -> Floats:
-    """Each part is reflected so that the first and most even coordinate runs across the limit state."""
+def _draw(mixture: Sequence[tuple[_Component, int]], normals: Floats) -> Floats:
+    """Each component is reflected so that the first and most even coordinate runs across the limit state."""
     u, end = np.empty(normals.shape), 0
-    for part, slots in mixture:
+    for component, slots in mixture:
         span, end = slice(end, end + slots), end + slots
-        mirror = part.centre / max(float(length(part.centre)), 1e-300)
+        mirror = component.centre / max(float(length(component.centre)), 1e-300)
         mirror[0] -= 1
         turn = np.eye(len(u)) - 2 * np.outer(mirror, mirror) / max(float(mirror @ mirror), 1e-20)
-        drawn = (part.spread * turn) @ normals[:, span].reshape(len(u), -1) + part.centre[:, None]
+        drawn = (component.spread * turn) @ normals[:, span].reshape(len(u), -1) + component.centre[:, None]
         u[:, span] = drawn.reshape(len(u), slots, BATCHES, -1)
     return u.reshape(len(u), -1)
 
 
-def _log_weights(mixture: Sequence[tuple[_Part, int]], u: Floats) -> tuple[Floats, Floats]:
-    """Each sample's log weight, and the share of its density that each part supplies."""
-    centres = np.array([part.centre for part, _ in mixture])
-    spreads, shares = np.array([[part.spread, slots / SLOTS] for part, slots in mixture]).T[:, :, None]
+def _log_weights(mixture: Sequence[tuple[_Component, int]], u: Floats) -> tuple[Floats, Floats]:
+    """Each sample's log weight, and the share of its density that each component supplies."""
+    centres = np.array([component.centre for component, _ in mixture])
+    spreads, shares = np.array([[component.spread, slots / SLOTS] for component, slots in mixture]).T[
+        :, :, None
+    ]
     squares = np.einsum("ij,ij->j", u, u)
     densities = (2 * centres @ u - squares - length(centres.T)[:, None] ** 2) / (2 * spreads**2)
     densities += np.log(shares) - len(u) * np.log(spreads)
@@ -128,8 +137,8 @@ def _log_weights(mixture: Sequence[tuple[_Part, int]], u: Floats) -> tuple[Float
     return -squares / 2 - top - np.log(total), densities / total
 
 
-def _sample(state: LimitState, point: int, parts: Sequence[_Part], normals: Floats) -> Estimate:
-    mixture = _allot(parts)
+def _sample(state: LimitState, point: int, components: Sequence[_Component], normals: Floats) -> Estimate:
+    mixture = _allot(components)
     u = _draw(mixture, normals)
     margin, count = state.margin(u, point), u.shape[1]
     missing, sign = np.isnan(margin), -1 if state.medians_fail[point] else 1
@@ -140,7 +149,9 @@ def _sample(state: LimitState, point: int, parts: Sequence[_Part], normals: Floa
         log_weights, supplied = _log_weights(mixture, u[:, rare])
     if not rare.any():
         plain = count * mixture[1][1] / SLOTS
-        bound = -float(special.ndtri(-math.log((1 - CONFIDENCE) / 2) / plain)) if len(parts) == 2 else 0.0
+        bound = (
+            -float(special.ndtri(-math.log((1 - CONFIDENCE) / 2) / plain)) if len(components) == 2 else 0.0
+        )
         low, high = sorted((sign * bound, sign * math.inf))
         return Estimate(sign * math.inf, low, high)
 
@@ -159,23 +170,25 @@ def _sample(state: LimitState, point: int, parts: Sequence[_Part], normals: Floa
     undefined = bool(unknown > NEGLIGIBLE * total)
     heaviest = u[:, picked[(weights * missing if undefined else weights).argmax()]]
     shares = supplied @ weights / total
-    learnt = [
-        _Part(part.centre, part.spread, share, part.fewest_slots)
-        for (part, _), share in zip(mixture, shares, strict=True)
+    adapted = [
+        _Component(component.centre, component.spread, share, component.fewest_slots)
+        for (component, _), share in zip(mixture, shares, strict=True)
     ]
     leading = weights * supplied[shares.argmax()]
-    learnt += [_Part(u[:, picked] @ leading / leading.sum(), 1.0, 0.3), _Part(heaviest, 1.0, 0.05)]
+    adapted += [_Component(u[:, picked] @ leading / leading.sum(), 1.0, 0.3), _Component(heaviest, 1.0, 0.05)]
     return Estimate(
-        math.nan if undefined else index, min(limits), max(limits), most / total, undefined, heaviest, learnt
+        math.nan if undefined else index, min(limits), max(limits), most / total, undefined, heaviest, adapted
     )
 
 
 def estimate(search: DesignPoints, normals: Normals, targets: Floats | None = None) -> list[Estimate]:
-    """For each grid point. With `targets`, an index that is plainly on one side of its target stays rough."""
+    """The estimate at each grid point. An index that is clearly on one side of its target is not refined."""
     state, results = search.state, {}
 
-    def sample(point: int, multiple: float, learnt: Sequence[_Part] = ()) -> Estimate:
-        return _sample(state, point, _parts(search.found[point], state.dimensions, learnt), normals(multiple))
+    def sample(point: int, multiple: float, adapted: Sequence[_Component] = ()) -> Estimate:
+        return _sample(
+            state, point, _components(search.found[point], state.dimensions, adapted), normals(multiple)
+        )
 
     active = list(range(state.size))
     if targets is not None:
@@ -184,20 +197,20 @@ def estimate(search: DesignPoints, normals: Normals, targets: Floats | None = No
     results |= {point: sample(point, ROUNDS[0]) for point in active}
 
     rarity = {point: min(abs(results[point].low), abs(results[point].high)) for point in active}
-    pockets = {
+    isolated = {
         point: index for point, index in rarity.items() if search.nearest(point) + 0.6 < index < math.inf
     }
-    search.look_behind(pockets)
+    search.search_again(isolated)
     for multiple in ROUNDS[1:]:
         active = [
             point
             for point in active
-            if (point in pockets and multiple == ROUNDS[1])
+            if (point in isolated and multiple == ROUNDS[1])
             or not (
                 results[point].is_within(AIM) or (results[point].heaviest is None and not search.found[point])
             )
         ]
         starts = {point: results[point].heaviest for point in active}
         search.walk_from({point: u[:, None] for point, u in starts.items() if u is not None})
-        results |= {point: sample(point, multiple, results[point].learnt) for point in active}
+        results |= {point: sample(point, multiple, results[point].adapted) for point in active}
     return [results[point] for point in range(state.size)]

@@ -3,24 +3,24 @@
 Arrays of positions are (factor, ...). `where` is the grid point of each, or one for them all.
 """
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pilecharts.sweeps.analyses.sensitivity.distributions import Distribution
-from pilecharts.sweeps.analyses.sensitivity.method import Points
 from pilecharts.sweeps.basics.values import Floats
+from pilecharts.sweeps.grids.evaluator import Evaluator, Flags, Indices
 
-Indices = NDArray[np.intp]
-Flags = NDArray[np.bool_]
+Where = Indices | int
 
 
 @dataclass(frozen=True)
 class Problem:
+    """A reliability problem: the random variables, and the comparison that defines failure."""
+
     factors: Mapping[str, Distribution]
     root: Floats | None
     """Turns u into correlated scores. None where the factors are independent."""
@@ -34,15 +34,15 @@ class Problem:
     not_for_model: frozenset[str]
     """Names that the study adds to the model's inputs."""
     computable: Mapping[str, tuple[float, float]]
-    """For a factor that may outrun the profile, the values within which the model can be run."""
+    """For a factor whose tail goes below the soil profile, the values within which the model can be run."""
 
     @cached_property
     def possible(self) -> dict[str, tuple[float, float]]:
-        """The limits of each factor whose far tail passes them, drawn in a little since they may be open."""
+        """The physical limits of each factor whose tail exceeds them, moved slightly inward as they may be open."""
         limits = {}
         for name, one in self.factors.items():
             (low, high), inside = one.entry.interval(), 1e-9 * one.standard_deviation()
-            if one.law.score(low) > -np.inf or one.law.score(high) < np.inf:
+            if one.transform.score(low) > -np.inf or one.transform.score(high) < np.inf:
                 limits[name] = low + inside, high - inside
         return limits
 
@@ -57,41 +57,37 @@ class Problem:
 
 
 class LimitState:
-    def __init__(self, problem: Problem, points: Points) -> None:
-        self.problem, self.points = problem, points
-        self.dimensions, self.size = len(problem.factors), points.size
+    """The limit state function of a problem, at each of an evaluator's points."""
+
+    def __init__(self, problem: Problem, evaluator: Evaluator) -> None:
+        self.problem, self.evaluator = problem, evaluator
+        self.dimensions, self.size = len(problem.factors), evaluator.size
         self.medians = np.zeros((self.dimensions, self.size))
         self.at_medians = self.sides(problem.values(self.medians), np.arange(self.size))
         self.margin_at_medians = self._margin(*self.at_medians)
         self.medians_fail: Flags = self.margin_at_medians < 0
 
     def run(
-        self, values: Mapping[str, Floats], where: Any, outputs: tuple[str, ...], counted: bool = False
+        self, values: Mapping[str, Floats], where: Where, outputs: Sequence[str], counted: bool = False
     ) -> dict[str, Any]:
-        """The outputs and the inputs, in the shape of the values."""
-        problem, points, shape = self.problem, self.points, next(iter(values.values())).shape
-        known = {**{name: column[where] for name, column in points.inputs.items()}, **values}
-        beyond = False
+        """The outputs and all inputs by name, with the factors set to `values`."""
+        problem, shape = self.problem, next(iter(values.values())).shape
+        known = {**{name: column[where] for name, column in self.evaluator.inputs.items()}, **values}
+        beyond = np.zeros(shape, bool)
         for name, (low, high) in problem.computable.items():
-            beyond = beyond | (known[name] < low) | (known[name] > high)
+            beyond |= (known[name] < low) | (known[name] > high)
             known[name] = known[name].clip(low, high)
-        rows = {
-            name: _flat(given, shape) for name, given in known.items() if name not in problem.not_for_model
-        }
-        out = {name: np.empty(shape) for name in outputs}
-        size, flat = out[outputs[0]].size, {name: array.reshape(-1) for name, array in out.items()}
-        counts = points.bound_kernel.run(1, size, rows, {}, flat, points.tuned) if size else None
-        if counted and counts is not None:
-            points.counts += counts
-            points.counts["runs"] += size
-        for array in out.values() if problem.computable else ():
-            array[beyond] = np.nan
+        rows = {name: given for name, given in known.items() if name not in problem.not_for_model}
+        out = replace(self.evaluator, inputs={}, size=shape[-1]).at(rows, outputs, counted)
+        if beyond.any() or out[outputs[0]].shape != shape:
+            out = {name: np.where(beyond, np.nan, array) for name, array in out.items()}
         return {**problem.constants, **known, **out}
 
-    def sides(self, values: Mapping[str, Floats], where: Any) -> tuple[Floats, Floats]:
-        """What should be the greater, and what the lesser."""
+    def sides(self, values: Mapping[str, Floats], where: Where) -> tuple[Floats, Floats]:
+        """The resistance and the load effect: the design fails where the first is below the second."""
         problem = self.problem
-        found = self.run(values, where, (problem.output, *[problem.demand] * problem.demand_is_output))
+        outputs = (problem.output, problem.demand) if problem.demand_is_output else (problem.output,)
+        found = self.run(values, where, outputs)
         output, demand = found[problem.output], found[problem.demand]
         return (demand, output) if problem.fails_above else (output, demand)
 
@@ -99,19 +95,11 @@ class LimitState:
         margin = greater - lesser
         return np.where(np.isnan(margin), -np.inf, margin) if self.problem.undefined_fails else margin
 
-    def margin(self, u: Floats, where: Any) -> Floats:
+    def margin(self, u: Floats, where: Where) -> Floats:
         """Below 0 for a failure, and NaN where the model gives no value."""
         return self._margin(*self.sides(self.problem.values(self.problem.scores(u)), where))
 
-    def is_rare(self, u: Floats, where: Any) -> Flags:
+    def is_rare(self, u: Floats, where: Where) -> Flags:
         """Whether the outcome differs from that at the medians, or is not known."""
         margin = self.margin(u, where)
         return np.isnan(margin) | ((margin < 0) != self.medians_fail[where])
-
-
-def _flat(given: Any, shape: tuple[int, ...]) -> Floats:
-    if np.shape(given) == shape:
-        return np.ascontiguousarray(given).reshape(-1)
-    spread = np.empty(shape)
-    spread[...] = given
-    return spread.reshape(-1)

@@ -12,15 +12,17 @@ from pilecharts.sweeps.analyses.reliability.design_points import DesignPoints
 from pilecharts.sweeps.analyses.reliability.form import iterate, length
 from pilecharts.sweeps.analyses.reliability.importance import NEGLIGIBLE, TRUSTED, Estimate, Normals
 from pilecharts.sweeps.analyses.reliability.limit_state import LimitState, Problem
+from pilecharts.sweeps.analyses.sensitivity.findings import Finding
 from pilecharts.sweeps.analyses.sensitivity.method import (
     FACTOR,
-    Finding,
-    Method,
-    Points,
+    Ranges,
+    SensitivityMethod,
     Statistic,
     factor_coordinate,
 )
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
 from pilecharts.sweeps.basics.values import Floats
+from pilecharts.sweeps.grids.evaluator import Evaluator
 
 INDEX = Statistic("reliability_index", "reliability index", "信頼性指標", "β", None, True)
 FORM_INDEX = Statistic(
@@ -43,48 +45,12 @@ _CHECKS = (
     ),
 )
 
-_UNDEFINED = Finding(
-    "the model gives no {outputs} often enough to matter, so the probability is known only to lie between its "
-    "limits (NaN); narrow the distributions, or set undefined_fails = true to count those cases as failures",
-    undefined=True,
-)
-_IMPRECISE = Finding(
-    "the probability for {outputs} is not to be trusted, as the sampling did not settle to within 5%; use more samples"
-)
-_NEVER = Finding("no failure of {outputs} was found, however far the inputs were taken (β = inf)")
-_ALWAYS = Finding("{outputs} failed in every case, however far the inputs were taken (β = -inf)")
-_FAILS = {
-    side: Finding(f"{{outputs}} is {side} the demand even at the inputs' medians{hint}")
-    for side, hint in (("below", ' (if it should stay below, set failure = "above")'), ("above", ""))
-}
-_SEVERAL = Finding(
-    "{outputs} has several design points; the sampled index covers them all, but FORM's index, the importance "
-    "and the partial factors are the nearest one's"
-)
-_CORNER = Finding(
-    "the design point of {outputs} lies at a kink or a jump, so it and its factors are approximate; "
-    "the sampled index does not rest on them"
-)
-_UNLIKE = Finding("FORM's index for {outputs} is more than 0.2 from the sampled one; use the sampled one")
-_NO_FORM = Finding(
-    "FORM finds no design point for {outputs} (NaN); leave out samples = 0, and it is searched for",
-    undefined=True,
-)
-_OUTSIDE = Finding("the design point of {outputs} has {details} outside the source's range")
-_IMPOSSIBLE = Finding(
-    "impossible values of {details} are not rare beside failures of {outputs}, and were taken at their limit; "
-    "truncate the distribution, or use a lognormal"
-)
-_UNCHECKED = (
-    "with samples = 0 nothing checks FORM, which can be far out where the model has a kink, a cap or a jump"
-)
-
 
 def probability(side: str) -> Statistic:
     return Statistic(f"probability_{side}", "probability of failure", "破壊確率", "P_f", None, True)
 
 
-class Reliability(Method):
+class Reliability(SensitivityMethod):
     name = "reliability"
 
     def __init__(
@@ -93,17 +59,17 @@ class Reliability(Method):
         samples: int,
         seed: int,
         characteristic: Mapping[str, float],
-        reach: Mapping[str, tuple[float, float]],
-        record: Mapping[str, Any],
+        ranges: Ranges,
+        stored_settings: Mapping[str, Any],
     ) -> None:
-        """With no samples, FORM alone."""
-        self.problem, self.samples, self.reach = problem, samples, reach
+        """With `samples` = 0, only FORM is used. `characteristic` has each factor's characteristic value."""
+        self.problem, self.samples, self.ranges = problem, samples, ranges
         self.characteristic = np.array([characteristic[name] for name in problem.factors])
         self.normals = Normals(len(problem.factors), samples, seed)
         self.side = "above" if problem.fails_above else "below"
         self.runs = 2 * samples or 100 * (len(problem.factors) + 1)
-        self.record = {"samples": samples, "failure": self.side, **record}
-        self.warnings = [] if samples else [_UNCHECKED]
+        self.settings = {"samples": samples, "failure": self.side, **stored_settings}
+        self.warnings = [] if samples else [Diagnostic("analyses.form-unchecked", severity=Severity.UNSAFE)]
         self.coords = factor_coordinate(list(problem.factors))
         units = {name: one.entry.unit for name, one in problem.factors.items()}
         self.coords[FACTOR][2]["factor_units"] = json.dumps(units, ensure_ascii=False)
@@ -130,9 +96,9 @@ class Reliability(Method):
         ends = iterate(state, state.medians, np.arange(state.size))
         return np.where(ends.converged, ends.u, np.nan), np.where(ends.converged, ends.slope, np.nan)
 
-    def index_against(self, points: Points, targets: Floats) -> Floats:
-        """The index, as precisely as it takes to tell which side of its target it lies."""
-        state = LimitState(self.problem, points)
+    def index_against(self, evaluator: Evaluator, targets: Floats) -> Floats:
+        """The reliability index at each point, only precise enough to compare it with its target."""
+        state = LimitState(self.problem, evaluator)
         if not self.samples:
             return np.where(state.medians_fail, -1, 1) * length(self._form(state)[0])
         found = importance.estimate(self._search(state), self.normals, targets)
@@ -141,8 +107,8 @@ class Reliability(Method):
             np.isnan(index), np.select([low > targets, high < targets], [low, high], np.nan), index
         )
 
-    def analyse(self, points: Points) -> Iterator[tuple[str, Sequence[Floats]]]:
-        state, output = LimitState(self.problem, points), self.problem.output
+    def analyse(self, evaluator: Evaluator) -> Iterator[tuple[str, Sequence[Floats]]]:
+        state, output = LimitState(self.problem, evaluator), self.problem.output
         sampled: list[Floats] = []
         checks: list[Floats] = []
         if self.samples:
@@ -155,11 +121,14 @@ class Reliability(Method):
             sampled, checks = self._sampled(search, found)
         else:
             u, slope = self._form(state)
-            points.note(_NO_FORM, output, np.isnan(u[0]))
-        points.note(_FAILS[self.side], output, state.medians_fail)
+            Finding.NO_DESIGN_POINT.note(evaluator, output, np.isnan(u[0]))
+        failing = Finding.MEDIANS_ABOVE if self.problem.fails_above else Finding.MEDIANS_BELOW
+        failing.note(evaluator, output, state.medians_fail)
         form_index = np.where(state.medians_fail, -1, 1) * length(u)
         if sampled:
-            points.note(_UNLIKE, output, (abs(form_index - sampled[0]) > 0.2) & (checks[0] == 1))
+            Finding.FORM_DIFFERS.note(
+                evaluator, output, (abs(form_index - sampled[0]) > 0.2) & (checks[0] == 1)
+            )
         design, at_design = self._at_design_point(state, u)
         partial = design / np.where(self.characteristic == 0, np.nan, self.characteristic)
         first_order = [form_index, ((slope / length(slope)) ** 2).T, design, partial, at_design.pop(output)]
@@ -179,21 +148,21 @@ class Reliability(Method):
         )
         rough = np.array([bool(known) and not known[0].smooth for known in search.found])
         for finding, where in (
-            (_UNDEFINED, undefined),
-            (_IMPRECISE, ~precise & ~undefined & ~unfound),
-            (_NEVER, unfound & (index > 0)),
-            (_ALWAYS, unfound & (index < 0)),
-            (_SEVERAL, modes > 1),
-            (_CORNER, rough & ~undefined),
+            (Finding.OFTEN_UNDEFINED, undefined),
+            (Finding.IMPRECISE, ~precise & ~undefined & ~unfound),
+            (Finding.NEVER_FAILS, unfound & (index > 0)),
+            (Finding.ALWAYS_FAILS, unfound & (index < 0)),
+            (Finding.SEVERAL_DESIGN_POINTS, modes > 1),
+            (Finding.DESIGN_POINT_AT_KINK, rough & ~undefined),
         ):
-            state.points.note(finding, problem.output, where)
+            finding.note(state.evaluator, problem.output, where)
         if problem.possible:
             tails = [one.share_outside(*one.entry.interval()) for one in problem.factors.values()]
             beside = (np.log(tails) > (rarer + np.log(NEGLIGIBLE))[:, None]) & (abs(index) < 7)[:, None]
-            state.points.note(_IMPOSSIBLE, problem.output, beside, list(problem.factors))
-        if (where := np.flatnonzero(undefined)).size:  # so that the model says why
+            Finding.IMPOSSIBLE_VALUES.note(state.evaluator, problem.output, beside, list(problem.factors))
+        if (where := np.flatnonzero(undefined)).size:  # Count the model's own reasons for the NaN.
             u = np.transpose([found[point].heaviest for point in where.tolist()])
-            state.run(problem.values(problem.scores(u)), where, state.points.outputs, counted=True)
+            state.run(problem.values(problem.scores(u)), where, state.evaluator.outputs, counted=True)
         probabilities = special.ndtr(-np.array([index, high, low]))
         return [index, low, high, *probabilities], [
             np.where(undefined, np.nan, modes),
@@ -201,15 +170,17 @@ class Reliability(Method):
         ]
 
     def _at_design_point(self, state: LimitState, u: Floats) -> tuple[Floats, dict[str, Floats]]:
-        """The factors there, as (point, factor), and the outputs. The model's cautions are those that hold there."""
-        problem, points, where = self.problem, state.points, np.flatnonzero(~np.isnan(u[0]))
+        """The factors at the design points, as (point, factor), and the outputs. Counts the conditions there."""
+        problem, evaluator, where = self.problem, state.evaluator, np.flatnonzero(~np.isnan(u[0]))
         values = problem.values(problem.scores(u[:, where]))
-        found = state.run(values, where, points.outputs, counted=True)
-        design = np.full((state.dimensions + len(points.outputs), state.size), np.nan)
-        design[:, where] = [*values.values(), *(found[name] for name in points.outputs)]
+        found = state.run(values, where, evaluator.outputs, counted=True)
+        design = np.full((state.dimensions + len(evaluator.outputs), state.size), np.nan)
+        design[:, where] = [*values.values(), *(found[name] for name in evaluator.outputs)]
         factors = design[: state.dimensions].T
         low, high = np.transpose(
             [one.entry.source_range or (-np.inf, np.inf) for one in problem.factors.values()]
         )
-        points.note(_OUTSIDE, problem.output, (factors < low) | (factors > high), list(problem.factors))
-        return factors, dict(zip(points.outputs, design[state.dimensions :], strict=True))
+        Finding.DESIGN_POINT_OUTSIDE.note(
+            evaluator, problem.output, (factors < low) | (factors > high), list(problem.factors)
+        )
+        return factors, dict(zip(evaluator.outputs, design[state.dimensions :], strict=True))

@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,17 +10,19 @@ import numpy as np
 from pilecharts.sweeps.analyses.reliability.importance import FEWEST_SAMPLES
 from pilecharts.sweeps.analyses.reliability.limit_state import Problem
 from pilecharts.sweeps.analyses.reliability.method import Reliability
+from pilecharts.sweeps.analyses.sensitivity.base_case import TABLE, BaseCase, SensitivityStudy, check_size
 from pilecharts.sweeps.analyses.sensitivity.distributions import (
     Distribution,
     is_distribution,
     read_distribution,
 )
 from pilecharts.sweeps.analyses.sensitivity.job import Sensitivity
-from pilecharts.sweeps.analyses.sensitivity.laws import FARTHEST
+from pilecharts.sweeps.analyses.sensitivity.method import Ranges
 from pilecharts.sweeps.analyses.sensitivity.percentiles import DEMAND
-from pilecharts.sweeps.analyses.sensitivity.plan import TABLE, BaseCase, base_case, check_sample_size
 from pilecharts.sweeps.analyses.sensitivity.sampling import copula_root, read_pairs
 from pilecharts.sweeps.analyses.sensitivity.settings import Settings, without_per_cent
+from pilecharts.sweeps.analyses.sensitivity.transforms import FARTHEST
+from pilecharts.sweeps.analyses.solve import has_no_effect
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.names import resolve
 from pilecharts.sweeps.basics.quantities import Input, Output, Quantity
@@ -33,11 +34,9 @@ from pilecharts.sweeps.grids.labelled_arrays import aligned
 from pilecharts.sweeps.grids.layout import with_input
 from pilecharts.sweeps.models.declaration import Model
 
-_USUAL_REACH = 4.0
-"""Standard deviations, to which every input must be computable. A study's warnings cover that much."""
-_FURTHER = (FARTHEST, 20.0, 12.0, 9.0, 7.0, 6.0, 5.0, _USUAL_REACH)
-
-Spans = dict[str, tuple[float, float]]
+_USUAL_RANGE = 4.0
+"""In standard deviations. Every input must be computable over this range, and the warnings cover it."""
+_FURTHER = (FARTHEST, 20.0, 12.0, 9.0, 7.0, 6.0, 5.0, _USUAL_RANGE)
 
 
 @dataclass(frozen=True)
@@ -50,6 +49,7 @@ class _Demand:
 
 
 def checked_output(model: Model, outputs: Sequence[str] | None, settings: Settings) -> Output:
+    """The output that is compared with the demand."""
     listed = [outputs] if isinstance(outputs, str) else list(outputs or ())
     names = [settings.output] if settings.output else listed or [entry.name for entry in model.outputs]
     if len(names) != 1:
@@ -94,10 +94,8 @@ def _read_demand(model: Model, inputs: dict[str, Any], output: Output, given: An
     )
 
 
-def plan_reliability(
-    model: Model, inputs: Mapping[str, Any], outputs: Sequence[str] | None, settings: Settings, folder: Path
-) -> Sensitivity:
-    inputs = dict(inputs)
+def plan_reliability(study: SensitivityStudy) -> Sensitivity:
+    model, inputs, outputs, settings = study.model, dict(study.inputs), study.outputs, study.settings
     with located(TABLE):
         output = checked_output(model, outputs, settings)
         with located(DEMAND):
@@ -108,9 +106,8 @@ def plan_reliability(
         )
         demand = replace(demand, given=inputs.pop(entry.name))
     listed = [outputs] if isinstance(outputs, str) else outputs or ()
-    base = base_case(
-        model, inputs, [output.name, *listed, *[demand.name] * demand.is_output], settings, folder
-    )
+    needed = [output.name, *listed, demand.name] if demand.is_output else [output.name, *listed]
+    base = replace(study, inputs=inputs, outputs=needed).base_case()
     grid, factors = base.grid, dict(base.uncertain)
     samples = 0 if settings.samples == 0 else max(settings.sample_count, FEWEST_SAMPLES)
     with located(TABLE):
@@ -126,7 +123,7 @@ def plan_reliability(
                 'reliability needs uncertain inputs, such as mu = { distribution = "lognormal", mean = 0.25, '
                 "cov = 0.1 }; add some"
             )
-        check_sample_size(len(factors), 2 * samples * len(factors))
+        check_size(len(factors), 2 * samples * len(factors))
         with located("correlation"):
             pairs = read_pairs(settings.correlation, lambda name: _factor(model, factors, name))
             root = copula_root(list(factors), pairs) if pairs else None
@@ -149,7 +146,7 @@ def plan_reliability(
         not_for_model=frozenset([demand.name] if demand.entry else ()),
         computable=computable,
     )
-    record = {
+    stored_settings = {
         "seed": settings.seed,
         "correlation": pairs,
         "output": output.name,
@@ -158,13 +155,12 @@ def plan_reliability(
         "characteristic": characteristic,
         "characteristic_percentiles": percentiles,
     }
-    reach = {name: _span(one, _USUAL_REACH) for name, one in factors.items()}
-    method = Reliability(problem, samples, settings.seed, characteristic, reach, record)
-    job = base.job(method, {name: reach[name] for name in base.uncertain})
-    idle = f"{demand.name} has no effect"
-    warnings = tuple(text for text in job.grid.warnings if not text.startswith(idle))
+    ranges = {name: _span(one, _USUAL_RANGE) for name, one in factors.items()}
+    method = Reliability(problem, samples, settings.seed, characteristic, ranges, stored_settings)
+    job = base.job(method, {name: ranges[name] for name in base.uncertain})
+    warnings = tuple(warning for warning in job.grid.warnings if not has_no_effect(warning, demand.name))
     grid = replace(grid, bound_kernels=job.grid.bound_kernels, warnings=warnings)
-    return Sensitivity(grid, widest.bound_kernels if widest else job.bound_kernels, method, factors)
+    return Sensitivity(grid, widest.bound_kernels if widest else job.kernels, method, factors)
 
 
 def _factor(model: Model, factors: Mapping[str, Distribution], spelling: str) -> str:
@@ -192,23 +188,25 @@ def _span(distribution: Distribution, deviations: float) -> tuple[float, float]:
     return least, greatest
 
 
-def _widest(base: BaseCase) -> tuple[Grid | None, Spans]:
+def _widest(base: BaseCase) -> tuple[Grid | None, Ranges]:
     """The grid with its layers read as deep as the tails go, and the span of each input that the profile cuts short."""
     if not any(bound_kernel.table for bound_kernel in base.grid.bound_kernels.values()):
         return None, {}
 
-    def reaching(deviations: Mapping[str, float]) -> Grid | None:
+    def grid_to(deviations: Mapping[str, float]) -> Grid | None:
         with suppress(InputError):
-            return base.reaching({name: _span(base.uncertain[name], far) for name, far in deviations.items()})
+            return base.grid_over(
+                {name: _span(base.uncertain[name], far) for name, far in deviations.items()}
+            )
         return None
 
-    if grid := reaching(dict.fromkeys(base.uncertain, FARTHEST)):
+    if grid := grid_to(dict.fromkeys(base.uncertain, FARTHEST)):
         return grid, {}
-    alone = {name: next((far for far in _FURTHER if reaching({name: far})), 0.0) for name in base.uncertain}
+    alone = {name: next((far for far in _FURTHER if grid_to({name: far})), 0.0) for name in base.uncertain}
     for most in _FURTHER:
         together = {name: far if far == FARTHEST else min(far, most) for name, far in alone.items()}
-        if grid := reaching(together):
+        if grid := grid_to(together):
             break
     else:
-        together = dict.fromkeys(alone, _USUAL_REACH)
+        together = dict.fromkeys(alone, _USUAL_RANGE)
     return grid, {name: _span(base.uncertain[name], far) for name, far in together.items() if far < FARTHEST}

@@ -1,46 +1,38 @@
-"""[solve] on the reliability index: the size that is just safe enough, over a whole grid."""
+"""[solve] on the reliability index: the value of an input that meets a target reliability, over a whole grid."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from scipy import special
 
-from pilecharts.sweeps.analyses.reliability.limit_state import Indices
 from pilecharts.sweeps.analyses.reliability.method import FORM_INDEX, INDEX, Reliability, probability
 from pilecharts.sweeps.analyses.reliability.plan import checked_output, plan_reliability
 from pilecharts.sweeps.analyses.roots import Residual
-from pilecharts.sweeps.analyses.sensitivity.job import Layout, Sensitivity
-from pilecharts.sweeps.analyses.sensitivity.method import Points
-from pilecharts.sweeps.analyses.sensitivity.plan import TABLE
-from pilecharts.sweeps.analyses.sensitivity.settings import Settings
+from pilecharts.sweeps.analyses.sensitivity.base_case import TABLE, SensitivityStudy
+from pilecharts.sweeps.analyses.sensitivity.job import Sensitivity
 from pilecharts.sweeps.analyses.solve import SCAN_STEPS, Solve, SolveKeys, read_search, solve_over
+from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import located
 from pilecharts.sweeps.basics.names import resolve
 from pilecharts.sweeps.basics.quantities import Input
 from pilecharts.sweeps.basics.values import Floats
-from pilecharts.sweeps.grids.dataset import Notes
-from pilecharts.sweeps.grids.grid import Axis, Part
-from pilecharts.sweeps.models.declaration import Model
+from pilecharts.sweeps.grids.counts import Counts
+from pilecharts.sweeps.grids.evaluator import Evaluator, Indices
+from pilecharts.sweeps.grids.job import Variable
 
 _SLACK, _FORM_SLACK = 0.002, 1e-5
 _NOISE = 0.03
-"""A step in the sampled index that is put down to sampling, and not to a jump in the model."""
+"""A step in the sampled index that is attributed to sampling, and not to a jump in the model."""
 _BEYOND_ANY_INDEX = 50.0
 
 
-def plan_solved_reliability(
-    model: Model,
-    inputs: Mapping[str, Any],
-    outputs: Sequence[str] | None,
-    settings: Settings,
-    table: Mapping[str, Any],
-    folder: Path,
-) -> "SolvedReliability":
+def plan_solved_reliability(study: SensitivityStudy, table: Mapping[str, Any]) -> "SolvedReliability":
+    """`table` is the study's [solve]."""
+    model, inputs, outputs, settings = study.model, study.inputs, study.outputs, study.settings
     with located(TABLE):
         output = checked_output(model, outputs, settings)
     statistics = [FORM_INDEX] if settings.samples == 0 else [INDEX, probability(settings.failure)]
@@ -56,9 +48,9 @@ def plan_solved_reliability(
             limits="(0, 1)" if is_probability else "[-20, 20]",
         )  # fmt: skip
         search = read_search(model, inputs, keys, target)
-    job = plan_reliability(model, search.inputs, outputs, settings, folder)
+    job = plan_reliability(replace(study, inputs=search.inputs))
     solve = solve_over(job.grid, search, name)
-    return SolvedReliability(solve.grid, job.bound_kernels, job.method, job.uncertain, solve, is_probability)
+    return SolvedReliability(solve.grid, job.kernels, job.method, job.uncertain, solve, is_probability)
 
 
 @dataclass(frozen=True)
@@ -71,38 +63,28 @@ class SolvedReliability(Sensitivity):
         return self.method.runs * SCAN_STEPS // 2
 
     @property
-    def block_points(self) -> int:
-        return max(super().block_points // 16, 1)
+    def block_cases(self) -> int:
+        return max(super().block_cases // 16, 1)
 
     @cached_property
-    def variables(self) -> dict[str, Layout]:
-        found = {name: (None, one.attrs, one.dtype) for name, one in self.solve.solution_variables.items()}
-        return {**found, **self.statistics}
+    def variables(self) -> Mapping[str, Variable]:
+        return {**self.solve.solution_variables, **self.statistics}
 
-    def results(self, points: Points) -> Iterator[tuple[str, Floats]]:
+    def results(self, evaluator: Evaluator) -> Iterator[tuple[str, Floats]]:
         solve, name = self.solve, self.solve.unknown.name
-        rows = dict(points.inputs)
-        target = (
-            rows.pop("target") if "target" in rows else np.full(points.size, self.grid.constants["target"])
-        )
+        evaluator, target = solve.split_target(evaluator)
         index = -special.ndtri(target) if self.is_probability else target
 
-        def at(cases: Indices, values: Floats) -> Points:
-            columns = {key: column[cases] for key, column in rows.items()} | {name: values}
-            return replace(
-                points, part=Part(points.part.bound_kernel, (Axis(name, columns),), None), counts=Counter()
-            )
+        sign = -1 if self.is_probability else 1
 
         def excess(cases: Indices, values: Floats) -> Floats:
             assert isinstance(self.method, Reliability)
-            found = self.method.index_against(at(cases, values), index[cases])
-            return (found.clip(-_BEYOND_ANY_INDEX, _BEYOND_ANY_INDEX) - index[cases]) * (
-                1 - 2 * self.is_probability
-            )
+            found = self.method.index_against(evaluator.subset(cases, {name: values}), index[cases])
+            return sign * (found.clip(-_BEYOND_ANY_INDEX, _BEYOND_ANY_INDEX) - index[cases])
 
         def residual_of(cases: Indices) -> Residual:
             last, residuals = np.full((2, len(cases)), np.nan)
-            slack = _SLACK if self.method.record["samples"] else _FORM_SLACK
+            slack = _SLACK if self.method.settings["samples"] else _FORM_SLACK
 
             def residual(trial: Floats) -> Floats:
                 """An estimate is costly, so a trial that has hardly moved keeps its last one."""
@@ -114,19 +96,18 @@ class SolvedReliability(Sensitivity):
 
             return residual
 
-        scan = solve.scan_points(points.part.bound_kernel)
-        scanned = excess(np.tile(np.arange(points.size), len(scan)), np.repeat(scan, points.size))
+        scan = solve.scan_points(evaluator.base_kernel or evaluator.kernel)
+        scanned = excess(np.tile(np.arange(evaluator.size), len(scan)), np.repeat(scan, evaluator.size))
         solution, status = solve.pick_roots(scan, scanned.reshape(len(scan), -1), residual_of, index)
-        points.counts += solve.count_outcomes(solution, status)
+        evaluator.counts.update(solve.count_outcomes(solution, status))
         yield from ((name, solution), ("solve_status", status))
 
         solved = np.flatnonzero(~np.isnan(solution))
-        arrays = {key: np.full((points.size, *self.added_shapes[key]), np.nan) for key in self.statistics}
+        arrays = {key: np.full(one.shape((evaluator.size,)), np.nan) for key, one in self.statistics.items()}
         if solved.size:
-            for key, values in super().results(there := at(solved, solution[solved])):
+            for key, values in super().results(evaluator.subset(solved, {name: solution[solved]})):
                 arrays[key][solved] = values
-            points.counts += there.counts
         yield from arrays.items()
 
-    def notes(self, counts: Counter[str]) -> Notes:
-        return self.solve.outcome_notes(counts) + super().notes(counts)
+    def notes(self, counts: Counts | None) -> list[Diagnostic]:
+        return [*self.solve.outcome_diagnostics(counts or Counter()), *super().notes(counts)]

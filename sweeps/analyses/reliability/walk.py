@@ -1,12 +1,13 @@
-"""The nearest point of a rare outcome, with no slope to go by: at a jump, a corner, or the edge of the method."""
+"""A derivative-free search for a design point that lies at a jump, a kink, or the limit of the method."""
 
 from collections.abc import Callable
 
 import numpy as np
 
 from pilecharts.sweeps.analyses.reliability.form import length
-from pilecharts.sweeps.analyses.reliability.limit_state import Flags, Indices, LimitState
+from pilecharts.sweeps.analyses.reliability.limit_state import LimitState
 from pilecharts.sweeps.basics.values import Floats
+from pilecharts.sweeps.grids.evaluator import Flags, Indices
 
 _MOST_STEPS, _PAIRS, _LEAST_SPREAD = 40, 32, 0.01
 _OUTWARD = np.resize([0.0, 0.03, 0.15, 0.6], _PAIRS)
@@ -18,7 +19,7 @@ _FINER = np.linspace(0, 1, 17)[1:]
 def walk(
     state: LimitState, start: Floats, where: Indices, arrived: Callable[[Floats, Indices], Flags]
 ) -> tuple[Floats, Flags]:
-    """Where each walk ends, and whether it went the whole way rather than `arrived` at somewhere known."""
+    """Where each search ends, and whether it converged, rather than stopping early because it `arrived`."""
     u, spread, whole_way = start.copy(), np.ones(len(where)), np.ones(len(where), dtype=bool)
     active, random = np.arange(len(where)), np.random.default_rng(0)
     u[:], _ = _nearest(state, u[:, :, None], length(u), where)

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from pilecharts.sweeps.analyses.sensitivity import laws
+from pilecharts.sweeps.analyses.sensitivity import transforms
+from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.names import resolve
 from pilecharts.sweeps.basics.quantities import Input, with_unit
@@ -18,23 +19,23 @@ from pilecharts.sweeps.basics.units import to_number
 from pilecharts.sweeps.basics.values import Floats
 
 NEGLIGIBLE_TAIL = 1e-6
-"""The probability of an impossible value that is let pass, provided that no sample has one."""
+"""The largest accepted probability of an impossible value, provided that no sample is impossible."""
 _LARGEST_COV = 2.0
 
-_BELL = ("mean", "sd", "cov", "from", "to")
-_UNBOUNDED: dict[str, Callable[[float, float], laws.Law]] = {
-    "normal": laws.Normal,
-    "lognormal": laws.Lognormal,
-    "gumbel": laws.Gumbel,
-    "weibull": laws.Weibull,
+_MOMENT_KEYS = ("mean", "sd", "cov", "from", "to")
+_UNBOUNDED: dict[str, Callable[[float, float], transforms.Transform]] = {
+    "normal": transforms.Normal,
+    "lognormal": transforms.Lognormal,
+    "gumbel": transforms.Gumbel,
+    "weibull": transforms.Weibull,
 }
 _KEYS = {
     "uniform": ("from", "to"),
     "triangular": ("from", "mode", "to"),
-    **dict.fromkeys((*_UNBOUNDED, "beta"), _BELL),
+    **dict.fromkeys((*_UNBOUNDED, "beta"), _MOMENT_KEYS),
 }
 _OWN_PARAMETERS = {"gumbel": ("location", "scale"), "weibull": ("shape", "scale"), "beta": ("alpha", "beta")}
-"""What may stand in place of the mean and the standard deviation."""
+"""The parameters that may be given instead of the mean and the standard deviation."""
 _PURE_NUMBERS = ("cov", "shape", "alpha", "beta")
 _POSITIVE = ("lognormal", "weibull")
 _TRUNCATED = {"truncated": "normal", "truncated normal": "normal", "truncated lognormal": "lognormal"}
@@ -52,17 +53,17 @@ class Distribution:
     """In stored units. `mean` and `sd` are those of the quantity itself, before any truncation."""
 
     @cached_property
-    def law(self) -> laws.Law:
+    def transform(self) -> transforms.Transform:
         given = self.parameters
         low, high = self._ends
         if self.kind == "uniform":
-            return laws.Uniform(low, high)
+            return transforms.Uniform(low, high)
         if self.kind == "triangular":
-            return laws.Triangular(low, given["mode"], high)
+            return transforms.Triangular(low, given["mode"], high)
         if self.kind == "beta":
-            return laws.Beta(given["mean"], given["sd"], low, high)
+            return transforms.Beta(given["mean"], given["sd"], low, high)
         whole = _UNBOUNDED[self.kind](given["mean"], given["sd"])
-        return laws.Truncated(whole, low, high) if given.keys() & {"from", "to"} else whole
+        return transforms.Truncated(whole, low, high) if given.keys() & {"from", "to"} else whole
 
     @property
     def _ends(self) -> tuple[float, float]:
@@ -70,16 +71,16 @@ class Distribution:
 
     def quantile(self, share: Any) -> Floats:
         # Only rounding can pass the distribution's own ends.
-        return np.clip(self.law.quantile(share), *self._ends)
+        return np.clip(self.transform.quantile(share), *self._ends)
 
     def at_score(self, score: Any) -> Floats:
-        """The values that are as rare as these values of a standard normal."""
-        values = self.law.value(score)
+        """The values that have the same cumulative probability as these standard normal scores."""
+        values = self.transform.value(score)
         return np.clip(values, *self._ends) if self.parameters.keys() & {"from", "to"} else values
 
     def moments(self) -> tuple[float, float]:
         """The mean and the standard deviation, after any truncation."""
-        if "mean" in self.parameters and not isinstance(self.law, laws.Truncated):
+        if "mean" in self.parameters and not isinstance(self.transform, transforms.Truncated):
             return self.parameters["mean"], self.parameters["sd"]
         scores = np.linspace(-12, 12, 4801)
         values, weights = self.at_score(scores), np.exp(-(scores**2) / 2)
@@ -90,7 +91,8 @@ class Distribution:
         return self.moments()[1]
 
     def share_outside(self, low: float, high: float) -> float:
-        return float(special.ndtr(self.law.score(low)) + special.ndtr(-self.law.score(high)))
+        """The probability of a value below `low` or above `high`."""
+        return float(special.ndtr(self.transform.score(low)) + special.ndtr(-self.transform.score(high)))
 
     def check_possible(self, drawn: Any = ()) -> None:
         """Refuse a distribution that reaches past the input's physical limits, or whose samples do."""
@@ -108,11 +110,17 @@ class Distribution:
             f"{entry.meaning or 'input'} must be {entry.describe_limits() or 'finite'}; {remedy}"
         )
 
-    def range_warning(self) -> list[str]:
+    def range_warning(self) -> list[Diagnostic]:
+        """A warning, if at least 0.1% of the distribution is outside the source's range."""
         if not self.entry.source_range or (share := self.share_outside(*self.entry.source_range)) < 1e-3:
             return []
         (outside,) = self.entry.range_warning(-math.inf, math.inf)
-        return [f"{outside}, in {100 * share:.3g}% of its distribution"]
+        values = {"warning": outside, "percent": 100 * share}
+        return [
+            Diagnostic(
+                "analyses.distribution-outside-range", outside.subject, severity=outside.severity, **values
+            )
+        ]
 
     def coordinate(self, sampled: bool) -> tuple[Any, ...]:
         """For a dataset: a description where the input is sampled, and else the median at which it is held."""
@@ -128,6 +136,7 @@ class Distribution:
 
 
 def read_distribution(entry: Input, table: Mapping[str, Any]) -> Distribution:
+    """Check the table that gives an input its distribution, and convert the values to stored units."""
     if entry.words:
         raise InputError(f"a choice of words has no distribution; list some of {', '.join(entry.words)}")
     given = {str(key).lower(): value for key, value in table.items()}
@@ -180,10 +189,10 @@ def _moments_from_own_parameters(kind: str, numbers: Mapping[str, float]) -> dic
             raise InputError(f"`{name}` must be above {least:g}")
     first, second = (numbers[name] for name in names)
     if kind == "gumbel":
-        return {"mean": first + np.euler_gamma * second, "sd": second * laws.Gumbel.SD_PER_SCALE}
+        return {"mean": first + np.euler_gamma * second, "sd": second * transforms.Gumbel.SD_PER_SCALE}
     if kind == "weibull":
         mean = second * math.gamma(1 + 1 / first)
-        return {"mean": mean, "sd": mean * laws.Weibull.cov(first)}
+        return {"mean": mean, "sd": mean * transforms.Weibull.cov(first)}
     width, total = numbers["to"] - numbers["from"], first + second
     return {
         "mean": numbers["from"] + width * first / total,

@@ -1,15 +1,16 @@
 """The inputs that a local method moves: constants, axes of the grid, or properties of a profile's layers."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from pilecharts.sweeps.analyses.sensitivity.method import Points, counterpart
+from pilecharts.sweeps.analyses.sensitivity.job import Sensitivity
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.quantities import Input
 from pilecharts.sweeps.basics.values import Floats
 from pilecharts.sweeps.grids.bound_kernel import BoundKernel
+from pilecharts.sweeps.grids.evaluator import Evaluator
 from pilecharts.sweeps.grids.grid import Grid, Part
 from pilecharts.sweeps.grids.inputs import find_input
 
@@ -24,10 +25,11 @@ class Factor:
     def name(self) -> str:
         return self.entry.name
 
-    def base(self, points: Points) -> Floats:
-        if self.name in points.inputs:
-            return points.inputs[self.name]
-        return np.full(points.size, _fixed_value(points.part.bound_kernel, self.name))
+    def base(self, evaluator: Evaluator) -> Floats:
+        """Its value at each of the evaluator's points."""
+        if self.name in evaluator.inputs:
+            return evaluator.inputs[self.name]
+        return np.full(evaluator.size, _fixed_value(evaluator.base_kernel or evaluator.kernel, self.name))
 
 
 def _fixed_value(bound_kernel: BoundKernel, name: str) -> float:
@@ -36,14 +38,14 @@ def _fixed_value(bound_kernel: BoundKernel, name: str) -> float:
         return bound_kernel.constants[name]
     properties = {
         f"layer{number}_{key}": value
-        for number, layer in enumerate(bound_kernel.table.record["layers"] if bound_kernel.table else (), 1)
-        for key, value in layer["properties"].items()
+        for number, layer in enumerate(bound_kernel.table.hole.layers if bound_kernel.table else (), 1)
+        for key, value in layer.properties.items()
     }
     return properties.get(name, np.nan)
 
 
 def choose_factors(grid: Grid, named: Sequence[str] | None, uncertain: Collection[str]) -> list[Factor]:
-    """Those named; or else the uncertain inputs; or else every number given, but for the depth z."""
+    """The named inputs. The default is the uncertain inputs, or else every given number except the depth z."""
     if named is None:
         used = {name for bound_kernel in grid.bound_kernels.values() for name in bound_kernel.uses}
         named = list(uncertain) or [
@@ -74,17 +76,14 @@ def _factor(grid: Grid, entry: Input) -> Factor:
     return Factor(entry, (float(values.min()), float(values.max())))
 
 
-def check_same_base(
-    grid: Grid, varied: Mapping[tuple[float, ...], BoundKernel], factors: Sequence[Factor]
-) -> None:
-    """Moving a default or a layer's property makes it a stated value, which a model may read differently."""
+def check_same_base(job: Sensitivity, factors: Sequence[Factor]) -> None:
+    """Refuse factors that change the base case once they are stated, rather than defaulted or assumed."""
+    grid = job.grid
     unstated = [factor for factor in factors if factor.name not in grid.given]
     for part in grid.parts(grid.whole) if unstated else ():
-        axes = tuple(axis.take(slice(-1, None)) for axis in part.axes)
-        corner = Part(part.bound_kernel, axes, None)
-        as_given = Points(corner, part.bound_kernel, grid.outputs, tuned=False).at({})
-        points = Points(corner, counterpart(grid, varied, part), grid.outputs, tuned=False)
-        as_moved = points.at({factor.name: factor.base(points) for factor in factors})
+        corner = Part(part.bound_kernel, tuple(axis.take(slice(-1, None)) for axis in part.axes), None)
+        as_given, varied = Evaluator.of(corner, grid.outputs).at({}), job.evaluator(corner)
+        as_moved = varied.at({factor.name: factor.base(varied) for factor in factors})
         if not all(np.allclose(as_moved[name], as_given[name], 1e-9, equal_nan=True) for name in as_given):
             raise InputError(
                 f"stating {', '.join(factor.name for factor in unstated)} changes what else the model assumes; "

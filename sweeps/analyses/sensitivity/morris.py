@@ -4,20 +4,28 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from pilecharts.sweeps.analyses.sensitivity import trust
+from pilecharts.sweeps.analyses.sensitivity.base_case import SensitivityStudy
 from pilecharts.sweeps.analyses.sensitivity.distributions import Distribution
+from pilecharts.sweeps.analyses.sensitivity.findings import Finding
+from pilecharts.sweeps.analyses.sensitivity.job import Sensitivity
 from pilecharts.sweeps.analyses.sensitivity.method import (
-    Method,
-    Points,
+    SensitivityMethod,
     Statistic,
     extremes,
     factor_coordinate,
 )
-from pilecharts.sweeps.analyses.sensitivity.sampling import BATCHES, draw, half_width, unit_samples
+from pilecharts.sweeps.analyses.sensitivity.sampling import (
+    BATCHES,
+    draw,
+    half_width,
+    note_ranking,
+    unit_samples,
+)
 from pilecharts.sweeps.basics.values import Floats
+from pilecharts.sweeps.grids.evaluator import Evaluator
 
 _TIE = 0.05
-"""As a share of the largest mean absolute effect."""
+"""The width of interval within which two factors are tied, as a share of the largest effect."""
 _STATISTICS = (
     *Statistic("mu_star", "mean absolute effect on {}", "{}への効果の絶対値平均", "μ*").with_interval(),
     Statistic("mean_effect", "mean effect on {}", "{}への効果の平均", "mean effect"),
@@ -25,7 +33,13 @@ _STATISTICS = (
 )
 
 
-class Morris(Method):
+def plan_morris(study: SensitivityStudy) -> Sensitivity:
+    base = study.base_case()
+    samples = base.sample_count(matrices=len(base.uncertain) + 1)
+    return base.job(Morris(base.uncertain, samples, study.settings.seed))
+
+
+class Morris(SensitivityMethod):
     """Each step is half of an input's distribution, up or down, so every point visited is a fair sample.
 
     This is Morris's design with its levels made continuous, which also suits unbounded distributions.
@@ -37,7 +51,7 @@ class Morris(Method):
         self.factors = list(uncertain)
         shares = unit_samples(len(uncertain), samples, seed)
         self.start, self.end = draw(uncertain, shares), draw(uncertain, (shares + 0.5) % 1)
-        # In standard deviations, so that an input that acts in proportion has one effect everywhere.
+        # Steps are in standard deviations, so that a linear input has the same effect everywhere.
         self.steps = np.array(
             [
                 (self.end[name] - self.start[name]) / one.standard_deviation()
@@ -45,9 +59,9 @@ class Morris(Method):
             ]
         )
         self.runs = samples * (len(uncertain) + 1)
-        self.reach = extremes(self.start, self.end)
+        self.ranges = extremes(self.start, self.end)
         self.coords = factor_coordinate(self.factors)
-        self.record = {"samples": samples, "seed": seed}
+        self.settings = {"samples": samples, "seed": seed}
 
     def statistics(self, output: str) -> Sequence[Statistic]:
         return _STATISTICS
@@ -56,17 +70,17 @@ class Morris(Method):
         for moved in range(len(self.factors) + 1):
             yield self.start | {name: self.end[name] for name in self.factors[:moved]}
 
-    def analyse(self, points: Points) -> Iterator[tuple[str, Sequence[Floats]]]:
-        results = [points.sampled(samples) for samples in self.trajectory()]
-        for output in points.outputs:
+    def analyse(self, evaluator: Evaluator) -> Iterator[tuple[str, Sequence[Floats]]]:
+        results = [evaluator.sampled(samples) for samples in self.trajectory()]
+        for output in evaluator.outputs:
             values = np.stack([result.pop(output) for result in results], axis=1)
-            complete = np.isfinite(values).all(axis=(1, 2))
+            complete = np.asarray(np.isfinite(values).all(axis=(1, 2)))
             values[~complete] = np.nan
-            points.note(trust.INCOMPLETE, output, ~complete)
+            Finding.INCOMPLETE.note(evaluator, output, ~complete)
             effects = np.diff(values, axis=1) / self.steps
             by_batch = np.abs(effects).reshape(*effects.shape[:2], BATCHES, -1).mean(axis=-1)
             size, half = by_batch.mean(axis=-1), half_width(by_batch)
-            trust.note_ranking(points, output, self.factors, size, half, _TIE * size.max(axis=1)[:, None])
+            note_ranking(evaluator, output, self.factors, size, half, _TIE * size.max(axis=1)[:, None])
             yield (
                 output,
                 [size, size - half, size + half, effects.mean(axis=-1), effects.std(axis=-1, ddof=1)],

@@ -7,13 +7,30 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from pilecharts.sweeps.analyses.sensitivity import trust
-from pilecharts.sweeps.analyses.sensitivity.distributions import Distribution
-from pilecharts.sweeps.analyses.sensitivity.method import Finding, Method, Points, Statistic, extremes
-from pilecharts.sweeps.analyses.sensitivity.sampling import CONFIDENCE, Pair, correlated, draw, unit_samples
-from pilecharts.sweeps.basics.errors import located
+from pilecharts.sweeps.analyses.sensitivity.base_case import TABLE, SensitivityStudy
+from pilecharts.sweeps.analyses.sensitivity.distributions import (
+    Distribution,
+    is_distribution,
+    read_distribution,
+)
+from pilecharts.sweeps.analyses.sensitivity.findings import Finding
+from pilecharts.sweeps.analyses.sensitivity.job import Sensitivity
+from pilecharts.sweeps.analyses.sensitivity.method import SensitivityMethod, Statistic, extremes
+from pilecharts.sweeps.analyses.sensitivity.sampling import (
+    CONFIDENCE,
+    Pair,
+    correlated,
+    draw,
+    is_long_tailed,
+    unit_samples,
+)
+from pilecharts.sweeps.analyses.sensitivity.settings import MOST_LEVELS, Settings
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
+from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.quantities import Input
-from pilecharts.sweeps.basics.values import Floats
+from pilecharts.sweeps.basics.values import Floats, parse
+from pilecharts.sweeps.grids.evaluator import Evaluator, Indices
+from pilecharts.sweeps.grids.grid import Grid
 
 DEMAND, PERCENTILE = "demand", "percentile"
 _FEWEST_IN_TAIL = 10
@@ -26,15 +43,8 @@ _SUMMARY = (
 _SKIPPED_SHARE = Statistic(
     "skipped", "share of samples with no {}", "{}の解がない標本の割合", "skipped", None, True
 )
-_INCOMPLETE = Finding(f"{trust.INCOMPLETE.text}, or set skip_undefined = true", undefined=True)
-_NONE = Finding("no sample gives a value of {outputs} (NaN)", undefined=True)
-_SKIPPED = Finding(
-    "samples that give no value of {outputs} were skipped, so the results hold only given that the method applies"
-)
-_RARE = Finding(
-    f"fewer than {_FEWEST_IN_TAIL} samples of {{outputs}} fall below the demand; "
-    "use the probability's upper limit, or more samples"
-)
+_BAND = [5.0, 50.0, 95.0]
+_WHOLE_CURVE = [1.0, 2.0, 5.0, *map(float, range(10, 100, 10)), 95.0, 98.0, 99.0]
 
 
 @dataclass(frozen=True)
@@ -44,7 +54,36 @@ class Demand:
     value: float | Floats | Distribution
 
 
-class Percentiles(Method):
+def plan_percentiles(study: SensitivityStudy) -> Sensitivity:
+    base, settings = study.base_case(), study.settings
+    samples, pairs = base.sample_count(), base.correlated_pairs()
+    with located(TABLE):
+        levels = settings.levels("(0, 100)", _BAND if base.grid.size > 1 else _WHOLE_CURVE)
+        demand = _read_demand(settings, base.grid)
+    return base.job(
+        Percentiles(base.uncertain, samples, settings.seed, levels, pairs, demand, settings.skip_undefined)
+    )
+
+
+def _read_demand(settings: Settings, grid: Grid) -> Demand | None:
+    if settings.demand is None:
+        if settings.output:
+            raise InputError("`output` names what is compared with `demand`; add the demand, or leave it out")
+        return None
+    if not settings.output and len(grid.outputs) > 1:
+        raise InputError(f"say what the demand is on: set `output` to one of {', '.join(grid.outputs)}")
+    output = grid.model.output(settings.output or grid.outputs[0])
+    if output.name not in grid.outputs:
+        raise InputError(f"the demand is on {output.name}; add it to `outputs`")
+    entry = Input(DEMAND, output.unit, DEMAND, japanese="要求値", display=output.display)
+    with located(DEMAND):
+        value = (read_distribution if is_distribution(settings.demand) else parse)(entry, settings.demand)
+        if isinstance(value, np.ndarray) and len(value) > MOST_LEVELS:
+            raise InputError(f"give at most {MOST_LEVELS} values")
+    return Demand(output.name, entry, value)
+
+
+class Percentiles(SensitivityMethod):
     name = "percentiles"
 
     def __init__(
@@ -63,8 +102,8 @@ class Percentiles(Method):
         with located("[sensitivity]: correlation"):
             tied = correlated(shares[:-1], list(uncertain), pairs)
         self.samples = draw(uncertain, tied)
-        self.runs, self.reach = samples, extremes(self.samples)
-        self.record = {"samples": samples, "seed": seed, "correlation": list(pairs)}
+        self.runs, self.ranges = samples, extremes(self.samples)
+        self.settings = {"samples": samples, "seed": seed, "correlation": list(pairs)}
         attrs = {
             "units": "1",
             "long_name": PERCENTILE,
@@ -78,16 +117,18 @@ class Percentiles(Method):
             coords[DEMAND] = demand.value.coordinate(sampled=True)
         elif demand and not isinstance(demand.value, Distribution):
             self.thresholds = np.ravel(demand.value).tolist()
-            coords[DEMAND] = ((DEMAND,) * np.ndim(demand.value), demand.value, demand.entry.attrs)
+            coords[DEMAND] = (DEMAND if np.ndim(demand.value) else (), demand.value, demand.entry.attrs)
         self.coords = coords
         self.warnings = [
-            f"fewer than {_FEWEST_IN_TAIL} samples lie beyond percentile {percentile:g}; use more samples"
+            Diagnostic(
+                "analyses.thin-tail", severity=Severity.UNSAFE, fewest=_FEWEST_IN_TAIL, percentile=percentile
+            )
             for percentile in percentiles
             if min(percentile, 100 - percentile) / 100 * samples < _FEWEST_IN_TAIL
         ]
 
     def statistics(self, output: str) -> Sequence[Statistic]:
-        statistics = [*_SUMMARY, *[_SKIPPED_SHARE] * self.skip_undefined]
+        statistics = [*_SUMMARY, _SKIPPED_SHARE] if self.skip_undefined else list(_SUMMARY)
         if self.demand and self.demand.output == output:
             along = DEMAND if isinstance(self.demand.value, np.ndarray) else None
             meaning, japanese = "probability of {} below the demand", "{}が要求値を下回る確率"
@@ -96,36 +137,37 @@ class Percentiles(Method):
             ).with_interval()
         return statistics
 
-    def analyse(self, points: Points) -> Iterator[tuple[str, Sequence[Floats]]]:
-        for output, values in points.sampled(self.samples).items():
+    def analyse(self, evaluator: Evaluator) -> Iterator[tuple[str, Sequence[Floats]]]:
+        for output, values in evaluator.sampled(self.samples).items():
             defined = np.isfinite(values)
             count = np.count_nonzero(defined, axis=1)
             usable = count > 1 if self.skip_undefined else count == self.runs
-            some = count > self.skip_undefined
-            points.note(_NONE, output, ~some)
-            points.note(_SKIPPED if self.skip_undefined else _INCOMPLETE, output, some & (count < self.runs))
+            some = usable if self.skip_undefined else count > 0
+            Finding.NO_SAMPLES.note(evaluator, output, ~some)
+            partial = Finding.SAMPLES_SKIPPED if self.skip_undefined else Finding.INCOMPLETE_PERCENTILES
+            partial.note(evaluator, output, some & (count < self.runs))
             values[~defined] = np.nan
             values[~usable] = np.nan
-            probability = self._probability(values, np.where(usable, count, np.nan), points, output)
+            probability = self._probability(values, np.where(usable, count, np.nan), evaluator, output)
             values.sort(axis=1)
-            skipped = [1 - count / self.runs] * self.skip_undefined
+            skipped = [1 - count / self.runs] if self.skip_undefined else []
             percentiles = _percentiles(values, count, self.shares)
-            yield output, [percentiles, *_moments(values, count, points, output), *skipped, *probability]
+            yield output, [percentiles, *_moments(values, count, evaluator, output), *skipped, *probability]
 
-    def _probability(self, values: Floats, count: Floats, points: Points, output: str) -> list[Floats]:
-        """With Clopper and Pearson's interval, which holds even where no sample falls below."""
+    def _probability(self, values: Floats, count: Floats, evaluator: Evaluator, output: str) -> list[Floats]:
+        """The probability below the demand, with a Clopper-Pearson interval, which is valid even for 0."""
         if not self.demand or self.demand.output != output:
             return []
         below = np.stack([np.count_nonzero(values < level, axis=1) for level in self.thresholds], axis=1)
         total, tail = count[:, None], (1 - CONFIDENCE) / 2
-        points.note(_RARE, output, (below < _FEWEST_IN_TAIL).any(axis=1) & (count > 0))
+        Finding.FEW_FAILURES.note(evaluator, output, (below < _FEWEST_IN_TAIL).any(axis=1) & (count > 0))
         low = np.where(below == 0, 0 * total, special.betaincinv(below, total - below + 1, tail))
         high = np.where(below == total, 1.0, special.betaincinv(below + 1, total - below, 1 - tail))
         return [below / total, low, high]
 
 
-def _percentiles(ordered: Floats, count: Any, shares: Floats) -> Floats:
-    """As np.nanpercentile gives them, which is many times slower than one sort."""
+def _percentiles(ordered: Floats, count: Indices, shares: Floats) -> Floats:
+    """The percentiles of sorted rows. np.nanpercentile gives the same values, but many times more slowly."""
     place = (count[:, None] - 1).clip(0) * shares
     below, above = (
         np.take_along_axis(ordered, end(place).astype(int), axis=1) for end in (np.floor, np.ceil)
@@ -133,7 +175,7 @@ def _percentiles(ordered: Floats, count: Any, shares: Floats) -> Floats:
     return below + (place % 1) * (above - below)
 
 
-def _moments(ordered: Floats, count: Any, points: Points, output: str) -> list[Floats]:
+def _moments(ordered: Floats, count: Indices, evaluator: Evaluator, output: str) -> list[Floats]:
     """The mean and standard deviation of each sorted row, which is overwritten."""
     size = np.maximum(-ordered[:, 0], ordered[np.arange(len(count)), count - 1]).clip(1e-300)
     ordered /= size[:, None]  # so that no square overflows
@@ -143,6 +185,6 @@ def _moments(ordered: Floats, count: Any, points: Points, output: str) -> list[F
     ordered -= mean[:, None]
     ordered[missing] = 0
     deviation = np.sqrt(np.einsum("ij,ij->i", ordered, ordered) / (count - 1))
-    long_tailed = trust.is_long_tailed(ordered) & (deviation > 1e-12)
-    points.note(trust.LONG_TAILED, output, long_tailed[:, None], ["its standard deviation is rough"])
+    long_tailed = is_long_tailed(ordered) & (deviation > 1e-12)
+    Finding.ROUGH_DEVIATION.note(evaluator, output, long_tailed)
     return [mean * size, deviation * size]

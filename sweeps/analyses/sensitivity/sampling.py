@@ -1,9 +1,11 @@
-"""Seeded samples, their correlation, and the intervals that their design allows.
+"""Seeded quasi-random samples, their correlation, and checks on the precision of the results.
 
 Samples come in batches, each an independently scrambled Sobol' sequence. Points within a batch are
-not independent, so a bootstrap over points would misjudge the error. The batches are.
+not independent, so a bootstrap over points would misjudge the error. The batches are
+independent, so confidence intervals come from them.
 """
 
+import itertools
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -11,12 +13,17 @@ import numpy as np
 from scipy import special, stats
 
 from pilecharts.sweeps.analyses.sensitivity.distributions import Distribution
+from pilecharts.sweeps.analyses.sensitivity.findings import Finding
+from pilecharts.sweeps.basics.diagnostics import Message
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.units import to_number
 from pilecharts.sweeps.basics.values import Floats
+from pilecharts.sweeps.grids.evaluator import Evaluator, Flags
 
 BATCHES = 16
 CONFIDENCE = 0.95
+FEWEST_EFFECTIVE = 100
+"""The effective number of samples that estimates a variance to about 10%."""
 _BITS = 30
 
 Pair = tuple[str, str, float]
@@ -33,7 +40,7 @@ def unit_samples(dimensions: int, count: int, seed: int) -> Floats:
 
 
 def draw(uncertain: Mapping[str, Distribution], shares: Floats) -> dict[str, Floats]:
-    """Each input's values at its row of `shares`."""
+    """Each input's quantiles, at its row of the cumulative probabilities `shares`."""
     drawn = {}
     for (name, distribution), row in zip(uncertain.items(), shares, strict=True):
         drawn[name] = distribution.quantile(row)
@@ -43,9 +50,32 @@ def draw(uncertain: Mapping[str, Distribution], shares: Floats) -> dict[str, Flo
 
 
 def half_width(by_batch: Floats) -> Floats:
-    """Of the confidence interval for the mean of independent estimates, which lie along the last axis."""
+    """Half the confidence interval of the mean of independent estimates, which lie along the last axis."""
     student = special.stdtrit(BATCHES - 1, (1 + CONFIDENCE) / 2)
     return student * by_batch.std(axis=-1, ddof=1) / np.sqrt(BATCHES)
+
+
+def note_ranking(
+    evaluator: Evaluator,
+    output: str,
+    factors: Sequence[str],
+    value: Floats,
+    half: Floats,
+    tie: float | Floats,
+) -> None:
+    """Note the factors whose intervals overlap. Where both are narrower than `tie`, the factors are tied."""
+    if pairs := list(itertools.combinations(range(len(factors)), 2)):
+        one, other = np.array(pairs).T
+        overlap = np.abs(value[:, one] - value[:, other]) < half[:, one] + half[:, other]
+        wide = 2 * np.maximum(half[:, one], half[:, other]) > tie
+        names = [Message("analyses.pair", first=factors[a], second=factors[b]) for a, b in pairs]
+        Finding.UNRANKED.note(evaluator, output, overlap & wide, names)
+
+
+def is_long_tailed(deviations: Floats) -> Flags:
+    """For each row of deviations from its mean, whether a few of them dominate the variance."""
+    squares = deviations * deviations
+    return squares.sum(axis=1) ** 2 < FEWEST_EFFECTIVE * np.einsum("ij,ij->i", squares, squares)
 
 
 def read_pairs(listed: Sequence[Any], find: Callable[[str], str]) -> list[Pair]:

@@ -11,12 +11,13 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 from scipy import special
 
-from pilecharts.sweeps.analyses.sensitivity import trust
+from pilecharts.sweeps.analyses.sensitivity.base_case import SensitivityStudy
 from pilecharts.sweeps.analyses.sensitivity.distributions import Distribution
+from pilecharts.sweeps.analyses.sensitivity.findings import Finding
+from pilecharts.sweeps.analyses.sensitivity.job import Sensitivity
 from pilecharts.sweeps.analyses.sensitivity.method import (
     BLOCK_VALUES,
-    Method,
-    Points,
+    SensitivityMethod,
     Statistic,
     extremes,
     factor_coordinate,
@@ -27,23 +28,32 @@ from pilecharts.sweeps.analyses.sensitivity.sampling import (
     copula_root,
     draw,
     half_width,
+    is_long_tailed,
+    note_ranking,
     unit_samples,
 )
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.values import Floats
+from pilecharts.sweeps.grids.evaluator import Evaluator
 
 MOST_FOR_EVERY_SET = 7
-"""Inputs. With more, each sample takes one random order."""
+"""The most inputs for which every subset is tried. With more, each sample takes one random order."""
 _TIE = 0.02
 _STATISTICS = Statistic(
     "shapley", "Shapley effect on {}", "{}のシャープレイ効果", "Sh", ratio=True
 ).with_interval()
 
-Step = tuple[Floats, Floats]
-"""The change in the scores, as (input, sample); and what the variance left adds to each input's share."""
+Redraw = tuple[Floats, Floats]
+"""The change in the scores, as (input, sample), and the weight of the remaining variance for each input."""
 
 
-class Shapley(Method):
+def plan_shapley(study: SensitivityStudy) -> Sensitivity:
+    base = study.base_case()
+    samples = base.sample_count(copies=4)
+    return base.job(Shapley(base.uncertain, samples, study.settings.seed, base.correlated_pairs()))
+
+
+class Shapley(SensitivityMethod):
     name = "shapley"
 
     def __init__(
@@ -63,10 +73,10 @@ class Shapley(Method):
         )
         self.scores, self.change = first, second - first
         self.bounds = np.minimum(first, second).min(axis=1), np.maximum(first, second).max(axis=1)
-        self.reach = extremes(draw(uncertain, special.ndtr(np.transpose(self.bounds))))
+        self.ranges = extremes(draw(uncertain, special.ndtr(np.transpose(self.bounds))))
         self.runs = drawn * (2**count if self.every_set else count + 1)
         self.coords = factor_coordinate(self.factors)
-        self.record = {"samples": samples, "seed": seed, "correlation": list(pairs)}
+        self.settings = {"samples": samples, "seed": seed, "correlation": list(pairs)}
 
     def statistics(self, output: str) -> Sequence[Statistic]:
         return _STATISTICS
@@ -75,7 +85,8 @@ class Shapley(Method):
         """One step is held at a time, and the points of a block share the work of drawing it."""
         return 2 * BLOCK_VALUES // (self.scores.shape[1] * outputs)
 
-    def _sets(self) -> Iterator[Step]:
+    def _sets(self) -> Iterator[Redraw]:
+        """One redraw for every proper subset of the inputs."""
         count, matrix = len(self.factors), self.correlation
         for flags in itertools.product((False, True), repeat=count):
             known, size = np.array(flags), sum(flags)
@@ -85,7 +96,8 @@ class Shapley(Method):
                 credit = np.where(known, lost, 1 / math.comb(count - 1, size)) / count
                 yield self.change - gain @ self.change[known], credit[:, None]
 
-    def _orders(self) -> Iterator[Step]:
+    def _orders(self) -> Iterator[Redraw]:
+        """One redraw for each position in random orders of the inputs."""
         count, samples = self.change.shape
         orders = min(samples, max(2 ** int(math.log2(2**22 / count**2)), BATCHES))
         order = np.random.default_rng(self.seed).random((orders, count)).argsort(axis=1)
@@ -99,21 +111,23 @@ class Shapley(Method):
             change, last = change - gain.T[:, :, None] * change[learnt, each], this
             matrix -= gain[:, :, None] * column[:, None, :]
 
-    def _run(self, points: Points, scores: Floats) -> dict[str, Floats]:
+    def _run(self, evaluator: Evaluator, scores: Floats) -> dict[str, Floats]:
         rows = zip(self.uncertain.items(), scores, *self.bounds, strict=True)
-        return points.sampled(
+        return evaluator.sampled(
             {name: one.at_score(row.clip(low, high)) for (name, one), row, low, high in rows}
         )
 
-    def analyse(self, points: Points) -> Iterator[tuple[str, Sequence[Floats]]]:
-        base = self._run(points, self.scores)
+    def analyse(self, evaluator: Evaluator) -> Iterator[tuple[str, Sequence[Floats]]]:
+        base = self._run(evaluator, self.scores)
         sizes = {
             output: abs(values).max(axis=1, keepdims=True).clip(1e-300) for output, values in base.items()
         }
-        sums = {output: np.zeros((points.size, len(self.factors), BATCHES)) for output in base}
+        sums = {output: np.zeros((evaluator.size, len(self.factors), BATCHES)) for output in base}
         for change, credit in self._sets() if self.every_set else self._orders():
-            for output, values in self._run(points, self.scores + change).items():
-                squares = (((values - base[output]) / sizes[output]) ** 2).reshape(points.size, BATCHES, -1)
+            for output, values in self._run(evaluator, self.scores + change).items():
+                squares = (((values - base[output]) / sizes[output]) ** 2).reshape(
+                    evaluator.size, BATCHES, -1
+                )
                 if self.every_set:
                     sums[output] += credit * squares.sum(axis=-1)[:, None]
                 else:
@@ -125,13 +139,13 @@ class Shapley(Method):
             total = effects.sum(axis=1, keepdims=True)
             complete = np.isfinite(total[:, 0])
             varies = complete & (total[:, 0] > 1e-24 * self.scores.shape[1])
-            points.note(trust.INCOMPLETE, output, ~complete)
-            points.note(trust.CONSTANT, output, complete & ~varies)
+            Finding.INCOMPLETE.note(evaluator, output, ~complete)
+            Finding.NO_VARIANCE.note(evaluator, output, complete & ~varies)
             share = np.where(varies[:, None], effects / total, np.nan)
             errors = by_batch - share[..., None] * by_batch.sum(axis=1, keepdims=True)
             half = half_width(errors) * BATCHES / total
-            trust.note_ranking(points, output, self.factors, share, half, _TIE)
+            note_ranking(evaluator, output, self.factors, share, half, _TIE)
             scaled = base[output] / sizes[output]
-            long_tailed = varies & trust.is_long_tailed(scaled - scaled.mean(axis=1, keepdims=True))
-            points.note(trust.LONG_TAILED, output, long_tailed[:, None], ["the intervals may be too narrow"])
+            long_tailed = varies & is_long_tailed(scaled - scaled.mean(axis=1, keepdims=True))
+            Finding.ROUGH_INTERVALS.note(evaluator, output, long_tailed)
             yield output, [share, share - half, share + half]

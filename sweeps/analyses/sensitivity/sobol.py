@@ -3,21 +3,29 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import stats
 
-from pilecharts.sweeps.analyses.sensitivity import trust
+from pilecharts.sweeps.analyses.sensitivity.base_case import SensitivityStudy
 from pilecharts.sweeps.analyses.sensitivity.distributions import Distribution
+from pilecharts.sweeps.analyses.sensitivity.findings import Finding
+from pilecharts.sweeps.analyses.sensitivity.job import Sensitivity
 from pilecharts.sweeps.analyses.sensitivity.method import (
-    Method,
-    Points,
+    SensitivityMethod,
     Statistic,
     extremes,
     factor_coordinate,
 )
-from pilecharts.sweeps.analyses.sensitivity.sampling import BATCHES, draw, half_width, unit_samples
+from pilecharts.sweeps.analyses.sensitivity.sampling import (
+    BATCHES,
+    draw,
+    half_width,
+    is_long_tailed,
+    note_ranking,
+    unit_samples,
+)
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.values import Floats
+from pilecharts.sweeps.grids.evaluator import Evaluator, Flags
 
 _TIE = 0.02
 _STATISTICS = (
@@ -28,7 +36,13 @@ _STATISTICS = (
 )
 
 
-class Sobol(Method):
+def plan_sobol(study: SensitivityStudy) -> Sensitivity:
+    base = study.base_case()
+    samples = base.sample_count(matrices=len(base.uncertain) + 2)
+    return base.job(Sobol(base.uncertain, samples, study.settings.seed))
+
+
+class Sobol(SensitivityMethod):
     name = "sobol"
 
     def __init__(self, uncertain: Mapping[str, Distribution], samples: int, seed: int) -> None:
@@ -38,23 +52,23 @@ class Sobol(Method):
         first, second = np.split(unit_samples(2 * len(uncertain), samples, seed), 2)
         self.first, self.second = draw(uncertain, first), draw(uncertain, second)
         self.runs = samples * (len(uncertain) + 2)
-        self.reach = extremes(self.first, self.second)
+        self.ranges = extremes(self.first, self.second)
         self.coords = factor_coordinate(self.factors)
-        self.record = {"samples": samples, "seed": seed}
+        self.settings = {"samples": samples, "seed": seed}
 
     def statistics(self, output: str) -> Sequence[Statistic]:
         return _STATISTICS
 
-    def analyse(self, points: Points) -> Iterator[tuple[str, Sequence[Floats]]]:
+    def analyse(self, evaluator: Evaluator) -> Iterator[tuple[str, Sequence[Floats]]]:
         mixed = [self.first | {name: self.second[name]} for name in self.factors]
-        results = [points.sampled(samples) for samples in (self.first, self.second, *mixed)]
-        for output in points.outputs:
+        results = [evaluator.sampled(samples) for samples in (self.first, self.second, *mixed)]
+        for output in evaluator.outputs:
             values = np.stack([result.pop(output) for result in results])
-            usable = _standardise(values, points, output)
+            usable = _standardise(values, evaluator, output)
             indices, halves = np.where(usable[:, None], _indices_with_intervals(values), np.nan)
-            trust.note_ranking(points, output, self.factors, indices[1], halves[1], _TIE)
-            long_tailed = usable & trust.is_long_tailed(np.hstack([values[0], values[1]]))
-            points.note(trust.LONG_TAILED, output, long_tailed[:, None], ["the intervals may be too narrow"])
+            note_ranking(evaluator, output, self.factors, indices[1], halves[1], _TIE)
+            long_tailed = usable & is_long_tailed(np.hstack([values[0], values[1]]))
+            Finding.ROUGH_INTERVALS.note(evaluator, output, long_tailed)
             yield (
                 output,
                 [
@@ -65,7 +79,7 @@ class Sobol(Method):
             )
 
 
-def _standardise(values: Floats, points: Points, output: str) -> NDArray[np.bool_]:
+def _standardise(values: Floats, evaluator: Evaluator, output: str) -> Flags:
     """Scale and centre (matrix, point, sample) in place, and say which points have indices.
 
     SciPy gives 0 for an index that is undefined or overflows, which would read as "does not matter".
@@ -76,8 +90,8 @@ def _standardise(values: Floats, points: Points, output: str) -> NDArray[np.bool
     values /= np.where(complete & (size > 0), size, 1)[:, None]
     values -= values[:2].mean(axis=(0, 2))[:, None]
     varies = np.ptp(values[:2], axis=(0, 2)) > 1e-12
-    points.note(trust.INCOMPLETE, output, ~complete)
-    points.note(trust.CONSTANT, output, complete & ~varies)
+    Finding.INCOMPLETE.note(evaluator, output, ~complete)
+    Finding.NO_VARIANCE.note(evaluator, output, complete & ~varies)
     return varies
 
 

@@ -1,6 +1,6 @@
-"""Probability laws, as maps between a quantity and its normal score: the z at which Φ(z) is its share below.
+"""Probability distributions as transforms between a value x and its normal score z, where Φ(z) = F(x).
 
-Scores keep their digits in both tails, where shares near 1 have none left.
+Scores stay precise in both tails, whereas probabilities near 1 lose their digits.
 """
 
 import math
@@ -15,10 +15,10 @@ from scipy import special
 from pilecharts.sweeps.basics.values import Floats
 
 FARTHEST = 37.0
-"""The score whose tail is about the smallest float."""
+"""The score whose tail probability is about the smallest float."""
 
 
-class Law(ABC):
+class Transform(ABC):
     @abstractmethod
     def value(self, score: Any) -> Floats: ...
 
@@ -30,11 +30,12 @@ class Law(ABC):
 
 
 def _score_of(below: float, above: float) -> float:
+    """The normal score, from whichever tail probability is the smaller and so the more precise."""
     return float(special.ndtri(below) if below < above else -special.ndtri(above))
 
 
 @dataclass(frozen=True)
-class Normal(Law):
+class Normal(Transform):
     mean: float
     sd: float
 
@@ -45,7 +46,7 @@ class Normal(Law):
         return (value - self.mean) / self.sd
 
 
-class Lognormal(Law):
+class Lognormal(Transform):
     def __init__(self, mean: float, sd: float) -> None:
         spread = math.sqrt(2 * math.log(math.hypot(1, sd / mean)))
         self.logarithm = Normal(math.log(mean) - spread**2 / 2, spread)
@@ -57,8 +58,8 @@ class Lognormal(Law):
         return self.logarithm.score(math.log(value)) if value > 0 else -math.inf
 
 
-class Gumbel(Law):
-    """Of largest values: F = exp(-exp(-(x - location) / scale))."""
+class Gumbel(Transform):
+    """The distribution of maxima: F = exp(-exp(-(x - location) / scale))."""
 
     SD_PER_SCALE = math.pi / math.sqrt(6)
 
@@ -74,8 +75,8 @@ class Gumbel(Law):
         return float(special.ndtri_exp(-math.exp(min((self.location - value) / self.scale, 700))))
 
 
-class Weibull(Law):
-    """Of smallest values, from 0: F = 1 - exp(-(x / scale)^shape)."""
+class Weibull(Transform):
+    """The distribution of minima, from 0: F = 1 - exp(-(x / scale)^shape)."""
 
     def __init__(self, mean: float, sd: float) -> None:
         from scipy.optimize import brentq
@@ -99,7 +100,7 @@ class Weibull(Law):
 
 
 @dataclass(frozen=True)
-class Uniform(Law):
+class Uniform(Transform):
     low: float
     high: float
 
@@ -115,7 +116,7 @@ class Uniform(Law):
 
 
 @dataclass(frozen=True)
-class Triangular(Law):
+class Triangular(Transform):
     low: float
     mode: float
     high: float
@@ -138,7 +139,7 @@ class Triangular(Law):
         return sign * float(special.ndtri((value - end) ** 2 / (self.high - self.low) / abs(self.mode - end)))
 
 
-class Beta(Law):
+class Beta(Transform):
     def __init__(self, mean: float, sd: float, low: float, high: float) -> None:
         self.low, self.width = low, high - low
         total = (mean - low) * (high - mean) / sd**2 - 1
@@ -169,8 +170,8 @@ class Beta(Law):
         return _score_of(special.betainc(self.a, self.b, place), special.betaincc(self.a, self.b, place))
 
 
-class Truncated(Law):
-    def __init__(self, whole: Law, low: float, high: float) -> None:
+class Truncated(Transform):
+    def __init__(self, whole: Transform, low: float, high: float) -> None:
         self.whole = whole
         self.cut_below, self.cut_above = special.ndtr([whole.score(low), -whole.score(high)])
         self.kept = 1 - self.cut_below - self.cut_above
