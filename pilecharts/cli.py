@@ -7,9 +7,8 @@ import io
 import os
 import signal
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
 
 from pilecharts import __version__
 from pilecharts.process import take_over
@@ -17,13 +16,13 @@ from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.files.reads import note_read, noting_reads
 
 
-def _output(parser: argparse.ArgumentParser) -> None:
+def _output_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "-o", "--output", type=Path, default=Path("results"), metavar="DIR", help="default: results"
     )
 
 
-def _own_models(parser: argparse.ArgumentParser) -> None:
+def _models_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--models",
         type=Path,
@@ -33,7 +32,7 @@ def _own_models(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _appearance(parser: argparse.ArgumentParser) -> None:
+def _appearance_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--units", type=str.lower, choices=("si", "tf", "us"), help="display units of every chart"
     )
@@ -43,13 +42,14 @@ def _appearance(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _explorer(parser: argparse.ArgumentParser) -> None:
+def _explorer_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--no-explorer", dest="explorer", action="store_false", help="do not write explorer.html"
     )
 
 
 def make_parser() -> argparse.ArgumentParser:
+    """The parser of every command. Command NAME is run by `main` in pilecharts/commands/NAME.py."""
     parser = argparse.ArgumentParser(
         prog="pilecharts",
         description="Parametric studies, design charts and nomograms for pile foundations.",
@@ -58,16 +58,18 @@ def make_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"pilecharts {__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
 
-    def command(name: str, summary: str, *groups: Any) -> argparse.ArgumentParser:
+    def command(
+        name: str, summary: str, *groups: Callable[[argparse.ArgumentParser], None]
+    ) -> argparse.ArgumentParser:
         added = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         for group in groups:
             group(added)
         return added
 
-    models = command("models", "list the models, or one model's inputs and outputs", _own_models)
+    models = command("models", "list the models, or one model's inputs and outputs", _models_option)
     models.add_argument("model", nargs="?", metavar="MODEL")
 
-    calc = command("calc", "compute one case", _own_models)
+    calc = command("calc", "compute one case", _models_option)
     calc.add_argument("model", metavar="MODEL")
     calc.add_argument(
         "inputs", nargs="*", metavar="NAME=VALUE", help="in m, kN, kPa and degrees, or as D=600mm"
@@ -83,7 +85,7 @@ def make_parser() -> argparse.ArgumentParser:
         "--pick", choices=("smallest", "largest"), help="among several solutions (default: smallest)"
     )
 
-    new = command("new", "print a commented study that runs as it stands", _own_models)
+    new = command("new", "print a commented study that runs as it stands", _models_option)
     new.add_argument("model", metavar="MODEL")
 
     examples = command("examples", "copy out the example studies and files that the guides use")
@@ -94,10 +96,10 @@ def make_parser() -> argparse.ArgumentParser:
     run = command(
         "run",
         "run a study: its dataset, tables, charts and pages",
-        _output,
-        _appearance,
-        _explorer,
-        _own_models,
+        _output_option,
+        _appearance_options,
+        _explorer_option,
+        _models_option,
     )
     run.add_argument("study", type=Path, metavar="STUDY.toml")
     run.add_argument(
@@ -109,7 +111,12 @@ def make_parser() -> argparse.ArgumentParser:
     run.add_argument("--scheduler", metavar="ADDRESS", help="run on this dask.distributed cluster")
 
     plot = command(
-        "plot", "redraw charts from a stored dataset", _output, _appearance, _explorer, _own_models
+        "plot",
+        "redraw charts from a stored dataset",
+        _output_option,
+        _appearance_options,
+        _explorer_option,
+        _models_option,
     )
     plot.add_argument("dataset", type=Path, metavar="DATASET")
     plot.add_argument(
@@ -117,7 +124,11 @@ def make_parser() -> argparse.ArgumentParser:
     )
 
     report = command(
-        "report", "write one case's calculation sheet, as HTML and PDF", _output, _appearance, _own_models
+        "report",
+        "write one case's calculation sheet, as HTML and PDF",
+        _output_option,
+        _appearance_options,
+        _models_option,
     )
     report.add_argument("study", type=Path, metavar="STUDY.toml")
     report.add_argument(
@@ -127,7 +138,9 @@ def make_parser() -> argparse.ArgumentParser:
         help="the case, in a study of many; may be repeated",
     )
 
-    papers = command("papers", "redraw the papers' figures, and audit their numbers", _output, _appearance)
+    papers = command(
+        "papers", "redraw the papers' figures, and audit their numbers", _output_option, _appearance_options
+    )
     papers.add_argument("ids", nargs="*", metavar="ID", help="default: all")
 
     profile = command("profile", "show a borehole log, a cone sounding or a table of layers, and chart it")
@@ -168,12 +181,13 @@ def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command. Returns the exit code: 2 for bad input, 1 for a system error, 130 if interrupted."""
     for stream in (sys.stdout, sys.stderr):
         # A redirected stream on Windows would otherwise be in a code page that has no Greek.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")
     arguments = _parse(argv)
-    # So that a batch system's polite stop cleans up as Ctrl-C does.
+    # Treat SIGTERM as Ctrl-C, so that a job stopped by a batch system cleans up too.
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         with noting_reads():
@@ -201,7 +215,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def program() -> int:
-    """`main`, for a process that does nothing else."""
+    """The console script: `main`, with tuning that suits a process that does nothing else."""
     take_over()
     try:
         return main()

@@ -22,11 +22,13 @@ def print_rows(rows: Iterable[Sequence[str]]) -> None:
 
 
 def print_warnings(lines: Iterable["Diagnostic | str"]) -> None:
+    """Print each distinct warning on stderr, in English."""
     for line in dict.fromkeys(map(str, lines)):
         print(f"warning: {line}", file=sys.stderr)
 
 
 def print_written(entry: "Entry") -> None:
+    """Print a run's files, scores and warnings."""
     for file in entry.files:
         print(f"wrote {file}")
     for chart in entry.charts:
@@ -63,7 +65,7 @@ def progress_bar(total: int) -> Iterator[Callable[[int], None]]:
         if bar is not None:
             bar.update(bar.task_ids[0], completed=done)
             if done >= total:
-                bar.stop()  # its thread must not be at work when charts are drawn in copies of this process
+                bar.stop()  # its thread must have ended before the process forks to draw charts
 
     try:
         yield advance

@@ -1,4 +1,4 @@
-"""`pilecharts calc`."""
+"""`pilecharts calc`: compute one case, or solve it for one input."""
 
 import argparse
 import json
@@ -19,6 +19,7 @@ from pilecharts.sweeps.models.registry import get_model
 
 
 def read_pairs(words: Sequence[str]) -> dict[str, str]:
+    """The NAME=VALUE arguments of a command line, as a dict."""
     pairs: dict[str, str] = {}
     for word in words:
         name, equals, value = word.replace("＝", "=").partition("=")

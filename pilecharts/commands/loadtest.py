@@ -15,6 +15,7 @@ from pilecharts.charts.plotting import WrittenChart
 from pilecharts.commands.calc import read_pairs
 from pilecharts.console import print_rows, print_warnings, print_written
 from pilecharts.runner import moved
+from pilecharts.sweeps.basics.diagnostics import diagnostics_of
 from pilecharts.sweeps.basics.errors import ModelWarning
 from pilecharts.sweeps.basics.units import pretty
 from pilecharts.sweeps.files.writing import staging
@@ -44,20 +45,20 @@ def main(arguments: argparse.Namespace) -> None:
     }
     entry = _write(test, tables, arguments) if arguments.output else None
     if arguments.json:
-        print(json.dumps(_record(test), indent=2, ensure_ascii=False, allow_nan=False))
+        print(json.dumps(_as_json(test), indent=2, ensure_ascii=False, allow_nan=False))
         return
-    _show(tables["fit"])
+    _print_table(tables["fit"])
     if arguments.kind == "axial":
         print("\nAll depths together:")
-        _show(test[["C_s", "f_m"]])
+        _print_table(test[["C_s", "f_m"]])
     if entry:
         print(f"\nwrote {arguments.output / 'index.html'}")
         print_written(entry)
     else:
-        print_warnings(test.attrs["warnings"].splitlines())
+        print_warnings(diagnostics_of(test.attrs))
 
 
-def _show(table: xr.Dataset) -> None:
+def _print_table(table: xr.Dataset) -> None:
     shown = [*(each for each in table.coords.values() if each.ndim), *table.data_vars.values()]
     cells = [
         [each if isinstance(each, str) else f"{each:.5g}" for each in column.values.ravel()]
@@ -67,17 +68,17 @@ def _show(table: xr.Dataset) -> None:
     print_rows([*filter(any, heading), *zip(*cells, strict=True)])
 
 
-def _strict(value: Any) -> Any:
+def _without_nan(value: Any) -> Any:
     if isinstance(value, list):
-        return [_strict(each) for each in value]
+        return [_without_nan(each) for each in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def _record(test: xr.Dataset) -> dict[str, Any]:
+def _as_json(test: xr.Dataset) -> dict[str, Any]:
     return {
         "test": test.attrs["test"],
-        "inputs": {name: _strict(each.values.tolist()) for name, each in test.coords.items()},
-        "outputs": {name: _strict(each.values.tolist()) for name, each in test.data_vars.items()},
+        "inputs": {name: _without_nan(each.values.tolist()) for name, each in test.coords.items()},
+        "outputs": {name: _without_nan(each.values.tolist()) for name, each in test.data_vars.items()},
         "units": {name: each.attrs["units"] for name, each in test.variables.items()},
         "warnings": test.attrs["warnings"].splitlines(),
     }

@@ -36,7 +36,7 @@ def main(arguments: argparse.Namespace) -> None:
             for entry in written:
                 (chart,) = entry.charts
                 print(f"drew {chart.name}", flush=True)
-                print_warnings(f"{chart.name}: {line}" for line in chart.warnings)
+                print_warnings(warning.within(chart.name) for warning in chart.warnings)
                 entries[chart.name] = entry
             (audit,) = audits
         lang = arguments.lang or "en"
@@ -51,7 +51,7 @@ def main(arguments: argparse.Namespace) -> None:
 
 
 def _keep_if_edited(path: Path, text: str) -> None:
-    """Users edit these studies, so one that differs gets another name, and does not stop the run."""
+    """Rename a study that the user has edited, so that it is neither lost nor in the way."""
     if path.exists() and path.read_bytes() != text.encode():
         spare = (path.with_suffix(f".edited-{count}.toml") for count in itertools.count(1))
         kept = path.rename(next(name for name in spare if not name.exists()))

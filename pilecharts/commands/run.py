@@ -31,7 +31,7 @@ def main(arguments: argparse.Namespace) -> None:
 
     with located(path):
         run = plan_run(study, arguments.table or ())
-        size = describe_size(run.size) + " before compression" * study.storage.compress
+        size = describe_size(run.size) + (" before compression" if study.storage.compress else "")
         summary = f"{run.cases:,} cases, {size} on disk"
         if arguments.dry_run:
             print(summary)

@@ -33,4 +33,5 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
 
 
 def missing_extra(feature: str, extra: str) -> InputError:
+    """The error for a feature whose optional dependencies are not installed."""
     return InputError(f"{feature} needs the '{extra}' extra: in the source folder, pip install '.[{extra}]'")

@@ -1,4 +1,4 @@
-"""Checking the tables of a study file, with messages that name the key."""
+"""Validate the tables of a study file, with messages that name the key."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, Self
@@ -16,6 +16,7 @@ class Keys(pydantic.BaseModel):
 
     @classmethod
     def read(cls, table: object) -> Self:
+        """Validate a table. The first fault is an InputError."""
         if not isinstance(table, Mapping):
             raise InputError("this must be a table of keys and values")
         known = {field.alias or name: field for name, field in cls.model_fields.items()}
@@ -52,7 +53,7 @@ _WANTED = {
 }
 
 
-def _explained(problems: Sequence[Any]) -> str:
+def _explained(problems: Sequence[Mapping[str, Any]]) -> str:
     """The first of pydantic's problems, in our own words."""
     first = problems[0]
     key = f"`{first['loc'][0]}`" if first["loc"] else ""
@@ -68,7 +69,7 @@ def _explained(problems: Sequence[Any]) -> str:
     return f"{key}: give {wanted}, not {shown}" if wanted else f"{key} cannot be {shown}; see the key's docs"
 
 
-def _wanted(problem: Any) -> str:
+def _wanted(problem: Mapping[str, Any]) -> str:
     text = next((text for start, text in _WANTED.items() if problem["type"].startswith(start)), "")
     text = text.format(**problem.get("ctx", {}))
     return text.replace("(s)", "" if " 1 " in text else "s")

@@ -1,4 +1,4 @@
-"""Refusing at once what would not fit in memory or on disk."""
+"""Check in advance that a result fits in memory and on disk."""
 
 import shutil
 from contextlib import suppress
@@ -10,6 +10,7 @@ _SURELY_FITS = 50e6
 
 
 def describe_size(size: float) -> str:
+    """A number of bytes as text, such as "1.5 GB"."""
     for unit in ("bytes", "kB", "MB", "GB", "TB"):
         if size < 999.5 or unit == "TB":
             break
@@ -18,6 +19,7 @@ def describe_size(size: float) -> str:
 
 
 def check_memory(cases: int, bytes_each: int) -> None:
+    """Refuse if this many values would not fit in the free memory."""
     needed = cases * bytes_each
     if needed > _SURELY_FITS and needed > (free := _free_memory()):
         raise InputError(
@@ -37,6 +39,7 @@ def _free_memory() -> int:
 
 
 def check_disk(folder: Path, needed: int) -> None:
+    """Refuse if `needed` bytes would not fit in the folder, which need not exist yet."""
     existing = next(path for path in (folder.absolute(), *folder.absolute().parents) if path.exists())
     if not existing.is_dir():
         raise InputError(f"{existing} is a file, so results cannot go inside it; choose another folder")

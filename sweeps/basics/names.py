@@ -26,6 +26,7 @@ def resolve(kind: str, name: object, known: Iterable[str], aliases: Mapping[str,
 
 
 def in_latin(name: str) -> str:
+    """The name with its Greek letters spelt out."""
     return "".join(_GREEK.get(letter, letter) for letter in name)
 
 

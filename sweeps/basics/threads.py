@@ -1,4 +1,4 @@
-"""What threads that call pilecharts side by side must take in turn."""
+"""Protect process-wide state from concurrent threads and from forks."""
 
 import os
 import threading
@@ -14,7 +14,7 @@ Two threads that each save and restore such a setting would leave it changed.
 
 
 def forgotten_at_fork(cached: Cached) -> Cached:
-    """For a cache of open fonts, which would share their place in the file with a forked process."""
+    """Clear a cache in a forked child. Open fonts would otherwise share their file position with the parent."""
     if hasattr(os, "register_at_fork"):
         os.register_at_fork(after_in_child=cached.cache_clear)  # type: ignore[attr-defined]
     return cached

@@ -1,7 +1,7 @@
-"""Reaching the netCDF library, which is not safe under threads, and misreads many paths.
+"""Access to the netCDF library, which is not thread-safe and misreads many paths.
 
 On Windows it cannot open one outside the system's code page (Unidata/netcdf4-python#1482), and anywhere it
-takes some for URLs. So it is only ever shown plain ASCII paths.
+takes some for URLs. So it is only given plain ASCII paths.
 """
 
 import mmap

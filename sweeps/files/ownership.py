@@ -1,6 +1,6 @@
-"""Which files may be replaced: those that pilecharts wrote, as it wrote them, and that this run does not read.
+"""Decide which files may be replaced: those that pilecharts wrote, that are unedited, and that are not inputs.
 
-A folder's manifest holds a digest of each file written there. One that it does not list is judged by its content.
+A folder's manifest holds a digest of each file written there. An unlisted file is judged by its content.
 """
 
 import hashlib
@@ -23,7 +23,7 @@ def folded(name: str) -> str:
 
 
 def digest(path: Path) -> str:
-    """Of a file, sampled if it is large; or of a store's metadata and the names in it."""
+    """The SHA-256 of a file (sampled, if it is large), or of a Zarr store's metadata and names."""
     found = hashlib.sha256()
     if path.is_dir():
         for entry in sorted(path.iterdir(), key=lambda entry: folded(entry.name)):
@@ -41,6 +41,7 @@ def digest(path: Path) -> str:
 
 
 def read_manifest(folder: Path) -> dict[str, str]:
+    """The digest of each file that pilecharts wrote in the folder, by name."""
     try:
         return dict(json.loads((folder / MANIFEST).read_bytes())["written"])
     except (OSError, ValueError, KeyError, TypeError):
@@ -52,14 +53,15 @@ def manifest_text(folder: Path, written: Mapping[str, str]) -> str:
     replaced = {folded(name): name for name in written}
 
     def stays(name: str) -> bool:
-        twin = folder / replaced.get(folded(name), "")
-        return (folder / name).exists() and not (twin.exists() and twin.samefile(folder / name))
+        replacement = folder / replaced.get(folded(name), "")
+        return (folder / name).exists() and not (replacement.exists() and replacement.samefile(folder / name))
 
     kept = {name: found for name, found in read_manifest(folder).items() if stays(name)}
     return json.dumps({"written": kept | dict(written)}, indent=1, sort_keys=True) + "\n"
 
 
 def check_distinct(names: Iterable[str]) -> None:
+    """Refuse names that would be one file on Windows or macOS."""
     seen: dict[str, str] = {}
     for name in names:
         if folded(name) in seen:
@@ -69,31 +71,33 @@ def check_distinct(names: Iterable[str]) -> None:
 
 
 def check_replaceable(folder: Path, names: Iterable[str]) -> None:
-    """Refuse, naming every file that is in the way."""
+    """Refuse if any of these files exists and may not be replaced."""
     present = [folder / name for name in names if os.path.lexists(folder / name)]
     manifest = read_manifest(folder) if present else {}
     objections = [f"{path} {why}" for path in present if (why := _objection(path, manifest))]
     if objections:
         them = "them" if objections[1:] else "it"
-        more = f"; and {len(objections) - 5} more" * (len(objections) > 5)
+        more = f"; and {len(objections) - 5} more" if len(objections) > 5 else ""
         raise InputError(
             f"{'; '.join(objections[:5])}{more}. Results would replace {them}, so nothing is written: "
             f"choose another folder, or rename or move {them}"
         )
     for path in present:
         try:
-            os.rename(path, path)  # changes nothing, but Windows refuses it while the file is held
+            os.rename(path, path)  # changes nothing, but Windows refuses it while the file is open
         except PermissionError:
-            raise InputError(held(path)) from None
+            raise InputError(locked_message(path)) from None
         except OSError:
             pass
 
 
-def held(path: Path) -> str:
+def locked_message(path: Path) -> str:
+    """The error message for a file that cannot be replaced."""
     return f"{path} is open in another program, or protected; close it, or choose another folder"
 
 
 def _objection(path: Path, manifest: Mapping[str, str]) -> str:
+    """Why the file may not be replaced, or "" if it may."""
     if was_read(path):
         return "is an input of this run"
     if path.is_symlink():
@@ -107,4 +111,4 @@ def _objection(path: Path, manifest: Mapping[str, str]) -> str:
 
         return "" if is_our_result(path) else "was not written by pilecharts"
     except PermissionError:
-        raise InputError(held(path)) from None
+        raise InputError(locked_message(path)) from None

@@ -1,4 +1,4 @@
-"""The files that have been read, so that nothing is written over them, nor changes under a reader."""
+"""Track the files that were read, so that none is overwritten, and a changed one is detected."""
 
 import os
 from collections.abc import Iterator
@@ -14,7 +14,7 @@ _INPUTS: set[Path] = set()
 
 @contextmanager
 def noting_reads() -> Iterator[None]:
-    """Marks one run, from reading its first file to writing its last. It also serves as a decorator."""
+    """Delimit one run, from reading its first file to writing its last. It also serves as a decorator."""
     token = _BY_THIS_RUN.set(_BY_THIS_RUN.get() or set())
     try:
         yield
@@ -23,6 +23,7 @@ def noting_reads() -> Iterator[None]:
 
 
 def note_read(path: Path) -> None:
+    """Record that the file is an input."""
     _INPUTS.add(path.absolute())
     if (paths := _BY_THIS_RUN.get()) is not None:
         paths.add(path.absolute())
@@ -38,7 +39,7 @@ def was_read(path: Path, ever: bool = False) -> bool:
 
 
 def stamp(path: Path) -> tuple[int, ...]:
-    """What tells a file from any that later takes its name."""
+    """The inode, size and modification time, which tell a file from a later one of the same name."""
     with suppress(OSError):
         status = path.stat()
         return status.st_ino, status.st_size, status.st_mtime_ns
@@ -46,6 +47,7 @@ def stamp(path: Path) -> tuple[int, ...]:
 
 
 def check_unchanged(path: Path, first_stamp: tuple[int, ...]) -> None:
+    """Raise an InputError if the file's `stamp` is no longer `first_stamp`."""
     if stamp(path) != first_stamp:
         raise InputError(
             f"{path} has been replaced or removed since this dataset was opened; "

@@ -1,4 +1,4 @@
-"""Telling our results by their content, where no manifest lists them: the first release kept none."""
+"""Recognise pilecharts' results by their content. The first release wrote no manifest that lists them."""
 
 import csv
 import json
@@ -16,15 +16,16 @@ _200_DPI = b"pHYs\0\0\x1e\xc2\0\0\x1e\xc2"
 
 
 def is_our_result(path: Path) -> bool:
+    """Whether pilecharts wrote this file."""
     try:
-        return path.suffix.lower() in _TESTS and _TESTS[path.suffix.lower()](path)
+        return path.suffix.lower() in _CHECK_BY_SUFFIX and _CHECK_BY_SUFFIX[path.suffix.lower()](path)
     except PermissionError:
         raise
     except (OSError, ValueError, KeyError, TypeError, zipfile.BadZipFile):
         return False
 
 
-def _ends(path: Path, size: int = 4000) -> bytes:
+def _head_and_tail(path: Path, size: int = 4000) -> bytes:
     with path.open("rb") as file:
         start = file.read(size)
         file.seek(max(path.stat().st_size - size, len(start)))
@@ -39,34 +40,38 @@ def _variables(path: Path) -> list[set[str]]:
         groups = [path, *(entry for entry in path.iterdir() if entry.is_dir())]
         return [{found.parent.name for found in group.glob("*/zarr.json")} for group in groups]
     with NETCDF_LOCK, open_netcdf(path) as file:
-        return [set(group.variables) for group in (file, *file.groups.values())] * (_MARK in file.ncattrs())
+        if _MARK not in file.ncattrs():
+            return []
+        return [set(group.variables) for group in (file, *file.groups.values())]
 
 
 def _is_page(path: Path) -> bool:
-    return bool(re.search(rb'<footer>pilecharts \d|<meta name="generator" content="pilecharts', _ends(path)))
+    return bool(
+        re.search(rb'<footer>pilecharts \d|<meta name="generator" content="pilecharts', _head_and_tail(path))
+    )
 
 
-def _is_saved_our_way(path: Path) -> bool:
-    """By Matplotlib, and without the date that it would otherwise add."""
+def _has_our_settings(path: Path) -> bool:
+    """Whether Matplotlib saved the figure with our settings: at 200 dpi, or without a date."""
     if not path.is_file():
         return False
     if path.suffix == ".png":
-        return b"Matplotlib" in _ends(path) and _200_DPI in _ends(path)
-    data = _ends(path) if path.suffix == ".svg" else _ends(path, 200_000)
+        return b"Matplotlib" in _head_and_tail(path) and _200_DPI in _head_and_tail(path)
+    data = _head_and_tail(path) if path.suffix == ".svg" else _head_and_tail(path, 200_000)
     return b"Matplotlib v" in data and not re.search(rb"<dc:date>|/CreationDate|inkscape", data)
 
 
 def _is_figure(path: Path) -> bool:
-    """Anyone may save one figure our way, so it must have its other formats beside it, or our page."""
-    page, twins = path.with_name("index.html"), [path.with_suffix(suffix) for suffix in _FIGURES]
-    return _is_saved_our_way(path) and (
-        sum(map(_is_saved_our_way, twins)) > 1
+    """Anyone may use the same settings, so the figure's other formats or our index must lie beside it."""
+    page, formats = path.with_name("index.html"), [path.with_suffix(suffix) for suffix in _FIGURES]
+    return _has_our_settings(path) and (
+        sum(map(_has_our_settings, formats)) > 1
         or (is_our_result(page) and f">{path.name}</a>" in page.read_text("utf-8"))
     )
 
 
-def _is_nomogram_record(path: Path) -> bool:
-    return bool(re.match(rb'\{\n "model": ".*\n "inputs": .*\n "output": ', _ends(path)))
+def _is_nomogram_json(path: Path) -> bool:
+    return bool(re.match(rb'\{\n "model": ".*\n "inputs": .*\n "output": ', _head_and_tail(path)))
 
 
 def _is_workbook(path: Path) -> bool:
@@ -82,8 +87,9 @@ def _is_table(path: Path) -> bool:
     if line == _AUDIT or line.endswith(b"\r\n"):
         return line == _AUDIT
     columns = {cell.split(" [")[0] for cell in next(csv.reader([line.decode("utf-8-sig")]), [])}
-    whole, part = {path.stem, path.stem.rpartition(".")[0]}, path.stem.rpartition("-")
-    for stem in filter(None, (*whole, part[0] * (part[2] in ("fit", "force", "friction", "modulus")))):
+    whole = {path.stem, path.stem.rpartition(".")[0]}
+    load_test = re.sub("-(fit|force|friction|modulus)$", "", path.stem)
+    for stem in filter(None, {*whole, load_test}):
         for dataset in (path.with_name(f"{stem}.nc"), path.with_name(f"{stem}.zarr")):
             for names in _variables(dataset) if is_our_result(dataset) else ():
                 # A load test's tables each hold some of its variables.
@@ -92,11 +98,11 @@ def _is_table(path: Path) -> bool:
     return False
 
 
-_TESTS: dict[str, Callable[[Path], bool]] = {
+_CHECK_BY_SUFFIX: dict[str, Callable[[Path], bool]] = {
     ".nc": lambda path: bool(_variables(path)),
     ".zarr": lambda path: bool(_variables(path)),
     ".html": _is_page,
-    ".json": _is_nomogram_record,
+    ".json": _is_nomogram_json,
     ".xlsx": _is_workbook,
     ".csv": _is_table,
     **dict.fromkeys(_FIGURES, _is_figure),

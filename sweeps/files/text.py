@@ -1,4 +1,4 @@
-"""Reading a file's bytes, and its text in whichever encoding it was saved."""
+"""Read a file's bytes, and decode its text from whichever encoding it was saved in."""
 
 import codecs
 import re
@@ -16,12 +16,13 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 
-# Three in a row, two as a word of their own, or among letters a sign that is a letter in another code page.
+# Signs that bytes are not Windows-1252: three high bytes in a row, two that form a word of their own,
+# or a symbol (such as ³) inside a word, where another code page has a letter.
 _NOT_WESTERN = (
     rb"[\x80-\x9f\xa1-\xff]{3}|(?<![\w\x80-\xff])[\xa1-\xff]{2}(?![\w\x80-\xff])|"
     rb"[A-Za-z]{2}[\xa3\xa5\xb3\xb9\xbe\xbf][a-z]"
 )
-# Each with its name, and its common characters as a pattern of their bytes.
+# For each code page: its name, and a pattern for the bytes of its common characters.
 _CODE_PAGES = {
     "cp932": ("Shift_JIS", rb"(?:[\x81-\x83\x87-\x98][\x40-\xfc])"),
     "cp949": ("CP949 (Korean)", rb"(?:[\xa1-\xa3\xb0-\xc8][\xa1-\xfe])"),
@@ -49,7 +50,7 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 
 def _remedy(path: Path) -> str:
-    """For a path as it is typed on Windows."""
+    """Advice for a path that was not found, which may have been typed for Windows."""
     if not set(str(path)).isdisjoint("\b\t\n\f\r"):
         return "between double quotes a backslash starts an escape, such as \\n: write the path with /"
     parts = Path(str(path).replace("\\", "/"))
@@ -59,7 +60,7 @@ def _remedy(path: Path) -> str:
             alike = (entry for entry in found.iterdir() if entry.name.casefold() == part.casefold())
             found = found / part if (found / part).exists() else next(alike, found / part)
         if found != path and found.is_file():
-            return f"did you mean {found.as_posix()}? Here letter case counts, and folders are parted by /"
+            return f"did you mean {found.as_posix()}? Here letter case counts, and folders are separated by /"
     return "check the path"
 
 
@@ -69,7 +70,7 @@ def decode(data: bytes) -> str:
 
 
 def decoded(data: bytes) -> tuple[str, str]:
-    """The text, and the name of its encoding if that is only a guess."""
+    """The text, and the name of its encoding if that is only a guess (or else "")."""
     if 0 < data.count(0) < len(data) / 50 and b"\n" in data and b"\n\0" not in data and data[0] < 0xFE:
         line = data.count(b"\n", 0, data.index(0)) + 1
         raise InputError(f"line {line} holds a NUL character, so this is not plain text; save it as UTF-8")
@@ -91,6 +92,7 @@ def decoded(data: bytes) -> tuple[str, str]:
 
 
 def _likely_encodings(data: bytes) -> tuple[list[str], bool]:
+    """The encodings to try in order, and whether the choice is a guess."""
     for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return [encoding], False
@@ -128,7 +130,7 @@ def _common_share(sample: bytes, encoding: str) -> float:
 
 
 def _guesses(data: bytes, sample: bytes) -> list[str]:
-    """A few words are too little for a statistical detector, so it only decides where no language fits."""
+    """Code pages, likeliest first. A statistical detector needs more text, so it is only the last resort."""
     possible = [encoding for encoding in _CODE_PAGES if _decodes(data, encoding)]
     words = re.findall(rb"[\x80-\xff]+", sample)
     fitting = [each for each in possible if _CODE_PAGES[each][1] and _common_share(sample, each) > 0.95]

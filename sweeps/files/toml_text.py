@@ -17,6 +17,7 @@ _FOREIGN_KEY = re.compile(r"(?<![\w-])(?=[\w-]*[^\W\x00-\x7f])[\w-]+(?=\s*[=.])"
 
 
 def _standard(piece: re.Match[str]) -> str:
+    """One piece of the text as standard TOML. Strings and comments are kept as they are."""
     if piece["bare"] is not None:
         text = unicodedata.normalize("NFKC", piece["bare"]).replace("−", "-").replace("\u200b", "")
         return _FOREIGN_KEY.sub(r'"\g<0>"', text.replace("\ufeff", ""))
@@ -24,6 +25,7 @@ def _standard(piece: re.Match[str]) -> str:
 
 
 def parse_toml(text: str) -> dict[str, Any]:
+    """The tables in TOML text. An error quotes the faulty line."""
     try:
         return tomllib.loads(_PIECE.sub(_standard, text))
     except RecursionError:

@@ -1,4 +1,4 @@
-"""Writing files whole or not at all."""
+"""Atomic writes: files are written whole or not at all."""
 
 import os
 import re
@@ -15,6 +15,7 @@ _WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[\d¹
 
 
 def is_windows_device(name: str) -> bool:
+    """Whether Windows reserves this file name, as it does CON and NUL."""
     return bool(_WINDOWS_DEVICES.fullmatch(name))
 
 
@@ -32,9 +33,9 @@ def check_file_name(name: str) -> str:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """Yield a scratch path that takes the place of `path` only if the block ends well.
+    """Yield a scratch path that takes the place of `path` only if the block raises no error.
 
-    It asks no leave, so it is for a stage, and for a file that the user names in full.
+    It overwrites without any check, so use it only inside a stage, or for a file that the user named.
     """
     path.parent.mkdir(parents=True, exist_ok=True)
     scratch = path.with_name(f".partial-{threading.get_native_id()}.{os.getpid()}-{path.name}")
@@ -49,7 +50,7 @@ def replacing(path: Path) -> Iterator[Path]:
 def staging(
     folder: Path, names: Sequence[str] = (), built_elsewhere: Mapping[str, Path] | None = None
 ) -> Iterator[Path]:
-    """Yield a scratch folder. If the block ends well its files all move into `folder`, or else none does.
+    """Yield a scratch folder. If the block succeeds, its files all move into `folder`, or else none does.
 
     No file is replaced that this run has read, that pilecharts did not write, or that has been edited since.
     That is checked for every file before any moves, and at once for `names`, the files that are expected.
@@ -63,7 +64,7 @@ def staging(
 
 @contextmanager
 def scratch_in(folder: Path) -> Iterator[Path]:
-    """Yield a hidden folder inside `folder`, which goes when the block ends, or after a kill with the next run."""
+    """Yield a hidden folder inside `folder`, which is removed at the end (after a kill, by the next run)."""
     try:
         stage = make_stage(folder)
     except OSError as error:
@@ -82,5 +83,6 @@ def check_folder(folder: Path, names: Sequence[str]) -> None:
 
 
 def write_text(path: Path, text: str, encoding: str = "utf-8") -> None:
+    """Write the text atomically, with its line ends unchanged."""
     with replacing(path) as scratch:
         scratch.write_text(text, encoding=encoding, newline="")

@@ -14,7 +14,6 @@ from pilecharts.charts.kinds.families import Member, Scale
 from pilecharts.charts.kinds.series import Series, Spec
 from pilecharts.sweeps.basics.diagnostics import (
     Diagnostic,
-    verbatim,
 )
 from pilecharts.sweeps.basics.errors import located
 
@@ -65,7 +64,7 @@ class Comparison:
 
     def report(self, picture: Picture) -> list[str]:
         """Give the picture its table and warnings, and return the note's sentences."""
-        picture.warnings += map(verbatim, self.files.warnings)
+        picture.warnings += self.files.warnings
         if not self.files.series:
             return []
         picture.warnings += dict.fromkeys(warning for one in self.found for warning in _unseen(one))
