@@ -23,6 +23,7 @@ from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.units import pretty
 from pilecharts.sweeps.basics.version import VERSION
+from pilecharts.sweeps.models.declaration import Model
 from pilecharts.sweeps.models.formulas.formula import Formula
 from pilecharts.sweeps.models.formulas.members import Member
 from pilecharts.sweeps.studies.chosen_case import ChosenCase
@@ -68,7 +69,7 @@ def make_document(
         say("methods"): [", ".join(member.model.name for member in members) or say("formulas").lower()],
         say("units"): [say("units-in-equations", units=units)],
     }
-    title = wording.say(study.title, study.title_ja) or whole.grid.model.title
+    title = wording.say(study.title, study.title_ja) or _title(whole.grid.model, wording)
     return Document(
         title=title,
         lang=wording.lang,
@@ -84,6 +85,10 @@ def make_document(
         blocks=blocks,
         pictures=pictures,
     )
+
+
+def _title(model: Model, wording: Wording) -> str:
+    return wording.title({"model": model.name, "model_title": model.title})
 
 
 def _notation(chosen: ChosenCase, wording: Wording) -> Notation:
@@ -111,7 +116,7 @@ def _calculation(chosen: ChosenCase, notation: Notation, composed: bool) -> Iter
             if isinstance(step, Formula):
                 yield formula_block(step, notation, False)
                 continue
-            title = f"{step.model.title} ({step.model.name})"
+            title = f"{_title(step.model, notation.wording)} ({step.model.name})"
             yield SectionHeading(f"{step.name}: {title}" if step.name else title)
             try:
                 yield from method_blocks(chosen.case_of(step), notation.wording, composed)
