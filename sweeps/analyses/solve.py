@@ -22,11 +22,12 @@ from pilecharts.sweeps.grids.bound_kernel import BoundKernel
 from pilecharts.sweeps.grids.counts import Counts, Event, count_diagnostics, counted, nan_because
 from pilecharts.sweeps.grids.evaluator import Evaluator, Indices
 from pilecharts.sweeps.grids.grid import Grid, Part
-from pilecharts.sweeps.grids.inputs import canonical_inputs, find_input, make_grid
+from pilecharts.sweeps.grids.inputs import make_grid
 from pilecharts.sweeps.grids.job import Arrays, GridJob, Variable
 from pilecharts.sweeps.grids.labelled_arrays import aligned
 from pilecharts.sweeps.grids.layout import dims_of, with_input
 from pilecharts.sweeps.models.declaration import Model
+from pilecharts.sweeps.models.input_names import canonical_inputs
 
 SEVERAL_SOLUTIONS = "analyses.several-solutions"
 SCAN_STEPS = 32
@@ -71,7 +72,7 @@ class SolveRequest:
 
 
 def read_search(model: Model, inputs: Mapping[str, Any], keys: SolveKeys, target: Input) -> SolveRequest:
-    unknown = find_input(model, keys.unknown)
+    unknown = model.input(keys.unknown)
     if unknown.words:
         raise InputError(f"{unknown.name} is a word, so it cannot be solved for; make it an axis")
     if inputs.get(unknown.name) is not None:
@@ -81,7 +82,7 @@ def read_search(model: Model, inputs: Mapping[str, Any], keys: SolveKeys, target
         if np.shape(between) != (2,) or np.diff(between)[0] <= 0:
             raise InputError("give two values, the lower first, such as [1, 60]")
     wanted = float(keys.target) if isinstance(keys.target, bool | np.bool_) else keys.target
-    given = aligned({**inputs, "target": wanted}, lambda n: target if n == "target" else find_input(model, n))
+    given = aligned({**inputs, "target": wanted}, lambda n: target if n == "target" else model.input(n))
     for name, value in given.items():
         if isinstance(value, OnAxis) and unknown.name in dims_of(name, value):
             raise InputError(f"{name} lies along {unknown.name}, which is to be found; rename that dimension")
@@ -120,7 +121,11 @@ def plan_solve(
 
 def has_no_effect(warning: Diagnostic, name: str) -> bool:
     """Whether this warning says that the named input does not affect the result."""
-    return warning.startswith(f"{name} has no effect")
+    return (
+        warning.code in ("grids.no-effect", "ground.input-unused")
+        and warning.subject == name
+        and not warning.places
+    )
 
 
 def solve_over(grid: Grid, search: SolveRequest, output: str, equation: str = "") -> "Solve":
@@ -203,14 +208,18 @@ class Solve(GridJob):
         """The values of the unknown that are tried first, which include the layers' boundaries."""
         low, high, model, ground = self.low, self.high, self.grid.model, self.grid.model.ground
         # Where a formula gives the length, the layers' boundaries fall at other values in each case.
-        unplaced = bound_kernel.table and ground and ground.length in {entry.name for entry in model.outputs}
+        unplaced = bound_kernel.tables and ground and ground.length in {entry.name for entry in model.outputs}
         steps = SCAN_STEPS * (8 if unplaced else 1)
         points = (np.geomspace if 0 < 20 * low < high else np.linspace)(low, high, steps + 1)
         # A point just inside each end reveals a turn within the first or last step.
         inner = [low + 1e-4 * (points[1] - low), high - 1e-4 * (high - points[-2])]
-        if bound_kernel.table and ground and self.unknown.name in (ground.length, "z"):
-            boundaries = bound_kernel.table.values[:, 1]
-            inner += [*boundaries, *(boundaries * (1 + 1e-9)), *bound_kernel.table.values[:, :2].mean(axis=1)]
+        if bound_kernel.tables and ground and self.unknown.name in (ground.length, "z"):
+            boundaries = bound_kernel.tables[0].values[:, 1]
+            inner += [
+                *boundaries,
+                *(boundaries * (1 + 1e-9)),
+                *bound_kernel.tables[0].values[:, :2].mean(axis=1),
+            ]
         return np.unique(np.clip([*points, *inner], low, high))
 
     def _search(self, evaluator: Evaluator, points: Floats, target: Floats) -> tuple[Floats, Any]:

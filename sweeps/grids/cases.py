@@ -12,11 +12,12 @@ from pilecharts.sweeps.basics.units import name_and_unit
 from pilecharts.sweeps.basics.values import OnAxis
 from pilecharts.sweeps.files.tables import MAX_ROWS, is_file, read_table
 from pilecharts.sweeps.grids.composed.inputs import inputs_elsewhere
-from pilecharts.sweeps.grids.inputs import MOST_CASES, canonical_inputs, find_input
+from pilecharts.sweeps.grids.inputs import MOST_CASES
 from pilecharts.sweeps.grids.measured import as_measured, measured_output
 from pilecharts.sweeps.models.declaration import Model
-from pilecharts.sweeps.models.formulas.binding import bind_inputs, name_of
+from pilecharts.sweeps.models.formulas.binding import bind_inputs
 from pilecharts.sweeps.models.formulas.composition import Composed
+from pilecharts.sweeps.models.input_names import canonical_inputs
 from pilecharts.sweeps.models.registry import get_model
 
 # Only these columns may go unused, so that a misspelt input cannot fall back on its default in silence.
@@ -42,23 +43,13 @@ def model_and_inputs(
         isinstance(demand, str)
         and isinstance(inputs, Mapping)
         and demand in inputs
-        and not _takes(model, demand)
+        and model.input_name(demand) is None
     ):
         inputs = dict(inputs)
         aside = {demand: inputs.pop(demand)}
     if isinstance(model, Composed) and not model.settled:
         model, inputs = bind_inputs(model, inputs, inputs_elsewhere(model, cases, folder, solve))
     return model, with_cases(model, inputs, cases, folder) | aside
-
-
-def _takes(model: Model, name: str) -> bool:
-    if isinstance(model, Composed):
-        return name_of(model, name) is not None
-    try:
-        find_input(model, name)
-    except InputError:
-        return False
-    return True
 
 
 def with_cases(model: Model, inputs: Mapping[str, Any], cases: Any, folder: Path) -> dict[str, Any]:
@@ -85,7 +76,7 @@ def _read_cases(model: Model, source: Any) -> tuple[Columns, Columns]:
         with suppress(InputError):
             if output := measured_output(model, heading):
                 return as_measured(output).name
-            return "hole" if model.ground and heading.lower() == "hole" else find_input(model, heading).name
+            return "hole" if model.ground and heading.lower() == "hole" else model.input(heading).name
         return None
 
     max_rows = MAX_ROWS if is_file(source) else MOST_CASES
@@ -102,7 +93,7 @@ def _read_cases(model: Model, source: Any) -> tuple[Columns, Columns]:
             measured[output.name] = table.numbers(name, output.unit, blank=np.nan)
         elif name == "hole":
             columns[name] = table.texts(name)
-        elif (entry := find_input(model, name)).words:
+        elif (entry := model.input(name)).words:
             columns[name] = table.texts(name, entry.words)
         else:
             columns[name] = table.numbers(name, entry.unit)

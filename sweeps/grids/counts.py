@@ -1,13 +1,16 @@
 """Counts of what happens in the cases of a run, and the warnings that report them."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from enum import StrEnum
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message, Severity, from_data, verbatim
 from pilecharts.sweeps.basics.errors import InputError
-from pilecharts.sweeps.models.declaration import Model
+from pilecharts.sweeps.basics.values import Floats
+from pilecharts.sweeps.models.declaration import Condition, Model
 
 CASES = Message("grids.cases")
 _SHARE = "grids.share"
@@ -20,6 +23,12 @@ class Event(NamedTuple):
     subject: str = ""
     message: Message | None = None
     detail: str = ""
+
+    @property
+    def diagnostic(self) -> Diagnostic:
+        """The message, for a kind of event whose message is a warning."""
+        assert isinstance(self.message, Diagnostic)
+        return self.message
 
 
 class KernelEvent(StrEnum):
@@ -35,26 +44,39 @@ class KernelEvent(StrEnum):
     """The message is a warning found in a sample of the cases, so its count means nothing."""
 
 
-Counts = Counter[Any]
+Counts = Counter[Event]
 
 
 def counts_as_data(counts: Counts) -> list[list[Any]]:
     """A form that JSON can hold, and `counts_from_data` reads."""
     return [
-        [*key._replace(message=key.message and key.message.as_data()), count]
-        if isinstance(key, Event)
-        else [key, count]
-        for key, count in counts.items()
+        [key.kind, key.subject, key.message and key.message.as_data(), key.detail, n]
+        for key, n in counts.items()
     ]
 
 
 def counts_from_data(rows: Iterable[list[Any]]) -> Counts:
+    """The counts that `counts_as_data` described."""
     return Counter(
-        {
-            Event(key[0], key[1], key[2] and from_data(key[2]), key[3]) if key[1:] else key[0]: count
-            for *key, count in rows
-        }
+        {Event(kind, subject, data and from_data(data), detail): n for kind, subject, data, detail, n in rows}
     )
+
+
+def count_not_finite(model: Model, out: Mapping[str, Floats], counts: Counts) -> Counts:
+    """For each output, the number of values that are not finite and that `counts` does not explain."""
+    without_result = sum(count for event, count in counts.items() if event.kind == KernelEvent.NO_RESULT)
+    found: Counts = Counter()
+    for name, values in out.items():
+        explained = sum(
+            counts[_holds(condition)] for condition in model.conditions if condition.undefines(name)
+        )
+        missing = values.size - int(np.count_nonzero(np.isfinite(values)))
+        found[Event(KernelEvent.NOT_FINITE, name)] = missing - explained - without_result
+    return +found
+
+
+def _holds(condition: Condition) -> Event:
+    return Event(KernelEvent.CONDITION, condition.name)
 
 
 def counted(diagnostic: Diagnostic, count: int, total: int, of: Message = CASES) -> Diagnostic:
@@ -86,7 +108,7 @@ def count_diagnostics(
     """
     found = []
     for condition in model.conditions:
-        count, concerned = counts[condition.name], [name for name in outputs if condition.concerns(name)]
+        count, concerned = counts[_holds(condition)], [name for name in outputs if condition.concerns(name)]
         if not count or not concerned:
             continue
         diagnostic = verbatim(condition.diagnostic)
@@ -95,15 +117,15 @@ def count_diagnostics(
         if condition.kind != "caution":
             diagnostic = nan_because(diagnostic, concerned if condition.outputs else ())
         found.append(counted(diagnostic, count, total, of))
-    for key in sorted(key for key, count in counts.items() if isinstance(key, str) and count):
-        if key.startswith("not covered: "):
-            reason = verbatim(key.removeprefix("not covered: "))
-            found.append(counted(nan_because(reason), counts[key], total, of))
-        elif key.startswith("remark: "):
-            found.append(verbatim(key.removeprefix("remark: ")))
+    # The order of the counts depends on the threads, and that of the warnings must not.
+    for event in sorted(+counts, key=lambda event: str(event.message)):
+        if event.kind == KernelEvent.NO_RESULT:
+            found.append(counted(nan_because(event.diagnostic), counts[event], total, of))
+        elif event.kind == KernelEvent.REMARK:
+            found.append(event.diagnostic)
     by_count: dict[int, list[str]] = {}
     for name in outputs:
-        by_count.setdefault(counts["not finite: " + name], []).append(name)
+        by_count.setdefault(counts[Event(KernelEvent.NOT_FINITE, name)], []).append(name)
     return found + [
         counted(Diagnostic("grids.not-finite", severity=Severity.UNDEFINED, outputs=names), count, total, of)
         for count, names in by_count.items()

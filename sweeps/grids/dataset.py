@@ -18,29 +18,6 @@ if TYPE_CHECKING:
     import xarray as xr
 
 
-class Notes(list[Diagnostic]):
-    """A list of diagnostics that also takes plain text, for callers that still make text."""
-
-    def __init__(self, cautions: Iterable[str] = (), undefined: Iterable[str] = ()) -> None:
-        reasons = [verbatim(line).changed(severity=Severity.UNDEFINED) for line in undefined]
-        super().__init__([*reasons, *map(verbatim, cautions)])
-
-    def __add__(self, other: Any) -> Any:
-        return Notes([*self, *other])
-
-    @property
-    def cautions(self) -> tuple[str, ...]:
-        return tuple(entry for entry in self if entry.severity != Severity.UNDEFINED)
-
-    @property
-    def undefined(self) -> tuple[str, ...]:
-        return tuple(entry for entry in self if entry.severity == Severity.UNDEFINED)
-
-    @property
-    def lines(self) -> list[str]:
-        return list(in_order(self))
-
-
 def in_order(diagnostics: Iterable[Diagnostic]) -> list[Diagnostic]:
     """Each warning once, with the reasons for NaN results first."""
     distinct = dict.fromkeys(map(verbatim, diagnostics))

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.quantities import Input
 from pilecharts.sweeps.basics.values import Floats
 from pilecharts.sweeps.grids.bound_kernel import BoundKernel
@@ -19,11 +20,11 @@ Region = tuple[slice, ...]
 
 @dataclass(frozen=True)
 class Spread:
-    """An input that varies along several axes, as one of them holds it."""
+    """An input that varies along several axes. Each of those axes holds a Spread for it."""
 
     dims: tuple[str, ...]
     values: Floats
-    offsets: Any
+    offsets: np.ndarray
     """What each position on this axis adds to the flat index into the values."""
 
 
@@ -41,6 +42,7 @@ class Axis:
         return len(next(iter(self.spread.values())).offsets)
 
     def take(self, pick: Any) -> "Axis":
+        """The axis at some of its positions, chosen by a slice or an index array."""
         columns = {name: values[pick] for name, values in self.columns.items()}
         spread = {name: replace(one, offsets=one.offsets[pick]) for name, one in self.spread.items()}
         return Axis(self.name, columns, spread)
@@ -67,6 +69,8 @@ class Part:
 
 @dataclass(frozen=True)
 class Grid:
+    """The cases of a study: every combination of the positions on its axes."""
+
     model: Model
     inputs: Mapping[str, Input]
     """The declaration of every input in use, layer inputs and `hole` included."""
@@ -78,15 +82,15 @@ class Grid:
     """By the values of `word_inputs`."""
     word_inputs: tuple[str, ...]
     """The word inputs that vary."""
-    warnings: tuple[str, ...]
+    warnings: tuple[Diagnostic, ...]
     labels: Mapping[str, Any] = field(default_factory=dict)
     """Coordinates that came with DataArrays; None where those disagree."""
-    blanks: Mapping[str, tuple[tuple[str, ...], Any]] = field(default_factory=dict)
+    blanks: Mapping[str, tuple[tuple[str, ...], np.ndarray]] = field(default_factory=dict)
     """For each input that was NaN in places: its dimensions, and where."""
     ignored: Mapping[str, list[dict[str, str]]] = field(default_factory=dict)
     """For each input that some bound kernel does not use, the words that choose each such bound kernel."""
     measured: Mapping[str, Floats] = field(default_factory=dict)
-    """What the table of cases says was measured, by output."""
+    """The measured values in the table of cases, by output."""
 
     @cached_property
     def shape(self) -> tuple[int, ...]:
@@ -104,7 +108,7 @@ class Grid:
     def whole(self) -> Region:
         return tuple(slice(0, length) for length in self.shape)
 
-    def blank(self, region: Region) -> Any:
+    def blank(self, region: Region) -> np.ndarray:
         """Where in the region some input is NaN."""
         found = np.zeros(region_shape(region), bool)
         places = dict(zip(self.dims, np.ix_(*(range(span.start, span.stop) for span in region)), strict=True))
@@ -113,6 +117,7 @@ class Grid:
         return found
 
     def parts(self, region: Region) -> Iterator[Part]:
+        """The region, divided by the combinations of words that occur in it."""
         axes = tuple(axis.take(span) for axis, span in zip(self.axes, region, strict=True))
         groups = [group_by_words(axis, self.word_inputs) for axis in axes]
         whole = all(len(group) == 1 for group in groups)
@@ -158,7 +163,7 @@ def flatten(axes: Sequence[Axis]) -> dict[str, Floats]:
 
 
 def block_shape(shape: Sequence[int], cases: int) -> tuple[int, ...]:
-    """The shape of blocks of at most `cases`, each one unbroken in C order, and as even as can be."""
+    """The shape of blocks of at most `cases`, each contiguous in C order, and as nearly equal as possible."""
     block: list[int] = []
     room = max(cases, 1)
     for length in reversed(shape):
@@ -169,6 +174,7 @@ def block_shape(shape: Sequence[int], cases: int) -> tuple[int, ...]:
 
 
 def regions(shape: Sequence[int], block: Sequence[int]) -> Iterator[Region]:
+    """The blocks of one shape that cover a grid, in C order."""
     spans = [
         [slice(start, min(start + step, length)) for start in range(0, length, step)]
         for length, step in zip(shape, block, strict=True)

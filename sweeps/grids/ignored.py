@@ -1,37 +1,46 @@
 """Which methods ignore which inputs. It follows from each kernel's parameters, so no model has to declare it."""
 
 from dataclasses import replace
+from functools import reduce
 
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message, Severity
 from pilecharts.sweeps.grids.grid import Grid
 
 
 def with_ignored(grid: Grid) -> Grid:
     """The grid with `ignored` filled in, and a warning for each method on an axis that ignores a given input."""
-    bound_kernels = [
+    methods = [
         (
             {name: grid.inputs[name].words[int(k)] for name, k in zip(grid.word_inputs, key, strict=True)},
-            set(bound_kernel.uses),
+            set(kernel.uses),
         )
-        for key, bound_kernel in grid.bound_kernels.items()
+        for key, kernel in grid.bound_kernels.items()
     ]
     ignored: dict[str, list[dict[str, str]]] = {}
-    by_place: dict[str, list[str]] = {}
+    by_method: dict[Message, list[str]] = {}
     for name, entry in grid.inputs.items():
-        ignoring = [words for words, uses in bound_kernels if name not in uses]
+        ignoring = [words for words, uses in methods if name not in uses]
         if entry.words or not ignoring:
             continue
-        using = [words for words, uses in bound_kernels if name in uses]
+        using = [words for words, uses in methods if name in uses]
         ignored[name] = _shortest(ignoring, using) if using else [{}]
         if using and name in grid.given:
             for words in ignored[name]:
-                place = " with ".join(f"{key} = {word}" for key, word in words.items())
-                by_place.setdefault(place, []).append(name)
-    warnings = [f"{place} does not use {', '.join(names)}" for place, names in by_place.items()]
+                by_method.setdefault(_described(words), []).append(name)
+    warnings = [
+        Diagnostic("grids.unused-by-method", severity=Severity.NOTE, method=method, names=names)
+        for method, names in by_method.items()
+    ]
     return replace(grid, ignored=ignored, warnings=(*grid.warnings, *warnings))
 
 
+def _described(words: dict[str, str]) -> Message:
+    phrases = (Message("grids.word", name=name, word=word) for name, word in words.items())
+    return reduce(lambda first, second: Message("grids.word-with", first=first, second=second), phrases)
+
+
 def _shortest(ignoring: list[dict[str, str]], using: list[dict[str, str]]) -> list[dict[str, str]]:
-    """The bound kernels that ignore it, each told from those that use it by as few words as will do."""
+    """For each method that ignores an input, the fewest words that distinguish it from those that use it."""
     found: list[dict[str, str]] = []
     for words in ignoring:
         if any(known.items() <= words.items() for known in found):

@@ -1,8 +1,7 @@
-"""From inputs as users give them to a checked grid. Everything that can be refused is refused here."""
+"""Check the inputs of a study and lay them out as a grid. Bad input is refused here, before any computing."""
 
 import itertools
 import math
-import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -11,55 +10,27 @@ import numpy as np
 
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.machine_limits import check_memory
-from pilecharts.sweeps.basics.names import resolve
 from pilecharts.sweeps.basics.quantities import Input
 from pilecharts.sweeps.basics.values import Floats, OnAxis, count_of, parse
 from pilecharts.sweeps.grids.bound_kernel import BoundKernel
-from pilecharts.sweeps.grids.composed.builder import ComposedBuilder
+from pilecharts.sweeps.grids.composed.binder import ComposedBinder
 from pilecharts.sweeps.grids.grid import Axis, Grid, group_by_words
 from pilecharts.sweeps.grids.ignored import with_ignored
-from pilecharts.sweeps.grids.kernel_binder import KernelBinder
+from pilecharts.sweeps.grids.kernel_binder import KernelBinder, ParsedInputs
 from pilecharts.sweeps.grids.labelled_arrays import aligned
 from pilecharts.sweeps.grids.layout import place_on_axes, with_labels
 from pilecharts.sweeps.grids.measured import measured_in, with_compared, with_measured
+from pilecharts.sweeps.ground.assume import Soils, read_soils
 from pilecharts.sweeps.ground.hole import Hole
 from pilecharts.sweeps.ground.read import choose_holes
-from pilecharts.sweeps.models.declaration import Model
+from pilecharts.sweeps.models.declaration import KernelModel, Model
 from pilecharts.sweeps.models.formulas.binding import bind_inputs
 from pilecharts.sweeps.models.formulas.composition import Composed
-from pilecharts.sweeps.models.kernel_layers import GROUND_KEYS, layer_input
+from pilecharts.sweeps.models.ground_inputs import GROUND_KEYS
+from pilecharts.sweeps.models.input_names import canonical_inputs
 from pilecharts.sweeps.models.registry import get_model
 
 MOST_CASES = 10**13
-
-
-def find_input(model: Model, name: str) -> Input:
-    """The input that `name` spells, which may be a layer's property."""
-    return (model.ground and layer_input(model.ground, name)) or model.input(name)
-
-
-def canonical_inputs(model: Model, inputs: Mapping[str, Any]) -> dict[str, Any]:
-    """The inputs under their declared names, in the order given."""
-    if not isinstance(inputs, Mapping):
-        raise InputError("give the inputs as a table of names and values")
-    special = (*model.tables, *(GROUND_KEYS if model.ground else ()))
-    named: dict[str, Any] = {}
-    for key, value in inputs.items():
-        # TOML reads layer2.mu as a table, layer2, that holds mu.
-        nested = re.fullmatch(r"layer_?\d+", str(key).lower()) and isinstance(value, Mapping)
-        for spelling, given in (
-            {f"{key}.{k}": v for k, v in value.items()} if nested else {str(key): value}
-        ).items():
-            if layer := model.ground and layer_input(model.ground, spelling):
-                name = layer.name
-            else:
-                known = (*(entry.name for entry in model.inputs), *special)
-                name = resolve(f"input of {model.name}", spelling, known, model.aliases)
-            if name in named:
-                raise InputError(f"{name} is given twice (once as '{spelling}'); keep one")
-            if given is not None:
-                named[name] = given
-    return named
 
 
 def make_grid(
@@ -68,16 +39,16 @@ def make_grid(
     """Check the inputs and lay them out. Files are found relative to `folder`."""
     model, inputs = bind_inputs(get_model(model), inputs)
     given, measured = canonical_inputs(model, inputs), measured_in(inputs)
-    if model.prepare:
+    if isinstance(model, KernelModel) and model.prepare:
         given = model.prepare(given)
-    given = aligned(given, lambda name: find_input(model, name))
+    given = aligned(given, model.input)
     _check_ranges(model, given)
     holes, which_hole = _holes(given, folder) if "profile" in given else ([], 0.0)
     declared: dict[str, Input] = {}
     values: dict[str, float | Floats] = {}
     for name, value in given.items():
         if name not in GROUND_KEYS:
-            declared[name] = find_input(model, name)
+            declared[name] = model.input(name)
             with located(name):
                 values[name] = parse(declared[name], value)
         elif name == "hole" and holes:
@@ -94,18 +65,20 @@ def make_grid(
             axes = place_on_axes(axes, name, value, given[name])
     _check_count(math.prod(map(len, axes)))
     word_inputs = tuple(name for name, entry in declared.items() if entry.words and np.ndim(values[name]))
-    common = (model, declared, values, frozenset(given), holes, _soils(given, folder))
-    builder = (
-        ComposedBuilder(*common, raw=given, axes=axes, folder=folder)
-        if isinstance(model, Composed)
-        else KernelBinder(*common, with_hole=next((a.columns for a in axes if "hole" in a.columns), ()))
-    )
+    with_hole = next((axis.columns for axis in axes if "hole" in axis.columns), ())
+    parsed = ParsedInputs(declared, values, frozenset(given), holes, _soils(given, folder), with_hole)
+    binder: KernelBinder | ComposedBinder
+    if isinstance(model, Composed):
+        binder = ComposedBinder(model, parsed, given, axes, folder)
+    else:
+        assert isinstance(model, KernelModel)
+        binder = KernelBinder(model, parsed)
     bound_kernels = {}
     for combination in itertools.product(*(group_by_words(axis, word_inputs) for axis in axes)):
         words = {name: value for found, _ in combination for name, value in found.items()}
-        bound_kernels[tuple(words[name] for name in word_inputs)] = builder.build(words)
+        bound_kernels[tuple(words[name] for name in word_inputs)] = binder.bind(words)
 
-    constants = {name: value for name, value in values.items() if isinstance(value, float)} | builder.defaults
+    constants = parsed.constants({}) | binder.defaults
     grid = Grid(
         model=model,
         inputs={name: declared.get(name) or model.input(name) for name in (*values, *constants)},
@@ -115,9 +88,9 @@ def make_grid(
         outputs=_outputs(model, list(bound_kernels.values()), with_compared(outputs, measured)),
         bound_kernels=bound_kernels,
         word_inputs=word_inputs,
-        warnings=tuple(dict.fromkeys(builder.all_warnings())),
+        warnings=tuple(dict.fromkeys(binder.diagnostics())),
     )
-    if measured:  # refuse a measured output that these inputs cannot give
+    if measured:  # Refuse a measured output that these inputs cannot give.
         _outputs(model, list(bound_kernels.values()), list(measured))
     return with_measured(with_labels(with_ignored(grid), given), measured)
 
@@ -142,7 +115,7 @@ def _check_ranges(model: Model, given: Mapping[str, Any]) -> None:
     for name, value in given.items():
         if isinstance(value, Mapping | range) and name not in GROUND_KEYS:
             with located(name):
-                counts.append(count_of(find_input(model, name), value))
+                counts.append(count_of(model.input(name), value))
     _check_count(math.prod(counts))
     check_memory(sum(counts), 8)
 
@@ -152,20 +125,18 @@ def _check_count(cases: int) -> None:
         raise InputError(f"the grid has {cases:,} cases, past the limit of {MOST_CASES:,}; use fewer values")
 
 
-def _soils(given: Mapping[str, Any], folder: Path) -> Any:
+def _soils(given: Mapping[str, Any], folder: Path) -> Soils | None:
     if "soils" not in given:
         return None
-    from pilecharts.sweeps.ground.assume import read_soils
-
     with located("soils"):
         return read_soils(given["soils"], folder)
 
 
-def _outputs(
-    model: Model, bound_kernels: Sequence[BoundKernel], wanted: Sequence[str] | None
-) -> tuple[str, ...]:
+def _outputs(model: Model, kernels: Sequence[BoundKernel], wanted: Sequence[str] | None) -> tuple[str, ...]:
+    """The declared names of the wanted outputs. By default, all those that every kernel gives."""
+
     def lacks(name: str) -> str:
-        return next(filter(None, (bound_kernel.lacks(name) for bound_kernel in bound_kernels)), "")
+        return next(filter(None, (kernel.lacks(name) for kernel in kernels)), "")
 
     if wanted is None:
         return tuple(entry.name for entry in model.outputs if not lacks(entry.name))

@@ -1,81 +1,105 @@
-"""From checked inputs to the bound kernels that compute them: defaults, the kernel, and the table of layers."""
+"""Bind a model to checked inputs: fill in defaults, select the kernel, and build the table of layers."""
 
 from collections.abc import Collection, Mapping, Sequence
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
-from pilecharts.sweeps.basics.diagnostics import Message
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.quantities import Input
 from pilecharts.sweeps.basics.values import Floats, parse
-from pilecharts.sweeps.grids.bound_kernel import BoundKernel
-from pilecharts.sweeps.models.declaration import Choices, Model, parameters
-from pilecharts.sweeps.models.kernel_layers import GROUND_KEYS, build_table, layer_input
+from pilecharts.sweeps.grids.single_kernel import SingleKernel
+from pilecharts.sweeps.ground.assume import Soils
+from pilecharts.sweeps.ground.hole import Hole
+from pilecharts.sweeps.models.declaration import Choices, KernelModel, parameters
+from pilecharts.sweeps.models.ground_inputs import GROUND_KEYS
+from pilecharts.sweeps.models.kernel_layers import LayerTable, build_table
 from pilecharts.sweeps.models.own_equation import OwnEquation
 
-Values = Mapping[str, float | Floats]
+Words = Mapping[str, float]
+"""One value for each word input that varies, as its position among that input's words."""
+
+
+@dataclass(frozen=True)
+class ParsedInputs:
+    """A model's inputs, checked and in their stored units."""
+
+    declared: Mapping[str, Input]
+    values: dict[str, float | Floats]
+    given: frozenset[str]
+    """The names of `values`, and of the tables that were given."""
+    holes: Sequence[Hole]
+    soils: Soils | None
+    with_hole: Collection[str] = ()
+    """The inputs that vary together with the hole, as the columns of a table of cases do."""
+
+    def constants(self, words: Words) -> dict[str, float]:
+        """The values that do not vary among the cases that have these words."""
+        return {name: value for name, value in self.values.items() if isinstance(value, float)} | dict(words)
+
+    def greatest(self, name: str, hole: int) -> float:
+        """The greatest value that an input has in the cases of one hole."""
+        values = np.asarray(self.values[name])
+        return float((values[self.values["hole"] == hole] if name in self.with_hole else values).max())
+
+    def diagnostics(self, used: Collection[str]) -> list[Diagnostic]:
+        """Warnings for the inputs that are not used, and for unusual values of those that are."""
+        found = []
+        for name in (*self.values, *self.given & {"profile"}):
+            if name not in used:
+                found.append(Diagnostic("grids.no-effect", name))
+            elif name in self.values:
+                ends = float(np.min(self.values[name])), float(np.max(self.values[name]))
+                found += self.declared[name].range_warning(*ends) + self.declared[name].unit_warning(*ends)
+        return found
 
 
 class KernelBinder:
-    """Builds the bound kernel for each combination of words, and notes what they use between them."""
+    """Binds a model once for each combination of words, and collects what the results use and assume."""
 
-    def __init__(
-        self,
-        model: Model,
-        declared: Mapping[str, Input],
-        values: Values,
-        given: frozenset[str],
-        holes: Sequence[Any],
-        soils: Any,
-        with_hole: Collection[str] = (),
-    ) -> None:
-        """`with_hole` names the inputs that vary together with the hole, as the columns of a table do."""
-        self.model, self.declared, self.values, self.given = model, declared, values, given
-        self.holes, self.soils, self.with_hole = holes, soils, with_hole
+    def __init__(self, model: KernelModel, inputs: ParsedInputs) -> None:
+        self.model, self.inputs = model, inputs
         self.defaults: dict[str, float] = {}
         self.used: set[str] = set()
-        self.warnings: list[str] = []
+        self.model_diagnostics: list[Diagnostic] = []
+        """The warnings about the model and the ground, as opposed to those about an input."""
         if isinstance(model.kernel, OwnEquation) and (changed := model.kernel.changed()):
-            self.warnings.append(
-                f"{model.name} uses {', '.join(changed)} as when it was declared, not as changed since; "
-                "declare it again for the new value"
-            )
+            self.model_diagnostics.append(Diagnostic("grids.stale-globals", model=model.name, names=changed))
 
-    def build(self, varying_words: Mapping[str, float]) -> BoundKernel:
-        model = self.model
-        fixed = {name: value for name, value in self.values.items() if isinstance(value, float)} | dict(
-            varying_words
-        )
-        hole = self.holes[int(fixed.get("hole", 0))] if self.holes else None
-        given = self.given
-        takes_water = (
-            any(entry.name == "water_table" for entry in model.inputs) and "water_table" not in given
-        )
-        if hole and takes_water and hole.water_table is not None:
-            fixed["water_table"], given = hole.water_table, given | {"water_table"}
-            if len(self.holes) == 1:
-                self.defaults["water_table"] = hole.water_table
+    def bind(self, words: Words) -> SingleKernel:
+        """The kernel for the cases that have these words."""
+        model, holes, given = self.model, self.inputs.holes, self.inputs.given
+        fixed = self.inputs.constants(words)
+        position = int(fixed.get("hole", 0))
+        takes_water = model.declared_input("water_table") is not None and "water_table" not in given
+        if holes and takes_water and (level := holes[position].water_table) is not None:
+            fixed["water_table"], given = level, given | {"water_table"}
+            if len(holes) == 1:
+                self.defaults["water_table"] = level
         defaults = {
             entry.name: float(parse(entry, entry.default))
             for entry in model.inputs
             if entry.default is not None and entry.name not in given
         }
         fixed |= defaults
-        words = {e.name: e.words[int(fixed[e.name])] for e in model.inputs if e.words and e.name in fixed}
-        choices = Choices(words, given)
+        chosen = {e.name: e.words[int(fixed[e.name])] for e in model.inputs if e.words and e.name in fixed}
+        choices = Choices(chosen, given)
         names = parameters(model.kernel(choices))
-        self.used.update(names, words)
+        self.used.update(names, chosen)
         self.defaults |= {name: value for name, value in defaults.items() if name in names}
         fixed |= {
             e.name: e.absent for e in model.inputs if e.absent is not None and e.name not in (*given, *fixed)
         }
-        self._check_present(names, {*fixed, *self.values, *(["layers"] if hole else [])})
+        self._check_present(names, {*fixed, *self.inputs.values, *(["layers"] if holes else [])})
         if "layers" not in names:
-            return BoundKernel(model, choices, fixed)
-        return BoundKernel(
-            model, choices, fixed, self._table(hole, choices, takes_water and "water_table" in names)
-        )
+            return SingleKernel(model, choices, fixed)
+        table = self._table(position, choices, takes_water and "water_table" in names)
+        return SingleKernel(model, choices, fixed, table)
+
+    def diagnostics(self) -> list[Diagnostic]:
+        """All the warnings, once every combination of words has been bound."""
+        return self.inputs.diagnostics(self.used) + self.model_diagnostics
 
     def _check_present(self, names: Sequence[str], present: set[str]) -> None:
         missing = [
@@ -90,36 +114,21 @@ class KernelBinder:
                 f"{self.model.name} needs {', '.join(missing)}; add {'them' if missing[1:] else 'it'}"
             )
 
-    def _table(self, hole: Any, choices: Choices, uses_water: bool) -> Any:
-        ground = self.model.ground
+    def _table(self, position: int, choices: Choices, uses_water: bool) -> LayerTable:
+        inputs, ground = self.inputs, self.model.ground
         assert ground is not None
+        hole = inputs.holes[position]
         overrides = {
-            name: float(np.ravel(v)[0]) for name, v in self.values.items() if layer_input(ground, name)
+            name: float(np.ravel(values)[0])
+            for name, values in inputs.values.items()
+            if ground.layer_input(name)
         }
-        named = len(self.holes) > 1 or "hole" in self.given
-        with located(f"profile, hole {hole.id}" if named else "profile"):
-            reach = self._greatest(ground.length, hole)
-            below = ground.below and ground.below * self._greatest("D_outer", hole)
-            table = build_table(ground, hole, self.soils, choices, reach, overrides, below, uses_water)
+        is_named = len(inputs.holes) > 1 or "hole" in inputs.given
+        with located(f"profile, hole {hole.id}" if is_named else "profile"):
+            reach = inputs.greatest(ground.length, position)
+            below = ground.below and ground.below * inputs.greatest("D_outer", position)
+            table = build_table(ground, hole, inputs.soils, choices, reach, overrides, below, uses_water)
         self.used.update(overrides, GROUND_KEYS)
-        self.warnings += [
-            entry.within(Message("general.hole", id=hole.id)) if named else entry for entry in table.warnings
-        ]
+        place = Message("general.hole", id=hole.id)
+        self.model_diagnostics += [entry.within(place) if is_named else entry for entry in table.warnings]
         return table
-
-    def _greatest(self, name: str, hole: Any) -> float:
-        values = np.asarray(self.values[name])
-        if name in self.with_hole:
-            position = next(place for place, each in enumerate(self.holes) if each is hole)
-            values = values[self.values["hole"] == position]
-        return float(values.max())
-
-    def all_warnings(self) -> list[str]:
-        warnings = []
-        for name in (*self.values, *self.given & {"profile"}):
-            if name not in self.used:
-                warnings.append(f"{name} has no effect with the other inputs as they are")
-            elif name in self.values:
-                entry, ends = self.declared[name], (np.min(self.values[name]), np.max(self.values[name]))
-                warnings += entry.range_warning(*map(float, ends)) + entry.unit_warning(*map(float, ends))
-        return warnings + self.warnings

@@ -14,6 +14,7 @@ from pilecharts.sweeps.basics.values import OnAxis, is_several, parse
 
 
 def is_labelled(given: Any) -> bool:
+    """Whether a value is a DataArray with dimensions. This does not import xarray."""
     return hasattr(given, "coords") and bool(getattr(given, "dims", ()))
 
 

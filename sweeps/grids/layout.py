@@ -1,4 +1,4 @@
-"""Laying parsed inputs out on a grid's axes, with the labels that they bring."""
+"""Place parsed inputs on a grid's axes, with the coordinates that came with them."""
 
 import math
 from collections.abc import Mapping
@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.quantities import Input
 from pilecharts.sweeps.basics.values import Floats, OnAxis
@@ -15,6 +16,7 @@ from pilecharts.sweeps.grids.labelled_arrays import is_labelled, labels_of
 
 
 def dims_of(name: str, given: Any) -> tuple[str, ...]:
+    """The dimensions along which an input varies."""
     return (given.axis, *given.further_axes) if isinstance(given, OnAxis) else (name,)
 
 
@@ -46,7 +48,7 @@ def with_input(grid: Grid, entry: Input, values: float | Floats, given: Any) -> 
 
 
 def with_labels(grid: Grid, given: Mapping[str, Any]) -> Grid:
-    """The grid with these inputs' coordinates, their blanks, and any doubts about their dimensions."""
+    """The grid with these inputs' coordinates, the places where they are NaN, and warnings about their dimensions."""
     model = grid.model
     inputs = {*grid.inputs, *(entry.name for entry in model.inputs)}
     outputs = {entry.name for entry in model.outputs}
@@ -65,21 +67,15 @@ def with_labels(grid: Grid, given: Mapping[str, Any]) -> Grid:
                     f"give {dim} as the same coordinate, select one value of it, or rename the dimension"
                 )
             if dim in inputs:
-                warnings.append(
-                    f"the dimension {dim} of {name} is a label only: the input {dim} is not given"
-                )
+                warnings.append(Diagnostic("grids.dimension-is-label", name, dimension=dim))
         if is_labelled(value) and (dim := value.dims[0]) != name and dim in grid.dims:
-            warnings.append(
-                f"{name} lies along {dim}, but is crossed with it; to pair them, give {dim} as a DataArray"
-            )
+            warnings.append(Diagnostic("grids.crossed-not-paired", name, dimension=dim))
         for key, label in labels_of(name, value).items():
             if label.dims == (key,) or key not in {*inputs, *outputs, *grid.dims}:
-                # Labels that disagree say nothing, as in xarray's own arithmetic.
+                # Coordinates that disagree are dropped, as in xarray's own arithmetic.
                 agrees = key not in labels or label.dims == (key,) or label.equals(labels[key])
                 labels[key] = labels.get(key, label) if agrees else None
         if is_placed and value.values.dtype.kind == "f" and (blank := np.isnan(value.values)).any():
             blanks[name] = (dims_of(name, value), blank)
-            warnings.append(
-                f"{name} is NaN at {blank.sum():,} of its {blank.size:,} values, and so are the outputs"
-            )
+            warnings.append(Diagnostic("grids.input-is-nan", name, count=blank.sum(), size=blank.size))
     return replace(grid, labels=labels, blanks=blanks, warnings=(*grid.warnings, *dict.fromkeys(warnings)))

@@ -1,17 +1,24 @@
-"""How a model is declared. Validation, help, labels, netCDF attributes and docs all come from this."""
+"""The interface of every model, and the declaration of one that has kernels of its own.
+
+Validation, help, labels, netCDF attributes and the reference pages are all generated from a declaration.
+"""
 
 import inspect
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
 
 from pilecharts.sweeps.basics.diagnostics import Diagnostic
-from pilecharts.sweeps.basics.names import resolve
+from pilecharts.sweeps.basics.errors import InputError, unknown
+from pilecharts.sweeps.basics.names import in_latin, resolve
 from pilecharts.sweeps.basics.quantities import Input, Output
 from pilecharts.sweeps.ground.layer_reader import LayerReader
 from pilecharts.sweeps.models.calculation_steps import CalculationSteps
+from pilecharts.sweeps.models.ground_inputs import GROUND_KEYS, GroundInputs
 from pilecharts.sweeps.models.listing import Rows, as_html, tabulate
 from pilecharts.sweeps.models.records import NO_RECORD, Record
 
@@ -42,25 +49,21 @@ class Condition:
 
 @dataclass(frozen=True)
 class Choices:
-    """What decides between a model's kernels: the words, and which inputs were given."""
+    """What selects one of a model's kernels: the values of its word inputs, and which inputs were given."""
 
     words: Mapping[str, str]
     given: frozenset[str]
 
 
 @dataclass(frozen=True)
-class Ground:
+class Ground(GroundInputs):
     """How a model reads `profile`. Its kernel gets `layers`, a 2-D array with a row a layer.
 
     A row is top, bottom, then what `row` returns: `properties`, in order, and then any codes. The kernel only
     reads it. Properties go in as they are read, because a layer input replaces them case by case.
     """
 
-    properties: tuple[Input, ...]
-    """These can be axes, named like layer2_mu."""
     row: Callable[[LayerReader, Choices], Sequence[float]]
-    length: str = "L"
-    """The input that the profile must reach."""
     unrolled: tuple[Kernel, ...] = ()
     """The kernels that vectorise when a short table is given to them as a tuple of rows."""
     cut: Callable[[LayerReader, list[float]], Any] | None = None
@@ -80,6 +83,8 @@ class Ground:
 
 @dataclass(frozen=True)
 class Source:
+    """The publication that a method comes from."""
+
     author: str
     title: str
     author_ja: str = ""
@@ -90,26 +95,26 @@ class Source:
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """A model. A kernel's parameters are named after inputs, and its result's fields after outputs."""
+    """What grids, analyses and charts know of any model: built in, composed, or declared by a user.
+
+    How it is computed is left to the subclass, and to the binder that `grids/inputs.py` chooses for it.
+    """
 
     name: str
     title: str
     source: Source
     inputs: tuple[Input, ...]
     outputs: tuple[Output, ...]
-    kernel: Callable[[Choices], Kernel]
-    """Picks the kernel, or raises InputError where the given inputs do not go together."""
-    conditions: tuple[Condition, ...] = ()
-    ground: Ground | None = None
-    prepare: Callable[[dict[str, Any]], dict[str, Any]] | None = None
-    """Rewrites the inputs as given, before they are parsed: to infer a word, or to reduce a table."""
-    tables: Mapping[str, str] = field(default_factory=dict)
-    """Inputs that `prepare` consumes, each with its description."""
-    example: str = ""
+    conditions: tuple[Condition, ...] = field(default=(), kw_only=True)
+    ground: GroundInputs | None = field(default=None, kw_only=True)
+    """None unless it takes a `profile`."""
+    tables: Mapping[str, str] = field(default_factory=dict, kw_only=True)
+    """The description of each input that is a table, which `KernelModel.prepare` turns into numbers."""
+    example: str = field(default="", kw_only=True)
     """The body of the study that `pilecharts new` prints."""
-    record: Record = NO_RECORD
-    """How it has fared against load tests. The registry gives each built-in model its own."""
-    working: CalculationSteps | None = None
+    record: Record = field(default=NO_RECORD, kw_only=True)
+    """Its scores against load tests. The registry adds those of each built-in model."""
+    working: CalculationSteps | None = field(default=None, kw_only=True)
     """Its equations, for the calculation sheet."""
 
     def __repr__(self) -> str:
@@ -119,26 +124,76 @@ class Model:
         return as_html(f"{self.name}: {self.title}. {self.source}. {self.record.english}", self.listing())
 
     def listing(self) -> dict[str, Rows]:
-        return tabulate(
-            self.inputs, self.outputs, self.tables, self.ground.properties if self.ground else None
-        )
+        """Its inputs and outputs as tables of text, by title."""
+        return tabulate(self.inputs, self.outputs, self.tables, self.ground)
 
     @property
     def attrs(self) -> dict[str, str]:
-        """What a dataset records of it, besides its name and source."""
+        """The attributes that a dataset stores for it, besides its name and source."""
         return self.record.attrs
 
     @property
+    def member_names(self) -> tuple[str, ...]:
+        """The names that may prefix an input, as `drag` does in `drag.W`. Only a composition has any."""
+        return ()
+
+    @cached_property
+    def table_names(self) -> tuple[str, ...]:
+        """The inputs that are neither numbers nor words."""
+        return (*self.tables, *(GROUND_KEYS if self.ground else ()))
+
+    @property
     def aliases(self) -> dict[str, str]:
+        """The declared name for each alternative name of an input."""
         return {alias: entry.name for entry in self.inputs for alias in entry.aliases}
 
+    def input_name(self, text: str, *, loosely: bool = True) -> str | None:
+        """The declared name of the input, layer property or table that `text` spells, or None.
+
+        Aliases and Greek letters are always accepted. `loosely` also ignores letter case and separators.
+        """
+        if layer := self.ground and self.ground.layer_input(text):
+            return layer.name
+        names = (*(entry.name for entry in self.inputs), *self.table_names)
+        if loosely:
+            with suppress(InputError):
+                return resolve("input", text, names, self.aliases)
+        spellings = self.aliases | {name: name for name in names}
+        return spellings.get(text) or spellings.get(in_latin(text))
+
+    def declared_input(self, name: str) -> Input | None:
+        """The input or layer property whose declared name is exactly `name`, or None."""
+        layer = self.ground and self.ground.layer_input(name)
+        return next((entry for entry in (layer, *self.inputs) if entry and entry.name == name), None)
+
+    def unknown_input(self, text: str, also: Sequence[str] = ()) -> InputError:
+        """The error for a name that is not an input. It offers the inputs, and the names in `also`."""
+        if error := self.ground and self.ground.unknown_property(text):
+            return error
+        return unknown(f"input of {self.name}", text, (*(entry.name for entry in self.inputs), *also))
+
     def input(self, name: str) -> Input:
-        by_name = {entry.name: entry for entry in self.inputs}
-        return by_name[resolve(f"input of {self.name}", name, by_name, self.aliases)]
+        """The input or layer property that `name` spells. Raises InputError if there is none."""
+        entry = self.declared_input(self.input_name(str(name)) or "")
+        if entry is None:
+            raise self.unknown_input(str(name))
+        return entry
 
     def output(self, name: str) -> Output:
+        """The output that `name` spells. Raises InputError if there is none."""
         by_name = {entry.name: entry for entry in self.outputs}
         return by_name[resolve(f"output of {self.name}", name, by_name)]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class KernelModel(Model):
+    """A model computed by a kernel: a function whose parameters are named after inputs."""
+
+    kernel: Callable[[Choices], Kernel]
+    """Selects the kernel, or raises InputError where the given inputs do not go together."""
+    ground: Ground | None = field(default=None, kw_only=True)
+    prepare: Callable[[dict[str, Any]], dict[str, Any]] | None = field(default=None, kw_only=True)
+    """Rewrites the inputs as given, before they are parsed: to infer a word, or to reduce a table."""
 
     def fields(self, kernel: Kernel) -> tuple[str, ...]:
         """The names of what a kernel returns: its NamedTuple's fields, or else the outputs in order."""
@@ -147,8 +202,5 @@ class Model:
 
 
 def parameters(kernel: Kernel) -> tuple[str, ...]:
+    """The names of a kernel's parameters, in order."""
     return tuple(inspect.signature(getattr(kernel, "py_func", kernel)).parameters)
-
-
-KernelModel = Model
-"""The name for a model that has kernels of its own."""

@@ -1,18 +1,14 @@
 """A ground profile as a model's kernel gets it: a table of numbers, and the hole as it was used."""
 
 import math
-import re
-import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message, verbatim
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message
 from pilecharts.sweeps.basics.errors import InputError, located
-from pilecharts.sweeps.basics.names import resolve
-from pilecharts.sweeps.basics.quantities import Input
 from pilecharts.sweeps.basics.values import Floats
 from pilecharts.sweeps.ground.assume import for_hole
 from pilecharts.sweeps.ground.hole import Hole
@@ -27,32 +23,6 @@ from pilecharts.sweeps.ground.stored import StoredHole
 from pilecharts.sweeps.ground.water import water_origin
 from pilecharts.sweeps.models.declaration import Choices, Ground
 
-GROUND_KEYS = ("profile", "hole", "soils")
-_LAYER_INPUT = re.compile(r"layer[_ ]?(\d+)[._ ](.+)", re.IGNORECASE)
-
-
-def layer_input(ground: Ground, name: str) -> Input | None:
-    """The input that a name such as layer2_mu or layer2.μ stands for, if it is such a name."""
-    match = _LAYER_INPUT.fullmatch(unicodedata.normalize("NFKC", name))
-    if not match:
-        return None
-    by_name = _by_name(ground)
-    spelling, number = resolve("property of a layer", match[2], by_name), int(match[1])
-    entry = by_name[spelling]
-    symbol = entry.symbol or entry.name
-    return replace(
-        entry,
-        name=f"layer{number}_{spelling}",
-        aliases=(),
-        meaning=f"{entry.meaning} of layer {number}",
-        japanese=entry.japanese and f"第{number}層の{entry.japanese}",
-        symbol=f"{symbol}{',' if '_' in symbol else '_'}{number}",
-    )
-
-
-def _by_name(ground: Ground) -> dict[str, Input]:
-    return {name: entry for entry in ground.properties for name in (entry.name, *entry.aliases)}
-
 
 @dataclass(frozen=True)
 class LayerTable:
@@ -64,10 +34,6 @@ class LayerTable:
     covered: float = math.inf
     """The top of the first layer that the method does not cover. A longer pile has no result."""
     why_not: Diagnostic | None = None
-
-    @property
-    def record(self) -> dict[str, Any]:
-        return self.hole.as_data()
 
 
 def build_table(
@@ -96,7 +62,7 @@ def build_table(
     spelt: dict[str, str] = {}
     for name, value in overrides.items():
         number, spelling = name.removeprefix("layer").split("_", 1)
-        property_name = _by_name(ground)[spelling].name
+        property_name = ground.by_spelling[spelling].name
         if (other := spelt.setdefault(f"layer{number}_{property_name}", name)) != name:
             raise InputError(f"{other} and {name} are the same input; keep one")
         if not 1 <= int(number) <= len(hole.layers):
@@ -160,11 +126,11 @@ def _layer_warnings(ground: Ground, readers: list[LayerReader]) -> list[Diagnost
         for entry in ground.properties:
             value, reason = reader.used.get(entry.name), reader.assumed.get(entry.name)
             if value == 0 and reason and reason.code == "ground.no-friction":
-                found.append(warning(reason.code, **reason.values))
+                found.append(warning(reason.code, "soil", **reason.values))
             elif entry.name not in reader.overrides and isinstance(value, float | int):
                 # The table's reader has already warned of a unit weight that is too small.
                 found += entry.range_warning(value, value) + entry.unit_warning(np.inf, value)
-        for diagnostic in dict.fromkeys(map(verbatim, found)):
+        for diagnostic in dict.fromkeys(found):
             layers.setdefault(diagnostic, []).append(reader.index + 1)
     return [
         diagnostic.within(Message("ground.layers", count=len(numbers), numbers=numbers))

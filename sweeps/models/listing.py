@@ -5,6 +5,7 @@ from html import escape
 
 from pilecharts.sweeps.basics.quantities import Input, Output
 from pilecharts.sweeps.basics.units import pretty
+from pilecharts.sweeps.models.ground_inputs import GroundInputs
 
 Rows = list[tuple[str, ...]]
 
@@ -22,7 +23,7 @@ def _input_row(entry: Input) -> tuple[str, ...]:
     covered = "{:g} to {:g}".format(*entry.source_range) if entry.source_range else ""
     allowed = ", ".join(entry.words) or entry.describe_limits()
     symbol = "" if entry.words else entry.symbol or entry.name
-    meaning = entry.meaning + f" (also named {', '.join(entry.aliases)})" * bool(entry.aliases)
+    meaning = f"{entry.meaning} (also named {', '.join(entry.aliases)})" if entry.aliases else entry.meaning
     return entry.name, symbol, pretty(entry.unit), meaning, left_out, allowed, covered, entry.equation
 
 
@@ -30,20 +31,20 @@ def tabulate(
     inputs: Sequence[Input],
     outputs: Sequence[Output],
     special: Mapping[str, str],
-    layer: Sequence[Input] | None,
+    ground: GroundInputs | None,
 ) -> dict[str, Rows]:
-    """Each table by its title. The first row is the header. `layer` is None unless a profile is taken."""
+    """Each table by its title. The first row is the header. `special` describes the inputs that are tables."""
     header = ("name", "symbol", "unit", "meaning", "default", "allowed", "source's range", "source")
-    special = {**special, **(_GROUND_INPUTS if layer is not None else {})}
+    special = {**special, **(_GROUND_INPUTS if ground else {})}
     rows = [
         *map(_input_row, inputs),
         *((name, "", "", text, "", "", "", "") for name, text in special.items()),
     ]
     found: dict[str, Rows] = {"Inputs": [header, *rows]}
-    if layer is not None:
+    if ground:
         found["Layer properties (as inputs: layer2_NAME)"] = [
             header,
-            *map(_input_row, layer),
+            *map(_input_row, ground.properties),
         ]
     found["Outputs"] = [("name", "symbol", "unit", "meaning", "needs", "source")]
     found["Outputs"] += [
@@ -54,6 +55,8 @@ def tabulate(
 
 
 def as_html(heading: str, tables: Mapping[str, Rows]) -> str:
+    """The heading and the tables as HTML, for a notebook."""
+
     def row(cells: Sequence[str], tag: str) -> str:
         return (
             "<tr>" + "".join(f'<{tag} style="text-align:left">{escape(c)}</{tag}>' for c in cells) + "</tr>"

@@ -19,7 +19,7 @@ from pilecharts.sweeps.basics.quantities import Input, Output
 from pilecharts.sweeps.basics.units import factor, parse_unit
 from pilecharts.sweeps.basics.values import parse
 from pilecharts.sweeps.models.declaration import KernelModel, Model, Source
-from pilecharts.sweeps.models.kernel_layers import GROUND_KEYS
+from pilecharts.sweeps.models.ground_inputs import GROUND_KEYS
 from pilecharts.sweeps.models.own_equation import OwnEquation, Returned
 from pilecharts.sweeps.models.own_layers import cut_at_the_tip, own_ground
 from pilecharts.sweeps.models.registry import BUILT_IN, get_model, model_names, register

@@ -1,4 +1,4 @@
-"""What is written from the declarations: the list of models, a new study, and docs/reference/models.md."""
+"""Text generated from the declarations: the list of models, a new study, and docs/reference/models.md."""
 
 from pilecharts.sweeps.basics.units import pretty
 from pilecharts.sweeps.models.declaration import Model
@@ -20,6 +20,7 @@ class Catalogue(dict[str, Model]):
 
 
 def catalogue() -> Catalogue:
+    """The built-in models, and those that users have declared."""
     return Catalogue({name: get_model(name) for name in model_names()})
 
 
@@ -56,7 +57,7 @@ def new_study(model: Model) -> str:
 
 
 def markdown() -> str:
-    """docs/reference/models.md."""
+    """The text of docs/reference/models.md."""
     lines = [
         "# Model reference\n",
         "`make docs` generates this page from the declarations. `pilecharts models MODEL` prints the same tables.",

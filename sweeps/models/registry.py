@@ -7,7 +7,7 @@ from functools import cache
 from typing import Any
 
 from pilecharts.sweeps.basics.names import resolve
-from pilecharts.sweeps.models.declaration import Model
+from pilecharts.sweeps.models.declaration import KernelModel, Model
 from pilecharts.sweeps.models.records import record_of
 
 BUILT_IN = {
@@ -31,10 +31,12 @@ _declared_by_users: dict[str, Model] = {}
 
 
 def model_names() -> list[str]:
+    """The names of the built-in models, then of those that users have declared."""
     return [*BUILT_IN, *_declared_by_users]
 
 
 def get_model(model: str | Model) -> Model:
+    """The model that a name spells. A model is returned as it is."""
     if isinstance(model, Model):
         return model
     name = resolve("model", model, model_names())
@@ -50,6 +52,7 @@ def _built_in(name: str) -> Model:
 
 
 def is_built_in(model: Model) -> bool:
+    """Whether this is the very model that the package declares under its name."""
     return model.name in BUILT_IN and get_model(model.name) is model
 
 
@@ -63,4 +66,4 @@ def _pickled(model: Model) -> Any:
     return (get_model, (model.name,)) if is_built_in(model) else model.__reduce_ex__(2)
 
 
-copyreg.pickle(Model, _pickled)
+copyreg.pickle(KernelModel, _pickled)

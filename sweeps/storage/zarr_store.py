@@ -8,7 +8,6 @@ Each variable is a folder, so one whose name would not make its own folder on Wi
 import hashlib
 import json
 import math
-import os
 import shutil
 import warnings
 from collections import Counter
@@ -30,7 +29,6 @@ from pilecharts.sweeps.files.writing import is_windows_device, write_text
 from pilecharts.sweeps.grids.counts import Counts, counts_as_data, counts_from_data
 from pilecharts.sweeps.grids.grid import Region, region_shape, regions
 from pilecharts.sweeps.grids.job import GridJob, Job, Progress, no_progress, run_regions
-from pilecharts.sweeps.models.registry import is_built_in
 from pilecharts.sweeps.storage.netcdf import (
     chunk_shape,
     computed_for_storage,
@@ -266,11 +264,6 @@ def _fingerprint(writer: _BlockWriter, attrs: Mapping[str, Any]) -> str:
     for axis in grid.axes:
         for name, values in axis.columns.items():
             digest.update(name.encode() + values.tobytes())
-    for bound_kernel in (part for whole in grid.bound_kernels.values() for part in whole.parts):
-        digest.update(repr(sorted(bound_kernel.constants.items())).encode())
-        digest.update(bound_kernel.table.values.tobytes() if bound_kernel.table else b"")
-        if not is_built_in(bound_kernel.model):
-            # With no digest there is nothing to compare, so it never resumes.
-            own = vars(getattr(bound_kernel.kernel, "py_func", bound_kernel.kernel)).get("digest")
-            digest.update(own.encode() if own else os.urandom(16))
+    for kernel in grid.bound_kernels.values():
+        digest.update(kernel.fingerprint())
     return digest.hexdigest()

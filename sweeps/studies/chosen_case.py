@@ -12,14 +12,14 @@ from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.grids.cases import model_and_inputs
 from pilecharts.sweeps.grids.counts import uncounted
-from pilecharts.sweeps.grids.inputs import canonical_inputs
 from pilecharts.sweeps.grids.job import Job
 from pilecharts.sweeps.grids.one_case import evaluate_case
 from pilecharts.sweeps.grids.sweep import Sweep
 from pilecharts.sweeps.models.formulas.composition import Composed
 from pilecharts.sweeps.models.formulas.formula import Formula
-from pilecharts.sweeps.models.formulas.members import Member
+from pilecharts.sweeps.models.formulas.members import Member, member_model
 from pilecharts.sweeps.models.formulas.tree import Binary, Name, Node, names_in
+from pilecharts.sweeps.models.input_names import canonical_inputs
 from pilecharts.sweeps.studies.planning import model_in
 from pilecharts.sweeps.studies.study import Study
 
@@ -38,7 +38,7 @@ class ChosenCase:
     @property
     def steps(self) -> tuple[Member | Formula, ...]:
         model = self.whole.grid.model
-        return model.steps if isinstance(model, Composed) else (Member("", model),)
+        return model.steps if isinstance(model, Composed) else (Member("", member_model(model)),)
 
     def case_of(self, member: Member) -> Case:
         """The case of one model alone, with the inputs that formulas and other models supply to it."""

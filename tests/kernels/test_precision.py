@@ -128,7 +128,7 @@ def test_plug_up_to_overflow_and_past_it():
     exact = [float(march(0, mpf(z) / 2, mpf(1e-3), mpf(0.5), 0, mpf(0.25))) for z in exponents[:4]]
     np.testing.assert_allclose(found["pressure"][:4], exact, rtol=1e-12)
     assert np.isposinf(found["capacity"][4:]).all()
-    assert "4 of 8 cases: no finite value" in notes.undefined[0]
+    assert "4 of 8 cases: no finite value" in notes[0].text()
     capped, _ = evaluate("plug", {**plug, "q_u": 8000})
     np.testing.assert_allclose(
         capped["capacity"], np.maximum(math.pi / 16 * (8000 - 1e-3 * plug["x"]), 0), rtol=1e-14

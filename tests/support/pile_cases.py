@@ -12,8 +12,7 @@ def outputs(model, **inputs):
 
 
 def notes(model, **inputs):
-    found = evaluate(model, inputs)[1]
-    return "\n".join((*found.cautions, *found.undefined))
+    return "\n".join(entry.text() for entry in evaluate(model, inputs)[1])
 
 
 def stacked(depths, layers):

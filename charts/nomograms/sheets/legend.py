@@ -12,6 +12,7 @@ from pilecharts.charts.nomograms.layouts.geometry import Alignment, Coaxial
 from pilecharts.charts.nomograms.layouts.measure import SLIP, Accuracy, round_up
 from pilecharts.charts.nomograms.sheets.example import Example
 from pilecharts.charts.nomograms.sheets.subject import Subject
+from pilecharts.sweeps.basics.diagnostics import diagnostic_attrs
 
 _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -73,7 +74,7 @@ def known_sections(spec: ChartSpec, subject: Subject) -> list[Section]:
     answer = name + say(", the answer", "（求める値）") if name else say("the answer", "求める値")
     key.append(f"{wording.symbol(attrs)}: {answer}")
     data = subject.data.drop_vars(subject.idle_constants)
-    data = data.assign_attrs(warnings="\n".join(subject.notes.cautions), undefined="")
+    data = data.assign_attrs(diagnostic_attrs(subject.cautions))
     return [
         Section(say("Key", "記号"), key),
         Section(say("Notes", "注記"), notes.sheet_notes(spec, [], [("", data)])),

@@ -14,10 +14,10 @@ from pilecharts.charts.drawing.words.wording import Wording
 from pilecharts.charts.nomograms.forms.caps import answer_name
 from pilecharts.charts.nomograms.forms.relation import Relation, ValueRange, scatter
 from pilecharts.charts.nomograms.forms.rounding import roundest
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.values import Floats
-from pilecharts.sweeps.grids.dataset import Notes
-from pilecharts.sweeps.grids.inputs import find_input
+from pilecharts.sweeps.grids.counts import uncounted
 from pilecharts.sweeps.grids.sweep import evaluate
 from pilecharts.sweeps.ground.hole import Hole
 from pilecharts.sweeps.models.declaration import Model
@@ -61,7 +61,7 @@ class Subject:
             for name in names:
                 if names.count(name) > 1:
                     raise InputError(f"{name} is listed twice; keep one")
-                if find_input(model, name).words if name != "hole" else True:
+                if model.input(name).words if name != "hole" else True:
                     raise InputError(f"{name} is a word, and has no scale; fix it with select")
                 if np.ptp(data[name].values) == 0:
                     raise InputError(
@@ -128,7 +128,9 @@ class Subject:
         fixed = {str(name): entry.item() for name, entry in self.data.coords.items() if not entry.dims}
         return [name for name, value in fixed.items() if name != "case" and is_idle(name, value)]
 
-    def _evaluate(self, stored: Floats, changed: Mapping[str, Floats] | None = None) -> tuple[Floats, Notes]:
+    def _evaluate(
+        self, stored: Floats, changed: Mapping[str, Floats] | None = None
+    ) -> tuple[Floats, list[Diagnostic]]:
         inputs = {**self.constants, **(changed or {}), **dict(zip(self.inputs, stored.T, strict=True))}
         outputs, notes = evaluate(self.model, inputs, [self.output])
         return outputs[self.output], notes
@@ -167,19 +169,25 @@ class Subject:
         return (low + (scatter(5000, len(low)) + 1) / 2 * (high - low)).clip(low, high)
 
     @cached_property
-    def notes(self) -> Notes:
-        """The model's own remarks on these ranges, without the counts, which here mean nothing."""
-        notes = self._evaluate(self._sample)[1]
+    def _diagnostics(self) -> list[Diagnostic]:
+        return self._evaluate(self._sample)[1]
 
-        def uncounted(line: str) -> str:
-            return re.sub(
-                r"^[\d,]+ of [\d,]+ cases: ",
-                self.wording.say("in part of the chart, ", "一部の範囲で "),
-                line,
-            )
+    @property
+    def cautions(self) -> list[Diagnostic]:
+        """The model's warnings for these ranges, without the counts, which here mean nothing."""
+        return [
+            entry
+            if (bare := uncounted(entry)) == entry
+            else Diagnostic("grids.in-part", severity=bare.severity, warning=bare)
+            for entry in self._diagnostics
+            if entry.severity != Severity.UNDEFINED
+        ]
 
-        reasons = (re.sub(r"^[\d,]+ of [\d,]+ cases: | \(NaN[^)]*\)$", "", line) for line in notes.undefined)
-        return Notes(tuple(map(uncounted, notes.cautions)), tuple(reasons))
+    @property
+    def _nan_reasons(self) -> list[str]:
+        return [
+            uncounted(entry).text() for entry in self._diagnostics if entry.severity == Severity.UNDEFINED
+        ]
 
     @cached_property
     def relation(self) -> Relation:
@@ -193,7 +201,7 @@ class Subject:
         def function(shown: Floats) -> Floats:
             return factor * self._evaluate((shown / factors).clip(*self._ranges.T))[0]
 
-        return Relation(spans, self.output, function, "; ".join(self.notes.undefined))
+        return Relation(spans, self.output, function, "; ".join(self._nan_reasons))
 
 
 def _rounded(span: ValueRange) -> ValueRange:

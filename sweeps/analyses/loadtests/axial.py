@@ -19,13 +19,13 @@ from pilecharts.sweeps.analyses.loadtests.readings import (
     parse_inputs,
     variable,
 )
-from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message, Severity, verbatim
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message, Severity
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.quantities import NOT_NEGATIVE, POSITIVE, Input, Quantity
 from pilecharts.sweeps.basics.values import Floats
 from pilecharts.sweeps.grids.sweep import evaluate
 from pilecharts.sweeps.models.built_in.common import TAKAHASHI
-from pilecharts.sweeps.models.kernel_layers import GROUND_KEYS
+from pilecharts.sweeps.models.ground_inputs import GROUND_KEYS
 
 MISMATCH = 0.1
 """The share by which a gauge's force may exceed the load before the stiffness is questioned."""
@@ -189,5 +189,5 @@ def _design_friction(
     """The mean unit friction that `spt-friction` gives between each gauge and the next."""
     inputs = {**ground, "D_outer": pile["D_outer"], "L": z[1:], "b": pile.get("b")}
     values, found = evaluate("spt-friction", inputs, ["unit_friction"])
-    notes += [verbatim(line).within(Message("loadtests.design")) for line in found.lines]
+    notes += [entry.within(Message("loadtests.design")) for entry in found]
     return np.diff(values["unit_friction"] * z[1:], prepend=0.0) / np.diff(z)

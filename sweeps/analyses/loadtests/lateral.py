@@ -20,14 +20,14 @@ from pilecharts.sweeps.analyses.loadtests.readings import (
     recogniser,
     variable,
 )
-from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity, verbatim
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.quantities import Quantity
 from pilecharts.sweeps.basics.values import Floats, parse
 from pilecharts.sweeps.files.tables import is_file
-from pilecharts.sweeps.grids.inputs import canonical_inputs
 from pilecharts.sweeps.grids.sweep import evaluate
-from pilecharts.sweeps.models.kernel_layers import GROUND_KEYS
+from pilecharts.sweeps.models.ground_inputs import GROUND_KEYS
+from pilecharts.sweeps.models.input_names import canonical_inputs
 from pilecharts.sweeps.models.registry import get_model
 
 MODEL = "elastic-lateral"
@@ -153,7 +153,7 @@ def _design(
     flexibilities, moduli = [], []
     for tip in tips:
         values, found = evaluate(MODEL, {**inputs, "tip": tip, "H": 1.0}, ["deflection"])
-        notes += [line for line in map(verbatim, found.lines) if line not in notes]
+        notes += [entry for entry in found if entry not in notes]
         flexibilities.append(float(values["deflection"]))
         moduli.append(_moduli(pile | {"tip": tip}, np.ones(1), np.array(flexibilities[-1:]), slice(None))[0])
     return variable(replace(K_H, name="design_k_H", symbol="k_H"), "tip", moduli) | variable(

@@ -29,7 +29,6 @@ from pilecharts.sweeps.basics.quantities import Input, Output, Quantity
 from pilecharts.sweeps.basics.units import pretty, to_number
 from pilecharts.sweeps.basics.values import parse
 from pilecharts.sweeps.grids.grid import Grid
-from pilecharts.sweeps.grids.inputs import find_input
 from pilecharts.sweeps.grids.labelled_arrays import aligned
 from pilecharts.sweeps.grids.layout import with_input
 from pilecharts.sweeps.models.declaration import Model
@@ -70,7 +69,7 @@ def _read_demand(model: Model, inputs: dict[str, Any], output: Output, given: An
     if isinstance(given, str) and given.strip()[:1].isalpha():
         named: Quantity | None = None
         with suppress(InputError):
-            named = find_input(model, given)
+            named = model.input(given)
         with suppress(InputError):
             named = named or model.output(given)
         if named is not None:
@@ -102,7 +101,7 @@ def plan_reliability(study: SensitivityStudy) -> Sensitivity:
             demand = _read_demand(model, inputs, output, settings.demand)
     if entry := demand.entry:
         inputs = aligned(
-            inputs | {entry.name: demand.given}, lambda n: entry if n == entry.name else find_input(model, n)
+            inputs | {entry.name: demand.given}, lambda n: entry if n == entry.name else model.input(n)
         )
         demand = replace(demand, given=inputs.pop(entry.name))
     listed = [outputs] if isinstance(outputs, str) else outputs or ()
@@ -165,7 +164,7 @@ def plan_reliability(study: SensitivityStudy) -> Sensitivity:
 
 def _factor(model: Model, factors: Mapping[str, Distribution], spelling: str) -> str:
     with suppress(InputError):
-        spelling = find_input(model, spelling).name
+        spelling = model.input(spelling).name
     return resolve("uncertain input", spelling, factors)
 
 
@@ -190,7 +189,7 @@ def _span(distribution: Distribution, deviations: float) -> tuple[float, float]:
 
 def _widest(base: BaseCase) -> tuple[Grid | None, Ranges]:
     """The grid with its layers read as deep as the tails go, and the span of each input that the profile cuts short."""
-    if not any(bound_kernel.table for bound_kernel in base.grid.bound_kernels.values()):
+    if not any(bound_kernel.tables for bound_kernel in base.grid.bound_kernels.values()):
         return None, {}
 
     def grid_to(deviations: Mapping[str, float]) -> Grid | None:

@@ -20,9 +20,10 @@ from pilecharts.sweeps.analyses.sensitivity.settings import Settings
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.values import OnAxis
 from pilecharts.sweeps.grids.grid import Grid
-from pilecharts.sweeps.grids.inputs import canonical_inputs, find_input, make_grid
+from pilecharts.sweeps.grids.inputs import make_grid
 from pilecharts.sweeps.models.declaration import Model
-from pilecharts.sweeps.models.kernel_layers import GROUND_KEYS
+from pilecharts.sweeps.models.ground_inputs import GROUND_KEYS
+from pilecharts.sweeps.models.input_names import canonical_inputs
 
 MOST_FACTORS = 100
 MOST_VALUES_AT_A_POINT = 2**25
@@ -46,7 +47,7 @@ class SensitivityStudy:
                 with located(name):
                     if name in (*GROUND_KEYS, *model.tables):
                         raise InputError("only a number can have a distribution; give this one as it is")
-                    uncertain[name] = read_distribution(find_input(model, name), given)
+                    uncertain[name] = read_distribution(model.input(name), given)
         inputs |= {name: float(distribution.quantile(0.5)) for name, distribution in uncertain.items()}
         grid = make_grid(model, inputs, self.outputs, self.folder)
         if self.outputs is None:
@@ -104,7 +105,7 @@ class BaseCase:
             return read_pairs(self.settings.correlation, self._uncertain_input)
 
     def _uncertain_input(self, spelling: str) -> str:
-        name = find_input(self.grid.model, spelling).name
+        name = self.grid.model.input(spelling).name
         if name not in self.uncertain:
             raise InputError(f"{name} is not uncertain; give it a distribution, or leave the pair out")
         return name

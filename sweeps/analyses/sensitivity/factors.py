@@ -12,7 +12,6 @@ from pilecharts.sweeps.basics.values import Floats
 from pilecharts.sweeps.grids.bound_kernel import BoundKernel
 from pilecharts.sweeps.grids.evaluator import Evaluator
 from pilecharts.sweeps.grids.grid import Grid, Part
-from pilecharts.sweeps.grids.inputs import find_input
 
 
 @dataclass(frozen=True)
@@ -38,8 +37,10 @@ def _fixed_value(bound_kernel: BoundKernel, name: str) -> float:
         return bound_kernel.constants[name]
     properties = {
         f"layer{number}_{key}": value
-        for number, layer in enumerate(bound_kernel.table.hole.layers if bound_kernel.table else (), 1)
+        for table in bound_kernel.tables[:1]
+        for number, layer in enumerate(table.hole.layers, 1)
         for key, value in layer.properties.items()
+        if not isinstance(value, str)
     }
     return properties.get(name, np.nan)
 
@@ -56,7 +57,7 @@ def choose_factors(grid: Grid, named: Sequence[str] | None, uncertain: Collectio
             and name != "z"
             and (name in used or name.startswith("layer"))
         ]
-    entries = {entry.name: entry for entry in (find_input(grid.model, name) for name in named)}
+    entries = {entry.name: entry for entry in (grid.model.input(name) for name in named)}
     if not entries:
         raise InputError("there is nothing to vary; name at least one numeric input")
     return [_factor(grid, entry) for entry in entries.values()]

@@ -18,7 +18,6 @@ from pilecharts.sweeps.grids.bound_kernel import BoundKernel
 from pilecharts.sweeps.grids.counts import Counts, count_diagnostics
 from pilecharts.sweeps.grids.evaluator import RUNS, Evaluator
 from pilecharts.sweeps.grids.grid import Part
-from pilecharts.sweeps.grids.inputs import find_input
 from pilecharts.sweeps.grids.job import Arrays, GridJob, Variable
 from pilecharts.sweeps.grids.sweep import TUNED_FROM
 
@@ -107,4 +106,4 @@ class Sensitivity(GridJob):
         return dataset.assign_attrs(sensitivity=json.dumps(settings, ensure_ascii=False))
 
     def _factor(self, name: str) -> Input:
-        return self.uncertain[name].entry if name in self.uncertain else find_input(self.grid.model, name)
+        return self.uncertain[name].entry if name in self.uncertain else self.grid.model.input(name)

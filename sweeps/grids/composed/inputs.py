@@ -1,10 +1,9 @@
-"""The inputs of a composition that stand outside [inputs], and whose units it needs before they are read."""
+"""Inputs given outside [inputs], whose units a composition needs before they are parsed."""
 
 import re
 import sys
 from collections.abc import Mapping
 from contextlib import suppress
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,22 +11,21 @@ from pilecharts.sweeps.basics.errors import located
 from pilecharts.sweeps.basics.values import OnAxis
 from pilecharts.sweeps.files.data_table import Column, is_numeric
 from pilecharts.sweeps.files.tables import MAX_ROWS, NoHeader, is_file, read_table
-from pilecharts.sweeps.models.formulas.binding import name_of
 from pilecharts.sweeps.models.formulas.composition import Composed
 
 
 def inputs_elsewhere(
     model: Composed, cases: Any, folder: Path, solve: Mapping[str, Any] | None
 ) -> dict[str, Any]:
-    """The columns of a table of cases, and the unknown of a search. Their faults are for their readers to tell."""
+    """The columns of a table of cases, and the unknown of [solve]. Their own readers report any errors."""
     found: dict[str, Any] = {}
     if cases is not None:
         with located(cases if is_file(cases) else "cases"), suppress(NoHeader):
             source, max_rows = (folder / cases, MAX_ROWS) if is_file(cases) else (cases, sys.maxsize)
-            table = read_table(source, partial(name_of, model), (), max_rows)
+            table = read_table(source, model.input_name, (), max_rows)
             found = {name: OnAxis("case", _with_units(one), one.unit) for name, one in table.columns.items()}
     keys = {str(key).lower(): value for key, value in (solve or {}).items()}
-    if (name := name_of(model, str(keys.get("for", "")))) and name not in model.formulas:
+    if (name := model.input_name(str(keys.get("for", "")))) and name not in model.formulas:
         found[name] = [keys.get("between")]
     return found
 

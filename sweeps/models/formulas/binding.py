@@ -1,15 +1,12 @@
-"""A composition meets its inputs: its own ones get their units, and each name is accounted for."""
+"""Bind inputs to a composed model: infer the units of its own inputs, and check that every name is used."""
 
-import unicodedata
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from pilecharts.sweeps.basics.errors import InputError, located, unknown
-from pilecharts.sweeps.basics.names import resolve
 from pilecharts.sweeps.basics.quantities import Input
 from pilecharts.sweeps.basics.units import split_unit, unit_in, unit_name
 from pilecharts.sweeps.basics.values import OnAxis, is_several
@@ -17,10 +14,10 @@ from pilecharts.sweeps.models.declaration import Model
 from pilecharts.sweeps.models.formulas.composition import Composed, assemble, own_names
 from pilecharts.sweeps.models.formulas.dependencies import DependencyGraph
 from pilecharts.sweeps.models.formulas.dimensions import stored_unit
-from pilecharts.sweeps.models.formulas.formula import Formula, flattened
-from pilecharts.sweeps.models.formulas.members import spelled_input
+from pilecharts.sweeps.models.formulas.formula import Formula
 from pilecharts.sweeps.models.formulas.parser import fault
 from pilecharts.sweeps.models.formulas.tree import names_in
+from pilecharts.sweeps.models.input_names import canonical_inputs
 
 # The keys of a range or a distribution whose values are not in the input's unit.
 _UNITLESS_KEYS = ("distribution", "cov", "num", "scale", "shape", "alpha", "beta")
@@ -29,13 +26,16 @@ _UNITLESS_KEYS = ("distribution", "cov", "num", "scale", "shape", "alpha", "beta
 def bind_inputs(
     model: Model, inputs: Mapping[str, Any], elsewhere: Mapping[str, Any] | None = None
 ) -> tuple[Model, Mapping[str, Any]]:
-    """The model with every unit known, and all its inputs. Any but a fresh composition is left as it is.
+    """The model with every unit known, and all its inputs. Only an unbound composition is changed.
 
-    `elsewhere` has the inputs that a table of cases or [solve] will give, each with anything in its unit.
+    `elsewhere` has the inputs that a table of cases or [solve] will give, each with some value in its unit.
     """
     if not isinstance(model, Composed) or model.settled or not isinstance(inputs, Mapping):
         return model, inputs
-    given, others = _named(model, inputs), _named(model, elsewhere or {})
+    given, others = (
+        canonical_inputs(model, inputs, keep_unknown=True),
+        canonical_inputs(model, elsewhere or {}, keep_unknown=True),
+    )
     wiring = _with_inputs_alone(model.wiring, given, others)
     present = {**others, **given}
     _check_names(wiring, present)
@@ -52,37 +52,14 @@ def bind_inputs(
 
 
 def refuse_given_twice(model: Composed, inputs: Mapping[str, Any]) -> None:
-    """From Python, drag_L_2 overrules the model's own L_2. In one file, two values are a slip."""
-    given = _named(model, inputs)
+    """From Python, drag_L_2 overrules the model's own L_2. In one study file, two values are an error."""
+    given = canonical_inputs(model, inputs, keep_unknown=True)
     for member in model.members:
         for name in member.inputs:
             if member.qualified(name) in given:
                 raise InputError(
                     f"{member.place}: {name} is also under [inputs], as {member.name}.{name}; keep one"
                 )
-
-
-def name_of(model: Composed, key: str) -> str | None:
-    """The composition's name for an input as it was typed."""
-    text = unicodedata.normalize("NFKC", key).strip()
-    if text in model.own or text in model.formulas:
-        return text
-    if name := spelled_input(model.members, text):
-        return name
-    with suppress(InputError):
-        return resolve("input", text, model.own)
-    return spelled_input(model.members, text, loosely=True)
-
-
-def _named(model: Composed, inputs: Mapping[str, Any]) -> dict[str, Any]:
-    named: dict[str, Any] = {}
-    for key, value in flattened(inputs, [member.name for member in model.members]):
-        name = name_of(model, key) or key
-        if name in named:
-            raise InputError(f"{name} is given twice (once as '{key}'); keep one")
-        if value is not None:
-            named[name] = value
-    return named
 
 
 def _with_inputs_alone(
@@ -94,7 +71,9 @@ def _with_inputs_alone(
         alone = {
             name: given.get(key)
             for key in (*others, *given)
-            if member.name and (name := member.unqualified(key)) and member.spelled(name) == name
+            if member.name
+            and (name := member.unqualified(key))
+            and member.model.input_name(name, loosely=False) == name
         }
         tables = {name: given[name] for name in member.model.tables if name in given}
         members.append(replace(member, inputs={**tables, **member.inputs, **alone}))
@@ -116,7 +95,7 @@ def _check_names(wiring: DependencyGraph, present: Mapping[str, Any]) -> None:
         for node in names_in(step.tree):
             if (name := step.names[node.name]) in own and name not in present:
                 with located(step.place):
-                    raise fault(step.text, node.span, wiring.stranger(node.name, present))
+                    raise fault(step.text, node.span, wiring.why_unknown(node.name, present))
     for name in present:
         wiring.check_shared(name)
         if name in used or name in alone or name in model_tables:

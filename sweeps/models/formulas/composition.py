@@ -1,33 +1,51 @@
 """Models and formulas joined into one model. docs/reference/formulas.md describes it."""
 
 import json
+import unicodedata
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from enum import StrEnum
 from functools import cached_property
-from typing import Any, NoReturn
+from typing import Any
 
 from pilecharts.sweeps.basics.diagnostics import Diagnostic, verbatim
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.names import resolve
 from pilecharts.sweeps.basics.quantities import Input, Output
-from pilecharts.sweeps.models.declaration import Condition, Ground, Model, Source
+from pilecharts.sweeps.models.declaration import Condition, Model, Source
 from pilecharts.sweeps.models.formulas.analysis import Term
 from pilecharts.sweeps.models.formulas.dependencies import DependencyGraph, Step
 from pilecharts.sweeps.models.formulas.dimensions import dimension_of
 from pilecharts.sweeps.models.formulas.formula import Formula, read_formulas
-from pilecharts.sweeps.models.formulas.members import Member, read_members, spelled_input
+from pilecharts.sweeps.models.formulas.members import Member, member_input_name, member_model, read_members
 from pilecharts.sweeps.models.formulas.parser import as_read, fault
 from pilecharts.sweeps.models.formulas.tree import Name
+from pilecharts.sweeps.models.ground_inputs import GroundInputs
 from pilecharts.sweeps.models.listing import Rows, tabulate
 from pilecharts.sweeps.models.records import joined
 from pilecharts.sweeps.models.registry import get_model
 
-REFUSED, TOO_DEEP, OUTSIDE = "refused", "too deep", "outside"
-"""With a model's name and an input's, these name what can be wrong with a value that a formula supplies."""
+
+class SupplyFault(StrEnum):
+    """What can be wrong with a value that a formula supplies to a model."""
+
+    IMPOSSIBLE = "impossible"
+    TOO_DEEP = "too deep"
+    OUTSIDE_RANGE = "outside range"
+
+    def condition(self, input_name: str) -> str:
+        """The name of the member's condition for this fault in one input."""
+        return f"{self} {input_name}"
+
+
+def condition_name(member: Member, name: str) -> str:
+    """The composition's name for a condition of a member."""
+    return f"{member.name}: {name}"
 
 
 @dataclass(frozen=True, kw_only=True)
-class Derived(Output):
+class ComposedOutput(Output):
     """An output of a composition, which records where it came from."""
 
     origin: tuple[tuple[str, str], ...] = ()
@@ -39,29 +57,43 @@ class Derived(Output):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Composed(Model):
+    """A model made of other models and formulas."""
+
     wiring: DependencyGraph
     steps: tuple[Step, ...]
     """The members and formulas, in the order of evaluation."""
     own: Mapping[str, Input] = field(default_factory=dict)
-    """The inputs that no member has."""
+    """The inputs that only formulas use."""
     settled: bool = False
-    """Whether it has met its inputs, which give the units of its own ones. See `settling`."""
+    """Whether `bind_inputs` has inferred the units of those inputs from their values."""
 
     @property
     def members(self) -> tuple[Member, ...]:
         return self.wiring.members
 
+    @property
+    def member_names(self) -> tuple[str, ...]:
+        return tuple(member.name for member in self.members)
+
     @cached_property
     def formulas(self) -> dict[str, Formula]:
         return {step.name: step for step in self.steps if isinstance(step, Formula)}
 
-    def input(self, name: str) -> Input:
-        spelled = name if name in self.own else spelled_input(self.members, str(name), loosely=True) or name
-        if spelled in self.formulas:
-            raise InputError(
-                f"{spelled} is given by a formula, so it is not an input; vary what it depends on"
-            )
-        return self.own.get(spelled) or self.wiring.declared(spelled) or super().input(name)
+    def input_name(self, text: str, *, loosely: bool = True) -> str | None:
+        """An exact spelling goes before a loose one. A formula's name counts, since it may supply an input."""
+        text = unicodedata.normalize("NFKC", text).strip()
+        if text in self.own or text in self.formulas:
+            return text
+        if (name := member_input_name(self.members, text)) or not loosely:
+            return name
+        with suppress(InputError):
+            return resolve("input", text, self.own)
+        return member_input_name(self.members, text, loosely=True) or super().input_name(text)
+
+    def declared_input(self, name: str) -> Input | None:
+        if name in self.formulas:
+            raise InputError(f"{name} is given by a formula, so it is not an input; vary what it depends on")
+        return self.own.get(name) or self.wiring.declared(name)
 
     def output(self, name: str) -> Output:
         by_name = {entry.name: entry for entry in self.outputs}
@@ -75,7 +107,7 @@ class Composed(Model):
             replace(entry, equation=self.formulas[entry.name].text) if entry.name in self.formulas else entry
             for entry in self.outputs
         ]
-        return tabulate(inputs, outputs, self.tables, self.ground.properties if self.ground else None)
+        return tabulate(inputs, outputs, self.tables, self.ground)
 
     @property
     def attrs(self) -> dict[str, str]:
@@ -118,12 +150,10 @@ def compose(models: Any = None, formulas: Mapping[str, Any] | None = None) -> Co
         3
     """
     members = () if models is None else read_members(models)
-    if nested := next((member for member in members if isinstance(member.model, Composed)), None):
-        raise InputError(f"{nested.place}: it is itself composed; list its models and formulas here")
     written = read_formulas(
         {} if formulas is None else formulas,
         [member.name for member in members],
-        lambda key: spelled_input(members, key) or key,
+        lambda key: member_input_name(members, key) or key,
     )
     if not members and not written:
         raise InputError("there is nothing to compute; give `model`, [models.NAME] or [formulas]")
@@ -135,7 +165,9 @@ def model_of(attrs: Mapping[str, Any]) -> Model:
     if "composition" not in attrs:
         return get_model(attrs["model"])
     stored = json.loads(attrs["composition"])
-    members = tuple(Member(name, get_model(m["model"]), m["inputs"]) for name, m in stored["models"].items())
+    members = tuple(
+        Member(name, member_model(m["model"]), m["inputs"]) for name, m in stored["models"].items()
+    )
     own = {name: Input(name, unit, display=shown) for name, (unit, shown) in stored["inputs"].items()}
     return assemble(DependencyGraph(members, read_formulas(stored["formulas"], (), str)), own)
 
@@ -163,7 +195,7 @@ def assemble(
     for name in wiring.formulas:
         depends_on = " ".join(entry for entry in given if name in reach[entry])
         origin = (("formula", as_read(formulas[name].text)), ("depends_on", depends_on))
-        outputs.append(Derived(**vars(formulas[name].quantity), origin=origin))
+        outputs.append(ComposedOutput(**vars(formulas[name].quantity), origin=origin))
     models = list({member.model.name: member.model for member in members}.values())
     grounds = [model.ground for model in models if model.ground]
     properties = {entry.name: entry for ground in reversed(grounds) for entry in ground.properties}
@@ -173,9 +205,8 @@ def assemble(
         source=_source([model.source for model in models]),
         inputs=(*filter(None, inputs), *own_inputs.values()),
         outputs=tuple(outputs),
-        kernel=_no_kernel,
         conditions=_conditions(wiring),
-        ground=Ground(tuple(properties.values()), _no_kernel, grounds[0].length) if grounds else None,
+        ground=GroundInputs(tuple(properties.values()), length=grounds[0].length) if grounds else None,
         tables={name: text for model in models for name, text in model.tables.items()},
         record=models[0].record if len(models) == 1 else joined({m.name: m.record for m in models}),
         wiring=wiring,
@@ -185,12 +216,8 @@ def assemble(
     )
 
 
-def _no_kernel(*_: Any) -> NoReturn:
-    raise TypeError("a composition runs its members' kernels, and has none of its own")
-
-
 class _Sources(Source):
-    """Its title has each source in full."""
+    """Several sources. The title lists each in full."""
 
     def __str__(self) -> str:
         return self.title
@@ -221,7 +248,7 @@ def _member_output(name: str, member: Member, entry: Output) -> Output:
         "meaning": entry.meaning or entry.name,
         "symbol": entry.symbol or entry.name,
     }
-    return Derived(**vars(entry) | named, origin=tuple(origin.items()))
+    return ComposedOutput(**vars(entry) | named, origin=tuple(origin.items()))
 
 
 def _analysed(wiring: DependencyGraph, own: Mapping[str, Input]) -> tuple[Step, ...]:
@@ -269,29 +296,38 @@ def _outputs_of(member: Member, concerned: Collection[str] = ()) -> list[str]:
     return [member.qualified(name) for name in concerned or (entry.name for entry in member.model.outputs)]
 
 
+def _concerned(wiring: DependencyGraph, member: Member, condition: Condition) -> tuple[str, ...]:
+    """The composition's outputs that a member's condition concerns. Empty means all, as in `Condition`."""
+    outputs = downstream(wiring, _outputs_of(member, condition.outputs))
+    return () if not condition.outputs and set(outputs) == {*wiring.results, *wiring.formulas} else outputs
+
+
 def _conditions(wiring: DependencyGraph) -> tuple[Condition, ...]:
     conditions = []
     for member in wiring.members:
         found = list(member.model.conditions)
         for name, source in wiring.feeds(member, ()).items():
-            entry, ground = member.input(name), member.model.ground
+            entry, ground = member.model.declared_input(name), member.model.ground
             assert entry is not None
             limits = entry.describe_limits() or "finite"
             refused = Diagnostic("grids.supplied-impossible", source, limits=limits, interval=entry.limits)
-            found.append(Condition(f"{REFUSED} {name}", refused, "impossible"))
+            found.append(Condition(SupplyFault.IMPOSSIBLE.condition(name), refused, "impossible"))
             if ground and name == ground.length:
                 deep = Diagnostic("grids.supplied-too-deep", source)
-                found.append(Condition(f"{TOO_DEEP} {name}", deep, "impossible"))
+                found.append(Condition(SupplyFault.TOO_DEEP.condition(name), deep, "impossible"))
             outside = entry.range_warning(-float("inf"), float("inf"))
-            found += [Condition(f"{OUTSIDE} {name}", warning, "caution") for warning in outside]
+            found += [
+                Condition(SupplyFault.OUTSIDE_RANGE.condition(name), warning, "caution")
+                for warning in outside
+            ]
         conditions += [
             replace(
                 entry,
-                name=f"{member.name}: {entry.name}",
+                name=condition_name(member, entry.name),
                 diagnostic=verbatim(entry.diagnostic).within(member.name)
                 if member.name
                 else entry.diagnostic,
-                outputs=downstream(wiring, _outputs_of(member, entry.outputs)),
+                outputs=_concerned(wiring, member, entry),
             )
             for entry in found
         ]

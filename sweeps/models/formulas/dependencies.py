@@ -8,7 +8,12 @@ from functools import cached_property
 from pilecharts.sweeps.basics.errors import InputError, located, unknown
 from pilecharts.sweeps.basics.quantities import Input, Output
 from pilecharts.sweeps.models.formulas.formula import RESERVED, Formula
-from pilecharts.sweeps.models.formulas.members import Member, check_one_meaning, shared_input, spelled_input
+from pilecharts.sweeps.models.formulas.members import (
+    Member,
+    check_one_meaning,
+    member_input_name,
+    shared_input,
+)
 from pilecharts.sweeps.models.formulas.parser import fault
 from pilecharts.sweeps.models.formulas.tree import Name, names_in
 
@@ -17,6 +22,8 @@ Step = Member | Formula
 
 @dataclass(frozen=True, eq=False)
 class DependencyGraph:
+    """The members and formulas of a composition. A variable is an input, a formula or a member's output."""
+
     members: tuple[Member, ...]
     formulas: Mapping[str, Formula]
 
@@ -46,7 +53,7 @@ class DependencyGraph:
         feeds = {}
         for source in (*given, *self.formulas):
             for name in (source, member.name and member.unqualified(source)):
-                is_input = name and (name in member.tables or member.input(name))
+                is_input = name and (name in member.tables or member.model.declared_input(name))
                 if name and is_input and self.source(member, name, given) == source:
                     feeds[name] = source
         return feeds
@@ -57,21 +64,26 @@ class DependencyGraph:
 
     def _taken(self, member: Member, variable: str) -> list[str]:
         rest = member.name and member.unqualified(variable)
-        if rest and member.input(rest):
+        if rest and member.model.declared_input(rest):
             return [rest]
-        return [variable] if member.input(variable) and self.source(member, variable) == variable else []
+        return (
+            [variable]
+            if member.model.declared_input(variable) and self.source(member, variable) == variable
+            else []
+        )
 
     def declared(self, variable: str) -> Input | None:
         """The declaration of a model's input, shared or for one model alone."""
         takers = self.takers(variable)
         if takers and takers[0][1] != variable:
             member, name = takers[0]
-            entry = member.input(name)
+            entry = member.model.declared_input(name)
             assert entry is not None
             return replace(entry, name=variable, symbol=entry.symbol or name, aliases=())
         return shared_input([member for member, _ in takers] or self.members, variable)
 
     def check_shared(self, variable: str) -> None:
+        """Raise InputError if the models that take this variable mean different things by it."""
         check_one_meaning([member for member, name in self.takers(variable) if name == variable], variable)
 
     def output_named(self, text: str) -> str | None:
@@ -87,18 +99,18 @@ class DependencyGraph:
         text = node.name
         if text in self.formulas:
             return text
-        if (name := spelled_input(self.members, text)) and not self.declared(name):
+        if (name := member_input_name(self.members, text)) and not self.declared(name):
             raise fault(formula.text, node.span, f"{name} is not a number, so a formula cannot use it")
         if name and (takers := self.takers(name)) and self.source(*takers[0]) in self.formulas:
             return self.source(*takers[0])
         if found := name or self.output_named(text):
             return found
         if "." in text or text in RESERVED:
-            raise fault(formula.text, node.span, self.stranger(text, ()))
+            raise fault(formula.text, node.span, self.why_unknown(text, ()))
         return text
 
-    def stranger(self, text: str, given: Collection[str]) -> str:
-        """Why a name is not known."""
+    def why_unknown(self, text: str, given: Collection[str]) -> str:
+        """The error text for a name in a formula that stands for nothing. `given` are the inputs."""
         first, dot, rest = text.partition(".")
         if member := next((m for m in self.members if dot and m.unqualified(text)), None):
             return str(unknown(f"output of {first}", rest, (entry.name for entry in member.model.outputs)))
@@ -116,7 +128,7 @@ class DependencyGraph:
 
     @cached_property
     def steps(self) -> tuple[Step, ...]:
-        """Each after all that it needs. Formulas come together where they can, to share one loop."""
+        """The members and formulas in order of evaluation. Formulas are grouped, to share one loop."""
         formulas = {}
         for name, formula in self.formulas.items():
             with located(formula.place):
@@ -132,13 +144,14 @@ class DependencyGraph:
         try:
             sorter.prepare()
         except graphlib.CycleError as error:
-            raise self._circle(error.args[1][::-1]) from None
+            raise self._cycle_error(error.args[1][::-1]) from None
         return tuple(_in_order(sorter, parts))
 
     def needs(self, step: Step, given: Collection[str] = ()) -> list[str]:
+        """The variables that a step reads, when the inputs in `given` are given."""
         return list((step.names if isinstance(step, Formula) else self.feeds(step, given)).values())
 
-    def _circle(self, steps: list[Step]) -> InputError:
+    def _cycle_error(self, steps: list[Step]) -> InputError:
         start = next(k for k, step in enumerate(steps) if isinstance(step, Formula))
         steps = [*steps[start:-1], *steps[: start + 1]]
         chain = " needs ".join(step.name if isinstance(step, Formula) else step.place for step in steps)

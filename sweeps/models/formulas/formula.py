@@ -16,7 +16,8 @@ from pilecharts.sweeps.models.formulas.analysis import Term, UnitAnalysis
 from pilecharts.sweeps.models.formulas.dimensions import PURE, Dimension, dimension_of, stored_unit
 from pilecharts.sweeps.models.formulas.parser import KEYWORDS, NAME, parse_formula
 from pilecharts.sweeps.models.formulas.tree import Name, Node
-from pilecharts.sweeps.models.kernel_layers import GROUND_KEYS
+from pilecharts.sweeps.models.ground_inputs import GROUND_KEYS
+from pilecharts.sweeps.models.input_names import flattened
 
 MOST_FORMULAS = 200
 RESERVED = (*KEYWORDS, *GROUND_KEYS, "case", "target", "solve_status")
@@ -111,22 +112,6 @@ def checked_name(key: object) -> str:
     if name in RESERVED:
         raise InputError(f"the name {name} is kept for another use; choose another")
     return name
-
-
-def flattened(table: Mapping[Any, Any], members: Collection[str]) -> list[tuple[str, Any]]:
-    """TOML reads drag.W as a table, drag, that holds W. This makes it one key again."""
-    entries = []
-    for key, value in table.items():
-        is_prefix = key in members or re.fullmatch(r"layer_?\d+", str(key).lower())
-        if is_prefix and isinstance(value, Mapping) and not _is_a_value(value):
-            entries += [(f"{key}.{inner}", given) for inner, given in flattened(value, ())]
-        else:
-            entries.append((str(key), value))
-    return entries
-
-
-def _is_a_value(table: Mapping[Any, Any]) -> bool:
-    return any(str(key).lower() in ("formula", "from", "values", "distribution") for key in table)
 
 
 def read_formulas(table: Any, members: Collection[str], spelled: Callable[[str], str]) -> dict[str, Formula]:

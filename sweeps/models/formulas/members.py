@@ -3,17 +3,16 @@
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any
 
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.keys import Keys
-from pilecharts.sweeps.basics.names import in_latin, resolve
 from pilecharts.sweeps.basics.quantities import Input
-from pilecharts.sweeps.models.declaration import Model
-from pilecharts.sweeps.models.formulas.formula import checked_name, flattened
-from pilecharts.sweeps.models.kernel_layers import GROUND_KEYS, layer_input
+from pilecharts.sweeps.models.declaration import KernelModel, Model
+from pilecharts.sweeps.models.formulas.formula import checked_name
+from pilecharts.sweeps.models.input_names import canonical_inputs
 from pilecharts.sweeps.models.registry import get_model, is_built_in
 
 MOST_MODELS = 30
@@ -39,49 +38,27 @@ class _MemberKeys(Keys):
 
 @dataclass(frozen=True, eq=False)
 class Member:
+    """One model of a composition."""
+
     name: str
     """Empty for a study's one `model`, whose inputs and outputs keep their plain names."""
-    model: Model
+    model: KernelModel
     inputs: Mapping[str, Any] = field(default_factory=dict)
     """Those given for this model alone, under its own names for them."""
 
     @property
     def place(self) -> str:
+        """How an error message names it."""
         return f"[models.{self.name}]" if self.name else self.model.name
 
     def qualified(self, name: str) -> str:
         """The composition's name for an output of this model, or for an input to it alone."""
         return f"{self.name}_{name}" if self.name else name
 
-    @cached_property
+    @property
     def tables(self) -> tuple[str, ...]:
         """The inputs that are neither numbers nor words."""
-        return (*self.model.tables, *(GROUND_KEYS if self.model.ground else ()))
-
-    def input(self, name: str) -> Input | None:
-        """The input of exactly this name, which may be a layer's property."""
-        try:
-            layer = self.model.ground and layer_input(self.model.ground, name)
-        except InputError:
-            return None
-        found = layer or next((entry for entry in self.model.inputs if entry.name == name), None)
-        return found if found and found.name == name else None
-
-    def is_of_layer(self, name: str) -> bool:
-        return bool(self.model.ground and layer_input(self.model.ground, name))
-
-    def spelled(self, text: str, loosely: bool = False) -> str | None:
-        """The model's name for an input, which may be in Greek or by an alias; or, loosely, in any case."""
-        known = (*(entry.name for entry in self.model.inputs), *self.tables)
-        try:
-            if layer := self.model.ground and layer_input(self.model.ground, text):
-                return layer.name
-            if loosely:
-                return resolve("input", text, known, self.model.aliases)
-        except InputError:
-            return None
-        spellings = self.model.aliases | dict(zip(known, known, strict=True))
-        return spellings.get(text) or spellings.get(in_latin(text))
+        return self.model.table_names
 
     def unqualified(self, text: str) -> str | None:
         """What follows this model's name in `pile.capacity` or `pile_capacity`."""
@@ -89,20 +66,12 @@ class Member:
         prefix = next((p for p in prefixes if text.startswith(p.replace("-", "_"))), None)
         return text[len(prefix) :] if prefix else None
 
-    def given_alone(self, inputs: Mapping[str, Any]) -> "Member":
-        named: dict[str, Any] = {}
-        for key, value in flattened(inputs, ()):
-            name = self.spelled(key, loosely=True) or self.model.input(key).name
-            if name in named:
-                raise InputError(f"{name} is given twice (once as '{key}'); keep one")
-            if value is not None:
-                named[name] = value
-        return replace(self, inputs={**self.inputs, **named})
-
 
 def read_members(models: Any) -> tuple[Member, ...]:
+    """The members for the `models` argument of `compose`: one model, a list, or a table by name."""
     if isinstance(models, str | Model):
-        return (Member("", get_model(models)),)
+        with located(models.name) if isinstance(models, Model) else nullcontext():
+            return (Member("", member_model(models)),)
     if isinstance(models, list | tuple) and all(isinstance(model, str | Model) for model in models):
         named = {get_model(model).name.replace("-", "_"): model for model in models}
         if len(named) < len(models):
@@ -121,26 +90,36 @@ def read_members(models: Any) -> tuple[Member, ...]:
             keys = _MemberKeys.read({"model": given} if isinstance(given, str | Model) else given)
             if not isinstance(keys.model, str | Model):
                 raise InputError('`model`: give a name in quotation marks, such as "api-axial"')
-            members[name] = Member(name, get_model(keys.model)).given_alone(keys.inputs)
+            model = member_model(keys.model)
+            members[name] = Member(name, model, canonical_inputs(model, keys.inputs))
     return tuple(members.values())
 
 
-def spelled_input(members: Sequence[Member], text: str, loosely: bool = False) -> str | None:
+def member_input_name(members: Sequence[Member], text: str, loosely: bool = False) -> str | None:
     """The composition's name for an input: `t` for every model that has it, or `drag_t` for one alone."""
     text = unicodedata.normalize("NFKC", text).strip()
-    if name := next(filter(None, (member.spelled(text) for member in members)), None):
-        return name
+    for member in members:
+        if name := member.model.input_name(text, loosely=False):
+            return name
     for member in members:
         rest = member.unqualified(text)
-        if rest and (name := member.spelled(rest, loosely)):
+        if rest and (name := member.model.input_name(rest, loosely=loosely)):
             return member.qualified(name)
-    found = {member.spelled(text, loosely=True) for member in members if loosely} - {None}
+    found = {member.model.input_name(text) for member in members if loosely} - {None}
     return found.pop() if len(found) == 1 else None
+
+
+def member_model(given: str | Model) -> KernelModel:
+    """The model of this name, which must not be a composition."""
+    model = get_model(given)
+    if not isinstance(model, KernelModel):
+        raise InputError("it is itself composed; list its models and formulas here")
+    return model
 
 
 def shared_input(members: Sequence[Member], name: str) -> Input | None:
     """The declaration of an input that goes to these models, with the limits of them all."""
-    entries = [entry for member in members if (entry := member.input(name))]
+    entries = [entry for member in members if (entry := member.model.declared_input(name))]
     if not entries:
         return None
     alike = [entry for entry in entries if entry.unit == entries[0].unit]
@@ -157,7 +136,7 @@ def shared_input(members: Sequence[Member], name: str) -> Input | None:
 
 def check_one_meaning(members: Sequence[Member], name: str) -> None:
     """Refuse to share a value between models that mean different things by its name."""
-    takers = [(member, entry) for member in members if (entry := member.input(name))]
+    takers = [(member, entry) for member in members if (entry := member.model.declared_input(name))]
 
     def meaning(member: Member, entry: Input) -> str:
         return _APART.get((member.model.name, name), entry.meaning)

@@ -1,0 +1,164 @@
+"""Run a block of cases through a kernel's compiled loop."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from pilecharts.sweeps.grids.against_python import run_and_compare
+from pilecharts.sweeps.grids.bound_kernel import Arrays, Block
+from pilecharts.sweeps.grids.counts import Counts, Event, KernelEvent, count_not_finite
+from pilecharts.sweeps.models.declaration import Choices, Ground, Kernel, KernelModel, parameters
+from pilecharts.sweeps.models.kernel_layers import LayerTable
+from pilecharts.sweeps.models.own_equation import OwnEquation
+
+MOST_UNROLLED = 6
+"""The most layers that are unrolled into a tuned loop. Each one adds to the time of compilation."""
+
+_NO_TABLE = np.empty((0, 0))
+_NO_SLOTS = np.empty(0, dtype=np.int64)
+
+
+@dataclass(frozen=True)
+class CompiledCall:
+    """A compiled loop, and the order of its arguments. `kernels/compiler/loops.py` describes them."""
+
+    model: KernelModel
+    kernel: Kernel
+    constants: Mapping[str, float]
+    table: LayerTable | None
+    loop: Callable[..., None]
+    inputs: tuple[str, ...]
+    outputs: tuple[str, ...]
+    conditions: tuple[str, ...]
+    steps: np.ndarray
+    cached: bool
+
+    def run(self, block: Block, out: Arrays) -> Counts:
+        """Fill `out`, and count the conditions that hold and the values that are not finite."""
+        varying = {**block.rows, **block.columns}
+        inputs = tuple(
+            varying[name] if name in varying else np.full(block.outer, self.constants[name])
+            for name in self.inputs
+        )
+        stored = tuple(out[name] if name in out else np.empty(1) for name in self.outputs)
+        totals = np.zeros(len(self.conditions) + len(stored))
+        run = partial(
+            self.loop, block.outer, block.inner, inputs, stored, self.steps, totals, *self._layers(block)
+        )
+        counts: Counts = Counter()
+        if isinstance(self.model.kernel, OwnEquation):
+            found = {self.model.fields(self.kernel).index(name): values for name, values in out.items()}
+            remarks = run_and_compare(run, self.model.kernel, partial(self._case, block), block.size, found)
+            counts.update(Event(KernelEvent.REMARK, message=remark) for remark in remarks)
+        else:
+            run()
+        sums = dict(zip(self.conditions + self.outputs, totals.tolist(), strict=True))
+        counts.update({Event(KernelEvent.CONDITION, n): int(sums[n]) for n in self.conditions if sums[n]})
+        if suspect := {name: values for name, values in out.items() if not math.isfinite(sums[name])}:
+            counts += count_not_finite(self.model, suspect, counts)
+        return counts
+
+    def _case(self, block: Block, number: int) -> dict[str, Any]:
+        """The kernel's arguments for one case of a block."""
+        values: dict[str, Any] = {name: float(value) for name, value in self.constants.items()}
+        values |= {name: float(row[number % block.inner]) for name, row in block.rows.items()}
+        values |= {name: float(column[number // block.inner]) for name, column in block.columns.items()}
+        if self.table:
+            values["layers"] = self.table.values.copy()
+            for name, slot in self.table.slots.items():
+                values["layers"].flat[list(slot)] = values[name]
+        return {name: values[name] for name in parameters(self.kernel)}
+
+    def _layers(self, block: Block) -> tuple[Any, Any, Any]:
+        """The block's own copy of the table, and the slots and values that `set_layer_inputs` takes."""
+        from pilecharts.kernels.compiler.layer_table import with_workspace
+
+        if self.table is None or self.model.ground is None:
+            return _NO_TABLE, _NO_SLOTS, _NO_TABLE
+        patched = {*block.rows, *block.columns} - {*self.inputs}
+        names, table = [name for name in self.table.slots if name in patched], self.table.values.copy()
+        patches = np.empty((len(names), block.outer, block.inner))
+        slots: list[int] = []
+        for position, name in enumerate(names):
+            patches[position] = block.varying(name)
+            for cell in self.table.slots[name]:
+                slots += [*divmod(cell, table.shape[1]), position]
+        layers = with_workspace(table, self.model.ground.sums) if self.cached else table
+        return layers, np.array(slots, dtype=np.int64), patches.reshape(len(names), block.size)
+
+
+def plan_call(
+    model: KernelModel,
+    choices: Choices,
+    constants: Mapping[str, float],
+    table: LayerTable | None,
+    rows: tuple[str, ...],
+    columns: tuple[str, ...],
+    wanted: tuple[str, ...],
+    tuned: bool,
+) -> CompiledCall:
+    """The loop for blocks in which these inputs vary. A tuned one computes only the `wanted` outputs."""
+    from pilecharts.kernels.compiler.loops import Layout, block_loop
+
+    kernel = model.kernel(choices)
+    names, results = parameters(kernel), model.fields(kernel)
+    inputs = tuple(name for name in names if name != "layers")
+    outputs = wanted if tuned else tuple(entry.name for entry in model.outputs if entry.name in results)
+    conditions = tuple(
+        entry.name
+        for entry in model.conditions
+        if entry.name in results and (not tuned or any(map(entry.concerns, wanted)))
+    )
+    cells: tuple[tuple[Any, ...], ...] = ()
+    extra: tuple[str, ...] = ()
+    ground = model.ground
+    if tuned and table and ground and kernel in ground.unrolled and len(table.values) <= MOST_UNROLLED:
+        cells, extra = _unrolled_cells(table, ground, {*rows, *columns})
+    is_row = tuple(name in rows for name in inputs + extra)
+    left_out = {name for name in inputs if name not in (*choices.given, *rows, *columns)}
+    layout = Layout(
+        kernel=kernel,
+        inputs=len(inputs),
+        layers_position=names.index("layers") if "layers" in names else None,
+        outputs=tuple(map(results.index, outputs)),
+        conditions=tuple(map(results.index, conditions)),
+        rows=is_row if tuned else None,
+        fixed=tuple((k, constants[name]) for k, name in enumerate(inputs) if tuned and name in left_out),
+        cells=cells,
+        cached=bool("layers" in names and ground and ground.sums and not cells),
+    )
+    steps = np.array([*is_row, *(name in wanted for name in outputs)], dtype=np.int64)
+    loop = block_loop(layout)
+    return CompiledCall(
+        model, kernel, constants, table, loop, inputs + extra, outputs, conditions, steps, layout.cached
+    )
+
+
+def _unrolled_cells(
+    table: LayerTable, ground: Ground, varying: set[str]
+) -> tuple[tuple[tuple[Any, ...], ...], tuple[str, ...]]:
+    """A Layout's `cells`, and the layer inputs that they take.
+
+    Only blanks, zeros and codes are compiled in, so that similar profiles share a loop.
+    """
+    names = dict(
+        sorted((slot, name) for name, slots in table.slots.items() if name in varying for slot in slots)
+    )
+    width = table.values.shape[1]
+
+    def cell(slot: int, value: float) -> float | str | None:
+        if slot in names:
+            return "varies"
+        if math.isnan(value):
+            return math.nan
+        is_code = slot % width >= 2 + len(ground.properties) and value.is_integer()
+        return value if is_code or value == 0 else None
+
+    rows = enumerate(table.values.tolist())
+    cells = tuple(tuple(cell(index * width + k, value) for k, value in enumerate(row)) for index, row in rows)
+    return cells, tuple(names.values())

@@ -1,0 +1,246 @@
+"""Bind a composition to checked inputs. Each member is bound as it would be alone."""
+
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext, suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
+from pilecharts.sweeps.basics.errors import InputError, located
+from pilecharts.sweeps.basics.quantities import Input
+from pilecharts.sweeps.basics.values import Floats, parse
+from pilecharts.sweeps.grids.composed.bound_kernel import ComposedKernel
+from pilecharts.sweeps.grids.composed.stage import Product, Stage
+from pilecharts.sweeps.grids.composed.trials import trial_values
+from pilecharts.sweeps.grids.grid import Axis
+from pilecharts.sweeps.grids.kernel_binder import KernelBinder, ParsedInputs, Words
+from pilecharts.sweeps.grids.single_kernel import SingleKernel
+from pilecharts.sweeps.ground.assume import read_soils
+from pilecharts.sweeps.ground.read import choose_holes
+from pilecharts.sweeps.ground.stored import merged
+from pilecharts.sweeps.models.declaration import Choices
+from pilecharts.sweeps.models.formulas.compiling import kernel_model
+from pilecharts.sweeps.models.formulas.composition import Composed
+from pilecharts.sweeps.models.formulas.formula import Formula
+from pilecharts.sweeps.models.formulas.members import Member
+from pilecharts.sweeps.models.formulas.tree import names_in
+from pilecharts.sweeps.models.ground_inputs import GROUND_KEYS
+from pilecharts.sweeps.models.kernel_layers import LayerTable
+
+
+class ComposedBinder:
+    """Does for a composition what `KernelBinder` does for one model."""
+
+    def __init__(
+        self,
+        model: Composed,
+        inputs: ParsedInputs,
+        raw: Mapping[str, Any],
+        axes: Sequence[Axis],
+        folder: Path,
+    ) -> None:
+        """`raw` has the inputs before parsing, for members that rewrite theirs. Files are relative to `folder`."""
+        self.model, self.inputs, self.axes, self.graph = model, inputs, axes, model.wiring
+        self.defaults: dict[str, float] = {}
+        self.used: set[str] = set()
+        self.feeds = {member: self.graph.feeds(member, list(raw)) for member in model.members}
+        self.binders: dict[Member, KernelBinder] = {}
+        for member in model.members:
+            with _placed(member):
+                self.binders[member] = KernelBinder(member.model, self._member_inputs(member, raw, folder))
+
+    def bind(self, words: Words) -> ComposedKernel:
+        """The kernel for the cases that have these words."""
+        fixed = self.inputs.constants(words)
+        stages: list[Stage] = []
+        for is_formula, steps in itertools.groupby(self.model.steps, lambda step: isinstance(step, Formula)):
+            if is_formula:
+                stages.append(
+                    self._formula_stage([s for s in steps if isinstance(s, Formula)], fixed, stages)
+                )
+                continue
+            for member in (step for step in steps if isinstance(step, Member)):
+                with _placed(member):
+                    stages.append(self._member_stage(member, words, fixed, stages))
+        self._collect_defaults()
+        for stage in stages:
+            if stage.member is None:
+                self.used.update(stage.feeds.values())
+                continue
+            binder = self.binders[stage.member]
+            self.used.update(
+                source for name, source in self.feeds[stage.member].items() if name in binder.used
+            )
+            self.used.update(binder.used & {"hole"})
+            known = (*binder.inputs.given, *binder.defaults)
+            fixed |= {stage.member.qualified(k): v for k, v in stage.kernel.constants.items() if k in known}
+        return ComposedKernel(self.model, self.defaults | fixed, tuple(stages), _tables(stages))
+
+    def diagnostics(self) -> list[Diagnostic]:
+        """All the warnings, once every combination of words has been bound."""
+        # A warning about an input is given once, under the composition's name for it, and not for each member.
+        found = self.inputs.diagnostics(self.used)
+        members_by_warning: dict[Diagnostic, dict[str, None]] = {}
+        for member, binder in self.binders.items():
+            for entry in binder.model_diagnostics:
+                members_by_warning.setdefault(entry, {})[member.name] = None
+        for entry, names in members_by_warning.items():
+            found.append(entry.within(", ".join(names)) if any(names) else entry)
+        supplying = {source for feeds in self.feeds.values() for source in feeds.values()}
+        for name, formula in self.model.formulas.items():
+            found += formula.cautions
+            if name in supplying and name not in self.used:
+                found.append(Diagnostic("grids.formula-no-effect", name).within(formula.place))
+            found += [
+                Diagnostic("grids.angle-in-radians", angle, severity=Severity.UNSAFE).within(formula.place)
+                for angle in sorted(formula.radians & self.model.own.keys())
+                if np.abs(self.inputs.values[angle]).max() > 2 * math.pi * (1 + 1e-3)
+            ]
+        return found
+
+    def _member_inputs(self, member: Member, raw: Mapping[str, Any], folder: Path) -> ParsedInputs:
+        feeds, model, shared = self.feeds[member], member.model, self.inputs
+        alone = {k: value for k, value in member.inputs.items() if k in member.tables and value is not None}
+        given = {name: raw.get(source, 1.0) for name, source in feeds.items()} | alone
+        prepared = model.prepare(dict(given)) if model.prepare else given
+        holes, soils = shared.holes if "profile" in given else [], shared.soils
+        if alone.keys() & {"profile", "hole"} and "profile" in given:
+            holes, several = choose_holes(given, folder)
+            if several:
+                raise InputError("hole: give one here, or list the holes under [inputs]")
+        if "soils" in alone:
+            with located("soils"):
+                soils = read_soils(given["soils"], folder)
+        declared: dict[str, Input] = {}
+        values: dict[str, float | Floats] = {}
+        for name, value in prepared.items():
+            if name in GROUND_KEYS:
+                if name == "hole" and holes and holes is shared.holes:
+                    declared[name], values[name] = shared.declared[name], shared.values[name]
+                continue
+            declared[name] = model.input(name)
+            if not holes and model.ground and model.ground.layer_input(name):
+                raise InputError(f"{name} needs a `profile`; give one")
+            with located(name):
+                if name not in feeds or value is not given[name]:
+                    values[name] = parse(declared[name], value)
+                    feeds.pop(name, None)
+                else:
+                    # A value that a formula supplies is known only case by case, so this one is a placeholder.
+                    values[name] = shared.values.get(feeds[name], np.ones(1))
+        with_hole = [
+            name for name, source in feeds.items() if source in shared.with_hole and "hole" in values
+        ]
+        return ParsedInputs(declared, values, frozenset(prepared), holes, soils, with_hole)
+
+    def _member_stage(
+        self, member: Member, words: Words, fixed: Mapping[str, float], before: Sequence[Stage]
+    ) -> Stage:
+        binder, ground = self.binders[member], member.model.ground
+        feeds = {name: source for name, source in self.feeds[member].items() if name not in member.tables}
+        supplied = tuple(name for name, source in feeds.items() if source in self.model.formulas)
+        own_words = {name: words[source] for name, source in self.feeds[member].items() if source in words}
+        if ground and binder.inputs.holes:
+            hole = binder.inputs.holes[int(own_words.get("hole", 0))]
+            bottom = hole.layers[-1].bottom if hole.layers else math.inf
+            for name in supplied:
+                tried = trial_values(ComposedKernel(self.model, fixed, tuple(before)), feeds[name], self.axes)
+                tried = tried[binder.inputs.declared[name].allows(tried)]
+                ends = np.array([tried.min(), tried.max()]) if tried.size else np.ones(1)
+                binder.inputs.values[name] = np.minimum(ends, bottom) if name == ground.length else ends
+        makes = {member.qualified(e.name): Product(e.name, frozenset(feeds)) for e in member.model.outputs}
+        return Stage(binder.bind(own_words), feeds, makes, member, supplied)
+
+    def _formula_stage(
+        self, formulas: list[Formula], fixed: dict[str, float], before: Sequence[Stage]
+    ) -> Stage:
+        trees = {formula.name: formula.term.tree for formula in formulas if formula.term}
+        needs: dict[str, set[str]] = {}
+        sources: dict[str, str] = {}
+        for formula in formulas:
+            names = [node.name for node in names_in(trees[formula.name])]
+            needs[formula.name] = {inner for name in names for inner in needs.get(name, [name])}
+            with located(formula.place):
+                sources |= {name: self._source(name, fixed, before) for name in names if name not in trees}
+        model = kernel_model(list(sources), trees)
+        parameter = dict(zip(sources, (entry.name for entry in model.inputs), strict=False))
+        constants = {entry.name: 1.0 for entry in model.inputs}
+        constants |= {parameter[name]: fixed[source] for name, source in sources.items() if source in fixed}
+        return Stage(
+            SingleKernel(model, Choices({}, frozenset(constants)), constants),
+            {parameter[name]: source for name, source in sources.items()},
+            {name: Product(name, frozenset(parameter[need] for need in needs[name])) for name in trees},
+        )
+
+    def _source(self, name: str, fixed: dict[str, float], before: Sequence[Stage]) -> str:
+        """The variable that gives a formula this value. A model's default is added to `fixed`."""
+        if stage := next((stage for stage in before if name in stage.makes), None):
+            if reason := stage.kernel.lacks(stage.makes[name].output, remedy="do without it"):
+                raise InputError(f"{name} {reason}")
+            return name
+        takers = self.graph.takers(name)
+        sources = [name, *(self.feeds[member].get(inner) for member, inner in takers if inner != name)]
+        if source := next((source for source in sources if source in self.inputs.values), None):
+            return source
+        defaults = {self._default(member, inner, fixed) for member, inner in takers}
+        if len(defaults) != 1 or (default := defaults.pop()) is None:
+            raise InputError(f"{name} has no value; give it under [inputs]")
+        self.graph.check_shared(name)
+        fixed[name] = default
+        if name != "water_table" or len(self.inputs.holes) == 1:
+            self.defaults[name] = default
+        return name
+
+    def _default(self, member: Member, name: str, fixed: Mapping[str, float]) -> float | None:
+        """The value that a member takes for an input that is not given, if it has one."""
+        inputs = self.binders[member].inputs
+        if isinstance(prepared := inputs.values.get(name), float):
+            return prepared
+        if name == "water_table" and inputs.holes:
+            return inputs.holes[int(fixed.get("hole", 0)) if inputs.holes[1:] else 0].water_table
+        entry = next((entry for entry in member.model.inputs if entry.name == name), None)
+        return None if entry is None or entry.default is None else float(parse(entry, entry.default))
+
+    def _collect_defaults(self) -> None:
+        """Store the values that members assume or infer, under the plain name where all of them agree."""
+        found = {}
+        for member, binder in self.binders.items():
+            inferred = {k: v for k, v in binder.inputs.constants({}).items() if k not in self.feeds[member]}
+            found[member] = binder.defaults | inferred
+        for member, defaults in found.items():
+            for name, value in defaults.items():
+                users = [other for other in found if name in self.binders[other].used]
+                is_shared = False
+                with suppress(InputError):
+                    self.graph.check_shared(name)
+                    is_shared = name not in self.inputs.given and all(
+                        found[m].get(name) == value for m in users
+                    )
+                if name != "hole":
+                    self.defaults[name if is_shared else member.qualified(name)] = value
+
+
+def _placed(member: Member) -> AbstractContextManager[None]:
+    return located(member.place) if member.name else nullcontext()
+
+
+def _tables(stages: Sequence[Stage]) -> tuple[LayerTable, ...]:
+    """For each hole, the deepest table, with all the properties that the members read."""
+    by_hole: dict[str, list[LayerTable]] = {}
+    for stage in stages:
+        if stage.member and (table := stage.kernel.table):
+            has_own = stage.member.inputs.keys() & {"profile", "hole"}
+            name = f"{stage.member.name}: {table.hole.id}" if has_own else table.hole.id
+            by_hole.setdefault(name, []).append(table)
+    return tuple(
+        replace(
+            max(tables, key=lambda table: len(table.hole.layers)),
+            hole=replace(merged([table.hole for table in tables]), id=name),
+        )
+        for name, tables in by_hole.items()
+    )

@@ -1,0 +1,95 @@
+"""One kernel of a model, with its constants and its table of layers."""
+
+import math
+import os
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from pilecharts.sweeps.grids.bound_kernel import Arrays, Block
+from pilecharts.sweeps.grids.compiled_call import MOST_UNROLLED, CompiledCall, plan_call
+from pilecharts.sweeps.grids.counts import Counts, Event, KernelEvent
+from pilecharts.sweeps.models.declaration import Choices, Kernel, KernelModel, parameters
+from pilecharts.sweeps.models.kernel_layers import LayerTable
+from pilecharts.sweeps.models.registry import is_built_in
+
+
+@dataclass(frozen=True)
+class SingleKernel:
+    """The `BoundKernel` of a model that is not composed."""
+
+    model: KernelModel
+    choices: Choices
+    constants: Mapping[str, float]
+    table: LayerTable | None = None
+    _calls: dict[tuple[Any, ...], CompiledCall] = field(default_factory=dict, init=False, repr=False)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Leave out compiled code, which a worker loads from its own cache."""
+        return SingleKernel, (self.model, self.choices, self.constants, self.table)
+
+    @cached_property
+    def function(self) -> Kernel:
+        return self.model.kernel(self.choices)
+
+    @property
+    def tables(self) -> tuple[LayerTable, ...]:
+        return (self.table,) if self.table else ()
+
+    @property
+    def uses(self) -> tuple[str, ...]:
+        names = parameters(self.function)
+        if not (self.table and self.model.ground):
+            return names
+        idle = self.model.ground.superseded(self.table.values)
+        return tuple(name for name in (*names, *self.table.slots) if name not in idle)
+
+    @property
+    def innermost(self) -> tuple[str, ...]:
+        """On a long log, cases that differ only in length or depth share their sums down the layers."""
+        ground = self.model.ground
+        if ground and ground.sums and self.table and len(self.table.values) > MOST_UNROLLED:
+            return ground.length, "z"
+        return ()
+
+    def lacks(self, output: str, remedy: str = "leave the output out") -> str:
+        if needs := [need for need in self.model.output(output).needs if need not in self.choices.given]:
+            return f"needs {' and '.join(needs)}; add that input, or {remedy}"
+        if output not in self.model.fields(self.function):
+            return f"is not given by the method that these inputs choose; see `pilecharts models {self.model.name}`"
+        return ""
+
+    def fingerprint(self) -> bytes:
+        found = repr(sorted(self.constants.items())).encode() + (
+            self.table.values.tobytes() if self.table else b""
+        )
+        if is_built_in(self.model):
+            return found
+        digest = vars(getattr(self.function, "py_func", self.function)).get("digest")
+        # A function with no digest cannot be compared with an earlier one, so it must never match.
+        return found + (digest.encode() if digest else os.urandom(16))
+
+    def run(self, outer: int, inner: int, rows: Arrays, columns: Arrays, out: Arrays, tuned: bool) -> Counts:
+        for arrays, length in ((rows, inner), (columns, outer), (out, outer * inner)):
+            if any(array.shape != (length,) for array in arrays.values()):
+                raise ValueError("an array does not fit the block")
+        block, table, ground = Block(outer, inner, rows, columns), self.table, self.model.ground
+        if not (table and ground) or table.covered == math.inf:
+            return self._compute(block, out, tuned)
+        counts = self._compute(block, out, tuned) if table.covered else Counter()
+        varies = ground.length in rows or ground.length in columns
+        pile = block.varying(ground.length) if varies else self.constants[ground.length]
+        beyond = np.broadcast_to(pile > table.covered * (1 + 1e-12), (outer, inner))
+        for values in out.values():
+            values[beyond.ravel()] = np.nan
+        return counts + Counter({Event(KernelEvent.NO_RESULT, message=table.why_not): int(beyond.sum())})
+
+    def _compute(self, block: Block, out: Arrays, tuned: bool) -> Counts:
+        key = (tuple(block.rows), tuple(block.columns), tuple(out), tuned)
+        if key not in self._calls:
+            self._calls[key] = plan_call(self.model, self.choices, self.constants, self.table, *key)
+        return self._calls[key].run(block, out)
