@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from pilecharts.charts.pages.templates import write_page
 from pilecharts.sweeps.analyses.scoring import summary
-from pilecharts.sweeps.basics.diagnostics import Diagnostic, diagnostics_of, verbatim
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, diagnostics_of
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -39,12 +39,12 @@ class Entry:
     def all_warnings(self) -> list[Diagnostic]:
         """Its own warnings, then those of its charts, each under its chart's name."""
         of_charts = (
-            verbatim(warning).within(chart.name)
+            warning.within(chart.name)
             for chart in self.charts
             for warning in chart.warnings
             if warning not in self.warnings
         )
-        return [*map(verbatim, self.warnings), *of_charts]
+        return [*self.warnings, *of_charts]
 
     @classmethod
     def of(cls, dataset: "xr.Dataset", charts: Sequence["WrittenChart"], files: Sequence[Path]) -> "Entry":

@@ -15,7 +15,7 @@ from pilecharts.charts.pages.report.writing import NAMES, write_document
 from pilecharts.charts.plotting import check_charts, default_charts, write_charts
 from pilecharts.commands.calc import read_pairs
 from pilecharts.console import print_warnings
-from pilecharts.sweeps.basics.diagnostics import Diagnostic, verbatim
+from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.files.writing import staging
 from pilecharts.sweeps.studies.chosen_case import check_has_cases, choose_case
@@ -47,7 +47,7 @@ def main(arguments: argparse.Namespace) -> None:
                 others = {name: other.compute() for name, other in overlays.items()}
                 keys = study.charts or default_charts(dataset)
                 charts = write_charts(keys, dataset, others, Path(scratch, "charts"), **appearance)
-            warnings += [verbatim(w).within(c.name) for c in charts for w in c.warnings if w not in warnings]
+            warnings += [w.within(c.name) for c in charts for w in c.warnings if w not in warnings]
             wording = Wording(arguments.units or "si", arguments.lang or "en")
             picked = [
                 name for name, value in values.items() if value is not None and name in chosen.whole.known

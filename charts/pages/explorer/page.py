@@ -15,7 +15,6 @@ from pilecharts.charts.pages.explorer.thinning import strides
 from pilecharts.charts.pages.index import Entry
 from pilecharts.charts.pages.templates import write_page
 from pilecharts.charts.plotting import default_charts
-from pilecharts.sweeps.basics.diagnostics import verbatim
 
 NAME = "explorer.html"
 _NOMOGRAM_BYTES = 2_200_000
@@ -42,7 +41,7 @@ def write_explorer(dataset: xr.Dataset, entry: Entry, folder: Path, units: str, 
         folder / NAME,
         title=wording.say(attrs.get("title") or attrs.get("model_title", ""), attrs.get("title_ja")),
         lang=wording.lang,
-        warnings=list(map(verbatim, entry.warnings)),
+        warnings=entry.warnings,
         about=[
             *attrs.get("formulas", "").splitlines(),
             wording.say(*entry.track_record),
