@@ -1,6 +1,7 @@
 """Running blocks on Dask: on its threads, or on the cluster of an open Client."""
 
 import itertools
+import operator
 import sys
 import threading
 from collections.abc import Callable, Iterable
@@ -40,11 +41,11 @@ def run_blocks(
 
     remaining = iter(items)
     first = list(itertools.islice(remaining, 2))
-    if len(first) < 2:  # so that one case need not wait for Dask to be imported
-        for item in first:
+    remaining = itertools.chain(first, remaining)
+    if len(first) < 2 or thread_count() == 1:  # one block need not wait for Dask to be imported
+        for item in remaining:
             keep(item, compute(item))
         return
-    remaining = itertools.chain(first, remaining)
     starts = list(itertools.islice(remaining, thread_count()))
     taking, stopped = threading.Lock(), threading.Event()
 
@@ -58,9 +59,6 @@ def run_blocks(
                 except StopIteration:
                     return
 
-    if len(starts) == 1:
-        work(starts[0])
-        return
     import dask.threaded
 
     graph = {("blocks", number): (partial(work, item),) for number, item in enumerate(starts)}
@@ -94,7 +92,7 @@ def _run_on_cluster(
     def top_up() -> None:
         room = 2 * max(sum(client.nthreads().values()), 2) - len(running)
         for item in itertools.islice(items, max(room, 0)):
-            future = client.submit(_apply, shared, item, pure=False)
+            future = client.submit(operator.call, shared, item, pure=False)
             running[future] = item
             finished.add(future)
 
@@ -103,7 +101,3 @@ def _run_on_cluster(
         keep(running.pop(future), future.result())
         future.release()
         top_up()
-
-
-def _apply(function: Callable[[Any], Any], item: Any) -> Any:
-    return function(item)

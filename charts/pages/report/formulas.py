@@ -1,15 +1,14 @@
 """A study's formulas with the numbers put in, and its checks."""
 
 import math
-from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from collections.abc import Mapping
 
 from pilecharts.charts.pages.report.document import Equation, Math
 from pilecharts.charts.pages.report.method import capitalised
 from pilecharts.charts.pages.report.notation import Notation
 from pilecharts.charts.pages.report.typesetting import DIGITS, pieces, row
-from pilecharts.sweeps.analyses.worked.arithmetic import calculate
 from pilecharts.sweeps.models.formulas import tree
+from pilecharts.sweeps.models.formulas.arithmetic import calculate
 from pilecharts.sweeps.models.formulas.formula import Formula
 
 
@@ -39,27 +38,10 @@ def formula_block(formula: Formula, notation: Notation, is_check: bool) -> Equat
     return Equation(label, lines, cited, verdict)
 
 
-def _mapped(node: tree.Node, children: Iterable[tree.Node]) -> tree.Node:
-    """The node with other children."""
-    new = tuple(children)
-    match node:
-        case tree.Unary():
-            return replace(node, operand=new[0])
-        case tree.Binary():
-            return replace(node, left=new[0], right=new[1])
-        case tree.Comparison():
-            return replace(node, operands=new)
-        case tree.Call():
-            return replace(node, arguments=new)
-        case tree.Conditional():
-            return replace(node, then=new[0], test=new[1], otherwise=new[2])
-    return node
-
-
 def _renamed(node: tree.Node, names: Mapping[str, str]) -> tree.Node:
     if isinstance(node, tree.Name):
         return tree.Name(names[node.name])
-    return _mapped(node, (_renamed(child, names) for child in node.children))
+    return node.mapped(lambda child: _renamed(child, names))
 
 
 def _reduced(node: tree.Node, notation: Notation, system: str) -> Math:
@@ -68,11 +50,9 @@ def _reduced(node: tree.Node, notation: Notation, system: str) -> Math:
 
     def reduced(part: tree.Node) -> tree.Node:
         if not isinstance(part, tree.Comparison):
-            return _mapped(part, map(reduced, part.children))
+            return part.mapped(reduced)
         is_plain = not any(side.children for side in part.operands)
-        return (
-            part if is_plain else _mapped(part, (_number(calculate(side, numbers)) for side in part.operands))
-        )
+        return part if is_plain else part.mapped(lambda side: _number(calculate(side, numbers)))
 
     return notation.numeric(reduced(node), system)
 

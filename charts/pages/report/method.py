@@ -18,7 +18,6 @@ from pilecharts.charts.pages.report.document import (
 from pilecharts.charts.pages.report.layer_sums import sum_table
 from pilecharts.charts.pages.report.notation import EQUALS, Notation
 from pilecharts.charts.pages.report.typesetting import numeral, pieces, row
-from pilecharts.sweeps.analyses.worked.arithmetic import calculate
 from pilecharts.sweeps.analyses.worked.case import Case
 from pilecharts.sweeps.analyses.worked.steps import WorkedStep
 from pilecharts.sweeps.analyses.worked.sums import WorkedSum
@@ -26,6 +25,7 @@ from pilecharts.sweeps.analyses.worked.whole import work_through
 from pilecharts.sweeps.basics.diagnostics import Severity
 from pilecharts.sweeps.basics.units import pretty
 from pilecharts.sweeps.grids.counts import uncounted
+from pilecharts.sweeps.models.formulas.arithmetic import calculate
 from pilecharts.sweeps.models.formulas.tree import Name
 
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any
 
-from pilecharts.sweeps.analyses.worked.arithmetic import calculate
 from pilecharts.sweeps.basics.quantities import Quantity
 from pilecharts.sweeps.models.calculation_steps import CALCULUS, Known, Step, Words
+from pilecharts.sweeps.models.formulas.arithmetic import calculate
 from pilecharts.sweeps.models.formulas.parser import parse_formula
 from pilecharts.sweeps.models.formulas.tree import Binary, Call, Name, Node, names_in, walk
 

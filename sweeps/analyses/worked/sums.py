@@ -5,7 +5,6 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from pilecharts.sweeps.analyses.worked.arithmetic import calculate
 from pilecharts.sweeps.analyses.worked.case import Case
 from pilecharts.sweeps.analyses.worked.steps import (
     StepEvaluator,
@@ -15,6 +14,7 @@ from pilecharts.sweeps.analyses.worked.steps import (
     without_unused,
 )
 from pilecharts.sweeps.models.calculation_steps import Known, Sum
+from pilecharts.sweeps.models.formulas.arithmetic import calculate
 
 _TOLERANCE = 0.005
 """A segment is halved if the midpoint rule misses its force by more than this fraction of the total."""

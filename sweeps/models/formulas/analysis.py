@@ -1,13 +1,13 @@
 """Dimensional analysis of a formula, which also rewrites it as arithmetic on stored numbers."""
 
 import math
-import operator
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
 from pilecharts.sweeps.basics.errors import InputError
+from pilecharts.sweeps.models.formulas.arithmetic import constant
 from pilecharts.sweeps.models.formulas.dimensions import ANGLE, PURE, Dimension, as_fraction
 from pilecharts.sweeps.models.formulas.functions import FUNCTIONS, UnitRule
 from pilecharts.sweeps.models.formulas.parser import as_read, fault
@@ -24,7 +24,6 @@ from pilecharts.sweeps.models.formulas.tree import (
     walk,
 )  # fmt: skip
 
-_ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv, "**": math.pow}
 _HIGHEST_POWER = 100
 
 
@@ -48,26 +47,6 @@ class Term:
     @property
     def in_degrees(self) -> "Term":
         return Term(self.times(180 / math.pi), ANGLE) if self.dimension == PURE else self
-
-
-def constant(node: Node) -> float | None:
-    """The value of arithmetic on numbers alone, if it has one."""
-    match node:
-        case Number(value):
-            return value
-        case Pi():
-            return math.pi
-        case Unary("-", operand):
-            inner = constant(operand)
-            return None if inner is None else -inner
-        case Binary(sign, left, right) if sign in _ARITHMETIC:
-            a, b = constant(left), constant(right)
-            try:
-                found = math.nan if a is None or b is None else _ARITHMETIC[sign](a, b)
-            except (ArithmeticError, ValueError):
-                return None
-            return found if math.isfinite(found) else None
-    return None
 
 
 def _has_pi(node: Node) -> bool:

@@ -6,13 +6,12 @@ floats, never text that a user typed.
 
 import hashlib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from types import CodeType, FunctionType
 
 from pilecharts.sweeps.basics.quantities import Input, Output
 from pilecharts.sweeps.models.declaration import Choices, Kernel, KernelModel, Source
-from pilecharts.sweeps.models.formulas.analysis import constant
+from pilecharts.sweeps.models.formulas.arithmetic import constant
 from pilecharts.sweeps.models.formulas.functions import FUNCTIONS
 from pilecharts.sweeps.models.formulas.tree import Binary, Call, Comparison, Conditional, Name, Node, Unary
 
@@ -31,7 +30,9 @@ def kernel_model(arguments: Sequence[str], formulas: Mapping[str, Node]) -> Kern
     body = [f"    {variable} = {expression}" for expression, variable in writer.assigned.items()]
     lines = [f"def formulas({', '.join(parameters)}):", *body, f"    return ({returned})"]
     inputs, outputs = tuple(map(Input, parameters)), tuple(map(Output, formulas))
-    return KernelModel("formulas", "", Source("", ""), inputs, outputs, _Compiler("\n".join(lines)))
+    return KernelModel(
+        "formulas", "", Source("", ""), inputs, outputs, partial(_kernel_for, "\n".join(lines))
+    )
 
 
 class _SourceWriter:
@@ -95,14 +96,9 @@ def _is_simple(power: float | None) -> bool:
     return power is not None and 0 < abs(power) <= _MOST_MULTIPLIED and (4 * power).is_integer()
 
 
-@dataclass(frozen=True)
-class _Compiler:
-    """Holds the kernel as source, so that it can be sent to a worker and found in that worker's cache."""
-
-    source: str
-
-    def __call__(self, choices: Choices) -> Kernel:
-        return _kernel(self.source)
+def _kernel_for(source: str, choices: Choices) -> Kernel:
+    """The kernel is held as source, so that it can be sent to a worker and found in that worker's cache."""
+    return _kernel(source)
 
 
 @cache

@@ -1,17 +1,29 @@
 """A formula's syntax tree. Brackets have no node, and equality ignores positions in the text."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from typing import Any, ClassVar, Self
 
 
 @dataclass(frozen=True)
 class Node:
     span: tuple[int, int] = field(default=(0, 0), compare=False, repr=False, kw_only=True)
     """Where it starts and ends in the text."""
+    branches: ClassVar[tuple[str, ...]] = ()
+    """The fields that hold a child or a tuple of children, from left to right."""
 
     @property
     def children(self) -> tuple["Node", ...]:
-        return ()
+        parts = [getattr(self, name) for name in self.branches]
+        return tuple(child for part in parts for child in (part if isinstance(part, tuple) else [part]))
+
+    def mapped(self, change: Callable[["Node"], "Node"]) -> Self:
+        """A copy with `change(child)` in place of each child."""
+
+        def changed(part: Any) -> Any:
+            return tuple(map(change, part)) if isinstance(part, tuple) else change(part)
+
+        return replace(self, **{name: changed(getattr(self, name)) for name in self.branches})
 
 
 @dataclass(frozen=True)
@@ -35,10 +47,7 @@ class Unary(Node):
     operator: str
     """`-` or `not`."""
     operand: Node
-
-    @property
-    def children(self) -> tuple[Node, ...]:
-        return (self.operand,)
+    branches = ("operand",)
 
 
 @dataclass(frozen=True)
@@ -47,10 +56,7 @@ class Binary(Node):
     """One of `+ - * / ** and or`."""
     left: Node
     right: Node
-
-    @property
-    def children(self) -> tuple[Node, ...]:
-        return self.left, self.right
+    branches = ("left", "right")
 
 
 @dataclass(frozen=True)
@@ -59,20 +65,14 @@ class Comparison(Node):
 
     operators: tuple[str, ...]
     operands: tuple[Node, ...]
-
-    @property
-    def children(self) -> tuple[Node, ...]:
-        return self.operands
+    branches = ("operands",)
 
 
 @dataclass(frozen=True)
 class Call(Node):
     function: str
     arguments: tuple[Node, ...]
-
-    @property
-    def children(self) -> tuple[Node, ...]:
-        return self.arguments
+    branches = ("arguments",)
 
 
 @dataclass(frozen=True)
@@ -82,10 +82,7 @@ class Conditional(Node):
     test: Node
     then: Node
     otherwise: Node
-
-    @property
-    def children(self) -> tuple[Node, ...]:
-        return self.then, self.test, self.otherwise
+    branches = ("then", "test", "otherwise")
 
 
 def walk(tree: Node) -> Iterator[Node]:

@@ -10,9 +10,9 @@ import pytest
 
 import pilecharts
 from pilecharts import InputError, compose
-from pilecharts.sweeps.analyses.worked.arithmetic import calculate
 from pilecharts.sweeps.grids.sweep import evaluate
 from pilecharts.sweeps.models.formulas import tree
+from pilecharts.sweeps.models.formulas.arithmetic import calculate
 from pilecharts.sweeps.models.formulas.functions import FUNCTIONS
 from pilecharts.sweeps.models.formulas.parser import DEEPEST, LONGEST, parse_formula
 

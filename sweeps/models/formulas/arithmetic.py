@@ -24,6 +24,13 @@ def calculate(node: tree.Node, values: Mapping[str, float]) -> float:
         return math.nan
 
 
+def constant(node: tree.Node) -> float | None:
+    """The finite value of arithmetic on numbers alone, or None for any other expression."""
+    if all(isinstance(part, tree.Number | tree.Pi | tree.Unary | tree.Binary) for part in tree.walk(node)):
+        return value if math.isfinite(value := calculate(node, {})) else None
+    return None
+
+
 def _value(node: tree.Node, values: Mapping[str, float]) -> float:
     match node:
         case tree.Number(value):
