@@ -9,6 +9,7 @@ import signal
 import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any
 
 from pilecharts import __version__
 from pilecharts.process import take_over
@@ -16,36 +17,29 @@ from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.files.reads import note_read, noting_reads
 
 
-def _output_option(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "-o", "--output", type=Path, default=Path("results"), metavar="DIR", help="default: results"
-    )
+def _choice(*choices: str, **more: Any) -> dict[str, Any]:
+    """The settings of an argument that is one of these words, in any letter case."""
+    return {"type": str.lower, "choices": choices, **more}
 
 
-def _models_option(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--models",
-        type=Path,
-        action="append",
-        metavar="FILE.py",
-        help="run this Python file, which declares models",
-    )
-
-
-def _appearance_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--units", type=str.lower, choices=("si", "tf", "us"), help="display units of every chart"
-    )
-    parser.add_argument("--lang", type=str.lower, choices=("en", "ja"), help="language of every chart")
-    parser.add_argument(
-        "--style", type=str.lower, choices=("paper", "colour", "journal"), help="style of every chart"
-    )
-
-
-def _explorer_option(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--no-explorer", dest="explorer", action="store_false", help="do not write explorer.html"
-    )
+_UNITS = ("si", "tf", "us")
+# The options that several commands share. A key holds the option's flags.
+_SHARED: dict[str, dict[str, Any]] = {
+    "-o --output": {"type": Path, "default": Path("results"), "metavar": "DIR", "help": "default: results"},
+    "--units": _choice(*_UNITS, help="display units of every chart"),
+    "--lang": _choice("en", "ja", help="language of every chart"),
+    "--style": _choice("paper", "colour", "journal", help="style of every chart"),
+    "--no-explorer": {"dest": "explorer", "action": "store_false", "help": "do not write explorer.html"},
+    "--models": {
+        "type": Path,
+        "action": "append",
+        "metavar": "FILE.py",
+        "help": "run this Python file, which declares models",
+    },
+    "--json": {"action": "store_true", "help": "print strict JSON"},
+}
+_DRAWING = ("-o --output", "--units", "--lang", "--style")
+_STUDY = (*_DRAWING, "--no-explorer", "--models")
 
 
 def make_parser() -> argparse.ArgumentParser:
@@ -58,112 +52,72 @@ def make_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"pilecharts {__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
 
-    def command(
-        name: str, summary: str, *groups: Callable[[argparse.ArgumentParser], None]
-    ) -> argparse.ArgumentParser:
+    def command(name: str, summary: str, *shared: str) -> Callable[..., object]:
+        """Add a command. Returns the function that adds an argument to it."""
         added = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
-        for group in groups:
-            group(added)
-        return added
+        for flags in shared:
+            added.add_argument(*flags.split(), **_SHARED[flags])
+        return added.add_argument
 
-    models = command("models", "list the models, or one model's inputs and outputs", _models_option)
-    models.add_argument("model", nargs="?", metavar="MODEL")
+    add = command("models", "list the models, or one model's inputs and outputs", "--models")
+    add("model", nargs="?", metavar="MODEL")
 
-    calc = command("calc", "compute one case", _models_option)
-    calc.add_argument("model", metavar="MODEL")
-    calc.add_argument(
-        "inputs", nargs="*", metavar="NAME=VALUE", help="in m, kN, kPa and degrees, or as D=600mm"
-    )
-    calc.add_argument("--json", action="store_true", help="print strict JSON")
-    calc.add_argument(
-        "--units", type=str.lower, choices=("si", "tf", "us"), help="display units (not for JSON)"
-    )
-    calc.add_argument("--solve", metavar="INPUT", help="find this input; needs --target and --between")
-    calc.add_argument("--target", metavar="OUTPUT=VALUE", help="what the solution must give")
-    calc.add_argument("--between", nargs=2, metavar=("LOW", "HIGH"), help="where to look for it")
-    calc.add_argument(
-        "--pick", choices=("smallest", "largest"), help="among several solutions (default: smallest)"
-    )
+    add = command("calc", "compute one case", "--models", "--json")
+    add("model", metavar="MODEL")
+    add("inputs", nargs="*", metavar="NAME=VALUE", help="in m, kN, kPa and degrees, or as D=600mm")
+    add("--units", **_choice(*_UNITS), help="display units (not for JSON)")
+    add("--solve", metavar="INPUT", help="find this input; needs --target and --between")
+    add("--target", metavar="OUTPUT=VALUE", help="what the solution must give")
+    add("--between", nargs=2, metavar=("LOW", "HIGH"), help="where to look for it")
+    add("--pick", choices=("smallest", "largest"), help="among several solutions (default: smallest)")
 
-    new = command("new", "print a commented study that runs as it stands", _models_option)
-    new.add_argument("model", metavar="MODEL")
+    add = command("new", "print a commented study that runs as it stands", "--models")
+    add("model", metavar="MODEL")
 
-    examples = command("examples", "copy out the example studies and files that the guides use")
-    examples.add_argument(
-        "folder", type=Path, nargs="?", default=Path("examples"), metavar="DIR", help="default: examples"
-    )
+    add = command("examples", "copy out the example studies and files that the guides use")
+    add("folder", type=Path, nargs="?", default=Path("examples"), metavar="DIR", help="default: examples")
 
-    run = command(
-        "run",
-        "run a study: its dataset, tables, charts and pages",
-        _output_option,
-        _appearance_options,
-        _explorer_option,
-        _models_option,
-    )
-    run.add_argument("study", type=Path, metavar="STUDY.toml")
-    run.add_argument(
-        "--table", action="append", type=str.lower, choices=("csv", "xlsx"), help="also write a table"
-    )
-    run.add_argument(
-        "--dry-run", action="store_true", help="check it, and give the count of cases and size on disk"
-    )
-    run.add_argument("--scheduler", metavar="ADDRESS", help="run on this dask.distributed cluster")
+    add = command("run", "run a study: its dataset, tables, charts and pages", *_STUDY)
+    add("study", type=Path, metavar="STUDY.toml")
+    add("--table", action="append", **_choice("csv", "xlsx"), help="also write a table")
+    add("--dry-run", action="store_true", help="check it, and give the count of cases and size on disk")
+    add("--scheduler", metavar="ADDRESS", help="run on this dask.distributed cluster")
 
-    plot = command(
-        "plot",
-        "redraw charts from a stored dataset",
-        _output_option,
-        _appearance_options,
-        _explorer_option,
-        _models_option,
-    )
-    plot.add_argument("dataset", type=Path, metavar="DATASET")
-    plot.add_argument(
-        "study", type=Path, nargs="?", metavar="STUDY.toml", help="default: the study in the dataset"
-    )
+    add = command("plot", "redraw charts from a stored dataset", *_STUDY)
+    add("dataset", type=Path, metavar="DATASET")
+    add("study", type=Path, nargs="?", metavar="STUDY.toml", help="default: the study in the dataset")
 
-    report = command(
-        "report",
-        "write one case's calculation sheet, as HTML and PDF",
-        _output_option,
-        _appearance_options,
-        _models_option,
-    )
-    report.add_argument("study", type=Path, metavar="STUDY.toml")
-    report.add_argument(
+    add = command("report", "write one case's calculation sheet, as HTML and PDF", *_DRAWING, "--models")
+    add("study", type=Path, metavar="STUDY.toml")
+    add(
         "--select",
         action="append",
         metavar="NAME=VALUE",
         help="the case, in a study of many; may be repeated",
     )
 
-    papers = command(
-        "papers", "redraw the papers' figures, and audit their numbers", _output_option, _appearance_options
-    )
-    papers.add_argument("ids", nargs="*", metavar="ID", help="default: all")
+    add = command("papers", "redraw the papers' figures, and audit their numbers", *_DRAWING)
+    add("ids", nargs="*", metavar="ID", help="default: all")
 
-    profile = command("profile", "show a borehole log, a cone sounding or a table of layers, and chart it")
-    profile.add_argument("file", type=Path, metavar="FILE", help="CSV, XLSX, AGS, GEF, BRO XML or boring XML")
-    profile.add_argument("--hole", action="append", metavar="ID", help="may be repeated (default: all)")
-    profile.add_argument("--soils", type=Path, metavar="FILE", help="your values by soil class")
-    profile.add_argument("--json", action="store_true", help="print strict JSON")
-    profile.add_argument("-o", "--output", type=Path, metavar="DIR", help="write the log and an editable CSV")
-    profile.add_argument(
-        "--design", action="store_true", help="also chart every method that the file supports"
+    add = command(
+        "profile", "show a borehole log, a cone sounding or a table of layers, and chart it", "--json"
     )
-    profile.add_argument("--diameters", nargs="+", metavar="D", help="default: 0.4 0.6 0.8 1")
-    profile.add_argument("--wall", metavar="T", help="wall thickness (default: 12mm)")
-    profile.add_argument("--load", metavar="H", help="lateral load at the head (default: 100 kN)")
+    add("file", type=Path, metavar="FILE", help="CSV, XLSX, AGS, GEF, BRO XML or boring XML")
+    add("--hole", action="append", metavar="ID", help="may be repeated (default: all)")
+    add("--soils", type=Path, metavar="FILE", help="your values by soil class")
+    add("-o", "--output", type=Path, metavar="DIR", help="write the log and an editable CSV")
+    add("--design", action="store_true", help="also chart every method that the file supports")
+    add("--diameters", nargs="+", metavar="D", help="default: 0.4 0.6 0.8 1")
+    add("--wall", metavar="T", help="wall thickness (default: 12mm)")
+    add("--load", metavar="H", help="lateral load at the head (default: 100 kN)")
 
-    test = command("loadtest", "reduce a load test or laboratory readings to design parameters")
-    test.add_argument("kind", type=str.lower, choices=("axial", "lateral", "mu", "nu"))
-    test.add_argument("file", type=Path, metavar="FILE", help="the readings, as CSV or XLSX")
-    test.add_argument("inputs", nargs="*", metavar="NAME=VALUE", help="the pile, and any design values")
-    test.add_argument("--json", action="store_true", help="print strict JSON")
-    test.add_argument("-o", "--output", type=Path, metavar="DIR", help="write the charts and tables")
-    test.add_argument("--units", type=str.lower, choices=("si", "tf", "us"), default="si")
-    test.add_argument("--style", type=str.lower, choices=("paper", "colour"), default="paper")
+    add = command("loadtest", "reduce a load test or laboratory readings to design parameters", "--json")
+    add("kind", **_choice("axial", "lateral", "mu", "nu"))
+    add("file", type=Path, metavar="FILE", help="the readings, as CSV or XLSX")
+    add("inputs", nargs="*", metavar="NAME=VALUE", help="the pile, and any design values")
+    add("-o", "--output", type=Path, metavar="DIR", help="write the charts and tables")
+    add("--units", **_choice(*_UNITS), default="si")
+    add("--style", **_choice("paper", "colour"), default="paper")
 
     return parser
 

@@ -44,7 +44,11 @@ def parse(entry: Input, given: Any) -> float | Floats:
             return _parse_labelled(entry, given)
         return _parse_list(entry, given.values, given.unit)
     if isinstance(given, Mapping):
-        values = _parse_table(entry, given)
+        keys = _range_keys(entry, given)
+        if "values" in keys:
+            values = _parse_list(entry, keys["values"], keys.get("unit"))
+        else:
+            values = _checked(entry, _read_range(entry, keys).values())
     elif is_several(given):
         values = _parse_list(entry, given)
     else:
@@ -59,18 +63,6 @@ def is_several(given: Any) -> bool:
     return not isinstance(given, str | bytes) and (
         isinstance(given, Sequence) or getattr(given, "ndim", 0) > 0
     )
-
-
-def each(given: Any) -> list[Any]:
-    """One value or several, as a list of plain ones. Where an array has a unit, each is text with that unit."""
-    if not hasattr(given, "ndim"):
-        return list(given) if is_several(given) else [given]
-    plain, unit = split_unit(given)
-    array = np.atleast_1d(np.asarray(plain))
-    if array.dtype.kind == "f":
-        array = _as_float64(array)
-    with_unit = unit not in (None, "1") and array.dtype.kind in "fiu"
-    return [f"{value} {unit}" if with_unit else value for value in array.tolist()]
 
 
 def count_of(entry: Input, given: Any) -> int:
@@ -95,7 +87,7 @@ def _parse_labelled(entry: Input, given: OnAxis) -> Floats:
 
 def _parse_single(entry: Input, given: Any, bare: Any = None) -> float:
     if entry.words:
-        return float(entry.words.index(resolve("choice", each(given)[0], entry.words)))
+        return float(entry.words.index(resolve("choice", np.asarray(split_unit(given)[0])[()], entry.words)))
     value = to_number(given, entry.unit, bare)
     entry.check(value)
     return value
@@ -108,10 +100,10 @@ def _parse_list(entry: Input, given: Any, bare: Any = None) -> Floats:
         raise InputError("the list is empty; give at least one value")
     if isinstance(given, np.ma.MaskedArray) and np.ma.is_masked(given):
         raise InputError("the array has masked values; leave them out")
-    if hasattr(given, "dtype") or isinstance(given, range):
-        given = (
-            np.arange(given.start, given.stop, given.step) if isinstance(given, range) else np.asarray(given)
-        )
+    if isinstance(given, range):
+        given = np.arange(given.start, given.stop, given.step)
+    if hasattr(given, "dtype"):
+        given = np.asarray(given)
         if given.ndim != 1:
             raise InputError(
                 f"the array has {given.ndim} dimensions; an axis has one, unless it is a DataArray that names them"
@@ -126,14 +118,10 @@ def _parse_list(entry: Input, given: Any, bare: Any = None) -> Floats:
     return np.array([_parse_single(entry, value, unit) for value in given])
 
 
-def _as_float64(array: Any) -> Floats:
-    narrow = array.dtype.kind == "f" and array.dtype.itemsize < 8 and array.size <= _MOST_ROUNDED
-    return np.array(array.astype(str) if narrow else array, dtype=np.float64)
-
-
 def scaled_array(array: NDArray[Any], scale: float) -> Floats:
     """A new array of `array` times `scale`, rounded as `to_number` rounds a single value."""
-    values = _as_float64(array)
+    is_narrow = array.dtype.kind == "f" and array.dtype.itemsize < 8 and array.size <= _MOST_ROUNDED
+    values = np.array(array.astype(str) if is_narrow else array, dtype=np.float64)
     if scale != 1 and len(values) <= _MOST_ROUNDED:
         return np.array([scaled(value, scale) for value in values.tolist()])
     values *= scale
@@ -159,13 +147,6 @@ def _range_keys(entry: Input, given: Mapping[str, Any]) -> dict[str, Any]:
     if "values" in keys and (keys.keys() - {"values", "unit"} or not is_several(keys["values"])):
         raise InputError("`values` takes a list, and no other key but `unit`")
     return keys
-
-
-def _parse_table(entry: Input, given: Mapping[str, Any]) -> Floats:
-    keys = _range_keys(entry, given)
-    if "values" in keys:
-        return _parse_list(entry, keys["values"], keys.get("unit"))
-    return _checked(entry, _read_range(entry, keys).values())
 
 
 @dataclass(frozen=True)

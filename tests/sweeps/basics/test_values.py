@@ -16,7 +16,7 @@ from pilecharts import InputError
 from pilecharts.sweeps.analyses.sensitivity.distributions import read_distribution
 from pilecharts.sweeps.basics.quantities import Input
 from pilecharts.sweeps.basics.units import to_number
-from pilecharts.sweeps.basics.values import count_of, each, parse
+from pilecharts.sweeps.basics.values import count_of, parse
 
 UNITS = pint.UnitRegistry()
 LENGTH = Input("x", "m", limits="(0, inf)")
@@ -86,7 +86,6 @@ def test_all_forms_give_the_same_float(digits, divisor, unit):
         assert parse(LENGTH, {"values": values, "unit": UNITS.Unit(unit)}).tolist() == right
     for values in carrying_lists(ends, unit):
         assert parse(LENGTH, values).tolist() == right
-        assert [to_number(value, "m") for value in each(values)] == right
 
 
 def test_a_distribution_honours_its_unit_in_every_form():
