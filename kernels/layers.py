@@ -58,7 +58,9 @@ def index_at(layers: Layers, z: float) -> int:
         return found
     if z <= table[0][BOTTOM]:
         return 0
-    while left > 1:
+    for _ in range(64):  # unlike a while loop, this is dropped where its result is not used
+        if left == 1:
+            break
         half = left >> 1
         found += half if table[found + half][TOP] < z else 0
         left -= half

@@ -47,7 +47,7 @@ def split(layers: Any) -> tuple[Any, Any]:
 
 def is_cached(kind: Any) -> bool:
     """Whether this Numba type is that of a CachedLayers."""
-    return isinstance(kind, types.BaseNamedTuple) and kind.instance_class is CachedLayers
+    return getattr(kind, "instance_class", None) is CachedLayers
 
 
 @overload(split, strict=False, jit_options=KERNEL_OPTIONS)
