@@ -47,7 +47,7 @@ def model_and_inputs(
     ):
         inputs = dict(inputs)
         aside = {demand: inputs.pop(demand)}
-    if isinstance(model, Composed) and not model.settled:
+    if isinstance(model, Composed) and not model.is_bound:
         model, inputs = bind_inputs(model, inputs, inputs_elsewhere(model, cases, folder, solve))
     return model, with_cases(model, inputs, cases, folder) | aside
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message, Severity, from_data, verbatim
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message, Severity, from_data
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.values import Floats
 from pilecharts.sweeps.models.declaration import Condition, Model
@@ -111,7 +111,7 @@ def count_diagnostics(
         count, concerned = counts[_holds(condition)], [name for name in outputs if condition.concerns(name)]
         if not count or not concerned:
             continue
-        diagnostic = verbatim(condition.diagnostic)
+        diagnostic = condition.diagnostic
         if condition.kind == "impossible" and count == total:
             raise InputError(diagnostic.text())
         if condition.kind != "caution":

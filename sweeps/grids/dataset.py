@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity, diagnostic_attrs, verbatim
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity, diagnostic_attrs
 from pilecharts.sweeps.basics.errors import ModelWarning
 from pilecharts.sweeps.basics.quantities import Input
 from pilecharts.sweeps.basics.version import FORMAT_VERSION, VERSION
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 def in_order(diagnostics: Iterable[Diagnostic]) -> list[Diagnostic]:
     """Each warning once, with the reasons for NaN results first."""
-    distinct = dict.fromkeys(map(verbatim, diagnostics))
+    distinct = dict.fromkeys(diagnostics)
     return sorted(distinct, key=lambda entry: entry.severity != Severity.UNDEFINED)
 
 

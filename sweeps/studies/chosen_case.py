@@ -47,7 +47,7 @@ class ChosenCase:
             return replace(whole, inputs={name: value for name, value in whole.inputs.items() if name != "z"})
         inputs = {
             name: whole.inputs.get(source) if name in member.tables else whole.known[source]
-            for name, source in model.wiring.feeds(member, whole.inputs).items()
+            for name, source in model.graph.feeds(member, whole.inputs).items()
             if name != "z"
         }
         tables = {name: value for name, value in member.inputs.items() if name in member.tables}

@@ -15,7 +15,7 @@ from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.quantities import Input
 from pilecharts.sweeps.basics.values import Floats, parse
 from pilecharts.sweeps.grids.composed.bound_kernel import ComposedKernel
-from pilecharts.sweeps.grids.composed.stage import Product, Stage
+from pilecharts.sweeps.grids.composed.stage import Stage, StageOutput
 from pilecharts.sweeps.grids.composed.trials import trial_values
 from pilecharts.sweeps.grids.grid import Axis
 from pilecharts.sweeps.grids.kernel_binder import KernelBinder, ParsedInputs, Words
@@ -45,7 +45,7 @@ class ComposedBinder:
         folder: Path,
     ) -> None:
         """`raw` has the inputs before parsing, for members that rewrite theirs. Files are relative to `folder`."""
-        self.model, self.inputs, self.axes, self.graph = model, inputs, axes, model.wiring
+        self.model, self.inputs, self.axes, self.graph = model, inputs, axes, model.graph
         self.defaults: dict[str, float] = {}
         self.used: set[str] = set()
         self.feeds = {member: self.graph.feeds(member, list(raw)) for member in model.members}
@@ -98,7 +98,7 @@ class ComposedBinder:
                 found.append(Diagnostic("grids.formula-no-effect", name).within(formula.place))
             found += [
                 Diagnostic("grids.angle-in-radians", angle, severity=Severity.UNSAFE).within(formula.place)
-                for angle in sorted(formula.radians & self.model.own.keys())
+                for angle in sorted(formula.radians & self.model.own_inputs.keys())
                 if np.abs(self.inputs.values[angle]).max() > 2 * math.pi * (1 + 1e-3)
             ]
         return found
@@ -153,7 +153,9 @@ class ComposedBinder:
                 tried = tried[binder.inputs.declared[name].allows(tried)]
                 ends = np.array([tried.min(), tried.max()]) if tried.size else np.ones(1)
                 binder.inputs.values[name] = np.minimum(ends, bottom) if name == ground.length else ends
-        makes = {member.qualified(e.name): Product(e.name, frozenset(feeds)) for e in member.model.outputs}
+        makes = {
+            member.qualified(e.name): StageOutput(e.name, frozenset(feeds)) for e in member.model.outputs
+        }
         return Stage(binder.bind(own_words), feeds, makes, member, supplied)
 
     def _formula_stage(
@@ -174,7 +176,7 @@ class ComposedBinder:
         return Stage(
             SingleKernel(model, Choices({}, frozenset(constants)), constants),
             {parameter[name]: source for name, source in sources.items()},
-            {name: Product(name, frozenset(parameter[need] for need in needs[name])) for name in trees},
+            {name: StageOutput(name, frozenset(parameter[need] for need in needs[name])) for name in trees},
         )
 
     def _source(self, name: str, fixed: dict[str, float], before: Sequence[Stage]) -> str:

@@ -18,7 +18,7 @@ SOME_NOT_FINITE = Event(KernelEvent.NOT_FINITE)
 """Tells the composition to count its outputs' non-finite values, which a stage cannot do for it."""
 
 
-class Product(NamedTuple):
+class StageOutput(NamedTuple):
     """How a stage makes one of the composition's variables."""
 
     output: str
@@ -32,7 +32,7 @@ class Stage:
     kernel: SingleKernel
     feeds: Mapping[str, str]
     """The composition's variable for each of the kernel's inputs."""
-    makes: Mapping[str, Product]
+    makes: Mapping[str, StageOutput]
     member: Member | None = None
     """None for formulas."""
     supplied: tuple[str, ...] = ()

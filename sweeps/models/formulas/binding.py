@@ -30,25 +30,25 @@ def bind_inputs(
 
     `elsewhere` has the inputs that a table of cases or [solve] will give, each with some value in its unit.
     """
-    if not isinstance(model, Composed) or model.settled or not isinstance(inputs, Mapping):
+    if not isinstance(model, Composed) or model.is_bound or not isinstance(inputs, Mapping):
         return model, inputs
     given, others = (
         canonical_inputs(model, inputs, keep_unknown=True),
         canonical_inputs(model, elsewhere or {}, keep_unknown=True),
     )
-    wiring = _with_inputs_alone(model.wiring, given, others)
+    graph = _with_inputs_alone(model.graph, given, others)
     present = {**others, **given}
-    _check_names(wiring, present)
+    _check_names(graph, present)
     own = {}
-    for name in own_names(wiring):
+    for name in own_names(graph):
         with located(name):
             own[name] = _own_input(name, present[name])
-    for member in wiring.members:
+    for member in graph.members:
         taken = {*map(member.qualified, member.tables if member.name else ()), *member.model.tables}
         given = {key: value for key, value in given.items() if key not in taken}
         alone = {name: value for name, value in member.inputs.items() if name not in member.tables}
         given |= {member.qualified(name): value for name, value in alone.items() if value is not None}
-    return assemble(wiring, own, list({**others, **given})), given
+    return assemble(graph, own, list({**others, **given})), given
 
 
 def refuse_given_twice(model: Composed, inputs: Mapping[str, Any]) -> None:
@@ -63,11 +63,11 @@ def refuse_given_twice(model: Composed, inputs: Mapping[str, Any]) -> None:
 
 
 def _with_inputs_alone(
-    wiring: DependencyGraph, given: Mapping[str, Any], others: Mapping[str, Any]
+    graph: DependencyGraph, given: Mapping[str, Any], others: Mapping[str, Any]
 ) -> DependencyGraph:
     """An input named like drag_L_2 joins that model's own, in place of any value there."""
     members = []
-    for member in wiring.members:
+    for member in graph.members:
         alone = {
             name: given.get(key)
             for key in (*others, *given)
@@ -77,34 +77,34 @@ def _with_inputs_alone(
         }
         tables = {name: given[name] for name in member.model.tables if name in given}
         members.append(replace(member, inputs={**tables, **member.inputs, **alone}))
-    return DependencyGraph(tuple(members), wiring.formulas)
+    return DependencyGraph(tuple(members), graph.formulas)
 
 
-def _check_names(wiring: DependencyGraph, present: Mapping[str, Any]) -> None:
-    alone = {member.qualified(name): member for member in wiring.members for name in member.inputs}
-    for name in wiring.formulas:
+def _check_names(graph: DependencyGraph, present: Mapping[str, Any]) -> None:
+    alone = {member.qualified(name): member for member in graph.members for name in member.inputs}
+    for name in graph.formulas:
         if name in present or name in alone:
             where = f"the inputs of {alone[name].place}" if name in alone else "the inputs"
             raise InputError(f"[formulas] {name}: it is also among {where}; keep one")
-    model_tables = {name for member in wiring.members for name in member.model.tables}
-    own, used = own_names(wiring), set()
-    for step in wiring.steps:
-        used.update(wiring.needs(step, [*present, *alone]))
+    model_tables = {name for member in graph.members for name in member.model.tables}
+    own, used = own_names(graph), set()
+    for step in graph.steps:
+        used.update(graph.needs(step, [*present, *alone]))
         if not isinstance(step, Formula):
             continue
         for node in names_in(step.tree):
             if (name := step.names[node.name]) in own and name not in present:
                 with located(step.place):
-                    raise fault(step.text, node.span, wiring.why_unknown(node.name, present))
+                    raise fault(step.text, node.span, graph.why_unknown(node.name, present))
     for name in present:
-        wiring.check_shared(name)
+        graph.check_shared(name)
         if name in used or name in alone or name in model_tables:
             continue
-        if wiring.declared(name) or any(name in member.tables for member in wiring.members):
+        if graph.declared(name) or any(name in member.tables for member in graph.members):
             raise InputError(
                 f"[inputs] {name}: it is unused, as each model that takes it has its own; leave it out"
             )
-        known = [*own, *(entry.name for member in wiring.members for entry in member.model.inputs)]
+        known = [*own, *(entry.name for member in graph.members for entry in member.model.inputs)]
         guess = str(unknown("input", name, dict.fromkeys(known))).partition("'.")[2]
         raise InputError(
             f"[inputs] {name}: it is unused, as no model takes it and no formula uses it.{guess}"

@@ -9,7 +9,7 @@ from enum import StrEnum
 from functools import cached_property
 from typing import Any
 
-from pilecharts.sweeps.basics.diagnostics import Diagnostic, verbatim
+from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.names import resolve
 from pilecharts.sweeps.basics.quantities import Input, Output
@@ -59,17 +59,17 @@ class ComposedOutput(Output):
 class Composed(Model):
     """A model made of other models and formulas."""
 
-    wiring: DependencyGraph
+    graph: DependencyGraph
     steps: tuple[Step, ...]
     """The members and formulas, in the order of evaluation."""
-    own: Mapping[str, Input] = field(default_factory=dict)
+    own_inputs: Mapping[str, Input] = field(default_factory=dict)
     """The inputs that only formulas use."""
-    settled: bool = False
+    is_bound: bool = False
     """Whether `bind_inputs` has inferred the units of those inputs from their values."""
 
     @property
     def members(self) -> tuple[Member, ...]:
-        return self.wiring.members
+        return self.graph.members
 
     @property
     def member_names(self) -> tuple[str, ...]:
@@ -82,22 +82,22 @@ class Composed(Model):
     def input_name(self, text: str, *, loosely: bool = True) -> str | None:
         """An exact spelling goes before a loose one. A formula's name counts, since it may supply an input."""
         text = unicodedata.normalize("NFKC", text).strip()
-        if text in self.own or text in self.formulas:
+        if text in self.own_inputs or text in self.formulas:
             return text
         if (name := member_input_name(self.members, text)) or not loosely:
             return name
         with suppress(InputError):
-            return resolve("input", text, self.own)
+            return resolve("input", text, self.own_inputs)
         return member_input_name(self.members, text, loosely=True) or super().input_name(text)
 
     def declared_input(self, name: str) -> Input | None:
         if name in self.formulas:
             raise InputError(f"{name} is given by a formula, so it is not an input; vary what it depends on")
-        return self.own.get(name) or self.wiring.declared(name)
+        return self.own_inputs.get(name) or self.graph.declared(name)
 
     def output(self, name: str) -> Output:
         by_name = {entry.name: entry for entry in self.outputs}
-        spelled = name if name in by_name else self.wiring.output_named(str(name)) or name
+        spelled = name if name in by_name else self.graph.output_named(str(name)) or name
         return by_name[resolve("output", spelled, by_name)]
 
     def listing(self) -> dict[str, Rows]:
@@ -111,15 +111,15 @@ class Composed(Model):
 
     @property
     def attrs(self) -> dict[str, str]:
-        written = {name: self.formulas[name] for name in self.wiring.formulas}
+        written = {name: self.formulas[name] for name in self.graph.formulas}
         composition = {
             "models": {member.name: _recorded(member) for member in self.members},
             "formulas": {name: {"formula": f.text, **f.keys} for name, f in written.items()},
-            "inputs": {name: [entry.unit, entry.display] for name, entry in self.own.items()},
+            "inputs": {name: [entry.unit, entry.display] for name, entry in self.own_inputs.items()},
         }
         return super().attrs | {
             "formulas": "\n".join(f"{name} = {as_read(formula.text)}" for name, formula in written.items()),
-            "supplied": " ".join(name for name in written if self.wiring.takers(name)),
+            "supplied": " ".join(name for name in written if self.graph.takers(name)),
             "composition": json.dumps(composition, ensure_ascii=False, default=str),
         }
 
@@ -172,27 +172,27 @@ def model_of(attrs: Mapping[str, Any]) -> Model:
     return assemble(DependencyGraph(members, read_formulas(stored["formulas"], (), str)), own)
 
 
-def own_names(wiring: DependencyGraph) -> list[str]:
+def own_names(graph: DependencyGraph) -> list[str]:
     """The names in formulas that no model or formula has."""
-    used = (name for step in wiring.steps if isinstance(step, Formula) for name in step.names.values())
-    made = {*wiring.formulas, *wiring.results}
-    return [name for name in dict.fromkeys(used) if name not in made and not wiring.declared(name)]
+    used = (name for step in graph.steps if isinstance(step, Formula) for name in step.names.values())
+    made = {*graph.formulas, *graph.results}
+    return [name for name in dict.fromkeys(used) if name not in made and not graph.declared(name)]
 
 
 def assemble(
-    wiring: DependencyGraph, own: Mapping[str, Input] | None = None, given: Collection[str] = ()
+    graph: DependencyGraph, own: Mapping[str, Input] | None = None, given: Collection[str] = ()
 ) -> Composed:
     """The model. Without `own`, formulas that rest on its own inputs do not yet have their units."""
-    members = wiring.members
-    steps = _analysed(wiring, own or {})
+    members = graph.members
+    steps = _analysed(graph, own or {})
     formulas = {step.name: step for step in steps if isinstance(step, Formula)}
     names = [entry.name for member in members for entry in member.model.inputs]
     names += [m.qualified(name) for m in members for name in (*m.inputs, *(e.name for e in m.model.inputs))]
-    inputs = [wiring.declared(name) for name in dict.fromkeys(names) if name not in formulas]
-    own_inputs = {name: Input(name) for name in own_names(wiring)} if own is None else own
-    outputs = [_member_output(name, *found) for name, found in wiring.results.items()]
-    reach = {name: downstream(wiring, [name], given) for name in given}
-    for name in wiring.formulas:
+    inputs = [graph.declared(name) for name in dict.fromkeys(names) if name not in formulas]
+    own_inputs = {name: Input(name) for name in own_names(graph)} if own is None else own
+    outputs = [_member_output(name, *found) for name, found in graph.results.items()]
+    reach = {name: downstream(graph, [name], given) for name in given}
+    for name in graph.formulas:
         depends_on = " ".join(entry for entry in given if name in reach[entry])
         origin = (("formula", as_read(formulas[name].text)), ("depends_on", depends_on))
         outputs.append(ComposedOutput(**vars(formulas[name].quantity), origin=origin))
@@ -205,14 +205,14 @@ def assemble(
         source=_source([model.source for model in models]),
         inputs=(*filter(None, inputs), *own_inputs.values()),
         outputs=tuple(outputs),
-        conditions=_conditions(wiring),
+        conditions=_conditions(graph),
         ground=GroundInputs(tuple(properties.values()), length=grounds[0].length) if grounds else None,
         tables={name: text for model in models for name, text in model.tables.items()},
         record=models[0].record if len(models) == 1 else joined({m.name: m.record for m in models}),
-        wiring=wiring,
+        graph=graph,
         steps=steps,
-        own=own_inputs,
-        settled=own is not None,
+        own_inputs=own_inputs,
+        is_bound=own is not None,
     )
 
 
@@ -251,8 +251,8 @@ def _member_output(name: str, member: Member, entry: Output) -> Output:
     return ComposedOutput(**vars(entry) | named, origin=tuple(origin.items()))
 
 
-def _analysed(wiring: DependencyGraph, own: Mapping[str, Input]) -> tuple[Step, ...]:
-    known: dict[str, Any] = {**own, **{name: entry for name, (_, entry) in wiring.results.items()}}
+def _analysed(graph: DependencyGraph, own: Mapping[str, Input]) -> tuple[Step, ...]:
+    known: dict[str, Any] = {**own, **{name: entry for name, (_, entry) in graph.results.items()}}
     terms: dict[str, Term] = {}
 
     def analysed(formula: Formula) -> Formula:
@@ -260,33 +260,33 @@ def _analysed(wiring: DependencyGraph, own: Mapping[str, Input]) -> tuple[Step, 
             name = formula.names[node.name]
             if name in terms:
                 return replace(terms[name], tree=Name(name))
-            entry = known.get(name) or wiring.declared(name)
+            entry = known.get(name) or graph.declared(name)
             assert entry is not None
             if getattr(entry, "words", ()):
                 raise fault(formula.text, node.span, f"{name} is a word, so a formula cannot use it")
             return Term(Name(name), dimension_of(entry.unit), getattr(entry, "yes_no", False))
 
         def is_known(name: str) -> bool:
-            return name in terms if name in wiring.formulas else name in known or bool(wiring.declared(name))
+            return name in terms if name in graph.formulas else name in known or bool(graph.declared(name))
 
         if not all(map(is_known, formula.names.values())):
             return formula
-        supplies = wiring.declared(formula.name) if wiring.takers(formula.name) else None
+        supplies = graph.declared(formula.name) if graph.takers(formula.name) else None
         formula = formula.analysed(look_up, supplies)
         assert formula.term is not None
         terms[formula.name] = formula.term
         return formula
 
-    return tuple(analysed(step) if isinstance(step, Formula) else step for step in wiring.steps)
+    return tuple(analysed(step) if isinstance(step, Formula) else step for step in graph.steps)
 
 
 def downstream(
-    wiring: DependencyGraph, names: Collection[str], given: Collection[str] = ()
+    graph: DependencyGraph, names: Collection[str], given: Collection[str] = ()
 ) -> tuple[str, ...]:
     """These variables, and every output that rests on them."""
     reached = dict.fromkeys(names)
-    for step in wiring.steps:
-        if reached.keys() & wiring.needs(step, given):
+    for step in graph.steps:
+        if reached.keys() & graph.needs(step, given):
             made = [step.name] if isinstance(step, Formula) else _outputs_of(step)
             reached |= dict.fromkeys(made)
     return tuple(reached)
@@ -296,17 +296,17 @@ def _outputs_of(member: Member, concerned: Collection[str] = ()) -> list[str]:
     return [member.qualified(name) for name in concerned or (entry.name for entry in member.model.outputs)]
 
 
-def _concerned(wiring: DependencyGraph, member: Member, condition: Condition) -> tuple[str, ...]:
+def _concerned(graph: DependencyGraph, member: Member, condition: Condition) -> tuple[str, ...]:
     """The composition's outputs that a member's condition concerns. Empty means all, as in `Condition`."""
-    outputs = downstream(wiring, _outputs_of(member, condition.outputs))
-    return () if not condition.outputs and set(outputs) == {*wiring.results, *wiring.formulas} else outputs
+    outputs = downstream(graph, _outputs_of(member, condition.outputs))
+    return () if not condition.outputs and set(outputs) == {*graph.results, *graph.formulas} else outputs
 
 
-def _conditions(wiring: DependencyGraph) -> tuple[Condition, ...]:
+def _conditions(graph: DependencyGraph) -> tuple[Condition, ...]:
     conditions = []
-    for member in wiring.members:
+    for member in graph.members:
         found = list(member.model.conditions)
-        for name, source in wiring.feeds(member, ()).items():
+        for name, source in graph.feeds(member, ()).items():
             entry, ground = member.model.declared_input(name), member.model.ground
             assert entry is not None
             limits = entry.describe_limits() or "finite"
@@ -324,10 +324,8 @@ def _conditions(wiring: DependencyGraph) -> tuple[Condition, ...]:
             replace(
                 entry,
                 name=condition_name(member, entry.name),
-                diagnostic=verbatim(entry.diagnostic).within(member.name)
-                if member.name
-                else entry.diagnostic,
-                outputs=_concerned(wiring, member, entry),
+                diagnostic=entry.diagnostic.within(member.name) if member.name else entry.diagnostic,
+                outputs=_concerned(graph, member, entry),
             )
             for entry in found
         ]

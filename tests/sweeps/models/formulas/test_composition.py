@@ -248,14 +248,14 @@ def test_refusals_point_at_the_place(formulas, inputs, message):
 
 
 def test_only_these_names_mean_two_things():
-    wiring, refused = compose([name for name in BUILT_IN if name != "caisson"]).wiring, set()
-    for name in {entry.name for member in wiring.members for entry in member.model.inputs}:
+    graph, refused = compose([name for name in BUILT_IN if name != "caisson"]).graph, set()
+    for name in {entry.name for member in graph.members for entry in member.model.inputs}:
         try:
-            wiring.check_shared(name)
+            graph.check_shared(name)
         except InputError:
             refused.add(name)
     assert refused == {"q_u", "alpha", "N", "W", "method", "soil"}
-    compose(["downdrag", "settlement", "py-lateral"]).wiring.check_shared("W")
+    compose(["downdrag", "settlement", "py-lateral"]).graph.check_shared("W")
 
 
 STUDY = """
