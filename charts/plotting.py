@@ -160,7 +160,7 @@ def plot(dataset: xr.Dataset, ax: Axes | None = None, **chart_keys: Any) -> Axes
     if not isinstance(dataset, xr.Dataset | xr.DataArray):
         raise InputError("plot takes the Dataset that pilecharts.sweep returns, and then an Axes")
     dataset = _indexed(dataset.to_dataset() if isinstance(dataset, xr.DataArray) else dataset)
-    if not chart_keys.keys() - (ChartSpec.model_fields.keys() - {"kind"}):
+    if not chart_keys.keys() - (ChartSpec.model_fields.keys() - {"kind", "select"}):
         chart_keys = next(iter(default_charts(dataset)), {}) | chart_keys
     kind, spec = _parse(chart_keys)
     if ax is not None and kind.draw_on and "style" not in spec.model_fields_set:

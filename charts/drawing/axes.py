@@ -31,7 +31,6 @@ class FramedSpec(ChartSpec):
     """The keys of a chart that has an x and a y axis."""
 
     panels: Names = Field(default_factory=list, max_length=2)
-    select: dict[str, Any] = Field(default_factory=dict)
     x_scale: Literal["auto", "linear", "log"] = "auto"
     y_scale: Literal["auto", "linear", "log"] = "auto"
     x_limits: Values | None = Field(None, min_length=2, max_length=2)
@@ -40,28 +39,12 @@ class FramedSpec(ChartSpec):
     y_label: Phrase = ""
     x_label_ja: Phrase = ""
     y_label_ja: Phrase = ""
-    symbols: dict[str, Phrase] = Field(default_factory=dict)
-    meanings: dict[str, Phrase] = Field(default_factory=dict)
-    meanings_ja: dict[str, Phrase] = Field(default_factory=dict)
     width: Any = None
     height: Any = None
     font_size: Any = None
     note: Annotated[bool | Literal["caption", "short", "full"] | None, BeforeValidator(lower_case)] = None
     grid: Annotated[bool | Literal["major"] | None, BeforeValidator(lower_case)] = None
     legend: Annotated[bool | Literal["auto"], BeforeValidator(lower_case)] = "auto"
-
-    @property
-    def naming_attrs(self) -> dict[str, dict[str, str]]:
-        """The attributes that `symbols` and `meanings` give to variables, by variable."""
-        found: dict[str, dict[str, str]] = {}
-        for key, given in (
-            ("symbol", self.symbols),
-            ("long_name", self.meanings),
-            ("long_name_ja", self.meanings_ja),
-        ):
-            for name, words in given.items():
-                found.setdefault(name, {})[key] = words
-        return found
 
     def _altered_style(self) -> Style:
         style, changes = super()._altered_style(), dict[str, Any]()

@@ -1,8 +1,10 @@
 """A chart as plain data in display units, between reading a dataset and drawing it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.path import Path
 
 from pilecharts.sweeps.basics.diagnostics import (
@@ -87,6 +89,8 @@ class Panel:
     holes: list[StoredHole] = field(default_factory=list)
     """The profiles to draw as soil columns beside the panel."""
     underlay: Underlay | None = None
+    paint: Callable[[Axes], None] | None = None
+    """Draws whatever else the panel holds, such as bars, once its frame is there."""
 
 
 @dataclass

@@ -1,5 +1,6 @@
 """Choosing the slice of a dataset that a chart draws. Nothing is ever taken for the nearest value."""
 
+import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -11,6 +12,8 @@ from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.names import resolve
 from pilecharts.sweeps.basics.units import to_number
 
+Place = dict[str, object]
+"""The values of inputs that pick out a panel or a group of points."""
 DEPTH = "z"
 _PLACEHOLDERS = "placeholder_values"
 """The attribute of a dataset or coordinate whose values are not results, and so must not be judged."""
@@ -224,13 +227,28 @@ def _is_constant(array: xr.DataArray, dimension: str) -> bool:
     return bool(np.allclose(values, values[0], rtol=1e-12, atol=0, equal_nan=True))
 
 
+def _check_count(names: list[str], count: int, most: int, what: str) -> None:
+    if count > most:
+        raise InputError(
+            f"{' and '.join(names)} would make {count:,} {what}, and a chart holds {most}; "
+            f"pick some with select = {{ {names[0]} = [...] }}"
+        )
+
+
 def combinations(dataset: xr.Dataset, names: Iterable[str], most: int, what: str) -> list[dict[str, int]]:
     """Every position along the inputs `names`, as arguments of isel."""
     dimensions = list(dict.fromkeys(filter(None, (dimension_of(dataset, name) for name in names))))
     shape = [dataset.sizes[dimension] for dimension in dimensions]
-    if (count := int(np.prod(shape, dtype=float))) > most:
-        raise InputError(
-            f"{' and '.join(dimensions)} would make {count:,} {what}, and a chart holds {most}; "
-            f"pick some with select = {{ {dimensions[0]} = [...] }}"
-        )
+    _check_count(dimensions, math.prod(shape), most, what)
     return [dict(zip(dimensions, index, strict=True)) for index in np.ndindex(*shape)]
+
+
+def distinct(dataset: xr.Dataset, keys: Iterable[str], most: int, what: str) -> list[Place]:
+    """The values that some inputs take together. They may be axes, or columns of a table of cases."""
+    names = [find_input(dataset, key) for key in keys]
+    for name in names:  # before they are broadcast, which could take much memory
+        _check_count([name], len(set(dataset[name].values.flat)), most, what)
+    columns = [array.values.ravel().tolist() for array in xr.broadcast(*(dataset[name] for name in names))]
+    found = list(dict.fromkeys(zip(*columns, strict=True))) or [()]
+    _check_count(names, len(found), most, what)
+    return [dict(zip(names, values, strict=True)) for values in found]

@@ -83,6 +83,8 @@ def draw_panel(ax: Axes, panel: Panel, style: Style, labelled: bool = True) -> L
         if len(x) > 1:
             x, y = np.linspace(x[0], x[1], 3), np.linspace(y[0], y[1], 3)
         labels.add(x, y, point.label, joined=False)
+    if panel.paint:
+        panel.paint(ax)
     labels.arrange()
     return labels
 

@@ -57,6 +57,10 @@ class ChartSpec(Keys):
     font: Phrase = ""
     math: bool | None = None
     lang: Word = "en"
+    select: dict[str, Any] = Field(default_factory=dict)
+    symbols: dict[str, Phrase] = Field(default_factory=dict)
+    meanings: dict[str, Phrase] = Field(default_factory=dict)
+    meanings_ja: dict[str, Phrase] = Field(default_factory=dict)
 
     @classmethod
     def read(cls, table: object) -> Self:
@@ -97,6 +101,13 @@ class ChartSpec(Keys):
     @property
     def wording(self) -> Wording:
         return Wording(self.units, self.lang, self.common_units)
+
+    @property
+    def naming_attrs(self) -> dict[str, dict[str, str]]:
+        """The attributes that `symbols` and `meanings` give to variables, by variable."""
+        given = {"symbol": self.symbols, "long_name": self.meanings, "long_name_ja": self.meanings_ja}
+        names = dict.fromkeys(name for table in given.values() for name in table)
+        return {name: {key: table[name] for key, table in given.items() if name in table} for name in names}
 
     @property
     def further_files(self) -> list[str]:

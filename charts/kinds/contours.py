@@ -80,15 +80,9 @@ def picture(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> Picture:
         panel = Panel(x_axis, y_axis, panels.title(spec, data, place))
         for rank, level, line in _lines(xs, ys, surface, levels):
             label = wording.setting(attrs, level / wording.scale(attrs), 8)
+            shade = rank / max(len(levels) - 1, 1)
             panel.curves.append(
-                Curve(
-                    line[:, 0],
-                    line[:, 1],
-                    label,
-                    number(level, 8),
-                    width=1.0,
-                    shade=rank / max(len(levels) - 1, 1),
-                )
+                Curve(line[:, 0], line[:, 1], label, number(level, 8), width=1.0, shade=shade)
             )
         if (np.isnan(surface) & np.isfinite(xs + ys)).any():
             panel.areas.append(Area(_undefined(xs, ys, surface), hatched=True))

@@ -11,7 +11,7 @@ from pilecharts.charts.drawing import axes, notes, selection, soil
 from pilecharts.charts.drawing.axes import SIDES, Side
 from pilecharts.charts.drawing.kind import framed_kind
 from pilecharts.charts.drawing.picture import Axis, Panel, Picture
-from pilecharts.charts.drawing.selection import attrs_of, is_words
+from pilecharts.charts.drawing.selection import Place, attrs_of, is_words
 from pilecharts.charts.drawing.spec import Overlays
 from pilecharts.charts.drawing.words.wording import converts
 from pilecharts.charts.kinds import annotations, panels
@@ -33,38 +33,38 @@ class Spec(SeriesSpec, scan.ScannedSpec):
         return [self.name + RESIDUALS] if any(entry.file for entry in self.points) else []
 
 
-def check(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> None:
+def _planned(
+    spec: Spec, dataset: xr.Dataset, overlays: Overlays
+) -> tuple[list[Series], list[Place], Comparison]:
+    """The chart's series, its panels, and what it is compared with."""
     series = plan(spec, dataset, overlays)
-    summarised(spec, dataset, overlays)
     groups = _groups(spec, series)
     places = panels.places(spec, series[0].data, len(groups))
-    comparison = Comparison(spec, chosen(spec, dataset, overlays), groups)
-    frames = []
-    for frame, group in enumerate(groups):
+    for group in groups:
         _count_curves(group)
+    comparison = Comparison(spec, chosen(spec, dataset, overlays), groups)
+    annotations.check(spec, series[0], places, len(groups), *comparison.scales[0].values())
+    return series, places, comparison
+
+
+def check(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> None:
+    _, places, comparison = _planned(spec, dataset, overlays)
+    summarised(spec, dataset, overlays)
+    frames = []
+    for frame, (group, scales) in enumerate(zip(comparison.groups, comparison.scales, strict=True)):
         comparison.lines(frame, places[0])
-        x, y = (_axis(spec, side, group, _scale(spec, group, side), []) for side in SIDES)
+        x, y = (_axis(spec, side, group, scale, []) for side, scale in scales.items())
         frames += [Panel(x, y)] * len(places)
-    across, up = (_scale(spec, groups[0], side).attrs for side in SIDES)
-    scan.underlay(spec, frames, across, up)
-    annotations.check(
-        spec, series[0], places, len(groups), *(_scale(spec, groups[0], side) for side in SIDES)
-    )
+    scan.underlay(spec, frames, *(scale.attrs for scale in comparison.scales[0].values()))
 
 
 def picture(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> Picture:
-    series = plan(spec, dataset, overlays)
-    groups = _groups(spec, series)
-    places = panels.places(spec, series[0].data, len(groups))
-    annotations.check(
-        spec, series[0], places, len(groups), *(_scale(spec, groups[0], side) for side in SIDES)
-    )
-    result = Picture(spec.heading(dataset), [])
+    series, places, comparison = _planned(spec, dataset, overlays)
+    groups, result = comparison.groups, Picture(spec.heading(dataset), [])
     key = [line for group in groups for line in _key(spec, group)]
-    comparison = Comparison(spec, chosen(spec, dataset, overlays), groups)
     by_group = [list(_panels(spec, comparison, frame, places, result, key)) for frame in range(len(groups))]
     result.panels = [panel for row in zip(*by_group, strict=True) for panel in row]
-    key += scan.lay_under(spec, result.panels, *(_scale(spec, groups[0], side).attrs for side in SIDES))
+    key += scan.lay_under(spec, result.panels, *(scale.attrs for scale in comparison.scales[0].values()))
     result.columns = len(groups) if len(groups) > 1 else panels.columns(spec, series[0].data, len(places))
     if spec.kind == "depth" and series[0].y in _DEPTHS_IN_GROUND:
         _add_soil(series, places, by_group[-1])
@@ -121,10 +121,6 @@ def _count_curves(group: list[Series]) -> None:
         )
 
 
-def _scale(spec: Spec, group: list[Series], side: Side) -> Scale:
-    return Scale.of(group[0].data, getattr(group[0], side), spec.wording)
-
-
 def _axis(
     spec: Spec,
     side: Side,
@@ -158,17 +154,11 @@ def _first_output(spec: Spec, series: Series) -> str:
 
 
 def _panels(
-    spec: Spec,
-    comparison: Comparison,
-    index: int,
-    places: list[dict[str, object]],
-    result: Picture,
-    key: list[str],
+    spec: Spec, comparison: Comparison, index: int, places: list[Place], result: Picture, key: list[str]
 ) -> Iterator[Panel]:
     """The panels of one group of series, which share their axes."""
     group, first = comparison.groups[index], index == 0
-    _count_curves(group)
-    x, y = (_scale(spec, group, side) for side in SIDES)
+    x, y = comparison.scales[index].values()
     families = [list(members(spec, group, place, x, y)) for place in places]
     points = [annotations.given_points(spec, group[0].data, place, x, y) if first else [] for place in places]
     ruled = [comparison.lines(index, place) for place in places]
@@ -236,7 +226,7 @@ def _key(spec: Spec, group: list[Series]) -> Iterator[str]:
             yield wording.text("shaded", low=low, high=high)
 
 
-def _add_soil(series: list[Series], places: list[dict[str, object]], beside: list[Panel]) -> None:
+def _add_soil(series: list[Series], places: list[Place], beside: list[Panel]) -> None:
     for place, panel in zip(places, beside, strict=True):
         slices = [data for one in series if (data := in_panel(one.data, place)) is not None]
         holes = [hole for data in slices for hole in soil.holes_of(data)]

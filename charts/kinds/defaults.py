@@ -55,12 +55,13 @@ def _leading_column(output: xr.DataArray, axis: str) -> str:
 
 
 def _varies_with_depth(output: xr.DataArray) -> bool:
-    sample = output.isel({name: _spread(size, 3) for name, size in output.sizes.items() if name != DEPTH})
+    sample = output.isel({name: spread(size, 3) for name, size in output.sizes.items() if name != DEPTH})
     values = np.moveaxis(sample.values, sample.get_axis_num(DEPTH), 0)
     return not np.allclose(values, values[0], rtol=1e-12, atol=0, equal_nan=True)
 
 
-def _spread(size: int, most: int) -> list[int]:
+def spread(size: int, most: int) -> list[int]:
+    """At most `most` evenly spaced indices below `size`, with both ends."""
     return sorted({round(place) for place in np.linspace(0, size - 1, min(size, most))})
 
 
@@ -76,5 +77,5 @@ def arranged(
         if most:
             keys[role] = name
         if sizes[name] > most:
-            keys["select"][name] = values[_spread(sizes[name], most) if most else [sizes[name] // 2]].tolist()
+            keys["select"][name] = values[spread(sizes[name], most) if most else [sizes[name] // 2]].tolist()
     return keys

@@ -14,6 +14,7 @@ from pilecharts.charts.drawing.sheet import draw_sheet
 from pilecharts.charts.drawing.style import save_figure, styled
 from pilecharts.charts.drawing.words.text import symbol
 from pilecharts.charts.drawing.words.wording import Wording, number
+from pilecharts.charts.kinds.defaults import spread
 from pilecharts.sweeps.analyses.loadtests.lateral import REFERENCE
 from pilecharts.sweeps.basics.diagnostics import (
     diagnostics_of,
@@ -86,13 +87,6 @@ def _panel(
     return Panel(axes[0], axes[1], curves=list(curves))
 
 
-def _spread(indices: Any, most: int) -> list[int]:
-    """At most `most` of the indices, evenly spaced and ending with the last."""
-    return [
-        int(indices[place]) for place in sorted({round(at) for at in np.linspace(len(indices) - 1, 0, most)})
-    ]
-
-
 def _spread_by_load(test: xr.Dataset) -> list[int]:
     """The steps nearest to even shares of the greatest load. Near failure many steps look alike."""
     steps = np.flatnonzero(test["first_loading"].values)[::-1]
@@ -126,7 +120,7 @@ def _axial(test: xr.Dataset, spec: FramedSpec) -> dict[str, Picture]:
 
 def _friction_law(test: xr.Dataset, spec: FramedSpec) -> Picture:
     wording, loading = spec.wording, test["first_loading"].values > 0
-    shown = _spread(range(test.sizes["segment"]), MOST_SEGMENTS)
+    shown = spread(test.sizes["segment"], MOST_SEGMENTS)
     reach = 1.05 * np.nanmax(test["displacement"].values)
     panels = []
     for index in shown:

@@ -10,11 +10,7 @@ from pilecharts.charts.kinds.families import distinguishing_digits
 
 def places(spec: FramedSpec, data: xr.Dataset, frames: int = 1) -> list[dict[str, object]]:
     """The values of the `panels` inputs in each panel, where each takes `frames` frames."""
-    names = [find_input(data, name) for name in spec.panels]
-    indices = selection.combinations(data, names, max(1, MOST_PANELS // frames), "panels")
-    return [
-        {name: data[name].isel(index, missing_dims="ignore").item() for name in names} for index in indices
-    ]
+    return selection.distinct(data, spec.panels, max(1, MOST_PANELS // frames), "panels")
 
 
 def title(spec: FramedSpec, data: xr.Dataset, place: dict[str, object]) -> str:

@@ -1,5 +1,6 @@
 """The kind `parity`: measured against predicted, a point for each load test."""
 
+from dataclasses import replace
 from typing import Annotated
 
 import numpy as np
@@ -9,7 +10,7 @@ from pydantic import BeforeValidator, Field
 from pilecharts.charts.drawing import axes, notes, selection
 from pilecharts.charts.drawing.kind import ChartKeys, framed_kind
 from pilecharts.charts.drawing.picture import Axis, Curve, Panel, Picture
-from pilecharts.charts.drawing.selection import attrs_of
+from pilecharts.charts.drawing.selection import Place, attrs_of
 from pilecharts.charts.drawing.spec import Names, Overlays, as_list
 from pilecharts.charts.drawing.style import MARKERS
 from pilecharts.charts.drawing.words.wording import number
@@ -22,8 +23,6 @@ from pilecharts.sweeps.basics.diagnostics import (
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.names import resolve
 
-Place = dict[str, object]
-
 
 class Spec(axes.FramedSpec):
     output: str = ""
@@ -35,8 +34,8 @@ class Spec(axes.FramedSpec):
 
 def check(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> None:
     data, output = _slice(spec, dataset)
-    _groups(data, spec.panels, axes.MOST_PANELS, "panels")
-    _groups(data, spec.by, len(MARKERS), "kinds of marker")
+    panels.places(spec, data)
+    selection.distinct(data, spec.by, len(MARKERS), "kinds of marker")
     for side in axes.SIDES:
         axes.given_limits(spec, side, attrs_of(data, output))
 
@@ -63,19 +62,6 @@ def _slice(spec: Spec, dataset: xr.Dataset) -> tuple[xr.Dataset, str]:
     named = [selection.find_input(data, name) for name in (*spec.by, *spec.panels)]
     used = [str(dim) for name in (f"measured_{output}", *named) for dim in data[name].dims]
     return selection.keep(data, [output], used), output
-
-
-def _groups(data: xr.Dataset, keys: list[str], most: int, what: str) -> list[Place]:
-    """The distinct values of some inputs, which may be axes or columns of the cases."""
-    names = [selection.find_input(data, key) for key in keys]
-    columns = [array.values.ravel().tolist() for array in xr.broadcast(*(data[name] for name in names))]
-    found = list(dict.fromkeys(zip(*columns, strict=True))) or [()]
-    if len(found) > most:
-        raise InputError(
-            f"{' and '.join(names)} would make {len(found):,} {what}, and a chart holds {most}; "
-            f"pick some with select = {{ {names[0]} = [...] }}"
-        )
-    return [dict(zip(names, values, strict=True)) for values in found]
 
 
 def _tests(data: xr.Dataset, output: str, place: Place) -> tuple[np.ndarray, np.ndarray]:
@@ -123,8 +109,8 @@ def picture(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> Picture:
     data, output = _slice(spec, dataset)
     scale = spec.wording.scale(attrs_of(data, output))
     x, y = _frame(spec, data, output)
-    places = _groups(data, spec.panels, axes.MOST_PANELS, "panels")
-    groups = _groups(data, spec.by, len(MARKERS), "kinds of marker")
+    places = panels.places(spec, data)
+    groups = selection.distinct(data, spec.by, len(MARKERS), "kinds of marker")
     result = Picture(spec.heading(dataset), [], panels.columns(spec, data, len(places)))
     findings, unseen = [], 0
     for place in places:
@@ -138,17 +124,8 @@ def picture(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> Picture:
             if not measured.size:
                 continue
             label, points = panels.title(spec, data, group), (scale * predicted, scale * measured)
-            panel.curves.append(
-                Curve(
-                    *points,
-                    label,
-                    colour=rank,
-                    marker=rank,
-                    joined=False,
-                    filled=rank % 2 == 1,
-                    keyed=bool(label),
-                )
-            )
+            markers = Curve(*points, label, colour=rank, marker=rank, joined=False, filled=rank % 2 == 1)
+            panel.curves.append(replace(markers, keyed=bool(label)))
             inside = [
                 (axis.limits[0] <= at) & (at <= axis.limits[1])
                 for axis, at in zip((x, y), points, strict=True)

@@ -12,7 +12,7 @@ from threadpoolctl import threadpool_limits
 
 from pilecharts.charts.drawing import selection
 from pilecharts.charts.drawing.kind import ChartKind
-from pilecharts.charts.drawing.spec import ChartSpec, Drawing, Names, Overlays, Phrase
+from pilecharts.charts.drawing.spec import ChartSpec, Drawing, Names, Overlays
 from pilecharts.charts.drawing.style import get_style
 from pilecharts.charts.drawing.words import text
 from pilecharts.charts.nomograms.layouts.design import INPUT_COUNTS, Requirements, design, redesign
@@ -34,14 +34,10 @@ _LEAST_HEIGHT = 110.0
 class Spec(ChartSpec):
     inputs: Names
     output: str
-    select: dict[str, Any] = Field(default_factory=dict)
     method: str = "auto"
     paper: str = "A4"
     tolerance: Any = "1%"
     display_units: Names | dict[str, str] = Field(default_factory=list)  # type: ignore[assignment]
-    symbols: dict[str, Phrase] = Field(default_factory=dict)
-    meanings: dict[str, Phrase] = Field(default_factory=dict)
-    meanings_ja: dict[str, Phrase] = Field(default_factory=dict)
 
     @field_validator("display_units", mode="wrap")
     @classmethod
@@ -80,12 +76,7 @@ def _options(spec: Spec) -> tuple[str, str, float]:
 
 
 def _subject(spec: Spec, dataset: xr.Dataset) -> Subject:
-    for key, given in (
-        ("symbol", spec.symbols),
-        ("long_name", spec.meanings),
-        ("long_name_ja", spec.meanings_ja),
-    ):
-        dataset = selection.renamed(dataset, {name: {key: words} for name, words in given.items()})
+    dataset = selection.renamed(dataset, spec.naming_attrs)
     for name, unit in spec.display_units.items() if isinstance(spec.display_units, dict) else ():
         with located(f"display_units: {name}"):
             attrs = dataset[selection.find(dataset, name)].attrs

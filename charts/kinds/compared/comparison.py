@@ -8,6 +8,7 @@ import xarray as xr
 
 from pilecharts.charts.drawing.axes import SIDES, Side
 from pilecharts.charts.drawing.picture import Curve, Panel, Picture
+from pilecharts.charts.drawing.selection import Place
 from pilecharts.charts.drawing.words import text
 from pilecharts.charts.kinds.compared import points, references, residuals
 from pilecharts.charts.kinds.families import Member, Scale
@@ -18,7 +19,6 @@ from pilecharts.sweeps.basics.diagnostics import (
 from pilecharts.sweeps.basics.errors import located
 
 RESIDUALS = "-residuals.csv"
-Place = dict[str, object]
 
 
 @dataclass

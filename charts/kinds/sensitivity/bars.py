@@ -1,20 +1,20 @@
 """The kinds that rank the factors as rows of bars, the greatest at the top."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
-from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from pilecharts.charts.drawing import axes, sheet
+from pilecharts.charts.drawing import axes
 from pilecharts.charts.drawing.frame import row_label_width, size_in_points
-from pilecharts.charts.drawing.kind import ChartKind
+from pilecharts.charts.drawing.kind import framed_kind
 from pilecharts.charts.drawing.picture import Axis, Panel, Picture
-from pilecharts.charts.drawing.spec import Drawing, Overlays
+from pilecharts.charts.drawing.spec import Overlays
 from pilecharts.charts.drawing.uncertainty_notes import sensitivity_of
 from pilecharts.charts.drawing.words import lettering, text
 from pilecharts.charts.drawing.words.wording import Wording, number
@@ -36,15 +36,6 @@ class _Bar:
     """-1 or 1 for the upper or lower half of the row."""
 
 
-@dataclass
-class _Frame:
-    panel: Panel
-    rows: list[str]
-    origin: float
-    bars: list[_Bar]
-    legend: list[tuple[str, bool]]
-
-
 def check(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> None:
     _check_keys(spec)
     for attrs in slices(spec, dataset).outputs.values():
@@ -57,29 +48,14 @@ def _check_keys(spec: Spec) -> None:
         raise InputError(f"{unused[0] if unused else 'a log x_scale'} does not apply to bars; leave it out")
 
 
-def draw(spec: Spec, dataset: xr.Dataset, overlays: Overlays, figure: Figure) -> Drawing:
-    picture, frames = _picture(spec, dataset)
-    drawing = sheet.draw_sheet(picture, spec, figure)
-    for ax, frame in zip(figure.axes, frames, strict=True):
-        _draw_bars(ax, frame, spec)
-    return drawing
-
-
-def draw_on(spec: Spec, dataset: xr.Dataset, ax: Axes) -> Drawing:
-    picture, frames = _picture(spec, dataset)
-    drawing = sheet.draw_on_axes(picture, spec, ax)
-    _draw_bars(ax, frames[0], spec)
-    return drawing
-
-
-def _picture(spec: Spec, dataset: xr.Dataset) -> tuple[Picture, list[_Frame]]:
+def picture(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> Picture:
     _check_keys(spec)
     found, wording = slices(spec, dataset), spec.wording
     rankings = found.rankings()
     most = 12 if found.count == 1 else 7
-    frames = [_frame(found, ranking, most) for ranking in rankings]
+    drawn = [_panel(found, ranking, most) for ranking in rankings]
     for first in range(len(found.outputs)):
-        _share_x_axis([frame.panel for frame in frames[first :: len(found.outputs)]], spec.kind)
+        _share_x_axis(drawn[first :: len(found.outputs)], spec.kind)
     key = [_explanation(spec.kind, sensitivity_of(dataset), wording)]
     if found.count > 1:
         shown = dict.fromkeys(name for ranking in rankings for name in ranking.factors[:most])
@@ -91,8 +67,8 @@ def _picture(spec: Spec, dataset: xr.Dataset) -> tuple[Picture, list[_Frame]]:
             key.append(wording.text("factors", text=names))
     if (more := len(rankings[0].factors) - most) > 0:
         key.append(wording.text("factors-left-out", count=more))
-    gaps = any(np.isnan(bar.end) for frame in frames for bar in frame.bars)
-    return found.picture([frame.panel for frame in frames], key, gaps), frames
+    ends = [ranking.values[name][:most] for ranking in rankings for name in METHODS[spec.kind].bars]
+    return found.picture(drawn, key, bool(np.isnan(np.concatenate(ends)).any()))
 
 
 def _share_x_axis(panels: list[Panel], kind: str) -> None:
@@ -140,12 +116,10 @@ def _bars(kind: str, row: int, ranking: Ranking) -> list[_Bar]:
     return bars
 
 
-def _frame(found: Slices, ranking: Ranking, most: int) -> _Frame:
+def _panel(found: Slices, ranking: Ranking, most: int) -> Panel:
     spec, method, factors = found.spec, METHODS[found.spec.kind], ranking.factors[:most]
     origin = ranking.base if spec.kind == "tornado" else 0.0
     bars = [bar for row in range(len(factors)) for bar in _bars(spec.kind, row, ranking)]
-    paired = method.bars if method.bars[1:] else ()
-    legend = [(spec.wording.text(f"bar-{name}"), place > 0) for place, name in enumerate(paired)]
     rows = [_row_label(found, name) for name in factors]
     if spec.kind == "reliability":
         rows = [f"{label}\n{_at_design_point(found, ranking, row)}".strip() for row, label in enumerate(rows)]
@@ -158,7 +132,7 @@ def _frame(found: Slices, ranking: Ranking, most: int) -> _Frame:
     y = Axis("", limits=(-0.5, len(rows) - 0.5), words=[text.plain(row) for row in rows])
     length = min(420 if found.count == 1 else 220, 0.55 * spec.look.width or np.inf)
     x = _x_axis(spec, _measure(spec, ranking.output), origin, bars, length)
-    return _Frame(Panel(x, y, title), rows, origin, bars, legend)
+    return Panel(x, y, title, paint=partial(_draw_bars, spec, rows, origin, bars))
 
 
 def _at_design_point(found: Slices, ranking: Ranking, row: int) -> str:
@@ -182,15 +156,12 @@ def _swing_bars(row: int, low: float, high: float, base: float) -> list[_Bar]:
     ]
 
 
-def _is_narrow(spec: Spec) -> bool:
-    return 0 < spec.look.width < 3 * row_label_width()
-
-
 def _row_label(found: Slices, name: str) -> str:
     attrs, wording = found.factors[name], found.spec.wording
     label = wording.meaning(attrs)
     room = (row_label_width() - 2) * (1 if found.spec.kind in ("tornado", "reliability") else 1.7)
-    if found.count > 1 or _is_narrow(found.spec) or text.width(label, lettering.current().label) > room:
+    is_narrow = 0 < found.spec.look.width < 3 * row_label_width()
+    if found.count > 1 or is_narrow or text.width(label, lettering.current().label) > room:
         label = wording.symbol(attrs)
     if found.spec.kind != "tornado":
         return label
@@ -225,51 +196,44 @@ def _x_axis(spec: Spec, attrs: dict[str, str], origin: float, bars: list[_Bar], 
     return axis if spec.x_limits else replace(axis, limits=(min(reach), max(reach)))
 
 
-def _draw_bars(ax: Axes, frame: _Frame, spec: Spec) -> None:
-    count, colour = len(frame.rows), spec.look.colour(0)
+def _draw_bars(spec: Spec, rows: list[str], origin: float, bars: list[_Bar], ax: Axes) -> None:
+    names, font_size = METHODS[spec.kind].bars, lettering.current().label
+    count, colour = len(rows), spec.look.colour(0)
     fills: dict[bool, Any] = {False: "white", True: to_rgba(colour, 0.4)}
     height = size_in_points(ax)[1]
-    pitch = (height - (2.5 * lettering.current().label if frame.legend else 0)) / count
+    pitch = (height - (2.5 * font_size if names[1:] else 0)) / count
     thickness = min(0.8, 34 / pitch)
     ax.set_ylim(height / pitch - 0.5, -0.5)
-    labels = [
-        text.properties("\n".join(text.wrap(row, lettering.current().label, row_label_width())))
-        for row in frame.rows
-    ]
+    labels = [text.properties("\n".join(text.wrap(row, font_size, row_label_width()))) for row in rows]
     ax.set_yticks(range(count), [label["text"] for label in labels])
     for tick, properties in zip(ax.get_yticklabels(), labels, strict=True):
         tick.set(**properties)
     ax.grid(False, axis="y")
     ax.tick_params(axis="y", length=0)
-    left, right = frame.panel.x.limits
-    if np.isfinite(frame.origin):
-        ax.plot([frame.origin] * 2, [-0.5, count - 0.5], color="black", linewidth=0.9, zorder=3)
-    for bar in frame.bars:
+    left, right = ax.get_xlim()
+    if np.isfinite(origin):
+        ax.plot([origin] * 2, [-0.5, count - 0.5], color="black", linewidth=0.9, zorder=3)
+    for bar in bars:
         size = thickness / 2 if bar.lane else thickness * 0.75
         middle = bar.row + bar.lane * size / 2
-        tip, way = _tip(bar, frame.origin)
+        tip, way = _tip(bar, origin)
         label = bar.label
-        if np.isnan(bar.end + frame.origin):
+        if np.isnan(bar.end + origin):
             label, way = spec.wording.text("no-result"), 1
-            tip = frame.origin if left <= frame.origin < (left + right) / 2 else left
+            tip = origin if left <= origin < (left + right) / 2 else left
         else:
-            length = bar.end - frame.origin
-            ax.barh(
-                middle, length, size, frame.origin, color=fills[bar.shaded], edgecolor="black", linewidth=0.7
-            )
+            length = bar.end - origin
+            ax.barh(middle, length, size, origin, color=fills[bar.shaded], edgecolor="black", linewidth=0.7)
             if bar.interval:
                 ax.plot(bar.interval, [middle] * 2, "|-", color="black", linewidth=0.9, markersize=5)
         note = ax.annotate("", (tip, middle), (4 * way, 0), textcoords="offset points", bbox=_BACKING)
-        text.write(note, label).set(
-            size=lettering.current().label, ha="left" if way > 0 else "right", va="center"
-        )
-    if frame.legend:
-        handles = [
-            Patch(facecolor=fills[shaded], edgecolor="black", linewidth=0.7) for _, shaded in frame.legend
-        ]
-        font = {"family": text.font_families(), "size": lettering.current().label}
-        legend = ax.legend(handles, [name for name, _ in frame.legend], loc="lower right", ncols=2, prop=font)
+        text.write(note, label).set(size=font_size, ha="left" if way > 0 else "right", va="center")
+    if names[1:]:
+        handles = [Patch(facecolor=fill, edgecolor="black", linewidth=0.7) for fill in fills.values()]
+        words = [spec.wording.text(f"bar-{name}") for name in names]
+        font = {"family": text.font_families(), "size": font_size}
+        legend = ax.legend(handles, words, loc="lower right", ncols=2, prop=font)
         legend.get_frame().set(alpha=1, edgecolor="none")
 
 
-KIND = ChartKind(Spec, check, draw, draw_on, default)
+KIND = framed_kind(Spec, check, picture, default)
