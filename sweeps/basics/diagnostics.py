@@ -7,6 +7,7 @@ The wording is in `messages/`, one TOML file for each area. The code "ground.no-
 import json
 import tomllib
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from enum import StrEnum
 from functools import cache
 from pathlib import Path
@@ -30,23 +31,26 @@ class Severity(StrEnum):
     """Some cases have no result."""
 
 
-class Message(str):
-    """A phrase in either language: a code, and the values that fill its template.
+@dataclass(unsafe_hash=True, init=False)
+class Message:
+    """A phrase in either language: a code, and the values that fill its template. Never modify one.
 
     A value is a number, a string that is shown as it is, another Message, or a list of these.
     """
 
     code: str
-    values: dict[str, Any]
+    _values: tuple[tuple[str, Any], ...]
 
-    def __new__(cls, code: str, /, **values: Any) -> "Message":
-        values = {name: _plain(value) for name, value in values.items()}
-        message = super().__new__(cls, _fill(code, values, "en"))
-        message.code, message.values = code, values
-        return message
+    def __init__(self, code: str, /, **values: Any) -> None:
+        self.code = code
+        self._values = tuple((name, _plain(values[name])) for name in sorted(values))
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return from_data, (self.as_data(),)
+    def __str__(self) -> str:
+        return self.text()
+
+    @property
+    def values(self) -> dict[str, Any]:
+        return dict(self._values)
 
     def text(self, lang: str = "en") -> str:
         return _fill(self.code, self.values, lang)
@@ -56,6 +60,7 @@ class Message(str):
         return {"code": self.code, "values": {name: _as_data(value) for name, value in self.values.items()}}
 
 
+@dataclass(unsafe_hash=True, init=False)
 class Diagnostic(Message):
     """One warning. Code that acts on a warning tests these fields, and never its wording.
 
@@ -65,12 +70,12 @@ class Diagnostic(Message):
     """
 
     subject: str
-    count: int | None  # type: ignore[assignment]
+    count: int | None
     severity: Severity
     places: tuple[Message, ...]
 
-    def __new__(
-        cls,
+    def __init__(
+        self,
         code: str,
         subject: str = "",
         *,
@@ -78,14 +83,9 @@ class Diagnostic(Message):
         severity: Severity = Severity.CAUTION,
         places: Iterable[Message] = (),
         **values: Any,
-    ) -> "Diagnostic":
-        values = {name: _plain(value) for name, value in values.items()}
-        places = tuple(places)
-        text = _fill(code, {**values, "subject": subject, "count": count}, "en")
-        found = str.__new__(cls, ": ".join([*(place.text() for place in places), text]))
-        found.code, found.values, found.subject = code, values, subject
-        found.count, found.severity, found.places = _plain(count), severity, places
-        return found
+    ) -> None:
+        super().__init__(code, **values)
+        self.subject, self.count, self.severity, self.places = subject, _plain(count), severity, tuple(places)
 
     def text(self, lang: str = "en") -> str:
         own = _fill(self.code, {**self.values, "subject": self.subject, "count": self.count}, lang)
@@ -106,11 +106,9 @@ class Diagnostic(Message):
         return super().as_data() | fields | {"places": [place.as_data() for place in self.places]}
 
 
-def verbatim(text: str, severity: Severity = Severity.CAUTION) -> Diagnostic:
+def verbatim(text: str | Diagnostic, severity: Severity = Severity.CAUTION) -> Diagnostic:
     """A warning that is the same in every language."""
-    if isinstance(text, Diagnostic):
-        return text
-    return Diagnostic(VERBATIM, severity=severity, text=text)
+    return text if isinstance(text, Diagnostic) else Diagnostic(VERBATIM, severity=severity, text=text)
 
 
 def from_data(data: Mapping[str, Any]) -> Any:
@@ -130,7 +128,7 @@ def from_data(data: Mapping[str, Any]) -> Any:
 
 def diagnostic_attrs(diagnostics: Iterable[Diagnostic]) -> dict[str, str]:
     """A dataset's attributes for these warnings: their English text, and their data as JSON."""
-    by_line = {" ".join(entry.text().splitlines()): entry for entry in map(verbatim, diagnostics)}
+    by_line = {" ".join(entry.text().splitlines()): entry for entry in diagnostics}
     undefined = [line for line, entry in by_line.items() if entry.severity == Severity.UNDEFINED]
     data = {line: entry.as_data() for line, entry in by_line.items()}
     return {

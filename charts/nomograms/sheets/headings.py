@@ -73,7 +73,8 @@ def _symbols(subject: Subject, scale: GraduatedScale) -> list[str]:
 def _name(subject: Subject, nomogram: Alignment, scale: GraduatedScale) -> str:
     name = name_of(subject, scale.variable)
     if nomogram.choice and scale.variable in nomogram.choice.of:
-        return subject.wording.say(". ", "。").join(filter(None, [name, choosing(subject, nomogram)]))
+        take = choosing(subject, nomogram)
+        return subject.text("name-and-take", name=name, take=take) if name else take
     return name
 
 

@@ -36,8 +36,8 @@ def name_of(subject: Subject, variable: str) -> str:
 
 def turning_line(subject: Subject, nomogram: Alignment, key: str) -> str:
     """A turning line's name. It is in words, because a symbol could be mistaken for a variable."""
-    place = list(nomogram.turning_lines).index(key) + 1 if len(nomogram.turning_lines) > 1 else ""
-    return subject.wording.say(f"turning line\u00a0{place}", f"補助線{place}").strip()
+    name = "numbered-turning-line" if len(nomogram.turning_lines) > 1 else "turning-line"
+    return subject.text(name, number=list(nomogram.turning_lines).index(key) + 1)
 
 
 def choosing(subject: Subject, nomogram: Alignment) -> str:
@@ -47,12 +47,7 @@ def choosing(subject: Subject, nomogram: Alignment) -> str:
     *first, last = [symbol_of(subject, name) for name in choice.of] + (
         [] if choice.limit is None else [_amount(subject, subject.output, choice.limit)]
     )
-    english = choice.take if len(first) == 1 else {"lesser": "least", "greater": "greatest"}[choice.take]
-    japanese = ("小さい" if choice.take == "lesser" else "大きい") + ("方" if len(first) == 1 else "もの")
-    return subject.wording.say(
-        f"Take the {english} of {', '.join(first)} and {last}",
-        f"{'、'.join(first)} と {last} の{japanese}をとる",
-    )
+    return subject.text(f"take-{choice.take}", count=len(first), first=first, last=last)
 
 
 def _amount(subject: Subject, name: str, shown: float) -> str:
@@ -61,28 +56,28 @@ def _amount(subject: Subject, name: str, shown: float) -> str:
 
 def known_sections(spec: ChartSpec, subject: Subject) -> list[Section]:
     """The key and the notes, which do not depend on the design."""
-    wording, say = subject.wording, subject.wording.say
+    wording = subject.wording
     key = []
     for span in subject.relation.inputs:
         attrs = subject.attrs(span.name)
         high = wording.amount(attrs, span.high / subject.factor(span.name), 8)
         name = name_of(subject, span.name)
-        reach = f"{number(span.low, 8)}{say(' to ', '～')}{high}"
+        reach = wording.text("span", low=number(span.low, 8), high=high)
         key.append(f"{wording.symbol(attrs)}: {', '.join(filter(None, [name, reach]))}")
     attrs = subject.attrs(subject.output)
     name = name_of(subject, subject.output)
-    answer = name + say(", the answer", "（求める値）") if name else say("the answer", "求める値")
+    answer = subject.text("named-answer" if name else "answer", name=name)
     key.append(f"{wording.symbol(attrs)}: {answer}")
     data = subject.data.drop_vars(subject.idle_constants)
     data = data.assign_attrs(diagnostic_attrs(subject.cautions))
     return [
-        Section(say("Key", "記号"), key),
-        Section(say("Notes", "注記"), notes.sheet_notes(spec, [], [("", data)])),
+        Section(subject.text("key"), key),
+        Section(subject.text("notes"), notes.sheet_notes(spec, [], [("", data)])),
     ]
 
 
 def all_sections(spec: ChartSpec, subject: Subject, design: Design, example: Example) -> list[Section]:
-    say, nomogram = subject.wording.say, design.nomogram
+    nomogram = design.nomogram
     key, remarks = known_sections(spec, subject)
     if isinstance(nomogram, Coaxial):
         steps = _coaxial_steps(subject, nomogram)
@@ -91,10 +86,10 @@ def all_sections(spec: ChartSpec, subject: Subject, design: Design, example: Exa
         key.paragraphs.extend(_transfer(subject, nomogram, name) for name in nomogram.transfers)
     return [
         key,
-        Section(say("How to read", "使い方"), steps),
-        Section(say("Example (dashed)", "例題（破線）"), [_example(subject, example)]),
+        Section(subject.text("how-to-read"), steps),
+        Section(subject.text("example-heading"), [_example(subject, example)]),
         Section(
-            say("Largest reading error", "最大読み取り誤差"),
+            subject.text("error-heading"),
             _errors(
                 subject,
                 design.accuracy,
@@ -133,25 +128,23 @@ def _total(subject: Subject, total: Total) -> str:
 
 
 def _transfer(subject: Subject, nomogram: Alignment, name: str) -> str:
-    say, meaning = subject.wording.say, nomogram.transfers[name]
+    meaning = nomogram.transfers[name]
     source, target = (
         panel.name
         for key in (name, f"{name}#2")
         for panel in nomogram.panels
         if any(key in _keys(nomogram, place) for place in panel.steps)
     )
-    line = f"{symbol_of(subject, name)}: " + say(
-        f"carried from part {source} to part {target}", f"{source} から {target} へ移す中間値"
-    )
+    line = f"{symbol_of(subject, name)}: {subject.text('carried', source=source, target=target)}"
     if isinstance(meaning, Held):
         held = ", ".join(
             f"{symbol_of(subject, key)} = {_amount(subject, key, at)}" for key, at in meaning.values.items()
         )
         output = symbol_of(subject, subject.output)
-        return line + say(f"; it is {output} for {held}", f"（{held} のときの {output}）")
+        return subject.text("carried-output", carried=line, output=output, held=held)
     if meaning:
         formula = _formula(subject, meaning) if isinstance(meaning, Product) else _total(subject, meaning)
-        return line + say(f"; it is {formula} in these units", f"（表示単位で {formula}）")
+        return subject.text("carried-formula", carried=line, formula=formula)
     return line
 
 
@@ -163,61 +156,48 @@ def _keys(nomogram: Alignment, place: int) -> list[str | None]:
 
 
 def _ruler_steps(subject: Subject, nomogram: Alignment) -> list[str]:
-    say, lines = subject.wording.say, []
-
     def point(key: str) -> str:
         if key in nomogram.nets:
             one, other = (symbol_of(subject, edge) for edge in nomogram.nets[key].scales)
-            return say(f"the point of the net for {one} and {other}", f"網目上の（{one}, {other}）の点")
-        return say("that mark", "その印") if key in nomogram.turning_lines else symbol_of(subject, key)
+            return subject.text("net-point", one=one, other=other)
+        return subject.text("that-mark") if key in nomogram.turning_lines else symbol_of(subject, key)
 
-    firsts = {panel.steps[0]: panel.name for panel in nomogram.panels}
+    firsts, lines = {panel.steps[0]: panel.name for panel in nomogram.panels}, []
     for place, step in enumerate(nomogram.steps):
+        ends = {"start": point(step.start), "stop": step.stop and point(step.stop)}
         if step.result in nomogram.turning_lines:
-            line = turning_line(subject, nomogram, step.result)
-            english, japanese = f"mark {line}", f"{line} との交点に印を付ける"
+            line = subject.text("rule-and-mark", **ends, result=turning_line(subject, nomogram, step.result))
         else:
-            english, japanese = f"read {point(step.result)}", f"{point(step.result)} を読む"
-        if step.stop:
-            english = f"lay a ruler through {point(step.start)} and {point(step.stop)}, and {english}."
-            japanese = f"{point(step.start)} と {point(step.stop)} を直線で結び、{japanese}。"
-        else:
-            english, japanese = (
-                f"{english} beside {point(step.start)}.",
-                f"{point(step.start)} の隣の {japanese}。",
+            line = subject.text(
+                "rule-and-read" if step.stop else "read-beside", **ends, result=point(step.result)
             )
         if place in firsts:
-            english, japanese = f"In part {firsts[place]}, {english}", f"{firsts[place]} で {japanese}"
-        lead = f"{place + 1}. " if len(nomogram.steps) > 1 or nomogram.choice else ""
-        lines.append(lead + say(english[0].upper() + english[1:], japanese))
-    if nomogram.nets:
-        lines.append(say("Between two curves of a net, go in proportion.", "網目の曲線の間は比例配分する。"))
+            line = subject.text("in-part", part=firsts[place], step=line)
+        # A Japanese step starts with a symbol, whose case must stay.
+        lines.append(line[0].upper() + line[1:] if subject.wording.lang == "en" else line)
     if nomogram.choice:
-        off = say(
-            ". An answer whose reading runs off a scale does not govern.",
-            "。途中で目盛を外れた値は採らない。",
-        )
-        lines.insert(len(nomogram.steps), f"{len(nomogram.steps) + 1}. {choosing(subject, nomogram)}{off}")
-    return lines
+        lines.append(subject.text("take-step", take=choosing(subject, nomogram)))
+    return _numbered(lines) + ([subject.text("between-net-curves")] if nomogram.nets else [])
+
+
+def _numbered(steps: list[str]) -> list[str]:
+    return [f"{place}. {step}" for place, step in enumerate(steps, 1)] if len(steps) > 1 else steps
 
 
 def _coaxial_steps(subject: Subject, nomogram: Coaxial) -> list[str]:
-    say, lines = subject.wording.say, []
-    first, output = symbol_of(subject, nomogram.first), symbol_of(subject, nomogram.output)
-    for place, quadrant in enumerate(nomogram.quadrants, 1):
-        curve = symbol_of(subject, quadrant.variable)
-        english, japanese = ("across", "水平") if quadrant.axis else ("down", "鉛直")
-        lines.append(
-            f"{place}. "
-            + say(
-                f"{f'From {first}, go' if place == 1 else 'Go'} {english} to the curve for {curve}.",
-                f"{f'{first} から' if place == 1 else ''}{japanese}に進み、{curve} の曲線で折れる。",
-            )
+    directions = [subject.text("down"), subject.text("across")]
+    lines = [
+        subject.text(
+            "next-turn" if place else "first-turn",
+            start=symbol_of(subject, nomogram.first),
+            direction=directions[quadrant.axis],
+            curve=symbol_of(subject, quadrant.variable),
         )
-    english, japanese = ("down", "鉛直") if nomogram.quadrants[-1].axis else ("across", "水平")
-    last = say(f"Go {english}, and read {output}.", f"{japanese}に進み、{output} を読む。")
-    between = say("Between two curves, turn in proportion.", "曲線の間は比例配分する。")
-    return [*lines, f"{len(lines) + 1}. {last}", between]
+        for place, quadrant in enumerate(nomogram.quadrants)
+    ]
+    direction = directions[1 - nomogram.quadrants[-1].axis]
+    last = subject.text("last-turn", direction=direction, result=symbol_of(subject, nomogram.output))
+    return [*_numbered([*lines, last]), subject.text("between-curves")]
 
 
 def _example(subject: Subject, example: Example) -> str:
@@ -227,14 +207,11 @@ def _example(subject: Subject, example: Example) -> str:
     given = ", ".join(setting(name, value, 8) for name, value in example.inputs.items())
     read = ", ".join(setting(name, float(f"{value:.3g}"), 3) for name, value in example.read.items())
     computed = setting(subject.output, example.computed, 4)
-    return subject.wording.say(
-        f"For {given}, the chart reads {read}. Computed: {computed}.",
-        f"{given} のとき、読みは {read}。計算値は {computed}。",
-    )
+    return subject.text("example", given=given, read=read, computed=computed)
 
 
 def _errors(subject: Subject, accuracy: Accuracy, steps: int) -> list[str]:
-    say, output = subject.wording.say, subject.relation.output
+    output = subject.relation.output
 
     def amount(share: float) -> str:
         if output.logarithmic:
@@ -244,15 +221,8 @@ def _errors(subject: Subject, accuracy: Accuracy, steps: int) -> list[str]:
 
     geometric, one, every = map(amount, (accuracy.geometric, accuracy.one_slip, accuracy.every_slip))
     if not output.logarithmic:
-        share = number(100 * accuracy.geometric)
-        geometric += say(f" ({share}% of the largest answer)", f"（最大値の {share}%）")
-    slips = say(f"A slip of {SLIP} mm adds up to {one}", f"{SLIP} mm のずれで最大 {one}")
-    if steps > 1:
-        slips += say(f"; a slip at every step, {every}", f"、全手順でずれると最大 {every}")
+        geometric = subject.text("share-of-largest", amount=geometric, share=number(100 * accuracy.geometric))
     return [
-        say(
-            f"Geometric error: {geometric}, measured on {accuracy.rulers:,} readings of the ticks as drawn.",
-            f"作図誤差: {geometric}（描いた目盛を {accuracy.rulers:,} 通り読んで計算値と比較）。",
-        ),
-        slips + say(".", " が加わる。"),
+        subject.text("geometric-error", error=geometric, rulers=accuracy.rulers),
+        subject.text("slips" if steps > 1 else "slip", slip=SLIP, one=one, every=every),
     ]

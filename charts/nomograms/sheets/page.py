@@ -102,8 +102,5 @@ class Page:
             for x in np.arange(0, CHECK_BAR + 1, 10)
         ]
         paper.lines([np.array([marks[0][0], marks[-1][0]]), *marks], 0.6, False, gid="check-bar")
-        words = wording.say(
-            f"This bar is {CHECK_BAR:g} mm when printed at 100% on {self.paper}.",
-            f"{self.paper} に原寸で印刷すると、この線は {CHECK_BAR:g} mm。",
-        )
+        words = wording.text("nomogram.check-bar", length=CHECK_BAR, paper=self.paper)
         paper.write(words, _MARGIN + CHECK_BAR + 3, _MARGIN, NOTE_SIZE)

@@ -91,6 +91,10 @@ class Subject:
         letter = [letter for letter in "λζχωψηΛΩΨΓΘΞ" if letter not in taken][number - 1]
         return {"symbol": letter, "long_name": "carried value", "long_name_ja": "中間値", "units": "1"}
 
+    def text(self, name: str, /, **values: Any) -> str:
+        """A message of `nomogram.toml`, in the sheet's language."""
+        return self.wording.text(f"nomogram.{name}", **values)
+
     def factor(self, name: str) -> float:
         """What a stored value is multiplied by to be in the unit on the sheet."""
         return self.wording.scale(self.attrs(name))
