@@ -16,6 +16,7 @@ import numpy as np
 from pydantic import BeforeValidator
 
 from pilecharts.kernels.compiler import folding
+from pilecharts.sweeps.analyses.labels import labels
 from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message, Severity
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.keys import Keys, as_list, lower_case
@@ -36,18 +37,16 @@ if TYPE_CHECKING:
 _TILE = 2**20
 _LARGEST_TASK = 2**25
 _MOST_CELLS_A_TASK = 2**17
-_WORDS = {"min": ("least", "最小"), "max": ("greatest", "最大"), "mean": ("mean", "平均")}
 
+_Variables = list[tuple[str, Any, dict[str, Any]]]
 Statistic = Literal["min", "max", "mean", "argmin", "argmax", "count"]
+
+_USUAL: list[Statistic] = ["min", "max", "mean"]
 
 
 class _ReduceKeys(Keys):
     over: Annotated[list[str], BeforeValidator(as_list)]
-    stats: Annotated[list[Statistic], BeforeValidator(lower_case), BeforeValidator(as_list)] = [
-        "min",
-        "max",
-        "mean",
-    ]
+    stats: Annotated[list[Statistic], BeforeValidator(lower_case), BeforeValidator(as_list)] = _USUAL
     above: Any = None
     below: Any = None
 
@@ -142,10 +141,7 @@ class Reduction(Job):
 
     def _start(self, region: Region) -> int:
         """The position of the region's first case in the flattened grid."""
-        start = 0
-        for span, length in zip(region, self.job.grid.shape, strict=True):
-            start = start * length + span.start
-        return start
+        return int(np.ravel_multi_index([span.start for span in region], self.job.grid.shape))
 
     def _reduce_region(self, region: Region) -> tuple[dict[str, Floats], Counts]:
         shape, first_cell, run = region_shape(region), self._start(region) // self.run, self.run
@@ -188,24 +184,19 @@ class Reduction(Job):
             reduced_data=json.dumps([line.as_data() for line in ranges], ensure_ascii=False),
         )
 
-    def _statistics(self, output: str, state: Floats) -> list[tuple[str, Any, dict[str, Any]]]:
+    def _statistics(self, output: str, state: Floats) -> _Variables:
         attrs, count = dict(self.job.variables[output].attrs), state[folding.COUNT]
-        meaning, symbol = attrs["long_name"], attrs["symbol"]
-        defined = np.where(count > 0, count, np.nan)
+        symbol, defined = attrs["symbol"], np.where(count > 0, count, np.nan)
         found = []
         for stat in self.stats:
-            if stat in _WORDS:
+            if stat in ("min", "max", "mean"):
                 values = (
                     state[folding.SUM] / defined if stat == "mean" else state[getattr(folding, stat.upper())]
                 )
-                own = {
-                    "long_name": f"{_WORDS[stat][0]} {meaning}",
-                    "long_name_ja": f"{attrs.get('long_name_ja', meaning)}の{_WORDS[stat][1]}値",
-                    "symbol": f"{symbol}{',' if '_' in symbol else '_'}{stat}",
-                }
-                found.append((f"{output}_{stat}", values.copy(), attrs | own))
+                own = labels(f"reduced-{stat}", f"{symbol}{',' if '_' in symbol else '_'}{stat}", attrs)
+                found.append((f"{output}_{stat}", values.copy(), attrs | own | {"units": attrs["units"]}))
             elif stat == "count":
-                found.append((f"{output}_count", count.copy(), _plain(f"cases with a {meaning}", "n")))
+                found.append((f"{output}_count", count.copy(), labels("reduced-count", "n", attrs)))
             else:
                 found += self._inputs_at(
                     output, stat.removeprefix("arg"), state[getattr(folding, stat.upper())]
@@ -217,12 +208,10 @@ class Reduction(Job):
                 found.append((f"{output}_share_{side}", share, _plain(text, "s") | {"threshold": threshold}))
         return found
 
-    def _inputs_at(
-        self, output: str, extreme: str, positions: Floats
-    ) -> list[tuple[str, Any, dict[str, Any]]]:
+    def _inputs_at(self, output: str, extreme: str, positions: Floats) -> _Variables:
         grid, missing = self.job.grid, np.isnan(positions)
         indices = np.unravel_index(np.nan_to_num(positions).astype(np.int64), grid.shape[self.kept :])
-        where = f"at the {_WORDS[extreme][0]} {self.job.variables[output].attrs['long_name']}"
+        where = "at the " + labels(f"reduced-{extreme}", "", self.job.variables[output].attrs)["long_name"]
         found = []
         for axis, index in zip(grid.axes[self.kept :], indices, strict=True):
             for name, values in axis.columns.items():

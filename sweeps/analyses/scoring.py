@@ -9,22 +9,19 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from pilecharts.sweeps.analyses.labels import labels
 from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
 from pilecharts.sweeps.grids.counts import Counts, Event, counted
 from pilecharts.sweeps.grids.grid import Grid, Region, region_shape
-from pilecharts.sweeps.grids.job import Arrays, Job, Progress, Variable, no_progress
+from pilecharts.sweeps.grids.job import Arrays, Variable
 from pilecharts.sweeps.grids.measured import CASE, ratio_name
 from pilecharts.sweeps.grids.sweep import Sweep
 
 if TYPE_CHECKING:
     import xarray as xr
 
-STATISTICS = {
-    "count": ("number of tests", "試験数"),
-    "median": ("median", "中央値"),
-    "mean": ("mean", "平均値"),
-    "cov": ("coefficient of variation", "変動係数"),
-}
+STATISTICS = {"count": "n", "median": "λ_median", "mean": "λ_mean", "cov": "CoV"}
+"""With their symbols."""
 
 
 class _Counted(StrEnum):
@@ -53,21 +50,17 @@ def statistics(ratios: Any, axis: int = 0) -> dict[str, Any]:
 
 @dataclass(frozen=True)
 class RatioSweep(Sweep):
-    """A sweep that also gives the ratio of each measured output."""
+    """A sweep that also gives the ratio of each measured output, and its statistics over the cases."""
+
+    @property
+    def streams(self) -> bool:
+        return False
 
     @cached_property
     def variables(self) -> Mapping[str, Variable]:
         variables = dict(Sweep(self.grid).variables)
         for name in self.grid.measured:
-            output = self.grid.model.output(name)
-            variables[ratio_name(name)] = Variable(
-                {
-                    "units": "1",
-                    "long_name": f"measured over predicted {output.meaning or name}",
-                    "long_name_ja": f"{output.japanese or name}の実測値/計算値",
-                    "symbol": "λ",
-                }
-            )
+            variables[ratio_name(name)] = Variable(labels("ratio", "λ", variables[name].attrs))
         return variables
 
     def fill(self, region: Region, out: Arrays) -> Counts:
@@ -90,51 +83,20 @@ class RatioSweep(Sweep):
                 found.append(counted(lost, count, self.cases))
         return found
 
-
-@dataclass(frozen=True)
-class Scoring(Job):
-    """A comparison, with the statistics of each ratio over the cases, for each place on the other axes."""
-
-    comparison: RatioSweep
-
-    @property
-    def cases(self) -> int:
-        return self.comparison.cases
-
-    def skeleton(self) -> "xr.Dataset":
-        return self._scored(self.comparison.skeleton())
-
-    def compute(self, progress: Progress = no_progress) -> "xr.Dataset":
-        return self._scored(self.comparison.compute(progress))
-
-    def lazy(self) -> "xr.Dataset":
-        """The ratios without their statistics, which would need the whole result."""
-        return self.comparison.lazy()
-
-    def _scored(self, dataset: "xr.Dataset") -> "xr.Dataset":
-        for name in map(ratio_name, self.comparison.grid.measured):
-            ratios = dataset[name]
-            others = [dim for dim in ratios.dims if dim != CASE]
-            for key, values in statistics(ratios.values, ratios.dims.index(CASE)).items():
-                english, japanese = STATISTICS[key]
-                attrs = {
-                    "units": "1",
-                    "long_name": f"{english}, of the {ratios.attrs['long_name']}",
-                    "long_name_ja": f"{ratios.attrs['long_name_ja']}の{japanese}",
-                    "symbol": {"count": "n", "cov": "CoV"}.get(key, f"λ_{key}"),
-                }
-                dataset[f"{name}_{key}"] = (others, values, attrs)
+    def dataset(self, arrays: Arrays, counts: Counts | None) -> "xr.Dataset":
+        dataset = super().dataset(arrays, counts)
+        for ratios in (dataset[ratio_name(name)] for name in self.grid.measured):
+            if ratios.chunks is None:  # A lazy result has no statistics, since they need all of it.
+                others = [dim for dim in ratios.dims if dim != CASE]
+                for key, values in statistics(ratios.values, ratios.dims.index(CASE)).items():
+                    attrs = labels(f"ratio-{key}", STATISTICS[key], ratios.attrs)
+                    dataset[f"{ratios.name}_{key}"] = (others, values, attrs)
         return dataset
 
 
 def sweep_of(grid: Grid) -> Sweep:
     """The sweep of a grid, which also gives ratios if the grid has measured values."""
     return RatioSweep(grid) if grid.measured else Sweep(grid)
-
-
-def scored(job: Job) -> Job:
-    """The job, with the statistics of its ratios if it has any."""
-    return Scoring(job) if isinstance(job, RatioSweep) else job
 
 
 def compared_in(dataset: "xr.Dataset") -> list[str]:

@@ -12,10 +12,11 @@ import numpy as np
 import pydantic
 
 from pilecharts.kernels.compiler.bracketing import to_residuals
+from pilecharts.sweeps.analyses.labels import labels
 from pilecharts.sweeps.analyses.roots import SLACK, Residual, ResidualOf, find_roots
 from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message, Severity
 from pilecharts.sweeps.basics.errors import InputError, located
-from pilecharts.sweeps.basics.keys import Keys, lower_case
+from pilecharts.sweeps.basics.keys import Keys, as_list, lower_case
 from pilecharts.sweeps.basics.quantities import Input, with_unit
 from pilecharts.sweeps.basics.values import Floats, OnAxis, parse
 from pilecharts.sweeps.grids.bound_kernel import BoundKernel
@@ -71,6 +72,13 @@ class SolveRequest:
     """The study's inputs, aligned with the targets. The unknown has the two ends of the interval."""
 
 
+def target_input(output: Mapping[str, Any], limits: str = "(-inf, inf)") -> Input:
+    """The declaration of the target for the variable that has these attributes."""
+    _, meaning, japanese, symbol = labels("target", output["symbol"], output).values()
+    unit, display = output["units"], output.get("display_units", "")
+    return Input("target", unit, meaning, symbol=symbol, japanese=japanese, display=display, limits=limits)
+
+
 def read_search(model: Model, inputs: Mapping[str, Any], keys: SolveKeys, target: Input) -> SolveRequest:
     unknown = model.input(keys.unknown)
     if unknown.words:
@@ -105,14 +113,10 @@ def plan_solve(
     with located("[solve]"):
         keys = SolveKeys.read(table)
         output = model.output(keys.output)
-        target = Input(
-            "target", output.unit, f"target {output.meaning}", symbol=output.symbol or output.name,
-            japanese=output.japanese and f"目標の{output.japanese}", display=output.display,
-        )  # fmt: skip
-        search = read_search(model, given, keys, target)
+        search = read_search(model, given, keys, target_input(output.attrs))
 
     # With the interval's ends as an axis, every check that a sweep gets covers the search too.
-    listed = [outputs] if isinstance(outputs, str) else list(outputs or ())
+    listed = list(as_list(outputs) or ())
     spanned = search.inputs
     grid = make_grid(model, spanned, [output.name, *(name for name in listed if name != "*")], folder)
     extra = make_grid(model, spanned, None if listed == ["*"] else listed, folder).outputs if listed else ()
@@ -163,10 +167,7 @@ class Solve(GridJob):
     def solution_variables(self) -> Mapping[str, Variable]:
         solved = {"solved_for": self.output, "between": [self.low, self.high], "pick": self.pick}
         equation = {"equation": self.equation} if self.equation else {}
-        status = {
-            "units": "1",
-            "long_name": "outcome of the search",
-            "symbol": "status",
+        status = labels("solve-status", "status") | {
             "flag_values": list(map(int, Status)),
             "flag_meanings": " ".join(status.name.lower() for status in Status),
         }

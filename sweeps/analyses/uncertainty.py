@@ -7,15 +7,17 @@ from typing import Any
 
 from pilecharts.sweeps.analyses.reliability.plan import plan_reliability
 from pilecharts.sweeps.analyses.reliability.solving import plan_solved_reliability
-from pilecharts.sweeps.analyses.sensitivity.base_case import TABLE, SensitivityStudy
+from pilecharts.sweeps.analyses.sensitivity.base_case import TABLE, BaseCase, SensitivityStudy
 from pilecharts.sweeps.analyses.sensitivity.job import Sensitivity
 from pilecharts.sweeps.analyses.sensitivity.local import plan_elasticity, plan_tornado
-from pilecharts.sweeps.analyses.sensitivity.morris import plan_morris
-from pilecharts.sweeps.analyses.sensitivity.percentiles import plan_percentiles
+from pilecharts.sweeps.analyses.sensitivity.method import SensitivityMethod
+from pilecharts.sweeps.analyses.sensitivity.morris import Morris
+from pilecharts.sweeps.analyses.sensitivity.percentiles import Percentiles
 from pilecharts.sweeps.analyses.sensitivity.settings import Settings
-from pilecharts.sweeps.analyses.sensitivity.shapley import plan_shapley
-from pilecharts.sweeps.analyses.sensitivity.sobol import plan_sobol
+from pilecharts.sweeps.analyses.sensitivity.shapley import Shapley
+from pilecharts.sweeps.analyses.sensitivity.sobol import Sobol
 from pilecharts.sweeps.basics.errors import InputError, located
+from pilecharts.sweeps.basics.keys import as_list
 from pilecharts.sweeps.basics.machine_limits import check_memory
 from pilecharts.sweeps.basics.names import resolve
 from pilecharts.sweeps.models.declaration import Model
@@ -32,16 +34,21 @@ class MethodEntry:
     """The default number of samples."""
 
 
+def _sampled(method: Callable[[BaseCase], SensitivityMethod]) -> Callable[[SensitivityStudy], Sensitivity]:
+    """The planner of a method that needs only the base case."""
+    return lambda study: (base := study.base_case()).job(method(base))
+
+
 METHODS = {
     "percentiles": MethodEntry(
-        plan_percentiles, "samples percentiles correlation demand output skip_undefined", 16384
+        _sampled(Percentiles), "samples percentiles correlation demand output skip_undefined", 16384
     ),
-    "sobol": MethodEntry(plan_sobol, "samples", 16384),
-    "shapley": MethodEntry(plan_shapley, "samples correlation", 16384),
+    "sobol": MethodEntry(_sampled(Sobol), "samples", 16384),
+    "shapley": MethodEntry(_sampled(Shapley), "samples correlation", 16384),
     "reliability": MethodEntry(
         plan_reliability, "samples correlation demand output failure undefined_fails characteristic", 8192
     ),
-    "morris": MethodEntry(plan_morris, "samples", 512),
+    "morris": MethodEntry(_sampled(Morris), "samples", 512),
     "elasticity": MethodEntry(plan_elasticity, "factors"),
     "tornado": MethodEntry(plan_tornado, "factors change percentiles"),
 }
@@ -59,7 +66,7 @@ def plan_uncertainty(
     """Check a study's [sensitivity] table, and its [solve] table if it has one, and return the job."""
     with located(TABLE):
         settings = _read_settings(table)
-    study = SensitivityStudy(model, inputs, outputs, settings, folder)
+    study = SensitivityStudy(model, inputs, as_list(outputs), settings, folder)
     if solve is None:
         job = METHODS[settings.method].plan(study)
     elif settings.method == "reliability":

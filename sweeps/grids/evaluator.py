@@ -59,10 +59,6 @@ class Evaluator:
         inputs = {name: column[points] for name, column in self.inputs.items()}
         return replace(self, inputs={**inputs, **(values or {})}, size=len(points))
 
-    def column(self, name: str) -> Floats:
-        """An input's value at each point, whether it varies or not."""
-        return self.inputs[name] if name in self.inputs else np.full(self.size, self.kernel.constants[name])
-
     def at(
         self, values: Mapping[str, ArrayLike], outputs: Sequence[str] | None = None, counted: bool = True
     ) -> dict[str, Floats]:

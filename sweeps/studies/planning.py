@@ -6,7 +6,7 @@ from pathlib import Path
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
-from pilecharts.sweeps.analyses.scoring import scored, sweep_of
+from pilecharts.sweeps.analyses.scoring import sweep_of
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.grids.cases import model_and_inputs
 from pilecharts.sweeps.grids.inputs import make_grid
@@ -83,7 +83,7 @@ def plan(
     for name, table in summaries.items():
         with located(f"[{name}]"):
             job = ANALYSES[name].plan(job, table)
-    return scored(job)
+    return job
 
 
 def _is_uncertain(value: object) -> bool:

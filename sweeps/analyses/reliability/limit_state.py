@@ -38,13 +38,12 @@ class Problem:
 
     @cached_property
     def possible(self) -> dict[str, tuple[float, float]]:
-        """The physical limits of each factor whose tail exceeds them, moved slightly inward as they may be open."""
-        limits = {}
-        for name, one in self.factors.items():
-            (low, high), inside = one.entry.interval(), 1e-9 * one.standard_deviation()
-            if one.transform.score(low) > -np.inf or one.transform.score(high) < np.inf:
-                limits[name] = low + inside, high - inside
-        return limits
+        """The physical limits of each factor whose tail exceeds them."""
+        return {
+            name: one.inner_limits()
+            for name, one in self.factors.items()
+            if np.isfinite(list(map(one.transform.score, one.entry.interval()))).any()
+        }
 
     def scores(self, u: Floats) -> Floats:
         return u if self.root is None else np.einsum("ij,j...->i...", self.root, u)

@@ -24,62 +24,43 @@ from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
 from pilecharts.sweeps.basics.values import Floats
 from pilecharts.sweeps.grids.evaluator import Evaluator
 
-INDEX = Statistic("reliability_index", "reliability index", "信頼性指標", "β", None, True)
-FORM_INDEX = Statistic(
-    "form_index", "first-order reliability index", "FORM による信頼性指標", "β_FORM", None, True
-)
-_AT_DESIGN_POINT = Statistic("design_value", "{} at the design point", "設計点での{}", "{}_d", None)
+INDEX = Statistic("reliability_index", "β", None, True)
+FORM_INDEX = Statistic("form_index", "β_FORM", None, True)
+_AT_DESIGN_POINT = Statistic("design_value", "{}_d", None)
 _FIRST_ORDER = (
     FORM_INDEX,
-    Statistic("importance", "importance factor", "寄与率", "α²", ratio=True),
-    Statistic(
-        "design_point", "design value, in the factor's own unit", "設計点 (各因子の単位)", "x_d", ratio=True
-    ),
-    Statistic("partial_factor", "partial factor", "部分係数", "x_d/x_k", ratio=True),
+    Statistic("importance", "α²", ratio=True),
+    Statistic("design_point", "x_d", ratio=True),
+    Statistic("partial_factor", "x_d/x_k", ratio=True),
     _AT_DESIGN_POINT,
 )
-_CHECKS = (
-    Statistic("failure_modes", "number of design points", "設計点の数", "modes", None, True),
-    Statistic(
-        "trusted", "whether the probability is good to 5%", "確率の誤差が 5% 以内か", "trusted", None, True
-    ),
-)
+_CHECKS = (Statistic("failure_modes", "modes", None, True), Statistic("trusted", "trusted", None, True))
 
 
 def probability(side: str) -> Statistic:
-    return Statistic(f"probability_{side}", "probability of failure", "破壊確率", "P_f", None, True)
+    return Statistic(f"probability_{side}", "P_f", None, True, "failure-probability")
 
 
 class Reliability(SensitivityMethod):
     name = "reliability"
 
-    def __init__(
-        self,
-        problem: Problem,
-        samples: int,
-        seed: int,
-        characteristic: Mapping[str, float],
-        ranges: Ranges,
-        stored_settings: Mapping[str, Any],
-    ) -> None:
-        """With `samples` = 0, only FORM is used. `characteristic` has each factor's characteristic value."""
+    def __init__(self, problem: Problem, samples: int, ranges: Ranges, settings: Mapping[str, Any]) -> None:
+        """With `samples` = 0, only FORM is used. `settings` has the seed and the characteristic values."""
         self.problem, self.samples, self.ranges = problem, samples, ranges
-        self.characteristic = np.array([characteristic[name] for name in problem.factors])
-        self.normals = Normals(len(problem.factors), samples, seed)
+        self.characteristic = np.array([settings["characteristic"][name] for name in problem.factors])
+        self.normals = Normals(len(problem.factors), samples, settings["seed"])
         self.side = "above" if problem.fails_above else "below"
         self.runs = 2 * samples or 100 * (len(problem.factors) + 1)
-        self.settings = {"samples": samples, "failure": self.side, **stored_settings}
+        self.settings = {"samples": samples, "failure": self.side, **settings}
         self.warnings = [] if samples else [Diagnostic("analyses.form-unchecked", severity=Severity.UNSAFE)]
         self.coords = factor_coordinate(list(problem.factors))
         units = {name: one.entry.unit for name, one in problem.factors.items()}
         self.coords[FACTOR][2]["factor_units"] = json.dumps(units, ensure_ascii=False)
 
     def points_in_a_block(self, outputs: int) -> int:
-        return (
-            max(2**22 // len(self.problem.factors) // self.samples, 8)
-            if self.samples
-            else 2**19 // self.runs * 16
-        )
+        if not self.samples:
+            return 2**19 // self.runs * 16
+        return max(2**22 // len(self.problem.factors) // self.samples, 8)
 
     def statistics(self, output: str) -> Sequence[Statistic]:
         if output != self.problem.output:

@@ -5,8 +5,6 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
-
 from pilecharts.sweeps.analyses.reliability.importance import FEWEST_SAMPLES
 from pilecharts.sweeps.analyses.reliability.limit_state import Problem
 from pilecharts.sweeps.analyses.reliability.method import Reliability
@@ -49,8 +47,7 @@ class _Demand:
 
 def checked_output(model: Model, outputs: Sequence[str] | None, settings: Settings) -> Output:
     """The output that is compared with the demand."""
-    listed = [outputs] if isinstance(outputs, str) else list(outputs or ())
-    names = [settings.output] if settings.output else listed or [entry.name for entry in model.outputs]
+    names = [settings.output] if settings.output else outputs or [entry.name for entry in model.outputs]
     if len(names) != 1:
         raise InputError(f"say what the demand is on: set `output` to one of {', '.join(names)}")
     output = model.output(names[0])
@@ -104,8 +101,7 @@ def plan_reliability(study: SensitivityStudy) -> Sensitivity:
             inputs | {entry.name: demand.given}, lambda n: entry if n == entry.name else model.input(n)
         )
         demand = replace(demand, given=inputs.pop(entry.name))
-    listed = [outputs] if isinstance(outputs, str) else outputs or ()
-    needed = [output.name, *listed, demand.name] if demand.is_output else [output.name, *listed]
+    needed = [output.name, *(outputs or ()), *([demand.name] if demand.is_output else ())]
     base = replace(study, inputs=inputs, outputs=needed).base_case()
     grid, factors = base.grid, dict(base.uncertain)
     samples = 0 if settings.samples == 0 else max(settings.sample_count, FEWEST_SAMPLES)
@@ -145,7 +141,7 @@ def plan_reliability(study: SensitivityStudy) -> Sensitivity:
         not_for_model=frozenset([demand.name] if demand.entry else ()),
         computable=computable,
     )
-    stored_settings = {
+    stored = {
         "seed": settings.seed,
         "correlation": pairs,
         "output": output.name,
@@ -154,8 +150,8 @@ def plan_reliability(study: SensitivityStudy) -> Sensitivity:
         "characteristic": characteristic,
         "characteristic_percentiles": percentiles,
     }
-    ranges = {name: _span(one, _USUAL_RANGE) for name, one in factors.items()}
-    method = Reliability(problem, samples, settings.seed, characteristic, ranges, stored_settings)
+    ranges = {name: one.span(_USUAL_RANGE) for name, one in factors.items()}
+    method = Reliability(problem, samples, ranges, stored)
     job = base.job(method, {name: ranges[name] for name in base.uncertain})
     warnings = tuple(warning for warning in job.grid.warnings if not has_no_effect(warning, demand.name))
     grid = replace(grid, bound_kernels=job.grid.bound_kernels, warnings=warnings)
@@ -180,13 +176,6 @@ def _read_percentiles(
     return percentiles
 
 
-def _span(distribution: Distribution, deviations: float) -> tuple[float, float]:
-    (low, high), inside = distribution.entry.interval(), 1e-9 * distribution.standard_deviation()
-    ends = distribution.at_score(np.array([-deviations, deviations]))
-    least, greatest = np.where(distribution.entry.allows(ends), ends, [low + inside, high - inside]).tolist()
-    return least, greatest
-
-
 def _widest(base: BaseCase) -> tuple[Grid | None, Ranges]:
     """The grid with its layers read as deep as the tails go, and the span of each input that the profile cuts short."""
     if not any(bound_kernel.tables for bound_kernel in base.grid.bound_kernels.values()):
@@ -194,9 +183,7 @@ def _widest(base: BaseCase) -> tuple[Grid | None, Ranges]:
 
     def grid_to(deviations: Mapping[str, float]) -> Grid | None:
         with suppress(InputError):
-            return base.grid_over(
-                {name: _span(base.uncertain[name], far) for name, far in deviations.items()}
-            )
+            return base.grid_over({name: base.uncertain[name].span(far) for name, far in deviations.items()})
         return None
 
     if grid := grid_to(dict.fromkeys(base.uncertain, FARTHEST)):
@@ -208,4 +195,4 @@ def _widest(base: BaseCase) -> tuple[Grid | None, Ranges]:
             break
     else:
         together = dict.fromkeys(alone, _USUAL_RANGE)
-    return grid, {name: _span(base.uncertain[name], far) for name, far in together.items() if far < FARTHEST}
+    return grid, {name: base.uncertain[name].span(far) for name, far in together.items() if far < FARTHEST}

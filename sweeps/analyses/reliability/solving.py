@@ -14,11 +14,17 @@ from pilecharts.sweeps.analyses.reliability.plan import checked_output, plan_rel
 from pilecharts.sweeps.analyses.roots import Residual
 from pilecharts.sweeps.analyses.sensitivity.base_case import TABLE, SensitivityStudy
 from pilecharts.sweeps.analyses.sensitivity.job import Sensitivity
-from pilecharts.sweeps.analyses.solve import SCAN_STEPS, Solve, SolveKeys, read_search, solve_over
+from pilecharts.sweeps.analyses.solve import (
+    SCAN_STEPS,
+    Solve,
+    SolveKeys,
+    read_search,
+    solve_over,
+    target_input,
+)
 from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import located
 from pilecharts.sweeps.basics.names import resolve
-from pilecharts.sweeps.basics.quantities import Input
 from pilecharts.sweeps.basics.values import Floats
 from pilecharts.sweeps.grids.counts import Counts
 from pilecharts.sweeps.grids.evaluator import Evaluator, Indices
@@ -43,10 +49,7 @@ def plan_solved_reliability(study: SensitivityStudy, table: Mapping[str, Any]) -
         name = resolve("output of a reliability study", keys.output, by_name, short)
         met = by_name[name]
         is_probability = met not in (INDEX, FORM_INDEX)
-        target = Input(
-            "target", "1", f"target {met.meaning}", symbol=met.symbol, japanese=f"目標の{met.japanese}",
-            limits="(0, 1)" if is_probability else "[-20, 20]",
-        )  # fmt: skip
+        target = target_input(met.attrs(output), "(0, 1)" if is_probability else "[-20, 20]")
         search = read_search(model, inputs, keys, target)
     job = plan_reliability(replace(study, inputs=search.inputs))
     solve = solve_over(job.grid, search, name)
@@ -74,7 +77,6 @@ class SolvedReliability(Sensitivity):
         solve, name = self.solve, self.solve.unknown.name
         evaluator, target = solve.split_target(evaluator)
         index = -special.ndtri(target) if self.is_probability else target
-
         sign = -1 if self.is_probability else 1
 
         def excess(cases: Indices, values: Floats) -> Floats:

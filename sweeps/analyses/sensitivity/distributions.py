@@ -87,8 +87,15 @@ class Distribution:
         mean = np.average(values, weights=weights)
         return float(mean), math.sqrt(np.average((values - mean) ** 2, weights=weights))
 
-    def standard_deviation(self) -> float:
-        return self.moments()[1]
+    def inner_limits(self) -> tuple[float, float]:
+        """The input's physical limits, moved slightly inward as they may be open."""
+        (low, high), inside = self.entry.interval(), 1e-9 * self.moments()[1]
+        return low + inside, high - inside
+
+    def span(self, score: float) -> tuple[float, float]:
+        """The values at ± this normal score, kept within the input's physical limits."""
+        ends = self.at_score(np.array([-score, score]))
+        return tuple(np.where(self.entry.allows(ends), ends, self.inner_limits()).tolist())
 
     def share_outside(self, low: float, high: float) -> float:
         """The probability of a value below `low` or above `high`."""
@@ -115,12 +122,8 @@ class Distribution:
         if not self.entry.source_range or (share := self.share_outside(*self.entry.source_range)) < 1e-3:
             return []
         (outside,) = self.entry.range_warning(-math.inf, math.inf)
-        values = {"warning": outside, "percent": 100 * share}
-        return [
-            Diagnostic(
-                "analyses.distribution-outside-range", outside.subject, severity=outside.severity, **values
-            )
-        ]
+        code, name = "analyses.distribution-outside-range", outside.subject
+        return [Diagnostic(code, name, severity=outside.severity, warning=outside, percent=100 * share)]
 
     def coordinate(self, sampled: bool) -> tuple[Any, ...]:
         """For a dataset: a description where the input is sampled, and else the median at which it is held."""

@@ -66,19 +66,16 @@ def choose_factors(grid: Grid, named: Sequence[str] | None, uncertain: Collectio
 def _factor(grid: Grid, entry: Input) -> Factor:
     if entry.words:
         raise InputError(f"{entry.name} is a choice of words; to compare them, list them under [inputs]")
-    columns = [axis.inputs[entry.name] for axis in grid.axes if entry.name in axis.inputs]
-    values = (
-        columns[0]
-        if columns
-        else np.array([_fixed_value(v, entry.name) for v in grid.bound_kernels.values()])
-    )
+    on_axes = [axis.inputs[entry.name] for axis in grid.axes if entry.name in axis.inputs]
+    fixed = [_fixed_value(kernel, entry.name) for kernel in grid.bound_kernels.values()]
+    values = on_axes[0] if on_axes else np.array(fixed)
     if not np.isfinite(values).all():
         raise InputError(f"{entry.name} has no value in this study to vary about; give it one under [inputs]")
     return Factor(entry, (float(values.min()), float(values.max())))
 
 
-def check_same_base(job: Sensitivity, factors: Sequence[Factor]) -> None:
-    """Refuse factors that change the base case once they are stated, rather than defaulted or assumed."""
+def check_same_base(job: Sensitivity, factors: Sequence[Factor]) -> Sensitivity:
+    """The job, unless stating a defaulted or assumed factor changes its base case."""
     grid = job.grid
     unstated = [factor for factor in factors if factor.name not in grid.given]
     for part in grid.parts(grid.whole) if unstated else ():
@@ -87,6 +84,7 @@ def check_same_base(job: Sensitivity, factors: Sequence[Factor]) -> None:
         as_moved = varied.at({factor.name: factor.base(varied) for factor in factors})
         if not all(np.allclose(as_moved[name], as_given[name], 1e-9, equal_nan=True) for name in as_given):
             raise InputError(
-                f"stating {', '.join(factor.name for factor in unstated)} changes what else the model assumes; "
-                "give the assumed values under [inputs] or in the profile"
+                f"[sensitivity]: factors: stating {', '.join(factor.name for factor in unstated)} changes "
+                "what else the model assumes; give the assumed values under [inputs] or in the profile"
             )
+    return job

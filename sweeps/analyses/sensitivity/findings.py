@@ -1,7 +1,7 @@
 """Warnings that a sensitivity or reliability method finds at some of the grid's points."""
 
 from collections.abc import Sequence
-from enum import StrEnum, auto
+from enum import StrEnum
 
 import numpy as np
 
@@ -13,34 +13,41 @@ _MOST_DETAILS = 4
 
 
 class Finding(StrEnum):
-    """In the order in which they are reported. Each is worded under its own name in analyses.toml."""
+    """In the order in which they are reported. Each is worded under its code in analyses.toml."""
 
-    FORM_DIFFERS = auto()
-    ROUGH_DEVIATION = auto()
-    ROUGH_INTERVALS = auto()
-    FEW_FAILURES = auto()
-    IMPOSSIBLE_VALUES = auto()
-    NEVER_FAILS = auto()
-    SAMPLES_SKIPPED = auto()
-    SWING_UNDERSTATED = auto()
-    DESIGN_POINT_OUTSIDE = auto()
-    DESIGN_POINT_AT_KINK = auto()
-    UNRANKED = auto()
-    GAP_IN_RANGE = auto()
-    IMPRECISE = auto()
-    ALWAYS_FAILS = auto()
-    SEVERAL_DESIGN_POINTS = auto()
-    MEDIANS_ABOVE = auto()
-    MEDIANS_BELOW = auto()
-    NO_DESIGN_POINT = auto()
-    ZERO_OUTPUT = auto()
-    NO_SAMPLES = auto()
-    INCOMPLETE = auto()
-    INCOMPLETE_PERCENTILES = auto()
-    NO_VALUE_AT_END = auto()
-    OFTEN_UNDEFINED = auto()
-    NO_VARIANCE = auto()
-    KINK = auto()
+    FORM_DIFFERS = "form-differs", Severity.UNSAFE
+    ROUGH_DEVIATION = "rough-deviation"
+    ROUGH_INTERVALS = "rough-intervals"
+    FEW_FAILURES = "few-failures", Severity.UNSAFE
+    IMPOSSIBLE_VALUES = "impossible-values", Severity.UNSAFE
+    NEVER_FAILS = "never-fails"
+    SAMPLES_SKIPPED = "samples-skipped", Severity.UNSAFE
+    SWING_UNDERSTATED = "swing-understated"
+    DESIGN_POINT_OUTSIDE = "design-point-outside", Severity.UNSAFE
+    DESIGN_POINT_AT_KINK = "design-point-at-kink"
+    UNRANKED = "unranked"
+    GAP_IN_RANGE = "gap-in-range"
+    IMPRECISE = "imprecise", Severity.UNSAFE
+    ALWAYS_FAILS = "always-fails"
+    SEVERAL_DESIGN_POINTS = "several-design-points"
+    MEDIANS_ABOVE = "medians-above"
+    MEDIANS_BELOW = "medians-below"
+    NO_DESIGN_POINT = "no-design-point", Severity.UNDEFINED
+    ZERO_OUTPUT = "zero-output", Severity.UNDEFINED
+    NO_SAMPLES = "no-samples", Severity.UNDEFINED
+    INCOMPLETE = "incomplete", Severity.UNDEFINED
+    INCOMPLETE_PERCENTILES = "incomplete-percentiles", Severity.UNDEFINED
+    NO_VALUE_AT_END = "no-value-at-end", Severity.UNDEFINED
+    OFTEN_UNDEFINED = "often-undefined", Severity.UNDEFINED
+    NO_VARIANCE = "no-variance", Severity.UNDEFINED
+    KINK = "kink", Severity.UNDEFINED
+
+    severity: Severity
+
+    def __new__(cls, code: str, severity: Severity = Severity.CAUTION) -> "Finding":
+        member = str.__new__(cls, code)
+        member._value_, member.severity = code, severity
+        return member
 
     def note(
         self, evaluator: Evaluator, output: str, where: Flags, details: Sequence[Message | str] = ()
@@ -55,32 +62,6 @@ class Finding(StrEnum):
                 evaluator.counts[Event(self, output, message)] += count
 
 
-_SEVERITY = dict.fromkeys(
-    (
-        Finding.FORM_DIFFERS,
-        Finding.FEW_FAILURES,
-        Finding.IMPOSSIBLE_VALUES,
-        Finding.SAMPLES_SKIPPED,
-        Finding.DESIGN_POINT_OUTSIDE,
-        Finding.IMPRECISE,
-    ),
-    Severity.UNSAFE,
-) | dict.fromkeys(
-    (
-        Finding.NO_DESIGN_POINT,
-        Finding.ZERO_OUTPUT,
-        Finding.NO_SAMPLES,
-        Finding.INCOMPLETE,
-        Finding.INCOMPLETE_PERCENTILES,
-        Finding.NO_VALUE_AT_END,
-        Finding.OFTEN_UNDEFINED,
-        Finding.NO_VARIANCE,
-        Finding.KINK,
-    ),
-    Severity.UNDEFINED,
-)
-
-
 def finding_diagnostics(counts: Counts, outputs: Sequence[str], points: int) -> list[Diagnostic]:
     """One warning for the outputs that share a finding, its count and its details."""
     groups: dict[tuple[Finding, int, tuple[Message, ...]], list[str]] = {}
@@ -92,8 +73,9 @@ def finding_diagnostics(counts: Counts, outputs: Sequence[str], points: int) -> 
     diagnostics = []
     for (finding, count, listed), names in groups.items():
         names.sort(key=outputs.index)
-        code, severity = f"analyses.{finding.replace('_', '-')}", _SEVERITY.get(finding, Severity.CAUTION)
-        diagnostic = Diagnostic(code, names[0], severity=severity, outputs=names, details=listed)
+        diagnostic = Diagnostic(
+            f"analyses.{finding}", names[0], severity=finding.severity, outputs=names, details=listed
+        )
         diagnostics.append(counted(diagnostic, count, points, Message("analyses.grid-points")))
     return diagnostics
 

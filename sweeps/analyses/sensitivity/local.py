@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pilecharts.sweeps.analyses.labels import labels
 from pilecharts.sweeps.analyses.sensitivity.base_case import TABLE, BaseCase, SensitivityStudy, check_size
 from pilecharts.sweeps.analyses.sensitivity.factors import Factor, check_same_base, choose_factors
 from pilecharts.sweeps.analyses.sensitivity.findings import Finding
@@ -27,13 +28,9 @@ STEP = 1e-5
 """The relative step of the differences. Truncation and rounding errors are then each about 1e-10."""
 _SHARES_OF_SWING = np.linspace(0, 1, 9)
 
-_BASE = Statistic("", "{}", "{}", "{}", None)
-_ELASTICITY = Statistic("elasticity", "elasticity of {}", "{}の弾性値", "ε", ratio=True)
-_SWING = (
-    Statistic("at_low", "{} at the factor's low value", "因子が下側のときの{}", "{} at low"),
-    Statistic("at_high", "{} at the factor's high value", "因子が上側のときの{}", "{} at high"),
-    Statistic("swing", "swing of {}", "{}の変動幅", "Δ{}"),
-)
+_BASE = Statistic("", "{}", None, wording="itself")
+_ELASTICITY = Statistic("elasticity", "ε", ratio=True)
+_SWING = (Statistic("at_low", "{} at low"), Statistic("at_high", "{} at high"), Statistic("swing", "Δ{}"))
 
 
 def plan_elasticity(study: SensitivityStudy) -> Sensitivity:
@@ -50,7 +47,7 @@ def plan_elasticity(study: SensitivityStudy) -> Sensitivity:
         length = grid.model.ground.length if grid.model.ground else None
         method = Elasticity(factors, {f.name: f.span[1] for f in factors if f.name == length})
         varied = base.grid_over(method.ranges)
-    return _checked(Sensitivity(grid, varied.bound_kernels, method, base.uncertain), factors)
+    return check_same_base(Sensitivity(grid, varied.bound_kernels, method, base.uncertain), factors)
 
 
 def plan_tornado(study: SensitivityStudy) -> Sensitivity:
@@ -60,7 +57,7 @@ def plan_tornado(study: SensitivityStudy) -> Sensitivity:
         tornado = _tornado(base, factors)
     with located("at an end of the tornado's ranges"):
         job = base.job(tornado, keeps_assumptions=True)
-    return _checked(job, factors)
+    return check_same_base(job, factors)
 
 
 def _factors(base: BaseCase) -> list[Factor]:
@@ -68,12 +65,6 @@ def _factors(base: BaseCase) -> list[Factor]:
         factors = choose_factors(base.grid, base.settings.factors, base.uncertain)
         check_size(len(factors))
     return factors
-
-
-def _checked(job: Sensitivity, factors: Sequence[Factor]) -> Sensitivity:
-    with located(f"{TABLE}: factors"):
-        check_same_base(job, factors)
-    return job
 
 
 def _tornado(base: BaseCase, factors: Sequence[Factor]) -> "Tornado":
@@ -186,14 +177,8 @@ class Tornado(SensitivityMethod):
                 max(ends.max(), *swing.factor.span),
             )
         self.ranges = ranges
-        attrs = {
-            "units": "1",
-            "long_name": "range of the factor",
-            "long_name_ja": "因子の範囲",
-            "symbol": "range",
-        }
-        labels = (FACTOR, np.array([str(swing) for swing in swings]), attrs)
-        self.coords = {**factor_coordinate(self.names), "factor_range": labels}
+        described = (FACTOR, np.array(list(map(str, swings))), labels("factor-range", "range"))
+        self.coords = {**factor_coordinate(self.names), "factor_range": described}
         self.settings = {
             "percentiles": list(percentiles),
             "ends": {swing.factor.name: swing.ends for swing in swings if not swing.relative},

@@ -2,11 +2,12 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 import numpy as np
 
+from pilecharts.sweeps.analyses.labels import labels
 from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.quantities import Output
 from pilecharts.sweeps.basics.values import Floats
@@ -21,42 +22,32 @@ Ranges = Mapping[str, tuple[float, float]]
 
 @dataclass(frozen=True)
 class Statistic:
-    """A variable of the result, named <output>_<suffix>. In its labels, {} stands for the output's label."""
+    """A variable of the result, named <output>_<suffix>. In its symbol, {} stands for the output's symbol."""
 
     suffix: str
-    meaning: str
-    japanese: str
     symbol: str
     along: str | None = FACTOR
     """The dimension that it has besides the grid's."""
     ratio: bool = False
     """Whether it is a plain number, rather than in the output's unit."""
+    wording: str = ""
+    """Its entry in statistics.toml, if that differs from the suffix."""
 
     def name(self, output: str) -> str:
         return f"{output}_{self.suffix}" if self.suffix else output
 
     def attrs(self, output: Output) -> dict[str, Any]:
         attrs = output.attrs | {"identifier": self.name(output.identifier)}
-        attrs["long_name_ja"] = self.japanese.format(output.japanese or attrs["long_name"])
-        attrs["long_name"] = self.meaning.format(attrs["long_name"])
-        attrs["symbol"] = self.symbol.format(attrs["symbol"])
-        if self.ratio:
-            attrs["units"] = "1"
-            attrs.pop("display_units", None)
-        return attrs
+        own = labels(self.wording or self.suffix, self.symbol.format(attrs["symbol"]), attrs)
+        if not self.ratio:
+            return attrs | own | {"units": output.unit}
+        return {key: value for key, value in attrs.items() if key != "display_units"} | own
 
     def with_interval(self) -> list["Statistic"]:
         """This statistic, and the lower and upper limits of its 95% confidence interval."""
         return [self] + [
-            Statistic(
-                f"{self.suffix}_{end}",
-                f"{english} 95% limit",
-                f"95%信頼区間の{japanese}",
-                f"{self.symbol} {end}",
-                self.along,
-                self.ratio,
-            )
-            for end, english, japanese in (("low", "lower", "下限"), ("high", "upper", "上限"))
+            replace(self, suffix=f"{self.suffix}_{end}", symbol=f"{self.symbol} {end}", wording=end)
+            for end in ("low", "high")
         ]
 
 
@@ -85,8 +76,7 @@ class SensitivityMethod(ABC):
 
 
 def factor_coordinate(names: Sequence[str]) -> dict[str, Any]:
-    attrs = {"units": "1", "long_name": "factor", "long_name_ja": "因子", "symbol": "factor"}
-    return {FACTOR: (FACTOR, np.array(list(names)), attrs)}
+    return {FACTOR: (FACTOR, np.array(list(names)), labels(FACTOR, FACTOR))}
 
 
 def extremes(*samples: Mapping[str, Floats]) -> Ranges:

@@ -1,13 +1,11 @@
 """Morris screening: the effect of moving one input at a time, from many starting points."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from pilecharts.sweeps.analyses.sensitivity.base_case import SensitivityStudy
-from pilecharts.sweeps.analyses.sensitivity.distributions import Distribution
+from pilecharts.sweeps.analyses.sensitivity.base_case import BaseCase
 from pilecharts.sweeps.analyses.sensitivity.findings import Finding
-from pilecharts.sweeps.analyses.sensitivity.job import Sensitivity
 from pilecharts.sweeps.analyses.sensitivity.method import (
     SensitivityMethod,
     Statistic,
@@ -27,16 +25,10 @@ from pilecharts.sweeps.grids.evaluator import Evaluator
 _TIE = 0.05
 """The width of interval within which two factors are tied, as a share of the largest effect."""
 _STATISTICS = (
-    *Statistic("mu_star", "mean absolute effect on {}", "{}への効果の絶対値平均", "μ*").with_interval(),
-    Statistic("mean_effect", "mean effect on {}", "{}への効果の平均", "mean effect"),
-    Statistic("sigma", "standard deviation of the effects on {}", "{}への効果の標準偏差", "σ"),
+    *Statistic("mu_star", "μ*").with_interval(),
+    Statistic("mean_effect", "mean effect"),
+    Statistic("sigma", "σ"),
 )
-
-
-def plan_morris(study: SensitivityStudy) -> Sensitivity:
-    base = study.base_case()
-    samples = base.sample_count(matrices=len(base.uncertain) + 1)
-    return base.job(Morris(base.uncertain, samples, study.settings.seed))
 
 
 class Morris(SensitivityMethod):
@@ -47,16 +39,15 @@ class Morris(SensitivityMethod):
 
     name = "morris"
 
-    def __init__(self, uncertain: Mapping[str, Distribution], samples: int, seed: int) -> None:
+    def __init__(self, base: BaseCase) -> None:
+        uncertain, seed = base.uncertain, base.settings.seed
+        samples = base.sample_count(matrices=len(uncertain) + 1)
         self.factors = list(uncertain)
         shares = unit_samples(len(uncertain), samples, seed)
         self.start, self.end = draw(uncertain, shares), draw(uncertain, (shares + 0.5) % 1)
         # Steps are in standard deviations, so that a linear input has the same effect everywhere.
         self.steps = np.array(
-            [
-                (self.end[name] - self.start[name]) / one.standard_deviation()
-                for name, one in uncertain.items()
-            ]
+            [(self.end[name] - self.start[name]) / one.moments()[1] for name, one in uncertain.items()]
         )
         self.runs = samples * (len(uncertain) + 1)
         self.ranges = extremes(self.start, self.end)

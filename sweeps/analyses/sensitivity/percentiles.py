@@ -1,24 +1,23 @@
 """Monte Carlo: an output's percentiles, mean and spread, and its probability of falling below a demand."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from scipy import special
 
-from pilecharts.sweeps.analyses.sensitivity.base_case import TABLE, SensitivityStudy
+from pilecharts.sweeps.analyses.labels import labels
+from pilecharts.sweeps.analyses.sensitivity.base_case import TABLE, BaseCase
 from pilecharts.sweeps.analyses.sensitivity.distributions import (
     Distribution,
     is_distribution,
     read_distribution,
 )
 from pilecharts.sweeps.analyses.sensitivity.findings import Finding
-from pilecharts.sweeps.analyses.sensitivity.job import Sensitivity
 from pilecharts.sweeps.analyses.sensitivity.method import SensitivityMethod, Statistic, extremes
 from pilecharts.sweeps.analyses.sensitivity.sampling import (
     CONFIDENCE,
-    Pair,
     correlated,
     draw,
     is_long_tailed,
@@ -36,13 +35,11 @@ DEMAND, PERCENTILE = "demand", "percentile"
 _FEWEST_IN_TAIL = 10
 
 _SUMMARY = (
-    Statistic("percentile", "{}", "{}", "{}", PERCENTILE),
-    Statistic("mean", "mean {}", "{}の平均", "mean {}", None),
-    Statistic("sd", "standard deviation of {}", "{}の標準偏差", "sd {}", None),
+    Statistic("percentile", "{}", PERCENTILE, wording="itself"),
+    Statistic("mean", "mean {}", None),
+    Statistic("sd", "sd {}", None),
 )
-_SKIPPED_SHARE = Statistic(
-    "skipped", "share of samples with no {}", "{}の解がない標本の割合", "skipped", None, True
-)
+_SKIPPED_SHARE = Statistic("skipped", "skipped", None, True)
 _BAND = [5.0, 50.0, 95.0]
 _WHOLE_CURVE = [1.0, 2.0, 5.0, *map(float, range(10, 100, 10)), 95.0, 98.0, 99.0]
 
@@ -52,17 +49,6 @@ class Demand:
     output: str
     entry: Input
     value: float | Floats | Distribution
-
-
-def plan_percentiles(study: SensitivityStudy) -> Sensitivity:
-    base, settings = study.base_case(), study.settings
-    samples, pairs = base.sample_count(), base.correlated_pairs()
-    with located(TABLE):
-        levels = settings.levels("(0, 100)", _BAND if base.grid.size > 1 else _WHOLE_CURVE)
-        demand = _read_demand(settings, base.grid)
-    return base.job(
-        Percentiles(base.uncertain, samples, settings.seed, levels, pairs, demand, settings.skip_undefined)
-    )
 
 
 def _read_demand(settings: Settings, grid: Grid) -> Demand | None:
@@ -86,17 +72,13 @@ def _read_demand(settings: Settings, grid: Grid) -> Demand | None:
 class Percentiles(SensitivityMethod):
     name = "percentiles"
 
-    def __init__(
-        self,
-        uncertain: Mapping[str, Distribution],
-        samples: int,
-        seed: int,
-        percentiles: Sequence[float],
-        pairs: Sequence[Pair],
-        demand: Demand | None,
-        skip_undefined: bool,
-    ) -> None:
-        self.shares, self.demand, self.skip_undefined = np.array(percentiles) / 100, demand, skip_undefined
+    def __init__(self, base: BaseCase) -> None:
+        settings, uncertain, seed = base.settings, base.uncertain, base.settings.seed
+        samples, pairs = base.sample_count(), base.correlated_pairs()
+        with located(TABLE):
+            percentiles = settings.levels("(0, 100)", _BAND if base.grid.size > 1 else _WHOLE_CURVE)
+            self.demand = demand = _read_demand(settings, base.grid)
+        self.shares, self.skip_undefined = np.array(percentiles) / 100, settings.skip_undefined
         # The last row is the demand's, drawn always, so that adding a demand moves no percentile.
         shares = unit_samples(len(uncertain) + 1, samples, seed)
         with located("[sensitivity]: correlation"):
@@ -104,12 +86,7 @@ class Percentiles(SensitivityMethod):
         self.samples = draw(uncertain, tied)
         self.runs, self.ranges = samples, extremes(self.samples)
         self.settings = {"samples": samples, "seed": seed, "correlation": list(pairs)}
-        attrs = {
-            "units": "1",
-            "long_name": PERCENTILE,
-            "long_name_ja": "パーセンタイル",
-            "symbol": PERCENTILE,
-        }
+        attrs = labels(PERCENTILE, PERCENTILE)
         coords: dict[str, Any] = {PERCENTILE: (PERCENTILE, np.array(percentiles, dtype=float), attrs)}
         self.thresholds: list[Any] = []
         if demand and isinstance(demand.value, Distribution):
@@ -131,10 +108,7 @@ class Percentiles(SensitivityMethod):
         statistics = [*_SUMMARY, _SKIPPED_SHARE] if self.skip_undefined else list(_SUMMARY)
         if self.demand and self.demand.output == output:
             along = DEMAND if isinstance(self.demand.value, np.ndarray) else None
-            meaning, japanese = "probability of {} below the demand", "{}が要求値を下回る確率"
-            statistics += Statistic(
-                "probability_below", meaning, japanese, "P_f", along, True
-            ).with_interval()
+            statistics += Statistic("probability_below", "P_f", along, True, "below-demand").with_interval()
         return statistics
 
     def analyse(self, evaluator: Evaluator) -> Iterator[tuple[str, Sequence[Floats]]]:

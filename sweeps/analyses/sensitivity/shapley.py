@@ -6,15 +6,13 @@ The variance left once a set is known is half the mean square change when the ot
 
 import itertools
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from scipy import special
 
-from pilecharts.sweeps.analyses.sensitivity.base_case import SensitivityStudy
-from pilecharts.sweeps.analyses.sensitivity.distributions import Distribution
+from pilecharts.sweeps.analyses.sensitivity.base_case import BaseCase
 from pilecharts.sweeps.analyses.sensitivity.findings import Finding
-from pilecharts.sweeps.analyses.sensitivity.job import Sensitivity
 from pilecharts.sweeps.analyses.sensitivity.method import (
     BLOCK_VALUES,
     SensitivityMethod,
@@ -24,7 +22,6 @@ from pilecharts.sweeps.analyses.sensitivity.method import (
 )
 from pilecharts.sweeps.analyses.sensitivity.sampling import (
     BATCHES,
-    Pair,
     copula_root,
     draw,
     half_width,
@@ -39,26 +36,18 @@ from pilecharts.sweeps.grids.evaluator import Evaluator
 MOST_FOR_EVERY_SET = 7
 """The most inputs for which every subset is tried. With more, each sample takes one random order."""
 _TIE = 0.02
-_STATISTICS = Statistic(
-    "shapley", "Shapley effect on {}", "{}のシャープレイ効果", "Sh", ratio=True
-).with_interval()
+_STATISTICS = Statistic("shapley", "Sh", ratio=True).with_interval()
 
 Redraw = tuple[Floats, Floats]
 """The change in the scores, as (input, sample), and the weight of the remaining variance for each input."""
 
 
-def plan_shapley(study: SensitivityStudy) -> Sensitivity:
-    base = study.base_case()
-    samples = base.sample_count(copies=4)
-    return base.job(Shapley(base.uncertain, samples, study.settings.seed, base.correlated_pairs()))
-
-
 class Shapley(SensitivityMethod):
     name = "shapley"
 
-    def __init__(
-        self, uncertain: Mapping[str, Distribution], samples: int, seed: int, pairs: Sequence[Pair]
-    ) -> None:
+    def __init__(self, base: BaseCase) -> None:
+        uncertain, seed = base.uncertain, base.settings.seed
+        samples, pairs = base.sample_count(copies=4), base.correlated_pairs()
         count = len(uncertain)
         if count < 2:
             raise InputError("Shapley effects compare inputs; give a distribution to at least two")

@@ -1,14 +1,12 @@
 """Sobol indices: the share of an output's variance that each uncertain input explains."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from scipy import stats
 
-from pilecharts.sweeps.analyses.sensitivity.base_case import SensitivityStudy
-from pilecharts.sweeps.analyses.sensitivity.distributions import Distribution
+from pilecharts.sweeps.analyses.sensitivity.base_case import BaseCase
 from pilecharts.sweeps.analyses.sensitivity.findings import Finding
-from pilecharts.sweeps.analyses.sensitivity.job import Sensitivity
 from pilecharts.sweeps.analyses.sensitivity.method import (
     SensitivityMethod,
     Statistic,
@@ -29,23 +27,17 @@ from pilecharts.sweeps.grids.evaluator import Evaluator, Flags
 
 _TIE = 0.02
 _STATISTICS = (
-    *Statistic(
-        "first_order", "first-order index of {}", "{}の一次感度指標", "S_1", ratio=True
-    ).with_interval(),
-    *Statistic("total_order", "total index of {}", "{}の総合感度指標", "S_T", ratio=True).with_interval(),
+    *Statistic("first_order", "S_1", ratio=True).with_interval(),
+    *Statistic("total_order", "S_T", ratio=True).with_interval(),
 )
-
-
-def plan_sobol(study: SensitivityStudy) -> Sensitivity:
-    base = study.base_case()
-    samples = base.sample_count(matrices=len(base.uncertain) + 2)
-    return base.job(Sobol(base.uncertain, samples, study.settings.seed))
 
 
 class Sobol(SensitivityMethod):
     name = "sobol"
 
-    def __init__(self, uncertain: Mapping[str, Distribution], samples: int, seed: int) -> None:
+    def __init__(self, base: BaseCase) -> None:
+        uncertain, seed = base.uncertain, base.settings.seed
+        samples = base.sample_count(matrices=len(uncertain) + 2)
         if len(uncertain) < 2:
             raise InputError("Sobol indices compare inputs; give a distribution to at least two")
         self.factors = list(uncertain)
@@ -69,14 +61,8 @@ class Sobol(SensitivityMethod):
             note_ranking(evaluator, output, self.factors, indices[1], halves[1], _TIE)
             long_tailed = usable & is_long_tailed(np.hstack([values[0], values[1]]))
             Finding.ROUGH_INTERVALS.note(evaluator, output, long_tailed)
-            yield (
-                output,
-                [
-                    index + side * half
-                    for index, half in zip(indices, halves, strict=True)
-                    for side in (0, -1, 1)
-                ],
-            )
+            pairs = zip(indices, halves, strict=True)
+            yield output, [index + side * half for index, half in pairs for side in (0, -1, 1)]
 
 
 def _standardise(values: Floats, evaluator: Evaluator, output: str) -> Flags:
