@@ -72,18 +72,31 @@ def _sum_above(
 
 
 @kernel
+def _locate(table: Any, workspace: Any, depth: float, which: int) -> int:
+    if workspace is None:
+        return index_at(table, depth)
+    if depth <= table[0, BOTTOM]:
+        return 0
+    index = int(workspace.states[which, LAST])
+    if not table[index, TOP] < depth <= table[index, BOTTOM]:
+        workspace.states[which, LAST] = index = index_at(table, depth)
+    return index
+
+
+@kernel
+def locate(layers: Layers, depth: float) -> int:
+    """`index_at`, which first tries the layer of the previous case."""
+    table, workspace = split(layers)
+    return _locate(table, workspace, depth, 0)
+
+
+@kernel
 def _sum_to(
     step: Any, start: Carried, table: Any, workspace: Any, inputs: Any, depth: float, which: int
-) -> Summed:
+) -> Any:
     if workspace is None:
-        summed: Summed = fold(_add_layer, (0.0, start), table, (inputs, depth, step))
-        return summed
-    index = 0
-    if depth > table[0, BOTTOM]:
-        # Successive cases mostly end in the same layer.
-        index = int(workspace.states[which, LAST])
-        if not table[index, TOP] < depth <= table[index, BOTTOM]:
-            workspace.states[which, LAST] = index = index_at(table, depth)
+        return fold(_add_layer, (0.0, start), table, (inputs, depth, step))
+    index = _locate(table, workspace, depth, which)
     above = _sum_above(step, start, table, workspace, inputs, index, which)
     return _add_layer(above, table[index], (inputs, depth, step))
 

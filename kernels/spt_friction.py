@@ -3,9 +3,6 @@
 import math
 from typing import NamedTuple
 
-from pilecharts.kernels.axial.method import (
-    constant_friction,
-)
 from pilecharts.kernels.compiler.elementary import lesser
 from pilecharts.kernels.compiler.jit import kernel
 from pilecharts.kernels.compiler.layer_table import check_columns
@@ -18,6 +15,7 @@ from pilecharts.kernels.layers import (
     index_at,
     is_below,
     otherwise,
+    thickness,
     void_if,
 )
 
@@ -59,13 +57,13 @@ def friction(soil: float, N: float, c: float) -> float:
 
 
 @kernel
-def _unit_friction(row: Row, site: tuple[float], depth: float, stress: float) -> float:
+def _in_layer(row: Row) -> float:
     return friction(row[SOIL], row[BLOWS], row[COHESION])
 
 
 @kernel
 def _layer_friction(above: Carried, row: Row, site: tuple[float], depth: float) -> Summed:
-    return constant_friction(_unit_friction, above, row, site, depth)
+    return _in_layer(row) * thickness(row, 0.0, depth), above
 
 
 @kernel
@@ -96,7 +94,7 @@ def layered(
     capacity = shaft + q_u * circle_area(D_outer)
     below_tip = is_below(z, L)
     along = b * void_if(below_tip)
-    local = along * _unit_friction(row_of(layers, index_at(layers, lesser(z, L))), (0.0,), z, 0.0)
+    local = along * _in_layer(row_of(layers, index_at(layers, lesser(z, L))))
     return SptCapacity(
         capacity=capacity,
         pullout_capacity=shaft + W,

@@ -22,7 +22,6 @@ from pilecharts.kernels.layers import (
     Layers,
     Row,
     clip,
-    index_at,
     void_if,
     wall_area,
 )
@@ -168,7 +167,7 @@ def layer_friction(above: Carried, row: Row, site: Site, depth: float) -> Summed
 def down_to(layers: Layers, site: Site, depth: float) -> tuple[Row, float, float]:
     """The row at a depth (m), the effective stress there (kPa), and ∫f from the surface (kN/m)."""
     point = shaft_point(layer_friction, unit_friction, layers, site, depth)
-    return row_of(layers, index_at(layers, depth)), point.stress, point.integral
+    return row_of(layers, point.layer), point.stress, point.integral
 
 
 @kernel
@@ -195,7 +194,7 @@ def axial(layers: Layers, site: Site, D_outer: float, t: float, L: float, z: flo
     pile = axial_resistance(
         layer_friction, unit_friction, tip_pressure, layers, site, L, D_outer, t, L, z, False
     )
-    inner = pile.valid * math.pi * (D_outer - 2.0 * t) * pile.integral
+    inner = pile.valid * math.pi * (D_outer - 2.0 * t) * pile.at_tip.integral
     coring_tip = pile.tip_pressure * wall_area(D_outer, t) + inner
     tip = lesser(pile.tip_capacity, coring_tip)
     return ApiCapacity(
@@ -209,14 +208,14 @@ def axial(layers: Layers, site: Site, D_outer: float, t: float, L: float, z: flo
         tip_area=pile.tip_area,
         annulus_area=pile.valid * wall_area(D_outer, t),
         inner_capacity=inner,
-        tip_effective_stress=pile.tip_effective_stress,
+        tip_effective_stress=pile.valid * pile.at_tip.stress,
         friction=pile.friction,
         shaft_above=pile.shaft_above,
         effective_stress=pile.effective_stress,
         no_bore=pile.no_bore,
         floats=pile.floats,
         no_strength=pile.no_friction,
-        tip_not_covered=_SANDS[int(row_of(layers, index_at(layers, L))[CLASS]), 0] == 0.0,
+        tip_not_covered=_SANDS[int(row_of(layers, pile.at_tip.layer)[CLASS]), 0] == 0.0,
         below_tip=pile.below_tip,
     )
 

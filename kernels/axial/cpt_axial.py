@@ -94,8 +94,8 @@ def behaviour(q_t: float, f_s: float, total: float, effective: float) -> tuple[f
     a, b = 3.47 - net - offset * relief, 0.381 * relief
     index = (a * a + friction**2) / (a * b + math.sqrt(a * a + friction**2 * (1.0 - b * b)))
     n = lesser(0.381 * index + offset, 1.0) if index > 0.0 else 1.0
-    resistance = net + n * relief
-    return math.sqrt((3.47 - resistance) ** 2 + friction**2), exp(_LN10 * resistance), F_r
+    log_Q = net + n * relief
+    return math.sqrt((3.47 - log_Q) ** 2 + friction**2), exp(_LN10 * log_Q), F_r
 
 
 @kernel
@@ -143,13 +143,8 @@ def _mean_dilation(q: float, gain: float, stress: float, lower: float) -> float:
         return (lower * _dilation(q, lower) - stress * _dilation(q, stress)) / (1.33 * (lower - stress))
     total = 0.0
     for k in range(len(_NODES)):  # Gauss's rule in the cube root of the length, for the slope at σ′ = 0
-        share = _NODES[k] ** 3
-        total += (
-            3.0
-            * _WEIGHTS[k]
-            * _NODES[k] ** 2
-            * _dilation(q + gain * share, stress + (lower - stress) * share)
-        )
+        share, weight = _NODES[k] ** 3, 3.0 * _WEIGHTS[k] * _NODES[k] ** 2
+        total += weight * _dilation(q + gain * share, stress + (lower - stress) * share)
     return total
 
 
@@ -235,7 +230,7 @@ def _shaft(
     q = 0.0 if kind == NOT_COVERED else factor * _q_c(row, depth)
     friction = q * _per_q(kind, pile) * _fatigue(pile.L - depth, pile, kind == SAND)
     friction += per_dilation * _dilation(q, stress) if kind == SAND else 0.0
-    return ShaftPoint(sand + clay, friction, stress), 0.75 * sand + clay, q, negative
+    return ShaftPoint(sand + clay, friction, stress, last), 0.75 * sand + clay, q, negative
 
 
 @kernel
@@ -271,7 +266,7 @@ def _axial(
     at_tip, in_tension, _, negative = _shaft(layers, site, pile, L)
     at_z, _, q_at_z, _ = _shaft(layers, site, pile, lesser(z, L))
 
-    row, kind = row_of(layers, index_at(layers, L)), _kind_at(layers, site, L)
+    row, kind = row_of(layers, at_tip.layer), _kind_at(layers, site, L)
     in_sand, covered = kind == SAND, kind != NOT_COVERED
     top, bottom = (greater(L - TIP_ZONE * D, 0.0), L + TIP_ZONE * D) if in_sand else (L, L + D)
     q_p, short, negative_below = _mean_q(layers, site, top, bottom, in_sand)

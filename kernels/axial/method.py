@@ -16,14 +16,13 @@ from typing import Any, NamedTuple
 from pilecharts.kernels.compiler.elementary import lesser
 from pilecharts.kernels.compiler.jit import kernel
 from pilecharts.kernels.compiler.unrolling import row_of
-from pilecharts.kernels.layer_sums import Carried, Summed, sum_to
+from pilecharts.kernels.layer_sums import Carried, Summed, locate, sum_above
 from pilecharts.kernels.layers import (
     TOP,
     Layers,
     Row,
     circle_area,
     dry_and_wet,
-    index_at,
     is_below,
     thickness,
     void_if,
@@ -53,11 +52,12 @@ class Segment(NamedTuple):
 
 
 class ShaftPoint(NamedTuple):
-    """At one depth: ∫f from the surface (kN/m), f (kPa) and the effective stress (kPa)."""
+    """At one depth: ∫f from the surface (kN/m), f (kPa), the effective stress (kPa) and the layer's index."""
 
     integral: float
     friction: float
     stress: float
+    layer: int
 
 
 class Resistance(NamedTuple):
@@ -68,8 +68,7 @@ class Resistance(NamedTuple):
     tip_capacity: float
     tip_pressure: float
     tip_area: float
-    tip_effective_stress: float
-    integral: float
+    at_tip: ShaftPoint
     friction: float
     shaft_above: float
     effective_stress: float
@@ -112,14 +111,13 @@ def varying_friction(
 
 
 @kernel
-def shaft_point(
-    layer_friction: Any, unit_friction: Any, layers: Layers, site: Any, depth: float
-) -> ShaftPoint:
-    """The friction and the stress at a depth (m)."""
-    integral, carried = sum_to(layer_friction, (site[2], 0.0, 0.0), layers, site, depth, 0)
-    return ShaftPoint(
-        integral, unit_friction(row_of(layers, index_at(layers, depth)), site, depth, carried[0]), carried[0]
-    )
+def shaft_point(step: Any, unit_friction: Any, layers: Layers, site: Any, depth: float) -> ShaftPoint:
+    """The friction and the stress at a depth (m). `step` integrates the friction over one layer."""
+    index = locate(layers, depth)
+    above, carried = sum_above(step, (site[2], 0.0, 0.0), layers, site, index, 0)
+    row = row_of(layers, index)
+    own, (stress, _, _) = step(carried, row, site, depth)
+    return ShaftPoint(above + own, unit_friction(row, site, depth, stress), stress, index)
 
 
 @kernel
@@ -139,8 +137,7 @@ def resistance(
         tip_capacity=tip,
         tip_pressure=valid * pressure,
         tip_area=valid * circle_area(D_outer),
-        tip_effective_stress=valid * at_tip.stress,
-        integral=at_tip.integral,
+        at_tip=at_tip,
         friction=along * at_z.friction,
         shaft_above=along * perimeter * at_z.integral,
         effective_stress=along * at_z.stress,
@@ -163,7 +160,7 @@ def axial_resistance(
     return resistance(
         at_tip,
         at_z,
-        unit_base(row_of(layers, index_at(layers, L)), tip, at_tip.stress),
+        unit_base(row_of(layers, at_tip.layer), tip, at_tip.stress),
         D_outer,
         t,
         L,

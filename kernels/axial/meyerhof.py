@@ -12,12 +12,11 @@ from pilecharts.kernels.compiler.elementary import lesser
 from pilecharts.kernels.compiler.jit import kernel
 from pilecharts.kernels.compiler.layer_table import check_columns
 from pilecharts.kernels.compiler.unrolling import row_of
-from pilecharts.kernels.layer_sums import Carried, Summed
+from pilecharts.kernels.layer_sums import Carried, Summed, locate
 from pilecharts.kernels.layers import (
     TOP,
     Layers,
     Row,
-    index_at,
     is_below,
     otherwise,
     void_if,
@@ -97,7 +96,7 @@ def _meyerhof(
         tip_area=pile.tip_area,
         tip_blows=pile.valid * N_tip,
         bearing_penetration=pile.valid * void_if(math.isnan(N_tip)) * L_b,
-        mean_blows=pile.valid * pile.integral / (site.setting * L),
+        mean_blows=pile.valid * pile.at_tip.integral / (site.setting * L),
         friction=pile.friction,
         shaft_above=pile.shaft_above,
         no_bore=pile.no_bore,
@@ -122,7 +121,7 @@ def layered(layers: Layers, D_outer: float, t: float, L: float, L_b: float, z: f
     layer together with those directly above it that have the same N.
     """
     check_columns(layers, "top, bottom, N")
-    first = index_at(layers, L)
+    first = locate(layers, L)
     N_tip = row_of(layers, first)[BLOWS]
     while first > 0 and row_of(layers, first - 1)[BLOWS] == N_tip:
         first -= 1
