@@ -18,7 +18,7 @@ from pilecharts.sweeps.models.registry import BUILT_IN, get_model
 SAND = np.array([[0, 5, 10, math.nan, 0], [5, 10, 20, math.nan, 0], [10, 20, 30, math.nan, 0]])
 
 
-@pytest.mark.parametrize("name", [name for name in BUILT_IN if get_model(name).ground and name != "axial"])
+@pytest.mark.parametrize("name", [name for name in BUILT_IN if get_model(name).ground])
 def test_a_read_only_table_without_a_workspace_gives_the_models_values(name):
     draw, checked = Draw(name), 0
     while checked < (1 if name == "py-lateral" else 4):
@@ -27,9 +27,9 @@ def test_a_read_only_table_without_a_workspace_gives_the_models_values(name):
         (bound,) = make_grid(name, inputs).bound_kernels.values()
         table = bound.table.values.copy()
         table.flags.writeable = False
-        values = {**bound.constants, "layers": table}
+        kernel, values = bound.model.kernel(bound.choices), {**bound.constants, "layers": table}
         with np.errstate(all="ignore"):
-            found = in_python(bound.kernel)(*(values[key] for key in parameters(bound.kernel)))
+            found = in_python(kernel)(*(values[key] for key in parameters(kernel)))
         for output, value in pilecharts.calc(name, inputs)["outputs"].items():
             np.testing.assert_equal(
                 float(getattr(found, output)), math.nan if value is None else value, output
