@@ -2,12 +2,10 @@
 
 import functools
 import inspect
-import itertools
 import re
 import runpy
 import traceback
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from types import FunctionType
@@ -16,9 +14,10 @@ from typing import Any, TypeVar, cast, overload
 from pilecharts.sweeps.basics.errors import InputError, located, unknown
 from pilecharts.sweeps.basics.names import resolve
 from pilecharts.sweeps.basics.quantities import Input, Output
-from pilecharts.sweeps.basics.units import factor, parse_unit
+from pilecharts.sweeps.basics.units import factor
 from pilecharts.sweeps.basics.values import parse
 from pilecharts.sweeps.models.declaration import KernelModel, Model, Source
+from pilecharts.sweeps.models.formulas.dimensions import dimension_of
 from pilecharts.sweeps.models.ground_inputs import GROUND_KEYS
 from pilecharts.sweeps.models.own_equation import OwnEquation, Returned
 from pilecharts.sweeps.models.own_layers import cut_at_the_tip, own_ground
@@ -155,29 +154,18 @@ def _declared(kind: type[Declared], given: Any) -> dict[str, Declared]:
 def _stored_unit(unit: str) -> str:
     """The usual spelling of a unit made of m, kN and degrees. Any other would make bare numbers ambiguous."""
     try:
-        parse_unit(unit)
+        stored = dimension_of(unit).unit
+        ratio = factor(unit, stored)
     except InputError as error:
-        raise InputError(f'{error}. For any other quantity, such as a time, declare "1"') from None
-    for stored in _stored_units():
-        with suppress(InputError):
-            ratio = factor(unit, stored)
-            break
-    else:
-        raise InputError(f"'{unit}' is not made of m and kN, or degrees; declare \"1\"")
+        raise InputError(
+            f'{error}. For a quantity that is not made of m, kN or degrees, declare "1"'
+        ) from None
     if ratio != 1:
         raise InputError(
             f"models work in m, kN, kPa and degrees; declare '{stored}' in place of '{unit}', and write the "
             f"function for that unit. Values may still be given in {unit}"
         )
     return stored
-
-
-def _stored_units() -> Iterator[str]:
-    yield from ("1", "degree", "kPa")
-    for force, length in itertools.product((0, 1, -1, 2, -2), range(-6, 7)):
-        powers = [(f"{unit}{abs(n) if abs(n) > 1 else ''}", n) for unit, n in (("kN", force), ("m", length))]
-        above = " ".join(text for text, n in powers if n > 0) or "1"
-        yield "/".join([above, *(text for text, n in powers if n < 0)])
 
 
 def _inputs(function: Function, given: Inputs) -> tuple[Input, ...]:
