@@ -15,12 +15,7 @@ from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.units import pretty
 from pilecharts.sweeps.ground.assume import read_soils
 from pilecharts.sweeps.ground.cone import Cpt
-from pilecharts.sweeps.ground.editable import (
-    assumptions,
-    columns,
-    completed,
-    sources,
-)
+from pilecharts.sweeps.ground.editable import assumptions, columns, completed, sources
 from pilecharts.sweeps.ground.hole import Hole
 from pilecharts.sweeps.ground.properties import PROPERTIES
 from pilecharts.sweeps.ground.read import read_ground
@@ -88,17 +83,10 @@ def _warnings(holes: Sequence[Hole]) -> list[Diagnostic]:
 
 
 def _as_json(hole: Hole) -> dict[str, Any]:
+    keys = ("top", "bottom", "soil", "description", "properties", "measured", "assumed")
     layers = [
-        {
-            "top": layer.top,
-            "bottom": layer.bottom,
-            "soil": layer.soil,
-            "description": layer.description,
-            "N": None if "N" in layer.assumed else layer.properties.get("N"),
-            "properties": layer.properties,
-            "measured": layer.measured,
-            "assumed": layer.assumed,
-        }
+        {key: getattr(layer, key) for key in keys}
+        | {"N": None if "N" in layer.assumptions else layer.properties.get("N")}
         for layer in hole.layers
     ]
     tests = [

@@ -15,10 +15,7 @@ from pilecharts.sweeps.files.tables import read_table
 from pilecharts.sweeps.ground.classify import classify
 from pilecharts.sweeps.ground.hole import SOILS, Assumption, Hole, Layer
 from pilecharts.sweeps.ground.layers import check_property, tests_by_layer
-from pilecharts.sweeps.ground.messages import (
-    soil_name,
-    warning,
-)
+from pilecharts.sweeps.ground.messages import soil_name, warning
 from pilecharts.sweeps.ground.properties import PROPERTIES, near_miss, recognise
 from pilecharts.sweeps.ground.readers.layer_columns import resolve_columns
 from pilecharts.sweeps.ground.readers.typed_layers import row_properties, typed_table

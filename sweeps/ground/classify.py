@@ -1,14 +1,18 @@
 """The soil class of a description in Japanese or English, or of a USCS symbol."""
 
 import re
+import tomllib
 import unicodedata
-from collections.abc import Mapping
+from pathlib import Path
 
 from pilecharts.sweeps.ground.hole import SOILS
 
+_WORDS = tomllib.loads(Path(__file__).with_name("soil_words.toml").read_text(encoding="utf-8"))
 
-def _nouns(by_soil: Mapping[str, str], edge: str = "") -> re.Pattern[str]:
-    groups = "|".join(f"(?P<{soil}>{words})" for soil, words in by_soil.items())
+
+def _nouns(table: str, edge: str = "") -> re.Pattern[str]:
+    """A pattern for one table of words, with a group for each soil class."""
+    groups = "|".join(f"(?P<{soil}>{'|'.join(words)})" for soil, words in _WORDS[table].items())
     return re.compile(f"{edge}(?:{groups}){edge}", re.IGNORECASE)
 
 
@@ -16,43 +20,12 @@ _JAPANESE_FILL = re.compile(
     "盛り?土|埋め?土|埋め?戻|埋め?立|客土|表土|耕作?土|改良土|置換|廃棄物|舗装|路盤|捨て?石|アスファルト|"
     "コンクリート(?![片塊])|^砕石|^ガラ$|瓦礫(?!混)"
 )
-_JAPANESE = _nouns(
-    {
-        "unknown": "土砂|火山灰|軽石|浮石|スコリア|空洞|貝殻",
-        "organic": "腐[植食蝕]土|有機質?土|泥炭|ピート|黒泥|黒[ボぼ][クく]|腐植物?|ヘドロ",
-        "gravel": "礫質?土|砂利|礫|レキ|れき|玉石|転石|巨石|栗石|岩塊|岩屑",
-        "sand": "砂質土|砂|[まマ][さサ]|真砂|しらす|シラス",
-        "silt": "シルト質土|シルト",
-        "clay": "粘性土|粘土|粘質土|ローム",
-        "rock": "岩(?!片)|土丹|チャート|石炭|亜炭|タフ|ホルンフェルス|ドロマイト|マイロナイト|"
-        "大理石|花崗閃緑|石灰石|珪石|カタクレーサイト|アプライト|ペグマタイト|ドレライト|デイサイト|スカルン",
-    }
-)
+_JAPANESE = _nouns("japanese")
 # A deposit named only by its origin takes the soil that it most often is.
-_ORIGINS = _nouns(
-    {
-        "gravel": r"崖[錐すス]|段丘|土石流|河床|扇状地|\b(?:talus|scree|terrace deposits?)\b",
-        "sand": r"崩積|崩壊土|崩土|\bcolluvi(?:um|al)\b",
-    }
-)
+_ORIGINS = _nouns("origins")
 _JAPANESE_MODIFIER = re.compile("質|状|混|まじり|交じ?り|入り|分|を")
 
-_ENGLISH = _nouns(
-    {
-        "fill": r"made[ -]?ground|(?:back|land)?fill|top ?soil|embankment|concrete|tarmac\w*|(?:bit)?macadam|"
-        r"asphalt|brick(?:s|work)?|cinders?|rubble|hardcore|sub-?base|pav(?:ing|ement)|slag|ballast|masonry",
-        "organic": r"peat|muck|gyttja|humus|organic (?:soils?|matter|(?:\w+y )*(?:clay|silt)s?)|organics?$",
-        "gravel": "gravels?|cobbles?|boulders?|shingle",
-        "sand": "sands?",
-        "silt": "silts?|loess",
-        "clay": "clays?",
-        "rock": r"(?:bed)?rock|(?:sand|silt|mud|clay|lime|iron|grit|dolo|marl)stones?|chalk|shale|slate|coal|"
-        r"granite|granodiorite|diorite|gabbro|basalt|dolerite|andesite|rhyolite|tuff|schist|gneiss|phyllite|"
-        r"quartzite|marble|dolomite|conglomerate|breccia|gr[ae]ywacke|chert|gypsum|halite|psammite|pelite|"
-        r"calcarenite|seatearth",
-    },
-    edge=r"\b",
-)
+_ENGLISH = _nouns("english", edge=r"\b")
 _MADE = r"(?:made[ -]?ground|(?:back|land)?fill|top ?soil)"
 _DOUBT = r"(?:possibl[ey]|probabl[ey]|suspected)"
 # "FILL - brown sand", "Brown sand (MADE GROUND)", "Brown sand. Fill." and "sand and gravel fill".

@@ -13,10 +13,7 @@ from pilecharts.sweeps.ground.cone import ATMOSPHERE, BOUNDS, Cpt, normalise
 from pilecharts.sweeps.ground.hole import Hole, Layer
 from pilecharts.sweeps.ground.layers import checked_layers
 from pilecharts.sweeps.ground.measurements import with_measured
-from pilecharts.sweeps.ground.messages import (
-    WATER,
-    warning,
-)
+from pilecharts.sweeps.ground.messages import WATER, warning
 from pilecharts.sweeps.ground.water import GAMMA_W
 
 THINNEST = 0.3

@@ -10,9 +10,7 @@ from pilecharts.sweeps.basics.diagnostics import Message
 from pilecharts.sweeps.ground.assume import Soils, assume, for_hole, is_by_class
 from pilecharts.sweeps.ground.cone import Cpt
 from pilecharts.sweeps.ground.hole import Hole
-from pilecharts.sweeps.ground.messages import (
-    correlated_with,
-)
+from pilecharts.sweeps.ground.messages import correlated_with
 from pilecharts.sweeps.ground.properties import PROPERTIES
 from pilecharts.sweeps.ground.readers.marks import MARKED, marks_of
 

@@ -10,9 +10,7 @@ from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.ground.assume import Soils, assume, is_by_class
 from pilecharts.sweeps.ground.hole import Hole, Layer, Value
-from pilecharts.sweeps.ground.messages import (
-    warning,
-)
+from pilecharts.sweeps.ground.messages import warning
 
 
 class NotCovered(InputError):
@@ -22,7 +20,7 @@ class NotCovered(InputError):
     """
 
     def __init__(self, reason: Message) -> None:
-        super().__init__(reason)
+        super().__init__(reason.text())
         self.reason = reason
 
 

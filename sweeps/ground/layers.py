@@ -2,9 +2,10 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from statistics import fmean
+from typing import Any
 
 from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message
 from pilecharts.sweeps.basics.errors import InputError, located, unknown
@@ -12,12 +13,7 @@ from pilecharts.sweeps.files.headings import plain
 from pilecharts.sweeps.ground.classify import class_by_origin, may_be_fill
 from pilecharts.sweeps.ground.hole import SOILS, Hole, Layer, Spt, Value
 from pilecharts.sweeps.ground.measurements import Measurement, with_measured, with_measurements
-from pilecharts.sweeps.ground.messages import (
-    FILE,
-    shortened,
-    soil_name,
-    warning,
-)
+from pilecharts.sweeps.ground.messages import FILE, shortened, soil_name, warning
 from pilecharts.sweeps.ground.properties import PROPERTIES
 from pilecharts.sweeps.ground.spt import AS_STATED, CAP, DOUBTFUL, NOTHING_RECORDED, VOID_MARK
 
@@ -27,6 +23,14 @@ TOLERANCE = 1e-6
 
 Holes = dict[str, Hole | InputError]
 """A file's holes by id. A faulty one is kept as its error, so that it blocks no other."""
+
+
+def hole_or_error(read: Callable[..., Hole], *arguments: Any) -> Hole | InputError:
+    """The hole that `read` returns, or the error that it raises."""
+    try:
+        return read(*arguments)
+    except InputError as error:
+        return error
 
 
 def check_count(count: int, what: str = "layers") -> None:
@@ -111,15 +115,22 @@ def log_number(text: str | None, what: str) -> float | None:
     return number
 
 
+def optional_number(text: str | None) -> float | None:
+    """A number in a log's field, or None if the field holds anything else."""
+    try:
+        return log_number(text, "")
+    except InputError:
+        return None
+
+
 def tests_by_layer(layers: Sequence[Layer], tests: Iterable[Spt]) -> list[list[float]]:
     """Each layer's N values. The last layer takes a test that starts at the foot of the hole."""
     bottoms = [layer.bottom for layer in layers]
     found: list[list[float]] = [[] for _ in layers]
     for test in tests:
         if test.N is not None and not _is_below(test, layers):
-            found[min(bisect_right(bottoms, round(test.depth + test.drive, 6)), len(layers) - 1)].append(
-                test.N
-            )
+            index = bisect_right(bottoms, round(test.depth + test.drive, 6))
+            found[min(index, len(layers) - 1)].append(test.N)
     return found
 
 

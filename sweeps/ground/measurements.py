@@ -10,10 +10,7 @@ from typing import NamedTuple
 
 from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message
 from pilecharts.sweeps.ground.hole import Layer
-from pilecharts.sweeps.ground.messages import (
-    shortened,
-    warning,
-)
+from pilecharts.sweeps.ground.messages import shortened, warning
 from pilecharts.sweeps.ground.properties import PROPERTIES
 
 PRESSUREMETER = "pressuremeter"

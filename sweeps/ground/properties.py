@@ -2,7 +2,9 @@
 
 import difflib
 import re
+import tomllib
 import unicodedata
+from pathlib import Path
 
 from pilecharts.sweeps.basics.quantities import ANGLE, NOT_NEGATIVE, POSITIVE, Input
 
@@ -58,56 +60,7 @@ PROPERTIES = {
 }
 # fmt: on
 
-# Spaces, punctuation and letter case do not count. A property also goes by its name and its symbol.
-_HEADINGS = {
-    "hole": "hole id, hole no, hole name, borehole, borehole id, borehole no, boring, boring id, boring no, "
-    "bh, bh id, loca id, location id, ボーリング名, ボーリング番号, ボーリング no, 孔番, 孔名, 孔番号",
-    "location": "point, point id, pointid, point name, location name, exploratory hole, test hole, site id, 地点, "
-    "地点名, 地点番号, 調査地点",
-    "top": "from, depth from, from depth, top depth, depth top, depth to top, top of layer, layer top, "
-    "z top, z from, upper depth, start depth, geol top, 上端, 上端深度, 上端深さ, 上限深度, 開始深度, "
-    "深度 上端, 深度 自",
-    "bottom": "to, base, depth to, to depth, bottom depth, depth bottom, base depth, depth base, "
-    "depth to base, depth to bottom, bottom of layer, layer bottom, layer base, z bottom, z bot, z to, "
-    "lower depth, end depth, geol base, 下端, 下端深度, 下端深さ, 下限深度, 終了深度, "
-    "深度 下端, 深度 至",
-    "depth": "深度, 深さ",
-    "thickness": "layer thickness, 層厚",
-    "soil": "soil type, soil class, 土質, 土質区分, 土質分類, 土質種別",
-    "soil_name": "material, lithology, stratum, 土質名, 土質名称, 地質, 地質名, 岩石土名, 現場土質名",
-    "description": "soil description, layer description, geol desc, 記事, 観察記事",
-    "symbol": "uscs, uscs symbol, uscs class, group symbol, soil symbol, 記号, 土質記号, 分類記号",
-    "water_table": "water level, water depth, groundwater, groundwater level, groundwater depth, gwl, gwt, "
-    "地下水位, 孔内水位, 水位",
-    "assumed": "",
-    "measured": "",
-    "cautions": "",
-    "readings": "",
-    "density": "",
-    "gamma": "γt, gamma t, unit weight, total unit weight, bulk unit weight, wet unit weight, "
-    "unit wt, bulk density, wet density, 単位体積重量, 単位重量, 湿潤単位体積重量, "
-    "湿潤密度",
-    "N": "spt, spt n, n spt, n value, spt n value, blow count, spt blow count, blows, mean n, average n, "
-    "n値, 平均n値, 設計n値, 換算n値",
-    "c": "c', cohesion, 粘着力",
-    "c_u": "su, undrained shear strength, undrained strength, undrained cohesion, vane shear strength, "
-    "非排水せん断強さ, 非排水せん断強度, 非排水強度",
-    "q_unconfined": "ucs, unconfined strength, unconfined compressive strength, unconfined compression strength, "
-    "uniaxial compressive strength, 一軸圧縮強さ, 一軸圧縮強度, 一軸強度",
-    "q_tip": "q b, tip strength, unit end bearing, 先端地盤の極限支持力度, 極限先端支持力度",
-    "phi": "phi', φ', friction angle, angle of friction, internal friction angle, "
-    "angle of internal friction, effective friction angle, 内部摩擦角, せん断抵抗角",
-    "mu": "friction coefficient, 摩擦係数",
-    "nu": "lateral pressure coefficient, 側圧係数",
-    "E0": "deformation modulus, pressuremeter modulus, 変形係数",
-    "k_H": "subgrade modulus, 地盤反力係数, 水平方向地盤反力係数",
-    "K_tan_phi": "K tan φ",
-    "q_c": "cone resistance, cone tip resistance, tip resistance, コーン貫入抵抗, 先端抵抗",
-    "f_s": "sleeve friction, sleeve resistance, local friction",
-    "c_gradient": "su gradient, cu gradient",
-    "law": "py law, py curve, py model",
-    "eps50": "e50 strain, epsilon50",
-}
+HEADINGS = tomllib.loads(Path(__file__).with_name("headings.toml").read_text(encoding="utf-8"))
 
 
 def heading_key(heading: str) -> str:
@@ -116,15 +69,9 @@ def heading_key(heading: str) -> str:
     return re.sub(r"[-_ .()・]", "", text)
 
 
-_NAMES = {
-    heading_key(spelling): name
-    for name in (*_HEADINGS, *PROPERTIES)
-    for spelling in (
-        name,
-        PROPERTIES[name].symbol if name in PROPERTIES else "",
-        *_HEADINGS.get(name, "").split(","),
-    )
-    if spelling
+_NAMES = {heading_key(text): name for name, texts in HEADINGS["layers"].items() for text in (name, *texts)}
+_NAMES |= {
+    heading_key(text): name for name, entry in PROPERTIES.items() for text in (name, entry.symbol) if text
 }
 
 

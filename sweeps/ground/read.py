@@ -19,10 +19,7 @@ from pilecharts.sweeps.files.text import decode, decoded, read_bytes
 from pilecharts.sweeps.ground.cone_layers import with_index
 from pilecharts.sweeps.ground.hole import Hole
 from pilecharts.sweeps.ground.layers import Holes, check_count, checked_layers
-from pilecharts.sweeps.ground.messages import (
-    FILE,
-    warning,
-)
+from pilecharts.sweeps.ground.messages import FILE, warning
 from pilecharts.sweeps.ground.properties import recognise
 from pilecharts.sweeps.ground.readers.ags import read_ags
 from pilecharts.sweeps.ground.readers.ags_syntax import is_ags

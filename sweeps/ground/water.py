@@ -5,10 +5,7 @@ from dataclasses import replace
 
 from pilecharts.sweeps.basics.diagnostics import Message
 from pilecharts.sweeps.ground.hole import Hole
-from pilecharts.sweeps.ground.messages import (
-    WATER,
-    warning,
-)
+from pilecharts.sweeps.ground.messages import WATER, warning
 
 GAMMA_W = 9.80665
 

@@ -20,7 +20,7 @@ from pilecharts.sweeps.ground.layer_reader import LayerReader
 from pilecharts.sweeps.models.calculation_steps import CalculationSteps
 from pilecharts.sweeps.models.ground_inputs import GROUND_KEYS, GroundInputs
 from pilecharts.sweeps.models.listing import Rows, as_html, tabulate
-from pilecharts.sweeps.models.records import NO_RECORD, Record
+from pilecharts.sweeps.models.records import NO_RECORD, TrackRecord
 
 Kernel = Callable[..., Any]
 
@@ -112,7 +112,7 @@ class Model:
     """The description of each input that is a table, which `KernelModel.prepare` turns into numbers."""
     example: str = field(default="", kw_only=True)
     """The body of the study that `pilecharts new` prints."""
-    record: Record = field(default=NO_RECORD, kw_only=True)
+    record: TrackRecord = field(default=NO_RECORD, kw_only=True)
     """Its scores against load tests. The registry adds those of each built-in model."""
     working: CalculationSteps | None = field(default=None, kw_only=True)
     """Its equations, for the calculation sheet."""

@@ -35,7 +35,7 @@ class Score:
 
 
 @dataclass(frozen=True)
-class Record:
+class TrackRecord:
     """A one-line summary of a model's accuracy against load tests, and the scores behind it."""
 
     english: str
@@ -47,8 +47,8 @@ class Record:
         return {"record": self.english, "record_ja": self.japanese} if self.english else {}
 
 
-UNTESTED = Record("Not tested against independent measurements.", "独立した実測値による検証なし。")
-NO_RECORD = Record("", "")
+UNTESTED = TrackRecord("Not tested against independent measurements.", "独立した実測値による検証なし。")
+NO_RECORD = TrackRecord("", "")
 """For a user's own equation, about which nothing is known."""
 
 
@@ -62,22 +62,22 @@ def _scores() -> tuple[Score, ...]:
     )
 
 
-def record_of(model: str) -> Record:
+def record_of(model: str) -> TrackRecord:
     """The track record of the built-in model with this name."""
     scores = tuple(score for score in _scores() if score.model == model)
     if not scores:
         return UNTESTED
-    return Record(
+    return TrackRecord(
         f"Load tests, median of measured/predicted: {'; '.join(s.phrase(False) for s in scores)}.",
         f"載荷試験の実測値/計算値の中央値: {'、'.join(s.phrase(True) for s in scores)}。",
         scores,
     )
 
 
-def joined(records: Mapping[str, Record]) -> Record:
+def joined(records: Mapping[str, TrackRecord]) -> TrackRecord:
     """The record of a composed model: those of its members, by their models' names."""
     records = {name: record for name, record in records.items() if record.english}
-    return Record(
+    return TrackRecord(
         " ".join(f"{name}: {record.english}" for name, record in records.items()),
         " ".join(f"{name}: {record.japanese}" for name, record in records.items()),
         tuple(score for record in records.values() for score in record.scores),

@@ -2,8 +2,10 @@
 
 import copyreg
 import importlib
+import tomllib
 from dataclasses import replace
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 from pilecharts.sweeps.basics.names import resolve
@@ -48,7 +50,8 @@ def get_model(model: str | Model) -> Model:
 @cache
 def _built_in(name: str) -> Model:
     declared: Model = importlib.import_module(f"pilecharts.sweeps.models.built_in.{BUILT_IN[name]}").MODEL
-    return replace(declared, record=record_of(name))
+    examples = tomllib.loads((Path(__file__).parent / "built_in/examples.toml").read_text(encoding="utf-8"))
+    return replace(declared, record=record_of(name), example=examples.get(name, declared.example))
 
 
 def is_built_in(model: Model) -> bool:

@@ -63,10 +63,8 @@ def friction_methods(wall: str) -> list[DesignMethod]:
 
 def lateral_methods(wall: str, load: float) -> list[DesignMethod]:
     """The methods of the deflection chart, under a lateral `load` in kN."""
-    outputs, inputs = (
-        ("deflection", "max_moment", "max_bending_stress"),
-        {"t": wall, "H": load, "head": "free"},
-    )
+    outputs = ("deflection", "max_moment", "max_bending_stress")
+    inputs = {"t": wall, "H": load, "head": "free"}
     return [
         DesignMethod("elastic-lateral", "linear", outputs, inputs),
         DesignMethod("py-lateral", "p-y", outputs, inputs),

@@ -24,12 +24,7 @@ MOST_DIAMETERS = 12
 LONGEST_LATERAL = 20.0
 """Past this embedment, in diameters, a pile's deflection no longer changes."""
 # A method has the same line on every chart.
-_DASHES = {
-    "api-axial": "dashed",
-    "cpt-axial": "dash-dot",
-    "meyerhof": "dotted",
-    "py-lateral": "dashed",
-}
+_DASHES = {"api-axial": "dashed", "cpt-axial": "dash-dot", "meyerhof": "dotted", "py-lateral": "dashed"}
 _CAPACITY = "No safety factor. A curve breaks where the tip is in ground that its method does not cover."
 _PLUGGED = " Meyerhof's tip is taken as fully plugged."
 
@@ -168,19 +163,11 @@ def _axial(
         "x_label": "Ultimate shaft friction",
         "caption": "No safety factor, and no bearing at the tip.",
     }
+    chart = frame | cut | {"envelope": True, "caption": caption}
+    shafts = selector.supported(friction_methods(wall), lengths)
     return {
-        "capacity": writer.comparison(
-            "capacity",
-            "ultimate capacity of an open pipe pile",
-            capacity,
-            frame | cut | {"envelope": True, "caption": caption},
-        ),
-        "friction": writer.comparison(
-            "friction",
-            "ultimate shaft friction",
-            selector.supported(friction_methods(wall), lengths),
-            frame | friction,
-        ),
+        "capacity": writer.comparison("capacity", "ultimate capacity of an open pipe pile", capacity, chart),
+        "friction": writer.comparison("friction", "ultimate shaft friction", shafts, frame | friction),
         "settlement": writer.settlement(by_model["api-axial"]) if "api-axial" in by_model else None,
     }
 

@@ -11,12 +11,14 @@ from pilecharts.sweeps.basics.units import factor
 from pilecharts.sweeps.ground.classify import classify, may_be_fill
 from pilecharts.sweeps.ground.cone_layers import with_sounding
 from pilecharts.sweeps.ground.hole import Hole, Layer, Spt
-from pilecharts.sweeps.ground.layers import TOLERANCE, Holes, check_count, logged_hole
-from pilecharts.sweeps.ground.messages import (
-    WATER,
-    soil_name,
-    warning,
+from pilecharts.sweeps.ground.layers import (
+    TOLERANCE,
+    Holes,
+    check_count,
+    hole_or_error,
+    logged_hole,
 )
+from pilecharts.sweeps.ground.messages import WATER, soil_name, warning
 from pilecharts.sweeps.ground.readers import ags_cone, ags_tests
 from pilecharts.sweeps.ground.readers.ags_spt import read_spt
 from pilecharts.sweeps.ground.readers.ags_syntax import ESSENTIAL, AgsRow, Groups, read_groups
@@ -24,14 +26,7 @@ from pilecharts.sweeps.ground.readers.sounding import clean_readings
 from pilecharts.sweeps.ground.water import is_no_reading, with_water
 
 _MONITORED = ("MOND_RDNG", "MONR_WDEP", "POBS_DEP")
-_WANTED = (
-    "ABBR",
-    "LOCA",
-    *ESSENTIAL,
-    *(name[:4] for name in _MONITORED),
-    *ags_cone.GROUPS,
-    *ags_tests.GROUPS,
-)
+_WANTED = ("ABBR", "LOCA", "MOND", "MONR", "POBS", *ESSENTIAL, *ags_cone.GROUPS, *ags_tests.GROUPS)
 # The standard legend codes go by hundreds.
 _LEGEND = dict(
     zip("12345678", ("fill", "clay", "silt", "sand", "gravel", "organic", "gravel", "rock"), strict=True)
@@ -62,13 +57,7 @@ def read_ags(text: str) -> Holes:
             name = names.get(raw) or names.setdefault(raw, row.text("LOCA_ID"))
             if group in makes_holes or name in by_hole:
                 by_hole[name][group].append(row)
-    holes: Holes = {}
-    for name, rows in by_hole.items():
-        try:
-            holes[name] = _hole(name, rows, codes, list(notes))
-        except InputError as error:
-            holes[name] = error
-    return holes
+    return {name: hole_or_error(_hole, name, rows, codes, list(notes)) for name, rows in by_hole.items()}
 
 
 def _hole(name: str, groups: Groups, codes: _Codes, notes: list[Diagnostic]) -> Hole:

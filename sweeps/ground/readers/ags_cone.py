@@ -7,10 +7,7 @@ import numpy as np
 from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.values import Floats
-from pilecharts.sweeps.ground.messages import (
-    FILE,
-    warning,
-)
+from pilecharts.sweeps.ground.messages import FILE, warning
 from pilecharts.sweeps.ground.readers.ags_syntax import AgsRow, Groups
 from pilecharts.sweeps.ground.readers.sounding import RawReadings, check_readings
 

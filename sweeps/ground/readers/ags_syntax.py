@@ -12,9 +12,7 @@ from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.units import factor
 from pilecharts.sweeps.files.headings import plain
 from pilecharts.sweeps.ground.layers import log_number
-from pilecharts.sweeps.ground.messages import (
-    warning,
-)
+from pilecharts.sweeps.ground.messages import warning
 from pilecharts.sweeps.ground.readers.sounding import stated_unit
 
 MAX_ROWS = 100_000

@@ -11,10 +11,7 @@ from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.units import factor
 from pilecharts.sweeps.ground.layers import log_number
 from pilecharts.sweeps.ground.measurements import PRESSUREMETER, Measurement
-from pilecharts.sweeps.ground.messages import (
-    shortened,
-    warning,
-)
+from pilecharts.sweeps.ground.messages import shortened, warning
 from pilecharts.sweeps.ground.properties import PROPERTIES
 from pilecharts.sweeps.ground.readers.ags_syntax import AgsRow, Groups
 
@@ -54,16 +51,8 @@ _FIELDS = {
 }  # fmt: skip
 GROUPS = (*dict.fromkeys(heading[:4] for heading in _FIELDS), "TREG")
 _DEPTHS = ("SPEC_DPTH", "SAMP_TOP", "IVAN_DPTH", "IPEN_DPTH", "IDEN_DPTH", "PMTG_DPTH", "PMMG_DPTH")
-_SPECIMEN = (
-    "SAMP_TOP",
-    "SAMP_REF",
-    "SAMP_TYPE",
-    "SPEC_REF",
-    "IVAN_TESN",
-    "IPEN_TESN",
-    "IDEN_TESN",
-    "PMTG_TESN",
-)
+_SPECIMEN = ("SAMP_TOP", "SAMP_REF", "SAMP_TYPE", "SPEC_REF", "SPEC_DPTH")
+_TEST_NUMBERS = ("IVAN_TESN", "IPEN_TESN", "IDEN_TESN", "PMTG_TESN")
 _REMOULDED = re.compile(r"(?i)remo|recomp|reconst|compacted|^R$")
 _CONSOLIDATED = re.compile(r"(?i)^C[IA]?[DU]|(?<!un)consolidated|(?<!un)drained")
 
@@ -111,7 +100,7 @@ def _has_phi(row: AgsRow) -> bool:
 
 def _specimen(row: AgsRow) -> tuple[str, ...]:
     """Some files write one depth as 3.5 in one group and 3.50 in another."""
-    texts = (row.raw(heading).strip() for heading in (*_SPECIMEN, "SPEC_DPTH"))
+    texts = (row.raw(heading).strip() for heading in (*_SPECIMEN, *_TEST_NUMBERS))
     return tuple(text.rstrip("0").rstrip(".") if "." in text else text for text in texts)
 
 

@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import suppress
 from xml.etree.ElementTree import Element
 
 from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message
@@ -12,12 +11,14 @@ from pilecharts.sweeps.basics.units import to_number
 from pilecharts.sweeps.files.headings import plain
 from pilecharts.sweeps.ground.classify import classify
 from pilecharts.sweeps.ground.hole import Hole, Layer, Spt
-from pilecharts.sweeps.ground.layers import check_count, log_number, logged_hole
-from pilecharts.sweeps.ground.measurements import PRESSUREMETER, Measurement, name_of_test
-from pilecharts.sweeps.ground.messages import (
-    WATER,
-    warning,
+from pilecharts.sweeps.ground.layers import (
+    check_count,
+    log_number,
+    logged_hole,
+    optional_number,
 )
+from pilecharts.sweeps.ground.measurements import PRESSUREMETER, Measurement, name_of_test
+from pilecharts.sweeps.ground.messages import WATER, warning
 from pilecharts.sweeps.ground.readers.xml_tree import check_size, parse
 from pilecharts.sweeps.ground.spt import REFUSAL, from_blows, from_words
 from pilecharts.sweeps.ground.water import GAMMA_W, is_no_reading, with_water
@@ -70,28 +71,22 @@ def read_boring(text: str, fallback_name: str) -> Hole:
     notes: list[Diagnostic] = []
     layers = _layers(root, notes)
     tests = _tests(root, notes)
-    with suppress(InputError):
-        if angle := log_number(
-            root.findtext(".//掘進角度") or root.findtext(".//ボーリング基本情報/角度"), ""
-        ):
-            notes.append(warning("ground.inclined-hole", angle=angle))
+    if angle := optional_number(root.findtext(".//掘進角度") or root.findtext(".//ボーリング基本情報/角度")):
+        notes.append(warning("ground.inclined-hole", angle=angle))
     levels, measurements = _water_levels(root, notes), list(_measurements(root, notes))
     hole = logged_hole(name, layers, tests, notes, measurements)
-    return with_water(hole, levels, Message("ground.water-in-hole"), _optional(root.findtext(".//孔口標高")))
-
-
-def _optional(text: str | None) -> float | None:
-    try:
-        return log_number(text, "")
-    except InputError:
-        return None
+    return with_water(
+        hole, levels, Message("ground.water-in-hole"), optional_number(root.findtext(".//孔口標高"))
+    )
 
 
 def _measurements(root: Element, notes: list[Diagnostic]) -> Iterator[Measurement]:
     """Only DTD 1.10 holds laboratory results; later ones keep them in a file of their own."""
     for tag, wanted in _MEASURED.items():
         for element in root.iter(tag):
-            depths = [_optional(_field(element, suffix)) for suffix in ("試験深度", "上端深度", "下端深度")]
+            depths = [
+                optional_number(_field(element, suffix)) for suffix in ("試験深度", "上端深度", "下端深度")
+            ]
             known = [depth for depth in depths if depth is not None]
             for suffix, (name, scale, test) in wanted.items():
                 text = _field(element, suffix)
@@ -99,7 +94,7 @@ def _measurements(root: Element, notes: list[Diagnostic]) -> Iterator[Measuremen
                     continue
                 try:
                     # A vane's result is free text, which is of no use without its unit.
-                    if not known or (test == "vane" and _optional(text) is not None):
+                    if not known or (test == "vane" and optional_number(text) is not None):
                         raise InputError(text)
                     value = to_number(text, "kPa") * scale
                 except InputError:

@@ -8,7 +8,7 @@ import numpy as np
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.files.headings import plain
 from pilecharts.sweeps.ground.hole import Hole
-from pilecharts.sweeps.ground.layers import Holes, log_number
+from pilecharts.sweeps.ground.layers import Holes, hole_or_error, log_number
 from pilecharts.sweeps.ground.readers.sounding import RawReadings, check_readings, sounding_hole
 from pilecharts.sweeps.ground.readers.xml_tree import parse
 
@@ -32,10 +32,7 @@ def read_bro(text: str, fallback_name: str) -> Holes:
         own = owner.findtext("{*}broId") or owner.findtext("{*}objectIdAccountableParty")
         name = plain(own) or fallback_name
         name = f"{name} ({number})" if name in holes else name
-        try:
-            holes[name] = _hole(owner, name)
-        except InputError as error:
-            holes[name] = error
+        holes[name] = hole_or_error(_hole, owner, name)
     return holes
 
 

@@ -13,41 +13,17 @@ from pilecharts.sweeps.basics.units import factor
 from pilecharts.sweeps.basics.values import Floats
 from pilecharts.sweeps.files.data_table import DataTable
 from pilecharts.sweeps.files.tables import NoHeader, read_tables
-from pilecharts.sweeps.ground.layers import Holes, ignored_columns
-from pilecharts.sweeps.ground.messages import (
-    FILE,
-    WATER,
-    warning,
-)
-from pilecharts.sweeps.ground.properties import heading_key, recognise
+from pilecharts.sweeps.ground.layers import Holes, hole_or_error, ignored_columns
+from pilecharts.sweeps.ground.messages import FILE, WATER, warning
+from pilecharts.sweeps.ground.properties import HEADINGS, heading_key, recognise
+from pilecharts.sweeps.ground.readers.layer_columns import rows_by_hole
 from pilecharts.sweeps.ground.readers.sounding import MAX_READINGS, RawReadings, sounding_hole, stated_unit
 from pilecharts.sweeps.ground.water import is_no_reading
 
 CLOSEST_LAYERS = 0.26
 """m. Rows that name a soil are layers, unless they are closer together than this."""
 
-_HEADINGS = {
-    "depth": "z, h, corrected depth, depth corrected, true depth, test depth, depth bgl, depth below seabed, "
-    "diepte, gecorrigeerde diepte, tiefe, profondeur, scpt dpth, stcn dpth, 深度, 深さ, 貫入深さ, 貫入深度",
-    "length": "penetration, penetration length, penetration depth, sondeerlengte, 貫入長",
-    "q_c": "cone, tip, cone resistance, cone tip resistance, tip resistance, tip stress, cone end resistance, "
-    "measured cone resistance, conus, conusweerstand, spitzendruck, scpt res, stcn res, コーン貫入抵抗, 先端抵抗",
-    "q_t": "corrected cone resistance, corrected tip resistance, corrected tip stress, total cone resistance, "
-    "gecorrigeerde conusweerstand, scpt qt, 補正先端抵抗, 補正コーン貫入抵抗",
-    "f_s": "sleeve, friction, sleeve friction, sleeve resistance, sleeve stress, local friction, side friction, "
-    "kleef, wrijving, plaatselijke wrijving, mantelreibung, scpt fres, stcn fres, 周面摩擦, 周面摩擦抵抗",
-    "u_2": "pore pressure, pore water pressure, porewater pressure, pore pressure u2, shoulder pore pressure, "
-    "waterspanning, scpt pwp2, 間隙水圧",
-    "u": "pwp",
-    "R_f": "friction ratio, wrijvingsgetal, 摩擦比",
-    "area_ratio": "net area ratio, cone area ratio",
-    "hole": "cpt, cpt id, cpt no, cpt name, sounding, sounding id, test id, point id, location",
-}
-_NAMES = {
-    heading_key(spelling): name
-    for name, spellings in _HEADINGS.items()
-    for spelling in (name, *spellings.split(","))
-}
+_NAMES = {heading_key(text): name for name, texts in HEADINGS["readings"].items() for text in (name, *texts)}
 _OF_LAYERS = ("top", "bottom", "thickness")
 _OF_SOILS = ("soil", "soil_name", "description", "symbol", "gamma")
 _MAY_BE_CONE = re.compile(r"(?i)q[ _]?[ct]|con[eu]|tip|spitzen|_res|コーン|先端|ｑ")
@@ -111,48 +87,35 @@ def read_cone_table(sheet: DataTable, name: str) -> Holes:
     if "u" in sheet.columns:
         sources.setdefault("u_2", "u")
     columns = {
-        key: _numbers(bare, source, "m" if key in ("depth", "length") else "kPa")
+        key: bare.numbers(source, "m" if key in ("depth", "length") else "kPa", math.nan)
         for key, source in sources.items()
     }
     units |= {key: units[source] for key, source in sources.items()}
     notes: list[Diagnostic] = []
     if "f_s" not in columns and "R_f" in sheet.columns:
         tip = "q_c" if "q_c" in columns else "q_t"
-        percent = _numbers(bare, "R_f", "%")
+        percent = bare.numbers("R_f", "%", math.nan)
         columns["f_s"], units["f_s"] = columns[tip] * np.where(percent < 0, np.nan, percent) / 100, units[tip]
         notes.append(warning("ground.f_s-from-ratio", FILE))
     unused = [column.heading for key, column in sheet.columns.items() if key in _OF_SOILS]
     notes += ignored_columns([*sheet.ignored, *unused], FILE)
     above = _above_the_header(sheet, units.get("depth") or units.get("length") or "m", notes)
-    ratios = _numbers(sheet, "area_ratio", "1") if "area_ratio" in sheet.columns else None
-    water = _numbers(sheet, WATER, "m") if WATER in sheet.columns else None
+    ratios = sheet.numbers("area_ratio", "1", math.nan) if "area_ratio" in sheet.columns else None
+    water = sheet.numbers(WATER, "m", math.nan) if WATER in sheet.columns else None
     holes: Holes = {}
-    for hole, rows in _rows_by_hole(sheet, name).items():
+    for hole, rows in rows_by_hole(sheet, name).items():
         ratio = above.get("area_ratio") if ratios is None else _carried_down(ratios[rows])
         own = {key: values[rows] for key, values in columns.items()}
         levels = [above.get(WATER, math.nan)] if water is None else np.unique(water[rows]).tolist()
-        try:
-            readings = RawReadings(own, units, ratio, above.get("predrilled", 0.0), list(notes))
-            holes[hole] = sounding_hole(hole, readings, [each for each in levels if not is_no_reading(each)])
-        except InputError as error:
-            holes[hole] = error
+        readings = RawReadings(own, units, ratio, above.get("predrilled", 0.0), list(notes))
+        holes[hole] = hole_or_error(
+            sounding_hole, hole, readings, [each for each in levels if not is_no_reading(each)]
+        )
     return holes
-
-
-def _numbers(sheet: DataTable, name: str, unit: str) -> Floats:
-    return sheet.numbers(name, unit, math.nan)
 
 
 def _carried_down(values: Floats) -> Floats:
     return values[np.maximum.accumulate(np.where(np.isnan(values), 0, np.arange(len(values))))]
-
-
-def _rows_by_hole(sheet: DataTable, name: str) -> dict[str, list[int]]:
-    rows: dict[str, list[int]] = {}
-    for index, given in enumerate(sheet.texts("hole") if "hole" in sheet.columns else [""] * len(sheet.rows)):
-        name = given or name
-        rows.setdefault(name, []).append(index)
-    return rows
 
 
 def _above_the_header(sheet: DataTable, depth_unit: str, notes: list[Diagnostic]) -> dict[str, float]:

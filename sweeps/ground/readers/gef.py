@@ -12,11 +12,8 @@ from pilecharts.sweeps.basics.units import factor
 from pilecharts.sweeps.basics.values import Floats
 from pilecharts.sweeps.files.headings import plain
 from pilecharts.sweeps.ground.hole import Hole
-from pilecharts.sweeps.ground.layers import log_number
-from pilecharts.sweeps.ground.messages import (
-    FILE,
-    warning,
-)
+from pilecharts.sweeps.ground.layers import log_number, optional_number
+from pilecharts.sweeps.ground.messages import FILE, warning
 from pilecharts.sweeps.ground.readers.sounding import RawReadings, check_readings, sounding_hole, stated_unit
 from pilecharts.sweeps.ground.water import is_no_reading
 
@@ -116,9 +113,7 @@ def _column(rows: list[list[str]], place: int, void: str | None, name: str) -> F
 def _variable(fields: list[str] | None, notes: list[Diagnostic]) -> float | None:
     if fields is None:
         return None
-    try:
-        value = log_number(fields[1], "")
-    except InputError:
+    value = optional_number(fields[1])
+    if value is None and fields[1].strip("-"):
         notes.append(warning("ground.gef-variable-unread", number=fields[0], text=fields[1][:20]))
-        return None
     return value and value * (factor(fields[2], "m") if fields[2] in ("cm", "mm") else 1)

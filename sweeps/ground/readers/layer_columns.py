@@ -1,6 +1,7 @@
 """What a table's columns mean, where a heading alone does not settle it."""
 
 import re
+from collections.abc import Container
 from dataclasses import replace
 
 from pilecharts.sweeps.basics.diagnostics import Diagnostic
@@ -8,10 +9,9 @@ from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.files.data_table import DataTable
 from pilecharts.sweeps.ground.classify import classify
 from pilecharts.sweeps.ground.layers import ignored_columns
-from pilecharts.sweeps.ground.messages import (
-    warning,
-)
+from pilecharts.sweeps.ground.messages import warning
 from pilecharts.sweeps.ground.properties import near_miss
+from pilecharts.sweeps.ground.readers.marks import unescape
 
 DEPTH_COLUMNS = ("bottom", "depth", "thickness")
 SOIL_COLUMNS = ("soil", "soil_name", "description", "symbol")
@@ -126,3 +126,13 @@ def _is_within_one_hole(sheet: DataTable) -> bool:
 def soil_of(sheet: DataTable, index: int) -> str:
     """The soil class of a row."""
     return classify(*(sheet.text(name, index) for name in SOIL_COLUMNS))
+
+
+def rows_by_hole(sheet: DataTable, name: str, totals: Container[int] = ()) -> dict[str, list[int]]:
+    """The indices of each hole's rows, without `totals`. A blank continues the hole above; the first is `name`."""
+    rows: dict[str, list[int]] = {}
+    for index, given in enumerate(sheet.texts("hole") if "hole" in sheet.columns else [""] * len(sheet.rows)):
+        name = unescape(given) if given else name
+        if index not in totals:
+            rows.setdefault(name, []).append(index)
+    return rows

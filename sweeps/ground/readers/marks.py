@@ -7,13 +7,7 @@ from dataclasses import replace
 from pilecharts.sweeps.basics.diagnostics import VERBATIM, Diagnostic, Message
 from pilecharts.sweeps.ground.hole import Hole, Value
 from pilecharts.sweeps.ground.layers import class_notes
-from pilecharts.sweeps.ground.messages import (
-    FILE,
-    WATER,
-    depth_of,
-    from_english,
-    warning,
-)
+from pilecharts.sweeps.ground.messages import FILE, WATER, depth_of, from_english, warning
 
 MARKED = ("cautions", "measured", "assumed")
 _CAUTION = re.compile(r"(.+?)(?: \[(\w+)(?: = (\w+))?\])?")

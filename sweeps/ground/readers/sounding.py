@@ -15,10 +15,7 @@ from pilecharts.sweeps.ground.cone import Cpt
 from pilecharts.sweeps.ground.cone_layers import with_sounding
 from pilecharts.sweeps.ground.hole import Hole, Layer
 from pilecharts.sweeps.ground.layers import MAX_DEPTH
-from pilecharts.sweeps.ground.messages import (
-    FILE,
-    warning,
-)
+from pilecharts.sweeps.ground.messages import FILE, warning
 from pilecharts.sweeps.ground.water import with_water
 
 MAX_READINGS = 100_000

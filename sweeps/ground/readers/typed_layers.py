@@ -23,16 +23,14 @@ from pilecharts.sweeps.ground.layers import (
     class_notes,
     layer_name,
 )
-from pilecharts.sweeps.ground.messages import (
-    WATER,
-    warning,
-)
+from pilecharts.sweeps.ground.messages import WATER, warning
 from pilecharts.sweeps.ground.properties import PROPERTIES, matching_word, recognise
 from pilecharts.sweeps.ground.readers.layer_columns import (
     DEPTH_COLUMNS,
     NOT_LAYERS,
     SOIL_COLUMNS,
     resolve_columns,
+    rows_by_hole,
     soil_of,
 )
 from pilecharts.sweeps.ground.readers.marks import MARKED, unedited, unescape, with_marks
@@ -79,13 +77,13 @@ def read_layer_table(
         raise InputError("no column gives the layers' depths; add `bottom`, or `depth` or `thickness`")
     sheet, notes = resolve_columns(sheet)
     sheet = _with_plain_depths(sheet)
-    by_hole: dict[str, list[int]] = {}
-    names = sheet.texts("hole") if "hole" in sheet.columns else [""] * len(sheet.rows)
-    for index, given in enumerate(names):
-        name = unescape(given) or name
-        if _is_total(sheet, index):
-            continue
-        by_hole.setdefault(name, []).append(index)
+    totals = {
+        index
+        for column in sheet.columns.values()
+        for index, cell in enumerate(column.cells)
+        if says_total(cell)
+    }
+    by_hole = rows_by_hole(sheet, name, totals)
     if not by_hole:
         raise InputError("there are no layers; give at least one")
     notes += _preamble_notes(sheet)
@@ -108,15 +106,10 @@ def _with_plain_depths(sheet: DataTable) -> DataTable:
         for index, cell in enumerate(cells):
             if not isinstance(cell, str) or is_number(cell):
                 continue
-            if (
-                name in ("bottom", "depth")
-                and "top" not in sheet.columns
-                and (ends := _RANGE.fullmatch(plain(cell)))
-            ):
-                tops[index], cells[index] = (
-                    f"{ends[1]} {ends[2] or ends[4]}".strip(),
-                    f"{ends[3]} {ends[4]}".strip(),
-                )
+            ends = _RANGE.fullmatch(plain(cell))
+            if ends and name in ("bottom", "depth") and "top" not in sheet.columns:
+                tops[index] = f"{ends[1]} {ends[2] or ends[4]}".strip()
+                cells[index] = f"{ends[3]} {ends[4]}".strip()
             elif _BELOW_GROUND.search(plain(cell)):
                 cells[index] = _BELOW_GROUND.sub("", plain(cell))
         columns[name] = replace(columns[name], cells=cells)
@@ -138,10 +131,6 @@ def _preamble_notes(sheet: DataTable) -> list[Diagnostic]:
                 f"'{line[:60]}' above the header speaks of feet; head the depths with [ft] or [m]"
             )
     return notes
-
-
-def _is_total(sheet: DataTable, index: int) -> bool:
-    return any(says_total(column.cells[index]) for column in sheet.columns.values())
 
 
 def _hole(sheet: DataTable, name: str, indices: list[int], has_rows: bool, notes: list[Diagnostic]) -> Hole:
@@ -167,11 +156,7 @@ def _hole(sheet: DataTable, name: str, indices: list[int], has_rows: bool, notes
     hole = Hole(name, checked_layers(layers, rows), water_table)
     if water_table is not None and water_table > hole.layers[-1].bottom:
         notes.append(warning("ground.water-below-hole", WATER, level=water_table, bottom=layers[-1].bottom))
-    if (
-        sheet.columns.keys() & set(DEPTH_COLUMNS) == {"depth"}
-        and "top" not in sheet.columns
-        and _is_regular(layers)
-    ):
+    if sheet.columns.keys() & {"top", *DEPTH_COLUMNS} == {"depth"} and _is_regular(layers):
         notes.append(warning("ground.rows-like-tests"))
     hole = with_marks(hole, [{key: sheet.text(key, index) for key in MARKED} for index in indices])
     distinct: dict[str, Diagnostic] = {}
@@ -220,10 +205,10 @@ def _layer(sheet: DataTable, index: int, above: float, remarks: list[Diagnostic]
             properties[name], assumed[name] = fallbacks.pop(name)
     if measured.get("c") == HALF_UNCONFINED:  # worked out again, in case the strength was edited
         del properties["c"], measured["c"]
-    if (
-        "q_unconfined" in properties
-        and not properties.keys() & {"c", "phi"}
-        and soil not in ("rock", "sand", "gravel")
+    if properties.keys() & {"q_unconfined", "c", "phi"} == {"q_unconfined"} and soil not in (
+        "rock",
+        "sand",
+        "gravel",
     ):
         properties["c"], measured["c"] = float(properties["q_unconfined"]) / 2, HALF_UNCONFINED
         fallbacks.pop("c", None)

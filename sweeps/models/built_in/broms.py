@@ -8,18 +8,9 @@ from pilecharts.kernels import broms
 from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.quantities import POSITIVE, Input, Output, Quantity
+from pilecharts.sweeps.models.built_in import common
 from pilecharts.sweeps.models.built_in.axial_common import FLOATS
-from pilecharts.sweeps.models.built_in.common import (
-    COHESION,
-    D_OUTER,
-    EMBEDMENT,
-    GAMMA,
-    GAMMA_W,
-    PHI,
-    WATER_TABLE,
-    optional,
-    require,
-)
+from pilecharts.sweeps.models.built_in.common import optional, require
 from pilecharts.sweeps.models.built_in.lateral_common import HEAD, HEIGHT
 from pilecharts.sweeps.models.calculation_steps import CalculationSteps, Known, Step, where
 from pilecharts.sweeps.models.declaration import Choices, Condition, Kernel, KernelModel, Source
@@ -92,18 +83,17 @@ MODEL = KernelModel(
     source=Source("Broms", "Lateral resistance of piles in cohesive soils, and in cohesionless soils"),
     kernel=_choose_kernel,
     inputs=(
-        D_OUTER,
-        EMBEDMENT,
+        common.D_OUTER,
+        common.EMBEDMENT,
         Input("M_y", "kN m", "yield moment of the pile", japanese="杭の降伏モーメント", limits=POSITIVE,
               absent=math.inf),
         replace(HEIGHT, meaning="height of the load above ground", symbol="e", japanese="載荷高さ"),
         HEAD,
-        optional(replace(COHESION, meaning="undrained shear strength", symbol="s_u", japanese="非排水せん断強さ",
-                         aliases=("s_u", "c_u"))),
-        optional(PHI),
-        optional(GAMMA),
-        WATER_TABLE,
-        GAMMA_W,
+        optional(common.UNDRAINED_STRENGTH),
+        optional(common.PHI),
+        optional(common.GAMMA),
+        common.WATER_TABLE,
+        common.GAMMA_W,
     ),
     outputs=(
         Output("lateral_capacity", "kN", "ultimate lateral load", symbol="H_u", japanese="極限水平支持力"),
@@ -122,23 +112,4 @@ MODEL = KernelModel(
         Condition("raised_fixed_head", Diagnostic("models.raised-fixed-head", severity=Severity.UNSAFE), "caution"),
     ),
     working=_STEPS,
-    example="""
-outputs = ["lateral_capacity", "mode"]
-
-[inputs]
-M_y = [200, 500, 1000, 2000]
-L = { from = 1, to = 10, step = 0.05 }
-D_outer = 0.6
-height = 1
-phi = 32                                # or c, for clay
-gamma = 18
-water_table = 2
-
-[[charts]]
-name = "lateral-capacity"
-kind = "curves"
-x = "L"
-y = "lateral_capacity"
-by = "M_y"
-""",
 )

@@ -128,23 +128,4 @@ MODEL = KernelModel(
         Condition("below_tip", Diagnostic("models.below-tip"), outputs=_ALONG),
     ),
     working=_STEPS,
-    example="""
-outputs = ["safety_factor", "allowable_load"]
-
-[inputs]
-h = { from = 8, to = 25, step = 0.25 }
-phi = [25, 30, 35, 40]
-H = "300 tf"
-h_g = 3
-b = 5
-gamma = "1.6 tf/m3"
-k_h = 0.2
-
-[[charts]]
-name = "safety"
-kind = "curves"
-x = "h"
-y = "safety_factor"
-by = "phi"
-""",
 )

@@ -42,6 +42,10 @@ GAMMA_W = Input("gamma_w", "kN/m3", "unit weight of water", symbol="γ_w", japan
                 limits=POSITIVE, default=9.80665)
 SURCHARGE = Input("surcharge", "kPa", "surcharge on the ground", symbol="q_s", japanese="地表面載荷重",
                   limits=NOT_NEGATIVE, default=0)
+UNDRAINED_STRENGTH = replace(COHESION, meaning="undrained shear strength", symbol="s_u", japanese="非排水せん断強さ",
+                             aliases=("s_u", "c_u"))
+STRENGTH_GRADIENT = Input("c_gradient", "kPa/m", "rise of s_u with depth", symbol="dc/dz",
+                          japanese="強度の深さ方向の増加率", absent=0.0)
 BLOWS = Input("N", "1", "SPT blow count", japanese="N値", limits=NOT_NEGATIVE)
 TIP_STRENGTH = Input("q_u", "kPa", "ground strength at the tip", japanese="先端地盤の極限支持力度", limits=POSITIVE,
                      aliases=("q_tip",))

@@ -8,26 +8,9 @@ from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.quantities import NOT_NEGATIVE, POSITIVE, Input, Output
 from pilecharts.sweeps.ground.layer_reader import LayerReader
+from pilecharts.sweeps.models.built_in import common
 from pilecharts.sweeps.models.built_in.axial_common import FLOATS
-from pilecharts.sweeps.models.built_in.common import (
-    AXIAL_FORCE,
-    AXIAL_STRESS,
-    COHESION,
-    D_OUTER,
-    DEPTH,
-    EMBEDMENT,
-    GAMMA,
-    GAMMA_W,
-    SURCHARGE,
-    TAKAHASHI,
-    WALL,
-    WATER_TABLE,
-    below_tip,
-    concerning,
-    in_layers,
-    optional,
-    require,
-)
+from pilecharts.sweeps.models.built_in.common import below_tip, concerning, in_layers, optional, require
 from pilecharts.sweeps.models.calculation_steps import CalculationSteps, Step, Sum, where
 from pilecharts.sweeps.models.declaration import Choices, Condition, Ground, Kernel, KernelModel
 
@@ -51,7 +34,7 @@ _KAPPA = Input("kappa", "1", "factor for the rate of strain", symbol="κ", japan
                limits=NOT_NEGATIVE, equation="eq. 12")
 _P_E = Input("p_e", "kPa", "equivalent consolidation pressure", japanese="等価圧密圧力", limits=NOT_NEGATIVE,
              equation="eq. 12")
-_PROPERTIES = (_C_S, _F_M, in_layers(_Q_U), COHESION, GAMMA, _K_TAN_PHI, _KAPPA, _P_E)
+_PROPERTIES = (_C_S, _F_M, in_layers(_Q_U), common.COHESION, common.GAMMA, _K_TAN_PHI, _KAPPA, _P_E)
 # fmt: on
 
 
@@ -132,8 +115,8 @@ _OUTPUTS = (
            needs=("z",)),
     Output("relative_settlement", "m", "settlement of the ground past the pile", symbol="Δρ", japanese="相対沈下量",
            display="mm", needs=("z",)),
-    replace(AXIAL_FORCE, equation="eqs. 1, 5 to 7, 11"),
-    replace(AXIAL_STRESS, equation="eqs. 1, 5 to 7, 11"),
+    replace(common.AXIAL_FORCE, equation="eqs. 1, 5 to 7, 11"),
+    replace(common.AXIAL_STRESS, equation="eqs. 1, 5 to 7, 11"),
     Output("mobilised_friction", "kPa", "mobilised unit friction", symbol="f", japanese="周面摩擦", equation="Fig. 1",
            needs=("displacement",)),
 )
@@ -171,15 +154,15 @@ _STEPS = CalculationSteps(
 MODEL = KernelModel(
     name="downdrag",
     title="Negative skin friction",
-    source=TAKAHASHI,
+    source=common.TAKAHASHI,
     kernel=_choose_kernel,
     ground=Ground(_PROPERTIES, _read_layer, unrolled=(full_drag.code_layered, full_drag.bjerrum_layered),
                   fallbacks=("C_s", "f_m", "gamma", "K_tan_phi", "kappa", "p_e"), sums=1),
     inputs=(
         Input("method", meaning="method", japanese="算定法", words=tuple(_METHODS), default="sawaguchi"),
-        D_OUTER,
-        optional(WALL),
-        EMBEDMENT,
+        common.D_OUTER,
+        optional(common.WALL),
+        common.EMBEDMENT,
         Input("W", "kN", "load on the head", japanese="杭頭荷重", limits=NOT_NEGATIVE, default=0),
         Input("rho_s", "m", "settlement of the ground surface", symbol="ρ_s", japanese="地盤沈下量",
               limits=NOT_NEGATIVE, display="mm", usual=(0, 10)),
@@ -192,14 +175,14 @@ MODEL = KernelModel(
         Input("L_2", "m", "depth of the consolidating ground", japanese="圧密層中の杭長", limits=NOT_NEGATIVE,
               absent=math.inf, equation="eq. 11"),
         optional(_Q_U),
-        optional(GAMMA),
+        optional(common.GAMMA),
         replace(_K_TAN_PHI, default=0.2),
         replace(_KAPPA, absent=0.0),
         replace(_P_E, absent=0.0),
-        SURCHARGE,
-        WATER_TABLE,
-        GAMMA_W,
-        DEPTH,
+        common.SURCHARGE,
+        common.WATER_TABLE,
+        common.GAMMA_W,
+        common.DEPTH,
         Input("displacement", "m", "relative displacement", symbol="ρ", japanese="相対変位", absent=0.0,
               display="mm", equation="Fig. 1"),
     ),
@@ -214,22 +197,4 @@ MODEL = KernelModel(
                               "upper_plastic_depth", "lower_plastic_depth")),
     ),
     working=_STEPS,
-    example="""
-outputs = ["max_force", "neutral_depth", "settlement"]
-
-[inputs]
-rho_s = { from = "2 mm", to = "300 mm", num = 150 }
-k_tip = [1e4, 3e4, 1e5, 3e5, 2e6]
-D_outer = 0.6
-L = 30
-C_s = 5000
-f_m = 30
-
-[[charts]]
-name = "drag"
-kind = "curves"
-x = "rho_s"
-y = "max_force"
-by = "k_tip"
-""",
 )

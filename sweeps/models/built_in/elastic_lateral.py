@@ -7,25 +7,9 @@ from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.quantities import NOT_NEGATIVE, POSITIVE, Input, Quantity
 from pilecharts.sweeps.ground.layer_reader import LayerReader
-from pilecharts.sweeps.models.built_in.common import (
-    BLOWS,
-    HASEKURA,
-    optional,
-    refuse_beside_profile,
-)
-from pilecharts.sweeps.models.built_in.lateral_common import (
-    ALONG,
-    BENDING_STRESS,
-    K_H,
-    LOADED_PILE,
-    MOMENT_IGNORED,
-    NO_SECTION,
-    OFF_PILE,
-    OUTPUTS,
-    SECTION,
-    check_loaded_pile,
-    reactions,
-)
+from pilecharts.sweeps.models.built_in import common, lateral_common
+from pilecharts.sweeps.models.built_in.common import optional, refuse_beside_profile
+from pilecharts.sweeps.models.built_in.lateral_common import check_loaded_pile, reactions
 from pilecharts.sweeps.models.calculation_steps import CalculationSteps, Step, where
 from pilecharts.sweeps.models.declaration import Choices, Condition, Ground, Kernel, KernelModel
 
@@ -71,9 +55,9 @@ _STEPS = CalculationSteps(
         "yield of the steel and group effects are not counted.",
         "線形ばねのため、大きな変位は過小に評価する。原論文の試験杭は径 216.3 mm。"
         "軸力、鋼材の降伏、群杭効果は考慮しない。"),
-    terms=(K_H, _E0, Quantity("B_H", "m", "loaded width", japanese="換算載荷幅", equation="Fig. 3")),
+    terms=(lateral_common.K_H, _E0, Quantity("B_H", "m", "loaded width", japanese="換算載荷幅", equation="Fig. 3")),
     steps=(
-        *SECTION,
+        *lateral_common.SECTION,
         Step("beta = (subgrade_modulus * D_outer / (4 * bending_stiffness))**(1 / 4)"),
         Step("beta = (subgrade_modulus * D_outer / (4 * EI))**(1 / 4)"),
         Step("B_H = sqrt(2**(1 / 4) * D_outer / beta)", _EARTHQUAKE),
@@ -86,48 +70,31 @@ _STEPS = CalculationSteps(
             Step("soil_reaction = 2 * k_H * D_outer * displacement", _EARTHQUAKE),
             Step("soil_reaction = k_H * D_outer * displacement"),
         ),
-        BENDING_STRESS,
+        lateral_common.BENDING_STRESS,
     ),
 )
 
 MODEL = KernelModel(
     name="elastic-lateral",
     title="Elastic pile under lateral load",
-    source=HASEKURA,
+    source=common.HASEKURA,
     kernel=_choose_kernel,
-    ground=Ground((K_H, _E0, BLOWS), _read_layer),
+    ground=Ground((lateral_common.K_H, _E0, common.BLOWS), _read_layer),
     inputs=(
-        *LOADED_PILE,
-        *map(optional, (K_H, _E0, BLOWS)),
+        *lateral_common.LOADED_PILE,
+        *map(optional, (lateral_common.K_H, _E0, common.BLOWS)),
         Input("alpha", "1", "everyday factor on E0", symbol="α", japanese="地盤反力係数の換算係数（常時）",
               limits=POSITIVE, absent=1.0, equation="Fig. 3"),
         Input("loading", meaning="kind of loading", japanese="荷重状態", words=elastic_lateral.LOADINGS, absent=0.0),
-        ALONG,
+        lateral_common.ALONG,
     ),
-    outputs=OUTPUTS,
+    outputs=lateral_common.OUTPUTS,
     conditions=(
-        NO_SECTION,
+        lateral_common.NO_SECTION,
         Condition("unsupported", Diagnostic("models.unsupported"), "impossible"),
-        MOMENT_IGNORED,
+        lateral_common.MOMENT_IGNORED,
         Condition("alpha_doubled", Diagnostic("models.alpha-doubled", severity=Severity.UNSAFE), "caution"),
-        OFF_PILE,
+        lateral_common.OFF_PILE,
     ),
     working=_STEPS,
-    example="""
-outputs = ["deflection", "max_moment", "max_bending_stress"]
-
-[inputs]
-L = { from = 2, to = 6, step = 0.05 }
-N = [2, 3, 5, 10, 20]
-D_outer = "216.3 mm"
-t = "5.8 mm"
-H = 20
-
-[[charts]]
-name = "deflection"
-kind = "curves"
-x = "L"
-y = "deflection"
-by = "N"
-""",
 )

@@ -10,25 +10,9 @@ from pilecharts.kernels.plug import PLAUSIBLE_STRENGTH
 from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.quantities import NOT_NEGATIVE, POSITIVE, Input, Output, Quantity
+from pilecharts.sweeps.models.built_in import common
 from pilecharts.sweeps.models.built_in.axial_common import FLOATS
 from pilecharts.sweeps.models.built_in.common import (
-    AXIAL_FORCE,
-    AXIAL_STRESS,
-    BORE,
-    COHESION,
-    D_OUTER,
-    DEPTH,
-    EMBEDMENT,
-    GAMMA,
-    GAMMA_W,
-    MU,
-    NU,
-    PHI,
-    SURCHARGE,
-    TIP_STRENGTH,
-    WALL,
-    WATER_TABLE,
-    YAMAHARA,
     below_tip,
     concerning,
     in_layers,
@@ -118,7 +102,7 @@ _OUTPUTS = (
     Output("resistance", "kN", "plug resistance", symbol="P", japanese="管内土の極限抵抗力", equation="eqs. 18, 19"),
     Output("plug_weight", "kN", "weight of the plug and its water", symbol="W_s", japanese="管内土重量",
            equation="eq. 23"),
-    Output("tip_pressure", "kPa", TIP_STRENGTH.meaning, symbol="q_u", japanese=TIP_STRENGTH.japanese,
+    Output("tip_pressure", "kPa", common.TIP_STRENGTH.meaning, symbol="q_u", japanese=common.TIP_STRENGTH.japanese,
            equation="§4", needs=_CAP),
     Output("plugging_ratio", "1", "plugging ratio", symbol="p/q_u", japanese="閉塞率", equation="§13", needs=_CAP),
     Output("plugged", "1", "fully plugged", japanese="完全閉塞", equation="§4", needs=_CAP, yes_no=True),
@@ -132,8 +116,8 @@ _OUTPUTS = (
            needs=("z",)),
     Output("outer_friction", "kN/m", "outer friction", symbol="f′", japanese="外壁面摩擦力", equation="eq. 30",
            needs=("z",)),
-    replace(AXIAL_FORCE, equation="§9"),
-    replace(AXIAL_STRESS, equation="§9"),
+    replace(common.AXIAL_FORCE, equation="§9"),
+    replace(common.AXIAL_STRESS, equation="§9"),
     Output("closed_axial_force", "kN", "axial force, closed end", symbol="P_zc", japanese="閉端杭の軸力",
            equation="§9", needs=("z", *_CAP)),
     Output("closed_axial_stress", "kPa", "axial stress, closed end", symbol="σ_zc", japanese="閉端杭の軸方向応力",
@@ -150,7 +134,7 @@ _STEPS = CalculationSteps(
         "単杭の開端杭。μ と ν は指数に入り、管内土の支持力を大きく左右する。鋼管先端の実断面の支持力、杭の自重、"
         "鋼材の強度は考慮しない。先端は先端の層のみで評価する。"),
     terms=(
-        BORE, BORE_AREA, SIDE_SHEAR,
+        common.BORE, BORE_AREA, SIDE_SHEAR,
         Quantity("sigma", "kPa", "vertical stress outside", symbol="σ_v", japanese="管外の鉛直応力"),
         *(TIP_BEARING.output(name) for name in ("prandtl_factor", "K0", "bearing_factor")),
     ),
@@ -195,29 +179,30 @@ _STEPS = CalculationSteps(
 MODEL = KernelModel(
     name="open-pile",
     title="Open pipe pile: plug and outer friction",
-    source=YAMAHARA,
+    source=common.YAMAHARA,
     kernel=_choose_kernel,
     prepare=_infer_words,
-    ground=Ground((GAMMA, MU, COHESION, PHI, NU, in_layers(TIP_STRENGTH), C_P, I_RR), read_layer,
+    ground=Ground((common.GAMMA, common.MU, common.COHESION, common.PHI, common.NU,
+                   in_layers(common.TIP_STRENGTH), C_P, I_RR), read_layer,
                   unrolled=(open_pile.layered,), fallbacks=("C_p", "I_rr"), sums=open_pile.SUMS),
     inputs=(
-        D_OUTER,
-        WALL,
-        EMBEDMENT,
-        GAMMA,
-        *map(optional, (MU, NU, COHESION, PHI)),
+        common.D_OUTER,
+        common.WALL,
+        common.EMBEDMENT,
+        common.GAMMA,
+        *map(optional, (common.MU, common.NU, common.COHESION, common.PHI)),
         Input("slip", meaning="slip surface", japanese="すべり面", words=open_pile.SLIPS, equation="§2"),
         Input("plug_top", "m", "depth of the plug's surface", symbol="z_p", japanese="管内土表面の深さ",
               limits=NOT_NEGATIVE, default=0),
-        WATER_TABLE,
-        GAMMA_W,
+        common.WATER_TABLE,
+        common.GAMMA_W,
         Input("stress", meaning="kind of stress", japanese="応力の種類", words=open_pile.STRESSES, default="effective"),
-        replace(SURCHARGE, equation="eq. 29"),
+        replace(common.SURCHARGE, equation="eq. 29"),
         Input("alpha", "1", "factor on the overburden outside", symbol="α", japanese="上昇土圧係数",
               limits=POSITIVE, default=1, equation="eq. 29"),
         Input("tip_method", meaning="source of the ground strength", japanese="先端支持力の算定法",
               words=open_pile.TIP_METHODS, absent=math.nan),
-        optional(replace(TIP_STRENGTH, equation="§4")),
+        optional(replace(common.TIP_STRENGTH, equation="§4")),
         optional(replace(C_P, equation="")),
         optional(replace(I_RR, equation="")),
         Input("partitions", "1", "number of cells", symbol="N", japanese="分割数", limits="[1, inf)",
@@ -228,7 +213,7 @@ MODEL = KernelModel(
               limits=NOT_NEGATIVE, absent=math.nan, equation="eq. 45"),
         Input("partition_rule", meaning="what carries into the cells", japanese="仕切板の計算法",
               words=open_pile.PARTITION_RULES, absent=0.0, equation="§13"),
-        DEPTH,
+        common.DEPTH,
     ),
     outputs=_OUTPUTS,
     conditions=(
@@ -243,25 +228,4 @@ MODEL = KernelModel(
         below_tip(_OUTPUTS),
     ),
     working=_STEPS,
-    example="""
-outputs = ["capacity", "inner_capacity", "outer_capacity"]
-
-[inputs]
-D_outer = [0.5, 0.66, 0.8, 1.0, 1.2]
-L = { from = 2, to = 30, step = 0.1 }
-t = "10.3 mm"
-plug_top = 1
-q_u = "8 MPa"
-profile = [
-    { top = 0, bottom = 15, soil = "clay", gamma = 15.69, c = 9.81, phi = 3.43, nu = 0.25 },
-    { top = 15, bottom = 30, soil = "sand", gamma = 16.67, mu = 0.3, nu = 0.15 },
-]
-
-[[charts]]
-name = "capacity"
-kind = "curves"
-x = "L"
-y = "capacity"
-by = "D_outer"
-""",
 )

@@ -8,7 +8,7 @@ from pilecharts.kernels import plug
 from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.quantities import NOT_NEGATIVE, POSITIVE, Input, Output, Quantity
-from pilecharts.sweeps.models.built_in.common import COHESION, GAMMA, MU, NU, PHI, YAMAHARA
+from pilecharts.sweeps.models.built_in.common import COHESION, GAMMA, MU, NU, PHI, TIP_STRENGTH, YAMAHARA
 from pilecharts.sweeps.models.calculation_steps import CalculationSteps, Step, where
 from pilecharts.sweeps.models.declaration import Choices, Condition, Kernel, KernelModel
 
@@ -91,8 +91,7 @@ MODEL = KernelModel(
         Input("slip", meaning="slip surface", japanese="すべり面", words=tuple(_KERNELS), equation="§2"),
         Input("p0", "kPa", "pressure on top of the plug", symbol="p_0", japanese="上載圧",
               limits=NOT_NEGATIVE, default=0),
-        Input("q_u", "kPa", "ground strength at the tip", japanese="先端地盤の極限支持力度",
-              limits=POSITIVE, absent=math.inf, equation="§4", aliases=("q_tip",)),
+        replace(TIP_STRENGTH, absent=math.inf, equation="§4"),
     ),
     outputs=(
         Output("pressure", "kPa", "limiting pressure", symbol="p", japanese="極限圧力", equation="eqs. 5, 9, 11"),
@@ -120,24 +119,4 @@ MODEL = KernelModel(
         Condition("no_critical_diameter", Diagnostic("models.no-critical-diameter"), outputs=("critical_diameter",)),
     ),
     working=_STEPS,
-    example="""
-outputs = ["capacity"]
-
-[inputs]
-D = { from = "300 mm", to = "2 m", num = 100 }
-x = [5, 10, 15, 20, 25, 30]
-mu = [0.25, 0.30]
-nu = 0.15
-gamma = "1.7 tf/m3"
-q_u = "8 MPa"
-
-[[charts]]
-name = "plug"
-kind = "curves"
-x = "D"
-y = "capacity"
-by = "x"
-panels = "mu"
-y_scale = "log"
-""",
 )

@@ -7,18 +7,10 @@ from typing import Any
 from pilecharts.kernels.py_lateral import pile, uniform
 from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
 from pilecharts.sweeps.basics.quantities import Input, Output
-from pilecharts.sweeps.models.built_in import py_layers
+from pilecharts.sweeps.models.built_in import lateral_common, py_layers
 from pilecharts.sweeps.models.built_in.axial_common import FLOATS
 from pilecharts.sweeps.models.built_in.common import GAMMA_W, SURCHARGE, WATER_TABLE, refuse_beside_profile
-from pilecharts.sweeps.models.built_in.lateral_common import (
-    ALONG,
-    LOADED_PILE,
-    MOMENT_IGNORED,
-    NO_SECTION,
-    OFF_PILE,
-    OUTPUTS,
-    check_loaded_pile,
-)
+from pilecharts.sweeps.models.built_in.lateral_common import check_loaded_pile
 from pilecharts.sweeps.models.built_in.py_steps import STEPS
 from pilecharts.sweeps.models.declaration import Choices, Condition, Kernel, KernelModel, Source
 
@@ -43,7 +35,7 @@ _EQUIVALENT = {
     "subgrade_modulus": {"meaning": "equivalent subgrade modulus", "japanese": "等価な水平方向地盤反力係数",
                          "equation": ""},
 }
-_OUTPUTS = [replace(entry, **_EQUIVALENT.get(entry.name, {})) for entry in OUTPUTS]  # type: ignore[arg-type]
+_OUTPUTS = [replace(entry, **_EQUIVALENT.get(entry.name, {})) for entry in lateral_common.OUTPUTS]  # type: ignore[arg-type]
 _OUTPUTS.insert(7, Output("combined_stress", "kPa", "greatest axial plus bending stress", symbol="σ_c",
                           japanese="軸力と曲げの合成応力度", display="MPa", needs=("t",)))
 
@@ -55,7 +47,7 @@ MODEL = KernelModel(
     prepare=_infer_cyclic,
     ground=py_layers.GROUND,
     inputs=(
-        *LOADED_PILE,
+        *lateral_common.LOADED_PILE,
         Input("W", "kN", "axial compression", japanese="軸力", default=0),
         *py_layers.PROPERTIES,
         WATER_TABLE,
@@ -64,17 +56,17 @@ MODEL = KernelModel(
         Input("cyclic", meaning="cyclic loading", japanese="繰返し載荷", words=("false", "true"), absent=0.0),
         Input("cycles", "1", "number of cycles, for stiff clay", symbol="n", japanese="繰返し回数", limits="[1, inf)",
               absent=math.nan),
-        ALONG,
+        lateral_common.ALONG,
     ),
     outputs=tuple(_OUTPUTS),
     conditions=(
-        NO_SECTION,
+        lateral_common.NO_SECTION,
         FLOATS,
         Condition("incomplete", Diagnostic("models.py-incomplete"), "impossible"),
         Condition("no_equilibrium", Diagnostic("models.no-equilibrium")),
         Condition("unresolved", Diagnostic("models.unresolved")),
-        OFF_PILE,
-        MOMENT_IGNORED,
+        lateral_common.OFF_PILE,
+        lateral_common.MOMENT_IGNORED,
         Condition("steep", Diagnostic("models.steep", severity=Severity.UNSAFE), "caution"),
         Condition("beyond_table", Diagnostic("models.beyond-table", severity=Severity.UNSAFE), "caution"),
         Condition("dry_sand", Diagnostic("models.dry-sand"), "caution"),
@@ -85,26 +77,4 @@ MODEL = KernelModel(
         Condition("never_cyclic", Diagnostic("models.never-cyclic"), "caution"),
     ),
     working=STEPS,
-    example="""
-outputs = ["deflection", "max_moment", "combined_stress"]
-
-[inputs]
-D_outer = [0.6, 0.8, 1.0]
-H = { from = 0, to = 500, step = 5 }
-L = 20
-t = "16 mm"
-W = 1000
-water_table = 0
-profile = [
-    { top = 0, bottom = 4, law = "soft-clay", gamma = 17, c = 30, eps50 = 0.01 },
-    { top = 4, bottom = 20, law = "api-sand", gamma = 20, phi = 35, k_py = 22000 },
-]
-
-[[charts]]
-name = "load-deflection"
-kind = "curves"
-x = "H"
-y = "deflection"
-by = "D_outer"
-""",
 )

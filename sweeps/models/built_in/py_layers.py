@@ -13,8 +13,9 @@ from pilecharts.sweeps.ground.layer_reader import LayerReader
 from pilecharts.sweeps.ground.messages import (
     soil_name,
 )
+from pilecharts.sweeps.models.built_in import common
 from pilecharts.sweeps.models.built_in.axial_common import is_unnamed
-from pilecharts.sweeps.models.built_in.common import COHESION, GAMMA, PHI, optional, require
+from pilecharts.sweeps.models.built_in.common import GAMMA, PHI, optional, require
 from pilecharts.sweeps.models.declaration import Choices, Ground
 
 # fmt: off
@@ -24,10 +25,8 @@ PROPERTIES = (
     optional(replace(PHI, limits="[0, 60]")),
     Input("k_py", "kN/m3", "modulus of the p-y law", symbol="k", japanese="p-y 曲線の係数", limits=NOT_NEGATIVE,
           absent=math.nan),
-    optional(replace(COHESION, meaning="undrained shear strength", symbol="s_u", japanese="非排水せん断強さ",
-                     aliases=("s_u", "c_u"))),
-    Input("c_gradient", "kPa/m", "rise of s_u with depth", symbol="dc/dz", japanese="強度の深さ方向の増加率",
-          absent=0.0),
+    optional(common.UNDRAINED_STRENGTH),
+    common.STRENGTH_GRADIENT,
     Input("eps50", "1", "strain at half the strength", symbol="ε_50", japanese="強度の1/2でのひずみ",
           limits="(0, 0.2]", source_range=(0.004, 0.02), absent=math.nan),
     Input("J", "1", "Matlock's depth factor", japanese="Matlock の係数", limits="[0, 5]", source_range=(0.25, 0.5),

@@ -48,16 +48,4 @@ MODEL = KernelModel(
     ),
     conditions=(PIVOT_OUTSIDE,),
     working=_STEPS,
-    example="""
-[inputs]
-xi1 = [0, 0.1, 0.2, 0.3, 0.5]
-alpha = { from = -0.3, to = 1, step = 0.01 }
-
-[[charts]]
-name = "pressure-coefficient"
-kind = "curves"
-x = "alpha"
-y = "pressure_coefficient"
-by = "xi1"
-""",
 )

@@ -79,20 +79,4 @@ MODEL = KernelModel(
         Output("K0", "1", "earth pressure coefficient at rest", symbol="K_0", japanese="静止土圧係数"),
     ),
     working=_STEPS,
-    example="""
-outputs = ["bearing_factor", "tip_pressure"]
-
-[inputs]
-method = "cavity"
-phi = { from = 30, to = 41, step = 0.25 }
-I_rr = [20, 50, 100, 200, 500, 1500]
-sigma_v = 200
-
-[[charts]]
-name = "bearing-factor"
-kind = "curves"
-x = "phi"
-y = "bearing_factor"
-by = "I_rr"
-""",
 )

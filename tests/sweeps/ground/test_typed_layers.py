@@ -23,6 +23,10 @@ def read(tmp_path):
     return read
 
 
+def worded(value, reason):
+    return value, reason.text()
+
+
 def essence(hole):
     return [(layer.top, layer.bottom, layer.soil, layer.properties) for layer in hole.layers]
 
@@ -150,12 +154,12 @@ def test_defaults_need_a_class_and_a_column_left_out():
     (hole,) = read_ground(
         [{"bottom": 2, "soil": "sand", "mu": 0.3}, {"bottom": 4, "soil": "sand"}, {"bottom": 6}]
     )
-    assert assume(hole, 1, "gamma", None) == (17, "default for sand")
+    assert worded(*assume(hole, 1, "gamma", None)) == (17, "default for sand")
     assert assume(hole, 1, "mu", None) is None
     assert assume(hole, 1, "N", None) is None
     assert assume(hole, 2, "gamma", None) is None
     soils = read_soils({"砂": {"μ": 0.28}, "unknown": {"gamma": "1.5 tf/m3"}})
-    assert assume(hole, 1, "mu", soils) == (0.28, "from the soils table for sand")
+    assert worded(*assume(hole, 1, "mu", soils)) == (0.28, "from the soils table for sand")
     assert assume(hole, 2, "gamma", soils)[0] == pytest.approx(14.71, abs=0.001)
 
 
