@@ -20,7 +20,9 @@ def warning(code: str, subject: str = "", below: float = 0.0, **values: Any) -> 
     `subject` is a layer's property, "soil", WATER or FILE. Blank means every result.
     """
     severity = Severity(_entry(code).get("severity", Severity.NOTE if subject == FILE else Severity.CAUTION))
-    return Diagnostic(code, subject, severity=severity, **values, **({"below": below} if below else {}))
+    if below:
+        values["below"] = below
+    return Diagnostic(code, subject, severity=severity, **values)
 
 
 def depth_of(diagnostic: Diagnostic) -> float:
