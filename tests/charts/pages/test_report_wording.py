@@ -21,7 +21,7 @@ GROUND = Path(__file__).parents[3] / "examples/ground"
 PILE = {"D_outer": 0.6, "t": 0.012, "L": 12}
 BARE_LAYERS = [
     {"bottom": 2, "soil": "fill"},
-    {"bottom": 8, "soil": "clay"},
+    {"bottom": 8, "soil": "clay", "N": 0},
     {"bottom": 30, "soil": "sand", "N": 30},
 ]
 
@@ -56,7 +56,7 @@ def test_every_model(name, tmp_path, monkeypatch):
     [
         ("api-axial", {"profile": BARE_LAYERS}),
         ("open-pile", {"profile": BARE_LAYERS, "layer3_mu": 0.5}),
-        ("elastic-lateral", {"profile": BARE_LAYERS, "H": 100}),
+        ("elastic-lateral", {"profile": BARE_LAYERS[1:], "H": 100}),
         ("api-axial", {"profile": "site.ags", "hole": "BH1"}),
         ("meyerhof", {"profile": "boring.xml"}),
         ("cpt-axial", {"profile": "sounding.gef"}),
