@@ -5,26 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pilecharts.kernels.axial.method import (
-    Segment,
-    Site,
-    axial_resistance,
-    shaft_point,
-    varying_friction,
-)
+from pilecharts.kernels.axial.method import Segment, Site, axial_resistance, shaft_point, varying_friction
 from pilecharts.kernels.compiler.elementary import greater, lesser
 from pilecharts.kernels.compiler.jit import kernel
 from pilecharts.kernels.compiler.layer_table import check_columns
 from pilecharts.kernels.compiler.unrolling import row_of
 from pilecharts.kernels.layer_sums import Carried, Summed
-from pilecharts.kernels.layers import (
-    TOP,
-    Layers,
-    Row,
-    clip,
-    void_if,
-    wall_area,
-)
+from pilecharts.kernels.layers import TOP, Layers, Row, clip, void_if, wall_area
 
 GAMMA, STRENGTH, GRADIENT, CLASS = range(2, 6)
 

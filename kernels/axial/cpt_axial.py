@@ -8,28 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pilecharts.kernels.axial.method import (
-    Segment,
-    ShaftPoint,
-    Site,
-    resistance,
-    segments,
-)
+from pilecharts.kernels.axial.method import Segment, ShaftPoint, Site, resistance, segments
 from pilecharts.kernels.compiler.elementary import exp, greater, lesser, log, power
 from pilecharts.kernels.compiler.jit import kernel
 from pilecharts.kernels.compiler.layer_table import check_columns
 from pilecharts.kernels.compiler.unrolling import row_of
 from pilecharts.kernels.layer_sums import Carried, Summed, sum_above, sum_past
-from pilecharts.kernels.layers import (
-    BOTTOM,
-    TOP,
-    Layers,
-    Row,
-    index_at,
-    otherwise,
-    thickness,
-    void_if,
-)
+from pilecharts.kernels.layers import BOTTOM, TOP, Layers, Row, index_at, otherwise, thickness, void_if
 
 GAMMA, Q_C, GRADIENT, F_S, NAMED, ORIGIN, PORE = range(2, 9)
 """q_c holds at the depth ORIGIN, and q_t is greater by PORE. NAMED is the soil where f_s does not classify it."""

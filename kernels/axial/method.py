@@ -17,16 +17,7 @@ from pilecharts.kernels.compiler.elementary import lesser
 from pilecharts.kernels.compiler.jit import kernel
 from pilecharts.kernels.compiler.unrolling import row_of
 from pilecharts.kernels.layer_sums import Carried, Summed, locate, sum_above
-from pilecharts.kernels.layers import (
-    TOP,
-    Layers,
-    Row,
-    circle_area,
-    dry_and_wet,
-    is_below,
-    thickness,
-    void_if,
-)
+from pilecharts.kernels.layers import TOP, Layers, Row, circle_area, dry_and_wet, is_below, thickness, void_if
 
 
 class Site(NamedTuple):

@@ -3,24 +3,13 @@
 import math
 from typing import NamedTuple
 
-from pilecharts.kernels.axial.method import (
-    Site,
-    axial_resistance,
-    constant_friction,
-)
+from pilecharts.kernels.axial.method import Site, axial_resistance, constant_friction
 from pilecharts.kernels.compiler.elementary import lesser
 from pilecharts.kernels.compiler.jit import kernel
 from pilecharts.kernels.compiler.layer_table import check_columns
 from pilecharts.kernels.compiler.unrolling import row_of
 from pilecharts.kernels.layer_sums import Carried, Summed, locate
-from pilecharts.kernels.layers import (
-    TOP,
-    Layers,
-    Row,
-    is_below,
-    otherwise,
-    void_if,
-)
+from pilecharts.kernels.layers import TOP, Layers, Row, is_below, otherwise, void_if
 
 BLOWS = 2
 """NaN in ground that the method does not cover."""

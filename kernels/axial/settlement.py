@@ -21,10 +21,7 @@ from pilecharts.kernels.axial.api_axial import (
     site_of,
     unit_friction,
 )
-from pilecharts.kernels.axial.method import (
-    Site,
-    segments,
-)
+from pilecharts.kernels.axial.method import Site, segments
 from pilecharts.kernels.compiler.elementary import greater, lesser
 from pilecharts.kernels.compiler.jit import kernel
 from pilecharts.kernels.compiler.unrolling import row_of

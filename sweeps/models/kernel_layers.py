@@ -13,12 +13,7 @@ from pilecharts.sweeps.basics.values import Floats
 from pilecharts.sweeps.ground.assume import for_hole
 from pilecharts.sweeps.ground.hole import Hole
 from pilecharts.sweeps.ground.layer_reader import LayerReader, NotCovered
-from pilecharts.sweeps.ground.messages import (
-    WATER,
-    correlated_with,
-    depth_of,
-    warning,
-)
+from pilecharts.sweeps.ground.messages import WATER, correlated_with, depth_of, warning
 from pilecharts.sweeps.ground.stored import StoredHole
 from pilecharts.sweeps.ground.water import water_origin
 from pilecharts.sweeps.models.declaration import Choices, Ground

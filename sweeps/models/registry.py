@@ -51,7 +51,7 @@ def get_model(model: str | Model) -> Model:
 def _built_in(name: str) -> Model:
     declared: Model = importlib.import_module(f"pilecharts.sweeps.models.built_in.{BUILT_IN[name]}").MODEL
     examples = tomllib.loads((Path(__file__).parent / "built_in/examples.toml").read_text(encoding="utf-8"))
-    return replace(declared, record=record_of(name), example=examples.get(name, declared.example))
+    return replace(declared, record=record_of(name), example=examples[name])
 
 
 def is_built_in(model: Model) -> bool:

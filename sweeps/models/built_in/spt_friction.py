@@ -135,25 +135,4 @@ MODEL = KernelModel(
     outputs=_OUTPUTS,
     conditions=(below_tip(_OUTPUTS),),
     working=_WORKING,
-    example="""
-outputs = ["capacity", "allowable_pullout"]
-
-[inputs]
-D_outer = ["165.2 mm", "216.3 mm", "267.4 mm", "318.5 mm"]
-L = { from = 1, to = 10, step = 0.05 }
-b = 0.9
-safety_factor = 4
-profile = [
-    { top = 0, bottom = 1, soil = "sand", N = 4 },
-    { top = 1, bottom = 6, soil = "clay", N = 12 },
-    { top = 6, bottom = 10, soil = "sand", N = 25 },
-]
-
-[[charts]]
-name = "pull-out"
-kind = "curves"
-x = "L"
-y = "allowable_pullout"
-by = "D_outer"
-""",
 )

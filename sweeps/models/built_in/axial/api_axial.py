@@ -11,12 +11,7 @@ from pilecharts.sweeps.models.built_in.axial_common import (
     axial_steps,
     tip_not_covered,
 )
-from pilecharts.sweeps.models.built_in.common import (
-    BORE,
-    GAMMA_W,
-    SURCHARGE,
-    WATER_TABLE,
-)
+from pilecharts.sweeps.models.built_in.common import BORE, GAMMA_W, SURCHARGE, WATER_TABLE
 from pilecharts.sweeps.models.calculation_steps import CalculationSteps, Step
 from pilecharts.sweeps.models.declaration import Choices, Kernel
 
@@ -71,26 +66,4 @@ MODEL = axial_model(
         tip_not_covered(*FROM_THE_TIP, "plugged", "plugged_capacity", "coring_capacity"),
     ),
     working=_WORKING,
-    example="""
-outputs = ["capacity", "shaft_capacity", "tip_capacity", "plugged"]
-
-[inputs]
-D_outer = [0.6, 0.8, 1.0, 1.2]
-L = { from = 1, to = 35, step = 0.1 }
-t = "16 mm"                             # leave it out for a closed end
-water_table = 2
-profile = [
-    { top = 0, bottom = 12, soil = "clay", gamma = 17, c = 20, c_gradient = 2 },
-    { top = 12, bottom = 22, soil = "sand", gamma = 19, api_class = "medium dense sand" },
-    { top = 22, bottom = 35, soil = "sand", gamma = 20, api_class = "dense sand" },
-]
-
-[[charts]]
-name = "capacity"
-kind = "depth"
-x = "capacity"
-x_scale = "linear"
-y = "L"
-by = "D_outer"
-""",
 )

@@ -1,7 +1,6 @@
 """The ground of `api-axial` and `settlement`: which of the API's soils a layer is, and what that needs."""
 
 import math
-from dataclasses import replace
 
 from pilecharts.kernels.axial.api_axial import CLASSES, CLOSED_END, COVERED, TABLE
 from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message
@@ -12,8 +11,9 @@ from pilecharts.sweeps.ground.layer_reader import LayerReader
 from pilecharts.sweeps.ground.messages import soil_name
 from pilecharts.sweeps.models.built_in.axial_common import count_no_friction, is_unnamed
 from pilecharts.sweeps.models.built_in.common import (
-    COHESION,
     GAMMA,
+    STRENGTH_GRADIENT,
+    UNDRAINED_STRENGTH,
     optional,
     refuse_beside_profile,
     require,
@@ -24,14 +24,10 @@ from pilecharts.sweeps.models.declaration import Choices, Condition, Ground, Sou
 API = Source("API", "RP 2GEO, Geotechnical and Foundation Design Considerations")
 
 # fmt: off
-_STRENGTH = replace(COHESION, meaning="undrained shear strength", symbol="s_u", japanese="非排水せん断強さ",
-                    aliases=("s_u", "c_u"))
-_GRADIENT = Input("c_gradient", "kPa/m", "rise of s_u with depth", symbol="dc/dz", japanese="強度の深さ方向の増加率",
-                  absent=0.0)
 _CLASS = Input("api_class", meaning="soil in the API's table", symbol="API class", japanese="API の土質区分",
                words=CLASSES)
 # fmt: on
-UNIFORM_GROUND = (GAMMA, _CLASS, optional(_STRENGTH), _GRADIENT)
+UNIFORM_GROUND = (GAMMA, _CLASS, optional(UNDRAINED_STRENGTH), STRENGTH_GRADIENT)
 NO_STRENGTH = Condition("no_strength", Diagnostic("layers.no-strength", "c"), "impossible")
 
 
@@ -96,7 +92,7 @@ def _read_layer(reader: LayerReader, choices: Choices) -> list[float]:
     return [gamma, c, gradient, CLASSES.index(name or "loose sand")]
 
 
-GROUND = Ground((GAMMA, _STRENGTH, _GRADIENT, _CLASS), _read_layer, sums=1)
+GROUND = Ground((GAMMA, UNDRAINED_STRENGTH, STRENGTH_GRADIENT, _CLASS), _read_layer, sums=1)
 
 
 def look_up(known: Known) -> dict[str, float]:

@@ -88,25 +88,4 @@ MODEL = axial_model(
         Condition("stubby", Diagnostic("layers.stubby", "L", severity=Severity.UNSAFE), "caution"),
     ),
     working=WORKING,
-    example="""
-outputs = ["capacity", "pullout_capacity"]
-
-[inputs]
-D_outer = [0.6, 0.8, 1.0, 1.2]
-L = { from = 6.5, to = 28, step = 0.1 }
-t = "16 mm"                             # leave it out for a closed end
-water_table = 2
-profile = [                             # or the file of a sounding
-    { top = 0, bottom = 12, soil = "clay", gamma = 17, q_c = "0.5 MPa", q_c_gradient = 50 },
-    { top = 12, bottom = 30, soil = "sand", gamma = 19, q_c = "12 MPa", q_c_gradient = 400 },
-]
-
-[[charts]]
-name = "capacity"
-kind = "depth"
-x = "capacity"
-x_scale = "linear"
-y = "L"
-by = "D_outer"
-""",
 )

@@ -17,11 +17,7 @@ from pilecharts.sweeps.models.built_in.axial_common import (
     is_unnamed,
     tip_not_covered,
 )
-from pilecharts.sweeps.models.built_in.common import (
-    BLOWS,
-    optional,
-    refuse_beside_profile,
-)
+from pilecharts.sweeps.models.built_in.common import BLOWS, optional, refuse_beside_profile
 from pilecharts.sweeps.models.calculation_steps import CalculationSteps, Step
 from pilecharts.sweeps.models.declaration import Choices, Condition, Ground, Kernel, Source
 
@@ -87,23 +83,4 @@ MODEL = axial_model(
         tip_not_covered(*FROM_THE_TIP, "tip_blows", "bearing_penetration"),
     ),
     working=_WORKING,
-    example="""
-outputs = ["capacity", "shaft_capacity", "tip_capacity"]
-
-[inputs]
-D_outer = [0.3, 0.4, 0.5, 0.6]          # closed; add t for an open pipe
-L = { from = 1, to = 20, step = 0.1 }
-profile = [
-    { top = 0, bottom = 9, soil = "sand", N = 8 },
-    { top = 9, bottom = 20, soil = "sand", N = 30 },
-]
-
-[[charts]]
-name = "capacity"
-kind = "depth"
-x = "capacity"
-x_scale = "linear"
-y = "L"
-by = "D_outer"
-""",
 )

@@ -99,28 +99,4 @@ MODEL = KernelModel(
         below_tip(_OUTPUTS),
     ),
     working=WORKING,
-    example="""
-outputs = ["settlement", "neutral_depth", "max_force"]
-
-[inputs]
-rho_s = ["0 mm", "50 mm", "200 mm"]     # of the surface, falling to 0 at L_2
-W = { from = 0, to = 4500, step = 25 }
-L_2 = 12
-D_outer = 0.8
-L = 20
-EA = 8e6
-water_table = 2
-profile = [
-    { top = 0, bottom = 12, soil = "clay", gamma = 17, c = 20, c_gradient = 2 },
-    { top = 12, bottom = 25, soil = "sand", gamma = 20, api_class = "dense sand" },
-]
-
-[[charts]]
-name = "load-settlement"
-kind = "curves"
-x = "W"
-y = "settlement"
-y_scale = "linear"
-by = "rho_s"
-""",
 )
