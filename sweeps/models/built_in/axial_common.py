@@ -7,19 +7,12 @@ from typing import Any
 from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message
 from pilecharts.sweeps.basics.quantities import Input, Output
 from pilecharts.sweeps.ground.layer_reader import LayerReader
-from pilecharts.sweeps.models.built_in.common import (
-    D_OUTER,
-    DEPTH,
-    EMBEDMENT,
-    SHAFT_FRICTION,
-    WALL,
-    below_tip,
-    optional,
-)
+from pilecharts.sweeps.models.built_in import common
+from pilecharts.sweeps.models.built_in.common import below_tip, optional
 from pilecharts.sweeps.models.calculation_steps import Step, Sum
 from pilecharts.sweeps.models.declaration import Condition, KernelModel
 
-OPEN_END = optional(replace(WALL, meaning="wall thickness of an open pipe", japanese="開端杭の肉厚"))
+OPEN_END = optional(replace(common.WALL, meaning="wall thickness of an open pipe", japanese="開端杭の肉厚"))
 
 # fmt: off
 CAPACITIES = (
@@ -39,16 +32,8 @@ EFFECTIVE_STRESS = Output("effective_stress", "kPa", "vertical effective stress"
 # fmt: on
 
 FROM_THE_TIP = ("capacity", "tip_capacity", "tip_pressure")
-NO_BORE = Condition(
-    "no_bore",
-    Diagnostic("layers.no-bore", "t"),
-    "impossible",
-)
-FLOATS = Condition(
-    "floats",
-    Diagnostic("layers.floats", "gamma"),
-    "impossible",
-)
+NO_BORE = Condition("no_bore", Diagnostic("layers.no-bore", "t"), "impossible")
+FLOATS = Condition("floats", Diagnostic("layers.floats", "gamma"), "impossible")
 
 
 def axial_model(
@@ -57,7 +42,7 @@ def axial_model(
     outputs: Sequence[Output],
     conditions: Sequence[Condition],
     along: Sequence[Output] = (),
-    diameter: Input = D_OUTER,
+    diameter: Input = common.D_OUTER,
     **declaration: Any,
 ) -> KernelModel:
     """A model built on kernels/axial/method.py, given what it adds to the common declaration.
@@ -66,7 +51,7 @@ def axial_model(
     """
     every_output = (*CAPACITIES, *outputs, *ALONG_THE_SHAFT, *along)
     return KernelModel(
-        inputs=(diameter, OPEN_END, EMBEDMENT, *inputs, DEPTH),
+        inputs=(diameter, OPEN_END, common.EMBEDMENT, *inputs, common.DEPTH),
         outputs=every_output,
         conditions=(NO_BORE, *conditions, below_tip(every_output)),
         **declaration,
@@ -76,7 +61,7 @@ def axial_model(
 def axial_steps(friction: Sequence[Step], base: Sequence[Step]) -> tuple[Step | Sum, ...]:
     """The calculation of a capacity, from the equations for `friction` and for `tip_pressure`."""
     return (
-        Sum(SHAFT_FRICTION, "friction", "shaft_above", tuple(friction)),
+        Sum(common.SHAFT_FRICTION, "friction", "shaft_above", tuple(friction)),
         Step("shaft_capacity = pi * D_outer * integral(friction, 0, L)"),
         *base,
         Step("tip_capacity = tip_pressure * pi * D_outer**2 / 4"),

@@ -46,6 +46,9 @@ UNDRAINED_STRENGTH = replace(COHESION, meaning="undrained shear strength", symbo
                              aliases=("s_u", "c_u"))
 STRENGTH_GRADIENT = Input("c_gradient", "kPa/m", "rise of s_u with depth", symbol="dc/dz",
                           japanese="強度の深さ方向の増加率", absent=0.0)
+HEAD_LOAD = Input("W", "kN", "load on the head", japanese="杭頭荷重", limits=NOT_NEGATIVE, default=0)
+GROUND_SETTLEMENT = Input("rho_s", "m", "settlement of the ground surface", symbol="ρ_s", japanese="地盤沈下量",
+                          limits=NOT_NEGATIVE, display="mm", usual=(0, 10))
 BLOWS = Input("N", "1", "SPT blow count", japanese="N値", limits=NOT_NEGATIVE)
 TIP_STRENGTH = Input("q_u", "kPa", "ground strength at the tip", japanese="先端地盤の極限支持力度", limits=POSITIVE,
                      aliases=("q_tip",))
@@ -82,6 +85,8 @@ def require(choices: Choices, why: str, *names: str) -> None:
 
 def refuse_beside_profile(choices: Choices, *names: str) -> None:
     """Refuse the inputs of uniform ground, where it would be unclear which layers they are for."""
+    if "soil" in choices.given:
+        raise InputError("soil is for uniform ground; with a profile, give it in the column `soil`")
     for name in names:
         if name in choices.given:
             raise InputError(

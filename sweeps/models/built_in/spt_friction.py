@@ -6,25 +6,11 @@ from dataclasses import replace
 from pilecharts.kernels import spt_friction
 from pilecharts.kernels.spt_friction import NO_FRICTION, SOILS
 from pilecharts.sweeps.basics.diagnostics import Diagnostic
-from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.quantities import NOT_NEGATIVE, POSITIVE, Input, Output
 from pilecharts.sweeps.ground.layer_reader import LayerReader
 from pilecharts.sweeps.ground.messages import soil_name
-from pilecharts.sweeps.models.built_in.common import (
-    AXIAL_FORCE,
-    BLOWS,
-    COHESION,
-    D_OUTER,
-    DEPTH,
-    EMBEDMENT,
-    HASEKURA,
-    SHAFT_FRICTION,
-    TIP_STRENGTH,
-    below_tip,
-    optional,
-    refuse_beside_profile,
-    require,
-)
+from pilecharts.sweeps.models.built_in import common
+from pilecharts.sweeps.models.built_in.common import below_tip, optional, refuse_beside_profile, require
 from pilecharts.sweeps.models.calculation_steps import CalculationSteps, Step, Sum, where
 from pilecharts.sweeps.models.declaration import Choices, Ground, Kernel, KernelModel
 
@@ -51,8 +37,6 @@ def _read_layer(reader: LayerReader, choices: Choices) -> list[float]:
 
 def _choose(choices: Choices) -> Kernel:
     if "profile" in choices.given:
-        if "soil" in choices.given:
-            raise InputError("soil is for uniform ground; with a profile, give it in the column `soil`")
         refuse_beside_profile(choices, "N", "c")
         return spt_friction.layered
     require(choices, "without a profile, spt-friction", "soil")
@@ -91,7 +75,7 @@ _OUTPUTS = (
            equation="Fig. 2", needs=("z",)),
     Output("allowable_friction", "kPa", "allowable unit friction", symbol="f_ia", japanese="許容周面摩擦応力度",
            equation="Fig. 2", needs=("z", *_FACTORED)),
-    replace(AXIAL_FORCE, meaning="axial force from the friction below"),
+    replace(common.AXIAL_FORCE, meaning="axial force from the friction below"),
 )
 
 _WORKING = CalculationSteps(
@@ -101,7 +85,7 @@ _WORKING = CalculationSteps(
         "小径鋼管杭（原論文の試験杭は径 216.3 mm、長さ 3 m と 5 m）。"
         "N 値 2 以下の層、盛土、有機質土、岩の摩擦は考慮しない。"),
     steps=(
-        Sum(SHAFT_FRICTION, "friction", "shaft_capacity - axial_force", _law("friction")),
+        Sum(common.SHAFT_FRICTION, "friction", "shaft_capacity - axial_force", _law("friction")),
         Step("shaft_capacity = pi * D_outer * integral(friction, 0, L)"),
         Step("unit_friction = shaft_capacity / (pi * D_outer * L)"),
         *_law("unit_friction"),
@@ -116,21 +100,21 @@ _WORKING = CalculationSteps(
 MODEL = KernelModel(
     name="spt-friction",
     title="Shaft friction from SPT blow counts",
-    source=HASEKURA,
+    source=common.HASEKURA,
     kernel=_choose,
-    ground=Ground((BLOWS, COHESION), _read_layer, unrolled=(spt_friction.layered,), sums=1),
+    ground=Ground((common.BLOWS, common.COHESION), _read_layer, unrolled=(spt_friction.layered,), sums=1),
     inputs=(
-        D_OUTER,
-        EMBEDMENT,
+        common.D_OUTER,
+        common.EMBEDMENT,
         Input("soil", meaning="soil", japanese="土質", words=SOILS),
-        optional(BLOWS),
-        optional(COHESION),
+        optional(common.BLOWS),
+        optional(common.COHESION),
         Input("b", "1", "installation factor", japanese="施工法による係数", limits=POSITIVE, source_range=(0.9, 1.0),
               default=1, equation="Fig. 2"),
         Input("safety_factor", "1", "safety factor", symbol="n", japanese="安全率", limits="[1, inf)", absent=1.0),
-        replace(TIP_STRENGTH, limits=NOT_NEGATIVE, default=0),
+        replace(common.TIP_STRENGTH, limits=NOT_NEGATIVE, default=0),
         Input("W", "kN", "effective weight of the pile", japanese="杭の有効重量", limits=NOT_NEGATIVE, default=0),
-        DEPTH,
+        common.DEPTH,
     ),
     outputs=_OUTPUTS,
     conditions=(below_tip(_OUTPUTS),),

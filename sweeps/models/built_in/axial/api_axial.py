@@ -2,15 +2,9 @@
 
 from pilecharts.kernels.axial import api_axial
 from pilecharts.sweeps.basics.quantities import Output
+from pilecharts.sweeps.models.built_in import axial_common
 from pilecharts.sweeps.models.built_in.axial import api_layers
-from pilecharts.sweeps.models.built_in.axial_common import (
-    EFFECTIVE_STRESS,
-    FLOATS,
-    FROM_THE_TIP,
-    axial_model,
-    axial_steps,
-    tip_not_covered,
-)
+from pilecharts.sweeps.models.built_in.axial_common import axial_model, axial_steps, tip_not_covered
 from pilecharts.sweeps.models.built_in.common import BORE, GAMMA_W, SURCHARGE, WATER_TABLE
 from pilecharts.sweeps.models.calculation_steps import CalculationSteps, Step
 from pilecharts.sweeps.models.declaration import Choices, Kernel
@@ -59,11 +53,11 @@ MODEL = axial_model(
     ground=api_layers.GROUND,
     inputs=(*api_layers.UNIFORM_GROUND, WATER_TABLE, GAMMA_W, SURCHARGE),
     outputs=_OUTPUTS,
-    along=(EFFECTIVE_STRESS,),
+    along=(axial_common.EFFECTIVE_STRESS,),
     conditions=(
-        FLOATS,
+        axial_common.FLOATS,
         api_layers.NO_STRENGTH,
-        tip_not_covered(*FROM_THE_TIP, "plugged", "plugged_capacity", "coring_capacity"),
+        tip_not_covered(*axial_common.FROM_THE_TIP, "plugged", "plugged_capacity", "coring_capacity"),
     ),
     working=_WORKING,
 )

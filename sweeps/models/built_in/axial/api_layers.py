@@ -9,15 +9,9 @@ from pilecharts.sweeps.basics.quantities import Input, Quantity
 from pilecharts.sweeps.ground.correlations import estimate
 from pilecharts.sweeps.ground.layer_reader import LayerReader
 from pilecharts.sweeps.ground.messages import soil_name
+from pilecharts.sweeps.models.built_in import common
 from pilecharts.sweeps.models.built_in.axial_common import count_no_friction, is_unnamed
-from pilecharts.sweeps.models.built_in.common import (
-    GAMMA,
-    STRENGTH_GRADIENT,
-    UNDRAINED_STRENGTH,
-    optional,
-    refuse_beside_profile,
-    require,
-)
+from pilecharts.sweeps.models.built_in.common import optional, refuse_beside_profile, require
 from pilecharts.sweeps.models.calculation_steps import Known, Step
 from pilecharts.sweeps.models.declaration import Choices, Condition, Ground, Source
 
@@ -27,7 +21,7 @@ API = Source("API", "RP 2GEO, Geotechnical and Foundation Design Considerations"
 _CLASS = Input("api_class", meaning="soil in the API's table", symbol="API class", japanese="API の土質区分",
                words=CLASSES)
 # fmt: on
-UNIFORM_GROUND = (GAMMA, _CLASS, optional(UNDRAINED_STRENGTH), STRENGTH_GRADIENT)
+UNIFORM_GROUND = (common.GAMMA, _CLASS, optional(common.UNDRAINED_STRENGTH), common.STRENGTH_GRADIENT)
 NO_STRENGTH = Condition("no_strength", Diagnostic("layers.no-strength", "c"), "impossible")
 
 
@@ -92,7 +86,9 @@ def _read_layer(reader: LayerReader, choices: Choices) -> list[float]:
     return [gamma, c, gradient, CLASSES.index(name or "loose sand")]
 
 
-GROUND = Ground((GAMMA, UNDRAINED_STRENGTH, STRENGTH_GRADIENT, _CLASS), _read_layer, sums=1)
+GROUND = Ground(
+    (common.GAMMA, common.UNDRAINED_STRENGTH, common.STRENGTH_GRADIENT, _CLASS), _read_layer, sums=1
+)
 
 
 def look_up(known: Known) -> dict[str, float]:

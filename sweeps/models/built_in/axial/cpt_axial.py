@@ -5,27 +5,12 @@ from dataclasses import replace
 
 from pilecharts.kernels.axial import cpt_axial
 from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
-from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.quantities import Input, Output
+from pilecharts.sweeps.models.built_in import axial_common, common
 from pilecharts.sweeps.models.built_in.axial.cpt_layers import CONE_GRADIENT, CONE_RESISTANCE, GROUND
 from pilecharts.sweeps.models.built_in.axial.cpt_working import WORKING
-from pilecharts.sweeps.models.built_in.axial_common import (
-    EFFECTIVE_STRESS,
-    FLOATS,
-    FROM_THE_TIP,
-    axial_model,
-    tip_not_covered,
-)
-from pilecharts.sweeps.models.built_in.common import (
-    D_OUTER,
-    GAMMA,
-    GAMMA_W,
-    SURCHARGE,
-    WATER_TABLE,
-    optional,
-    refuse_beside_profile,
-    require,
-)
+from pilecharts.sweeps.models.built_in.axial_common import axial_model, tip_not_covered
+from pilecharts.sweeps.models.built_in.common import optional, refuse_beside_profile, require
 from pilecharts.sweeps.models.declaration import Choices, Condition, Kernel, Source
 
 
@@ -35,8 +20,6 @@ def _choose(choices: Choices) -> Kernel:
     if "profile" not in choices.given:
         require(choices, "without a profile, cpt-axial", "soil", "q_c", "gamma")
         return cpt_axial.uniform
-    if "soil" in choices.given:
-        raise InputError("soil is for uniform ground; with a profile, give it in the column `soil`")
     refuse_beside_profile(choices, "q_c", "q_c_gradient")
     return cpt_axial.layered
 
@@ -52,7 +35,7 @@ _OUTPUTS = (
            needs=("t",)),
 )
 _ALONG = (
-    EFFECTIVE_STRESS,
+    axial_common.EFFECTIVE_STRESS,
     Output("cone_resistance", "kPa", "cone resistance counted", symbol="q_c,z", japanese="計算に用いたコーン貫入抵抗",
            display="MPa", needs=("z",)),
 )
@@ -64,27 +47,28 @@ MODEL = axial_model(
                   "in sand; CPT-based axial capacity design method for driven piles in clay"),
     kernel=_choose,
     ground=GROUND,
-    diameter=replace(D_OUTER, source_range=(0, 3)),
+    diameter=replace(common.D_OUTER, source_range=(0, 3)),
     inputs=(
         Input("soil", meaning="soil", japanese="土質", words=cpt_axial.SOILS),
-        optional(GAMMA),
+        optional(common.GAMMA),
         CONE_RESISTANCE,
         CONE_GRADIENT,
         Input("plug_length_ratio", "1", "measured plug length over embedment", symbol="PLR", japanese="管内土長比",
               limits="[0, 1]", absent=math.nan),
-        WATER_TABLE,
-        GAMMA_W,
-        SURCHARGE,
+        common.WATER_TABLE,
+        common.GAMMA_W,
+        common.SURCHARGE,
     ),
     outputs=_OUTPUTS,
     along=_ALONG,
     conditions=(
-        FLOATS,
+        axial_common.FLOATS,
         Condition("negative", Diagnostic("layers.negative-cone", "q_c"), "impossible"),
-        tip_not_covered(*FROM_THE_TIP, "tip_cone_resistance"),
+        tip_not_covered(*axial_common.FROM_THE_TIP, "tip_cone_resistance"),
         Condition("tip_zone_short", Diagnostic("layers.tip-zone-short", "q_c", severity=Severity.UNSAFE),
-                  "caution", (*FROM_THE_TIP, "tip_cone_resistance")),
-        Condition("sand_below", Diagnostic("layers.sand-below", severity=Severity.UNSAFE), "caution", FROM_THE_TIP),
+                  "caution", (*axial_common.FROM_THE_TIP, "tip_cone_resistance")),
+        Condition("sand_below", Diagnostic("layers.sand-below", severity=Severity.UNSAFE), "caution",
+                  axial_common.FROM_THE_TIP),
         Condition("stubby", Diagnostic("layers.stubby", "L", severity=Severity.UNSAFE), "caution"),
     ),
     working=WORKING,

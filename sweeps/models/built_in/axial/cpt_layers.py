@@ -5,16 +5,7 @@ import math
 import numpy as np
 
 from pilecharts.kernels.axial import cpt_axial
-from pilecharts.kernels.axial.cpt_axial import (
-    CLAY,
-    F_S,
-    GRADIENT,
-    NAMED,
-    NOT_COVERED,
-    PORE,
-    Q_C,
-    SAND,
-)
+from pilecharts.kernels.axial.cpt_axial import CLAY, F_S, GRADIENT, NAMED, NOT_COVERED, PORE, Q_C, SAND
 from pilecharts.kernels.layers import BOTTOM, TOP
 from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message
 from pilecharts.sweeps.basics.errors import InputError

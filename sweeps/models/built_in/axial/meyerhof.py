@@ -9,8 +9,8 @@ from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.quantities import NOT_NEGATIVE, Input, Output, Quantity
 from pilecharts.sweeps.ground.layer_reader import LayerReader
 from pilecharts.sweeps.ground.messages import soil_name
+from pilecharts.sweeps.models.built_in import axial_common
 from pilecharts.sweeps.models.built_in.axial_common import (
-    FROM_THE_TIP,
     axial_model,
     axial_steps,
     count_no_friction,
@@ -79,8 +79,8 @@ MODEL = axial_model(
     conditions=(
         Condition("too_deep", Diagnostic("layers.too-deep", "L_b"), "impossible"),
         Condition("entering", Diagnostic("layers.entering"), "caution",
-                  FROM_THE_TIP),
-        tip_not_covered(*FROM_THE_TIP, "tip_blows", "bearing_penetration"),
+                  axial_common.FROM_THE_TIP),
+        tip_not_covered(*axial_common.FROM_THE_TIP, "tip_blows", "bearing_penetration"),
     ),
     working=_WORKING,
 )

@@ -1,25 +1,17 @@
 """The declaration of `settlement`."""
 
 import math
+from dataclasses import replace
 
 from pilecharts.kernels.axial import linear_settlement, settlement
 from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.quantities import NOT_NEGATIVE, POSITIVE, Input, Output
+from pilecharts.sweeps.models.built_in import common
 from pilecharts.sweeps.models.built_in.axial import api_layers
 from pilecharts.sweeps.models.built_in.axial.settlement_working import WORKING
 from pilecharts.sweeps.models.built_in.axial_common import FLOATS, NO_BORE, OPEN_END, tip_not_covered
-from pilecharts.sweeps.models.built_in.common import (
-    AXIAL_FORCE,
-    D_OUTER,
-    DEPTH,
-    EMBEDMENT,
-    GAMMA_W,
-    SURCHARGE,
-    WATER_TABLE,
-    below_tip,
-    require,
-)
+from pilecharts.sweeps.models.built_in.common import below_tip, require
 from pilecharts.sweeps.models.declaration import Choices, Condition, Kernel, KernelModel
 
 
@@ -48,7 +40,7 @@ _OUTPUTS = (
     Output("neutral_depth", "m", "depth of the neutral plane", symbol="z_n", japanese="中立点の深さ"),
     Output("max_force", "kN", "greatest axial force", symbol="P_max", japanese="最大軸力"),
     Output("drag_force", "kN", "drag force", symbol="R_nf", japanese="負の周面摩擦力"),
-    AXIAL_FORCE,
+    common.AXIAL_FORCE,
     Output("pile_settlement", "m", "settlement of the pile", symbol="w", japanese="杭の沈下量", display="mm",
            needs=("z",)),
     Output("ground_settlement", "m", "settlement of the ground", symbol="s", japanese="地盤の沈下量", display="mm",
@@ -65,26 +57,25 @@ MODEL = KernelModel(
     prepare=api_layers.infer_clay,
     ground=api_layers.GROUND,
     inputs=(
-        D_OUTER,
+        common.D_OUTER,
         OPEN_END,
-        EMBEDMENT,
+        common.EMBEDMENT,
         Input("EA", "kN", "axial stiffness", japanese="軸剛性", limits=POSITIVE, usual=(1e4, math.inf)),
-        Input("W", "kN", "load on the head", japanese="杭頭荷重", limits=NOT_NEGATIVE, default=0),
-        Input("rho_s", "m", "settlement of the ground surface", symbol="ρ_s", japanese="地盤沈下量",
-              limits=NOT_NEGATIVE, display="mm", usual=(0, 10), absent=0.0),
+        common.HEAD_LOAD,
+        replace(common.GROUND_SETTLEMENT, absent=0.0),
         Input("L_2", "m", "depth at which the ground settles no more, if not the tip", japanese="圧密層下端の深さ",
               limits=POSITIVE, absent=math.nan),
         Input("residual", "1", "residual friction in clay, over the peak", symbol="t_res/f", japanese="残留摩擦比",
               limits="(0, 1]", source_range=(0.7, 0.9), default=0.8),
         *api_layers.UNIFORM_GROUND,
-        WATER_TABLE,
-        GAMMA_W,
-        SURCHARGE,
+        common.WATER_TABLE,
+        common.GAMMA_W,
+        common.SURCHARGE,
         Input("C_s", "kN/m3", "friction per unit of slip, for linear springs", japanese="相対変位の定数",
               limits=POSITIVE),
         Input("k_tip", "kN/m3", "subgrade modulus at the tip, for linear springs", symbol="k",
               japanese="先端の地盤反力定数", limits=NOT_NEGATIVE),
-        DEPTH,
+        common.DEPTH,
     ),
     outputs=_OUTPUTS,
     conditions=(
@@ -94,8 +85,7 @@ MODEL = KernelModel(
         tip_not_covered(),
         Condition("overloaded", Diagnostic("layers.overloaded", "W")),
         Condition("unresolved", Diagnostic("layers.unresolved", "EA")),
-        Condition("cores", Diagnostic("layers.cores", severity=Severity.UNSAFE),
-                  "caution"),
+        Condition("cores", Diagnostic("layers.cores", severity=Severity.UNSAFE), "caution"),
         below_tip(_OUTPUTS),
     ),
     working=WORKING,
