@@ -167,11 +167,11 @@ def test_a_missing_or_foreign_file_is_named(command, tmp_path):
 
 
 def test_a_dry_run_gives_the_true_size_and_writes_nothing(command, study, tmp_path):
-    path = study(STUDY.replace("num = 5", "num = 50000") + '[storage]\ndtype = "float32"')
-    assert command("run", path, "--dry-run", "-o", tmp_path / "out").out == "100,000 cases, 800 kB on disk\n"
+    path = study(STUDY.replace("num = 5", "num = 100000") + '[storage]\ndtype = "float32"')
+    assert command("run", path, "--dry-run", "-o", tmp_path / "out").out == "200,000 cases, 1.6 MB on disk\n"
     assert not (tmp_path / "out").exists()
     command("run", path, "-o", tmp_path / "out")
-    assert (tmp_path / "out/s.nc").stat().st_size == pytest.approx(800_000, rel=0.03)
+    assert (tmp_path / "out/s.nc").stat().st_size == pytest.approx(1_600_000, rel=0.03)
 
 
 def test_tables_hold_every_case_and_keep_text_as_text(tmp_path):

@@ -96,7 +96,7 @@ def studies(tmp_path, table):
     (tmp_path / "a.csv").write_text(table)
     both = [design_studies("a", tmp_path / "a.csv", "a", read_pile({}), lateral) for lateral in (False, True)]
     texts, remarks = both[0][0] | both[1][0], both[0][1] + both[1][1]
-    return {name: parse_study(text) for name, text in texts.items()}, "\n".join(remarks)
+    return {name: parse_study(text) for name, text in texts.items()}, "\n".join(map(str, remarks))
 
 
 def test_a_method_is_drawn_as_far_down_as_its_values_go(tmp_path):
