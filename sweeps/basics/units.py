@@ -1,4 +1,4 @@
-"""The unit parser, and conversion between units. Stored values are in m, kN, kPa and degrees."""
+"""The unit parser, and conversion between units. Stored values are in m, kN, kPa, degrees and seconds."""
 
 import math
 import re
@@ -12,7 +12,7 @@ from pilecharts.sweeps.basics.errors import InputError, unknown
 # as they are in the papers. "ton" is left out because it means three different loads.
 _DEFINITIONS = """
 m = [length] = _ = metre = meter
-kN = [force] = _ = KN = kn
+kN = [force]
 degree = [angle] = deg = degrees
 radian = 57.29577951308232 * degree = rad
 percent = 0.01
@@ -32,10 +32,10 @@ gf = 0.001 * kgf = g
 Mg = tf
 lbf = 0.45359237 * kgf = lb = lbs
 kip = 1000 * lbf = _ = kips
-kPa = kN / m ** 2 = _ = KPa = kpa = KPA
+kPa = kN / m ** 2
 Pa = 0.001 * kPa
-MPa = 1000 * kPa = _ = Mpa = MPA
-GPa = 1e6 * kPa = _ = Gpa = GPA
+MPa = 1000 * kPa
+GPa = 1e6 * kPa
 bar = 100 * kPa
 psi = lbf / inch ** 2
 ksi = 1000 * psi
@@ -45,17 +45,41 @@ tsf = 2000 * psf
 pcf = lbf / ft ** 3
 kcf = 1000 * pcf
 pci = lbf / inch ** 3
-kNm = kN * m
-tfm = tf * m = _ = tm
+J = N * m = _ = joule
+kJ = 1000 * J
+MJ = 1e6 * J
+s = [time] = _ = sec = second
+ms = 0.001 * s
+minute = 60 * s = min
+hour = 60 * minute = h = hr
+day = 24 * hour = d
+week = 7 * day
+year = 365.25 * day = yr
+Hz = 1 / s
 """
 _SYMBOLS = {
     "°": "degree", "度": "degree", "%": "percent", "in": "inch", "回": "blow",
     "μ": "microstrain", "με": "microstrain", "μe": "microstrain",
 }  # fmt: skip
 # The names are taken from the text above, so that recognising a unit does not import pint.
-_NAMES = {name: name for name in re.findall(r"\b[A-Za-z]+\b(?!\])", _DEFINITIONS)} | _SYMBOLS
-# Spellings whose letter case may be wrong. Nobody here means megametres or millinewtons.
-_BY_LOWER_CASE = {name.lower(): name for name in reversed(_NAMES) if name == "m" or len(name) > 1}
+_NAMES = {name: (name,) for name in re.findall(r"\b[A-Za-z]+\b(?!\])", _DEFINITIONS)}
+_NAMES |= {symbol: (name,) for symbol, name in _SYMBOLS.items()}
+# A product that is written without a space, such as kNm. A power after it is that of its last factor.
+_NAMES |= {
+    force + other: (force, *_NAMES[other])
+    for forces, others in (
+        ("N kN MN tf kgf kg", "m cm mm"),
+        ("t", "m"),
+        ("kip lbf lb", "ft in"),
+        ("N kN", "s"),
+    )
+    for force in forces.split()
+    for other in others.split()
+}
+_BY_LOWER_CASE = {name.lower(): name for name in _NAMES if (name == "m" or len(name) > 1) and name != "Nm"}
+_OTHER_UNITS = {"mg", "Mm", "mN", "mPa", "mJ", "mNm", "Ms"}
+"""Real units that differ from one of ours only in letter case. Outside a file's heading they are refused."""
+_TOKEN = re.compile(r"\(|\)(?:\^?-?\d)?|/|[^()/]+")
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _MEASURE = re.compile(rf"({_NUMBER})\s*(1/\D.*|[^\d,].*)?", re.DOTALL)
 _FACTOR = re.compile(r"([A-Za-zμε]+|[°度%回])(?:\^?(-?\d)|\^(-?\d{1,3}(?:\.\d+)?))?")
@@ -94,21 +118,54 @@ def parse_unit(unit: str) -> tuple[tuple[str, float], ...]:
 
     The text is split here, so that pint never evaluates it as an expression.
     """
-    factors = []
-    for position, part in enumerate(_plain(unit).replace("**", "^").split("/")):
-        for word in re.split(r"[\s*·⋅・()]+|\.(?!\d)|(?<=[A-Za-z])-(?=[A-Za-z])", part):
-            if word in ("", "1", "-"):
-                continue
-            match = _FACTOR.fullmatch(word)
-            if not match or not (name := _unit_named(match[1])):
-                raise InputError(f"unknown unit '{unit}'; write it like m, mm, kN, tf, kPa, kN/m3 or kgf/cm2")
-            factors.append((name, float(match[2] or match[3] or 1) * (-1 if position else 1)))
+    tokens = _TOKEN.findall(_plain(unit).replace("**", "^"))
+    try:
+        factors = _quotient(tokens)
+        if tokens:
+            raise ValueError("a bracket is not opened")
+    except (ValueError, RecursionError):
+        raise InputError(
+            f"unknown unit '{unit}'; write it like m, mm, kN, tf, kPa, kN/m3 or kgf/cm2"
+        ) from None
+    names = {name for name, _ in factors}
+    if "t" in names and names & {"ft", "feet", "foot", "inch"}:
+        raise InputError(
+            f"'{unit}' is ambiguous, as t is the tonne and not the US ton; write tf for the tonne, "
+            "or use tsf (US tons per square foot) or kip"
+        )
     return tuple(factors)
 
 
-def _unit_named(word: str) -> str | None:
-    singular = word.removesuffix("s") if len(word) > 2 else word
-    return _NAMES.get(word) or _NAMES.get(singular)
+def _quotient(tokens: list[str]) -> list[tuple[str, float]]:
+    """Take tokens up to a closing bracket. Everything after a slash divides, so kN/m s is kN/(m s)."""
+    factors, sign = [], 1
+    while tokens and not tokens[0].startswith(")"):
+        token = tokens.pop(0)
+        if token == "/":
+            sign = -1
+        elif token == "(":
+            inner = _quotient(tokens)
+            if not tokens:
+                raise ValueError("a bracket is not closed")
+            outer = int(tokens.pop(0).lstrip(")^") or 1)
+            factors += [(name, power * outer * sign) for name, power in inner]
+        else:
+            words = re.split(r"[\s*·⋅・]+|\.(?!\d)|(?<=[A-Za-z])-(?=[A-Za-z])", token)
+            factors += [(name, power * sign) for word in words for name, power in _word_factors(word)]
+    return factors
+
+
+def _word_factors(word: str) -> list[tuple[str, float]]:
+    if word in ("", "1", "-"):
+        return []
+    if not (match := _FACTOR.fullmatch(word)) or match[1] in _OTHER_UNITS:
+        raise ValueError(word)
+    spellings = (match[1], match[1].removesuffix("s") if len(match[1]) > 2 else "")
+    name = next((each for each in (*spellings, *map(with_standard_case, spellings)) if each in _NAMES), None)
+    if name is None:
+        raise ValueError(word)
+    *others, last = _NAMES[name]
+    return [*((other, 1.0) for other in others), (last, float(match[2] or match[3] or 1))]
 
 
 def is_unit(text: str) -> bool:
@@ -143,12 +200,13 @@ def factor(source: str, target: str) -> float:
     return float(f"{ratio.magnitude:.15g}")
 
 
-def powers_in(unit: str) -> tuple[float, float, float]:
-    """The powers of force, length and angle in a unit."""
+def powers_in(unit: str) -> tuple[float, ...]:
+    """The powers of force, length, angle and time in a unit."""
     if unit == "1":
         return 0, 0, 0
     powers = _quantity(unit).dimensionality
-    return powers["[force]"], powers["[length]"], powers["[angle]"]
+    found = powers["[force]"], powers["[length]"], powers["[angle]"]
+    return (*found, powers["[time]"]) if powers["[time]"] else found
 
 
 def name_and_unit(heading: str) -> tuple[str, str | None]:

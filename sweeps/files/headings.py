@@ -18,6 +18,8 @@ Recogniser = Callable[[str], str | None]
 
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f-\x9f\u200b-\u200f\ufeff]")
 _BRACKETS = re.compile(r"[(\[{【〔<]([^()\[\]{}【】〔〕<>]*)[)\]}】〕>]")
+# These are units, but after a name they are more likely its subscript, as in f_s, k_h and N_min.
+_SUBSCRIPTS = ("s", "ms", "min", "h", "d", "j")
 _NO_UNIT = re.compile(r"(?i)|[-–—ー]+|1|none|text|ratio|(回|blows?)( ?(/|per) ?(ft|foot|30 ?cm|300 ?mm))?")
 _BELOW_GROUND = re.compile(r"^G\.?L\.? ?-? ?|[ ,]*b\.?[gs]\.?[lsf]\.?$", re.IGNORECASE)
 
@@ -126,7 +128,7 @@ def _splits(text: str) -> Iterator[tuple[str, str]]:
         yield f"{text[: match.start()]} {text[match.end() :]}".strip(), match[1]
     for gap in re.finditer(r"(?: in |[ _,/:]+)|(?<=[^\x00-\u2fff])(?=[A-Za-z])", text):
         unit = _BELOW_GROUND.sub("", text[gap.end() :]).replace("_", "/")
-        if _is_bare_unit(unit):
+        if _is_bare_unit(unit) and unit.lower() not in _SUBSCRIPTS:
             yield text[: gap.start()], unit
 
 

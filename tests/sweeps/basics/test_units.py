@@ -1,0 +1,51 @@
+import pytest
+
+from pilecharts.sweeps.basics.errors import InputError
+from pilecharts.sweeps.basics.units import is_unit, to_number
+from pilecharts.sweeps.files.tables import read_table
+
+POUND, FOOT = 0.45359237 * 9.80665e-3, 0.3048
+
+
+@pytest.mark.parametrize(
+    ("text", "unit", "right"),
+    [
+        ("3 kNm2", "kN m2", 3),
+        ("3 kNm²", "kN m2", 3),
+        ("3 KNM2", "kN m2", 3),
+        ("2 tfm2", "kN m2", 19.6133),
+        ("5e9 Nmm2", "kN m2", 5),
+        ("18 kNm-3", "kN/m3", 18),
+        ("7 kN/(m2/m)", "kN/m", 7),
+        ("7 (kN/m)/m", "kPa", 7),
+        ("7 (N/mm)^2", "kN2/m2", 7),
+        ("1 TSF", "kPa", 2000 * POUND / FOOT**2),
+        ("1 PCF", "kN/m3", POUND / FOOT**3),
+        ("1 tf/ft2", "kPa", 9.80665 / FOOT**2),
+        ("1 kipft", "kN m", 1000 * POUND * FOOT),
+        ("2 Mpa", "kPa", 2000),
+        ("40 kJ", "kN m", 40),
+        ("2 days", "h", 48),
+        ("1 m2/year", "m2/s", 1 / 31_557_600),
+        ("3 kNs/m", "kN s/m", 3),
+    ],
+)
+def test_units_as_engineers_write_them(text, unit, right):
+    assert to_number(text, unit) == pytest.approx(right, rel=1e-13)
+
+
+@pytest.mark.parametrize("unit", ["kN/(m2", "kN/m2)", "mN", "mPa", "nm", "ton", "(" * 5000, "", "1"], ids=len)
+def test_what_is_no_unit(unit):
+    assert not is_unit(unit)
+
+
+def test_a_ton_beside_feet_is_questioned():
+    with pytest.raises(InputError, match=r"ambiguous.*tsf"):
+        to_number("1 t/ft2", "kPa")
+
+
+def test_a_subscript_is_not_taken_for_a_unit_of_time():
+    columns = {"f": [1], "f_s": [2], "f_min": [3], "age_days": [2], "wait [h]": [1]}
+    table = read_table(columns, lambda heading: heading if heading in ("f", "age", "wait") else None)
+    assert table.ignored == ("f_s", "f_min")
+    assert (table.numbers("age", "h")[0], table.numbers("wait", "s")[0]) == (48, 3600)
