@@ -101,8 +101,9 @@ class UnitAnalysis:
             case Binary(sign, left, right):
                 return self.product(node, sign, self.term(left), self.term(right))
             case Comparison(signs, operands):
-                trees = tuple(term.tree for term in self.alike(node, operands, "compared"))
-                return Term(Comparison(signs, trees), PURE, yes_no=True)
+                terms = self.alike(node, operands, "compared")
+                trees, unit = tuple(term.tree for term in terms), (terms[0].dimension or PURE).unit
+                return Term(Comparison(signs, trees, unit=unit, span=node.span), PURE, yes_no=True)
             case Conditional(test, then, otherwise):
                 a, b = self.alike(node, (then, otherwise), "alternatives")
                 return Term(Conditional(self.test(test), a.tree, b.tree), a.dimension, a.yes_no and b.yes_no)

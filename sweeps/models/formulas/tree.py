@@ -65,6 +65,8 @@ class Comparison(Node):
 
     operators: tuple[str, ...]
     operands: tuple[Node, ...]
+    unit: str = field(default="1", compare=False, repr=False, kw_only=True)
+    """The stored unit of the operands, once the formula has been analysed."""
     branches = ("operands",)
 
 
