@@ -1,6 +1,7 @@
 """A log sheet: N or the cone's readings against depth, the soil column, and each layer's values."""
 
 from collections.abc import Sequence
+from dataclasses import asdict
 from itertools import pairwise
 
 from matplotlib.axes import Axes
@@ -36,7 +37,8 @@ def draw_log(hole: Hole) -> Figure:
     table_left = left + _COLUMN + _LEADER
     width = max(table_left + sum(widths) + _RIGHT, 420.0)
     notes = [line for note in _notes(hole) for line in text.wrap(note, NOTE_SIZE, width - 2 * _RIGHT)]
-    title = text.wrap(f"Hole {hole.id[:200]}", TITLE_SIZE, width - 2 * _RIGHT)
+    level_text = "" if hole.ground_level is None else f", ground level {_level(hole, 0)} m"
+    title = text.wrap(f"Hole {hole.id[:200]}{level_text}", TITLE_SIZE, width - 2 * _RIGHT)
     tall = max(400.0, 1.15 * _ROW * min(len(hole.layers), MAX_ROWS))
     foot = _NOTE_LINE * len(notes) + 24
     height = foot + tall + _HEAD + 14 * len(title) + 6
@@ -92,8 +94,10 @@ def _table(hole: Hole) -> list[list[str]]:
     table = [
         ["Layer\n", *map(str, range(1, len(layers) + 1))],
         ["Bottom\n(m)", *(f"{layer.bottom:.2f}" for layer in layers)],
-        ["Class\n", *(layer.soil for layer in layers)],
     ]
+    if hole.ground_level is not None:
+        table.append(["Level\n(m)", *(_level(hole, layer.bottom) for layer in layers)])
+    table.append(["Class\n", *(layer.soil for layer in layers)])
     for name in columns([hole]):
         unit = pretty(PROPERTIES[name].unit)
         cells = [f"{symbol(name)}\n{f'({unit})' if unit else ''}"]
@@ -106,6 +110,10 @@ def _table(hole: Hole) -> list[list[str]]:
     if any(layer.description not in ("", layer.soil) for layer in layers):
         table.append(["Description\n", *(layer.description[:300] for layer in layers)])
     return table
+
+
+def _level(hole: Hole, depth: float) -> str:
+    return f"{(hole.ground_level or 0.0) - depth:+.2f}".replace("-", "−")
 
 
 def _fitted(description: str, room: float) -> str:
@@ -148,6 +156,12 @@ def _notes(hole: Hole) -> list[str]:
     if hole.water_table is not None:
         key.append(f"▽ water at {hole.water_table:g} m")
     notes = ["    ".join(key)]
+    if hole.position:
+        known = {name: value for name, value in asdict(hole.position).items() if isinstance(value, float)}
+        parts = [
+            f"{name} {value:.10g}{'°' if name.endswith('tude') else ' m'}" for name, value in known.items()
+        ]
+        notes.append(f"Position: {', '.join(filter(None, [*parts, hole.position.coordinate_system[:60]]))}.")
     if len(hole.layers) > MAX_ROWS:
         notes.append(f"The values of {len(hole.layers)} layers do not fit here: see the CSV.")
     elif lines := assumptions(hole, symbol):

@@ -5,7 +5,7 @@ import json
 import math
 import sys
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -94,6 +94,8 @@ def _as_json(hole: Hole) -> dict[str, Any]:
     ]
     return {
         "id": hole.id,
+        "ground_level": hole.ground_level,
+        "position": asdict(hole.position) if hole.position else None,
         "water_table": hole.water_table,
         "water": {"origin": water_origin(hole), "source": hole.water_source},
         "layers": layers,
@@ -123,7 +125,8 @@ def _show(hole: Hole) -> None:
     tests = [_counted(len(hole.spt), "SPT")] if hole.spt or not hole.cpt else []
     tests += [_counted(len(hole.cpt.depth), "cone reading")] if hole.cpt else []
     layers = f"{_counted(len(hole.layers), 'layer')} to {hole.layers[-1].bottom:g} m"
-    print(f"Hole {hole.id}: {layers}", *tests, water, sep=", ")
+    level = [] if hole.ground_level is None else [f"ground level {hole.ground_level:g} m"]
+    print(f"Hole {hole.id}: {layers}", *tests, water, *level, sep=", ")
     names = columns([hole])
     rows = [
         ["layer", "top", "bottom", "soil", *names, "description"],

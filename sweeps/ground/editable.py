@@ -4,12 +4,13 @@ import csv
 import io
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
+from typing import Any
 
 from pilecharts.sweeps.basics.diagnostics import Message
 from pilecharts.sweeps.ground.assume import Soils, assume, for_hole, is_by_class
 from pilecharts.sweeps.ground.cone import Cpt
-from pilecharts.sweeps.ground.hole import Hole
+from pilecharts.sweeps.ground.hole import Hole, Position
 from pilecharts.sweeps.ground.messages import correlated_with
 from pilecharts.sweeps.ground.properties import PROPERTIES
 from pilecharts.sweeps.ground.readers.marks import MARKED, marks_of
@@ -83,16 +84,22 @@ def editable_csv(holes: Sequence[Hole], readings: Mapping[str, str] | None = Non
     names = columns(holes, always=USUAL)
     text = io.StringIO()
     writer = csv.writer(text)
-    more = ["readings"] if readings else []
+    per_hole = [_per_hole(hole, readings or {}) for hole in holes]
+    more = [name for name in per_hole[0] if any(values[name] not in (None, "") for values in per_hole)]
     writer.writerow(["hole", "top", "bottom", "soil", *names, "water_table", "description", *more, *MARKED])
-    for hole in holes:
+    for hole, values in zip(holes, per_hole, strict=True):
         for index, (layer, marks) in enumerate(zip(hole.layers, marks_of(hole), strict=True)):
             cells = [hole.id, layer.top, layer.bottom, layer.soil, *map(layer.properties.get, names)]
             cells += [None if index else hole.water_table, layer.description]
-            if readings:
-                cells.append(None if index else readings.get(hole.id))
+            cells += [None if index else values[name] for name in more]
             writer.writerow(map(_cell, [*cells, *marks]))
     return text.getvalue()
+
+
+def _per_hole(hole: Hole, readings: Mapping[str, str]) -> dict[str, Any]:
+    """The optional columns, which are filled in a hole's first row."""
+    position = asdict(hole.position or Position())
+    return {"ground_level": hole.ground_level, **position, "readings": readings.get(hole.id)}
 
 
 def readings_csv(cpt: Cpt) -> str:

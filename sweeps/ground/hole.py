@@ -61,6 +61,17 @@ class Spt:
 
 
 @dataclass(frozen=True)
+class Position:
+    """Where a hole is: on a grid in m, or in degrees, or both. Coordinates are kept as given, never converted."""
+
+    easting: float | None = None
+    northing: float | None = None
+    latitude: float | None = None
+    longitude: float | None = None
+    coordinate_system: str = ""
+
+
+@dataclass(frozen=True)
 class Hole:
     """The ground at one place: its layers from the surface down, its water and its tests."""
 
@@ -76,6 +87,9 @@ class Hole:
     water_reason: Message | None = None
     """Where the water table came from, unless it was typed."""
     water_assumed: bool = False
+    ground_level: float | None = None
+    """The elevation of depth 0, in m above the datum that the file uses."""
+    position: Position | None = None
 
     @property
     def warnings(self) -> tuple[str, ...]:

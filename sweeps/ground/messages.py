@@ -10,14 +10,14 @@ from pilecharts.sweeps.basics.diagnostics import VERBATIM, Diagnostic, Message, 
 
 FILE = "file"
 """The subject of a warning that concerns only how the file was read, and no result."""
-WATER = "water_table"
+WATER, LEVEL = "water_table", "ground_level"
 _NUMBER = r"[-+]?[\d.,]+(?:e[-+]?\d+)?"
 
 
 def warning(code: str, subject: str = "", below: float = 0.0, **values: Any) -> Diagnostic:
     """A warning for the results that use `subject`, of piles that pass the depth `below` in m.
 
-    `subject` is a layer's property, "soil", WATER or FILE. Blank means every result.
+    `subject` is a layer's property, "soil", WATER, LEVEL or FILE. Blank means every result.
     """
     severity = Severity(_entry(code).get("severity", Severity.NOTE if subject == FILE else Severity.CAUTION))
     if below:

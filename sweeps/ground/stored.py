@@ -22,6 +22,8 @@ class StoredHole(Hole):
         keys = ("top", "bottom", "soil", "description", "properties", "assumed", "measured")
         layers = [{key: getattr(layer, key) for key in keys} for layer in self.layers]
         data: dict[str, Any] = {"id": self.id, "water_table": self.water_table, "layers": layers}
+        if self.ground_level is not None:
+            data["ground_level"] = self.ground_level
         if self.water_origin:
             data["water"] = {"origin": self.water_origin, "source": self.water_source}
         return data
@@ -92,6 +94,7 @@ def holes_in(attrs: Mapping[Any, Any]) -> list[StoredHole]:
             tuple(map(layer, data["layers"])),
             data.get("water_table"),
             water_reason=message(water["source"]) if water.get("source") else None,
+            ground_level=data.get("ground_level"),
             water_origin=water.get("origin", ""),
         )
 

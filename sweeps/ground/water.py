@@ -1,5 +1,6 @@
 """A hole's water table, from the levels that its file holds."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -10,11 +11,12 @@ from pilecharts.sweeps.ground.messages import WATER, warning
 GAMMA_W = 9.80665
 
 
-def with_water(hole: Hole, levels: Sequence[float], source: Message, collar: float | None = None) -> Hole:
-    """The hole with the shallowest of `levels`, in m, which come from `source`. `collar` is the ground level."""
+def with_water(hole: Hole, levels: Sequence[float], source: Message) -> Hole:
+    """The hole with the shallowest of `levels`, in m, which come from `source`."""
     if not levels:
         return hole.with_warnings(warning("ground.no-water-table", WATER))
     level, most, bottom, assumed = min(levels), max(levels), hole.layers[-1].bottom, False
+    collar = hole.ground_level
     # Water cannot be seen below the bottom of a hole, so such a level is often an elevation.
     if level > bottom and collar is not None and 0 <= (depth := round(collar - most, 6)) <= bottom:
         hole = hole.with_warnings(
@@ -44,6 +46,11 @@ def water_origin(hole: Hole) -> str:
     return "assumed" if hole.water_assumed else "measured" if hole.water_reason else "given"
 
 
+def is_void_mark(value: float) -> bool:
+    """Whether a level or coordinate is one of the marks for a missing value, such as -99.99 and 9999."""
+    return bool(re.fullmatch(r"-9\.99+|-99(\.9+)?|-?9{3,}(\.9+)?|-32768", f"{value:.9g}"))
+
+
 def is_no_reading(level: float) -> bool:
-    """-99.99, 999.99 and the like mark a missing reading."""
-    return not -50 < level < 900 or level in (-9.99, 99.9, 99.99)
+    """Whether a water level in m is missing, or a mark that says so."""
+    return not abs(level) < 900 or level in (99.9, 99.99) or is_void_mark(level)

@@ -147,5 +147,10 @@ def _as_used(hole: Hole, readers: list[LayerReader], reach: float, uses_water: b
             )
     origin = water_origin(hole) if uses_water else ""
     return StoredHole(
-        hole.id, tuple(layers), hole.water_table, water_reason=hole.water_reason, water_origin=origin
+        hole.id,
+        tuple(layers),
+        hole.water_table,
+        water_reason=hole.water_reason,
+        water_origin=origin,
+        ground_level=hole.ground_level,
     )

@@ -18,10 +18,11 @@ from pilecharts.sweeps.ground.layers import (
     hole_or_error,
     logged_hole,
 )
-from pilecharts.sweeps.ground.messages import WATER, soil_name, warning
+from pilecharts.sweeps.ground.messages import LEVEL, WATER, soil_name, warning
 from pilecharts.sweeps.ground.readers import ags_cone, ags_tests
 from pilecharts.sweeps.ground.readers.ags_spt import read_spt
 from pilecharts.sweeps.ground.readers.ags_syntax import ESSENTIAL, AgsRow, Groups, read_groups
+from pilecharts.sweeps.ground.readers.placement import degrees, with_placement
 from pilecharts.sweeps.ground.readers.sounding import clean_readings
 from pilecharts.sweeps.ground.water import is_no_reading, with_water
 
@@ -80,17 +81,39 @@ def _hole(name: str, groups: Groups, codes: _Codes, notes: list[Diagnostic]) -> 
     layers = _layers(groups["GEOL"], codes, notes)
     tests, measurements = _spts(groups["ISPT"], notes), list(ags_tests.measurements(groups, notes))
     levels, source = _water(groups, notes)
-    collar = next(iter(_levels(groups["LOCA"], "LOCA_GL", [], marks=False)), None)
     if cpt is None:
-        return with_water(logged_hole(name, layers, tests, notes, measurements), levels, source, collar)
+        hole = logged_hole(name, layers, tests, notes, measurements)
+        return with_water(_with_location(hole, groups["LOCA"]), levels, source)
     # The water decides the classes, and the classes decide which tests a layer can use.
     extent = Hole(name, (Layer(0.0, max([float(cpt.depth[-1]), *(layer.bottom for layer in layers)])),))
-    wet = with_water(extent, levels, source, collar)
+    wet = with_water(_with_location(extent, groups["LOCA"]), levels, source)
     sounded = with_sounding(replace(wet, layers=tuple(layers)), cpt)
     hole = logged_hole(
         name, sounded.layers, tests, [*notes, *sounded.diagnostics], measurements, has_cone=True
     )
     return replace(sounded, layers=hole.layers, spt=hole.spt, diagnostics=hole.diagnostics, logged=True)
+
+
+def _with_location(hole: Hole, rows: list[AgsRow]) -> Hole:
+    """The national grid and datum are preferred to the site's own."""
+    if not rows:
+        return hole
+    row, level = rows[0], rows[0].optional("LOCA_GL", "m")
+    if level is None and (level := row.optional("LOCA_LOCZ", "m") or None):
+        hole = hole.with_warnings(warning("ground.level-is-local", LEVEL))
+    grid, system = [row.optional(f"LOCA_NAT{axis}", "m") for axis in "EN"], row.text("LOCA_GREF")
+    if not any(grid):
+        grid = [row.optional(f"LOCA_LOC{axis}", "m") for axis in "XY"]
+        system = row.text("LOCA_LREF") or "local grid" if any(grid) else row.text("LOCA_LLZ")
+    latitude, longitude = (degrees(*row.text(heading).split(":")) for heading in ("LOCA_LAT", "LOCA_LON"))
+    values = {
+        LEVEL: level,
+        "easting": grid[0],
+        "northing": grid[1],
+        "latitude": latitude,
+        "longitude": longitude,
+    }
+    return with_placement(hole, values, system)
 
 
 def _spts(rows: list[AgsRow], notes: list[Diagnostic]) -> list[Spt]:
@@ -127,7 +150,7 @@ def _water(groups: Groups, notes: list[Diagnostic]) -> tuple[list[float], Messag
     return stated, Message("ground.water-with-sounding")
 
 
-def _levels(rows: list[AgsRow], heading: str, notes: list[Diagnostic], marks: bool = True) -> list[float]:
+def _levels(rows: list[AgsRow], heading: str, notes: list[Diagnostic]) -> list[float]:
     levels = []
     for row in rows:
         try:
@@ -135,7 +158,7 @@ def _levels(rows: list[AgsRow], heading: str, notes: list[Diagnostic], marks: bo
             if level is not None and heading == "MOND_RDNG":
                 unit = re.sub(r"(?i) ?b\.?g\.?l\.?$", "", row.text("MOND_UNIT")).lower()
                 level *= factor(unit or "m", "m")
-            if level is not None and marks and is_no_reading(level):
+            if level is not None and is_no_reading(level):
                 raise InputError("a void mark")
         except InputError:
             if not re.match(r"(?i)dry|nil|none|damp", row.text(heading)) and len(notes) < 30:

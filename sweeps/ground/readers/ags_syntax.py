@@ -25,7 +25,7 @@ ESSENTIAL = ("GEOL", "ISPT", "WSTG", "WSTD")
 _GROUP = re.compile(r'^ *"?GROUP"? *([,;\t]) *"?(\w+)', re.MULTILINE)
 _GROUP_3 = re.compile(r'^ *"?\*\*\??([A-Z]\w{2,3})"?[ ,;\t"]*$', re.MULTILINE)
 _RENAMED = {
-    "HOLE": "LOCA", "HOLE_ID": "LOCA_ID", "HOLE_GL": "LOCA_GL",
+    "HOLE": "LOCA",
     "WSTK": "WSTG", "WSTK_DEP": "WSTG_DPTH", "WSTK_POST": "WSTD_POST",
     "TRIX": "TRIT", "TRIX_CU": "TRIT_CU", "TRIX_DEVF": "TRIT_DEVF", "TRIX_BDEN": "TRIT_BDEN",
     "PRTG": "PMTG", "PRTD_DPTH": "PMTG_DPTH", "PRTG_GIAA": "PMTG_GI", "PRTG_CUAA": "PMTG_CU",
@@ -69,6 +69,13 @@ class AgsRow:
             return value
         with located(heading):
             return round(value * factor(self.unit(heading) or unit, unit), 9)
+
+    def optional(self, heading: str, unit: str = "") -> float | None:
+        """Like `number`, but None for a cell that is not a number."""
+        try:
+            return self.number(heading, unit)
+        except InputError:
+            return None
 
     def total(self, stem: str, numbers: str, unit: str = "") -> float | None:
         parts = [part for digit in numbers if (part := self.number(stem + digit, unit)) is not None]
@@ -159,7 +166,7 @@ def _records_3(group: str, text: str, lines_before: int) -> Iterator[AgsRow]:
         first = cells[0].strip()
         if not rows and not units and (first.startswith("*") or not headings):
             names = (cell.strip(" *?") for cell in cells)
-            headings += [_RENAMED.get(name, name) for name in names if name]
+            headings += [_RENAMED.get(name, name).replace("HOLE_", "LOCA_") for name in names if name]
         elif first.upper() == "<UNITS>" or (
             units and not rows and len(units) + len(cells) <= len(headings) + 1
         ):

@@ -18,7 +18,8 @@ from pilecharts.sweeps.ground.layers import (
     optional_number,
 )
 from pilecharts.sweeps.ground.measurements import PRESSUREMETER, Measurement, name_of_test
-from pilecharts.sweeps.ground.messages import WATER, warning
+from pilecharts.sweeps.ground.messages import LEVEL, WATER, warning
+from pilecharts.sweeps.ground.readers.placement import degrees, with_placement
 from pilecharts.sweeps.ground.readers.xml_tree import check_size, parse
 from pilecharts.sweeps.ground.spt import REFUSAL, from_blows, from_words
 from pilecharts.sweeps.ground.water import GAMMA_W, is_no_reading, with_water
@@ -47,6 +48,7 @@ _MEASURED = {
     },
 }
 _NO_WATER = "91"
+_DATUMS = {"0": "Tokyo Datum", "1": "JGD2000", "2": "JGD2011"}
 _INCREMENTS = (("0_10", "10_20", "20_30"), ("0_100", "100_200", "200_300"))
 
 
@@ -75,9 +77,16 @@ def read_boring(text: str, fallback_name: str) -> Hole:
         notes.append(warning("ground.inclined-hole", angle=angle))
     levels, measurements = _water_levels(root, notes), list(_measurements(root, notes))
     hole = logged_hole(name, layers, tests, notes, measurements)
-    return with_water(
-        hole, levels, Message("ground.water-in-hole"), optional_number(root.findtext(".//孔口標高"))
-    )
+    return with_water(_with_collar(hole, root), levels, Message("ground.water-in-hole"))
+
+
+def _with_collar(hole: Hole, root: Element) -> Hole:
+    values = {
+        name: degrees(*(root.findtext(f".//{tag}_{part}") for part in "度分秒"))
+        for name, tag in (("latitude", "緯度"), ("longitude", "経度"))
+    }
+    datum = _DATUMS.get(plain(root.findtext(".//測地系"))[-1:], "")
+    return with_placement(hole, {LEVEL: optional_number(root.findtext(".//孔口標高")), **values}, datum)
 
 
 def _measurements(root: Element, notes: list[Diagnostic]) -> Iterator[Measurement]:

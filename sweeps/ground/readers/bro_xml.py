@@ -8,11 +8,14 @@ import numpy as np
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.files.headings import plain
 from pilecharts.sweeps.ground.hole import Hole
-from pilecharts.sweeps.ground.layers import Holes, hole_or_error, log_number
+from pilecharts.sweeps.ground.layers import Holes, hole_or_error, log_number, optional_number
+from pilecharts.sweeps.ground.messages import LEVEL
+from pilecharts.sweeps.ground.readers.placement import with_placement
 from pilecharts.sweeps.ground.readers.sounding import RawReadings, check_readings, sounding_hole
 from pilecharts.sweeps.ground.readers.xml_tree import parse
 
 SURVEY = "conePenetrometerSurvey"
+_GEOGRAPHIC = ("4258", "4326")
 VOID = -999999
 # Every record has the same 25 fields, whichever were measured.
 _FIELDS = 25
@@ -63,4 +66,15 @@ def _hole(owner: Element, name: str) -> Hole:
         columns[quantity] = np.where((values == VOID) | np.isinf(values), np.nan, values)
     readings = RawReadings(columns, _UNITS, number("coneSurfaceQuotient"), number("predrilledDepth") or 0.0)
     level = number("groundwaterLevel")
-    return sounding_hole(name, readings, [] if level is None else [level])
+    return _with_location(sounding_hole(name, readings, [] if level is None else [level]), owner)
+
+
+def _with_location(hole: Hole, owner: Element) -> Hole:
+    values = {LEVEL: optional_number(owner.findtext(".//{*}deliveredVerticalPosition/{*}offset"))}
+    point = owner.find(".//{*}deliveredLocation//*[@srsName]")
+    if point is None:
+        return with_placement(hole, values)
+    code = point.get("srsName", "").rpartition(":")[2]
+    names = ("latitude", "longitude") if code in _GEOGRAPHIC else ("easting", "northing")
+    values |= zip(names, map(optional_number, "".join(point.itertext()).split()), strict=False)
+    return with_placement(hole, values, f"EPSG:{code}")

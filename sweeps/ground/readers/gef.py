@@ -13,11 +13,13 @@ from pilecharts.sweeps.basics.values import Floats
 from pilecharts.sweeps.files.headings import plain
 from pilecharts.sweeps.ground.hole import Hole
 from pilecharts.sweeps.ground.layers import log_number, optional_number
-from pilecharts.sweeps.ground.messages import FILE, warning
+from pilecharts.sweeps.ground.messages import FILE, LEVEL, warning
+from pilecharts.sweeps.ground.readers.placement import with_placement
 from pilecharts.sweeps.ground.readers.sounding import RawReadings, check_readings, sounding_hole, stated_unit
 from pilecharts.sweeps.ground.water import is_no_reading
 
 _QUANTITIES = {"1": "length", "2": "q_c", "3": "f_s", "6": "u_2", "11": "depth", "13": "q_t"}
+_GRIDS = {"31000": "EPSG:28992"}
 _AREA_RATIO, _PREDRILLED, _WATER = "3", "13", "14"
 
 _Header = dict[str, list[str]]
@@ -47,10 +49,13 @@ def read_gef(text: str, fallback_name: str) -> Hole:
     ratio, predrilled, water = (
         _variable(stated.get(key), notes) for key in (_AREA_RATIO, _PREDRILLED, _WATER)
     )
+    grid, height = (_fields("".join(header[key][:1])) for key in ("XYID", "ZID"))
+    x, y, ground_level = map(optional_number, (*grid[1:3], height[1]))
     readings = RawReadings(columns, units, ratio, abs(predrilled or 0.0), notes)
     # Producers differ on the sign of the water's depth.
     levels = [] if water is None or is_no_reading(water) else [abs(water)]
-    return sounding_hole(plain("".join(header["TESTID"][:1])) or fallback_name, readings, levels)
+    hole = sounding_hole(plain("".join(header["TESTID"][:1])) or fallback_name, readings, levels)
+    return with_placement(hole, {LEVEL: ground_level, "easting": x, "northing": y}, _GRIDS.get(grid[0], ""))
 
 
 def _fields(value: str) -> list[str]:

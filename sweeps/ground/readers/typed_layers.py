@@ -34,6 +34,7 @@ from pilecharts.sweeps.ground.readers.layer_columns import (
     soil_of,
 )
 from pilecharts.sweeps.ground.readers.marks import MARKED, unedited, unescape, with_marks
+from pilecharts.sweeps.ground.readers.placement import with_columns
 from pilecharts.sweeps.ground.spt import from_words
 
 Attach = Callable[[Hole, str], Hole]
@@ -159,6 +160,7 @@ def _hole(sheet: DataTable, name: str, indices: list[int], has_rows: bool, notes
     if sheet.columns.keys() & {"top", *DEPTH_COLUMNS} == {"depth"} and _is_regular(layers):
         notes.append(warning("ground.rows-like-tests"))
     hole = with_marks(hole, [{key: sheet.text(key, index) for key in MARKED} for index in indices])
+    hole = with_columns(hole, sheet, indices)
     distinct: dict[str, Diagnostic] = {}
     for entry in (*notes, *hole.diagnostics, *class_notes(layers)):
         distinct.setdefault(entry.text(), entry)
