@@ -6,10 +6,9 @@ Neither reads a string as markup, so users' text stays text.
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
-Math = tuple[Any, ...]
-"""A node of typeset mathematics: its kind, then its children. typesetting.py lists the kinds."""
+from pilecharts.charts.drawing.words.typesetting import Math
+
 Text = Sequence[str | Math]
 
 

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Mapping
 
-from pilecharts.charts.pages.report.document import Equation, Math
+from pilecharts.charts.drawing.words.typesetting import DIGITS, Math, pieces, row
+from pilecharts.charts.pages.report.document import Equation
 from pilecharts.charts.pages.report.method import capitalised
 from pilecharts.charts.pages.report.notation import Notation
-from pilecharts.charts.pages.report.typesetting import DIGITS, pieces, row
 from pilecharts.sweeps.models.formulas import tree
 from pilecharts.sweeps.models.formulas.arithmetic import calculate
 from pilecharts.sweeps.models.formulas.formula import Formula

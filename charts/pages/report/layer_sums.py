@@ -5,9 +5,9 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from pilecharts.charts.pages.report.document import Block, Math, Paragraph, Text, ValueTable
+from pilecharts.charts.drawing.words.typesetting import Math, row
+from pilecharts.charts.pages.report.document import Block, Paragraph, Text, ValueTable
 from pilecharts.charts.pages.report.notation import EQUALS, Notation
-from pilecharts.charts.pages.report.typesetting import row
 from pilecharts.sweeps.analyses.worked.case import Case
 from pilecharts.sweeps.analyses.worked.steps import parsed
 from pilecharts.sweeps.analyses.worked.sums import WorkedSum

@@ -5,11 +5,11 @@ import string
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 
+from pilecharts.charts.drawing.words.typesetting import Math, numeral, pieces, row
 from pilecharts.charts.drawing.words.wording import Wording
 from pilecharts.charts.pages.report.document import (
     Block,
     Equation,
-    Math,
     Paragraph,
     SectionHeading,
     Text,
@@ -17,7 +17,6 @@ from pilecharts.charts.pages.report.document import (
 )
 from pilecharts.charts.pages.report.layer_sums import sum_table
 from pilecharts.charts.pages.report.notation import EQUALS, Notation
-from pilecharts.charts.pages.report.typesetting import numeral, pieces, row
 from pilecharts.sweeps.analyses.worked.case import Case
 from pilecharts.sweeps.analyses.worked.steps import WorkedStep
 from pilecharts.sweeps.analyses.worked.sums import WorkedSum

@@ -8,17 +8,18 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from pilecharts.charts.drawing.words.wording import Wording, number
-from pilecharts.charts.pages.report.document import Math, Text
-from pilecharts.charts.pages.report.typesetting import (
+from pilecharts.charts.drawing.words.typesetting import (
     DIGITS,
     Expression,
+    Math,
     Typesetter,
     numeral,
     pieces,
     row,
     symbol,
 )
+from pilecharts.charts.drawing.words.wording import Wording, number
+from pilecharts.charts.pages.report.document import Text
 from pilecharts.sweeps.analyses.worked.steps import Quantities, agrees, in_radians
 from pilecharts.sweeps.basics.diagnostics import Message, templates
 from pilecharts.sweeps.basics.units import display_unit, factor, pretty

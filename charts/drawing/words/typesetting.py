@@ -6,15 +6,16 @@ fence, with its two brackets; and integral, with its limits.
 
 import re
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pilecharts.charts.drawing.words.text import SUBSCRIPT
 from pilecharts.charts.drawing.words.wording import number
-from pilecharts.charts.pages.report.document import Math
 from pilecharts.sweeps.basics.diagnostics import Message
 from pilecharts.sweeps.models.formulas import tree
 from pilecharts.sweeps.models.formulas.functions import FUNCTIONS
 
+Math = tuple[Any, ...]
+"""A node of typeset mathematics: its kind, then its children."""
 DIGITS = 5
 _CHOICE, _OR, _AND, _COMPARISON, _SUM, _PRODUCT, _FRACTION, _POWER, ATOM = range(9)
 _SIGNS = {"-": "−", "<=": "≤", ">=": "≥", "!=": "≠", "==": "="}
