@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from pilecharts.sweeps.basics.errors import ModelWarning
+from pilecharts.sweeps.basics.errors import InputError, ModelWarning
 from pilecharts.sweeps.grids.dataset import warn_of
 from pilecharts.sweeps.grids.job import GridJob
 from pilecharts.sweeps.grids.one_case import one_case
@@ -180,6 +180,11 @@ def run(
     from pilecharts.sweeps.storage.opening import open_stored
     from pilecharts.sweeps.studies.study import read_study
 
+    if not isinstance(study, str | os.PathLike):
+        raise InputError(
+            f"run takes the path of a study file, not a {type(study).__name__}; for values that are already in "
+            "Python, call sweep, solve or sensitivity"
+        )
     path = Path(study)
     with noting_reads():
         parsed = read_study(path)

@@ -155,6 +155,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
+    except ChildProcessError as error:
+        return _fail(f"{error}; earlier results are whole", 1)
     except OSError as error:
         if isinstance(error, PermissionError) and not error.filename:
             return _fail(f"{error.strerror}; earlier results are whole", 1)

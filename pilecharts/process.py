@@ -42,7 +42,7 @@ def mapper(tasks: int, may_spawn: bool = True) -> Iterator[Any]:
     if processes < 2 or multiprocessing.parent_process():
         yield map
         return
-    from concurrent.futures import ProcessPoolExecutor
+    from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 
     pool = ProcessPoolExecutor(
         processes, multiprocessing.get_context("fork" if forks else "spawn"), _start_worker
@@ -52,6 +52,11 @@ def mapper(tasks: int, may_spawn: bool = True) -> Iterator[Any]:
             # Our only other threads are Dask's, which are idle, and which a worker does not use.
             warnings.filterwarnings("ignore", ".*multi-threaded.*fork", DeprecationWarning)
             yield pool.map
+    except BrokenExecutor:
+        raise ChildProcessError(
+            "a process that was drawing charts was killed, perhaps for lack of memory; close other programs, or "
+            "draw fewer charts at a time"
+        ) from None
     finally:
         pool.shutdown(cancel_futures=True)
 

@@ -143,11 +143,12 @@ def _kept_if(costly: bool, data: Path, path: Path) -> Iterator[None]:
     except BaseException as error:
         if not costly:
             shutil.rmtree(data, ignore_errors=True)
-        elif isinstance(error, InputError | PermissionError) and data.exists():
+        elif isinstance(error, InputError | PermissionError | ChildProcessError) and data.exists():
             spare = (path.with_stem(f"{path.stem}-undrawn-{count}") for count in itertools.count(1))
             kept = data.rename(next(name for name in spare if not name.exists()))
+            cause = getattr(error, "strerror", None) or error
             raise InputError(
-                f"{getattr(error, 'strerror', error)}. The dataset is kept as {kept}; draw it with `pilecharts plot`"
+                f"{cause}. The dataset is kept as {kept}; draw it with `pilecharts plot`"
             ) from None
         raise
 

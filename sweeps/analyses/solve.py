@@ -14,12 +14,12 @@ import pydantic
 from pilecharts.kernels.compiler.bracketing import to_residuals
 from pilecharts.sweeps.analyses.labels import labels
 from pilecharts.sweeps.analyses.roots import SLACK, Residual, ResidualOf, find_roots
+from pilecharts.sweeps.analyses.scan_points import Scan
 from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message, Severity
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.keys import Keys, as_list, lower_case
 from pilecharts.sweeps.basics.quantities import Input, with_unit
 from pilecharts.sweeps.basics.values import Floats, OnAxis, parse
-from pilecharts.sweeps.grids.bound_kernel import BoundKernel
 from pilecharts.sweeps.grids.counts import Counts, Event, count_diagnostics, counted, nan_because
 from pilecharts.sweeps.grids.evaluator import Evaluator, Indices
 from pilecharts.sweeps.grids.grid import Grid, Part
@@ -31,7 +31,6 @@ from pilecharts.sweeps.models.declaration import Model
 from pilecharts.sweeps.models.input_names import canonical_inputs
 
 SEVERAL_SOLUTIONS = "analyses.several-solutions"
-SCAN_STEPS = 32
 _TILE = 16_384
 _TUNED_FROM = 20_000
 
@@ -183,11 +182,10 @@ class Solve(GridJob):
     def fill_part(self, part: Part, out: Arrays) -> Counts:
         outputs = (self.output, *self.grid.outputs)
         whole, targets = self.split_target(Evaluator.of(part, outputs, self.cases >= _TUNED_FROM))
-        name, points = self.unknown.name, self.scan_points(part.bound_kernel)
-        for start in range(0, whole.size, _TILE):
-            tile = slice(start, start + _TILE)
-            evaluator = whole.subset(np.arange(whole.size)[tile])
-            solution, status = self._search(evaluator, points, targets[tile])
+        name = self.unknown.name
+        for tile in self.scan.groups(whole, _TILE):
+            evaluator = whole.subset(tile)
+            solution, status = self._search(evaluator, self.scan.points(evaluator), targets[tile])
             whole.counts.update(self.count_outcomes(solution, status))
             # The model's conditions are counted at the solutions only.
             solved = np.flatnonzero(~np.isnan(solution))
@@ -205,23 +203,9 @@ class Solve(GridJob):
         targets = inputs.pop("target") if "target" in inputs else self.grid.constants["target"]
         return replace(evaluator, inputs=inputs), np.full(evaluator.size, targets)
 
-    def scan_points(self, bound_kernel: BoundKernel) -> Floats:
-        """The values of the unknown that are tried first, which include the layers' boundaries."""
-        low, high, model, ground = self.low, self.high, self.grid.model, self.grid.model.ground
-        # Where a formula gives the length, the layers' boundaries fall at other values in each case.
-        unplaced = bound_kernel.tables and ground and ground.length in {entry.name for entry in model.outputs}
-        steps = SCAN_STEPS * (8 if unplaced else 1)
-        points = (np.geomspace if 0 < 20 * low < high else np.linspace)(low, high, steps + 1)
-        # A point just inside each end reveals a turn within the first or last step.
-        inner = [low + 1e-4 * (points[1] - low), high - 1e-4 * (high - points[-2])]
-        if bound_kernel.tables and ground and self.unknown.name in (ground.length, "z"):
-            boundaries = bound_kernel.tables[0].values[:, 1]
-            inner += [
-                *boundaries,
-                *(boundaries * (1 + 1e-9)),
-                *bound_kernel.tables[0].values[:, :2].mean(axis=1),
-            ]
-        return np.unique(np.clip([*points, *inner], low, high))
+    @property
+    def scan(self) -> Scan:
+        return Scan(self.unknown.name, self.low, self.high)
 
     def _search(self, evaluator: Evaluator, points: Floats, target: Floats) -> tuple[Floats, Any]:
         name, output = self.unknown.name, self.output

@@ -32,6 +32,10 @@ class BoundKernel(Protocol):
         """The inputs that reach the equations."""
 
     @property
+    def depths(self) -> Mapping[str, Floats]:
+        """For each variable that is a length or a depth: values on, just below and between layers' boundaries."""
+
+    @property
     def innermost(self) -> tuple[str, ...]:
         """The inputs that should vary fastest, because consecutive cases then share work."""
 

@@ -8,6 +8,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.names import resolve
 from pilecharts.sweeps.models.declaration import KernelModel, Model
 from pilecharts.sweeps.models.records import record_of
@@ -41,6 +42,12 @@ def get_model(model: str | Model) -> Model:
     """The model that a name spells. A model is returned as it is."""
     if isinstance(model, Model):
         return model
+    if callable(model):
+        name = getattr(model, "__name__", "this function")
+        raise InputError(
+            f"{name} is a plain function; put @pilecharts.model above it, or @pilecharts.model(compile=False) "
+            "to run it as it is"
+        )
     name = resolve("model", model, model_names())
     if name in _declared_by_users:
         return _declared_by_users[name]

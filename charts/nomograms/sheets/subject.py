@@ -47,6 +47,11 @@ class Subject:
         if "model" not in dataset.attrs:
             raise InputError("a nomogram is made from the model; give it the whole Dataset of a sweep")
         model, data = model_of(dataset.attrs), selection.select(dataset, select)
+        if "target" in data.coords and "solve_status" in data:
+            raise InputError(
+                "a solved study has no nomogram: it needs a plain sweep, which can be read in any direction; "
+                "leave out [solve], and give the unknown a range"
+            )
         with located("output"):
             output = selection.find(data, output)
             if output not in data.data_vars or output not in (entry.name for entry in model.outputs):
@@ -54,8 +59,6 @@ class Subject:
             if model.output(output).is_discrete:
                 kind = " or ".join(model.output(output).words or ("yes", "no"))
                 raise InputError(f"{output} is {kind}, and has no scale; choose an output that is a number")
-        if "target" in data.coords and "solve_status" in data:
-            raise InputError("a nomogram needs a plain sweep; leave out [solve]")
         with located("inputs"):
             names = tuple(selection.find_input(data, name) for name in inputs)
             for name in names:

@@ -12,10 +12,10 @@ from scipy import special
 from pilecharts.sweeps.analyses.reliability.method import FORM_INDEX, INDEX, Reliability, probability
 from pilecharts.sweeps.analyses.reliability.plan import checked_output, plan_reliability
 from pilecharts.sweeps.analyses.roots import Residual
+from pilecharts.sweeps.analyses.scan_points import SCAN_STEPS
 from pilecharts.sweeps.analyses.sensitivity.base_case import TABLE, SensitivityStudy
 from pilecharts.sweeps.analyses.sensitivity.job import Sensitivity
 from pilecharts.sweeps.analyses.solve import (
-    SCAN_STEPS,
     Solve,
     SolveKeys,
     read_search,
@@ -98,7 +98,7 @@ class SolvedReliability(Sensitivity):
 
             return residual
 
-        scan = solve.scan_points(evaluator.base_kernel or evaluator.kernel)
+        scan = solve.scan.points(replace(evaluator, kernel=evaluator.base_kernel or evaluator.kernel))
         scanned = excess(np.tile(np.arange(evaluator.size), len(scan)), np.repeat(scan, evaluator.size))
         solution, status = solve.pick_roots(scan, scanned.reshape(len(scan), -1), residual_of, index)
         evaluator.counts.update(solve.count_outcomes(solution, status))

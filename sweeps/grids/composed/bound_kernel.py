@@ -54,6 +54,15 @@ class ComposedKernel:
                     used += [name, stage.member.qualified(name)]
         return tuple(used)
 
+    @property
+    def depths(self) -> Mapping[str, Floats]:
+        found: dict[str, Floats] = {}
+        for stage in self.stages:
+            for name, depths in stage.kernel.depths.items():
+                if variable := stage.feeds.get(name):
+                    found[variable] = np.union1d(found.get(variable, ()), depths)
+        return found
+
     def lacks(self, output: str) -> str:
         stage = next(stage for stage in self.stages if output in stage.makes)
         return stage.kernel.lacks(stage.makes[output].output)

@@ -1,0 +1,68 @@
+"""The values of an unknown that a search tries first. They put the pile's tip in every layer, however thin."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pilecharts.sweeps.basics.values import Floats
+from pilecharts.sweeps.grids.evaluator import Evaluator, Indices
+
+SCAN_STEPS = 32
+_FINE_STEPS = 256
+_MOST_CURVES = 16
+
+
+@dataclass(frozen=True)
+class Scan:
+    """The scan of the input `unknown` from `low` to `high`."""
+
+    unknown: str
+    low: float
+    high: float
+
+    def points(self, evaluator: Evaluator) -> Floats:
+        """The values to try for these cases, in ascending order."""
+        even = self._spaced(SCAN_STEPS)
+        # A point just inside each end reveals a turn within the first or last step.
+        found = [even, [self.low + 1e-4 * (even[1] - self.low), self.high - 1e-4 * (self.high - even[-2])]]
+        depths, fine = evaluator.kernel.depths, self._spaced(_FINE_STEPS)
+        if self.unknown in depths:
+            found.append(depths[self.unknown])
+        for name in self._computed_lengths(evaluator):
+            distinct = np.unique(self._lengths(evaluator, name, even), axis=1, return_index=True)[1]
+            for curve in self._lengths(evaluator.subset(distinct), name, fine).T:
+                if (np.diff(curve) >= 0).all() or (np.diff(curve) <= 0).all():
+                    order = np.argsort(curve)
+                    found.append(np.interp(depths[name], curve[order], fine[order]))
+                if not np.allclose(curve, np.interp(fine, fine[[0, -1]], curve[[0, -1]]), 1e-10, 0):
+                    # Interpolation is exact only for a straight line.
+                    found.append(fine)
+        return np.unique(np.clip(np.concatenate(found), self.low, self.high))
+
+    def groups(self, evaluator: Evaluator, most: int) -> Iterator[Indices]:
+        """The cases in groups of at most `most`, each of which needs only a modest number of points."""
+        group = np.zeros(evaluator.size, np.intp)
+        if names := self._computed_lengths(evaluator):
+            curves = np.vstack([self._lengths(evaluator, name, self._spaced(4)) for name in names])
+            group = np.unique(curves, axis=1, return_inverse=True)[1].ravel() // _MOST_CURVES
+        order = np.argsort(group, kind="stable")
+        for cases in np.split(order, np.flatnonzero(np.diff(group[order])) + 1):
+            yield from (cases[start : start + most] for start in range(0, len(cases), most))
+
+    def _spaced(self, steps: int) -> Floats:
+        spacing = np.geomspace if 0 < 20 * self.low < self.high else np.linspace
+        return spacing(self.low, self.high, steps + 1)
+
+    def _computed_lengths(self, evaluator: Evaluator) -> list[str]:
+        """The lengths and depths that formulas give, and that change with the unknown."""
+        outputs = {entry.name for entry in evaluator.kernel.model.outputs}
+        computed = [name for name in evaluator.kernel.depths if name in outputs]
+        return [
+            name for name in computed if np.ptp(self._lengths(evaluator, name, self._spaced(4)), axis=0).any()
+        ]
+
+    def _lengths(self, evaluator: Evaluator, name: str, values: Floats) -> Floats:
+        """A formula's result as (value of the unknown, case). It is 0 where it is not finite."""
+        found = replace(evaluator, tuned=False).scanned({self.unknown: values}, [name])[name]
+        return np.where(np.isfinite(found), found, 0.0)
