@@ -118,6 +118,7 @@ def make_parser() -> argparse.ArgumentParser:
     add("-o", "--output", type=Path, metavar="DIR", help="write the charts and tables")
     add("--units", **_choice(*_UNITS), default="si")
     add("--style", **_choice("paper", "colour"), default="paper")
+    add("--criterion", **_choice("0.1d", "davisson", "chin"), default="0.1d", help="of NAME-capacity.csv")
 
     return parser
 

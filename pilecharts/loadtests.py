@@ -2,7 +2,8 @@
 
 from pilecharts.charts.kinds.loadtests import draw
 from pilecharts.sweeps.analyses.loadtests.axial import axial
+from pilecharts.sweeps.analyses.loadtests.failure import as_cases
 from pilecharts.sweeps.analyses.loadtests.laboratory import mu, nu
 from pilecharts.sweeps.analyses.loadtests.lateral import lateral
 
-__all__ = ["axial", "draw", "lateral", "mu", "nu"]
+__all__ = ["as_cases", "axial", "draw", "lateral", "mu", "nu"]

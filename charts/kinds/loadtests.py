@@ -9,12 +9,13 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from pilecharts.charts.drawing.axes import FramedSpec, Side, make_axis
-from pilecharts.charts.drawing.picture import Curve, Panel, Picture
+from pilecharts.charts.drawing.picture import Curve, Panel, Picture, Point
 from pilecharts.charts.drawing.sheet import draw_sheet
 from pilecharts.charts.drawing.style import save_figure, styled
 from pilecharts.charts.drawing.words.text import symbol
 from pilecharts.charts.drawing.words.wording import Wording, number
 from pilecharts.charts.kinds.defaults import spread
+from pilecharts.sweeps.analyses.loadtests.failure import CRITERIA, outcome
 from pilecharts.sweeps.analyses.loadtests.lateral import REFERENCE
 from pilecharts.sweeps.basics.diagnostics import (
     diagnostics_of,
@@ -96,6 +97,43 @@ def _spread_by_load(test: xr.Dataset) -> list[int]:
 
 
 def _axial(test: xr.Dataset, spec: FramedSpec) -> dict[str, Picture]:
+    pictures = _gauges(test, spec) if "force" in test else {}
+    return pictures | ({"settlement": _settlement(test, spec)} if "max_load" in test else {})
+
+
+def _settlement(test: xr.Dataset, spec: FramedSpec) -> Picture:
+    """The curve, with the line of each failure criterion and a ring where the curve meets it."""
+    wording, load, head = spec.wording, test["load"], test["head_displacement"]
+    value = {str(name): each.item() for name, each in test.data_vars.items() if not each.ndim}
+    ends, tenth = np.array([0, 1.1 * value["max_load"]]), test["D_outer"].item() / 10
+    curves = [Curve(load.values, head.values, marked=True)]
+    davisson = value["davisson_offset"] + ends * value["flexibility"]
+    if np.isfinite(davisson).all():
+        curves.append(Curve(ends, davisson, "Davisson's line", colour=1, dash=1, width=0.8))
+    if tenth < 2 * value["max_displacement"]:
+        curves.append(Curve(ends, np.full(2, tenth), "0.1 D", colour=2, dash=2, width=0.8))
+    if np.isfinite(value["chin_load"]):
+        w = np.linspace(0, 1.2 * value["max_displacement"], 80)
+        fitted = w / (value["chin_intercept"] + w / value["chin_load"])
+        curves.append(Curve(fitted, w, "Chin's hyperbola", colour=3, dash=3, width=0.8))
+    panel = _panel(spec, load, head, curves)
+    panel.y.downward = True
+    meets = {
+        "davisson": value["davisson_offset"] + value["davisson_load"] * value["flexibility"],
+        "0.1D": tenth,
+    }
+    table = [["Criterion", "Failure load", ""]]
+    for criterion, label in (("davisson", "Davisson"), ("0.1D", "0.1 D"), ("chin", "Chin")):
+        found = test[CRITERIA[criterion].name]
+        amount = wording.amount(found.attrs, found.item(), 4)
+        table.append([label, amount if np.isfinite(found) else "", outcome(test, criterion)])
+        if criterion in meets and np.isfinite(found):
+            x, y = found.item() * wording.scale(load.attrs), meets[criterion] * wording.scale(head.attrs)
+            panel.points.append(Point([x], [y], amount, filled=False))
+    return Picture("Load against settlement", [panel], table=table)
+
+
+def _gauges(test: xr.Dataset, spec: FramedSpec) -> dict[str, Picture]:
     wording, z = spec.wording, test["z"]
     edges = np.repeat(z.values, 2)[1:-1]
     forces, frictions = [], []

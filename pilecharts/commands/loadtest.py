@@ -15,10 +15,11 @@ from pilecharts.charts.plotting import WrittenChart
 from pilecharts.commands.calc import read_pairs
 from pilecharts.console import print_rows, print_warnings, print_written
 from pilecharts.runner import moved
+from pilecharts.sweeps.analyses.loadtests.failure import CRITERIA, outcome
 from pilecharts.sweeps.basics.diagnostics import diagnostics_of
 from pilecharts.sweeps.basics.errors import ModelWarning
-from pilecharts.sweeps.basics.units import pretty
-from pilecharts.sweeps.files.writing import staging
+from pilecharts.sweeps.basics.units import display_unit, factor, pretty
+from pilecharts.sweeps.files.writing import staging, write_text
 from pilecharts.sweeps.storage.export import write_table
 from pilecharts.sweeps.storage.netcdf import save_netcdf
 
@@ -28,6 +29,7 @@ _TABLES: dict[str, dict[str, tuple[str, ...]]] = {
         "force": ("force",),
         "friction": ("friction", "displacement"),
         "fit": ("segment_C_s", "segment_f_m", "design_C_s", "design_f_m"),
+        "failure": ("max_load", "max_displacement", *(quantity.name for quantity in CRITERIA.values())),
     },
     "lateral": {"modulus": ("k_H", "design_deflection"), "fit": ("k_H10", "exponent", "design_k_H")},
     "mu": {"fit": ("mu", "standard_error", "design_low", "design_high")},
@@ -42,15 +44,19 @@ def main(arguments: argparse.Namespace) -> None:
     tables = {
         name: test[[each for each in wanted if each in test]]
         for name, wanted in _TABLES[arguments.kind].items()
+        if wanted[0] in test
     }
     entry = _write(test, tables, arguments) if arguments.output else None
     if arguments.json:
         print(json.dumps(_as_json(test), indent=2, ensure_ascii=False, allow_nan=False))
         return
-    _print_table(tables["fit"])
-    if arguments.kind == "axial":
+    if "fit" in tables:
+        _print_table(tables["fit"])
+    if "force" in tables:
         print("\nAll depths together:")
         _print_table(test[["C_s", "f_m"]])
+    if "failure" in tables:
+        _print_failure_loads(test, arguments.units)
     if entry:
         print(f"\nwrote {arguments.output / 'index.html'}")
         print_written(entry)
@@ -66,6 +72,28 @@ def _print_table(table: xr.Dataset) -> None:
     ]
     heading = [[str(column.name) for column in shown], [pretty(column.attrs["units"]) for column in shown]]
     print_rows([*filter(any, heading), *zip(*cells, strict=True)])
+
+
+def _print_failure_loads(test: xr.Dataset, system: str) -> None:
+    unit = display_unit("kN", system)
+    rows = [("criterion", f"load [{unit}]", "")]
+    for criterion, quantity in CRITERIA.items():
+        load = test[quantity.name].item() * factor("kN", unit)
+        name = criterion.capitalize() if criterion.isalpha() else "0.1 D"
+        rows.append((name, f"{load:.5g}" if math.isfinite(load) else "-", outcome(test, criterion)))
+    print_rows([*rows, ("greatest load", f"{test['max_load'].item() * factor('kN', unit):.5g}", "")])
+
+
+def _case_tables(test: xr.Dataset, criterion: str) -> dict[str, str]:
+    """The test as CSV tables of cases, for a study that scores or fits a model."""
+    texts = {}
+    for name, chosen in (("capacity", criterion), ("curve", "curve")) if "max_load" in test else ():
+        columns = loadtests.as_cases(test, chosen)
+        rows = [[f"{key} [{'kN' if key in ('W', 'measured_capacity') else 'm'}]" for key in columns]]
+        for row in zip(*columns.values(), strict=True):
+            rows.append(["" if math.isnan(value) else f"{value:.10g}" for value in row])
+        texts[name] = "".join(",".join(row) + "\n" for row in rows)
+    return texts
 
 
 def _without_nan(value: Any) -> Any:
@@ -86,12 +114,15 @@ def _as_json(test: xr.Dataset) -> dict[str, Any]:
 
 def _write(test: xr.Dataset, tables: dict[str, xr.Dataset], arguments: argparse.Namespace) -> Entry:
     stem = arguments.file.stem.lstrip(". ")[:50] or "test"
-    names = [f"{stem}.nc", *(f"{stem}-{name}.csv" for name in tables)]
+    texts = _case_tables(test, arguments.criterion)
+    names = [f"{stem}.nc", *(f"{stem}-{name}.csv" for name in (*tables, *texts))]
     with staging(arguments.output, [*names, "index.html"]) as stage:
         files = [stage / name for name in names]
         save_netcdf(test, files[0])
-        for path, table in zip(files[1:], tables.values(), strict=True):
-            write_table(table, path)
+        for name, table in tables.items():
+            write_table(table, stage / f"{stem}-{name}.csv")
+        for name, text in texts.items():
+            write_text(stage / f"{stem}-{name}.csv", text)
         drawn = loadtests.draw(test, stage, stem, units=arguments.units, style=arguments.style)
         charts = [
             WrittenChart(name, name, "", list(paths), [])

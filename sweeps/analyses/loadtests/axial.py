@@ -1,4 +1,4 @@
-"""An axial load test with strain gauges (Hasekura §4, Takahashi §3.3)."""
+"""An axial load test: its failure loads, and what its strain gauges show (Hasekura §4, Takahashi §3.3)."""
 
 import math
 from collections.abc import Mapping
@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from pilecharts.sweeps.analyses.loadtests.failure import failure_loads
 from pilecharts.sweeps.analyses.loadtests.friction_law import fit_friction_law
 from pilecharts.sweeps.analyses.loadtests.gauges import Gauges, mean_strain, read_gauges
 from pilecharts.sweeps.analyses.loadtests.readings import (
@@ -25,6 +26,7 @@ from pilecharts.sweeps.basics.quantities import NOT_NEGATIVE, POSITIVE, Input, Q
 from pilecharts.sweeps.basics.values import Floats
 from pilecharts.sweeps.grids.sweep import evaluate
 from pilecharts.sweeps.models.built_in.common import TAKAHASHI
+from pilecharts.sweeps.models.declaration import Source
 from pilecharts.sweeps.models.ground_inputs import GROUND_KEYS
 
 MISMATCH = 0.1
@@ -34,6 +36,7 @@ C_S = Input("C_s", "kN/m3", "friction per unit of displacement", limits=POSITIVE
 F_M = Input("f_m", "kPa", "greatest unit friction", limits=POSITIVE, absent=np.nan)
 INPUTS = (
     Input("D_outer", "m", "outer diameter", symbol="D", limits=POSITIVE, aliases=("D",)),
+    Input("L", "m", "embedment", limits=POSITIVE, absent=np.nan),
     Input("t", "m", "wall thickness", limits=POSITIVE, absent=np.nan, display="mm"),
     Input("E", "kPa", "Young's modulus of the pipe", limits=POSITIVE, default=2.0e8, display="MPa"),
     Input("EA", "kN", "axial stiffness", limits=POSITIVE, absent=np.nan),
@@ -51,15 +54,18 @@ DEPTH = Quantity("z", "m", "depth")
 FORCE = Quantity("force", "kN", "axial force", symbol="N")
 FRICTION = Quantity("friction", "kPa", "unit friction", symbol="f")
 DISPLACEMENT = Quantity("displacement", "m", "displacement of the pile", symbol="w", display="mm")
+_LOADING = Quantity("first_loading", meaning="whether the step is fitted")
+_CRITERIA = Source("", "Davisson's offset limit; Chin's hyperbola; the load at a settlement of 0.1 D")
+_ONE_STIFFNESS = "give either the wall thickness t or the axial stiffness EA"
 
 
 def axial(readings: Any, inputs: Mapping[str, Any]) -> xr.Dataset:
-    """Axial force, unit friction and displacement from gauge strains, with C_s and f_m fitted to them.
+    """An axial load test's failure loads; and with strain gauges its forces, friction, C_s and f_m.
 
     Args:
-        readings: A file, a DataFrame or a dict of columns: the load, the displacement and the strains.
-        inputs: `D_outer`, and `t` (with `E`) or `EA`; and if need be `fill_depth`, `E_fill` and `height`.
-            The design values to compare are `C_s` and `f_m`, or a `profile`.
+        readings: A file, a DataFrame or a dict of columns: the load, the displacement and any strains.
+        inputs: `D_outer`, `L`, and `t` (with `E`) or `EA`; and if need be `fill_depth`, `E_fill` and `height`.
+            The design values to compare with the gauges are `C_s` and `f_m`, or a `profile`.
 
     Example:
         >>> test = pilecharts.loadtests.axial("examples/loadtests/synthetic-axial.csv", {"D": 0.3, "t": "6 mm"})
@@ -74,7 +80,44 @@ def axial(readings: Any, inputs: Mapping[str, Any]) -> xr.Dataset:
         gauges = read_gauges(readings, notes)
         if not (gauges.load > 0).any() or not first_loading(gauges.displacement).any():
             raise InputError("no step has a load and a displacement; fill them in")
-        stiffness = _stiffness(pile, gauges.depths)
+    loading = first_loading(gauges.displacement)
+    results: dict[str, xr.Variable] = {}
+    coordinates = (
+        variable(LOAD, "step", gauges.load)
+        | variable(HEAD, "step", gauges.displacement)
+        | variable(_LOADING, "step", loading.astype(float))
+    )
+    if gauges.depths.size:
+        z, results = _from_gauges(gauges, pile, ground, origin(readings), notes)
+        coordinates |= variable(DEPTH, "z", z) | variable(replace(DEPTH, name="top"), "segment", z[:-1])
+        coordinates |= variable(replace(DEPTH, name="bottom"), "segment", z[1:])
+    else:
+        unused = [name for name in ("C_s", "f_m", "b") if pile.pop(name, None)]
+        notes += [Diagnostic("loadtests.needs-gauges", name) for name in (*unused, *ground)]
+    if "L" in pile or not gauges.depths.size:
+        results |= failure_loads(gauges.load, gauges.displacement, pile["D_outer"], _flexibility(pile), notes)
+    if "t" not in pile:
+        del pile["E"]
+    test = xr.Dataset(results, coordinates | constants(pile, INPUTS))
+    return finished(test, "axial", TAKAHASHI if gauges.depths.size else _CRITERIA, readings, notes)
+
+
+def _flexibility(pile: Mapping[str, float]) -> float:
+    """The shortening in m/kN of the pile as a free column, from the displacement gauge to the tip."""
+    if "L" not in pile or not pile.keys() & {"t", "EA"}:
+        return math.nan
+    nodes = np.unique([-pile.get("height", 0.0), min(pile.get("fill_depth", 0.0), pile["L"]), pile["L"]])
+    return float((np.diff(nodes) / _stiffness(pile, (nodes[:-1] + nodes[1:]) / 2)).sum())
+
+
+def _from_gauges(
+    gauges: Gauges, pile: dict[str, float], ground: Mapping[str, Any], source: str, notes: list[Diagnostic]
+) -> tuple[Floats, dict[str, xr.Variable]]:
+    """The depths of the working gauges, and all that follows from them. Design values are taken out of `pile`."""
+    if not pile.keys() & {"t", "EA"}:
+        raise InputError(_ONE_STIFFNESS)
+    stiffness = _stiffness(pile, gauges.depths)
+    with located(source):
         z, force = _forces(gauges, mean_strain(gauges, stiffness, notes) * stiffness, notes)
     friction = -np.diff(force) / (math.pi * pile["D_outer"] * np.diff(z))
     displacement = gauges.displacement[:, None] - _shortening(pile, z, force)
@@ -99,20 +142,7 @@ def axial(readings: Any, inputs: Mapping[str, Any]) -> xr.Dataset:
             )
     if ground:
         results |= variable(_renamed(F_M, "design"), "segment", _design_friction(pile, ground, z, notes))
-    if "EA" in pile:
-        del pile["E"]
-    coordinates = (
-        variable(LOAD, "step", gauges.load)
-        | variable(HEAD, "step", gauges.displacement)
-        | variable(
-            Quantity("first_loading", meaning="whether the step is fitted"), "step", loading.astype(float)
-        )
-        | variable(DEPTH, "z", z)
-        | variable(replace(DEPTH, name="top"), "segment", z[:-1])
-        | variable(replace(DEPTH, name="bottom"), "segment", z[1:])
-        | constants(pile, INPUTS)
-    )
-    return finished(xr.Dataset(results, coordinates), "axial", TAKAHASHI, readings, notes)
+    return z, results
 
 
 def _renamed(entry: Input, kind: str) -> Input:
@@ -120,8 +150,8 @@ def _renamed(entry: Input, kind: str) -> Input:
 
 
 def _check(pile: Mapping[str, float], ground: Mapping[str, Any]) -> None:
-    if ("t" in pile) == ("EA" in pile):
-        raise InputError("give either the wall thickness t or the axial stiffness EA")
+    if "t" in pile and "EA" in pile:
+        raise InputError(_ONE_STIFFNESS)
     if pile.get("t", 0) > pile["D_outer"] / 2:
         raise InputError(f"t = {pile['t']:g} m is more than the pile's radius; give it like t=6mm")
     if ("fill_depth" in pile) != ("E_fill" in pile) or ("E_fill" in pile and "t" not in pile):

@@ -53,6 +53,7 @@ class Gauges:
     displacement: Floats
     """m, by step."""
     depths: Floats
+    """Empty for a test without gauges."""
     faces: list[str]
     strain: Floats
     """By step, depth and face, as read. NaN where there is no reading."""
@@ -75,6 +76,12 @@ def read_gauges(readings: Any, notes: list[Diagnostic]) -> Gauges:
     ]
     names = [name for name in table.columns if name.startswith("strain|")]
     by_row = "depth" in table.columns
+    if not (names or by_row or any(map(_GAUGE.match, table.ignored))):
+        notes += [Diagnostic("loadtests.ignored-column", heading=each) for each in table.ignored]
+        load, head = _from_zero(
+            table.numbers("load", "kN"), movements(table, "displacement", is_file(readings))
+        )
+        return Gauges(load, head, np.empty(0), [], np.empty((load.size, 0, 0)), np.empty((0, 0)))
     if not names or any(bool(name.split("|")[1]) == by_row for name in names):
         raise InputError(
             "head each gauge's column like 'strain 1.5 m A', "
@@ -110,8 +117,12 @@ def read_gauges(readings: Any, notes: list[Diagnostic]) -> Gauges:
     moves = np.fmax.reduce(strain) - np.fmin.reduce(strain)
     sizes = moves[moves > 0] if (moves > 0).any() else np.abs(strain[np.isfinite(strain)])
     scale = 1e-6 if np.median(sizes) > 0.05 else 1.0
-    head = head - head[0] if load[0] == 0 else head
-    return Gauges(made_positive(load), made_positive(head), depths, faces, strain * scale, fitted)
+    return Gauges(*_from_zero(load, head), depths, faces, strain * scale, fitted)
+
+
+def _from_zero(load: Floats, head: Floats) -> tuple[Floats, Floats]:
+    """Load and displacement, positive in the direction of loading. A first row with no load is the zero."""
+    return made_positive(load), made_positive(head - head[0] if load[0] == 0 else head)
 
 
 def _steps(table: DataTable, depths: Floats, load: Floats, head: Floats) -> tuple[Any, Floats, Floats]:

@@ -138,7 +138,7 @@ def test_friction_that_peaked_at_once_has_no_slope():
         (CLEAN, {"D": 0.3, "t": 6}, "more than the pile's radius"),
         (CLEAN, {**PILE, "fill_depth": 1}, "E_fill"),
         (CLEAN, {**PILE, "fm_": [1, 2]}, "not a number"),
-        (CLEAN.iloc[:, :2], PILE, "head each gauge"),
+        (CLEAN.iloc[:, :2].assign(strain=1), PILE, "head each gauge"),
         (CLEAN.iloc[:1], PILE, "no step"),
         (CLEAN * np.r_[1, 1, [0] * 12], PILE, "no gauge below"),
         (CLEAN.assign(**{"strain 1000 mm A": 1}), PILE, "given twice"),
