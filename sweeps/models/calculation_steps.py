@@ -5,7 +5,7 @@ along z. They compute no result: each is verified against the kernel, in the tes
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from pilecharts.sweeps.basics.quantities import Quantity
@@ -46,7 +46,10 @@ class Sum:
     """The width on which the rate acts. Empty if the rate is a force per length."""
     end: str = "L"
     carried: tuple[str, ...] = ()
-    """Outputs along z to give at the bottom of each layer."""
+    """Outputs along z to give at the head, and at the bottom of each layer."""
+    total: str = ""
+    """Makes it a plain sum that defines this term. `steps` then give each layer one rate, and `above` is unused."""
+    when: Callable[[Known], bool] | None = None
 
 
 @dataclass(frozen=True)
@@ -58,6 +61,8 @@ class CalculationSteps:
     """The intermediate quantities: those that are not inputs, outputs or properties of a layer."""
     look_up: Callable[[Known], Mapping[str, float]] | None = None
     """Returns the terms that are read from the method's tables."""
+    tabulated_by: Mapping[str, str] = field(default_factory=dict)
+    """For such a term, the property of the layer that picks its row, so that the sheet can show the table."""
 
 
 def where(**words: str | tuple[str, ...]) -> Callable[[Known], bool]:

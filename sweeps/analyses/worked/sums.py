@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from pilecharts.sweeps.analyses.worked.case import Case
@@ -41,7 +41,12 @@ class Segment:
 class WorkedSum:
     declared: Sum
     segments: list[Segment]
-    gives: str = ""
+    starts: list[dict[str, Any]] = field(default_factory=list)
+    """The values at the head and, if that stands above it, at the ground. Empty if no output is carried."""
+
+    @property
+    def gives(self) -> str:
+        return self.declared.total
 
     @property
     def lines(self) -> list[WorkedStep]:
@@ -50,7 +55,7 @@ class WorkedSum:
 
     @property
     def names(self) -> list[str]:
-        return list(dict.fromkeys(name for line in self.lines for name in line.names))
+        return list(dict.fromkeys([*(name for line in self.lines for name in line.names), self.declared.end]))
 
     @property
     def is_reproduced(self) -> bool:
@@ -58,13 +63,18 @@ class WorkedSum:
         return all(line.holds is not False for segment in self.segments for line in segment.lines)
 
 
-def work_sum(case: Case, declared: Sum, defined: Known) -> WorkedSum | None:
-    """The sum by segments, or None if the case has no such force. `defined` has the earlier steps' terms."""
-    end = case.known.get(declared.end, math.nan)
-    if not end > 0:
+def work_sum(case: Case, declared: Sum, defined: Known, depth: float = 0.0) -> WorkedSum | None:
+    """The sum by segments, or None if the case has no such force.
+
+    `defined` has the earlier steps' terms. A segment ends at `depth`, in m, so that the sum down to it is shown.
+    """
+    end = {**case.known, **defined}.get(declared.end, math.nan)
+    if not end > 0 or (declared.when and not declared.when(case.known)):
         return None
-    cuts = [layer.top for layer in case.layers] + [case.known.get("water_table", 0.0)]
-    depths = [0.0, *sorted({depth for depth in cuts if 0 < depth < end}), end]
+    cuts = [layer.top for layer in case.layers]
+    if not declared.total:
+        cuts += [case.known.get("water_table", 0.0), depth]
+    depths = [0.0, *sorted({cut for cut in cuts if 0 < cut < end}), end]
     worked = WorkedSum(declared, _segments(case, declared, depths, defined))
     if any(math.isnan(segment.force) for segment in worked.segments):
         return None
@@ -76,7 +86,9 @@ def work_sum(case: Case, declared: Sum, defined: Known) -> WorkedSum | None:
             break
         depths = sorted([*depths, _round_middle(worst.top, worst.bottom)])
         worked = WorkedSum(declared, _segments(case, declared, depths, defined))
-    return worked
+    if not declared.carried:
+        return worked
+    return replace(worked, starts=case.at_depths(sorted({0.0, -case.known.get("height", 0.0)})))
 
 
 def _midpoint_error(segment: Segment, declared: Sum) -> float:
@@ -99,8 +111,13 @@ def _segments(case: Case, declared: Sum, depths: list[float], defined: Known) ->
     if "shortened." in declared.above:
         for here, outputs in zip(bottoms, case.along("L", depths[1:]), strict=True):
             here |= {f"shortened.{name}": value for name, value in outputs.items()}
-    sums = [0.0, *(calculate(parsed(declared.above), in_radians(here, case.quantities)) for here in bottoms)]
+    lines = [_lines(case, declared, middle) for middle in middles]
     width = calculate(parsed(declared.over or "1"), in_radians(case.known, case.quantities))
+    if declared.total:
+        rates = (middle.get(declared.rate, math.nan) for middle in middles)
+        sums = list(itertools.accumulate(rate * (b - a) for rate, (a, b) in zip(rates, spans, strict=True)))
+    else:
+        sums = [calculate(parsed(declared.above), in_radians(here, case.quantities)) for here in bottoms]
     return [
         Segment(
             layer=case.number_of_layer(bottom),
@@ -110,9 +127,9 @@ def _segments(case: Case, declared: Sum, depths: list[float], defined: Known) ->
             mean=(below - above) / (width * (bottom - top)),
             middle=middle,
             at_bottom=at_bottom,
-            lines=_lines(case, declared, middle),
+            lines=steps,
         )
-        for (top, bottom), (above, below), middle, at_bottom in zip(
-            spans, itertools.pairwise(sums), middles, bottoms, strict=True
+        for (top, bottom), (above, below), middle, at_bottom, steps in zip(
+            spans, itertools.pairwise([0.0, *sums]), middles, bottoms, lines, strict=True
         )
     ]
