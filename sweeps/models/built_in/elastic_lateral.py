@@ -10,7 +10,7 @@ from pilecharts.sweeps.ground.layer_reader import LayerReader
 from pilecharts.sweeps.models.built_in import common, lateral_common
 from pilecharts.sweeps.models.built_in.common import optional, refuse_beside_profile
 from pilecharts.sweeps.models.built_in.lateral_common import check_loaded_pile, reactions
-from pilecharts.sweeps.models.calculation_steps import CalculationSteps, Step, where
+from pilecharts.sweeps.models.calculation_steps import CalculationSteps, Step, Sum, where
 from pilecharts.sweeps.models.declaration import Choices, Condition, Ground, Kernel, KernelModel
 
 # fmt: off
@@ -49,24 +49,39 @@ def _choose_kernel(choices: Choices) -> Kernel:
 
 # fmt: off
 _EARTHQUAKE = where(loading="earthquake")
+_MODULUS = (Step("E0 = 2800 * N"), Step("k_H = alpha * E0 / 0.3 * (B_H / 0.3)**(-3 / 4)"))
 _STEPS = CalculationSteps(
     validity=(
         "Linear springs, so a large deflection is understated. The paper tested piles of 216.3 mm. Axial load, "
         "yield of the steel and group effects are not counted.",
         "線形ばねのため、大きな変位は過小に評価する。原論文の試験杭は径 216.3 mm。"
         "軸力、鋼材の降伏、群杭効果は考慮しない。"),
-    terms=(lateral_common.K_H, _E0, Quantity("B_H", "m", "loaded width", japanese="換算載荷幅", equation="Fig. 3")),
+    terms=(
+        lateral_common.K_H,
+        _E0,
+        Quantity("B_H", "m", "loaded width", japanese="換算載荷幅", equation="Fig. 3"),
+        Quantity("d", "m", "depth that governs", japanese="水平抵抗に関与する深さ"),
+        Quantity("k_sum", "kPa", "sum of modulus times thickness", symbol="S", japanese="地盤反力係数と層厚の積の和"),
+    ),
     steps=(
         *lateral_common.SECTION,
         Step("beta = (subgrade_modulus * D_outer / (4 * bending_stiffness))**(1 / 4)"),
         Step("beta = (subgrade_modulus * D_outer / (4 * EI))**(1 / 4)"),
         Step("B_H = sqrt(2**(1 / 4) * D_outer / beta)", _EARTHQUAKE),
         Step("B_H = sqrt(D_outer / beta)"),
+        Step("d = min(2**(1 / 4) / beta, L)", _EARTHQUAKE),
+        Step("d = min(1 / beta, L)"),
+        Sum(("Mean subgrade modulus, which confirms the value found by iteration",
+             "平均地盤反力係数（繰返し計算で求めた値の確認）"),
+            "k_H", "", _MODULUS, over="", end="d", total="k_sum", when=lambda known: "k_H" not in known),
+        Step("subgrade_modulus = 2 * k_sum / d", _EARTHQUAKE),
+        Step("subgrade_modulus = k_sum / d"),
+        Step("subgrade_modulus = 2 * k_H", _EARTHQUAKE),
+        Step("subgrade_modulus = k_H"),
         Step("EI * derivative(displacement, 4) + soil_reaction = 0",
              about=("the beam, solved exactly in each layer", "梁の方程式（各層の厳密解）")),
         reactions(
-            Step("E0 = 2800 * N"),
-            Step("k_H = alpha * E0 / 0.3 * (B_H / 0.3)**(-3 / 4)"),
+            *_MODULUS,
             Step("soil_reaction = 2 * k_H * D_outer * displacement", _EARTHQUAKE),
             Step("soil_reaction = k_H * D_outer * displacement"),
         ),

@@ -60,6 +60,7 @@ STEPS = CalculationSteps(
         Quantity("share", "1", "share of the ultimate reaction", symbol="m", japanese="極限地盤反力に対する比"),
     ),
     look_up=_look_up,
+    tabulated_by=dict.fromkeys(("C_1", "C_2", "C_3"), "phi"),
     steps=(
         *SECTION,
         Step("EI * derivative(displacement, 4) + W * derivative(displacement, 2) + soil_reaction = 0",

@@ -58,7 +58,7 @@ def test_the_layers_add_up_to_the_total_and_mid_depth_rates_come_close(name, tot
     draw, seen = Draw(name), 0
     while seen < 6:
         worked = work_through(Case(get_model(name), CASES[name](draw)))
-        sums = [step for step in worked.steps if isinstance(step, WorkedSum)]
+        sums = [step for step in worked.steps if isinstance(step, WorkedSum) and not step.gives]
         for summed, total in zip(sums, totals, strict=bool(sums)):
             assert sum(segment.force for segment in summed.segments) == pytest.approx(
                 worked.known[total], rel=1e-8
