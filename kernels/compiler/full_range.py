@@ -6,6 +6,8 @@ give NaN or infinity, as NumPy does. Angles are in radians.
 
 import math
 
+import numpy as np
+
 from pilecharts.kernels.compiler import elementary
 from pilecharts.kernels.compiler.elementary import fma, greater, lesser, polynomial, reinterpret
 from pilecharts.kernels.compiler.jit import kernel
@@ -114,6 +116,13 @@ def acos(x: float) -> float:
     return 2.0 * atan(math.sqrt((1.0 - x) / (1.0 + x)))
 
 
+@kernel
+def atan2(y: float, x: float) -> float:
+    """The angle of the point (x, y), from -π to π. It is 0 at the origin."""
+    acute = 0.0 if (x == 0.0) & (y == 0.0) else atan(abs(y / x))
+    return math.copysign(math.pi - acute if x < 0.0 else acute, y)
+
+
 expm1 = elementary.expm1
 
 
@@ -133,6 +142,41 @@ def cosh(x: float) -> float:
 def tanh(x: float) -> float:
     grown = expm1(2.0 * lesser(abs(x), 20.0))
     return math.copysign(grown / (grown + 2.0), x)
+
+
+@kernel
+def erf(x: float) -> float:
+    """The error function. It calls the C library, so a loop that uses it does not vectorise."""
+    return math.erf(x)
+
+
+@kernel
+def _snapped(x: float, step: float) -> float:
+    """The nearest multiple of `step` if x is within rounding error of it, so that ceil(2.1 / 0.3) is 7."""
+    nearest = _nearest_whole(x / step) * step
+    return nearest if abs(x - nearest) <= 1e-13 * abs(x) else x
+
+
+@kernel
+def floor(x: float) -> float:
+    return np.floor(_snapped(x, 1.0))
+
+
+@kernel
+def ceil(x: float) -> float:
+    return np.ceil(_snapped(x, 1.0))
+
+
+@kernel
+def rounded(x: float) -> float:
+    """The nearest whole number. Halves go away from zero, as in a spreadsheet."""
+    return math.copysign(np.floor(_snapped(abs(x), 0.5) + 0.5), x)
+
+
+@kernel
+def clip(x: float, low: float, high: float) -> float:
+    """x, kept between the limits. NaN if any is NaN, or if the limits are in the wrong order."""
+    return lesser(greater(x, low), high) if low <= high else math.nan
 
 
 # In what follows 1 is yes and 0 is no. What depends on a NaN is NaN: an unknown margin passes no check.

@@ -135,6 +135,8 @@ class Output(Quantity):
     needs: tuple[str, ...] = ()
     """Optional inputs without which this output does not exist."""
     yes_no: bool = False
+    radians: bool = False
+    """Marks a pure number as an angle in radians, so that a formula converts it to degrees."""
     words: tuple[str, ...] = ()
     """Makes the output a code: the position of one of these."""
 

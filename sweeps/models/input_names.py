@@ -40,4 +40,4 @@ def flattened(table: Mapping[Any, Any], members: Collection[str]) -> list[tuple[
 
 
 def _is_a_value(table: Mapping[Any, Any]) -> bool:
-    return any(str(key).lower() in ("formula", "from", "values", "distribution") for key in table)
+    return any(str(key).lower() in ("formula", "from", "value", "values", "distribution") for key in table)

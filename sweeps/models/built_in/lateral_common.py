@@ -38,7 +38,7 @@ LOADED_PILE = (
 OUTPUTS = (
     Output("deflection", "m", "deflection at the head", symbol="y_0", japanese="杭頭水平変位", display="mm"),
     Output("ground_deflection", "m", "deflection at the ground", symbol="y_g", japanese="地表面変位", display="mm"),
-    Output("rotation", "1", "rotation at the head, in radians", symbol="θ_0", japanese="杭頭回転角"),
+    Output("rotation", "1", "rotation at the head, in radians", symbol="θ_0", japanese="杭頭回転角", radians=True),
     Output("max_moment", "kN m", "greatest bending moment", symbol="M_max", japanese="最大曲げモーメント"),
     Output("max_moment_depth", "m", "depth of the greatest moment", symbol="z_m", japanese="最大曲げモーメントの深さ"),
     Output("head_moment", "kN m", "bending moment at the head", symbol="M_0", japanese="杭頭曲げモーメント"),

@@ -7,10 +7,12 @@ from typing import Any
 
 from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
 from pilecharts.sweeps.basics.errors import InputError
+from pilecharts.sweeps.basics.quantities import Quantity
 from pilecharts.sweeps.models.formulas.arithmetic import constant
-from pilecharts.sweeps.models.formulas.dimensions import ANGLE, PURE, Dimension, as_fraction
-from pilecharts.sweeps.models.formulas.functions import FUNCTIONS, UnitRule
+from pilecharts.sweeps.models.formulas.dimensions import ANGLE, PURE, as_fraction, dimension_of
+from pilecharts.sweeps.models.formulas.functions import UnitRule
 from pilecharts.sweeps.models.formulas.parser import as_read, fault
+from pilecharts.sweeps.models.formulas.terms import Summand, Term
 from pilecharts.sweeps.models.formulas.tree import (
     Binary,
     Call,
@@ -27,28 +29,6 @@ from pilecharts.sweeps.models.formulas.tree import (
 _HIGHEST_POWER = 100
 
 
-@dataclass(frozen=True)
-class Term:
-    """An analysed expression: what to compute, and its dimension."""
-
-    tree: Node
-    """In stored units, so an angle is in degrees. Its names are those of variables."""
-    dimension: Dimension | None
-    """None for a literal 0, which fits any."""
-    yes_no: bool = False
-
-    def times(self, scale: float) -> Node:
-        return self.tree if scale == 1 else Binary("*", self.tree, Number(scale))
-
-    @property
-    def in_radians(self) -> "Term":
-        return Term(self.times(math.pi / 180), PURE) if self.dimension == ANGLE else self
-
-    @property
-    def in_degrees(self) -> "Term":
-        return Term(self.times(180 / math.pi), ANGLE) if self.dimension == PURE else self
-
-
 def _has_pi(node: Node) -> bool:
     return any(isinstance(part, Pi) for part in walk(node))
 
@@ -57,6 +37,36 @@ def _is_over_pi(node: Node) -> bool:
     return any(
         isinstance(part, Binary) and part.operator == "/" and _has_pi(part.right) for part in walk(node)
     )
+
+
+def _looks_like_degrees(value: float) -> bool:
+    """Whether a constant angle is past a right angle in radians, and is not a typed π or 2π."""
+    quarters = abs(value) / (math.pi / 2)
+    return quarters > 4.01 or (quarters > 1 and abs(quarters - round(quarters)) > 0.01)
+
+
+def _converts_angle(sign: str, number: float | None) -> bool:
+    """Whether multiplying or dividing an angle by this number seems meant to change its unit."""
+    if not number:
+        return False
+    is_degree = any(math.isclose(abs(number), (math.pi / 180) ** power, rel_tol=0.03) for power in (1, -1))
+    return is_degree or (sign == "/" and number in (90, 180, 360))
+
+
+def _bare_in_product(sign: str, a: Term, b: Term) -> tuple[Summand, ...]:
+    """A moderate factor leaves degrees as degrees, as in 2/3 * phi. One with π, or a small one, converts."""
+    for kept, factor in ((a, b), (b, a)) if sign == "*" else ((a, b),):
+        if (value := constant(factor.tree)) is not None:
+            return kept.bare if not _has_pi(factor.tree) and 0.1 <= abs(value) <= 10 else ()
+    both = (*a.bare, *b.bare) if sign == "*" and a.bare and b.bare else ()
+    return tuple(part for part in both if isinstance(part, str))
+
+
+def _merged(terms: Sequence[Term], tree: Node) -> Term:
+    """The term for a sum of terms of one dimension, or for a choice among them."""
+    bare = tuple(dict.fromkeys(part for term in terms for part in term.bare))
+    power = next((term.angle_power for term in terms if term.angle_power), 0)
+    return Term(tree, terms[0].dimension, angle_power=power, bare=bare)
 
 
 @dataclass
@@ -68,6 +78,8 @@ class UnitAnalysis:
     cautions: list[Diagnostic] = field(default_factory=list)
     radians: set[str] = field(default_factory=set)
     """The variables that are pure numbers and are taken as angles."""
+    has_dimensions: bool = False
+    """Whether a quantity with a unit has been seen."""
 
     def quote(self, node: Node) -> str:
         text = as_read(self.text)[slice(*node.span)]
@@ -76,26 +88,35 @@ class UnitAnalysis:
     def fault(self, node: Node, problem: str) -> InputError:
         return fault(self.text, node.span, problem)
 
-    def warn(self, code: str, node: Node, **values: Any) -> None:
-        quote = self.quote(node)
+    def warn(self, code: str, quote: str, **values: Any) -> None:
         self.cautions.append(Diagnostic(code, severity=Severity.UNSAFE, quote=quote, **values))
 
     def term(self, node: Node) -> Term:
+        term = self._term(node)
+        self.has_dimensions |= bool(term.dimension and not term.dimension.is_number)
+        if term.dimension == PURE and (value := constant(term.tree)) is not None:
+            is_plain = not term.angle_power and not _has_pi(node)
+            return replace(term, bare=((self.quote(node), value),) if is_plain else ())
+        return term
+
+    def _term(self, node: Node) -> Term:
         match node:
             case Name():
                 return self.look_up(node)
+            case Number(value, unit) if unit:
+                return Term(Number(value), dimension_of(unit))
             case Number(0):
                 return Term(node, None)
             case Unary("-", operand):
                 inner = self.term(operand)
-                return Term(Unary("-", inner.tree), inner.dimension)
+                return replace(inner, tree=Unary("-", inner.tree), yes_no=False)
             case Unary(_, operand):
                 return Term(Comparison(("==",), (self.test(operand), Number(0.0))), PURE, yes_no=True)
             case Binary("and" | "or" as word, left, right):
                 return Term(Binary(word, self.test(left), self.test(right)), PURE, yes_no=True)
             case Binary("+" | "-" as sign, left, right):
                 a, b = self.alike(node, (left, right), "added" if sign == "+" else "subtracted")
-                return Term(Binary(sign, a.tree, b.tree), a.dimension)
+                return _merged((a, b), Binary(sign, a.tree, b.tree))
             case Binary("**", left, right):
                 return self.power(left, right)
             case Binary(sign, left, right):
@@ -106,7 +127,8 @@ class UnitAnalysis:
                 return Term(Comparison(signs, trees, unit=unit, span=node.span), PURE, yes_no=True)
             case Conditional(test, then, otherwise):
                 a, b = self.alike(node, (then, otherwise), "alternatives")
-                return Term(Conditional(self.test(test), a.tree, b.tree), a.dimension, a.yes_no and b.yes_no)
+                chosen = _merged((a, b), Conditional(self.test(test), a.tree, b.tree))
+                return replace(chosen, yes_no=a.yes_no and b.yes_no)
             case Call():
                 return self.call(node)
         return Term(node, PURE)
@@ -123,8 +145,8 @@ class UnitAnalysis:
         """The terms of `nodes`, which must all have one dimension."""
         terms = [self.term(node) for node in nodes]
         if any(term.dimension == ANGLE for term in terms):
-            for node, term in zip(nodes, terms, strict=True):
-                self.note_radians(node, term)
+            for term in terms:
+                self.note_radians(term)
             # pi/2 - phi is an angle still, but 1 - k*phi is a number.
             numbers = [term.tree for term in terms if term.dimension == PURE]
             stays = all(constant(tree) is not None and _has_pi(tree) for tree in numbers)
@@ -133,7 +155,7 @@ class UnitAnalysis:
         for node, dimension in known:
             if dimension != known[0][1]:
                 is_bare = PURE in (dimension, known[0][1])
-                hint = '; give a value that has a unit as an input, such as "10 m"' if is_bare else ""
+                hint = '; give a number its unit as in 10 [m], and an input as in "10 m"' if is_bare else ""
                 raise self.fault(
                     whole,
                     f"the units differ: {self.quote(known[0][0])} is {known[0][1]} and {self.quote(node)} is "
@@ -141,34 +163,41 @@ class UnitAnalysis:
                 )
         return [replace(term, dimension=known[0][1] if known else None) for term in terms]
 
-    def note_radians(self, node: Node, term: Term) -> None:
-        """Notice a pure number that stands for an angle, and was probably meant in degrees."""
-        if term.dimension != PURE or _has_pi(node):
-            return
-        match node:
-            case _ if abs(value := constant(node) or 0.0) > 2 * math.pi:
-                self.warn("formulas.number-as-radians", node, value=value)
-            case Name() if isinstance(term.tree, Name):
-                self.radians.add(term.tree.name)
-            case Binary("+" | "-", left, right):
-                self.note_radians(left, self.term(left))
-                self.note_radians(right, self.term(right))
-            case Binary("/", left, Number(divisor)) if 1 <= divisor <= 4:
-                self.note_radians(left, self.term(left))
+    def note_radians(self, term: Term) -> None:
+        """Notice the pure numbers in an angle, which may have been meant in degrees."""
+        for part in term.bare if term.dimension == PURE else ():
+            if isinstance(part, str):
+                self.radians.add(part)
+            elif _looks_like_degrees(part[1]):
+                self.warn("formulas.number-as-radians", part[0], value=part[1])
+
+    def question_ratio_as_degrees(self, node: Node, term: Term) -> None:
+        """For a result labelled as degrees. A plain ratio, such as y / L, is more likely a slope in radians."""
+        is_empirical = any(
+            (isinstance(part, Call) and part.definition.units is not UnitRule.SAME)
+            or (
+                isinstance(part, Binary) and part.operator in ("+", "-") and any(map(constant, part.children))
+            )
+            for part in walk(term.tree)
+        )
+        if term.dimension == PURE and not term.angle_power and self.has_dimensions and not is_empirical:
+            self.warn("formulas.ratio-as-degrees", self.quote(node))
 
     def product(self, node: Node, sign: str, a: Term, b: Term) -> Term:
         dimensions = (a.dimension, b.dimension)
         if dimensions == (ANGLE, PURE) or (dimensions == (PURE, ANGLE) and sign == "*"):
             other = (b if a.dimension == ANGLE else a).tree
-            if constant(other) in ((90, 180, 360) if sign == "/" else (math.pi / 180,)):
-                self.warn("formulas.angle-converted-twice", node)
+            if _converts_angle(sign, constant(other)):
+                self.warn("formulas.angle-converted-twice", self.quote(node))
             # A share of an angle is an angle, but an angle over pi is a number.
             if not (_has_pi(other) if sign == "/" else _is_over_pi(other)):
                 return Term(Binary(sign, a.tree, b.tree), ANGLE)
         if (sign, *dimensions) != ("/", ANGLE, ANGLE):
             a, b = a.in_radians, b.in_radians
         found = a.dimension and b.dimension and a.dimension * b.dimension ** (1 if sign == "*" else -1)
-        return Term(Binary(sign, a.tree, b.tree), found)
+        power = a.angle_power + (b.angle_power if sign == "*" else -b.angle_power)
+        bare = _bare_in_product(sign, a, b) if dimensions == (PURE, PURE) else ()
+        return Term(Binary(sign, a.tree, b.tree), found, angle_power=power, bare=bare)
 
     def pure(self, node: Node, role: str) -> Term:
         term = self.term(node)
@@ -176,7 +205,7 @@ class UnitAnalysis:
             raise self.fault(
                 node,
                 f"{role} must be a pure number, but {self.quote(node)} is {term.dimension}; "
-                "divide it by an input in that unit",
+                f"divide it by a value in that unit, such as 1 [{term.dimension.unit}]",
             )
         return term
 
@@ -188,25 +217,57 @@ class UnitAnalysis:
                 raise self.fault(
                     right,
                     f"{self.quote(left)} is {dimension}, so its exponent must be written as a number; "
-                    "or divide it by an input in that unit",
+                    f"or divide it by 1 [{dimension.unit}]",
                 )
             dimension **= as_fraction(value)
-            if max(abs(dimension.force), abs(dimension.length)) > _HIGHEST_POWER:
+            if max(abs(dimension.force), abs(dimension.length), abs(dimension.time)) > _HIGHEST_POWER:
                 raise self.fault(right, f"this raises a unit past the power of {_HIGHEST_POWER}")
-        return Term(Binary("**", base.tree, exponent.tree if value is None else Number(value)), dimension)
+        tree = Binary("**", base.tree, exponent.tree if value is None else Number(value))
+        return Term(
+            tree, dimension, angle_power=base.angle_power and base.angle_power * as_fraction(value or 0)
+        )
 
     def call(self, node: Call) -> Term:
-        function, first = node.function, node.arguments[0]
-        rule = FUNCTIONS[function].units
-        if rule is UnitRule.SAME:
+        first, rule = node.arguments[0], node.definition.units
+
+        def called(*terms: Term) -> Call:
+            return replace(node, arguments=tuple(term.tree for term in terms))
+
+        if rule is UnitRule.DECLARED:
+            *parameters, output = node.definition.declared
+            terms = [self.argument(node, *pair) for pair in zip(node.arguments, parameters, strict=True)]
+            gives = dimension_of(output.unit)
+            return Term(called(*terms), PURE).in_degrees if gives == ANGLE else Term(called(*terms), gives)
+        if rule in (UnitRule.SAME, UnitRule.RATIO_TO_ANGLE):
             terms = self.alike(node, node.arguments, "compared")
-            return Term(Call(function, tuple(term.tree for term in terms)), terms[0].dimension)
+            if rule is UnitRule.SAME:
+                return _merged(terms, called(*terms))
+            return Term(called(*terms), PURE).in_degrees
         if rule is UnitRule.ROOT:
-            inner = self.term(first).in_radians
-            dimension = inner.dimension and inner.dimension ** as_fraction(0.5)
-            return Term(Call(function, (inner.tree,)), dimension)
-        inner = self.pure(first, f"the argument of {function}")
+            inner, half = self.term(first).in_radians, as_fraction(0.5)
+            dimension = inner.dimension and inner.dimension**half
+            return Term(called(inner), dimension, angle_power=inner.angle_power * half)
+        inner = self.pure(first, f"the argument of {node.function}")
+        if rule is UnitRule.ROUNDING and inner.dimension == ANGLE:
+            raise self.fault(first, f"{self.quote(first)} is an angle; to round it, divide it by 1 [deg]")
         if rule is UnitRule.OF_ANGLE:
-            self.note_radians(first, inner)
-        result = Term(Call(function, (inner.in_radians.tree,)), PURE)
+            self.note_radians(inner)
+        result = Term(called(inner.in_radians), PURE)
         return result.in_degrees if rule is UnitRule.TO_ANGLE else result
+
+    def argument(self, call: Call, node: Node, parameter: Quantity) -> Term:
+        """An argument in the dimension that the function declares for it. An angle is passed in radians."""
+        term, wanted = self.term(node), dimension_of(parameter.unit)
+        if term.dimension in (wanted, None) or (
+            term.dimension == PURE and wanted == ANGLE and term.angle_power == 1
+        ):
+            return term.in_radians
+        if wanted == PURE and term.dimension:
+            hint = f'give that column of the table its unit, as in "{parameter.name} [{term.dimension.unit}]"'
+        else:
+            hint = "give the argument its unit, or check the order of the arguments"
+        raise self.fault(
+            node,
+            f"{call.function} takes {parameter.name}, which is {wanted}, but {self.quote(node)} is "
+            f"{term.dimension}; {hint}",
+        )

@@ -7,7 +7,6 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from pilecharts.sweeps.models.formulas import tree
-from pilecharts.sweeps.models.formulas.functions import FUNCTIONS
 
 _OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
     "+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv, "**": math.pow,
@@ -33,8 +32,8 @@ def constant(node: tree.Node) -> float | None:
 
 def _value(node: tree.Node, values: Mapping[str, float]) -> float:
     match node:
-        case tree.Number(value):
-            return value
+        case tree.Number(value, unit):
+            return math.radians(value) if unit == "degree" else value
         case tree.Pi():
             return math.pi
         case tree.Name(name):
@@ -52,4 +51,4 @@ def _value(node: tree.Node, values: Mapping[str, float]) -> float:
         case tree.Comparison(signs):
             return all(_OPERATORS[s](*pair) for s, pair in zip(signs, itertools.pairwise(parts), strict=True))
     assert isinstance(node, tree.Call)
-    return FUNCTIONS[node.function].python(*parts)
+    return node.definition.python(*parts)

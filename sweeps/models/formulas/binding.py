@@ -8,19 +8,19 @@ import numpy as np
 
 from pilecharts.sweeps.basics.errors import InputError, located, unknown
 from pilecharts.sweeps.basics.quantities import Input
-from pilecharts.sweeps.basics.units import split_unit, unit_in, unit_name
+from pilecharts.sweeps.basics.units import split_unit, to_number, unit_in, unit_name
 from pilecharts.sweeps.basics.values import OnAxis, is_several
 from pilecharts.sweeps.models.declaration import Model
-from pilecharts.sweeps.models.formulas.composition import Composed, assemble, own_names
+from pilecharts.sweeps.models.formulas.composition import LABEL_KEYS, Composed, assemble, own_names
 from pilecharts.sweeps.models.formulas.dependencies import DependencyGraph
-from pilecharts.sweeps.models.formulas.dimensions import stored_unit
+from pilecharts.sweeps.models.formulas.dimensions import dimension_of, stored_unit
 from pilecharts.sweeps.models.formulas.formula import Formula
 from pilecharts.sweeps.models.formulas.parser import fault
 from pilecharts.sweeps.models.formulas.tree import names_in
 from pilecharts.sweeps.models.input_names import canonical_inputs
 
 # The keys of a range or a distribution whose values are not in the input's unit.
-_UNITLESS_KEYS = ("distribution", "cov", "num", "scale", "shape", "alpha", "beta")
+_UNITLESS_KEYS = ("distribution", "cov", "num", "shape", "alpha", "beta")
 
 
 def bind_inputs(
@@ -36,13 +36,24 @@ def bind_inputs(
         canonical_inputs(model, inputs, keep_unknown=True),
         canonical_inputs(model, elsewhere or {}, keep_unknown=True),
     )
+    labels: dict[str, dict[str, Any]] = {}
+    for name, value in given.items():
+        if isinstance(value, Mapping) and name not in model.table_names:
+            with located(name):
+                given[name], labels[name] = _without_labels(value)
+                if labels[name] and name not in model.own_inputs and model.graph.declared(name):
+                    raise InputError(f"a model names its own inputs; leave out {', '.join(labels[name])}")
+    # An input that a table of cases or [solve] gives may stand here only to be named.
+    given = {name: value for name, value in given.items() if value is not None}
     graph = _with_inputs_alone(model.graph, given, others)
     present = {**others, **given}
+    if stray := [name for name in labels if name not in present]:
+        raise InputError(f"[inputs] {stray[0]}: `value` is missing; add it")
     _check_names(graph, present)
     own = {}
     for name in own_names(graph):
         with located(name):
-            own[name] = _own_input(name, present[name])
+            own[name] = replace(_own_input(name, present[name]), **labels.get(name, {}))
     for member in graph.members:
         taken = {*map(member.qualified, member.tables if member.name else ()), *member.model.tables}
         given = {key: value for key, value in given.items() if key not in taken}
@@ -111,10 +122,33 @@ def _check_names(graph: DependencyGraph, present: Mapping[str, Any]) -> None:
         )
 
 
+def _without_labels(table: Mapping[Any, Any]) -> tuple[Any, dict[str, str]]:
+    """An input's value, range or distribution, and the keys that name it."""
+    labels = {str(key).lower(): text for key, text in table.items() if str(key).lower() in LABEL_KEYS}
+    if wrong := [key for key, text in labels.items() if not isinstance(text, str)]:
+        raise InputError(f"`{wrong[0]}`: give text in quotation marks")
+    rest = {key: value for key, value in table.items() if str(key).lower() not in LABEL_KEYS}
+    keys = {str(key).lower(): value for key, value in rest.items()}
+    if "value" not in keys or "distribution" in keys:
+        return rest if rest or not labels else None, labels
+    if stray := sorted(keys.keys() - {"value", "unit"}):
+        raise unknown("key of a named input", stray[0], ("value", "unit", *LABEL_KEYS))
+    value, unit = keys["value"], keys.get("unit")
+    if unit is None:
+        return value, labels
+    if isinstance(value, Mapping):
+        return {"unit": unit, **value}, labels
+    if is_several(value):
+        return {"values": value, "unit": unit}, labels
+    return f"{to_number(value, unit_name(unit), unit)!r} {unit_name(unit)}", labels
+
+
 def _own_input(name: str, value: Any) -> Input:
     units = list(dict.fromkeys(_units(value)))
     stored = next((unit for unit in map(stored_unit, units) if unit != "1"), "1")
-    return Input(name, stored, display=next((unit for unit in units[:1] if unit in ("mm", "MPa")), ""))
+    # Days and kilojoules would be hard to read in seconds and kN m.
+    is_shown = units and (units[0] in ("mm", "MPa", "J", "kJ", "MJ") or dimension_of(units[0]).time)
+    return Input(name, stored, display=units[0] if is_shown and units[0] != stored else "")
 
 
 def _units(value: Any) -> Iterator[str]:

@@ -12,7 +12,6 @@ from types import CodeType, FunctionType
 from pilecharts.sweeps.basics.quantities import Input, Output
 from pilecharts.sweeps.models.declaration import Choices, Kernel, KernelModel, Source
 from pilecharts.sweeps.models.formulas.arithmetic import constant
-from pilecharts.sweeps.models.formulas.functions import FUNCTIONS
 from pilecharts.sweeps.models.formulas.tree import Binary, Call, Comparison, Conditional, Name, Node, Unary
 
 _SIGNS = {sign: f"{{}} {sign} {{}}" for sign in ("+", "-", "*", "/", "<", "<=", ">", ">=", "==", "!=")}
@@ -67,7 +66,7 @@ class _SourceWriter:
                 tests = [self.assign(f"verdict({_SIGNS[s].format(a, b)}, {a}, {b})") for s, a, b in pairs]
                 return self.pairwise("both", tests)
             case Call(name, arguments):
-                function, values = FUNCTIONS[name], list(map(self.value, arguments))
+                function, values = node.definition, list(map(self.value, arguments))
                 if function.arity is None:
                     return self.pairwise(function.kernel or name, values)
                 return self.assign(f"{function.kernel or name}({', '.join(values)})")

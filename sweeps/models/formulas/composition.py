@@ -14,17 +14,19 @@ from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.names import resolve
 from pilecharts.sweeps.basics.quantities import Input, Output
 from pilecharts.sweeps.models.declaration import Condition, Model, Source
-from pilecharts.sweeps.models.formulas.analysis import Term
 from pilecharts.sweeps.models.formulas.dependencies import DependencyGraph, Step
-from pilecharts.sweeps.models.formulas.dimensions import dimension_of
 from pilecharts.sweeps.models.formulas.formula import Formula, read_formulas
 from pilecharts.sweeps.models.formulas.members import Member, member_input_name, member_model, read_members
 from pilecharts.sweeps.models.formulas.parser import as_read, fault
+from pilecharts.sweeps.models.formulas.terms import Term
 from pilecharts.sweeps.models.formulas.tree import Name
 from pilecharts.sweeps.models.ground_inputs import GroundInputs
 from pilecharts.sweeps.models.listing import Rows, tabulate
 from pilecharts.sweeps.models.records import joined
 from pilecharts.sweeps.models.registry import get_model
+
+LABEL_KEYS = ("meaning", "symbol", "japanese")
+"""The keys that name one of a study's own inputs."""
 
 
 class SupplyFault(StrEnum):
@@ -117,11 +119,17 @@ class Composed(Model):
             "formulas": {name: {"formula": f.text, **f.keys} for name, f in written.items()},
             "inputs": {name: [entry.unit, entry.display] for name, entry in self.own_inputs.items()},
         }
+        if labels := {name: found for name, entry in self.own_inputs.items() if (found := _labels(entry))}:
+            composition["labels"] = labels
         return super().attrs | {
             "formulas": "\n".join(f"{name} = {as_read(formula.text)}" for name, formula in written.items()),
             "supplied": " ".join(name for name in written if self.graph.takers(name)),
             "composition": json.dumps(composition, ensure_ascii=False, default=str),
         }
+
+
+def _labels(entry: Input) -> dict[str, str]:
+    return {key: text for key in LABEL_KEYS if (text := getattr(entry, key))}
 
 
 def _recorded(member: Member) -> dict[str, Any]:
@@ -168,7 +176,11 @@ def model_of(attrs: Mapping[str, Any]) -> Model:
     members = tuple(
         Member(name, member_model(m["model"]), m["inputs"]) for name, m in stored["models"].items()
     )
-    own = {name: Input(name, unit, display=shown) for name, (unit, shown) in stored["inputs"].items()}
+    labels = stored.get("labels", {})
+    own = {
+        name: Input(name, unit, display=shown, **labels.get(name, {}))
+        for name, (unit, shown) in stored["inputs"].items()
+    }
     return assemble(DependencyGraph(members, read_formulas(stored["formulas"], (), str)), own)
 
 
@@ -264,7 +276,7 @@ def _analysed(graph: DependencyGraph, own: Mapping[str, Input]) -> tuple[Step, .
             assert entry is not None
             if getattr(entry, "words", ()):
                 raise fault(formula.text, node.span, f"{name} is a word, so a formula cannot use it")
-            return Term(Name(name), dimension_of(entry.unit), getattr(entry, "yes_no", False))
+            return Term.of(name, entry)
 
         def is_known(name: str) -> bool:
             return name in terms if name in graph.formulas else name in known or bool(graph.declared(name))

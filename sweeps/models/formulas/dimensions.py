@@ -1,4 +1,4 @@
-"""Dimensions as powers of force and length, and the units in which values of each are stored."""
+"""Dimensions as powers of force, length and time, and the units in which values of each are stored."""
 
 from dataclasses import dataclass
 from fractions import Fraction
@@ -10,25 +10,26 @@ from pilecharts.sweeps.basics.units import powers_in
 class Dimension:
     force: Fraction = Fraction(0)
     length: Fraction = Fraction(0)
+    time: Fraction = Fraction(0)
     angle: bool = False
     """An angle alone, stored in degrees. Beside any other dimension an angle is a pure number of radians."""
 
     def __mul__(self, other: "Dimension") -> "Dimension":
-        return Dimension(self.force + other.force, self.length + other.length)
+        return Dimension(self.force + other.force, self.length + other.length, self.time + other.time)
 
     def __pow__(self, power: Fraction | int) -> "Dimension":
-        return Dimension(self.force * power, self.length * power)
+        return Dimension(self.force * power, self.length * power, self.time * power)
 
     @property
     def is_number(self) -> bool:
         """A pure number, or an angle."""
-        return not (self.force or self.length)
+        return not (self.force or self.length or self.time)
 
     @property
     def unit(self) -> str:
-        if (self.force, self.length) == (1, -2):
+        if (self.force, self.length, self.time) == (1, -2, 0):
             return "kPa"
-        return "degree" if self.angle else _spelled({"kN": self.force, "m": self.length})
+        return "degree" if self.angle else _spelled({"kN": self.force, "m": self.length, "s": self.time})
 
     def __str__(self) -> str:
         return "an angle" if self.angle else "a pure number" if self.is_number else f"in {self.unit}"
@@ -55,8 +56,9 @@ def as_fraction(power: float) -> Fraction:
 
 def dimension_of(unit: str) -> Dimension:
     """The dimension of a unit such as "kN/m3"."""
-    force, length, angle = map(as_fraction, powers_in(unit))
-    return ANGLE if (force, length, angle) == (0, 0, 1) else Dimension(force, length)
+    force, length, angle, *time = map(as_fraction, powers_in(unit))
+    dimension = Dimension(force, length, sum(time, Fraction(0)))
+    return ANGLE if dimension.is_number and angle == 1 else dimension
 
 
 def stored_unit(unit: str) -> str:
@@ -64,4 +66,4 @@ def stored_unit(unit: str) -> str:
     dimension, angle = dimension_of(unit), as_fraction(powers_in(unit)[2])
     if dimension.angle or not angle:
         return dimension.unit
-    return _spelled({"kN": dimension.force, "m": dimension.length, "rad": angle})
+    return _spelled({"kN": dimension.force, "m": dimension.length, "s": dimension.time, "rad": angle})

@@ -12,10 +12,12 @@ from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.keys import Keys
 from pilecharts.sweeps.basics.quantities import Input, Output
 from pilecharts.sweeps.basics.units import factor
-from pilecharts.sweeps.models.formulas.analysis import Term, UnitAnalysis
-from pilecharts.sweeps.models.formulas.dimensions import PURE, Dimension, dimension_of, stored_unit
+from pilecharts.sweeps.models.formulas.analysis import UnitAnalysis
+from pilecharts.sweeps.models.formulas.dimensions import ANGLE, PURE, Dimension, dimension_of, stored_unit
+from pilecharts.sweeps.models.formulas.functions import Function
 from pilecharts.sweeps.models.formulas.parser import KEYWORDS, NAME, parse_formula
-from pilecharts.sweeps.models.formulas.tree import Name, Node
+from pilecharts.sweeps.models.formulas.terms import Term
+from pilecharts.sweeps.models.formulas.tree import Call, Name, Node, walk
 from pilecharts.sweeps.models.ground_inputs import GROUND_KEYS
 from pilecharts.sweeps.models.input_names import flattened
 
@@ -52,6 +54,13 @@ class Formula:
     def place(self) -> str:
         return f"[formulas] {self.name}"
 
+    @property
+    def own_functions(self) -> list[Function]:
+        """The study's own functions that it calls."""
+        return list(
+            dict.fromkeys(node.own for node in walk(self.tree) if isinstance(node, Call) and node.own)
+        )
+
     def analysed(self, look_up: Callable[[Name], Term], supplies: Input | None) -> "Formula":
         """A copy with its term and unit. `supplies` is the model's input that it is named after, if any."""
         analysis = UnitAnalysis(self.text, look_up)
@@ -59,6 +68,8 @@ class Formula:
             term, unit = analysis.term(self.tree), self.keys.get("unit", "")
             if unit:
                 with located("unit"):
+                    if stored_unit(unit) == "degree" and factor(unit, "degree") == 1:
+                        analysis.question_ratio_as_degrees(self.tree, term)
                     term = _in_unit(term, unit)
             if supplies:
                 term = _as_input(term, supplies)
@@ -74,6 +85,7 @@ class Formula:
             yes_no=term.yes_no,
         )
         cautions = tuple(entry.within(self.place) for entry in dict.fromkeys(analysis.cautions))
+        cautions += tuple(entry for function in self.own_functions for entry in function.cautions)
         radians = frozenset(analysis.radians)
         return replace(self, quantity=quantity, term=term, cautions=cautions, radians=radians)
 
@@ -82,6 +94,8 @@ def _in_unit(term: Term, unit: str) -> Term:
     wanted = dimension_of(unit)
     if wanted == PURE:
         term = term.in_radians
+    elif wanted == ANGLE and term.angle_power == 1:
+        term = term.in_degrees
     elif term.dimension == PURE:
         return Term(term.times(factor(unit, stored_unit(unit))), wanted)
     if term.dimension not in (wanted, None):
@@ -95,6 +109,8 @@ def _as_input(term: Term, entry: Input) -> Term:
         raise InputError(f"{entry.name} is a word, which a formula cannot give; put it under [inputs]")
     if wanted == PURE:
         term = term.in_radians
+    elif wanted == ANGLE and term.angle_power == 1:
+        term = term.in_degrees
     if term.dimension not in (wanted, None):
         hint = f'if it is empirical, add unit = "{entry.unit}"' if term.dimension == PURE else "or rename it"
         raise InputError(
@@ -114,7 +130,12 @@ def checked_name(key: object) -> str:
     return name
 
 
-def read_formulas(table: Any, members: Collection[str], spelled: Callable[[str], str]) -> dict[str, Formula]:
+def read_formulas(
+    table: Any,
+    members: Collection[str],
+    spelled: Callable[[str], str],
+    lookups: Mapping[str, Function] | None = None,
+) -> dict[str, Formula]:
     """Parse a [formulas] table. `spelled` gives the declared spelling of a name that is a model's input."""
     if not isinstance(table, Mapping):
         raise InputError('[formulas]: give a table of names and formulas, such as {"area": "pi * D**2 / 4"}')
@@ -134,5 +155,7 @@ def read_formulas(table: Any, members: Collection[str], spelled: Callable[[str],
             keys = _FormulaKeys.read({"formula": given} if isinstance(given, str) else given)
             extra = {key: text for key, text in keys.model_dump(exclude={"formula"}).items() if text}
             quantity = Output(name, meaning=keys.meaning, symbol=keys.symbol)
-            formulas[name] = Formula(name, keys.formula, parse_formula(keys.formula), extra, quantity)
+            formulas[name] = Formula(
+                name, keys.formula, parse_formula(keys.formula, lookups or ()), extra, quantity
+            )
     return formulas

@@ -5,6 +5,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum, auto
 
+from pilecharts.sweeps.basics.diagnostics import Diagnostic
+from pilecharts.sweeps.basics.quantities import Quantity
+
 
 class UnitRule(Enum):
     """How the dimension of a function's result follows from those of its arguments."""
@@ -17,11 +20,17 @@ class UnitRule(Enum):
     """A pure number gives an angle."""
     SAME = auto()
     """The arguments and the result all have one dimension."""
+    RATIO_TO_ANGLE = auto()
+    """Arguments of one dimension give an angle."""
+    ROUNDING = auto()
+    """Like PURE, but an angle is refused, because the result would depend on its unit."""
     ROOT = auto()
     """The result has the square root of the argument's dimension."""
+    DECLARED = auto()
+    """The function declares the unit of each argument, and of its result."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Function:
     name: str
     python: Callable[..., float]
@@ -35,9 +44,27 @@ class Function:
     """Its name in print, if that is another. What follows _ is a subscript."""
     brackets: tuple[str, str] | None = None
     """Signs that enclose the argument in print, in place of a name. "√" opens a radical."""
+    declared: tuple[Quantity, ...] = ()
+    """For UnitRule.DECLARED: its parameters, and last its result."""
+    cautions: tuple[Diagnostic, ...] = ()
+    """The warnings that go with every formula that calls it."""
 
     def accepts(self, arguments: int) -> bool:
         return arguments >= 2 if self.arity is None else arguments == self.arity
+
+
+def _snapped(x: float, step: float = 1.0) -> float:
+    """A value that is within rounding error of a multiple of `step` counts as that multiple."""
+    nearest = round(x / step) * step
+    return nearest if abs(x - nearest) <= 1e-13 * abs(x) else x
+
+
+def _round(x: float) -> float:
+    return math.copysign(math.floor(_snapped(abs(x), 0.5) + 0.5), x)
+
+
+def _clip(x: float, low: float, high: float) -> float:
+    return min(max(x, low), high) if low <= high else math.nan
 
 
 FUNCTIONS = {
@@ -54,9 +81,15 @@ FUNCTIONS = {
         Function("asin", math.asin, UnitRule.TO_ANGLE),
         Function("acos", math.acos, UnitRule.TO_ANGLE),
         Function("atan", math.atan, UnitRule.TO_ANGLE),
+        Function("atan2", math.atan2, UnitRule.RATIO_TO_ANGLE, arity=2),
         Function("sinh", math.sinh),
         Function("cosh", math.cosh),
         Function("tanh", math.tanh),
+        Function("erf", math.erf),
+        Function("floor", lambda x: math.floor(_snapped(x)), UnitRule.ROUNDING, brackets=("⌊", "⌋")),
+        Function("ceil", lambda x: math.ceil(_snapped(x)), UnitRule.ROUNDING, brackets=("⌈", "⌉")),
+        Function("round", _round, UnitRule.ROUNDING, kernel="rounded"),
+        Function("clip", _clip, UnitRule.SAME, arity=3),
         Function("abs", abs, UnitRule.SAME, brackets=("|", "|")),
         Function("min", min, UnitRule.SAME, arity=None, kernel="least"),
         Function("max", max, UnitRule.SAME, arity=None, kernel="greatest"),

@@ -3,12 +3,14 @@
 import math
 import re
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 
 from pilecharts.sweeps.basics.errors import InputError
+from pilecharts.sweeps.basics.units import to_number
 from pilecharts.sweeps.models.formulas import tree
-from pilecharts.sweeps.models.formulas.functions import FUNCTIONS
+from pilecharts.sweeps.models.formulas.dimensions import stored_unit
+from pilecharts.sweeps.models.formulas.functions import FUNCTIONS, Function
 from pilecharts.sweeps.models.formulas.tree import Node
 
 LONGEST = 2000
@@ -36,7 +38,7 @@ _PYTHON_KEYWORDS = (
 )  # fmt: skip
 _REFUSED = {
     ".": "attribute access is not allowed",
-    "[": "indexing and lists are not allowed; group with ( )",
+    "[": "indexing and lists are not allowed; group with ( ), and put a unit after a number, as in x * 1 [kPa]",
     "{": "sets and tables are not allowed; group with ( )",
     "'": "text is not allowed; a formula works on numbers",
     '"': "text is not allowed; a formula works on numbers",
@@ -47,12 +49,13 @@ _REFUSED = {
     "&": "'&' is not allowed; write `and`",
     "|": "'|' is not allowed; write `or`, or abs( )",
     "!": "'!' is not allowed; write `not`",
-    "°": "a formula's numbers have no unit; write 45° as pi/4, or give the angle as an input",
+    "°": "a unit goes in square brackets; write 45° as 45 [deg]",
     ")": "this bracket was never opened",
 }
-_ARGUMENTS = {1: "one argument", None: "two or more arguments"}
+_ARGUMENTS = {1: "one argument", 2: "two arguments", 3: "three arguments", None: "two or more arguments"}
 _OTHER_NAMES = {"ln": "log", "arctan": "atan", "arcsin": "asin", "arccos": "acos", "pow": "a ** b"}
 _OTHER_NAMES |= {"minimum": "min", "maximum": "max", "where": "a if test else b", "cot": "1 / tan"}
+_OTHER_NAMES |= {"ceiling": "ceil", "int": "floor", "arctan2": "atan2", "clamp": "clip"}
 _OTHER_NAMES |= dict.fromkeys(("radians", "degrees"), "the angle as it is, with its unit")
 
 
@@ -76,7 +79,11 @@ def fault(text: str, span: tuple[int, int], problem: str) -> InputError:
 
 
 def parse_formula(text: str, functions: Collection[str] = ()) -> Node:
-    """The tree of a formula. `functions` are allowed besides FUNCTIONS, with any number of arguments."""
+    """The tree of a formula.
+
+    `functions` are allowed besides FUNCTIONS: a mapping of Functions, such as a study's lookups, or else
+    bare names that take any number of arguments.
+    """
     if len(text) > LONGEST:
         raise InputError(f"it has {len(text):,} characters, past the limit of {LONGEST:,}; split it in two")
     if not text.strip():
@@ -129,7 +136,7 @@ class _Parser:
             hint = "; write `a if test else b`" if wanted == "else" else ""
             raise fault(self.text, token.span, f"'{wanted}' is missing{hint}")
         elif token.text not in _PYTHON_KEYWORDS and (token.kind != "sign" or token.text in ("(", "pi")):
-            hint = "write * for a product, and give a value that has a unit as an input"
+            hint = "write * for a product, and a unit in square brackets, as in 10 [m]"
             raise fault(self.text, token.span, f"an operator is missing before '{token.text}'; {hint}")
         else:
             raise self.refusal(token)
@@ -171,9 +178,7 @@ class _Parser:
             raise self.refusal(self.next)
         token = self.take()
         if token.kind == "number":
-            if not math.isfinite(float(token.text)):
-                raise fault(self.text, token.span, "this number is too large")
-            return tree.Number(float(token.text), span=token.span)
+            return self.number(token)
         if token.kind == "name":
             return self.call(token) if self.next.text == "(" else self.name(token)
         if token.text == "pi":
@@ -184,6 +189,27 @@ class _Parser:
             return inner
         inner = self.expression(_NOT if token.text == "not" else _SIGN)
         return inner if token.text == "+" else tree.Unary(token.text, inner, span=(token.span[0], self.end))
+
+    def number(self, token: _Token) -> Node:
+        if not math.isfinite(float(token.text)):
+            raise fault(self.text, token.span, "this number is too large")
+        if self.next.text != "[":
+            return tree.Number(float(token.text), span=token.span)
+        opening = self.take()
+        while self.next.text not in ("]", ""):
+            self.take()
+        written = self.text[opening.span[1] : self.next.span[0]].strip()
+        self.expect("]")
+        span = (token.span[0], self.end)
+        if self.next.text == "**":
+            problem = "a power after a unit is ambiguous; write it like 2 [m2], or like (2 [m])^2"
+            raise fault(self.text, span, problem)
+        try:
+            unit = stored_unit(written)
+            value = to_number(float(token.text), unit, written)
+        except InputError as error:
+            raise fault(self.text, span, str(error)) from None
+        return tree.Number(value, unit, (float(token.text), written), span=span)
 
     def name(self, token: _Token) -> Node:
         # On its own, `lambda` is a Greek letter like any other.
@@ -200,7 +226,8 @@ class _Parser:
         if function not in FUNCTIONS and function not in self.functions:
             plain = function.rpartition(".")[2].lower()
             meant = plain if plain in FUNCTIONS else _OTHER_NAMES.get(plain)
-            hint = f"write {meant}" if meant else f"write * for a product, or use {', '.join(FUNCTIONS)}"
+            known = ", ".join([*self.functions, *FUNCTIONS])
+            hint = f"write {meant}" if meant else f"write * for a product, or use {known}"
             raise fault(self.text, token.span, f"the function {function} is not allowed; {hint}")
         self.take()
         arguments = [self.expression()]
@@ -209,6 +236,9 @@ class _Parser:
             arguments.append(self.expression())
         self.expect(")")
         span = (token.span[0], self.end)
-        if function in FUNCTIONS and not FUNCTIONS[function].accepts(len(arguments)):
-            raise fault(self.text, span, f"{function} takes {_ARGUMENTS[FUNCTIONS[function].arity]}")
-        return tree.Call(function, tuple(arguments), span=span)
+        own = self.functions.get(function) if isinstance(self.functions, Mapping) else None
+        definition: Function | None = own or FUNCTIONS.get(function)
+        if definition and not definition.accepts(len(arguments)):
+            wanted = _ARGUMENTS.get(definition.arity, f"{definition.arity} arguments")
+            raise fault(self.text, span, f"{function} takes {wanted}")
+        return tree.Call(function, tuple(arguments), own, span=span)

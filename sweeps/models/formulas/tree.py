@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, Self
 
+from pilecharts.sweeps.models.formulas.functions import FUNCTIONS, Function
+
 
 @dataclass(frozen=True)
 class Node:
@@ -29,6 +31,10 @@ class Node:
 @dataclass(frozen=True)
 class Number(Node):
     value: float
+    """In `unit`, which is a stored unit. A bare number has none."""
+    unit: str = ""
+    written: tuple[float, str] | None = field(default=None, compare=False, repr=False)
+    """A number with a unit as it was typed, such as (2.8, "MPa")."""
 
 
 @dataclass(frozen=True)
@@ -74,7 +80,13 @@ class Comparison(Node):
 class Call(Node):
     function: str
     arguments: tuple[Node, ...]
+    own: Function | None = field(default=None, compare=False, repr=False)
+    """The function, if it is a study's own."""
     branches = ("arguments",)
+
+    @property
+    def definition(self) -> Function:
+        return self.own or FUNCTIONS[self.function]
 
 
 @dataclass(frozen=True)

@@ -13,10 +13,10 @@ from pilecharts import InputError, compose
 from pilecharts.sweeps.grids.sweep import evaluate
 from pilecharts.sweeps.models.formulas import tree
 from pilecharts.sweeps.models.formulas.arithmetic import calculate
-from pilecharts.sweeps.models.formulas.functions import FUNCTIONS
+from pilecharts.sweeps.models.formulas.functions import FUNCTIONS, UnitRule
 from pilecharts.sweeps.models.formulas.parser import DEEPEST, LONGEST, parse_formula
 
-OF_ONE = [name for name in FUNCTIONS if name not in ("min", "max")]
+OF_ONE = [name for name, row in FUNCTIONS.items() if row.arity == 1 and row.units is not UnitRule.ROUNDING]
 _SIGNS = {
     ast.Add: "+",
     ast.Sub: "-",
