@@ -17,6 +17,7 @@ from pilecharts.sweeps.ground.hole import Layer
 from pilecharts.sweeps.ground.messages import correlated_with
 from pilecharts.sweeps.ground.properties import PROPERTIES
 from pilecharts.sweeps.ground.stored import StoredHole, holes_in, merged
+from pilecharts.sweeps.models.ground_inputs import inputs_of_layer
 
 Symbols = dict[str, str]
 
@@ -156,7 +157,7 @@ def layer_notes(holes: list[StoredHole], wording: Wording, swept: list[str], sym
                 layer,
                 wording,
                 symbols,
-                {name.split("_", 1)[1] for name in swept if name.startswith(f"layer{place}_")},
+                set(inputs_of_layer(swept, place, layer.soil)),
             )
             for place, layer in enumerate(hole.layers if listed else [], 1)
         ]

@@ -56,7 +56,10 @@ def make_grid(
                 "hole", meaning="borehole", japanese="ボーリング孔", words=tuple(h.id for h in holes)
             )
             values[name] = which_hole
-    if not holes and (stray := [name for name in given if name in GROUND_KEYS or name.startswith("layer")]):
+    # A composition's members make this check themselves, since its formulas may use a name like fill_gamma.
+    layered = () if isinstance(model, Composed) else given.keys() - {entry.name for entry in model.inputs}
+    stray = [name for name in given if name in GROUND_KEYS or (name in layered and name in declared)]
+    if stray and not holes:
         raise InputError(f"{stray[0]} needs a `profile`; give one")
 
     axes: tuple[Axis, ...] = ()

@@ -13,7 +13,7 @@ from pilecharts.sweeps.grids.single_kernel import SingleKernel
 from pilecharts.sweeps.ground.assume import Soils
 from pilecharts.sweeps.ground.hole import Hole
 from pilecharts.sweeps.models.declaration import Choices, KernelModel, parameters
-from pilecharts.sweeps.models.ground_inputs import GROUND_KEYS
+from pilecharts.sweeps.models.ground_inputs import GROUND_KEYS, is_class_input
 from pilecharts.sweeps.models.kernel_layers import LayerTable, build_table
 from pilecharts.sweeps.models.own_equation import OwnEquation
 
@@ -121,14 +121,15 @@ class KernelBinder:
         overrides = {
             name: float(np.ravel(values)[0])
             for name, values in inputs.values.items()
-            if ground.layer_input(name)
+            if ground.layer_input(name) and name not in {entry.name for entry in self.model.inputs}
         }
         is_named = len(inputs.holes) > 1 or "hole" in inputs.given
         with located(f"profile, hole {hole.id}" if is_named else "profile"):
             reach = inputs.greatest(ground.length, position)
             below = ground.below and ground.below * inputs.greatest("D_outer", position)
             table = build_table(ground, hole, inputs.soils, choices, reach, overrides, below, uses_water)
-        self.used.update(overrides, GROUND_KEYS)
+        # A soil class may be missing from one hole, so its input is unused only if no hole uses it.
+        self.used.update(table.slots, GROUND_KEYS, (name for name in overrides if not is_class_input(name)))
         place = Message("general.hole", id=hole.id)
         self.model_diagnostics += [entry.within(place) if is_named else entry for entry in table.warnings]
         return table

@@ -152,9 +152,9 @@ class Model:
 
         Aliases and Greek letters are always accepted. `loosely` also ignores letter case and separators.
         """
-        if layer := self.ground and self.ground.layer_input(text):
-            return layer.name
         names = (*(entry.name for entry in self.inputs), *self.table_names)
+        if text not in names and (layer := self.ground and self.ground.layer_input(text)):
+            return layer.name
         if loosely:
             with suppress(InputError):
                 return resolve("input", text, names, self.aliases)
@@ -164,7 +164,7 @@ class Model:
     def declared_input(self, name: str) -> Input | None:
         """The input or layer property whose declared name is exactly `name`, or None."""
         layer = self.ground and self.ground.layer_input(name)
-        return next((entry for entry in (layer, *self.inputs) if entry and entry.name == name), None)
+        return next((entry for entry in (*self.inputs, layer) if entry and entry.name == name), None)
 
     def unknown_input(self, text: str, also: Sequence[str] = ()) -> InputError:
         """The error for a name that is not an input. It offers the inputs, and the names in `also`."""

@@ -17,6 +17,7 @@ from pilecharts.sweeps.ground.messages import WATER, correlated_with, depth_of, 
 from pilecharts.sweeps.ground.stored import StoredHole
 from pilecharts.sweeps.ground.water import water_origin
 from pilecharts.sweeps.models.declaration import Choices, Ground
+from pilecharts.sweeps.models.ground_inputs import inputs_of_layer, is_class_input
 
 
 @dataclass(frozen=True)
@@ -53,26 +54,26 @@ def build_table(
             f"{reach:g} m; extend the profile or shorten {ground.length}"
         )
     soils, unmatched = for_hole(soils, hole)
-    by_layer: dict[int, dict[str, float]] = {}
-    spelt: dict[str, str] = {}
-    for name, value in overrides.items():
-        number, spelling = name.removeprefix("layer").split("_", 1)
-        property_name = ground.by_spelling[spelling].name
-        if (other := spelt.setdefault(f"layer{number}_{property_name}", name)) != name:
+    spelt: dict[tuple[str, str], str] = {}
+    for name in overrides:
+        prefix, spelling = name.split("_", 1)
+        if (other := spelt.setdefault((prefix, ground.by_spelling[spelling].name), name)) != name:
             raise InputError(f"{other} and {name} are the same input; keep one")
-        if not 1 <= int(number) <= len(hole.layers):
+        if not is_class_input(name) and not 1 <= (number := int(prefix[5:])) <= len(hole.layers):
             raise InputError(
                 f"{name}: there is no layer {number}; the layers run from 1 to {len(hole.layers)}"
             )
-        by_layer.setdefault(int(number) - 1, {})[property_name] = value
 
     names = [entry.name for entry in ground.properties]
     rows: list[list[float]] = []
-    readers, slots, covered, why_not = [], {}, math.inf, None
+    slots: dict[str, tuple[int, ...]] = {}
+    readers, covered, why_not = [], math.inf, None
     for index, layer in enumerate(hole.layers):
         if index and layer.top >= reach + below:
             break
-        reader = LayerReader(hole, index, soils, by_layer.get(index, {}))
+        spellings = inputs_of_layer(overrides, index + 1, layer.soil)
+        setters = {ground.by_spelling[spelling].name: name for spelling, name in spellings.items()}
+        reader = LayerReader(hole, index, soils, {key: overrides[name] for key, name in setters.items()})
         with located(reader.place):
             try:
                 row = [layer.top, layer.bottom, *ground.row(reader, choices)]
@@ -89,12 +90,11 @@ def build_table(
         first = len(rows) * len(row) + 2
         rows.extend(ground.cut(reader, row) if ground.cut else [row])
         for name in reader.overrides.keys() & reader.used.keys():
-            slots[f"layer{index + 1}_{name}"] = tuple(
-                range(first + names.index(name), len(rows) * len(row), len(row))
-            )
-    slots = {spelt[name]: slot for name, slot in slots.items()}
+            cells = range(first + names.index(name), len(rows) * len(row), len(row))
+            slots[setters[name]] = (*slots.get(setters[name], ()), *cells)
     warnings = [*_relied_on(ground, hole, readers, uses_water), *unmatched, *_layer_warnings(ground, readers)]
-    warnings += [warning("ground.input-unused", name) for name in overrides if name not in slots]
+    unused = [name for name in overrides if name not in slots and not is_class_input(name)]
+    warnings += [warning("ground.input-unused", name) for name in unused]
     stored = _as_used(hole, readers, reach + below, uses_water)
     return LayerTable(np.array(rows, dtype=np.float64), slots, stored, tuple(warnings), covered, why_not)
 

@@ -26,7 +26,7 @@ from pilecharts.sweeps.basics.quantities import Quantity
 from pilecharts.sweeps.basics.values import Floats, parse
 from pilecharts.sweeps.files.tables import is_file
 from pilecharts.sweeps.grids.sweep import evaluate
-from pilecharts.sweeps.models.ground_inputs import GROUND_KEYS
+from pilecharts.sweeps.models.ground_inputs import GROUND_KEYS, is_class_input
 from pilecharts.sweeps.models.input_names import canonical_inputs
 from pilecharts.sweeps.models.registry import get_model
 
@@ -71,7 +71,7 @@ def lateral(readings: Any, inputs: Mapping[str, Any]) -> xr.Dataset:
     tip = model.input("tip")
     with located("tip"):
         tips = [tip.words[int(each)] for each in np.ravel(parse(tip, given.pop("tip", list(tip.words))))]
-    design = {name: given.pop(name) for name in list(given) if name in _DESIGN or name.startswith("layer")}
+    design = {name: given.pop(name) for name in list(given) if _is_design(name)}
     settings: dict[str, Any] = {}
     for name, value in given.items():
         entry = model.input(name)
@@ -143,13 +143,15 @@ def _power_law(deflection: Floats, moduli: Floats) -> tuple[float, float]:
     return math.exp(intercept), exponent
 
 
+def _is_design(name: str) -> bool:
+    return name in _DESIGN or name.startswith("layer") or is_class_input(name)
+
+
 def _design(
     inputs: Mapping[str, Any], tips: list[str], load: Floats, notes: list[Diagnostic]
 ) -> dict[str, xr.Variable]:
     """What the design ground predicts, and the uniform k_H that would predict the same."""
-    pile = {
-        name: value for name, value in inputs.items() if name not in _DESIGN and not name.startswith("layer")
-    }
+    pile = {name: value for name, value in inputs.items() if not _is_design(name)}
     flexibilities, moduli = [], []
     for tip in tips:
         values, found = evaluate(MODEL, {**inputs, "tip": tip, "H": 1.0}, ["deflection"])

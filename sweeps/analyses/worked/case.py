@@ -19,6 +19,7 @@ from pilecharts.sweeps.ground.hole import Layer
 from pilecharts.sweeps.ground.properties import PROPERTIES
 from pilecharts.sweeps.ground.stored import StoredHole
 from pilecharts.sweeps.models.declaration import Model
+from pilecharts.sweeps.models.ground_inputs import inputs_of_layer
 
 # fmt: off
 LAYER_TERMS = (
@@ -90,12 +91,14 @@ class Case:
         if not self.holes:
             return [Layer(0.0, math.inf, self.known.get("soil", "unknown"))]
         return [
-            replace(layer, properties={**layer.properties, **self._set_by_inputs(f"layer{number}_")})
+            replace(layer, properties={**layer.properties, **self._set_by_inputs(number, layer.soil)})
             for number, layer in enumerate(self.holes[0].layers, 1)
         ]
 
-    def _set_by_inputs(self, prefix: str) -> dict[str, Any]:
-        return {name.removeprefix(prefix): v for name, v in self.known.items() if name.startswith(prefix)}
+    def _set_by_inputs(self, number: int, soil: str) -> dict[str, Any]:
+        ground = self.grid.model.ground
+        names = [name for name in self.known if ground and ground.layer_input(name)]
+        return {key: self.known[name] for key, name in inputs_of_layer(names, number, soil).items()}
 
     def number_of_layer(self, depth: float) -> int:
         """The layer at a depth in m, counted from 1. A depth on a boundary belongs to the layer above."""

@@ -29,7 +29,7 @@ from pilecharts.sweeps.models.formulas.composition import Composed
 from pilecharts.sweeps.models.formulas.formula import Formula
 from pilecharts.sweeps.models.formulas.members import Member
 from pilecharts.sweeps.models.formulas.tree import names_in
-from pilecharts.sweeps.models.ground_inputs import GROUND_KEYS
+from pilecharts.sweeps.models.ground_inputs import GROUND_KEYS, is_class_input
 from pilecharts.sweeps.models.kernel_layers import LayerTable
 
 
@@ -124,7 +124,10 @@ class ComposedBinder:
                     declared[name], values[name] = shared.declared[name], shared.values[name]
                 continue
             declared[name] = model.input(name)
-            if not holes and model.ground and model.ground.layer_input(name):
+            if not holes and declared[name] not in model.inputs:
+                if is_class_input(name):
+                    del declared[name], feeds[name]
+                    continue
                 raise InputError(f"{name} needs a `profile`; give one")
             with located(name):
                 if name not in feeds or value is not given[name]:

@@ -12,6 +12,7 @@ from pilecharts.sweeps.models.formulas.members import (
     Member,
     check_one_meaning,
     member_input_name,
+    names_a_member,
     shared_input,
 )
 from pilecharts.sweeps.models.formulas.parser import fault
@@ -52,7 +53,8 @@ class DependencyGraph:
         """For each input of a model that is given or has a formula, the name of that input or formula."""
         feeds = {}
         for source in (*given, *self.formulas):
-            for name in (source, member.name and member.unqualified(source)):
+            shared = None if names_a_member(self.members, source) else source
+            for name in (shared, member.name and member.unqualified(source)):
                 is_input = name and (name in member.tables or member.model.declared_input(name))
                 if name and is_input and self.source(member, name, given) == source:
                     feeds[name] = source
@@ -66,6 +68,8 @@ class DependencyGraph:
         rest = member.name and member.unqualified(variable)
         if rest and member.model.declared_input(rest):
             return [rest]
+        if names_a_member(self.members, variable):
+            return []
         return (
             [variable]
             if member.model.declared_input(variable) and self.source(member, variable) == variable

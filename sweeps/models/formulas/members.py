@@ -12,6 +12,7 @@ from pilecharts.sweeps.basics.keys import Keys
 from pilecharts.sweeps.basics.quantities import Input
 from pilecharts.sweeps.models.declaration import KernelModel, Model
 from pilecharts.sweeps.models.formulas.formula import checked_name
+from pilecharts.sweeps.models.ground_inputs import CLASSES
 from pilecharts.sweeps.models.input_names import canonical_inputs
 from pilecharts.sweeps.models.registry import get_model, is_built_in
 
@@ -95,10 +96,15 @@ def read_members(models: Any) -> tuple[Member, ...]:
     return tuple(members.values())
 
 
+def names_a_member(members: Sequence[Member], text: str) -> bool:
+    """Whether a name like clay_c belongs to a model that is called clay, and so not to the soil class."""
+    return any(member.name in CLASSES and member.unqualified(text) for member in members)
+
+
 def member_input_name(members: Sequence[Member], text: str, loosely: bool = False) -> str | None:
     """The composition's name for an input: `t` for every model that has it, or `drag_t` for one alone."""
     text = unicodedata.normalize("NFKC", text).strip()
-    for member in members:
+    for member in () if names_a_member(members, text) else members:
         if name := member.model.input_name(text, loosely=False):
             return name
     for member in members:
@@ -142,7 +148,7 @@ def check_one_meaning(members: Sequence[Member], name: str) -> None:
         return _APART.get((member.model.name, name), entry.meaning)
 
     def sense(member: Member, entry: Input) -> str:
-        plain = re.sub(r" of layer \d+$", "", meaning(member, entry))
+        plain = re.sub(rf" of (layer \d+|the ({'|'.join(CLASSES)}))$", "", meaning(member, entry))
         return _SYNONYMS.get(plain, plain)
 
     senses = {sense(member, entry) for member, entry in takers if is_built_in(member.model)}

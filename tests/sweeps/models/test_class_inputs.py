@@ -1,0 +1,54 @@
+"""Inputs such as clay_c, which set a property in every layer of a soil class."""
+
+import numpy as np
+import pytest
+
+import pilecharts
+from pilecharts import InputError
+
+pytestmark = pytest.mark.filterwarnings("ignore::pilecharts.ModelWarning")
+PILE = {"D_outer": 0.6, "L": 14, "water_table": 2}
+SAND = {"soil": "sand", "api_class": "dense sand", "gamma": 19}
+
+
+def ground(upper=30, lower=30):
+    clay = {"soil": "clay", "gamma": 17}
+    return [clay | {"bottom": 4, "c": upper}, SAND | {"bottom": 8}, clay | {"bottom": 20, "c": lower}]
+
+
+def capacity(inputs, model="api-axial", output="capacity"):
+    return pilecharts.sweep(model, PILE | inputs, [output])[output]
+
+
+def test_it_equals_typing_the_value_into_each_layer():
+    typed = [capacity({"profile": ground(c, c)}) for c in (40, 60)]
+    np.testing.assert_allclose(capacity({"profile": ground(), "clay_c": [40, "0.06 MPa"]}), typed)
+    one_apart = capacity({"profile": ground(), "layer3_c": 90, "Clay.c": 40})
+    assert one_apart == pytest.approx(capacity({"profile": ground(40, 90)}))
+
+
+def test_it_reaches_every_hole_and_is_questioned_only_if_none_has_the_class():
+    holes = [layer | {"hole": "A"} for layer in ground()] + [SAND | {"hole": "B", "bottom": 20}]
+    found = pilecharts.sweep(
+        "api-axial", PILE | {"profile": holes, "hole": "all", "clay_c": [40, 60], "silt_c": 9}
+    )
+    assert found.capacity.sel(hole="A", clay_c=60) == pytest.approx(capacity({"profile": ground(60, 60)}))
+    assert "silt_c has no effect" in found.warnings
+    assert "clay_c has no effect" not in found.warnings
+    with pytest.raises(InputError, match="clay_c needs a `profile`"):
+        capacity({"clay_c": 40})
+
+
+def test_a_model_named_after_a_class_keeps_its_own_inputs():
+    both = pilecharts.compose(
+        {"clay": "api-axial", "other": {"model": "api-axial", "inputs": {"profile": ground()}}}
+    )
+    inputs = {"clay_c": 80, "clay_gamma": 18}
+    assert capacity(inputs, both, "clay_capacity") == pytest.approx(capacity({"c": 80, "gamma": 18}))
+    assert capacity(inputs, both, "other_capacity") == pytest.approx(capacity({"profile": ground()}))
+
+
+def test_without_a_profile_a_formula_may_use_such_a_name():
+    model = pilecharts.compose("api-axial", {"gamma": "fill_gamma"})
+    clay = {"c": 40}
+    assert capacity(clay | {"fill_gamma": 18}, model) == pytest.approx(capacity(clay | {"gamma": 18}))
