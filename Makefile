@@ -5,7 +5,7 @@ STUDIES := examples/lgp30.toml examples/plug-grid.toml examples/ono-beta.toml ex
 	examples/size-a-pile.toml $(wildcard examples/nomograms/*.toml)
 RESULTS := $(STUDIES:examples/%.toml=results/%)
 
-.PHONY: all papers report large test bench validate lint types docs clean $(RESULTS)
+.PHONY: all papers report large test bench validate survey lint types docs clean $(RESULTS)
 
 all: .venv/installed
 	$(MAKE) --no-print-directory -j2 $(RESULTS)
@@ -38,6 +38,9 @@ build/peers/installed:
 
 validate: .venv/installed
 	$(BIN)/python validation/run.py "$(DATA)"
+
+survey: .venv/installed
+	$(BIN)/python validation/survey.py "$(DATA)" $(OPTIONS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

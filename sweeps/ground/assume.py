@@ -13,8 +13,10 @@ from pilecharts.sweeps.files.data_table import DataTable
 from pilecharts.sweeps.files.headings import plain
 from pilecharts.sweeps.files.tables import read_table
 from pilecharts.sweeps.ground.classify import classify
+from pilecharts.sweeps.ground.described import grades
 from pilecharts.sweeps.ground.hole import SOILS, Assumption, Hole, Layer
 from pilecharts.sweeps.ground.layers import check_property, tests_by_layer
+from pilecharts.sweeps.ground.measurements import STRONGEST_SOIL
 from pilecharts.sweeps.ground.messages import soil_name, warning
 from pilecharts.sweeps.ground.properties import PROPERTIES, near_miss, recognise
 from pilecharts.sweeps.ground.readers.layer_columns import resolve_columns
@@ -47,15 +49,16 @@ MAX_COHESION = 100.0
 NEARBY = 3.0
 """The greatest distance in m from which an untested layer takes an N."""
 WEAKEST_N = 1.0
+VERY_LOOSE_PHI = 28.0
+STANDARD_ENERGY = 60.0
 _FROM_N = Message("ground.cohesion-from-N", factor=COHESION_PER_BLOW, most=MAX_COHESION)
-
-# The least N that goes with each word for density or consistency.
-_DENSITY = {"very loose": 1.0, "loose": 4.0, "medium dense": 10.0, "dense": 30.0, "very dense": 50.0}
-_CONSISTENCY = {
-    "very soft": 1.0, "soft": 2.0, "firm": 4.0, "medium stiff": 4.0, "stiff": 8.0,
-    "very stiff": 15.0, "hard": 30.0,
-}  # fmt: skip
-_WORDS = {"gravel": _DENSITY, "sand": _DENSITY, "silt": _CONSISTENCY, "clay": _CONSISTENCY}
+_RECOMPUTED = (
+    _FROM_N.code,
+    "ground.c-described",
+    "ground.c-capped",
+    "ground.with-energy",
+    "ground.phi-very-loose",
+)
 
 
 def read_soils(source: Any, folder: Path | None = None) -> Soils:
@@ -96,6 +99,8 @@ def _soils(sheet: DataTable, places: list[str]) -> Soils:
                     raise InputError(f"gamma is only {value:g} kN/m³; if it is in t/m³, say so")
                 soils[soil][name] = value
             if "q_unconfined" in soils[soil] and classify(text) in ("clay", "silt", "organic"):
+                if soils[soil]["q_unconfined"] > 2 * STRONGEST_SOIL:
+                    raise InputError("its q_unconfined is that of a rock; check its unit, or give c")
                 soils[soil].setdefault("c", soils[soil]["q_unconfined"] / 2)
     return soils
 
@@ -138,8 +143,13 @@ def _by_class(layer: Layer, name: str, soils: Soils | None) -> Assumption | None
     return None
 
 
-def assume(hole: Hole, index: int, name: str, soils: Soils | None) -> Assumption | None:
-    """The value and the reason for a property that layer `index` (from 0) lacks; None if it must be given."""
+def assume(
+    hole: Hole, index: int, name: str, soils: Soils | None, N: float | None = None
+) -> Assumption | None:
+    """The value and the reason for a property that layer `index` (from 0) lacks; None if it must be given.
+
+    `N`, if given, replaces the layer's own.
+    """
     layer = hole.layers[index]
     if given := _by_class(layer, name, soils):
         return given
@@ -155,13 +165,39 @@ def assume(hole: Hole, index: int, name: str, soils: Soils | None) -> Assumption
         return None
     if not marked and any(_is_typed(other, name) for other in hole.layers):
         return None
-    if name == "c" and layer.soil in ("clay", "silt"):
-        N = layer.properties.get("N", (assume(hole, index, "N", soils) or [None])[0])
-        if N is not None:
-            return min(round(COHESION_PER_BLOW * float(N), 1), MAX_COHESION), _FROM_N
+    if name == "c" and layer.soil in ("clay", "silt") and (found := _cohesion(hole, index, soils, N)):
+        return found
+    if name == "phi" and [grade.word for grade in grades(layer)] == ["very loose"] and layer.soil != "silt":
+        return VERY_LOOSE_PHI, Message("ground.phi-very-loose")
     if layer.soil in FRICTIONLESS and name in ("mu", "c", "phi"):
         return 0.0, _for_class("ground.no-friction", layer.soil)
     return DEFAULTS[layer.soil][name], _for_class("ground.default", layer.soil)
+
+
+def with_energy(layer: Layer, N: float, reason: Message, soils: Soils | None) -> tuple[float, Message]:
+    """N at 60% energy, for which the correlations are defined, and `reason` with any correction added."""
+    by_class = _by_class(layer, "energy_ratio", soils) or (STANDARD_ENERGY,)
+    ratio = float(layer.properties.get("energy_ratio", by_class[0]))
+    if ratio == STANDARD_ENERGY:
+        return N, reason
+    return N * ratio / STANDARD_ENERGY, Message("ground.with-energy", reason=reason, ratio=ratio)
+
+
+def _cohesion(hole: Hole, index: int, soils: Soils | None, N: float | None) -> Assumption | None:
+    """c from N, or with no N from the description. A log's N gives no more than the description allows."""
+    layer, described = hole.layers[index], grades(hole.layers[index])
+    is_users = N is not None or _is_typed(layer, "N") or is_by_class(layer, "N", soils)
+    blows = layer.properties.get("N", (assume(hole, index, "N", soils) or [None])[0]) if N is None else N
+    if blows is not None:
+        corrected, reason = with_energy(layer, float(blows), _FROM_N, soils)
+    elif described:
+        corrected, reason = described[0].least_N, Message("ground.c-described", word=described[0].word)
+    else:
+        return None
+    c = min(round(COHESION_PER_BLOW * corrected, 1), MAX_COHESION)
+    if described and not is_users and c > described[-1].most_c:
+        return float(described[-1].most_c), Message("ground.c-capped", word=described[-1].word)
+    return c, reason
 
 
 def _is_typed(layer: Layer, name: str) -> bool:
@@ -183,31 +219,29 @@ def _for_class(code: str, soil: str) -> Message:
 def _may_be_stale(reason: Message, soil: str) -> bool:
     """Whether a value assumed in an editable CSV depends on an N or a class that the user may have edited."""
     is_by_soil = reason.code in ("ground.default", "ground.from-soils", "ground.no-friction")
-    return reason.code == _FROM_N.code or (is_by_soil and reason.values["soil"] != soil_name(soil))
+    return reason.code in _RECOMPUTED or (is_by_soil and reason.values["soil"] != soil_name(soil))
 
 
 def _untested_N(hole: Hole, index: int) -> Assumption | None:
-    """N for a layer that has no test, in a log that has some."""
+    """N for a layer that has no test, in a log that has some. Its description governs the tests beside it."""
     layer = hole.layers[index]
-    options = []
-    nearby = [
-        test for test in hole.spt if layer.top - NEARBY <= test.depth + test.drive <= layer.bottom + NEARBY
-    ]
+    if described := grades(layer):
+        return float(described[0].least_N), Message("ground.N-described", word=described[0].word)
     # Nearby tests can represent a thin layer, but not the whole of a thick one.
     if layer.soil != "unknown" and layer.bottom - layer.top <= NEARBY:
+        nearby = [
+            test
+            for test in hole.spt
+            if layer.top - NEARBY <= test.depth + test.drive <= layer.bottom + NEARBY
+        ]
         found = list(zip(hole.layers, tests_by_layer(hole.layers, nearby), strict=True))
-        alike = [N for other, values in found if other.soil == layer.soil for N in values]
+        if alike := [test.N or 0.0 for other, tests in found if other.soil == layer.soil for test in tests]:
+            return min(alike), Message("ground.N-nearby-alike", soil=soil_name(layer.soil), distance=NEARBY)
         # A clay between gravels may be far softer than they are, but a gravel is seldom the weakest.
-        others = [N for _, values in found for N in values] if layer.soil in ("sand", "gravel") else []
-        if alike:
-            reason = Message("ground.N-nearby-alike", soil=soil_name(layer.soil), distance=NEARBY)
-            options.append((min(alike), reason))
-        elif others:
-            options.append((min(others), Message("ground.N-nearby", distance=NEARBY)))
-    if words := _WORDS.get(layer.soil):
-        pattern = rf"\b(?:{'|'.join(sorted(words, key=len, reverse=True))})\b"
-        for word in re.findall(pattern, layer.description.lower().replace("-", " ")):
-            options.append((words[word], Message("ground.N-described", word=word)))
+        others = [
+            test.N or 0.0 for other, tests in found if other.soil not in ("rock", "unknown") for test in tests
+        ]
+        if others and layer.soil in ("sand", "gravel"):
+            return min(others), Message("ground.N-nearby", distance=NEARBY)
     # Rock goes untested because it is too hard to test.
-    weakest = None if layer.soil == "rock" else (WEAKEST_N, Message("ground.N-weakest"))
-    return min(options, key=lambda option: option[0], default=weakest)
+    return None if layer.soil == "rock" else (WEAKEST_N, Message("ground.N-weakest"))

@@ -10,10 +10,11 @@ import numpy as np
 from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message
 from pilecharts.sweeps.basics.values import Floats
 from pilecharts.sweeps.ground.cone import ATMOSPHERE, BOUNDS, Cpt, normalise
+from pilecharts.sweeps.ground.described import grades
 from pilecharts.sweeps.ground.hole import Hole, Layer
 from pilecharts.sweeps.ground.layers import checked_layers
-from pilecharts.sweeps.ground.measurements import with_measured
-from pilecharts.sweeps.ground.messages import WATER, warning
+from pilecharts.sweeps.ground.measurements import HARDEST_CLAY, with_measured
+from pilecharts.sweeps.ground.messages import WATER, soil_name, warning
 from pilecharts.sweeps.ground.water import GAMMA_W
 
 THINNEST = 0.3
@@ -30,6 +31,9 @@ SAND_WITHOUT_SLEEVE = 5000.0
 N_KT = 15.0
 MOST_PHI = 40.0
 _USUAL_GAMMA = 17.0
+PEAT_RATIO, PEAT_RESISTANCE = 5.5, 1000.0
+"""Readings are like peat's above this friction ratio in per cent, and below this q_t in kPa."""
+HEAVIEST_PEAT = 12.0
 
 # Robertson's zones 7 to 2, and readings that cannot be classed.
 _ZONES = (
@@ -41,7 +45,7 @@ _ZONES = (
     ("organic", "organic soil (zone 2)"),
     ("unknown", ""),
 )
-_UNCLASSED = len(_ZONES) - 1
+_UNCLASSED, _ORGANIC = len(_ZONES) - 1, len(_ZONES) - 2
 
 
 class _Interpreted(NamedTuple):
@@ -71,6 +75,7 @@ def with_sounding(hole: Hole, cpt: Cpt) -> Hole:
     if not layers or cpt.depth[-1] > foot + THINNEST:
         below = [layer for layer in _layers_from_readings(profile, notes, foot) if layer.bottom > foot + 1e-3]
         layers += [replace(below[0], top=foot), *below[1:]]
+    notes += _peat_notes(layers, cpt, foot)
     return replace(hole, layers=checked_layers(layers), cpt=replace(cpt, I_c=profile.I_c)).with_warnings(
         *notes
     )
@@ -159,6 +164,8 @@ def _zones(profile: _Interpreted, notes: list[Diagnostic]) -> Floats:
         nearest = np.flatnonzero(known)[nearest.round().astype(int)]
         near = np.abs(cpt.depth[nearest] - cpt.depth) <= BRIDGED
         zones[near] = np.searchsorted(BOUNDS, profile.I_c[nearest][near], side="right")
+    # Robertson's index takes shallow peat for clay, silt or even sand.
+    zones[_is_like_peat(cpt.q_t, cpt.f_s)] = _ORGANIC
     unclassed = zones == _UNCLASSED
     if unclassed.any():
         top, bottom = cpt.depth[unclassed][[0, -1]]
@@ -171,6 +178,30 @@ def _zones(profile: _Interpreted, notes: list[Diagnostic]) -> Floats:
         notes.append(warning("ground.readings-unclassed", "soil", top, **values))
         zones[unclassed & (cpt.q_c >= SAND_WITHOUT_SLEEVE)] = 1
     return zones
+
+
+def _is_like_peat(q_t: Floats, f_s: Floats) -> Floats:
+    return (q_t < PEAT_RESISTANCE) & (100 * f_s > PEAT_RATIO * q_t) & (q_t > 0)
+
+
+def _peat_notes(layers: Sequence[Layer], cpt: Cpt, logged_to: float) -> Iterator[Diagnostic]:
+    """A warning for the layers in which most readings are like peat's, unless they are logged as organic."""
+    is_peat = _is_like_peat(cpt.q_t, cpt.f_s)
+    found: dict[str, list[Layer]] = {}
+    for layer in layers:
+        inside = is_peat[_within(layer, cpt)]
+        if inside.sum() > len(inside) / 2 and (layer.top >= logged_to) == (layer.soil == "organic"):
+            found.setdefault(
+                "ground.likely-peat" if layer.soil == "organic" else "ground.logged-like-peat", []
+            ).append(layer)
+    for code, chosen in found.items():
+        q_c, f_s = (np.mean([float(layer.properties[name]) for layer in chosen]) for name in ("q_c", "f_s"))
+        ratio = 100 * f_s / max(q_c, 1.0)
+        yield warning(code, "soil", chosen[0].top, spans=_spans(chosen), q_c=q_c / 1000, ratio=ratio)
+
+
+def _within(layer: Layer, cpt: Cpt) -> slice:
+    return slice(np.searchsorted(cpt.depth, layer.top), np.searchsorted(cpt.depth, layer.bottom, "right"))
 
 
 def _strata(zones: Floats, edges: Sequence[float], is_from_hole: bool) -> list[tuple[int, int, int]]:
@@ -222,7 +253,7 @@ def _split_by_resistance(
 def _with_readings(layer: Layer, profile: _Interpreted) -> Layer:
     """The layer with the means of the readings in it, and what may be assumed from them."""
     cpt = profile.cpt
-    inside = slice(np.searchsorted(cpt.depth, layer.top), np.searchsorted(cpt.depth, layer.bottom, "right"))
+    inside = _within(layer, cpt)
     for name, values in (("q_c", cpt.q_c), ("f_s", cpt.f_s), ("I_c", profile.I_c)):
         if len(known := _finite(values[inside])):
             mean = _rounded(max(known.mean(), 0), 3 if name == "I_c" else 4)
@@ -233,11 +264,18 @@ def _with_readings(layer: Layer, profile: _Interpreted) -> Layer:
     I_c = float(layer.properties.get("I_c", BOUNDS[3] if is_fine else BOUNDS[0]))
     blows = q_t / ATMOSPHERE / 10 ** (1.1268 - 0.2817 * min(I_c, 4))
     found = {"N": (_rounded(min(blows, 100)), Message("ground.N-from-cone"))}
-    if "f_s" in layer.properties:
+    if layer.soil == "organic" and profile.gamma[inside].mean() > HEAVIEST_PEAT:
+        found["gamma"] = (HEAVIEST_PEAT, Message("ground.default", soil=soil_name("organic")))
+    elif "f_s" in layer.properties:
         found["gamma"] = (_rounded(profile.gamma[inside].mean()), Message("ground.gamma-from-cone"))
     if is_fine:
         net = max(q_t - float(profile.total[inside].mean()), 0)
         found["c"] = (_rounded(net / N_KT), Message("ground.c-from-cone", factor=N_KT))
+        described = grades(layer)
+        if net / N_KT > (most := min(described[-1].most_c if described else np.inf, HARDEST_CLAY)):
+            is_described = most < HARDEST_CLAY
+            reason = Message("ground.cone-c-capped", word=described[-1].word if is_described else "hard")
+            found["c"] = (float(most), reason)
     elif layer.soil in ("sand", "gravel") and len(Q_tn := _finite(profile.Q_tn[inside])):
         phi = np.clip(17.6 + 11 * np.log10(Q_tn).mean(), 25, MOST_PHI)
         found["phi"] = (_rounded(phi), Message("ground.phi-from-cone", most=MOST_PHI))
@@ -269,8 +307,9 @@ def _gap_notes(gaps: Sequence[Layer]) -> Iterator[Diagnostic]:
         (True, "ground.gaps-assumed", ""),
     ):
         if chosen := [gap for gap in gaps if bool(gap.fallbacks) == is_assumed]:
-            first = [Message("ground.span", top=gap.top, bottom=gap.bottom) for gap in chosen[:4]]
-            spans = Message(
-                "ground.more-spans" if chosen[4:] else "ground.spans", spans=first, number=len(chosen[4:])
-            )
-            yield warning(code, subject, chosen[0].top, spans=spans)
+            yield warning(code, subject, chosen[0].top, spans=_spans(chosen))
+
+
+def _spans(layers: Sequence[Layer]) -> Message:
+    first = [Message("ground.span", top=layer.top, bottom=layer.bottom) for layer in layers[:4]]
+    return Message("ground.more-spans" if layers[4:] else "ground.spans", spans=first, number=len(layers[4:]))

@@ -75,7 +75,7 @@ def sources(hole: Hole, spell: Callable[[str], str] = str) -> list[str]:
         f"{spell(name)} in layer {number}: {tests}"
         for number, layer in enumerate(hole.layers, 1)
         for name, tests in layer.measured.items()
-        if name not in ("N", "q_c", "f_s", "I_c")
+        if name not in ("N", "energy_ratio", "q_c", "f_s", "I_c")
     ]
 
 

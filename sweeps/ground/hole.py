@@ -53,6 +53,8 @@ class Spt:
     refusal: bool = False
     drive: float = 0.15
     """The distance from `depth` to the middle of the test drive, which decides the test's layer."""
+    energy_ratio: float | None = None
+    """The hammer's energy in per cent of free fall, where the log states it."""
 
     @property
     def note(self) -> str:

@@ -103,7 +103,7 @@ class LayerReader:
         if self.has(name):
             value = self.get(name)
             return value if isinstance(value, str) else float(value)
-        assumption = assume(self.hole, self.index, name, self.soils)
+        assumption = assume(self.hole, self.index, name, self.soils, self.overrides.get("N"))
         return self.assume(name, *assumption) if assumption else None
 
     def assume(self, name: str, value: Value, reason: Message) -> Any:

@@ -11,8 +11,9 @@ from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message
 from pilecharts.sweeps.basics.errors import InputError, located, unknown
 from pilecharts.sweeps.files.headings import plain
 from pilecharts.sweeps.ground.classify import class_by_origin, may_be_fill
+from pilecharts.sweeps.ground.described import contradicted
 from pilecharts.sweeps.ground.hole import SOILS, Hole, Layer, Spt, Value
-from pilecharts.sweeps.ground.measurements import Measurement, with_measured, with_measurements
+from pilecharts.sweeps.ground.measurements import HARDEST_CLAY, Measurement, with_measured, with_measurements
 from pilecharts.sweeps.ground.messages import FILE, shortened, soil_name, warning
 from pilecharts.sweeps.ground.properties import PROPERTIES
 from pilecharts.sweeps.ground.spt import AS_STATED, CAP, DOUBTFUL, NOTHING_RECORDED, VOID_MARK
@@ -123,14 +124,14 @@ def optional_number(text: str | None) -> float | None:
         return None
 
 
-def tests_by_layer(layers: Sequence[Layer], tests: Iterable[Spt]) -> list[list[float]]:
-    """Each layer's N values. The last layer takes a test that starts at the foot of the hole."""
+def tests_by_layer(layers: Sequence[Layer], tests: Iterable[Spt]) -> list[list[Spt]]:
+    """Each layer's tests that have an N. The last layer takes a test that starts at the foot of the hole."""
     bottoms = [layer.bottom for layer in layers]
-    found: list[list[float]] = [[] for _ in layers]
+    found: list[list[Spt]] = [[] for _ in layers]
     for test in tests:
         if test.N is not None and not _is_below(test, layers):
             index = bisect_right(bottoms, round(test.depth + test.drive, 6))
-            found[min(index, len(layers) - 1)].append(test.N)
+            found[min(index, len(layers) - 1)].append(test)
     return found
 
 
@@ -156,13 +157,30 @@ def logged_hole(
     check_count(len(tests), "SPTs")
     if tests and tests[0].depth < 0:
         raise InputError(f"an SPT at {tests[0].depth:g} m is above the surface; mend the log")
-    for index, values in enumerate(tests_by_layer(layers, tests)):
-        if values:
-            source = Message("ground.mean-of-spts", count=len(values))
-            layers[index] = with_measured(layers[index], "N", round(fmean(values), 2), source)
+    layers = list(map(_with_spts, layers, tests_by_layer(layers, tests)))
     layers, unused = with_measurements(layers, measurements)
     notes += [*class_notes(layers), *(_test_notes(tests, layers) if tests or not has_cone else ()), *unused]
     return Hole(name, checked_layers(layers), None, tuple(tests), tuple(notes), logged=True)
+
+
+def _with_spts(layer: Layer, tests: Sequence[Spt]) -> Layer:
+    """The layer with its mean N, and the energy ratio that turns that mean into the mean N60."""
+    if not tests:
+        return layer
+    blows = [test.N or 0.0 for test in tests]
+    layer = with_measured(
+        layer, "N", round(fmean(blows), 2), Message("ground.mean-of-spts", count=len(tests))
+    )
+    if any(map(_energy_ratio, tests)):
+        ratios = [_energy_ratio(test) or 60.0 for test in tests]
+        ratio = fmean(ratios, blows if any(blows) else None)
+        layer = with_measured(layer, "energy_ratio", round(ratio, 1), Message("ground.stated-with-spts"))
+    return layer
+
+
+def _energy_ratio(test: Spt) -> float | None:
+    """The test's energy ratio in per cent, if it has a possible one."""
+    return test.energy_ratio if PROPERTIES["energy_ratio"].allows(test.energy_ratio or 0.0) else None
 
 
 def ignored_columns(headings: Sequence[str], subject: str = "") -> list[Diagnostic]:
@@ -173,8 +191,9 @@ def ignored_columns(headings: Sequence[str], subject: str = "") -> list[Diagnost
 
 
 def class_notes(layers: Sequence[Layer]) -> Iterator[Diagnostic]:
-    """A warning for each layer whose class is in doubt."""
+    """A warning for each layer whose class is in doubt, or whose values do not fit its description."""
     for number, layer in enumerate(layers, 1):
+        yield from _value_notes(number, layer)
         if layer.soil == "unknown" and layer.description not in ("", "unknown"):
             code = "ground.unknown-soil"
         elif layer.soil not in ("fill", "unknown") and may_be_fill(layer.description):
@@ -186,6 +205,15 @@ def class_notes(layers: Sequence[Layer]) -> Iterator[Diagnostic]:
         yield warning(
             code, "", layer.top, number=number, text=layer.description[:60], soil=soil_name(layer.soil)
         )
+
+
+def _value_notes(number: int, layer: Layer) -> Iterator[Diagnostic]:
+    if layer.soil != "rock" and (c := float(layer.properties.get("c", 0))) > HARDEST_CLAY:
+        yield warning("ground.as-strong-as-rock", "c", layer.top, number=number, value=c)
+    for name in filter(layer.sources.__contains__, ("N", "c")):
+        if grade := contradicted(layer, name):
+            values = {"number": number, "word": grade.word, "name": name, "value": layer.properties[name]}
+            yield warning("ground.contradicts-description", name, layer.top, **values)
 
 
 def _test_notes(tests: Sequence[Spt], layers: Sequence[Layer]) -> Iterator[Diagnostic]:
@@ -208,3 +236,11 @@ def _test_notes(tests: Sequence[Spt], layers: Sequence[Layer]) -> Iterator[Diagn
             yield warning(
                 code, "N", top, depths=depths, most=DOUBTFUL if code == "ground.spts-doubtful" else CAP
             )
+    for code, is_possible in (("ground.spt-energy", True), ("ground.spt-energy-impossible", False)):
+        ratios = {
+            test.energy_ratio
+            for test in tests
+            if test.energy_ratio and bool(_energy_ratio(test)) == is_possible
+        }
+        if ratios - {60.0}:
+            yield warning(code, "N", ratios=shortened((f"{ratio:g}" for ratio in sorted(ratios)), 4))

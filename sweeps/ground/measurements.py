@@ -18,7 +18,10 @@ ROUGH = ("hand-penetrometer", PRESSUREMETER)
 """These give a layer's strength only where it has no triaxial, vane or unconfined test."""
 WIDE = 3.0
 """The ratio of the greatest test to the least at which a layer's mean is questioned."""
+HARDEST_CLAY, STRONGEST_SOIL = 500.0, 1000.0
+"""Undrained strengths in kPa. A soil's is questioned above the first, and not taken from tests above the second."""
 _PLAUSIBLE = {"c": (0.5, 5000), "gamma": (8, 35), "E0": (50, 2e8), "q_unconfined": (1, 5e5)}
+_MOST_IN_SOIL = {"c": STRONGEST_SOIL, "q_unconfined": 2 * STRONGEST_SOIL, "gamma": 26.0, "E0": 2e6}
 _VOIDS = (999.0, 9999.0, 999.9, 999.99)
 
 
@@ -52,18 +55,23 @@ def with_measurements(
     layers: Sequence[Layer], tests: Iterable[Measurement]
 ) -> tuple[list[Layer], list[Diagnostic]]:
     """The layers, each with the mean of the tests in it, and a warning on each test that is not used."""
-    bottoms = [layer.bottom for layer in layers]
+    bottoms, tests = [layer.bottom for layer in layers], sorted(tests)
+    indices = [min(bisect_right(bottoms, test.depth), len(layers) - 1) for test in tests]
+    result = list(layers)
+    notes: list[Diagnostic] = []
+    for index, test in zip(indices, tests, strict=True):
+        if test.name == "q_unconfined" and not _why_unused(test, replace(result[index], soil="rock")):
+            result[index] = as_rock_if_strong(result[index], index + 1, test.value, notes)
+    layers = tuple(result)
     found: dict[tuple[int, str], list[Measurement]] = defaultdict(list)
     unused: dict[tuple[str, str], list[Measurement]] = defaultdict(list)
-    for test in sorted(tests):
-        index = min(bisect_right(bottoms, test.depth), len(layers) - 1)
+    for index, test in zip(indices, tests, strict=True):
         if why := _why_unused(test, layers[index]):
             unused[test.name, why].append(test)
             continue
         found[index, test.name].append(test)
         if test.name == "q_unconfined" and layers[index].soil != "rock":
             found[index, "c"].append(test._replace(name="c", value=test.value / 2))
-    result, notes = list(layers), []
     for (index, name), each in found.items():
         each = [test for test in each if test.test not in ROUGH] or each
         values = [test.value for test in each]
@@ -80,6 +88,15 @@ def with_measurements(
     return result, notes
 
 
+def as_rock_if_strong(layer: Layer, number: int, q_unconfined: float, notes: list[Diagnostic]) -> Layer:
+    """A layer of unknown class is rock if its unconfined strength, in kPa, is beyond any clay's."""
+    if layer.soil != "unknown" or q_unconfined <= 2 * HARDEST_CLAY:
+        return layer
+    values = {"number": number, "text": layer.description[:60], "value": q_unconfined}
+    notes.append(warning("ground.rock-by-strength", "soil", layer.top, **values))
+    return replace(layer, soil="rock")
+
+
 def _why_unused(test: Measurement, layer: Layer) -> str:
     """The code of the warning, if this test cannot be used."""
     low, high = _PLAUSIBLE[test.name]
@@ -89,6 +106,8 @@ def _why_unused(test: Measurement, layer: Layer) -> str:
         return "ground.tests-outside-layers"
     if test.name in ("c", "q_unconfined") and layer.soil in ("sand", "gravel"):
         return "ground.tests-in-coarse-soil"
+    if layer.soil != "rock" and test.value > _MOST_IN_SOIL[test.name]:
+        return "ground.tests-of-rock"
     return ""
 
 

@@ -23,6 +23,7 @@ PROPERTIES = {
     for entry in (
         Input("gamma", "kN/m3", "unit weight", symbol="γ", limits="[0, 50]", japanese="単位体積重量"),
         Input("N", "1", "SPT blow count", limits="[0, 1000]", japanese="N値"),
+        Input("energy_ratio", "%", "SPT energy ratio", symbol="E_r", japanese="打撃エネルギー効率", limits="[20, 100]"),
         Input("c", "kPa", "cohesion", limits=NOT_NEGATIVE, japanese="粘着力"),
         Input("c_gradient", "kPa/m", "rise of the cohesion with depth", symbol="dc/dz",
               japanese="粘着力の深さ方向の増加率"),

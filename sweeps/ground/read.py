@@ -53,7 +53,7 @@ def read_ground(
     """
     if isinstance(source, str | os.PathLike):
         with located(source):
-            return _chosen(_read_file(Path(folder or "", Path(source).expanduser())), hole)
+            return _chosen(read_holes(Path(folder or "", Path(source).expanduser())), hole)
     return _chosen(_read_objects(source, folder), hole)
 
 
@@ -83,7 +83,7 @@ def _read_objects(source: Any, folder: Path | None) -> Holes:
                 _add(holes, {item.id: replace(item, layers=checked_layers(item.layers))}, str(len(holes) + 1))
         elif isinstance(item, str | os.PathLike):
             with located(item):
-                _add(holes, _read_file(Path(folder or "", Path(item).expanduser())), Path(item).stem)
+                _add(holes, read_holes(Path(folder or "", Path(item).expanduser())), Path(item).stem)
         else:
             raise InputError(f"{item!r} is neither a layer, a hole nor a file; give a list of one of these")
     return holes
@@ -99,7 +99,8 @@ def _add(holes: Holes, more: Holes, origin: str) -> None:
         holes[name] = replace(hole, id=name) if isinstance(hole, Hole) else hole
 
 
-def _read_file(path: Path) -> Holes:
+def read_holes(path: Path) -> Holes:
+    """Every hole of a ground file by its id, with an error in place of each that is faulty."""
     data = read_bytes(path, MAX_BYTES)
     if is_workbook(data):
         return _holes_in_tables(data, None, path)

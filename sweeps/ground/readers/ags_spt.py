@@ -13,6 +13,18 @@ _SEATING = 150.0
 
 def read_spt(row: AgsRow, depth: float) -> Spt:
     """The test in this row, which starts at `depth` in m."""
+    test, corrected = _as_counted(row, depth), row.optional("ISPT_N60")
+    ratio = row.optional("ISPT_ERAT") or row.optional("ISPT_ER")
+    ratio = 100 * ratio if ratio and ratio <= 1 else ratio
+    if corrected and corrected not in spt.VOIDS:
+        if test.N is None:
+            return Spt(depth, corrected, drive=test.drive, energy_ratio=60.0)
+        if not ratio and test.N and not test.refusal:
+            ratio = round(60 * corrected / test.N)
+    return replace(test, energy_ratio=ratio)
+
+
+def _as_counted(row: AgsRow, depth: float) -> Spt:
     report = row.text("ISPT_REP")
     try:
         stated = row.number("ISPT_NVAL")

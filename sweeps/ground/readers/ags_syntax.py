@@ -90,7 +90,11 @@ def is_ags(text: str) -> bool:
 
 
 def _is_4(text: str) -> bool:
-    return bool(_GROUP.search(text[:20_000]) and re.search(r'^ *"?HEADING"?', text[:40_000], re.MULTILINE))
+    """AGS 3 has rows that start with GROUP and HEADING too, but only within its dictionary."""
+    group, group_3 = _GROUP.search(text[:20_000]), _GROUP_3.search(text[:20_000])
+    if not group or (group_3 and group_3.start() < group.start()):
+        return False
+    return bool(re.search(r'^ *"?HEADING"?', text[:40_000], re.MULTILINE))
 
 
 def read_groups(text: str, wanted: Collection[str]) -> tuple[Groups, list[Diagnostic]]:

@@ -23,6 +23,7 @@ from pilecharts.sweeps.ground.layers import (
     class_notes,
     layer_name,
 )
+from pilecharts.sweeps.ground.measurements import STRONGEST_SOIL, as_rock_if_strong, with_measured
 from pilecharts.sweeps.ground.messages import WATER, warning
 from pilecharts.sweeps.ground.properties import PROPERTIES, matching_word, recognise
 from pilecharts.sweeps.ground.readers.layer_columns import (
@@ -142,7 +143,8 @@ def _hole(sheet: DataTable, name: str, indices: list[int], has_rows: bool, notes
     for position, index in enumerate(indices):
         remarks: list[Diagnostic] = []
         with located(layer_name(position, rows)):
-            layers.append(_layer(sheet, index, layers[-1].bottom if layers else 0.0, remarks))
+            layer = _layer(sheet, index, layers[-1].bottom if layers else 0.0, remarks)
+            layers.append(_with_half_unconfined(layer, position + 1, notes))
             levels.add(_number(sheet, "water_table", index, "m"))
             if len(levels - {None}) > 1:
                 raise InputError("water_table differs from a row above; give one level for the hole")
@@ -207,14 +209,22 @@ def _layer(sheet: DataTable, index: int, above: float, remarks: list[Diagnostic]
             properties[name], assumed[name] = fallbacks.pop(name)
     if measured.get("c") == HALF_UNCONFINED:  # worked out again, in case the strength was edited
         del properties["c"], measured["c"]
-    if properties.keys() & {"q_unconfined", "c", "phi"} == {"q_unconfined"} and soil not in (
-        "rock",
-        "sand",
-        "gravel",
-    ):
-        properties["c"], measured["c"] = float(properties["q_unconfined"]) / 2, HALF_UNCONFINED
-        fallbacks.pop("c", None)
     return Layer(top, bottom, soil, unescape(texts[described]), properties, assumed, fallbacks, measured)
+
+
+def _with_half_unconfined(layer: Layer, number: int, notes: list[Diagnostic]) -> Layer:
+    """A fine soil that has an unconfined strength, and no c or φ, takes half of it as c."""
+    if layer.properties.keys() & {"q_unconfined", "c", "phi"} != {"q_unconfined"}:
+        return layer
+    strength = float(layer.properties["q_unconfined"])
+    layer = as_rock_if_strong(layer, number, strength, notes)
+    if layer.soil in ("rock", "sand", "gravel"):
+        return layer
+    if strength > 2 * STRONGEST_SOIL:
+        too_strong = warning("ground.too-strong-for-soil", "c", layer.top, value=strength)
+        notes.append(too_strong.within(Message("ground.layer", number=number)))
+        return layer
+    return with_measured(layer, "c", strength / 2, HALF_UNCONFINED)
 
 
 def _depths(sheet: DataTable, index: int, above: float) -> tuple[float, float]:
