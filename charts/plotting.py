@@ -1,6 +1,5 @@
 """Checking, writing and plotting charts of any kind. drawing/kind.py says what makes a kind."""
 
-import importlib
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -18,27 +17,13 @@ from pilecharts.charts.drawing.selection import as_placeholders
 from pilecharts.charts.drawing.spec import ChartSpec, Drawing, Overlays
 from pilecharts.charts.drawing.style import in_lettering, save_figure, styled
 from pilecharts.charts.drawing.words.lettering import users_choices
+from pilecharts.charts.kinds.registry import KINDS, get_kind, read_chart
 from pilecharts.sweeps.basics.diagnostics import (
     Diagnostic,
 )
-from pilecharts.sweeps.basics.errors import InputError, ModelWarning, located, unknown
+from pilecharts.sweeps.basics.errors import InputError, ModelWarning, located
 from pilecharts.sweeps.files.writing import write_text
 
-# The module whose KIND is each kind of chart. They are imported on first use, as nomograms are slow to import.
-# The first kind that has default charts for a dataset gives them, so the more specific kinds come first.
-KINDS = {
-    "tornado": "kinds.sensitivity.bars",
-    "sobol": "kinds.sensitivity.bars",
-    "shapley": "kinds.sensitivity.bars",
-    "reliability": "kinds.sensitivity.bars",
-    "elasticity": "kinds.sensitivity.bars",
-    "morris": "kinds.sensitivity.morris",
-    "parity": "kinds.parity",
-    "curves": "kinds.curves",
-    "depth": "kinds.curves",
-    "contours": "kinds.contours",
-    "nomogram": "nomograms.kind",
-}
 MOST_CHARTS = 100
 
 Keys = Mapping[str, Any]
@@ -51,13 +36,6 @@ class WrittenChart:
     caption: str
     files: list[Path]
     warnings: list[Diagnostic]
-
-
-def get_kind(name: str) -> ChartKind[Any]:
-    """The kind of chart that has this name."""
-    if name not in KINDS:
-        raise unknown("kind", name, KINDS)
-    return importlib.import_module(f"pilecharts.charts.{KINDS[name]}").KIND
 
 
 def default_charts(dataset: xr.Dataset) -> list[ChartKeys]:
@@ -118,7 +96,7 @@ def plot(dataset: xr.Dataset, ax: Axes | None = None, **chart_keys: Any) -> Axes
         chart_keys: Those of a study's [[charts]], below. With none, the default chart is drawn.
 
     Keys of every chart:
-        kind: "curves" (the default), "depth", "contours", "parity", "nomogram",
+        kind: "curves" (the default), "depth", "contours", "scatter", "parity", "nomogram",
             "tornado", "sobol", "shapley", "reliability", "elasticity" or "morris".
         name, title, caption: The files' name, the heading, and the start of the note.
         units, display_units: "si", "tf" or "us"; and units that replace the system's, such as ["cm"].
@@ -147,7 +125,9 @@ def plot(dataset: xr.Dataset, ax: Axes | None = None, **chart_keys: Any) -> Axes
         scan: {"file": picture, "x": [[pixel, value], [pixel, value]], "y": the same}, to lie under the chart.
         z, levels: For contours over x and y, the output and its levels.
         output: For parity charts, nomograms and sensitivity charts, the output to show.
-        ratios: For a parity chart, the values of measured over predicted to rule besides 1.
+        ratios, names: For a parity chart, the values of y over x to rule besides 1; the variable that names
+            each point. Its x and y may be any two variables in like units.
+        fit: For a scatter chart of x, y and by: True, False, "linear", "power", "exponential" or "logarithmic".
         inputs, method, paper, tolerance: A nomogram's scales, layout, paper size and greatest reading error.
             A nomogram also takes symbols and meanings, and its display_units may be by variable.
 
@@ -162,10 +142,10 @@ def plot(dataset: xr.Dataset, ax: Axes | None = None, **chart_keys: Any) -> Axes
     dataset = _indexed(dataset.to_dataset() if isinstance(dataset, xr.DataArray) else dataset)
     if not chart_keys.keys() - (ChartSpec.model_fields.keys() - {"kind", "select"}):
         chart_keys = next(iter(default_charts(dataset)), {}) | chart_keys
-    kind, spec = _parse(chart_keys)
+    kind, spec = read_chart(chart_keys)
     if ax is not None and kind.draw_on and "style" not in spec.model_fields_set:
         chosen = {key: value for key, value in users_choices().items() if key not in spec.model_fields_set}
-        kind, spec = _parse(chosen | chart_keys)
+        kind, spec = read_chart(chosen | chart_keys)
     if ax is None:
         ax, drawing = _on_new_figure(kind, spec, dataset)
     elif kind.draw_on:
@@ -198,14 +178,6 @@ def overridden(keys: Keys, units: str | None, lang: str | None, style: str | Non
     return {key: value for key, value in keys.items() if key.lower() not in changes} | changes
 
 
-def _parse(keys: Keys) -> tuple[ChartKind[Any], ChartSpec]:
-    name = next(
-        (str(value).strip().lower() for key, value in keys.items() if key.lower() == "kind"), "curves"
-    )
-    kind = get_kind(name)
-    return kind, kind.keys.read(keys)
-
-
 def _parsed(charts: Sequence[Keys]) -> list[tuple[ChartKind[Any], ChartSpec]]:
     if len(charts) > MOST_CHARTS:
         raise InputError(f"a study holds at most {MOST_CHARTS} charts; split it")
@@ -213,7 +185,7 @@ def _parsed(charts: Sequence[Keys]) -> list[tuple[ChartKind[Any], ChartSpec]]:
     for place, keys in enumerate(charts, 1):
         with located(f"chart '{keys['name']}'" if "name" in keys else f"chart {place}"):
             named = any(key.lower() == "name" for key in keys)
-            kind, spec = _parse(keys if named else {"name": f"chart-{place}", **keys})
+            kind, spec = read_chart(keys if named else {"name": f"chart-{place}", **keys})
             # Many file systems ignore case.
             if spec.name.casefold() in names:
                 raise InputError("another chart has this name, and would be overwritten; rename one")

@@ -62,9 +62,9 @@ def lay_out(picture: Picture, style: Style, with_legend: bool) -> Layout:
     shown = [note for note in picture.notes if style.note and not isinstance(note, Aside)]
     notes = [line for note in shown for line in text.wrap(note, sizes.note, room - 4)]
     legend = Legend.of(panels, room, with_legend)
-    panels_top = margin + len(title) * sizes.title * LEADING
+    panels_top = margin + _height(title, sizes.title)
     table = len(picture.table) * row_height(style) + 10 if picture.table else 0
-    rest = legend.height + table + len(notes) * sizes.note * LEADING + margin
+    rest = legend.height + table + _height(notes, sizes.note) + margin
     if style.height:
         height = (style.height - panels_top - rest) / rows - above - below
         if notes and not style.note_asked and height < _ROOMY_FRAME * sizes.label:
@@ -87,6 +87,10 @@ def lay_out(picture: Picture, style: Style, with_legend: bool) -> Layout:
         size, margin, (width, height), corners, headings, title,
         legend, legend_top, table_widths, table_top, notes, table_top + table,
     )  # fmt: skip
+
+
+def _height(lines: list[str], size: float) -> float:
+    return sum(size * LEADING + text.excess_height(line, size) for line in lines)
 
 
 def _too_small(key: str, shortfall: float, style: Style, remedy: str) -> InputError:

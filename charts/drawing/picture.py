@@ -41,6 +41,8 @@ class Curve:
     joined: bool = True
     marked: bool = False
     width: float = 1.2
+    size: float = 4.0
+    """Of its markers, in points."""
     shade: float | None = None
     """Its place from 0 to 1 among ordered levels, which then decides its colour."""
     filled: bool = True

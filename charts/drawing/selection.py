@@ -177,6 +177,16 @@ def select(dataset: xr.Dataset, choices: Mapping[str, Any]) -> xr.Dataset:
     return dataset
 
 
+def in_panel(data: xr.Dataset, panel: Place) -> xr.Dataset | None:
+    """The part of the data that belongs to the panel with these values, if any does."""
+    for name, value in panel.items():
+        if name in data.coords:
+            if not matches(data[name], value).size:
+                return None
+            data = select(data, {name: value})
+    return data
+
+
 def unselected(dataset: xr.Dataset, dimension: str, keys: str = "by or panels") -> InputError:
     """The error for a dimension that the chart neither draws nor selects. `keys` could take it."""
     first = dataset[dimension].values[0]
@@ -214,16 +224,18 @@ def keep(dataset: xr.Dataset, names: Iterable[str], used: Iterable[str | None]) 
     if computed:
         dataset = dataset.compute()
         for dimension in spare:
-            if not all(_is_constant(dataset[name], dimension) for name in outputs):
+            if not all(is_constant(dataset[name], dimension) for name in outputs):
                 raise unselected(dataset, dimension)
     varying = [name for name, entry in dataset.coords.items() if set(entry.dims) & set(spare)]
     return dataset.drop_vars(varying).isel(dict.fromkeys(spare, 0), missing_dims="ignore")
 
 
-def _is_constant(array: xr.DataArray, dimension: str) -> bool:
+def is_constant(array: xr.DataArray, dimension: str) -> bool:
     if dimension not in array.dims:
         return True
     values = np.moveaxis(array.values, array.get_axis_num(dimension), 0)
+    if is_words(array):
+        return bool((values == values[0]).all())
     return bool(np.allclose(values, values[0], rtol=1e-12, atol=0, equal_nan=True))
 
 

@@ -123,11 +123,14 @@ def _as_cloud(line: Line2D, markers: int) -> None:
 def _dash_and_mark(line: Line2D, curve: Curve, finite: np.ndarray) -> None:
     line.set_linestyle(DASHES[curve.dash % len(DASHES)] if curve.joined else "none")
     if curve.marked or curve.badged or not curve.joined:
-        line.set(marker=MARKERS[curve.marker % len(MARKERS)], markersize=4)
+        line.set(marker=MARKERS[curve.marker % len(MARKERS)], markersize=curve.size)
         if curve.badged and not curve.marked:
             line.set(markevery=(0.02 * (1 + curve.dash), 0.15), markersize=3)
         if not curve.filled:
             line.set(markerfacecolor="white", markeredgewidth=0.7, zorder=2.5)
+        if curve.size < Curve.size:  # They are many, so none may hide another or the fitted line.
+            face = line.get_color() if curve.filled else "none"
+            line.set(markerfacecolor=face, markeredgewidth=0 if curve.filled else 0.5, zorder=1.8, alpha=0.5)
     elif (alone := _isolated(finite)).any():
         line.set(marker="o", markersize=2.5, markevery=alone.tolist())
 
@@ -269,8 +272,10 @@ class _Page:
         return self.figure.add_axes((*self.at(x, y + height), width / self.width, height / self.height))
 
     def lines(self, lines: list[str], x: float, top: float, size: float, align: str = "left") -> None:
-        for row, line in enumerate(lines):
-            position = self.at(x, top + size * (1 + row * LEADING))
+        for line in lines:
+            excess = text.excess_height(line, size)
+            position = self.at(x, top + size + 0.6 * excess)
+            top += size * LEADING + excess
             text.write(self.figure.text(*position, "", size=size, ha=align, va="baseline"), line)
 
     def table(self, rows: list[list[str]], layout: Layout, style: Style) -> None:

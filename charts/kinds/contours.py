@@ -13,12 +13,12 @@ from pydantic import Field
 from pilecharts.charts.drawing import axes, notes, selection, soil
 from pilecharts.charts.drawing.kind import framed_kind
 from pilecharts.charts.drawing.picture import Area, Axis, Curve, Panel, Picture
-from pilecharts.charts.drawing.selection import attrs_of, dimension_of
+from pilecharts.charts.drawing.selection import attrs_of, dimension_of, in_panel
 from pilecharts.charts.drawing.spec import Overlays, Values
 from pilecharts.charts.drawing.words.wording import number
 from pilecharts.charts.kinds import panels
 from pilecharts.charts.kinds.compared import references, scan
-from pilecharts.charts.kinds.families import MOST_CURVES, Scale, in_panel
+from pilecharts.charts.kinds.families import MOST_CURVES
 from pilecharts.sweeps.basics.diagnostics import (
     Diagnostic,
     Message,
@@ -43,7 +43,9 @@ class Spec(scan.ScannedSpec):
 
 def check(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> None:
     data, x, y, z, _ = _slice(spec, dataset)
-    x_axis, y_axis = _frame(spec, data, x, y, _reference_lines(spec, data, x, y))
+    x_axis, y_axis = _frame(
+        spec, data, x, y, references.plain_lines(spec.reference, data, x, y, spec.wording)
+    )
     frames = [Panel(x_axis, y_axis)] * len(panels.places(spec, data))
     scan.underlay(spec, frames, attrs_of(data, x), attrs_of(data, y))
     _given_levels(spec, data, z)
@@ -53,7 +55,7 @@ def picture(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> Picture:
     wording = spec.wording
     data, x, y, z, span = _slice(spec, dataset)
     places, attrs = panels.places(spec, data), attrs_of(data, z)
-    ruled = _reference_lines(spec, data, x, y)
+    ruled = references.plain_lines(spec.reference, data, x, y, spec.wording)
     x_axis, y_axis = _frame(spec, data, x, y, ruled)
     shown = [
         data[name].clip(-axes.LARGEST, axes.LARGEST) * wording.scale(attrs_of(data, name))
@@ -148,21 +150,6 @@ def _frame(spec: Spec, data: xr.Dataset, x: str, y: str, ruled: list[Curve]) -> 
         frame.append(axes.make_axis(spec, side, [attrs], [values], swept, others))
     frame[1].downward = y == selection.DEPTH
     return frame
-
-
-def _reference_lines(spec: Spec, data: xr.Dataset, x: str, y: str) -> list[Curve]:
-    """The reference lines, which here are plain values of x or y."""
-    scales = {side: Scale.of(data, name, spec.wording) for side, name in zip(axes.SIDES, (x, y), strict=True)}
-    with located("reference"):
-        entries = references.entries(spec.reference)
-        if any(entry.value is not None or references.is_name(entry.given) for entry in entries):
-            raise InputError("on contours, give a value of x or y, as { y = 20 }; for one of z, use levels")
-        return [
-            line
-            for entry in entries
-            for side in references.sides_on(0, entry, data, [scales], "y")
-            for line in references.curves(entry, side, data, data, x, {}, scales, spec.wording)
-        ]
 
 
 def _folds(x: np.ndarray, y: np.ndarray) -> bool:

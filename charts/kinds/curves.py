@@ -11,14 +11,14 @@ from pilecharts.charts.drawing import axes, notes, selection, soil
 from pilecharts.charts.drawing.axes import SIDES, Side
 from pilecharts.charts.drawing.kind import framed_kind
 from pilecharts.charts.drawing.picture import Axis, Panel, Picture
-from pilecharts.charts.drawing.selection import Place, attrs_of, is_words
+from pilecharts.charts.drawing.selection import Place, attrs_of, in_panel, is_words
 from pilecharts.charts.drawing.spec import Overlays
 from pilecharts.charts.drawing.words.wording import converts
 from pilecharts.charts.kinds import annotations, panels
 from pilecharts.charts.kinds.compared import references, scan
 from pilecharts.charts.kinds.compared.comparison import RESIDUALS, Comparison
 from pilecharts.charts.kinds.defaults import default_curves
-from pilecharts.charts.kinds.families import MOST_CURVES, Member, Scale, in_panel, members, percentile_key
+from pilecharts.charts.kinds.families import MOST_CURVES, Member, Scale, members, percentile_key
 from pilecharts.charts.kinds.series import Series, chosen, plan, summarised
 from pilecharts.charts.kinds.series import Spec as SeriesSpec
 from pilecharts.sweeps.basics.errors import InputError
@@ -114,7 +114,7 @@ def _comparable(one: xr.DataArray, other: xr.DataArray) -> bool:
 
 
 def _count_curves(group: list[Series]) -> None:
-    count = sum(len(selection.combinations(one.data, one.by, MOST_CURVES, "curves")) for one in group)
+    count = sum(len(one.parts(one.data, MOST_CURVES)) for one in group)
     if count > MOST_CURVES:
         raise InputError(
             f"a panel would have {count} curves, and holds {MOST_CURVES}; use panels, or select fewer"

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import xarray as xr
 
-from pilecharts.charts.drawing import notes, selection
+from pilecharts.charts.drawing import notes
 from pilecharts.charts.drawing.picture import Curve
-from pilecharts.charts.drawing.selection import attrs_of, dimension_of, is_words
+from pilecharts.charts.drawing.selection import attrs_of, dimension_of, in_panel, is_words
 from pilecharts.charts.drawing.style import MARKER_GLYPHS
 from pilecharts.charts.drawing.words.wording import Attrs, Wording, number
 from pilecharts.charts.kinds.marks import least_onward
@@ -71,16 +71,6 @@ class Scale:
             return values.astype(float) * factor(array.attrs.get("units", "1"), self.unit)
 
 
-def in_panel(data: xr.Dataset, panel: dict[str, object]) -> xr.Dataset | None:
-    """The part of the data that belongs to the panel with these values, if any does."""
-    for name, value in panel.items():
-        if name in data.coords:
-            if not selection.matches(data[name], value).size:
-                return None
-            data = selection.select(data, {name: value})
-    return data
-
-
 def members(
     spec: Spec, group: list[Series], panel: dict[str, object], x: Scale, y: Scale
 ) -> Iterator[Member]:
@@ -90,8 +80,8 @@ def members(
         if (data := in_panel(series.data, panel)) is None:
             continue
         names = _names(series, group, spec.wording)
-        for place, index in enumerate(selection.combinations(data, series.by, MOST_CURVES, "curves")):
-            one, bands = _split_percentiles(series, data.isel(index))
+        for place, (index, part) in enumerate(series.parts(data, MOST_CURVES)):
+            one, bands = _split_percentiles(series, part)
             measure = y if series.base == "x" else x
             xs, ys = np.broadcast_arrays(x.place(one[series.x]), y.place(one[series.y]))
             if not series.main and ((xs == xs[0]).all() or (ys == ys[0]).all()):
@@ -107,6 +97,9 @@ def members(
             curve.dash = curve.dash if series.line is None else series.line
             curve.joined = series.along is not None and not _holds_cases(series)
             curve.marker = next(markers) if not curve.joined else curve.dash
+            if grouped := [rank for name, rank in index.items() if name not in data.dims]:
+                curve.keyed, curve.joined = spec.legend is not False, False
+                curve.marker = grouped[0] if len(index) == len(group) == 1 else curve.marker
             if not curve.joined and curve.label and len(xs) > 1:
                 glyph = MARKER_GLYPHS[curve.marker % len(MARKER_GLYPHS)]
                 curve.label, curve.short = f"{glyph} {curve.label}", f"{glyph} {curve.short}"
@@ -204,7 +197,7 @@ def _method(data: xr.Dataset, attrs: Attrs, others: Sequence[Attrs], wording: Wo
 def _labels(series: Series, data: xr.Dataset, names: tuple[str, str], wording: Wording) -> tuple[str, str]:
     full, short = [names[0]], [names[1]]
     for name in series.by:
-        attrs, value = attrs_of(data, name), data[name].item()
+        attrs, value = attrs_of(data, name), data[name].values.item(0)
         digits = distinguishing_digits(series.data, name)
         amount = wording.amount(attrs, value, digits)
         full.append(amount if name == "hole" or "symbols" in attrs else wording.setting(attrs, value, digits))

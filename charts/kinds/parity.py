@@ -1,43 +1,45 @@
-"""The kind `parity`: measured against predicted, a point for each load test."""
+"""The kind `parity`: measured against predicted, or any two variables that should be equal."""
 
-from dataclasses import replace
 from typing import Annotated
 
 import numpy as np
 import xarray as xr
 from pydantic import BeforeValidator, Field
 
-from pilecharts.charts.drawing import axes, notes, selection
+from pilecharts.charts.drawing import axes, notes, selection, soil
 from pilecharts.charts.drawing.kind import ChartKeys, framed_kind
-from pilecharts.charts.drawing.picture import Axis, Curve, Panel, Picture
-from pilecharts.charts.drawing.selection import Place, attrs_of
-from pilecharts.charts.drawing.spec import Names, Overlays, as_list
-from pilecharts.charts.drawing.style import MARKERS
-from pilecharts.charts.drawing.words.wording import number
+from pilecharts.charts.drawing.picture import Axis, Curve, Panel, Picture, Point
+from pilecharts.charts.drawing.selection import attrs_of
+from pilecharts.charts.drawing.spec import Overlays, as_list
+from pilecharts.charts.drawing.words.wording import converts, number
 from pilecharts.charts.kinds import panels
 from pilecharts.charts.kinds.defaults import arranged
+from pilecharts.charts.kinds.pooled import Pool, PooledSpec
 from pilecharts.sweeps.analyses.scoring import compared_in, ratio, statistics
 from pilecharts.sweeps.basics.diagnostics import (
     Diagnostic,
 )
-from pilecharts.sweeps.basics.errors import InputError
+from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.names import resolve
 
+_MOST_NAMED = 30
 
-class Spec(axes.FramedSpec):
+
+class Spec(PooledSpec):
     output: str = ""
-    by: Names = Field(default_factory=list, max_length=1)
+    names: str | bool = True
     ratios: Annotated[list[Annotated[float, Field(gt=0, lt=1e6)]], BeforeValidator(as_list)] = Field(
         default_factory=lambda: [0.5, 2.0], max_length=8
     )
 
 
 def check(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> None:
-    data, output = _slice(spec, dataset)
-    panels.places(spec, data)
-    selection.distinct(data, spec.by, len(MARKERS), "kinds of marker")
+    pool = _pool(spec, dataset)
+    panels.places(spec, pool.data)
+    assert pool.groups
+    _naming_variable(spec, pool)
     for side in axes.SIDES:
-        axes.given_limits(spec, side, attrs_of(data, output))
+        axes.given_limits(spec, side, attrs_of(pool.data, pool.x))
 
 
 def default(dataset: xr.Dataset) -> list[ChartKeys] | None:
@@ -52,31 +54,38 @@ def default(dataset: xr.Dataset) -> list[ChartKeys] | None:
     return [{"name": f"{name}_parity", "kind": "parity", "output": name, **keys} for name in compared]
 
 
-def _slice(spec: Spec, dataset: xr.Dataset) -> tuple[xr.Dataset, str]:
+def _pool(spec: Spec, dataset: xr.Dataset) -> Pool:
+    if spec.x and spec.y and not spec.output:
+        pool = Pool.of(spec, dataset, spec.x, spec.y)
+        across, up = (attrs_of(pool.data, name)["units"] for name in (pool.x, pool.y))
+        if not converts(across, up):
+            raise InputError(
+                f'{pool.x} is in {across} and {pool.y} in {up}; name like units, or use kind = "scatter"'
+            )
+        return pool
+    if spec.x or spec.y:
+        raise InputError("give both x and y; or, for load tests, only output")
     if not (compared := compared_in(dataset)):
         raise InputError(
-            "a parity chart needs load tests; add a column such as measured_capacity to the cases"
+            "a parity chart needs load tests, or x and y; add a column such as measured_capacity to the cases"
         )
     output = resolve("measured output", spec.output or compared[0], compared)
-    data = selection.select(selection.renamed(dataset, spec.naming_attrs), spec.select)
-    named = [selection.find_input(data, name) for name in (*spec.by, *spec.panels)]
-    used = [str(dim) for name in (f"measured_{output}", *named) for dim in data[name].dims]
-    return selection.keep(data, [output], used), output
+    return Pool.of(spec, dataset, output, f"measured_{output}", refused=True)
 
 
-def _tests(data: xr.Dataset, output: str, place: Place) -> tuple[np.ndarray, np.ndarray]:
-    """The predicted and the measured values of the tests that have these inputs."""
-    chosen = data[f"measured_{output}"].notnull()
-    for name, value in place.items():
-        chosen = chosen & (data[name] == value)
-    predicted, measured, chosen = xr.broadcast(data[output], data[f"measured_{output}"], chosen)
-    return predicted.values[chosen.values], measured.values[chosen.values]
+def _naming_variable(spec: Spec, pool: Pool) -> str:
+    """The variable that names each point, if there is one."""
+    if isinstance(spec.names, bool):
+        return "case_name" if spec.names and "case_name" in pool.data.coords else ""
+    with located("names"):
+        return selection.find_input(pool.data, spec.names)
 
 
-def _frame(spec: Spec, data: xr.Dataset, output: str) -> tuple[Axis, Axis]:
-    """Both axes have one scale and one range, unless the chart's keys part them."""
-    attrs = attrs_of(data, output)
-    values = np.concatenate(_tests(data, output, {})) * spec.wording.scale(attrs)
+def _frame(spec: Spec, pool: Pool) -> tuple[Axis, Axis]:
+    """Both axes have one unit, scale and range, unless the chart's keys part them."""
+    attrs = attrs_of(pool.data, pool.x)
+    unit = Axis("", spec.wording.unit(attrs))
+    values = np.concatenate(pool.points({}, unit, unit))
     values = values[np.isfinite(values)]
     sizes = values[values != 0]
     wide = sizes.size > 0 and sizes.min() > 0 and sizes.max() > 10 * sizes.min()
@@ -92,7 +101,12 @@ def _frame(spec: Spec, data: xr.Dataset, output: str) -> tuple[Axis, Axis]:
             f"{side}_limits": getattr(spec, f"{side}_limits") or limits,
         }
         name = spec.wording.text(role, name=spec.wording.name(attrs))
-        named = attrs | {"long_name": name, "long_name_ja": name}
+        named = (
+            attrs_of(pool.data, getattr(pool, side))
+            if spec.x
+            else attrs | {"long_name": name, "long_name_ja": name}
+        )
+        named |= {"chosen_units": unit.unit}
         shown = [np.r_[0, 0.93 * values, 1.07 * values]]
         frame.append(axes.make_axis(spec.model_copy(update=keys), side, [named], shown, False))
     return frame[0], frame[1]
@@ -106,44 +120,39 @@ def _line(x: Axis, y: Axis, factor: float, label: str) -> Curve:
 
 
 def picture(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> Picture:
-    data, output = _slice(spec, dataset)
-    scale = spec.wording.scale(attrs_of(data, output))
-    x, y = _frame(spec, data, output)
+    pool, wording = _pool(spec, dataset), spec.wording
+    data, (x, y), naming = pool.data, _frame(spec, pool), _naming_variable(spec, pool)
     places = panels.places(spec, data)
-    groups = selection.distinct(data, spec.by, len(MARKERS), "kinds of marker")
     result = Picture(spec.heading(dataset), [], panels.columns(spec, data, len(places)))
-    findings, unseen = [], 0
+    findings = []
     for place in places:
         panel = Panel(x, y, panels.title(spec, data, place))
         panel.curves += [
             _line(x, y, factor, f"λ\u00a0=\u00a0{number(factor)}")
             for factor in dict.fromkeys((1, *spec.ratios))
         ]
-        for rank, group in enumerate(groups):
-            predicted, measured = _tests(data, output, place | group)
-            if not measured.size:
-                continue
-            label, points = panels.title(spec, data, group), (scale * predicted, scale * measured)
-            markers = Curve(*points, label, colour=rank, marker=rank, joined=False, filled=rank % 2 == 1)
-            panel.curves.append(replace(markers, keyed=bool(label)))
-            inside = [
-                (axis.limits[0] <= at) & (at <= axis.limits[1])
-                for axis, at in zip((x, y), points, strict=True)
-            ]
-            unseen += int((~(inside[0] & inside[1])).sum())
-            findings.append(_finding(spec, (panel.title, label), ratio(measured, predicted)))
+        pool.add_markers(panel, place)
+        for label, chosen in pool.groups:
+            predicted, measured = pool.points(place, x, y, chosen)
+            if measured.size:
+                findings.append(_finding(spec, (panel.title, label), ratio(measured, predicted)))
+        if naming and len(names := pool.cases(place, None, naming)[2]) <= _MOST_NAMED:
+            spots = zip(*pool.points(place, x, y), names, strict=True)
+            panel.points += [Point([across], [up], str(name), marker="") for across, up, name in spots]
+        elif isinstance(spec.names, str):
+            result.warnings.append(Diagnostic("charts.too-many-names", most=_MOST_NAMED))
         result.panels.append(panel)
-    key = [spec.wording.text("parity-key")]
-    if unseen:
-        result.warnings.append(Diagnostic("charts.points-not-drawn", count=unseen))
-        key.append(spec.wording.text("points-not-shown", count=unseen))
-    result.notes = notes.sheet_notes(spec, key, [("", data)], findings=findings)
+    top, bottom = (wording.meaning(attrs_of(data, name)) for name in (pool.y, pool.x))
+    key = wording.text("ratio-key", top=top, bottom=bottom) if spec.x else wording.text("parity-key")
+    result.notes = notes.sheet_notes(spec, [key, *pool.report(result)], [("", data)], findings=findings)
+    result.assumed = soil.assumed_line(soil.holes_of(data), wording)
     return result
 
 
 def _finding(spec: Spec, names: tuple[str, str], ratios: np.ndarray) -> str:
     found = {key: number(float(value), 3) for key, value in statistics(ratios).items()}
-    lead = ", ".join(filter(None, names)) or spec.wording.text("these-tests")
+    found["count"] = f"{np.isfinite(ratios).sum():,}"
+    lead = ", ".join(filter(None, names)) or spec.wording.text("all-cases" if spec.x else "these-tests")
     return f"{lead}: {spec.wording.text('parity-statistics', **found)}"
 
 

@@ -1,5 +1,6 @@
 """The keys of `curves` and `depth` charts, and the slices of data that they ask for."""
 
+import itertools
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -113,6 +114,19 @@ class Series:
     @property
     def value(self) -> str:
         return self.y if self.base == "x" else self.x
+
+    def parts(self, data: xr.Dataset, most: int) -> list[tuple[dict[str, int], xr.Dataset]]:
+        """The slice of `data` for each curve, with its position along each input of `by`."""
+        columns = [name for name in self.by if dimension_of(self.data, name) == self.along is not None]
+        axes = [name for name in self.by if name not in columns]
+        groups = selection.distinct(self.data, columns, most, "kinds of marker")
+        found = []
+        for index, (rank, group) in itertools.product(
+            selection.combinations(data, axes, most, "curves"), enumerate(groups)
+        ):
+            if (part := selection.in_panel(data.isel(index), group)) is not None:
+                found.append((index | dict.fromkeys(columns, rank), part))
+        return found
 
     @property
     def has_percentiles(self) -> bool:
@@ -229,7 +243,8 @@ def _series(spec: Spec, keys: Lines, dataset: xr.Dataset, main: bool) -> list[Se
     if len(xs) > 1 and len(ys) > 1:
         raise InputError("x and y are both lists; give several outputs on one of them only")
     panels = [find_input(dataset, name) for name in spec.panels if has_input(dataset, name)]
-    split = [dimension_of(dataset, name) for name in (*by, *panels)]
+    columns = [name for name in (*by, *panels) if _groups_cases(dataset, name, [*xs, *ys])]
+    split = [None if name in columns else dimension_of(dataset, name) for name in (*by, *panels)]
     if set(filter(None, split[: len(by)])) & set(split[len(by) :]):
         raise InputError("by and panels name the same axis; keep it in one of them")
     series: list[Series] = []
@@ -243,6 +258,16 @@ def _series(spec: Spec, keys: Lines, dataset: xr.Dataset, main: bool) -> list[Se
         label = spec.wording.say(keys.label, keys.label_ja)
         series.append(Series(data, x, y, along, base, by, edges, label, line, main))
     return series
+
+
+def _groups_cases(dataset: xr.Dataset, name: str, drawn: list[str]) -> bool:
+    """Whether the input is a column of a table whose rows are the chart's points, and so sorts them into groups."""
+    table = dimension_of(dataset, name)
+    if table in (None, name):
+        return False
+    if any(dimension_of(dataset, other) for other in drawn):
+        return any(dimension_of(dataset, other) == table for other in drawn if other != name)
+    return len(set(dataset[name].values)) < dataset[name].size
 
 
 def _found(dataset: xr.Dataset, key: str, names: list[str]) -> list[str]:

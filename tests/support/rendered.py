@@ -16,7 +16,7 @@ from pilecharts.charts.drawing.style import styled
 def sheet(dataset, overlays=None, **keys):
     """A chart's figure and its Drawing, made as write_charts makes them but not saved."""
     plotting.check_charts([keys], dataset, overlays or {})
-    kind, spec = plotting._parse(keys)
+    kind, spec = plotting.read_chart(keys)
     with styled(spec.look):
         figure = Figure()
         return figure, kind.draw(spec, dataset, overlays or {}, figure)

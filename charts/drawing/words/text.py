@@ -21,6 +21,8 @@ from pilecharts.sweeps.basics.errors import InputError
 
 # Unicode's noncharacters, which no real text holds, bracket a subscript.
 _OPEN, _CLOSE = "\ufdd0", "\ufdd1"
+# Three more enclose a formula of ours: its TeX, and then the plain text that stands for it in files.
+_FORMULA = "\ufdd2[^\ufdd3]*\ufdd3[^\ufdd4]*\ufdd4"
 _MARKED = re.compile(f"{_OPEN}([A-Za-z0-9α-ω,]+){_CLOSE}")
 _MATH = r"(?<!\\)\$(?:\\.|[^$\\\n])+\$"
 # After one or two letters only, so that a name such as plug_top keeps its underscore.
@@ -37,11 +39,15 @@ _GREEK = dict(zip(_LETTERS.split(), "αβγδεζηθκλμνξρστφχψω", 
 _GREEK |= {name.title(): letter.upper() for name, letter in _GREEK.items() if letter in "γδθλξσφψω"}
 
 
+def has_japanese(text: str) -> bool:
+    return bool(re.search(f"[{_WIDE}]", text))
+
+
 def font_families(text: str | None = None) -> list[str]:
     """The fonts for `text`, or for any, in order. In mathtext only the first is used, so Japanese must lead."""
     lettering.add_japanese()
     font = lettering.current().font
-    if text and re.search(f"[{_WIDE}]", text) and _pieces(text)[1:]:
+    if text and has_japanese(text) and _pieces(text)[1:]:
         return list(dict.fromkeys([JAPANESE, font]))
     if (
         font != LATIN
@@ -73,19 +79,27 @@ def symbol(declared: str) -> str:
     return SUBSCRIPT.sub(lowered, declared)
 
 
+def formula(tex: str, plain_form: str) -> str:
+    """Mathematics, ready to be joined to other text. `plain` gives `plain_form` in its place."""
+    return f"\ufdd2{tex}\ufdd3{plain_form}\ufdd4"
+
+
 def plain(text: str) -> str:
     """Text for a page or a file, with subscripts written as declared."""
+    text = re.sub(" ?\ufdd2[^\ufdd3]*\ufdd3\ufdd4|\ufdd2[^\ufdd3]*\ufdd3|\ufdd4", "", text)
     return _MARKED.sub(r"_\1", text)
 
 
 def _pieces(text: str) -> list[str]:
     """Literal text at the even places. Between them: subscripts, mathtext, and small digits that the font lacks."""
     current = lettering.current()
-    special = [f"{_OPEN}[A-Za-z0-9α-ω,]+{_CLOSE}"]
+    special = [f"{_OPEN}[A-Za-z0-9α-ω,]+{_CLOSE}", _FORMULA]
     if current.math:
         special.append(_MATH)
     special += [f"[{digits}]+" for digits in (_LOW, _HIGH) if not has_glyph(current.font, digits[0])]
-    return re.split(f"({'|'.join(special)})", text)
+    parts = re.split(f"({'|'.join(special)})", text)
+    parts[1::2] = (re.sub("\ufdd2(.*)\ufdd3.*", r"$\1$", part) for part in parts[1::2])
+    return parts
 
 
 def _as_math(piece: str) -> str:
@@ -158,16 +172,20 @@ def _advance(character: str, families: tuple[str, ...]) -> float:
 
 
 @lru_cache(1000)
-def _math_size(formula: str, font: str, math_font: str) -> tuple[float, float]:
+def _math_size(tex: str, font: str, math_font: str) -> tuple[float, float]:
     """Width and height, as shares of the font size."""
     try:
         parsed = MathTextParser("path").parse(
-            formula, 72, FontProperties(family=[font], size=10, math_fontfamily=math_font)
+            tex,
+            72,
+            FontProperties(
+                family=[JAPANESE if has_japanese(tex) else font], size=10, math_fontfamily=math_font
+            ),
         )
     except (ValueError, RecursionError) as error:
         cause = str(error).strip().splitlines()[-1].partition(": ")[2].partition("  (at char")[0]
         raise InputError(
-            f"{formula} is not mathtext ({cause or 'it is nested too deeply'}); fix it, or write \\$ for a dollar sign"
+            f"{tex} is not mathtext ({cause or 'it is nested too deeply'}); fix it, or write \\$ for a dollar sign"
         ) from None
     return parsed.width / 10, parsed.height / 10
 
@@ -198,7 +216,7 @@ def excess_height(text: str, size: float) -> float:
 
 def wrap(text: str, size: float, limit: float) -> list[str]:
     """Lines of at most `limit` points, broken at spaces, between Japanese letters, or in a long word."""
-    lines, whole = [], f"{_MATH}|" if lettering.current().math else ""
+    lines, whole = [], f"{_FORMULA}|{_MATH}|" if lettering.current().math else f"{_FORMULA}|"
     for paragraph in text.split("\n"):
         line = ""
         for word in re.findall(_BREAKABLE % whole, paragraph):

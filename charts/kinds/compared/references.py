@@ -8,13 +8,13 @@ import numpy as np
 import xarray as xr
 
 from pilecharts.charts.drawing import selection
-from pilecharts.charts.drawing.axes import Side
+from pilecharts.charts.drawing.axes import SIDES, Side
 from pilecharts.charts.drawing.picture import Curve, Panel
-from pilecharts.charts.drawing.selection import attrs_of, dimension_of
+from pilecharts.charts.drawing.selection import attrs_of, dimension_of, in_panel
 from pilecharts.charts.drawing.spec import Keys, Phrase, as_list
 from pilecharts.charts.drawing.words.wording import Attrs, Wording, converts
-from pilecharts.charts.kinds.families import MOST_CURVES, Scale, in_panel
-from pilecharts.sweeps.basics.errors import InputError
+from pilecharts.charts.kinds.families import MOST_CURVES, Scale
+from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.units import factor, to_number
 
 DASH = 4
@@ -122,6 +122,21 @@ def curves(
     for level in sorted(set(levels)):
         stored = level * factor(scale.unit, attrs["units"])
         yield curve(np.full(2, np.nan), np.full(2, level), labelled(entry, attrs, stored, wording))
+
+
+def plain_lines(given: Any, data: xr.Dataset, x: str, y: str, wording: Wording) -> list[Curve]:
+    """The reference lines of a chart that takes only plain values of x or y."""
+    scales = {side: Scale.of(data, name, wording) for side, name in zip(SIDES, (x, y), strict=True)}
+    with located("reference"):
+        found = entries(given)
+        if any(entry.value is not None or is_name(entry.given) for entry in found):
+            raise InputError("here, give a value of x or y, as { y = 20 }; for a contour of z, use levels")
+        return [
+            line
+            for entry in found
+            for side in sides_on(0, entry, data, [scales], "y")
+            for line in curves(entry, side, data, data, x, {}, scales, wording)
+        ]
 
 
 def stretch(curve: Curve, panel: Panel) -> Curve:

@@ -9,10 +9,10 @@ from pydantic import Field
 
 from pilecharts.charts.drawing import axes, notes, selection, soil
 from pilecharts.charts.drawing.picture import Panel, Picture
+from pilecharts.charts.drawing.selection import in_panel
 from pilecharts.charts.drawing.spec import Names
 from pilecharts.charts.drawing.uncertainty_notes import sensitivity_of
 from pilecharts.charts.kinds import panels
-from pilecharts.charts.kinds.families import in_panel
 from pilecharts.sweeps.basics.diagnostics import (
     Severity,
     diagnostics_of,

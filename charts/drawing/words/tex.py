@@ -1,0 +1,83 @@
+"""Typeset mathematics as TeX, in the subset that both LaTeX and Matplotlib's mathtext read."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+
+from pilecharts.charts.drawing.words import text
+from pilecharts.charts.drawing.words.typesetting import Expression, Math, Typesetter, pieces, row, symbol
+from pilecharts.sweeps.basics.errors import InputError
+from pilecharts.sweeps.models.calculation_steps import CALCULUS
+from pilecharts.sweeps.models.formulas.parser import parse_formula
+
+_COMMANDS = {
+    "−": "-", "×": r"\times", "·": r"\cdot", "≤": r"\leq", "≥": r"\geq", "≠": r"\neq", "∞": r"\infty",
+    "′": r"{}^{\prime}", "°": r"{}^{\circ}", "⌊": r"\lfloor", "⌋": r"\rfloor", "⌈": r"\lceil", "⌉": r"\rceil",
+    "\\": r"\backslash", "^": r"\wedge", "~": r"\sim", " ": r"\ ", "\u00a0": r"\ ", "λ": r"\lambda",
+    "Λ": r"\Lambda", **{letter: f"\\{letter}" for letter in "_%#&${}"},
+}  # fmt: skip
+
+
+def escaped(characters: str) -> str:
+    """The characters as they are written between dollar signs. None of them acts as a command."""
+    parts = []
+    for run in re.findall("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+|[₀-₉]+|.", characters):
+        greek = re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(run[0], ""))
+        if run[0] in "⁻⁰¹²³⁴⁵⁶⁷⁸⁹₀₁₂₃₄₅₆₇₈₉":
+            digits = escaped(unicodedata.normalize("NFKC", run))
+            parts.append(f"{{}}{'_' if '₀' <= run[0] <= '₉' else '^'}{{{digits}}}")
+        elif greek and run not in _COMMANDS:
+            parts.append(f"\\{greek[2].lower() if greek[1] == 'SMALL' else greek[2].title()} ")
+        else:
+            command = _COMMANDS.get(run, run)
+            parts.append(f"{command} " if command[1:].isalpha() else command)
+    return "".join(parts)
+
+
+def to_tex(math: Math, tall: bool = False) -> str:
+    """The TeX for a node. With `tall`, its outermost fractions are set at full size."""
+    kind, *parts = math
+    if kind == "word":
+        # Only the chart's own font has Japanese letters.
+        return rf"\{'mathregular' if text.has_japanese(parts[0]) else 'mathrm'}{{{escaped(parts[0])}}}"
+    if kind in ("letter", "number", "sign"):
+        return escaped(parts[0])
+    if kind == "fence":
+        inside = to_tex(parts[1], tall)
+        left, right = (r"\left", r"\right") if "frac" in inside else ("", "")
+        return f"{left}{escaped(parts[0])}{inside}{right}{escaped(parts[2])}"
+    if kind == "row":
+        return "".join(to_tex(part, tall) for part in parts)
+    if kind in ("power", "index"):
+        return f"{{{to_tex(parts[0], tall)}}}{'^' if kind == 'power' else '_'}{{{to_tex(parts[1])}}}"
+    template = {
+        "space": r"\,",
+        "fraction": r"\dfrac{%s}{%s}" if tall else r"\frac{%s}{%s}",
+        "root": r"\sqrt{%s}",
+        "integral": r"\int_{%s}^{%s}",
+    }[kind]
+    return template % tuple(to_tex(part, tall and kind == "root") for part in parts)
+
+
+def _on_chart(math: Math, plain: str, tall: bool) -> str:
+    """An equation that can be joined to a chart's other text, and wrapped. Pages and files get `plain`."""
+    parts = [to_tex(piece, tall) for piece in pieces(math)]
+    typeset = " ".join(text.formula(part, "" if place else plain) for place, part in enumerate(parts))
+    try:
+        text.width(typeset, 1)
+    except InputError:  # a user's symbol that mathtext cannot set
+        return plain
+    return typeset
+
+
+def equation(
+    left: str, right: str, symbols: Mapping[str, str], lang: str, plain: str, tall: bool = True
+) -> str:
+    """Two sides in the grammar of formulas, for a chart. `symbols` has the declared symbol of each name."""
+
+    def leaf(name: str) -> Expression:
+        declared = symbols.get(name, name)
+        return symbol(text.in_greek(name if "$" in declared else declared))
+
+    sides = [Typesetter(leaf, lang)(parse_formula(side, CALCULUS)) for side in (left, right)]
+    return _on_chart(row(sides[0], ("sign", "="), sides[1]), plain, tall)

@@ -1,0 +1,145 @@
+"""The kind `scatter`: every case of a study on one pair of axes, with a fitted line and its band."""
+
+from typing import Annotated, Literal
+
+import numpy as np
+import xarray as xr
+from pydantic import BeforeValidator, Field
+
+from pilecharts.charts.drawing import axes, notes, soil
+from pilecharts.charts.drawing.kind import framed_kind
+from pilecharts.charts.drawing.picture import Area, Axis, Curve, Panel, Picture
+from pilecharts.charts.drawing.selection import DEPTH, attrs_of
+from pilecharts.charts.drawing.spec import Overlays, Values
+from pilecharts.charts.drawing.words import tex
+from pilecharts.charts.drawing.words.wording import number
+from pilecharts.charts.kinds import marks, panels
+from pilecharts.charts.kinds.compared import references
+from pilecharts.charts.kinds.pooled import Pool, PooledSpec
+from pilecharts.sweeps.basics.diagnostics import Diagnostic
+from pilecharts.sweeps.basics.keys import lower_case
+from pilecharts.sweeps.basics.units import pretty
+
+# Each law is a straight line in the logarithm of x, of y, of both or of neither.
+_LAWS = {
+    "linear": (False, False, "{b} * x + {a}"),
+    "power": (True, True, "{a} * x ** {b}"),
+    "exponential": (False, True, "{a} * exp({b} * x)"),
+    "logarithmic": (True, False, "{b} * log(x) + {a}"),
+}
+_BAND = (2.5, 97.5)
+
+
+class Spec(PooledSpec):
+    x: str
+    y: str
+    fit: Annotated[
+        bool | Literal["linear", "power", "exponential", "logarithmic"], BeforeValidator(lower_case)
+    ] = True
+    reference: Values = Field(default_factory=list, max_length=20)
+
+
+def check(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> None:
+    pool = Pool.of(spec, dataset, spec.x, spec.y)
+    panels.places(spec, pool.data)
+    assert pool.groups
+    references.plain_lines(spec.reference, pool.data, pool.x, pool.y, spec.wording)
+    for side, name in zip(axes.SIDES, (pool.x, pool.y), strict=True):
+        axes.given_limits(spec, side, attrs_of(pool.data, name))
+
+
+def picture(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> Picture:
+    pool = Pool.of(spec, dataset, spec.x, spec.y)
+    data, places = pool.data, panels.places(spec, pool.data)
+    ruled = references.plain_lines(spec.reference, data, pool.x, pool.y, spec.wording)
+    x, y = (
+        _axis(spec, side, data, name, ruled) for side, name in zip(axes.SIDES, (pool.x, pool.y), strict=True)
+    )
+    result, findings = Picture(spec.heading(dataset), [], panels.columns(spec, data, len(places))), []
+    for place in places:
+        panel = Panel(x, y, panels.title(spec, data, place))
+        pool.add_markers(panel, place)
+        if spec.fit and (found := _add_fit(spec, pool, panel, *pool.points(place, x, y))):
+            findings.append(f"{panel.title}: {found}" if panel.title else found)
+        elif spec.fit:
+            result.warnings.append(Diagnostic("charts.no-fit"))
+        panel.curves += [references.stretch(line, panel) for line in ruled]
+        result.panels.append(panel)
+    result.notes = notes.sheet_notes(spec, pool.report(result), [("", data)], findings=findings)
+    result.assumed = soil.assumed_line(soil.holes_of(data), spec.wording)
+    return result
+
+
+def _axis(spec: Spec, side: axes.Side, data: xr.Dataset, name: str, ruled: list[Curve]) -> Axis:
+    """Logarithmic where the values are positive and span more than a decade and a half."""
+    attrs = attrs_of(data, name)
+    values = data[name].values.ravel() * spec.wording.scale(attrs)
+    values = values[np.abs(values) <= axes.LARGEST]
+    limits = axes.given_limits(spec, side, attrs)
+    if getattr(spec, f"{side}_scale") == "auto":
+        low, high = limits or (values.min(initial=np.inf), values.max(initial=0))
+        spec = spec.model_copy(update={f"{side}_scale": "log" if 0 < 30 * low < high else "linear"})
+    axis = axes.make_axis(spec, side, [attrs], [values], False, [getattr(line, side) for line in ruled])
+    axis.downward = side == "y" and name == DEPTH
+    return axis
+
+
+def _add_fit(spec: Spec, pool: Pool, panel: Panel, x: np.ndarray, y: np.ndarray) -> str:
+    """Draw the least-squares line, and the band that holds 95% of the cases. Returns the note's sentence."""
+    straight = next(law for law in _LAWS.values() if law[:2] == (panel.x.log, panel.y.log))
+    log_x, log_y, formula = straight if spec.fit is True else _LAWS[str(spec.fit)]
+    with np.errstate(all="ignore"):
+        u, v = np.log(x) if log_x else x, np.log(y) if log_y else y
+    usable = (np.abs(u) <= axes.LARGEST) & (np.abs(v) <= axes.LARGEST)
+    x, u, v = x[usable], u[usable], v[usable]
+    if len(u) < 3 or np.ptp(u) == 0:
+        return ""
+    slope = np.mean((u - u.mean()) * (v - v.mean())) / u.var()
+    intercept = v.mean() - slope * u.mean()
+    residuals = v - (intercept + slope * u)
+    low, high = np.percentile(residuals, _BAND)
+    along = (np.geomspace if panel.x.log and x.min() > 0 else np.linspace)(x.min(), x.max(), 60)
+    line = intercept + slope * (np.log(along) if log_x else along)
+    middle, lower, upper = (np.exp(line + shift) if log_y else line + shift for shift in (0, low, high))
+    panel.curves.append(Curve(along, middle, colour=-1))
+    panel.curves += [Curve(along, edge, colour=-1, dash=1, width=0.5) for edge in (lower, upper)]
+    panel.areas.append(
+        Area(marks.outline(along, lower.clip(*panel.y.limits), upper.clip(*panel.y.limits), False), -1)
+    )
+
+    wording, sides = spec.wording, {"x": attrs_of(pool.data, pool.x), "y": attrs_of(pool.data, pool.y)}
+    written = _written(formula, log_y, intercept, slope, u)
+    symbols = {side: attrs["symbol"] for side, attrs in sides.items()}
+    plain = f"{pool.y} = {written.replace(' x', f' {pool.x}').replace('(x', f'({pool.x}')}"
+    equation = tex.equation("y", written, symbols, wording.lang, plain)
+    units = [
+        wording.text("in-unit", symbol=wording.symbol(attrs), unit=pretty(axis.unit))
+        for attrs, axis in zip(sides.values(), (panel.x, panel.y), strict=True)
+        if pretty(axis.unit)
+    ]
+    if log_y:
+        ends = [f"{number(round(100 * np.expm1(end), 1), 3)}%" for end in (low, high)]
+    else:
+        ends = [wording.amount(sides["y"], end / wording.scale(sides["y"]), 3) for end in (low, high)]
+    return wording.text(
+        "fitted-line",
+        equation=f"{equation} ({', '.join(units)})" if units else equation,
+        determination=f"{1 - residuals.var() / v.var():.4f}" if v.var() else "–",
+        count=len(u),
+        low=ends[0],
+        high=ends[1] if high < 0 else f"+{ends[1]}",
+    )
+
+
+def _written(formula: str, log_y: bool, intercept: float, slope: float, u: np.ndarray) -> str:
+    """The law with as few digits as reproduce the line to 0.2%: of y if it is logarithmic, or else of its range."""
+    ends = np.array([u.min(), u.max()])
+    for digits in range(3, 17):
+        a, b = (f"{value:.{digits}g}" for value in (np.exp(intercept) if log_y else intercept, slope))
+        error = (np.log(float(a)) if log_y else float(a)) - intercept + (float(b) - slope) * ends
+        if np.abs(error).max() <= 0.002 * (1 if log_y else abs(slope) * np.ptp(ends) or abs(intercept)):
+            break
+    return formula.format(a=a, b=b).replace("+ -", "- ")
+
+
+KIND = framed_kind(Spec, check, picture)
