@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.names import resolve
 from pilecharts.sweeps.basics.quantities import Input
@@ -35,6 +36,10 @@ class OnAxis:
     """The coordinates, if the values come from a DataArray. Only such values may be NaN."""
     measured: Mapping[str, Any] | None = None
     """Measured values along the axis, by the name of the output."""
+    names: Sequence[str] = ()
+    """The names of the table's rows, if it has any."""
+    warnings: Sequence[Diagnostic] = ()
+    """From reading the table."""
 
 
 def parse(entry: Input, given: Any) -> float | Floats:

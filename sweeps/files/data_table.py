@@ -5,12 +5,13 @@ Errors name the row and column. The caller adds the file's name, with `located`.
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.units import factor, to_number
 from pilecharts.sweeps.basics.values import Floats, scaled_array
@@ -44,6 +45,9 @@ class DataTable:
     delimiter: str = ""
     preamble: tuple[str, ...] = ()
     """The text of the rows above the header."""
+    labels: Mapping[str, list[str]] = field(default_factory=dict)
+    """The text of each ignored column that could name the rows, by its heading in lower case."""
+    warnings: tuple[Diagnostic, ...] = ()
 
     def text(self, name: str, index: int) -> str:
         """One cell as trimmed text: "" if it is blank (as "-" and "n/a" are), or there is no such column."""

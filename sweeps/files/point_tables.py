@@ -4,11 +4,13 @@ two bare columns    x, y under series      x, then a column     names over pairs
                     (and any inputs)       for each series      (WebPlotDigitizer's "export all")
 """
 
+import io
 import json
 import re
-from contextlib import nullcontext
+import tarfile
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import groupby, islice
 from pathlib import Path
 
 from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
@@ -49,7 +51,7 @@ class PointTable:
 
 def read_points(path: Path, recognise: Recogniser) -> list[PointTable]:
     """The table of a text file, or of each worksheet. `recognise` gives "x", "y", another name or None."""
-    data = read_bytes(path, _MAX_BYTES)
+    data = _unpacked(read_bytes(path, _MAX_BYTES))
 
     def named(stem: str) -> str | None:
         return recognise(stem) or (SERIES if _SERIES_HEADINGS.fullmatch(stem) else None)
@@ -64,6 +66,17 @@ def read_points(path: Path, recognise: Recogniser) -> list[PointTable]:
     if not tables:
         raise InputError("there are no points in it; give a column of x and a column of y")
     return tables
+
+
+def _unpacked(data: bytes) -> bytes:
+    """The wpd.json in a project that WebPlotDigitizer saved as a tar archive. Any other file is left as it is."""
+    if data[257:262] != b"ustar":
+        return data
+    with suppress(tarfile.TarError), tarfile.open(fileobj=io.BytesIO(data), mode="r:") as archive:
+        for member in archive:
+            if member.isreg() and not member.issparse() and Path(member.name).name == "wpd.json":
+                return data[member.offset_data : member.offset_data + member.size]
+    raise InputError("this archive is not a WebPlotDigitizer project, which holds wpd.json; give a CSV file")
 
 
 def _project(text: str) -> list[RawTable]:
@@ -152,12 +165,34 @@ def _table(raw: RawTable, recognise: Recogniser) -> PointTable | None:
         DataTable(columns, [row + 1 for row in kept], title=raw.title, delimiter=raw.delimiter)
     )
     _assign_columns(table, used, next((line for line in lines[:top][::-1] if any(line)), [""] * width))
+    texts = (cell for line in lines for cell in line)
+    table.warnings += raw.warnings(texts)
     return table if kept else None
 
 
 def _is_comment(line: list[str], recognise: Recogniser) -> bool:
     is_marked = bool(line) and line[0].startswith(("#", "```"))
     return is_marked and not any(is_number(cell) or recognise(cell) for cell in line[1:] if cell)
+
+
+def _names_above(
+    table: PointTable, above: list[str], xs: list[ColumnHeading], ys: list[ColumnHeading]
+) -> list[str]:
+    """The name over each pair of columns.
+
+    WebPlotDigitizer does not quote a name that holds a comma, so its parts run on into the next cells. Each
+    name is followed by a blank cell, by which they can still be told apart.
+    """
+    pieces = [", ".join(cells) for is_filled, cells in groupby(above, bool) if is_filled]
+    is_aligned = sum(map(bool, above)) == sum(
+        bool(above[x.position] or above[y.position]) for x, y in zip(xs, ys, strict=True)
+    )
+    if is_aligned or (xs[0].text, ys[0].text) != ("X", "Y"):
+        return [above[x.position] or above[y.position] for x, y in zip(xs, ys, strict=True)]
+    if len(pieces) == len(xs):
+        return pieces
+    table.warnings.append(Diagnostic("tables.names-do-not-pair", severity=Severity.UNSAFE))
+    return [""] * len(xs)
 
 
 def _assign_columns(table: PointTable, headings: list[ColumnHeading], above: list[str]) -> None:
@@ -192,9 +227,7 @@ def _assign_columns(table: PointTable, headings: list[ColumnHeading], above: lis
         )
     if len(xs) == len(ys):
         exported = len(xs) > 1 or (xs[0].text, ys[0].text) == ("X", "Y")
-        names = [
-            (above[x.position] or above[y.position]) if exported else "" for x, y in zip(xs, ys, strict=True)
-        ]
+        names = _names_above(table, above, xs, ys) if exported else [""]
     else:
         names = [each.text for each in max(xs, ys, key=len)]
         xs, ys = xs * (len(names) // len(xs)), ys * (len(names) // len(ys))

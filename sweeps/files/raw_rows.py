@@ -5,16 +5,17 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice, zip_longest
 from typing import Any
 
+from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.threads import PROCESS_SETTINGS
 from pilecharts.sweeps.files.headings import HEADER_ROWS, Recogniser, Row, find_header, is_number, plain
-from pilecharts.sweeps.files.text import decode
+from pilecharts.sweeps.files.text import decoded
 
 DELIMITERS = ",;\t|"
 MAX_UNPACKED_BYTES = 1_000_000_000
@@ -30,6 +31,13 @@ class RawTable:
     """The worksheet's name."""
     delimiter: str = ""
     """The separator of a text file."""
+    guessed_encoding: str = ""
+
+    def warnings(self, texts: Iterable[object]) -> tuple[Diagnostic, ...]:
+        """A warning if the encoding is a guess, and could have garbled any of these texts."""
+        if not self.guessed_encoding or all(str(text).isascii() for text in texts):
+            return ()
+        return (Diagnostic("ground.encoding-guessed", encoding=self.guessed_encoding),)
 
 
 def raw_tables(data: bytes, unpacked_limit: int, recognise: Recogniser | None = None) -> Iterator[RawTable]:
@@ -41,12 +49,12 @@ def raw_tables(data: bytes, unpacked_limit: int, recognise: Recogniser | None = 
     if is_workbook(data):
         yield from _worksheets(data, unpacked_limit)
         return
-    text = decode(data)
+    text, guess = decoded(data)
     if recognise:
         delimiter = max(DELIMITERS, key=partial(_known_columns, text[:1_000_000], recognise))
     else:
         text, delimiter = _split_by_numbers(text)
-    yield RawTable(_text_rows(text, delimiter), delimiter=delimiter)
+    yield RawTable(_text_rows(text, delimiter), delimiter=delimiter, guessed_encoding=guess)
 
 
 def is_workbook(data: bytes) -> bool:

@@ -36,6 +36,8 @@ from pilecharts.sweeps.files.text import read_bytes
 
 MAX_BYTES = 200_000_000
 MAX_ROWS = 1_000_000
+LABELS = ("case", "load case", "section", "name", "label", "id")
+"""The headings of columns that may name the rows."""
 
 _TOTALS = {"total", "totals", "sum", "合計", "計"}
 
@@ -94,10 +96,7 @@ def read_tables(
                     tables.append(_from_rows(raw, recognise, required, max_rows))
         advice = f"none of the first {HEADER_ROWS} rows is a header with {wanted}; add or mend the header"
     else:
-        tables, advice = (
-            [_from_memory(source, recognise, required, max_rows)],
-            f"give {wanted}",
-        )
+        tables, advice = [_from_memory(source, recognise, required, max_rows)], f"give {wanted}"
     found = [table for table in tables if table]
     if not found:
         raise NoHeader(advice)
@@ -120,18 +119,30 @@ def _from_rows(
         return None
     numbers: list[int] = []
     cells: list[Any] = []
-    for number, row in _data_rows(chain(start[header.end :], raw.rows), header, bool(raw.delimiter)):
+    places = _label_places(header)
+    labels: dict[str, list[str]] = {heading: [] for heading in places}
+    for number, picked, row in _data_rows(chain(start[header.end :], raw.rows), header, bool(raw.delimiter)):
         if len(numbers) == max_rows:
             raise _too_long(max_rows)
         numbers.append(number)
-        cells += row
+        cells += picked
+        for heading, place in places.items():
+            labels[heading].append(plain(row[place]))
     known = _known(header)
     columns = {
         name: Column(heading.text, heading.unit, cells[place :: len(known)])
         for place, (name, heading) in enumerate(known.items())
     }
     preamble = tuple(" ".join(map(plain, row)).strip() for row in start[: header.start])
-    return DataTable(columns, numbers, header.ignored, raw.title, raw.delimiter, preamble)
+    warnings = raw.warnings(chain(cells, header.ignored, *labels.values()))
+    return DataTable(columns, numbers, header.ignored, raw.title, raw.delimiter, preamble, labels, warnings)
+
+
+def _label_places(header: Header) -> dict[str, int]:
+    unknown = {
+        each.text.lower().replace("_", " "): each.position for each in header.headings if not each.name
+    }
+    return {heading: unknown[heading] for heading in LABELS if heading in unknown}
 
 
 def _too_long(max_rows: int) -> InputError:
@@ -150,8 +161,8 @@ def _known(header: Header) -> dict[str, ColumnHeading]:
     return known
 
 
-def _data_rows(rows: Iterator[Row], header: Header, is_text: bool) -> Iterator[tuple[int, Row]]:
-    """The number and the known cells of each row, less blank rows, comments and repeats of the header."""
+def _data_rows(rows: Iterator[Row], header: Header, is_text: bool) -> Iterator[tuple[int, Row, Row]]:
+    """Each row's number, known cells and all cells, less blank rows, comments and repeats of the header."""
     known = _known(header).values()
     places = [heading.position for heading in known]
     pick = itemgetter(*places) if len(places) > 1 else itemgetter(slice(places[0], places[0] + 1))
@@ -177,7 +188,7 @@ def _data_rows(rows: Iterator[Row], header: Header, is_text: bool) -> Iterator[t
             raise InputError(
                 f"row {number} is headed '{row[0]}'; delete it if it sums the others, or rename it"
             )
-        yield number, cells
+        yield number, cells, row
 
 
 def _from_memory(
@@ -214,7 +225,10 @@ def _from_memory(
         column = given[heading.position]
         columns[name] = Column(heading.text, column.unit or heading.unit, column.cells[header.end - 1 :])
     offset = 0 if isinstance(source, list | tuple) else 1  # a list of rows has no header row
-    return DataTable(columns, range(header.end + offset, len(given[0].cells) + 1 + offset), header.ignored)
+    numbers = range(header.end + offset, len(given[0].cells) + 1 + offset)
+    places = _label_places(header).items()
+    labels = {heading: list(map(plain, given[place].cells[header.end - 1 :])) for heading, place in places}
+    return DataTable(columns, numbers, header.ignored, labels=labels)
 
 
 def _with_none(column: Column, blank: np.ndarray) -> list[Any]:

@@ -22,9 +22,11 @@ _NOT_WESTERN = (
     rb"[\x80-\x9f\xa1-\xff]{3}|(?<![\w\x80-\xff])[\xa1-\xff]{2}(?![\w\x80-\xff])|"
     rb"[A-Za-z]{2}[\xa3\xa5\xb3\xb9\xbe\xbf][a-z]"
 )
-# For each code page: its name, and a pattern for the bytes of its common characters.
+# Signs that Western code pages share, and powers after a unit. Text with nothing else reads alike in all of them.
+_SHARED_SIGNS = rb"[\x91-\x94\x96\x97\xa0\xb0\xb1\xb5\xb7\xd7]|(?:m|ft|in)[\xb2\xb3]"
+# For each code page: its name, and a pattern for the bytes of its common characters. In a log, 礫 is one.
 _CODE_PAGES = {
-    "cp932": ("Shift_JIS", rb"(?:[\x81-\x83\x87-\x98][\x40-\xfc])"),
+    "cp932": ("Shift_JIS", rb"(?:[\x81-\x83\x87-\x98][\x40-\xfc]|\xe2\x49)"),
     "cp949": ("CP949 (Korean)", rb"(?:[\xa1-\xa3\xb0-\xc8][\xa1-\xfe])"),
     "gbk": ("GBK (Chinese)", rb"(?:[\xa1-\xa3\xa6\xb0-\xd7][\xa1-\xfe])"),
     "euc_jp": ("EUC-JP", rb"(?:[\xa1-\xa6\xb0-\xcf][\xa1-\xfe])"),
@@ -75,10 +77,11 @@ def decoded(data: bytes) -> tuple[str, str]:
         line = data.count(b"\n", 0, data.index(0)) + 1
         raise InputError(f"line {line} holds a NUL character, so this is not plain text; save it as UTF-8")
     # One stray byte must not turn the rest of a UTF-8 file into another code page's letters.
+    is_mended = False
     if not data.isascii() and b"\0" not in data:
         lenient = data.decode(errors="replace")
         if len(lenient) - len(lenient.encode("ascii", "ignore")) > 4 * lenient.count("\ufffd"):
-            data = lenient.encode()
+            is_mended, data = not _decodes(data, "utf-8"), lenient.encode()
     encodings, is_guess = _likely_encodings(data)
     for encoding in encodings:
         try:
@@ -87,7 +90,7 @@ def decoded(data: bytes) -> tuple[str, str]:
             continue
         if "\0" not in text:
             text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
-            return text, _CODE_PAGES[encoding][0] if is_guess else ""
+            return text, "UTF-8" if is_mended else _CODE_PAGES[encoding][0] if is_guess else ""
     raise InputError("this is not text in a known encoding; save it as UTF-8")
 
 
@@ -109,7 +112,9 @@ def _likely_encodings(data: bytes) -> tuple[list[str], bool]:
         and not (is_western and re.search(rb"[A-Za-z][\x91-\x97][A-Za-z]", sample))
     ):
         return ["cp932"], False
-    return (["cp1252"], False) if is_western else (_guesses(data, sample), True)
+    if is_western:
+        return ["cp1252"], not re.sub(_SHARED_SIGNS, b"", sample).isascii()
+    return _guesses(data, sample), True
 
 
 def _decodes(data: bytes, encoding: str) -> bool:

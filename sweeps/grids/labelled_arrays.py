@@ -12,6 +12,8 @@ from pilecharts.sweeps.basics.quantities import Input
 from pilecharts.sweeps.basics.units import split_unit
 from pilecharts.sweeps.basics.values import OnAxis, is_several, parse
 
+_ROWS_IN_JAPANESE = {"case": "ケース", "section": "断面"}
+
 
 def is_labelled(given: Any) -> bool:
     """Whether a value is a DataArray with dimensions. This does not import xarray."""
@@ -55,6 +57,11 @@ def aligned(given: Mapping[str, Any], declaration: Callable[[str], Input]) -> di
 
 def labels_of(name: str, given: Any) -> Mapping[str, Any]:
     """The coordinates that came with an input, as xarray Variables on the grid's axes."""
+    if isinstance(given, OnAxis) and given.names:
+        import xarray as xr
+
+        attrs = {"units": "1", "long_name": given.axis, "long_name_ja": _ROWS_IN_JAPANESE[given.axis]}
+        return {f"{given.axis}_name": xr.Variable(given.axis, np.array(given.names), attrs)}
     if isinstance(given, OnAxis):
         return given.labels or {}
     if not is_labelled(given):
@@ -77,11 +84,15 @@ def _coordinates(array: Any) -> dict[str, Any]:
     stacked = [dim for dim in array.dims if dim in array.indexes and array.indexes[dim].nlevels > 1]
     coords = array.reset_index(stacked).coords if stacked else array.coords
     plain = {str(name): entry.variable.to_base_variable() for name, entry in coords.items()}
-    # netCDF cannot hold pandas' own types, such as categories.
-    return {
-        name: one if isinstance(one.dtype, np.dtype) else one.copy(data=one.values)
-        for name, one in plain.items()
-    }
+    return {name: _storable(one) for name, one in plain.items()}
+
+
+def _storable(label: Any) -> Any:
+    """A coordinate without pandas' own types, such as categories and strings, which netCDF cannot hold."""
+    values = np.asarray(label.values)
+    if values.dtype.kind == "O" and all(isinstance(value, str) for value in values.flat):
+        values = values.astype(str)
+    return label.copy(data=values)
 
 
 def _along(array: Any, dim: Any, leader: str, other: Any) -> Any:

@@ -58,6 +58,7 @@ def with_labels(grid: Grid, given: Mapping[str, Any]) -> Grid:
         if name not in grid.inputs:
             continue
         is_placed = isinstance(value, OnAxis) and value.labels is not None
+        warnings += value.warnings if isinstance(value, OnAxis) else ()
         for dim in dims_of(name, value) if is_placed else ():
             if dim in grid.axes[grid.dims.index(dim)].columns:
                 continue

@@ -74,6 +74,7 @@ def read_gauges(readings: Any, notes: list[Diagnostic]) -> Gauges:
     notes += [
         Diagnostic("loadtests.ignored-column", heading=each) for each in table.ignored if _GAUGE.match(each)
     ]
+    notes += table.warnings
     names = [name for name in table.columns if name.startswith("strain|")]
     by_row = "depth" in table.columns
     if not (names or by_row or any(map(_GAUGE.match, table.ignored))):
