@@ -50,10 +50,10 @@ class FramedSpec(ChartSpec):
         style, changes = super()._altered_style(), dict[str, Any]()
         for key in ("width", "height"):
             if getattr(self, key) is not None:
-                changes[key] = _size_on_paper(key, getattr(self, key), "mm", 25, 1200) * POINTS_PER_MM
+                changes[key] = size_on_paper(key, getattr(self, key), "mm", 25, 1200) * POINTS_PER_MM
         if self.font_size is not None:
             changes["lettering"] = style.lettering.at_size(
-                _size_on_paper("font_size", self.font_size, "pt", 4, 36)
+                size_on_paper("font_size", self.font_size, "pt", 4, 36)
             )
         if self.note is not None:
             changes["note"] = bool(self.note)
@@ -65,7 +65,7 @@ class FramedSpec(ChartSpec):
         return replace(style, legend=None if self.legend == "auto" else self.legend, **changes)
 
 
-def _size_on_paper(key: str, given: Any, unit: str, least: float, most: float) -> float:
+def size_on_paper(key: str, given: Any, unit: str, least: float, most: float) -> float:
     """A size on paper in `unit`, mm or pt, which is also the unit of a bare number."""
     with located(key):
         if in_points := re.fullmatch(r"(?i)(.*\d) *(pts?|points?) *", str(given)):
