@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 from pilecharts.charts.drawing.words.text import SUBSCRIPT
 from pilecharts.charts.drawing.words.wording import number
 from pilecharts.sweeps.basics.diagnostics import Message
+from pilecharts.sweeps.basics.units import pretty
 from pilecharts.sweeps.models.formulas import tree
-from pilecharts.sweeps.models.formulas.functions import FUNCTIONS
 
 Math = tuple[Any, ...]
 """A node of typeset mathematics: its kind, then its children."""
@@ -80,6 +80,11 @@ class Typesetter:
 
     def _set(self, node: tree.Node) -> Expression:
         match node:
+            case tree.Number(written=(value, unit)):
+                shown = "°" if unit in ("deg", "°") else pretty(re.sub(r"\^(?=[234]\b(?!\.))", "", unit))
+                if shown in ("", "°", "%"):
+                    return numeral(value, shown, digits=12)
+                return Expression(row(numeral(value, digits=12).math, _SPACE, ("word", shown)), _PRODUCT)
             case tree.Number(value):
                 return numeral(value, digits=12)
             case tree.Pi():
@@ -100,7 +105,7 @@ class Typesetter:
             case tree.Binary():
                 return self._binary(node)
         assert isinstance(node, tree.Call)
-        return self._call(node.function, node.arguments)
+        return self._call(node)
 
     def _binary(self, node: tree.Binary) -> Expression:
         sign, left, right = node.operator, node.left, node.right
@@ -128,7 +133,8 @@ class Typesetter:
             )
         return self(node)
 
-    def _call(self, function: str, arguments: tuple[tree.Node, ...]) -> Expression:
+    def _call(self, node: tree.Call) -> Expression:
+        function, arguments = node.function, node.arguments
         first, d, z = self(arguments[0]), ("word", "d"), ("letter", "z")
         if function == "integral":
             limits = ("integral", self(arguments[1]), self(arguments[2]))
@@ -139,7 +145,7 @@ class Typesetter:
             return Expression(
                 ("fraction", row(d, self(arguments[0], _POWER)), row(("word", "d"), z)), _FRACTION
             )
-        definition = FUNCTIONS[function]
+        definition = node.definition
         if definition.brackets:
             opening, closing = definition.brackets
             if opening == "√":
