@@ -41,6 +41,8 @@ TIP_METHODS = ("given", "prandtl", "compressible", "cavity")
 GIVEN, PRANDTL, COMPRESSIBLE, CAVITY = 0.0, 1.0, 2.0, 3.0
 PARTITION_RULES = ("pressure", "as-printed")
 AS_PRINTED = 1.0
+FULL_ADHESION_UP_TO = 50.0
+"""In kPa. Load tests show that the adhesion on a pile in stiffer clay is well below c."""
 SUMS = 3
 _OUTSIDE, _INSIDE, _IN_CELLS = range(SUMS)
 
@@ -71,6 +73,7 @@ class OpenPile(NamedTuple):
     implausible: bool
     overstated: bool
     below_tip: bool
+    full_adhesion: bool
 
 
 class Water(NamedTuple):
@@ -178,7 +181,7 @@ def _mean_shear(start: float, rise: float, shear: Shear, switches: bool) -> floa
 
 @kernel
 def _outside_layer(above: Carried, row: Row, ground: tuple[float, ...], depth: float) -> Summed:
-    (overburden, lightest, _), (top_stress, alpha, water_table, buoyancy) = above, ground
+    (overburden, lightest, stiffest), (top_stress, alpha, water_table, buoyancy) = above, ground
     dry, wet = dry_and_wet(row, 0.0, depth, water_table)
     shear, switches, rise = _shear(row), row[SLIP] == WEAKER, row[GAMMA] * dry
     total = dry * _mean_shear(top_stress + alpha * overburden, alpha * rise, shear, switches)
@@ -188,19 +191,15 @@ def _outside_layer(above: Carried, row: Row, ground: tuple[float, ...], depth: f
         total += wet * _mean_shear(top_stress + alpha * overburden, alpha * rise, shear, switches)
         overburden += rise
         lightest = lesser(lightest, row[GAMMA])
-    return total, (overburden, lightest, 0.0)
+    stiffest = greater(stiffest, row[COHESION] if (row[SLIP] == SOIL) & (dry + wet > 0.0) else 0.0)
+    return total, (overburden, lightest, stiffest)
 
 
 @kernel
-def _outside(
-    layers: Layers, depth: float, top_stress: float, alpha: float, water: Water
-) -> tuple[float, float, float]:
-    """Down to a depth: ∫τ dz (eqs. 31, 32), the overburden, and the least unit weight under water."""
+def _outside(layers: Layers, depth: float, top_stress: float, alpha: float, water: Water) -> Summed:
+    """Down to a depth: ∫τ dz (eqs. 31, 32); the overburden, the least unit weight under water, and the greatest c."""
     ground = (top_stress, alpha, water.table, water.buoyancy)
-    total, (overburden, lightest, _) = sum_to(
-        _outside_layer, (0.0, math.inf, 0.0), layers, ground, depth, _OUTSIDE
-    )
-    return total, overburden, lightest
+    return sum_to(_outside_layer, (0.0, math.inf, 0.0), layers, ground, depth, _OUTSIDE)
 
 
 @kernel
@@ -230,7 +229,7 @@ def layered(
     bore = Bore(lesser(plug_top, L), 4.0 / D, partition_top, partitions, partition_rule == AS_PRINTED)
     top_stress = surcharge + water.weight * greater(-water_table, 0.0)
     weight, gained = _plug(layers, L, bore, water)
-    side, overburden, lightest = _outside(layers, L, top_stress, alpha, water)
+    side, (overburden, lightest, stiffest) = _outside(layers, L, top_stress, alpha, water)
 
     tip_layer, computed = row_of(layers, index_at(layers, L)), tip_method > GIVEN
     strength = otherwise(tip_layer[Q_U], q_u) if tip_method == GIVEN else math.inf
@@ -250,7 +249,7 @@ def layered(
     below_tip = is_below(z, L)
     along, z = valid * void_if(below_tip), lesser(z, L)
     weight_z, gained_z = _plug(layers, z, bore, water)
-    side_z, overburden_z, _ = _outside(layers, z, top_stress, alpha, water)
+    side_z, (overburden_z, _, _) = _outside(layers, z, top_stress, alpha, water)
     share = along * (1.0 if mobilised == gained else mobilised / gained)
     shear = _shear(row_of(layers, index_at(layers, z)))
     inner_perimeter = math.pi * D * (math.sqrt(partitions) if z > partition_top else 1.0)
@@ -283,6 +282,7 @@ def layered(
         implausible=(pressure > PLAUSIBLE_STRENGTH) & (strength == math.inf),
         overstated=bore.as_printed & (partitions > 1.0),
         below_tip=below_tip,
+        full_adhesion=stiffest > FULL_ADHESION_UP_TO,
     )
 
 

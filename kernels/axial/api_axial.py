@@ -1,7 +1,7 @@
 """Axial capacity of a driven pipe: the main text of API RP 2GEO, the α method in clay and the β method in sand."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,9 +11,10 @@ from pilecharts.kernels.compiler.jit import kernel
 from pilecharts.kernels.compiler.layer_table import check_columns
 from pilecharts.kernels.compiler.unrolling import row_of
 from pilecharts.kernels.layer_sums import Carried, Summed
-from pilecharts.kernels.layers import TOP, Layers, Row, clip, void_if, wall_area
+from pilecharts.kernels.layers import TOP, Layers, Row, clip, otherwise, void_if, wall_area
 
-GAMMA, STRENGTH, GRADIENT, CLASS = range(2, 6)
+GAMMA, STRENGTH, GRADIENT, CLASS, TIP_CLASS, TIP_STRENGTH = range(2, 8)
+"""Only `with_tests` reads the last two: the class and the strength by the nearest SPT, or NaN."""
 
 # β, the limit of f in kPa, N_q, and the limit of q in kPa.
 TABLE = {
@@ -97,6 +98,14 @@ def tip_pressure(row: Row, depth: float, stress: float) -> float:
 
 
 @kernel
+def tested_tip_pressure(row: Row, depth: float, stress: float) -> float:
+    """`tip_pressure`, but no more than the row's own SPT gives."""
+    strength = row[TIP_STRENGTH] if row[TIP_STRENGTH] < row[STRENGTH] else row[STRENGTH]
+    tested = (row[TOP], 0.0, 0.0, strength, row[GRADIENT], otherwise(row[TIP_CLASS], row[CLASS]))
+    return tip_pressure(tested, depth, stress)
+
+
+@kernel
 def _crossing(start: float, end: float) -> float:
     """The fraction of the way from `start` to `end` at which a straight line passes 0; 1 if it does not."""
     return start / (start - end) if start * end < 0.0 else 1.0
@@ -175,11 +184,12 @@ def one_layer(gamma: float, c: float, c_gradient: float, api_class: float, surch
 
 
 @kernel
-def axial(layers: Layers, site: Site, D_outer: float, t: float, L: float, z: float) -> ApiCapacity:
-    """`layered`, with the water and the surcharge given as a Site from `site_of`."""
-    check_columns(layers, "top, bottom, gamma, c, c_gradient, api_class")
+def by_base(
+    unit_base: Any, layers: Layers, site: Site, D_outer: float, t: float, L: float, z: float
+) -> ApiCapacity:
+    """`axial`, with `unit_base` for the unit base resistance."""
     pile = axial_resistance(
-        layer_friction, unit_friction, tip_pressure, layers, site, L, D_outer, t, L, z, False
+        layer_friction, unit_friction, unit_base, layers, site, L, D_outer, t, L, z, False
     )
     inner = pile.valid * math.pi * (D_outer - 2.0 * t) * pile.at_tip.integral
     coring_tip = pile.tip_pressure * wall_area(D_outer, t) + inner
@@ -202,9 +212,26 @@ def axial(layers: Layers, site: Site, D_outer: float, t: float, L: float, z: flo
         no_bore=pile.no_bore,
         floats=pile.floats,
         no_strength=pile.no_friction,
-        tip_not_covered=_SANDS[int(row_of(layers, pile.at_tip.layer)[CLASS]), 0] == 0.0,
+        tip_not_covered=math.isnan(pile.tip_pressure) & (pile.valid == 1.0),
         below_tip=pile.below_tip,
     )
+
+
+@kernel
+def axial(layers: Layers, site: Site, D_outer: float, t: float, L: float, z: float) -> ApiCapacity:
+    """`layered`, with the water and the surcharge given as a Site from `site_of`."""
+    check_columns(layers, "top, bottom, gamma, c, c_gradient, api_class")
+    return by_base(tip_pressure, layers, site, D_outer, t, L, z)
+
+
+@kernel
+def with_tests(
+    layers: Layers, D_outer: float, t: float, L: float, water_table: float, gamma_w: float, surcharge: float,
+    z: float,
+) -> ApiCapacity:  # fmt: skip
+    """`layered`, for a table that has a row for each SPT, and two more columns for the tip."""
+    check_columns(layers, "top, bottom, gamma, c, c_gradient, api_class, tip_class, tip_strength")
+    return by_base(tested_tip_pressure, layers, site_of(t, water_table, gamma_w, surcharge), D_outer, t, L, z)
 
 
 @kernel

@@ -148,13 +148,5 @@ def axial_resistance(
     """The outputs of a method, for a pile of diameter D_outer, wall t and embedment L, and at the depth z (m)."""
     at_tip = shaft_point(layer_friction, unit_friction, layers, site, L)
     at_z = shaft_point(layer_friction, unit_friction, layers, site, lesser(z, L))
-    return resistance(
-        at_tip,
-        at_z,
-        unit_base(row_of(layers, at_tip.layer), tip, at_tip.stress),
-        D_outer,
-        t,
-        L,
-        z,
-        invalid,
-    )
+    pressure = unit_base(row_of(layers, at_tip.layer), tip, at_tip.stress)
+    return resistance(at_tip, at_z, pressure, D_outer, t, L, z, invalid)

@@ -15,12 +15,14 @@ from pilecharts.kernels.axial.api_axial import (
     CLASS,
     CLAY,
     GAMMA,
+    ApiCapacity,
     axial,
     layer_friction,
     one_layer,
     site_of,
     unit_friction,
 )
+from pilecharts.kernels.axial.api_axial import with_tests as capacity_with_tests
 from pilecharts.kernels.axial.method import Site, segments
 from pilecharts.kernels.compiler.elementary import greater, lesser
 from pilecharts.kernels.compiler.jit import kernel
@@ -253,10 +255,10 @@ def _carry(layers: Layers, site: Site, pile: ElasticPile, W: float, z: float) ->
 
 @kernel
 def _on_springs(
-    layers: Layers, site: Site, D_outer: float, t: float, L: float, EA: float, W: float, rho_s: float,
-    L_2: float, residual: float, z: float,
+    layers: Layers, site: Site, ultimate: ApiCapacity, D_outer: float, L: float, EA: float, W: float,
+    rho_s: float, L_2: float, residual: float, z: float,
 ) -> Settlement:  # fmt: skip
-    ultimate, L_2, depth = axial(layers, site, D_outer, t, L, 0.0), otherwise(L_2, L), lesser(z, L)
+    L_2, depth = otherwise(L_2, L), lesser(z, L)
     base = ultimate.tip_pressure * circle_area(D_outer)
     pile = ElasticPile(D_outer, L, EA, base, residual, L_2, rho_s / L_2 if L_2 > 0.0 else 0.0)
     slip, found, overloaded = _carry(layers, site, pile, W, depth)
@@ -299,7 +301,19 @@ def layered(
     friction in clay over its peak. The layers, the water and the surcharge are as for `api_axial.layered`.
     """
     site = site_of(t, water_table, gamma_w, surcharge)
-    return _on_springs(layers, site, D_outer, t, L, EA, W, rho_s, L_2, residual, z)
+    ultimate = axial(layers, site, D_outer, t, L, 0.0)
+    return _on_springs(layers, site, ultimate, D_outer, L, EA, W, rho_s, L_2, residual, z)
+
+
+@kernel
+def with_tests(
+    layers: Layers, D_outer: float, t: float, L: float, EA: float, W: float, rho_s: float, L_2: float,
+    residual: float, water_table: float, gamma_w: float, surcharge: float, z: float,
+) -> Settlement:  # fmt: skip
+    """`layered`, for the table of `api_axial.with_tests`."""
+    site = site_of(t, water_table, gamma_w, surcharge)
+    ultimate = capacity_with_tests(layers, D_outer, t, L, water_table, gamma_w, surcharge, 0.0)
+    return _on_springs(layers, site, ultimate, D_outer, L, EA, W, rho_s, L_2, residual, z)
 
 
 @kernel
@@ -312,7 +326,8 @@ def in_clay(
         one_layer(gamma, c, c_gradient, CLAY, surcharge),
         site_of(t, water_table, gamma_w, surcharge),
     )
-    return _on_springs(layers, site, D_outer, t, L, EA, W, rho_s, L_2, residual, z)
+    ultimate = axial(layers, site, D_outer, t, L, 0.0)
+    return _on_springs(layers, site, ultimate, D_outer, L, EA, W, rho_s, L_2, residual, z)
 
 
 @kernel
@@ -323,4 +338,5 @@ def in_sand(
     """`layered`, in the uniform sand of `api_axial.in_sand`."""
     layers = one_layer(gamma, math.nan, 0.0, api_class, surcharge)
     site = site_of(t, water_table, gamma_w, surcharge)
-    return _on_springs(layers, site, D_outer, t, L, EA, W, rho_s, L_2, 1.0, z)
+    ultimate = axial(layers, site, D_outer, t, L, 0.0)
+    return _on_springs(layers, site, ultimate, D_outer, L, EA, W, rho_s, L_2, 1.0, z)

@@ -10,6 +10,7 @@ import numpy as np
 from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message, Severity, from_data
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.values import Floats
+from pilecharts.sweeps.ground.messages import shortened
 from pilecharts.sweeps.models.declaration import Condition, Model
 
 CASES = Message("grids.cases")
@@ -40,6 +41,8 @@ class KernelEvent(StrEnum):
     """The output named by the subject is not finite, and no condition explains why."""
     NO_RESULT = "no result"
     """The case has no result, for the reason in the message."""
+    FINDING = "finding"
+    """The message is a warning from the model's checks. The detail is a depth to list in it, if any."""
     REMARK = "remark"
     """The message is a warning found in a sample of the cases, so its count means nothing."""
 
@@ -123,6 +126,7 @@ def count_diagnostics(
             found.append(counted(nan_because(event.diagnostic), counts[event], total, of))
         elif event.kind == KernelEvent.REMARK:
             found.append(event.diagnostic)
+    found += [counted(diagnostic, count, total, of) for diagnostic, count in _findings(counts)]
     by_count: dict[int, list[str]] = {}
     for name in outputs:
         by_count.setdefault(counts[Event(KernelEvent.NOT_FINITE, name)], []).append(name)
@@ -131,3 +135,15 @@ def count_diagnostics(
         for count, names in by_count.items()
         if count
     ]
+
+
+def _findings(counts: Counts) -> Iterable[tuple[Diagnostic, int]]:
+    """Each warning of a model's checks, with all the depths that it concerns, and its count."""
+    groups: dict[Diagnostic, list[Event]] = {}
+    for event in sorted(+counts, key=lambda event: str(event.message)):
+        if event.kind == KernelEvent.FINDING:
+            groups.setdefault(event.diagnostic, []).append(event)
+    for diagnostic, events in groups.items():
+        depths = [f"{depth:.4g}" for depth in sorted(float(event.detail) for event in events if event.detail)]
+        listed = diagnostic.changed(depths=shortened(depths, 6)) if depths else diagnostic
+        yield listed, sum(counts[event] for event in events)

@@ -10,10 +10,11 @@ from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.quantities import Input
 from pilecharts.sweeps.basics.values import Floats, parse
 from pilecharts.sweeps.grids.single_kernel import SingleKernel
-from pilecharts.sweeps.ground.assume import Soils
+from pilecharts.sweeps.ground.assume import Soils, for_hole
 from pilecharts.sweeps.ground.hole import Hole
+from pilecharts.sweeps.ground.near_tip import WEAK_WITHIN, TipGround, tip_ground
 from pilecharts.sweeps.models.declaration import Choices, KernelModel, parameters
-from pilecharts.sweeps.models.ground_inputs import GROUND_KEYS, is_class_input
+from pilecharts.sweeps.models.ground_inputs import GROUND_KEYS, inputs_of_layer, is_class_input
 from pilecharts.sweeps.models.kernel_layers import LayerTable, build_table
 from pilecharts.sweeps.models.own_equation import OwnEquation
 
@@ -86,7 +87,7 @@ class KernelBinder:
         chosen = {e.name: e.words[int(fixed[e.name])] for e in model.inputs if e.words and e.name in fixed}
         choices = Choices(chosen, given)
         names = parameters(model.kernel(choices))
-        self.used.update(names, chosen)
+        self.used.update(names, chosen, model.checks.inputs if model.checks else ())
         self.defaults |= {name: value for name, value in defaults.items() if name in names}
         fixed |= {
             e.name: e.absent for e in model.inputs if e.absent is not None and e.name not in (*given, *fixed)
@@ -95,7 +96,7 @@ class KernelBinder:
         if "layers" not in names:
             return SingleKernel(model, choices, fixed)
         table = self._table(position, choices, takes_water and "water_table" in names)
-        return SingleKernel(model, choices, fixed, table)
+        return SingleKernel(model, choices, fixed, table, self._tip(position) if model.checks else None)
 
     def diagnostics(self) -> list[Diagnostic]:
         """All the warnings, once every combination of words has been bound."""
@@ -114,19 +115,35 @@ class KernelBinder:
                 f"{self.model.name} needs {', '.join(missing)}; add {'them' if missing[1:] else 'it'}"
             )
 
+    def _layer_inputs(self) -> list[str]:
+        ground, own = self.model.ground, {entry.name for entry in self.model.inputs}
+        return [
+            name for name in self.inputs.values if ground and ground.layer_input(name) and name not in own
+        ]
+
+    def _tip(self, position: int) -> TipGround:
+        inputs, ground, names = self.inputs, self.model.ground, self._layer_inputs()
+        hole = inputs.holes[position]
+
+        def of_layer(index: int) -> dict[str, float | Floats]:
+            assert ground is not None
+            setters = inputs_of_layer(names, index + 1, hole.layers[index].soil)
+            return {
+                ground.by_spelling[spelling].name: inputs.values[name] for spelling, name in setters.items()
+            }
+
+        deepest = inputs.greatest("L", position) + WEAK_WITHIN * inputs.greatest("D_outer", position)
+        return tip_ground(hole, for_hole(inputs.soils, hole)[0], of_layer, deepest)
+
     def _table(self, position: int, choices: Choices, uses_water: bool) -> LayerTable:
         inputs, ground = self.inputs, self.model.ground
         assert ground is not None
         hole = inputs.holes[position]
-        overrides = {
-            name: float(np.ravel(values)[0])
-            for name, values in inputs.values.items()
-            if ground.layer_input(name) and name not in {entry.name for entry in self.model.inputs}
-        }
+        overrides = {name: float(np.ravel(inputs.values[name])[0]) for name in self._layer_inputs()}
         is_named = len(inputs.holes) > 1 or "hole" in inputs.given
         with located(f"profile, hole {hole.id}" if is_named else "profile"):
             reach = inputs.greatest(ground.length, position)
-            below = ground.below and ground.below * inputs.greatest("D_outer", position)
+            below = ground.beyond + (ground.below and ground.below * inputs.greatest("D_outer", position))
             table = build_table(ground, hole, inputs.soils, choices, reach, overrides, below, uses_water)
         # A soil class may be missing from one hole, so its input is unused only if no hole uses it.
         self.used.update(table.slots, GROUND_KEYS, (name for name in overrides if not is_class_input(name)))

@@ -14,6 +14,7 @@ from pilecharts.sweeps.basics.values import Floats
 from pilecharts.sweeps.grids.bound_kernel import Arrays, Block
 from pilecharts.sweeps.grids.compiled_call import MOST_UNROLLED, CompiledCall, plan_call
 from pilecharts.sweeps.grids.counts import Counts, Event, KernelEvent
+from pilecharts.sweeps.ground.near_tip import TipGround
 from pilecharts.sweeps.models.declaration import Choices, Kernel, KernelModel, parameters
 from pilecharts.sweeps.models.kernel_layers import LayerTable
 from pilecharts.sweeps.models.registry import is_built_in
@@ -29,11 +30,13 @@ class SingleKernel:
     choices: Choices
     constants: Mapping[str, float]
     table: LayerTable | None = None
+    tip: TipGround | None = None
+    """The ground for the model's checks."""
     _calls: dict[tuple[Any, ...], CompiledCall] = field(default_factory=dict, init=False, repr=False)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Leave out compiled code, which a worker loads from its own cache."""
-        return SingleKernel, (self.model, self.choices, self.constants, self.table)
+        return SingleKernel, (self.model, self.choices, self.constants, self.table, self.tip)
 
     @cached_property
     def function(self) -> Kernel:
@@ -45,7 +48,7 @@ class SingleKernel:
 
     @property
     def uses(self) -> tuple[str, ...]:
-        names = parameters(self.function)
+        names = parameters(self.function) + (self.model.checks.inputs if self.model.checks else ())
         if not (self.table and self.model.ground):
             return names
         idle = self.model.ground.superseded(self.table.values)
@@ -92,7 +95,25 @@ class SingleKernel:
         for arrays, length in ((rows, inner), (columns, outer), (out, outer * inner)):
             if any(array.shape != (length,) for array in arrays.values()):
                 raise ValueError("an array does not fit the block")
-        block, table, ground = Block(outer, inner, rows, columns), self.table, self.model.ground
+        block = Block(outer, inner, rows, columns)
+        return self._where_covered(block, out, tuned) + self._findings(block, out)
+
+    def _findings(self, block: Block, out: Arrays) -> Counts:
+        def value(name: str) -> Floats:
+            varies = name in block.rows or name in block.columns
+            return block.varying(name) if varies else np.full(1, self.constants.get(name, math.nan))
+
+        shaped = {name: values.reshape(block.outer, block.inner) for name, values in out.items()}
+        counts: Counts = Counter()
+        for found in self.model.checks(value, shaped, self.tip) if self.model.checks else ():
+            detail = "" if found.depth is None else repr(found.depth)
+            counts[Event(KernelEvent.FINDING, "", found.diagnostic, detail)] += int(
+                np.count_nonzero(found.cases)
+            )
+        return counts
+
+    def _where_covered(self, block: Block, out: Arrays, tuned: bool) -> Counts:
+        (outer, inner, rows, columns), table, ground = block, self.table, self.model.ground
         if not (table and ground) or table.covered == math.inf:
             return self._compute(block, out, tuned)
         counts = self._compute(block, out, tuned) if table.covered else Counter()

@@ -4,7 +4,7 @@ They are written in the grammar of formulas, with `integral(f, top, bottom)` and
 along z. They compute no result: each is verified against the kernel, in the tests and before it is printed.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -47,6 +47,8 @@ class Sum:
     end: str = "L"
     carried: tuple[str, ...] = ()
     """Outputs along z to give at the head, and at the bottom of each layer."""
+    cuts: Callable[[Known], Iterable[float]] | None = None
+    """The depths at which the rate jumps, besides the boundaries of layers."""
     total: str = ""
     """Makes it a plain sum that defines this term. `steps` then give each layer one rate, and `above` is unused."""
     when: Callable[[Known], bool] | None = None
@@ -61,6 +63,8 @@ class CalculationSteps:
     """The intermediate quantities: those that are not inputs, outputs or properties of a layer."""
     look_up: Callable[[Known], Mapping[str, float]] | None = None
     """Returns the terms that are read from the method's tables."""
+    columns: Mapping[str, int] = field(default_factory=dict)
+    """Columns of the kernel's table of layers that `look_up` and `when` see at each depth, by name."""
     tabulated_by: Mapping[str, str] = field(default_factory=dict)
     """For such a term, the property of the layer that picks its row, so that the sheet can show the table."""
 

@@ -4,11 +4,12 @@ Validation, help, labels, netCDF attributes and the reference pages are all gene
 """
 
 import inspect
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Literal
+from pathlib import Path
+from typing import Any, Literal, NamedTuple, Protocol
 
 import numpy as np
 
@@ -16,7 +17,9 @@ from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError, unknown
 from pilecharts.sweeps.basics.names import in_latin, resolve
 from pilecharts.sweeps.basics.quantities import Input, Output
+from pilecharts.sweeps.basics.values import Floats
 from pilecharts.sweeps.ground.layer_reader import LayerReader
+from pilecharts.sweeps.ground.near_tip import TipGround
 from pilecharts.sweeps.models.calculation_steps import CalculationSteps
 from pilecharts.sweeps.models.ground_inputs import GROUND_KEYS, GroundInputs
 from pilecharts.sweeps.models.listing import Rows, as_html, tabulate
@@ -47,6 +50,27 @@ class Condition:
         return self.kind != "caution" and self.concerns(output)
 
 
+class Finding(NamedTuple):
+    """A warning, and the cases of a block that it concerns. Each `depth` (m) is listed in its value `depths`."""
+
+    diagnostic: Diagnostic
+    cases: Any
+    depth: float | None = None
+
+
+class Checks(Protocol):
+    """Warnings that are found from a block's results, after the kernel has run."""
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        """The inputs that the checks use and the kernel does not."""
+
+    def __call__(
+        self, value: Callable[[str], Floats], out: Mapping[str, Floats], ground: TipGround | None
+    ) -> Iterable[Finding]:
+        """`value` gives an input, or NaN. Its arrays broadcast to the shape of those in `out`."""
+
+
 @dataclass(frozen=True)
 class Choices:
     """What selects one of a model's kernels: the values of its word inputs, and which inputs were given."""
@@ -70,6 +94,10 @@ class Ground(GroundInputs):
     """Turns a layer's whole row into several. A layer input applies to all of them."""
     below: float = 0.0
     """How many diameters of ground under the tip the kernel looks at, where the profile has them."""
+    beyond: float = 0.0
+    """The same in m, which is added to that."""
+    row_below: Callable[[LayerReader, Choices], Sequence[float]] | None = None
+    """Takes the place of `row` for the layers that are below every tip."""
     fallbacks: tuple[str, ...] = ()
     """The inputs that serve only those layers whose property of the same name is NaN."""
     sums: int = 0
@@ -133,6 +161,19 @@ class Model:
         return self.record.attrs
 
     @property
+    def is_open(self) -> bool:
+        """Whether it has more inputs than it declares, which `specialised` finds."""
+        return False
+
+    def specialised(self, inputs: Mapping[str, Any], folder: Path) -> tuple["Model", Mapping[str, Any]]:
+        """The model for these inputs, if they define a part of it; and the inputs as that model takes them."""
+        return self, inputs
+
+    def restored(self, definition: str) -> "Model":
+        """The specialised model that stored this attribute `definition` with its results."""
+        return self
+
+    @property
     def member_names(self) -> tuple[str, ...]:
         """The names that may prefix an input, as `drag` does in `drag.W`. Only a composition has any."""
         return ()
@@ -194,13 +235,18 @@ class KernelModel(Model):
     ground: Ground | None = field(default=None, kw_only=True)
     prepare: Callable[[dict[str, Any]], dict[str, Any]] | None = field(default=None, kw_only=True)
     """Rewrites the inputs as given, before they are parsed: to infer a word, or to reduce a table."""
+    checks: Checks | None = field(default=None, kw_only=True)
 
     def fields(self, kernel: Kernel) -> tuple[str, ...]:
         """The names of what a kernel returns: its NamedTuple's fields, or else the outputs in order."""
-        returned = inspect.get_annotations(getattr(kernel, "py_func", kernel)).get("return")
-        return tuple(getattr(returned, "_fields", (entry.name for entry in self.outputs)))
+        function = getattr(kernel, "py_func", kernel)
+        returned = inspect.get_annotations(function).get("return")
+        return getattr(function, "results", None) or tuple(
+            getattr(returned, "_fields", (entry.name for entry in self.outputs))
+        )
 
 
 def parameters(kernel: Kernel) -> tuple[str, ...]:
     """The names of a kernel's parameters, in order."""
-    return tuple(inspect.signature(getattr(kernel, "py_func", kernel)).parameters)
+    function = getattr(kernel, "py_func", kernel)
+    return getattr(function, "parameters", None) or tuple(inspect.signature(function).parameters)

@@ -120,9 +120,17 @@ class Case:
         for depth, here in zip(depths, outputs, strict=True):
             layer = self.layers[self.number_of_layer(depth) - 1]
             known = {**self.known, "soil": layer.soil, **layer.properties, **here}
-            known |= {"z": depth, "layer_top": layer.top, **self._overburden(depth)}
+            known |= {"z": depth, "layer_top": layer.top, **self._overburden(depth), **self._columns(depth)}
             found.append({**known, **self.looked_up(known)})
         return found
+
+    def _columns(self, depth: float) -> dict[str, float]:
+        (kernel,) = self.grid.bound_kernels.values()
+        if not (self.model.working and kernel.tables):
+            return {}
+        rows = kernel.tables[0].values
+        row = rows[np.searchsorted(rows[:-1, 1], depth)]
+        return {name: float(row[column]) for name, column in self.model.working.columns.items()}
 
     def looked_up(self, known: Mapping[str, Any]) -> Mapping[str, float]:
         working = self.model.working

@@ -73,7 +73,11 @@ def work_sum(case: Case, declared: Sum, defined: Known, depth: float = 0.0) -> W
         return None
     cuts = [layer.top for layer in case.layers]
     if not declared.total:
-        cuts += [case.known.get("water_table", 0.0), depth]
+        cuts += [
+            case.known.get("water_table", 0.0),
+            depth,
+            *(declared.cuts(case.known) if declared.cuts else ()),
+        ]
     depths = [0.0, *sorted({cut for cut in cuts if 0 < cut < end}), end]
     worked = WorkedSum(declared, _segments(case, declared, depths, defined))
     if any(math.isnan(segment.force) for segment in worked.segments):

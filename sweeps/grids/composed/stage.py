@@ -61,7 +61,7 @@ class Stage:
             return SOME_NOT_FINITE
         if self.member and event.kind == KernelEvent.CONDITION:
             return event._replace(subject=condition_name(self.member, event.subject))
-        if self.member and self.member.name and event.kind == KernelEvent.NO_RESULT:
+        if self.member and self.member.name and event.kind in (KernelEvent.NO_RESULT, KernelEvent.FINDING):
             return event._replace(message=event.diagnostic.within(self.member.name))
         return event
 

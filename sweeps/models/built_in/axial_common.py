@@ -1,14 +1,16 @@
 """What the axial models share: their outputs, conditions and calculation steps."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
 from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message
 from pilecharts.sweeps.basics.quantities import Input, Output
 from pilecharts.sweeps.ground.layer_reader import LayerReader
+from pilecharts.sweeps.ground.near_tip import Slice, slices
 from pilecharts.sweeps.models.built_in import common
 from pilecharts.sweeps.models.built_in.common import below_tip, optional
+from pilecharts.sweeps.models.built_in.tip_checks import PILE_STRENGTH, PileChecks
 from pilecharts.sweeps.models.calculation_steps import Step, Sum
 from pilecharts.sweeps.models.declaration import Condition, KernelModel
 
@@ -51,9 +53,10 @@ def axial_model(
     """
     every_output = (*CAPACITIES, *outputs, *ALONG_THE_SHAFT, *along)
     return KernelModel(
-        inputs=(diameter, OPEN_END, common.EMBEDMENT, *inputs, common.DEPTH),
+        inputs=(diameter, OPEN_END, common.EMBEDMENT, *inputs, PILE_STRENGTH, common.DEPTH),
         outputs=every_output,
         conditions=(NO_BORE, *conditions, below_tip(every_output)),
+        checks=PileChecks(FROM_THE_TIP),
         **declaration,
     )
 
@@ -71,6 +74,13 @@ def axial_steps(friction: Sequence[Step], base: Sequence[Step]) -> tuple[Step | 
 
 def tip_not_covered(*outputs: str) -> Condition:
     return Condition("tip_not_covered", Diagnostic("layers.tip-not-covered"), outputs=outputs)
+
+
+def cut_at_tests(
+    reader: LayerReader, row: list[float], local: Callable[[Slice], Sequence[float]]
+) -> list[list[float]]:
+    """A layer's row once for each of its SPTs. `local` gives the last two columns for one."""
+    return [[piece.top, piece.bottom, *row[2:-2], *local(piece)] for piece in slices(reader)]
 
 
 def count_no_friction(reader: LayerReader, ground: Message, remedy: Message | str = "") -> None:

@@ -24,6 +24,7 @@ from pilecharts.sweeps.models.built_in.open_pile_layers import read_layer
 from pilecharts.sweeps.models.built_in.plug import BORE_AREA, PLUG_BALANCE, SIDE_SHEAR, shear_laws
 from pilecharts.sweeps.models.built_in.tip_bearing import C_P, FACTORS, I_RR, PRANDTL
 from pilecharts.sweeps.models.built_in.tip_bearing import MODEL as TIP_BEARING
+from pilecharts.sweeps.models.built_in.tip_checks import PILE_STRENGTH, PileChecks
 from pilecharts.sweeps.models.calculation_steps import CalculationSteps, Known, Step, Sum, where
 from pilecharts.sweeps.models.declaration import Choices, Condition, Ground, Kernel, KernelModel
 
@@ -213,9 +214,11 @@ MODEL = KernelModel(
               limits=NOT_NEGATIVE, absent=math.nan, equation="eq. 45"),
         Input("partition_rule", meaning="what carries into the cells", japanese="仕切板の計算法",
               words=open_pile.PARTITION_RULES, absent=0.0, equation="§13"),
+        PILE_STRENGTH,
         common.DEPTH,
     ),
     outputs=_OUTPUTS,
+    checks=PileChecks(("capacity", "inner_capacity", "tip_pressure", "closed_capacity", "closed_tip_capacity")),
     conditions=(
         Condition("no_bore", Diagnostic("models.no-bore"), "impossible"),
         FLOATS,
@@ -225,6 +228,9 @@ MODEL = KernelModel(
                                             most=PLAUSIBLE_STRENGTH / 1000),
                   "caution", (*_FROM_PLUG, "pressure", "resistance")),
         Condition("overstated", Diagnostic("models.partitions-overstated", severity=Severity.UNSAFE), "caution"),
+        Condition("full_adhesion", Diagnostic("layers.full-adhesion", "c", severity=Severity.UNSAFE,
+                                              most=open_pile.FULL_ADHESION_UP_TO),
+                  "caution", (*_FROM_PLUG, "outer_capacity", "outer_friction", "closed_capacity")),
         below_tip(_OUTPUTS),
     ),
     working=_STEPS,

@@ -11,6 +11,7 @@ from pilecharts.sweeps.ground.layer_reader import LayerReader
 from pilecharts.sweeps.ground.messages import soil_name
 from pilecharts.sweeps.models.built_in import common
 from pilecharts.sweeps.models.built_in.common import below_tip, optional, refuse_beside_profile, require
+from pilecharts.sweeps.models.built_in.tip_checks import PILE_STRENGTH, PileChecks
 from pilecharts.sweeps.models.calculation_steps import CalculationSteps, Step, Sum, where
 from pilecharts.sweeps.models.declaration import Choices, Ground, Kernel, KernelModel
 
@@ -114,9 +115,11 @@ MODEL = KernelModel(
         Input("safety_factor", "1", "safety factor", symbol="n", japanese="安全率", limits="[1, inf)", absent=1.0),
         replace(common.TIP_STRENGTH, limits=NOT_NEGATIVE, default=0),
         Input("W", "kN", "effective weight of the pile", japanese="杭の有効重量", limits=NOT_NEGATIVE, default=0),
+        PILE_STRENGTH,
         common.DEPTH,
     ),
     outputs=_OUTPUTS,
+    checks=PileChecks(("capacity", "allowable_capacity"), bearing="q_u"),
     conditions=(below_tip(_OUTPUTS),),
     working=_WORKING,
 )

@@ -12,7 +12,7 @@ from pilecharts.sweeps.models.declaration import Choices, Kernel
 
 def _choose(choices: Choices) -> Kernel:
     if api_layers.has_profile(choices):
-        return api_axial.layered
+        return api_axial.with_tests
     return api_axial.in_clay if api_layers.is_uniform_clay(choices, "api-axial") else api_axial.in_sand
 
 
@@ -34,6 +34,7 @@ _WORKING = CalculationSteps(
     api_layers.VALIDITY,
     terms=(*api_layers.TERMS, BORE),
     look_up=api_layers.look_up,
+    columns=api_layers.COLUMNS,
     steps=axial_steps(api_layers.FRICTION, (
         *api_layers.END_BEARING,
         Step("D_inner = D_outer - 2 * t"),

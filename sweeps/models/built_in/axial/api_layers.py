@@ -2,15 +2,24 @@
 
 import math
 
-from pilecharts.kernels.axial.api_axial import CLASSES, CLOSED_END, COVERED, TABLE
+from pilecharts.kernels.axial.api_axial import (
+    CLASSES,
+    CLOSED_END,
+    COVERED,
+    GRADIENT,
+    TABLE,
+    TIP_CLASS,
+    TIP_STRENGTH,
+)
 from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.quantities import Input, Quantity
 from pilecharts.sweeps.ground.correlations import estimate
 from pilecharts.sweeps.ground.layer_reader import LayerReader
 from pilecharts.sweeps.ground.messages import soil_name
+from pilecharts.sweeps.ground.near_tip import Slice, as_tested, cohesion_from_test
 from pilecharts.sweeps.models.built_in import common
-from pilecharts.sweeps.models.built_in.axial_common import count_no_friction, is_unnamed
+from pilecharts.sweeps.models.built_in.axial_common import count_no_friction, cut_at_tests, is_unnamed
 from pilecharts.sweeps.models.built_in.common import optional, refuse_beside_profile, require
 from pilecharts.sweeps.models.calculation_steps import Known, Step
 from pilecharts.sweeps.models.declaration import Choices, Condition, Ground, Source
@@ -83,20 +92,42 @@ def _read_layer(reader: LayerReader, choices: Choices) -> list[float]:
         count_no_friction(reader, soil_name(reader.soil), remedy)
     elif name not in COVERED and "api_class" not in reader.overrides:
         count_no_friction(reader, Message("layers." + name.replace(" ", "-")))
-    return [gamma, c, gradient, CLASSES.index(name or "loose sand")]
+    return [gamma, c, gradient, CLASSES.index(name or "loose sand"), math.nan, math.nan]
+
+
+def _cut(reader: LayerReader, row: list[float]) -> list[list[float]]:
+    """Where a layer's class or strength comes from its mean N, the tip takes that of the nearest SPT, if less."""
+    if row[GRADIENT] or not reader.assumed.keys() & {"api_class", "c"}:
+        return [row]
+
+    def local(piece: Slice) -> tuple[float, float]:
+        if reader.soil == "sand" and "api_class" in reader.assumed and reader.get("N") > piece.N:
+            return CLASSES.index(estimate(as_tested(reader, piece.N), "api_class")), math.nan
+        return math.nan, cohesion_from_test(reader, piece.N)
+
+    return cut_at_tests(reader, row, local)
 
 
 GROUND = Ground(
-    (common.GAMMA, common.UNDRAINED_STRENGTH, common.STRENGTH_GRADIENT, _CLASS), _read_layer, sums=1
+    (common.GAMMA, common.UNDRAINED_STRENGTH, common.STRENGTH_GRADIENT, _CLASS), _read_layer, cut=_cut, sums=1
 )
 
 
+COLUMNS = {"tested_class": TIP_CLASS, "tested_strength": TIP_STRENGTH}
+
+
 def look_up(known: Known) -> dict[str, float]:
-    """The current soil's row of the API's table, for the calculation sheet."""
+    """The current soil's row of the API's table, and the lower values that a single SPT gives the tip."""
     name = known.get("api_class", "clay" if "c" in known else "")
-    if name not in COVERED or name == "clay":
-        return {} if name == "clay" else {"uncovered": 1.0}
-    return dict(zip(("beta", "f_lim", "N_q", "q_lim"), TABLE[name], strict=True))
+    tip_class, tip_strength = (known.get(column, math.nan) for column in COLUMNS)
+    if name == "clay":
+        return {"strength_tip": tip_strength} if tip_strength < known["c"] else {}
+    if name not in COVERED:
+        return {"uncovered": 1.0}
+    found = dict(zip(("beta", "f_lim", "N_q", "q_lim"), TABLE[name], strict=True))
+    if not math.isnan(tip_class) and (weaker := CLASSES[int(tip_class)]) != name:
+        found["N_q_tip"], found["q_lim_tip"] = TABLE[weaker][2:]
+    return found
 
 
 # fmt: off
@@ -111,6 +142,12 @@ TERMS = (
     Quantity("N_q", "1", "bearing factor", japanese="支持力係数"),
     Quantity("q_lim", "kPa", "limit of the end bearing", japanese="先端支持力度の上限"),
     Quantity("strength", "kPa", "strength at this depth", symbol="s_uz", japanese="その深さのせん断強さ"),
+    Quantity("N_q_tip", "1", "bearing factor, by the SPT nearest the tip", symbol="N_q,p",
+             japanese="支持力係数（杭先端に最も近いN値による）"),
+    Quantity("q_lim_tip", "kPa", "limit of the end bearing, by that SPT", symbol="q_lim,p",
+             japanese="先端支持力度の上限（同N値による）"),
+    Quantity("strength_tip", "kPa", "strength, by the SPT nearest the tip", symbol="s_u,p",
+             japanese="せん断強さ（杭先端に最も近いN値による）"),
     Quantity("alpha", "1", "adhesion factor", symbol="α", japanese="付着係数"),
 )
 _RISES = Step("strength = c + c_gradient * (z - layer_top)", lambda known: bool(known["c_gradient"]))
@@ -127,6 +164,8 @@ FRICTION = (
     )),
 )
 END_BEARING = (
+    Step("tip_pressure = min(N_q_tip * effective_stress, q_lim_tip)"),
+    Step("tip_pressure = 9 * strength_tip"),
     Step("tip_pressure = min(N_q * effective_stress, q_lim)"),
     _RISES,
     Step("tip_pressure = 9 * strength"),

@@ -23,9 +23,9 @@ CONE_RESISTANCE = Input("q_c", "kPa", "cone resistance", japanese="コーン貫�
                         usual=(100, math.inf), aliases=("q_t",))
 CONE_GRADIENT = Input("q_c_gradient", "kPa/m", "rise of q_c with depth", symbol="dq/dz",
                       japanese="コーン貫入抵抗の深さ方向の増加率", absent=0.0)
-_SLEEVE = Input("f_s", "kPa", "sleeve friction", japanese="周面摩擦抵抗", limits="[0, 10000]")
+SLEEVE_FRICTION = Input("f_s", "kPa", "sleeve friction", japanese="周面摩擦抵抗", limits="[0, 10000]")
 # fmt: on
-_PROPERTIES = (GAMMA, CONE_RESISTANCE, CONE_GRADIENT, _SLEEVE)
+_PROPERTIES = (GAMMA, CONE_RESISTANCE, CONE_GRADIENT, SLEEVE_FRICTION)
 _KINDS = {"sand": SAND, "clay": CLAY}
 _NEVER_COVERED = ("rock", "fill")
 SLICE, MOST_SLICES = 0.02, 2500
@@ -44,7 +44,7 @@ def _spans(cpt: Cpt) -> tuple[Floats, Floats]:
     return tops, np.where(np.r_[joined[1:], False], np.r_[middles[1:], 0.0], cpt.depth + usual / 2)
 
 
-def _has_readings(reader: LayerReader) -> bool:
+def has_readings(reader: LayerReader) -> bool:
     """A q_c that is given for a layer takes the place of its readings."""
     layer = reader.layer
     typed = "q_c" in layer.properties and "q_c" not in (*layer.sources, *layer.assumptions)
@@ -60,7 +60,7 @@ def _read_layer(reader: LayerReader, choices: Choices) -> list[float]:
         reader.warnings.append(Diagnostic("layers.own-gamma", "gamma"))
     gamma = reader.require("gamma") if own_gamma or "gamma" not in choices.given else math.nan
     q_c, gradient, f_s, kind = math.nan, 0.0, math.nan, _KINDS.get(reader.soil, NOT_COVERED)
-    if _has_readings(reader):
+    if has_readings(reader):
         if "q_c" not in reader.overrides and "q_c" in layer.sources:
             reader.get("q_c")
     elif kind != NOT_COVERED or is_unnamed(reader) or reader.is_stated("q_c"):
@@ -71,7 +71,7 @@ def _read_layer(reader: LayerReader, choices: Choices) -> list[float]:
             raise InputError("it needs its soil (sand or clay), or f_s to class it by; add one")
     if reader.soil in _NEVER_COVERED:
         count_no_friction(reader, soil_name(reader.soil))
-    elif kind == NOT_COVERED and not (f_s > 0 or _has_readings(reader)):
+    elif kind == NOT_COVERED and not (f_s > 0 or has_readings(reader)):
         count_no_friction(reader, soil_name(reader.soil), Message("layers.cone-readings"))
     return [gamma, q_c, gradient, f_s, kind, layer.top, 0]
 
@@ -95,7 +95,8 @@ def _sleeve_friction(cpt: Cpt) -> Floats:
     return np.where(known, cpt.f_s, ratio * cpt.q_t)
 
 
-def _readings(reader: LayerReader, row: list[float], cpt: Cpt) -> Floats:
+def rows_of_readings(row: list[float], cpt: Cpt) -> tuple[Floats, np.ndarray, np.ndarray]:
+    """A layer's row, cut at the readings; and for each part, the nearest reading and whether it applies there."""
     tops, bottoms = _spans(cpt)
     inside = np.unique(np.r_[tops, bottoms].round(9))
     inside = inside[(inside > row[TOP] + 1e-6) & (inside < row[BOTTOM] - 1e-6)]
@@ -103,6 +104,11 @@ def _readings(reader: LayerReader, row: list[float], cpt: Cpt) -> Floats:
     middles = (rows[:, TOP] + rows[:, BOTTOM]) / 2
     which = np.minimum(np.searchsorted(bottoms, middles), len(bottoms) - 1)
     read = (tops[which] <= middles) & (middles <= bottoms[which])
+    return rows, which, read
+
+
+def _readings(reader: LayerReader, row: list[float], cpt: Cpt) -> Floats:
+    rows, which, read = rows_of_readings(row, cpt)
     q_c, q_t = np.maximum(cpt.q_c[which], 1e-3), np.maximum(cpt.q_t[which], 1e-3)
     rows[:, Q_C], rows[:, PORE], rows[:, GRADIENT] = np.where(read, q_c, np.nan), q_t - q_c, 0.0
     rows[~read, NAMED] = NOT_COVERED
@@ -120,7 +126,7 @@ def _readings(reader: LayerReader, row: list[float], cpt: Cpt) -> Floats:
 
 
 def _cut(reader: LayerReader, row: list[float]) -> Floats:
-    if reader.hole.cpt is not None and _has_readings(reader):
+    if reader.hole.cpt is not None and has_readings(reader):
         return _readings(reader, row, reader.hole.cpt)
     count = 1 if math.isnan(row[F_S]) else min(math.ceil((row[BOTTOM] - row[TOP]) / SLICE), MOST_SLICES)
     return _repeated(row, np.linspace(row[TOP], row[BOTTOM], count + 1))

@@ -14,6 +14,7 @@ from pilecharts.sweeps.models.built_in.axial_common import (
     axial_model,
     axial_steps,
     count_no_friction,
+    cut_at_tests,
     is_unnamed,
     tip_not_covered,
 )
@@ -30,7 +31,13 @@ def _read_layer(reader: LayerReader, choices: Choices) -> list[float]:
             reader.warnings.append(Diagnostic("layers.taken-as-sand", "soil", ground=soil_name(reader.soil)))
     else:
         count_no_friction(reader, soil_name(reader.soil))
-    return [N]
+    return [N, math.nan, reader.layer.top]
+
+
+def _cut(reader: LayerReader, row: list[float]) -> list[list[float]]:
+    if math.isnan(row[meyerhof.BLOWS]):
+        return [row]
+    return cut_at_tests(reader, row, lambda piece: (piece.N, reader.layer.top))
 
 
 def _choose(choices: Choices) -> Kernel:
@@ -38,8 +45,8 @@ def _choose(choices: Choices) -> Kernel:
         return meyerhof.uniform
     refuse_beside_profile(choices, "N")
     if "N_tip" in choices.given:
-        raise InputError("N_tip is for uniform ground; with a profile, the tip's layer gives it")
-    return meyerhof.layered
+        raise InputError("N_tip is for uniform ground; with a profile, the ground at the tip gives it")
+    return meyerhof.with_tests
 
 
 # fmt: off
@@ -51,8 +58,12 @@ _OUTPUTS = (
 )
 
 _WORKING = CalculationSteps(
-    validity=("Driven piles in sand. N is used as it is given, with no correction, and no weights are counted.",
-              "砂地盤中の打込み杭。N値は補正せずに用い、重量は考慮しない。"),
+    validity=("Driven piles in sand. N is used as it is given, with no correction, and no weights are counted. "
+              "N at the tip is the mean of the single SPTs of its layer, from 1 diameter above it to 3 below. "
+              "The sand above joins the bearing stratum, at the least N of its layers, where that gives more.",
+              "砂地盤中の打込み杭。N値は補正せずに用い、重量は考慮しない。"
+              "杭先端のN値は、先端層内の上方1D～下方3Dの各試験値の平均とする。上の砂層を含めた方が支持力が大きい場合は、"
+              "それらの最小N値をもつ支持層とする。"),
     terms=(Quantity("unit_stress", "kPa", "friction per blow", symbol="p_1", japanese="N値あたりの応力"),),
     look_up=lambda known: {"unit_stress": 1.0},
     steps=axial_steps(
@@ -68,7 +79,7 @@ MODEL = axial_model(
     title="Axial capacity in sand from N, by Meyerhof's method",
     source=Source("Meyerhof", "Bearing capacity and settlement of pile foundations"),
     kernel=_choose,
-    ground=Ground((BLOWS,), _read_layer, sums=1),
+    ground=Ground((BLOWS,), _read_layer, cut=_cut, sums=1),
     inputs=(
         BLOWS,
         optional(replace(BLOWS, name="N_tip", meaning="N at the tip, if not the shaft's", japanese="杭先端のN値")),
@@ -78,8 +89,6 @@ MODEL = axial_model(
     outputs=_OUTPUTS,
     conditions=(
         Condition("too_deep", Diagnostic("layers.too-deep", "L_b"), "impossible"),
-        Condition("entering", Diagnostic("layers.entering"), "caution",
-                  axial_common.FROM_THE_TIP),
         tip_not_covered(*axial_common.FROM_THE_TIP, "tip_blows", "bearing_penetration"),
     ),
     working=_WORKING,

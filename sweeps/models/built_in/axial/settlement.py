@@ -12,6 +12,7 @@ from pilecharts.sweeps.models.built_in.axial import api_layers
 from pilecharts.sweeps.models.built_in.axial.settlement_working import WORKING
 from pilecharts.sweeps.models.built_in.axial_common import FLOATS, NO_BORE, OPEN_END, tip_not_covered
 from pilecharts.sweeps.models.built_in.common import below_tip, require
+from pilecharts.sweeps.models.built_in.tip_checks import PILE_STRENGTH, PileChecks
 from pilecharts.sweeps.models.declaration import Choices, Condition, Kernel, KernelModel
 
 
@@ -28,7 +29,7 @@ def _choose(choices: Choices) -> Kernel:
             )
         return linear_settlement.on_linear_springs
     if api_layers.has_profile(choices):
-        return settlement.layered
+        return settlement.with_tests
     return settlement.in_clay if api_layers.is_uniform_clay(choices, "settlement") else settlement.in_sand
 
 
@@ -75,9 +76,11 @@ MODEL = KernelModel(
               limits=POSITIVE),
         Input("k_tip", "kN/m3", "subgrade modulus at the tip, for linear springs", symbol="k",
               japanese="先端の地盤反力定数", limits=NOT_NEGATIVE),
+        PILE_STRENGTH,
         common.DEPTH,
     ),
     outputs=_OUTPUTS,
+    checks=PileChecks(("settlement", "tip_settlement", "tip_force", "max_force"), force="max_force"),
     conditions=(
         NO_BORE,
         FLOATS,

@@ -17,7 +17,7 @@ def _look_up(known: Known) -> dict[str, float]:
         return {}
     slip = (known["pile_settlement"] - known["ground_settlement"]) / known["D_outer"]
     tabled = api_layers.look_up(known)
-    residual = 1.0 if tabled else known["residual"]
+    residual = 1.0 if tabled.keys() & {"beta", "uncovered"} else known["residual"]
     shaft = np.interp(abs(slip) / PEAK_SLIP, [*SHAFT[0], 2], [*SHAFT[1], residual])
     return tabled | {"shaft_share": math.copysign(shaft, slip), "base_share": float(np.interp(slip, *BASE))}
 
@@ -36,6 +36,7 @@ WORKING = CalculationSteps(
         Quantity("base_share", "1", "Q-z curve at the tip's slip", symbol="m_Q", japanese="Q-z 曲線の値"),
     ),
     look_up=_look_up,
+    columns=api_layers.COLUMNS,
     steps=(
         Step("EA * derivative(pile_settlement, 2) = pi * D_outer * mobilised_friction",
              about=("the elastic pile, with the load W on its head", "弾性杭の方程式（杭頭荷重 W）")),

@@ -56,8 +56,8 @@ def test_refusals(inputs, complaint):
         outputs("meyerhof", D_outer=0.5, L=15, **inputs)
 
 
-def test_a_tip_that_has_just_passed_from_sand_into_sand_is_questioned():
-    profile = stacked([0, 9, 20], [{"soil": "sand", "N": 15}, {"soil": "sand", "N": 35}])
-    pile = {"D_outer": 0.5, "L": np.array([8, 10, 15]), "profile": profile}
-    assert "1 of 3 cases: the tip is less than 10 diameters" in notes("meyerhof", **pile)
-    assert "10 diameters" not in notes("meyerhof", **pile, L_b=3)
+def test_a_tip_just_inside_denser_sand_bears_on_the_sand_above_too():
+    profile = [{"bottom": 9, "soil": "sand", "N": 15}, {"bottom": 20, "soil": "sand", "N": 35}]
+    found = pilecharts.sweep("meyerhof", {"D_outer": 0.5, "L": [8, 10, 12, 15], "profile": profile})
+    np.testing.assert_allclose(found.tip_pressure, [15 * 400, 15 * 400, 35 * 40 * 3 / 0.5, 35 * 400])
+    np.testing.assert_allclose(found.tip_blows, [15, 15, 35, 35])

@@ -1,0 +1,70 @@
+"""The checks that every axial model makes after its kernel: the ground below the tip, and the pile's section."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
+from pilecharts.sweeps.basics.quantities import POSITIVE, Input
+from pilecharts.sweeps.basics.values import Floats
+from pilecharts.sweeps.ground.near_tip import LOGGED_TO, WEAK_WITHIN, TipGround
+from pilecharts.sweeps.models.declaration import Finding
+
+STEEL, CONCRETE = 355_000.0, 30_000.0
+"""The strengths (kPa) taken for a pipe's wall and for a solid section, unless `pile_strength` is given."""
+PILE_STRENGTH = Input(
+    "pile_strength", "kPa", "compressive strength of the pile's material", symbol="f_pile",
+    japanese="杭材の圧縮強度", limits=POSITIVE, display="MPa", usual=(1000, math.inf), absent=math.nan,
+)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class PileChecks:
+    """A `Checks` for an axial model."""
+
+    from_tip: tuple[str, ...]
+    """The outputs that rest on the ground at the tip."""
+    force: str = "capacity"
+    """The output that is compared with the strength of the section."""
+    bearing: str = ""
+    """The input that gives the tip its resistance, in a model where the tip may have none."""
+    inputs = (PILE_STRENGTH.name,)
+
+    def __call__(
+        self, value: Callable[[str], Floats], out: Mapping[str, Floats], ground: TipGround | None
+    ) -> Iterator[Finding]:
+        if self.force in out:
+            yield from _section(value, out[self.force])
+        concerned = [out[name] for name in self.from_tip if name in out]
+        if not (ground and concerned):
+            return
+        L, D, end = value("L"), value("D_outer"), ground.hole.layers[-1].bottom
+        bears = value(self.bearing) > 0 if self.bearing else True
+        weak_top = ground.weak_top(L)
+        if (is_weak := (weak_top - L < WEAK_WITHIN * D) & bears).any():
+            warning = Diagnostic(
+                "layers.weak-below", "soil", severity=Severity.UNSAFE, within=WEAK_WITHIN, depths=""
+            )
+            is_weak = is_weak & np.isfinite(concerned[0])
+            for depth in np.unique(weak_top[weak_top < math.inf]):
+                yield Finding(warning, is_weak & (weak_top == depth), float(depth))
+        if (is_short := (end - L < LOGGED_TO * D * (1 - 1e-9)) & bears).any():
+            warning = Diagnostic(
+                "layers.log-ends", "L", severity=Severity.UNSAFE, within=LOGGED_TO, depths=""
+            )
+            yield Finding(warning, is_short & np.isfinite(concerned[0]), end)
+
+
+def _section(value: Callable[[str], Floats], force: Floats) -> Iterator[Finding]:
+    D, t, given = value("D_outer"), value("t"), value(PILE_STRENGTH.name)
+    is_solid = bool(np.isnan(t).all())
+    area = math.pi / 4 * D * D if is_solid else math.pi * t * (D - t)
+    if not np.isnan(given).all():
+        warning = Diagnostic("layers.section", PILE_STRENGTH.name, severity=Severity.UNSAFE)
+        yield Finding(warning, force > area * given)
+        return
+    code, strength = ("layers.concrete-section", CONCRETE) if is_solid else ("layers.steel-section", STEEL)
+    warning = Diagnostic(code, PILE_STRENGTH.name, severity=Severity.UNSAFE, strength=strength / 1000)
+    yield Finding(warning, force > area * strength)
