@@ -111,7 +111,7 @@ def _in_stratum(
         if not (above[BLOWS] == N or (above[BLOWS] > 0.0 and L - above[BOTTOM] < 10.0 * D_outer)):
             break
         first, N = first - 1, above[BLOWS] if above[BLOWS] < N else N
-        if tip_pressure(N, L - above[TOP], D_outer) >= tip_pressure(best_N, best_L_b, D_outer):
+        if best_N == N or tip_pressure(N, L - above[TOP], D_outer) > tip_pressure(best_N, best_L_b, D_outer):
             best_N, best_L_b = N, L - above[TOP]
     return _meyerhof(layers, best_N, best_L_b, D_outer, t, L, z)
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from pile_cases import assert_same, notes, outputs, split, stacked
 
+import pilecharts
 from pilecharts.sweeps.basics.errors import InputError
 
 SANDS = stacked([0, 13, 30], [{"N": (12 * 15 - 30 * 2) / 13}, {"soil": "sand", "N": 30}])
