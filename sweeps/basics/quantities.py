@@ -5,7 +5,7 @@ import re
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
-from pilecharts.sweeps.basics.diagnostics import Diagnostic
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.units import pretty
 
@@ -66,6 +66,8 @@ class Input(Quantity):
     """Makes the input optional: what the kernel gets when it is left out (NaN or infinity)."""
     words: tuple[str, ...] = ()
     """A kernel that takes a word gets its position here, as a float."""
+    default_needs: tuple[str, ...] = ()
+    """The default has no effect unless one of these inputs, or properties of the ground, has a value."""
     aliases: tuple[str, ...] = ()
     usual: tuple[float, float] = (-math.inf, math.inf)
     """A value outside is probably in another unit, and is a warning."""
@@ -116,7 +118,15 @@ class Input(Quantity):
         if not (least < self.usual[0] or greatest > self.usual[1]):
             return []
         value = with_unit(least if least < self.usual[0] else greatest, self.unit)
-        return [Diagnostic("general.unusual-value", self.name, value=value, unit=pretty(self.unit))]
+        return [
+            Diagnostic(
+                "general.unusual-value",
+                self.name,
+                severity=Severity.UNSAFE,
+                value=value,
+                unit=pretty(self.unit),
+            )
+        ]
 
     def range_warning(self, least: float, greatest: float) -> list[Diagnostic]:
         """A warning, if values from `least` to `greatest` leave the source's range."""
@@ -124,7 +134,13 @@ class Input(Quantity):
         if low <= least and greatest <= high:
             return []
         return [
-            Diagnostic("general.outside-source-range", self.name, low=low, high=with_unit(high, self.unit))
+            Diagnostic(
+                "general.outside-source-range",
+                self.name,
+                severity=Severity.UNSAFE,
+                low=low,
+                high=with_unit(high, self.unit),
+            )
         ]
 
 

@@ -63,6 +63,7 @@ def make_dataset(
         "source_author": model.source.author,
         "source_author_ja": model.source.author_ja,
         **model.attrs,
+        "given_inputs": " ".join(sorted(grid.given)),
         "pilecharts_version": VERSION,
     }
     attrs |= profile_attrs(table.hole for bound in grid.bound_kernels.values() for table in bound.tables)

@@ -11,15 +11,30 @@ def with_ignored(grid: Grid) -> Grid:
     """The grid with `ignored` filled in, and a warning for each method on an axis that ignores a given input."""
     methods = [
         (
-            {name: grid.inputs[name].words[int(k)] for name, k in zip(grid.word_inputs, key, strict=True)},
+            {
+                name: grid.inputs[name].words[int(k)]
+                for name, k in zip(grid.word_inputs, key, strict=True)
+                if grid.inputs[name].words
+            },
             set(kernel.uses),
         )
         for key, kernel in grid.bound_kernels.items()
     ]
+    holes = [table.hole for kernel in grid.bound_kernels.values() for table in kernel.tables]
+    valued = {*grid.given, *grid.model.attrs.get("supplied", "").split()}
+    valued |= {name for hole in holes for layer in hole.layers for name in layer.properties}
+    valued |= {"water_table" for hole in holes if hole.water_table is not None}
+
+    def has_value(name: str) -> bool:
+        return any(f"_{other}".endswith(f"_{name}") for other in valued)
+
     ignored: dict[str, list[dict[str, str]]] = {}
     by_method: dict[Message, list[str]] = {}
     for name, entry in grid.inputs.items():
         ignoring = [words for words, uses in methods if name not in uses]
+        if name not in grid.given and entry.default_needs and not any(map(has_value, entry.default_needs)):
+            ignored[name] = [{}]
+            continue
         if entry.words or not ignoring:
             continue
         using = [words for words, uses in methods if name in uses]

@@ -39,7 +39,7 @@ DEPTH = Input("z", "m", "depth", japanese="深さ", limits=NOT_NEGATIVE, absent=
 WATER_TABLE = Input("water_table", "m", "depth of the water table", symbol="z_w", japanese="地下水位",
                     absent=math.inf)
 GAMMA_W = Input("gamma_w", "kN/m3", "unit weight of water", symbol="γ_w", japanese="水の単位体積重量",
-                limits=POSITIVE, default=9.80665)
+                limits=POSITIVE, default=9.80665, default_needs=("water_table",))
 SURCHARGE = Input("surcharge", "kPa", "surcharge on the ground", symbol="q_s", japanese="地表面載荷重",
                   limits=NOT_NEGATIVE, default=0)
 UNDRAINED_STRENGTH = replace(COHESION, meaning="undrained shear strength", symbol="s_u", japanese="非排水せん断強さ",

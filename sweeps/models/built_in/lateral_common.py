@@ -23,7 +23,7 @@ LOADED_PILE = (
     Input("EI", "kN m2", "bending stiffness", japanese="曲げ剛性", limits=POSITIVE, absent=math.nan),
     optional(WALL),
     Input("E", "kPa", "Young's modulus of the pipe", japanese="鋼管のヤング係数", limits=POSITIVE, default=2e8,
-          display="MPa", usual=(5e5, 1e9)),
+          display="MPa", usual=(5e5, 1e9), default_needs=("t",)),
     Input("corrosion", "m", "corrosion allowance, outside", symbol="t_c", japanese="腐食代", limits=NOT_NEGATIVE,
           absent=0.0, display="mm"),
     Input("E_c", "kPa", "Young's modulus of a concrete fill", japanese="中詰めコンクリートのヤング係数",

@@ -30,7 +30,7 @@ PROPERTIES = (
     Input("eps50", "1", "strain at half the strength", symbol="ε_50", japanese="強度の1/2でのひずみ",
           limits="(0, 0.2]", source_range=(0.004, 0.02), absent=math.nan),
     Input("J", "1", "Matlock's depth factor", japanese="Matlock の係数", limits="[0, 5]", source_range=(0.25, 0.5),
-          default=0.5),
+          default=0.5, default_needs=("c",)),
 )
 # fmt: on
 _NAMES = [entry.name for entry in PROPERTIES]
