@@ -35,6 +35,7 @@ def sweep(
     *,
     lazy: bool = False,
     cases: Any = None,
+    sections: Any = None,
     reduce: Mapping[str, Any] | None = None,
 ) -> "xr.Dataset":
     """Evaluate a model over a grid, and return the outputs as a Dataset.
@@ -49,6 +50,7 @@ def sweep(
         lazy: Leave the result on Dask.
         cases: A table (a file, a DataFrame or a dict of columns) that adds the axis `case`. A column such as
             measured_capacity gives capacity_ratio, and capacity_ratio_count, _median, _mean and _cov.
+        sections: A second table, of pile sizes, that adds the axis `section`.
         reduce: Keep statistics, and never hold the whole grid. Its keys are `over` (axes), `stats` (min, max,
             mean, argmin, argmax, count), and `above` or `below` (a threshold, for the share beyond it).
 
@@ -57,7 +59,7 @@ def sweep(
         >>> pilecharts.sweep("plug", {"D": [0.6, "1200 mm"], "x": [8, 10, 12], **soil}).capacity.shape
         (2, 3)
     """
-    job = plan(model, inputs, outputs, cases, reduce=reduce)
+    job = plan(model, inputs, outputs, cases, sections=sections, reduce=reduce)
     return warn_of(job.lazy() if lazy else job.compute())
 
 
@@ -69,7 +71,7 @@ def solve(
     output: str,
     target: Any,
     between: Sequence[float | str],
-    pick: str = "smallest",
+    pick: str | None = None,
     outputs: Sequence[str] | None = None,
     cases: Any = None,
     lazy: bool = False,
@@ -84,7 +86,8 @@ def solve(
         output: The output to meet.
         target: Its value; or a list or range, which becomes the axis `target`.
         between: The least and greatest values to try.
-        pick: "smallest" or "largest", where there are several solutions.
+        pick: "smallest" or "largest", where there are several solutions. The default is "smallest",
+            and for `toe_level` "largest", which is the shortest pile.
         outputs: Further outputs to give at each solution.
 
     Example:

@@ -5,8 +5,7 @@ import json
 import math
 import unicodedata
 from collections.abc import Sequence
-from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from pilecharts.console import print_rows, print_warnings
 from pilecharts.sweeps.basics.errors import InputError
@@ -38,7 +37,7 @@ def _job(arguments: argparse.Namespace) -> GridJob:
         return Sweep(make_grid(model, inputs))
     if not all(search):
         raise InputError("solving needs all three: --solve x --target capacity=500 --between 1 60")
-    from pilecharts.sweeps.analyses.solve import plan_solve
+    from pilecharts.sweeps.studies.planning import plan
 
     ((output, target),) = read_pairs([arguments.target]).items()
     table = {
@@ -46,9 +45,9 @@ def _job(arguments: argparse.Namespace) -> GridJob:
         "output": output,
         "target": {"true": 1, "false": 0}.get(unicodedata.normalize("NFKC", target).lower(), target),
         "between": arguments.between,
-        "pick": arguments.pick or "smallest",
+        "pick": arguments.pick,
     }
-    return plan_solve(model, inputs, ["*"], table, Path())
+    return cast(GridJob, plan(model, inputs, ["*"], solve=table))
 
 
 def _row(name: str, value: Any, attrs: Any, system: str | None) -> tuple[str, str, str, str]:

@@ -29,6 +29,7 @@ from pilecharts.sweeps.grids.labelled_arrays import aligned
 from pilecharts.sweeps.grids.layout import dims_of, with_input
 from pilecharts.sweeps.models.declaration import Model
 from pilecharts.sweeps.models.input_names import canonical_inputs
+from pilecharts.sweeps.models.levels import TOE, check_may_vary
 
 SEVERAL_SOLUTIONS = "analyses.several-solutions"
 _TILE = 16_384
@@ -54,7 +55,7 @@ class SolveKeys(Keys):
     output: str
     target: Any
     between: Any
-    pick: Annotated[Literal["smallest", "largest"], pydantic.BeforeValidator(lower_case)] = "smallest"
+    pick: Annotated[Literal["smallest", "largest"] | None, pydantic.BeforeValidator(lower_case)] = None
 
 
 @dataclass(frozen=True)
@@ -80,6 +81,7 @@ def target_input(output: Mapping[str, Any], limits: str = "(-inf, inf)") -> Inpu
 
 def read_search(model: Model, inputs: Mapping[str, Any], keys: SolveKeys, target: Input) -> SolveRequest:
     unknown = model.input(keys.unknown)
+    check_may_vary(model, unknown.name)
     if unknown.words:
         raise InputError(f"{unknown.name} is a word, so it cannot be solved for; make it an axis")
     if inputs.get(unknown.name) is not None:
@@ -143,7 +145,9 @@ def solve_over(grid: Grid, search: SolveRequest, output: str, equation: str = ""
         warnings=tuple(entry for entry in grid.warnings if entry not in unknown.range_warning(low, high)),
     )
     grid = with_input(grid, search.target, search.targets, search.targets_as_given)
-    return Solve(grid, unknown, output, low, high, search.keys.pick, equation)
+    # The highest toe gives the shortest pile.
+    pick = search.keys.pick or ("largest" if unknown.name == TOE else "smallest")
+    return Solve(grid, unknown, output, low, high, pick, equation)
 
 
 @dataclass(frozen=True)

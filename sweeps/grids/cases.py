@@ -1,7 +1,9 @@
-"""A table of cases, in place of a grid or crossed with one."""
+"""Tables of cases and of sections. Each is one axis of the grid, and its columns are inputs."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Collection, Mapping
 from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -10,20 +12,21 @@ import numpy as np
 from pilecharts.sweeps.basics.errors import InputError, located, unknown
 from pilecharts.sweeps.basics.units import name_and_unit
 from pilecharts.sweeps.basics.values import OnAxis
-from pilecharts.sweeps.files.tables import MAX_ROWS, is_file, read_table
-from pilecharts.sweeps.grids.composed.inputs import inputs_elsewhere
+from pilecharts.sweeps.files.data_table import Column, DataTable, is_numeric
+from pilecharts.sweeps.files.headings import is_number
+from pilecharts.sweeps.files.tables import LABELS, MAX_ROWS, is_file, read_table
 from pilecharts.sweeps.grids.inputs import MOST_CASES
-from pilecharts.sweeps.grids.measured import as_measured, measured_output
+from pilecharts.sweeps.grids.measured import CASE, as_measured, measured_output
 from pilecharts.sweeps.models.declaration import Model
-from pilecharts.sweeps.models.formulas.binding import bind_inputs
+from pilecharts.sweeps.models.formulas.binding import own_input
 from pilecharts.sweeps.models.formulas.composition import Composed
 from pilecharts.sweeps.models.input_names import canonical_inputs
+from pilecharts.sweeps.models.levels import bind_with_levels, level_named
 from pilecharts.sweeps.models.registry import get_model
 
+SECTION = "section"
 # Only these columns may go unused, so that a misspelt input cannot fall back on its default in silence.
-_LABELS = ("case", "id", "name", "label", "no", "note", "notes", "remarks", "comment")
-
-Columns = dict[str, Any]
+_UNUSED = (*LABELS, "no", "note", "notes", "remarks", "comment")
 
 
 def model_and_inputs(
@@ -32,72 +35,119 @@ def model_and_inputs(
     cases: Any,
     folder: Path = Path(),
     solve: Mapping[str, Any] | None = None,
-    demand: Any = None,
+    aside: Collection[str] = (),
+    sections: Any = None,
 ) -> tuple[Model, dict[str, Any]]:
-    """The model, bound to its inputs if it is composed, and the inputs joined with the table of cases.
+    """The model, bound to its inputs if it is composed, and the inputs led by the columns of the tables.
 
-    `demand` may name an input that the model does not take. That input is passed through unchecked.
+    `cases` and `sections` are anything that `read_table` takes. `aside` names inputs that an analysis uses.
+    Those that the model does not take are passed through, and are not checked.
     """
-    model, aside = get_model(model), {}
-    if (
-        isinstance(demand, str)
-        and isinstance(inputs, Mapping)
-        and demand in inputs
-        and model.input_name(demand) is None
+    model = get_model(model)
+    if not isinstance(inputs, Mapping):
+        raise InputError("give the inputs as a table of names and values")
+    aside = [name for name in aside if model.input_name(name) is None and not level_named(name)]
+    sources = {axis: source for axis, source in ((CASE, cases), (SECTION, sections)) if source is not None}
+    tables = [_InputTable.read(axis, source, folder, model, aside) for axis, source in sources.items()]
+    elsewhere: dict[str, Any] = {
+        name: value for table in tables for name, value in table.units(model, aside).items()
+    }
+    search = {str(key).lower(): value for key, value in (solve or {}).items()}
+    sought = str(search.get("for", ""))
+    if (name := model.input_name(sought) or level_named(sought)) and name not in getattr(
+        model, "formulas", ()
     ):
-        inputs = dict(inputs)
-        aside = {demand: inputs.pop(demand)}
-    if isinstance(model, Composed) and not model.is_bound:
-        model, inputs = bind_inputs(model, inputs, inputs_elsewhere(model, cases, folder, solve))
-    return model, with_cases(model, inputs, cases, folder) | aside
+        elsewhere[name] = [search.get("between")]
+    passed = {name: inputs[name] for name in aside if name in inputs}
+    inputs = {name: value for name, value in inputs.items() if name not in passed}
+    model, inputs = bind_with_levels(model, inputs, elsewhere)
+    named, columns = canonical_inputs(model, inputs) | passed, dict[str, Any]()
+    for table in tables:
+        with located(table.place):
+            found = table.columns(model, aside)
+            for others, where in ((named, "among the inputs"), (columns, "in the table of cases")):
+                if twice := found.keys() & others.keys():
+                    raise InputError(f"{', '.join(sorted(twice))} is also {where}; keep one")
+        columns |= found
+    return model, columns | named
 
 
-def with_cases(model: Model, inputs: Mapping[str, Any], cases: Any, folder: Path) -> dict[str, Any]:
-    """The inputs, led by the table's columns on the axis `case`.
+@dataclass(frozen=True)
+class _InputTable:
+    axis: str
+    place: object
+    """How an error names it."""
+    data: DataTable
 
-    `cases` is a CSV or XLSX file, a DataFrame, a mapping of columns, or a list of rows.
-    """
-    named = canonical_inputs(model, inputs)
-    if cases is None:
-        return named
-    with located(cases if is_file(cases) else "cases"):
-        columns, measured = _read_cases(model, folder / cases if is_file(cases) else cases)
-        if not columns:
+    @classmethod
+    def read(
+        cls, axis: str, source: Any, folder: Path, model: Model, aside: Collection[str]
+    ) -> "_InputTable":
+        def recognise(heading: str) -> str | None:
+            with suppress(InputError):
+                if axis == CASE and (output := measured_output(model, heading)):
+                    return as_measured(output).name
+            name = heading if heading in aside else model.input_name(heading) or level_named(heading)
+            return name if name == "hole" or name not in model.table_names else None
+
+        place = source if is_file(source) else f"{axis}s"
+        source, max_rows = (folder / source, MAX_ROWS) if is_file(source) else (source, MOST_CASES)
+        with located(place):
+            data = read_table(source, recognise, (), max_rows, f"a column that is an input of {model.name}")
+            for heading in data.ignored:
+                if heading.strip(" .#").lower().replace("_", " ") not in ("", *_UNUSED):
+                    with located(f"column '{heading}'"):
+                        measured_output(model, name_and_unit(heading)[0])
+                    raise unknown("column", heading, (*(one.name for one in model.inputs), *aside, *_UNUSED))
+        return cls(axis, place, data)
+
+    def units(self, model: Model, aside: Collection[str]) -> dict[str, OnAxis]:
+        """For each of the model's inputs in the table, as much as shows its unit."""
+        return {
+            name: _showing_unit(column)
+            for name, column in self.data.columns.items()
+            if name not in aside and not measured_output(model, name)
+        }
+
+    def columns(self, model: Model, aside: Collection[str]) -> dict[str, OnAxis]:
+        """The inputs in the table, checked and in stored units."""
+        data, measured = self.data, {}
+        found: dict[str, tuple[Any, str | None]] = {}
+        for name, column in data.columns.items():
+            if output := measured_output(model, name):
+                measured[output.name] = data.numbers(name, output.unit, blank=np.nan)
+            elif name == "hole":
+                found[name] = data.texts(name), None
+            elif name in aside:
+                unit = own_input(name, _showing_unit(column)).unit
+                found[name] = data.numbers(name, unit), unit
+            elif (entry := model.input(name)).words:
+                found[name] = data.texts(name, entry.words), None
+            else:
+                values = data.numbers(name, entry.unit)
+                found[name] = values, None
+                for index in np.flatnonzero(~entry.allows(values))[:1]:
+                    with located(data.place(name, index)):
+                        entry.check(values[index])
+        if not found:
             raise InputError(f"no column is an input of {model.name}")
-        if twice := columns.keys() & named.keys():
-            raise InputError(f"{', '.join(sorted(twice))} is also among the inputs; keep one")
-    return {name: OnAxis("case", values, measured=measured) for name, values in columns.items()} | named
+        names = self._names(is_design=isinstance(model, Composed) or bool(aside) or self.axis == SECTION)
+        return {
+            name: OnAxis(self.axis, values, unit, measured=measured, names=names, warnings=data.warnings)
+            for name, (values, unit) in found.items()
+        }
+
+    def _names(self, is_design: bool) -> list[str]:
+        """The rows' names. A plain sweep takes them only from a column named after the axis."""
+        labels = self.data.labels
+        for heading in (self.axis, f"load {self.axis}", *(("name", "label", "id") if is_design else ())):
+            if not all(is_number(text) or not text for text in labels.get(heading, ())):
+                return [text or str(number) for number, text in enumerate(labels[heading], 1)]
+        return []
 
 
-def _read_cases(model: Model, source: Any) -> tuple[Columns, Columns]:
-    """The columns of inputs and the columns of measured outputs, by name and in stored units."""
-
-    def recognise(heading: str) -> str | None:
-        with suppress(InputError):
-            if output := measured_output(model, heading):
-                return as_measured(output).name
-            return "hole" if model.ground and heading.lower() == "hole" else model.input(heading).name
-        return None
-
-    max_rows = MAX_ROWS if is_file(source) else MOST_CASES
-    table = read_table(source, recognise, (), max_rows, f"a column that is an input of {model.name}")
-    for heading in table.ignored:
-        if heading.strip(" .#").lower() not in ("", *_LABELS):
-            with located(f"column '{heading}'"):
-                measured_output(model, name_and_unit(heading)[0])
-            raise unknown("column", heading, (*(entry.name for entry in model.inputs), *_LABELS))
-    columns: Columns = {}
-    measured: Columns = {}
-    for name in table.columns:
-        if output := measured_output(model, name):
-            measured[output.name] = table.numbers(name, output.unit, blank=np.nan)
-        elif name == "hole":
-            columns[name] = table.texts(name)
-        elif (entry := model.input(name)).words:
-            columns[name] = table.texts(name, entry.words)
-        else:
-            columns[name] = table.numbers(name, entry.unit)
-            for index in np.flatnonzero(~entry.allows(columns[name]))[:1]:
-                with located(table.place(name, index)):
-                    entry.check(columns[name][index])
-    return columns, measured
+def _showing_unit(column: Column) -> OnAxis:
+    """The column's unit, and those of its cells that may carry one of their own."""
+    cells = () if is_numeric(column.cells) else column.cells
+    has_unit = re.compile(r"\d ?(?![eE][-+\d])[A-Za-z°]").search
+    return OnAxis(CASE, [cell for cell in cells if not isinstance(cell, str) or has_unit(cell)], column.unit)

@@ -19,15 +19,16 @@ from pilecharts.sweeps.grids.ignored import with_ignored
 from pilecharts.sweeps.grids.kernel_binder import KernelBinder, ParsedInputs
 from pilecharts.sweeps.grids.labelled_arrays import aligned
 from pilecharts.sweeps.grids.layout import place_on_axes, with_labels
+from pilecharts.sweeps.grids.levels import ground_levels, levels_to_bind, placed_holes
 from pilecharts.sweeps.grids.measured import measured_in, with_compared, with_measured
 from pilecharts.sweeps.ground.assume import Soils, read_soils
 from pilecharts.sweeps.ground.hole import Hole
 from pilecharts.sweeps.ground.read import choose_holes
 from pilecharts.sweeps.models.declaration import KernelModel, Model
-from pilecharts.sweeps.models.formulas.binding import bind_inputs
 from pilecharts.sweeps.models.formulas.composition import Composed
 from pilecharts.sweeps.models.ground_inputs import GROUND_KEYS
 from pilecharts.sweeps.models.input_names import canonical_inputs
+from pilecharts.sweeps.models.levels import CUTOFF, bind_with_levels
 from pilecharts.sweeps.models.registry import get_model
 
 MOST_CASES = 10**13
@@ -37,13 +38,14 @@ def make_grid(
     model: str | Model, inputs: Mapping[str, Any], outputs: Sequence[str] | None = None, folder: Path = Path()
 ) -> Grid:
     """Check the inputs and lay them out. Files are found relative to `folder`."""
-    model, inputs = bind_inputs(get_model(model), inputs)
+    model, inputs = bind_with_levels(get_model(model), inputs)
     given, measured = canonical_inputs(model, inputs), measured_in(inputs)
     if isinstance(model, KernelModel) and model.prepare:
         given = model.prepare(given)
     given = aligned(given, model.input)
     _check_ranges(model, given)
     holes, which_hole = _holes(given, folder) if "profile" in given else ([], 0.0)
+    given |= (from_holes := ground_levels(model, given, holes, which_hole))
     declared: dict[str, Input] = {}
     values: dict[str, float | Floats] = {}
     for name, value in given.items():
@@ -68,6 +70,7 @@ def make_grid(
             axes = place_on_axes(axes, name, value, given[name])
     _check_count(math.prod(map(len, axes)))
     word_inputs = tuple(name for name, entry in declared.items() if entry.words and np.ndim(values[name]))
+    word_inputs += levels_to_bind(model, values, bool(from_holes))
     with_hole = next((axis.columns for axis in axes if "hole" in axis.columns), ())
     parsed = ParsedInputs(declared, values, frozenset(given), holes, _soils(given, folder), with_hole)
     binder: KernelBinder | ComposedBinder
@@ -76,12 +79,21 @@ def make_grid(
     else:
         assert isinstance(model, KernelModel)
         binder = KernelBinder(model, parsed)
-    bound_kernels = {}
+    bound_kernels, of_levels = {}, []
     for combination in itertools.product(*(group_by_words(axis, word_inputs) for axis in axes)):
         words = {name: value for found, _ in combination for name, value in found.items()}
+        placed, warnings = placed_holes(model, holes, parsed.constants(words), given)
+        if placed is not holes:
+            assert isinstance(binder, ComposedBinder)
+            binder.use_holes(placed)
+        of_levels += warnings
         bound_kernels[tuple(words[name] for name in word_inputs)] = binder.bind(words)
 
     constants = parsed.constants({}) | binder.defaults
+    if (
+        CUTOFF in word_inputs and "water_table" not in values
+    ):  # Its depth differs from one cut-off to the next.
+        constants.pop("water_table", None)
     grid = Grid(
         model=model,
         inputs={name: declared.get(name) or model.input(name) for name in (*values, *constants)},
@@ -91,7 +103,7 @@ def make_grid(
         outputs=_outputs(model, list(bound_kernels.values()), with_compared(outputs, measured)),
         bound_kernels=bound_kernels,
         word_inputs=word_inputs,
-        warnings=tuple(dict.fromkeys(binder.diagnostics())),
+        warnings=tuple(dict.fromkeys([*of_levels, *binder.diagnostics()])),
     )
     if measured:  # Refuse a measured output that these inputs cannot give.
         _outputs(model, list(bound_kernels.values()), list(measured))

@@ -53,7 +53,7 @@ def with_labels(grid: Grid, given: Mapping[str, Any]) -> Grid:
     inputs = {*grid.inputs, *(entry.name for entry in model.inputs)}
     outputs = {entry.name for entry in model.outputs}
     labels = {key: label for key, label in grid.labels.items() if key in grid.dims or key not in inputs}
-    blanks, warnings = dict(grid.blanks), []
+    blanks, warnings = dict(grid.blanks), list[Diagnostic]()
     for name, value in given.items():
         if name not in grid.inputs:
             continue

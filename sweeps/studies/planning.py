@@ -55,6 +55,7 @@ def plan(
     cases: Any = None,
     folder: Path = Path(),
     *,
+    sections: Any = None,
     infer_sensitivity: bool = False,
     **tables: Mapping[str, Any] | None,
 ) -> Job:
@@ -64,7 +65,8 @@ def plan(
     that has a distribution implies an empty [sensitivity] table, as it does in a study file.
     """
     demand = (tables.get("sensitivity") or {}).get("demand")
-    model, inputs = model_and_inputs(model, inputs, cases, folder, tables.get("solve"), demand)
+    aside = [demand] if isinstance(demand, str) else []
+    model, inputs = model_and_inputs(model, inputs, cases, folder, tables.get("solve"), aside, sections)
     if infer_sensitivity and tables.get("sensitivity") is None and any(map(_is_uncertain, inputs.values())):
         tables["sensitivity"] = {}
     given = {name: table for name in ANALYSES if (table := tables.get(name)) is not None}
@@ -108,7 +110,16 @@ def plan_calculation(calculation: "Calculation", folder: Path = Path()) -> Job:
     """The job of a study's main part, or of one of its overlays."""
     tables = {name: getattr(calculation, name) for name in ANALYSES}
     model, inputs, outputs = model_in(calculation), calculation.inputs, calculation.outputs
-    return plan(model, inputs, outputs, calculation.cases, folder, infer_sensitivity=True, **tables)
+    return plan(
+        model,
+        inputs,
+        outputs,
+        calculation.cases,
+        folder,
+        sections=calculation.sections,
+        infer_sensitivity=True,
+        **tables,
+    )
 
 
 def plan_study(study: "Study") -> tuple[Job, dict[str, Job]]:

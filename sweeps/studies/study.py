@@ -29,6 +29,7 @@ class Calculation(Keys):
     outputs: Annotated[list[str] | None, BeforeValidator(as_list)] = None
     inputs: Table = {}
     cases: Any = None
+    sections: Any = None
     solve: Table | None = None
     reduce: Table | None = None
     sensitivity: Table | None = None

@@ -24,6 +24,7 @@ from pilecharts.sweeps.grids.inputs import make_grid
 from pilecharts.sweeps.models.declaration import Model
 from pilecharts.sweeps.models.ground_inputs import GROUND_KEYS
 from pilecharts.sweeps.models.input_names import canonical_inputs
+from pilecharts.sweeps.models.levels import check_may_vary
 
 MOST_FACTORS = 100
 MOST_VALUES_AT_A_POINT = 2**25
@@ -69,6 +70,8 @@ class BaseCase:
     def grid_over(self, ranges: Ranges) -> Grid:
         """A grid that holds the ends of each range, so that they are checked as any input is."""
         ends = {name: OnAxis("range of the factors", np.array(span)) for name, span in ranges.items()}
+        for name in ends:
+            check_may_vary(self.grid.model, name)
         return make_grid(self.grid.model, {**self.inputs, **ends}, self.grid.outputs, self.folder)
 
     def job(

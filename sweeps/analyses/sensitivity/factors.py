@@ -12,6 +12,7 @@ from pilecharts.sweeps.basics.values import Floats
 from pilecharts.sweeps.grids.bound_kernel import BoundKernel
 from pilecharts.sweeps.grids.evaluator import Evaluator
 from pilecharts.sweeps.grids.grid import Grid, Part
+from pilecharts.sweeps.models.levels import LEVELS
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ def _fixed_value(bound_kernel: BoundKernel, name: str) -> float:
 
 
 def choose_factors(grid: Grid, named: Sequence[str] | None, uncertain: Collection[str]) -> list[Factor]:
-    """The named inputs. The default is the uncertain inputs, or else every given number except the depth z."""
+    """The named inputs. The default is the uncertain inputs, or else every given number but z and the levels."""
     if named is None:
         used = {name for bound_kernel in grid.bound_kernels.values() for name in bound_kernel.uses}
         named = list(uncertain) or [
@@ -54,7 +55,7 @@ def choose_factors(grid: Grid, named: Sequence[str] | None, uncertain: Collectio
             for name, entry in grid.inputs.items()
             if name in grid.given
             and not entry.words
-            and name != "z"
+            and name not in ("z", *LEVELS)
             and (name in used or name.startswith("layer"))
         ]
     entries = {entry.name: entry for entry in (grid.model.input(name) for name in named)}

@@ -21,6 +21,7 @@ from pilecharts.sweeps.grids.grid import Axis
 from pilecharts.sweeps.grids.kernel_binder import KernelBinder, ParsedInputs, Words
 from pilecharts.sweeps.grids.single_kernel import SingleKernel
 from pilecharts.sweeps.ground.assume import read_soils
+from pilecharts.sweeps.ground.hole import Hole
 from pilecharts.sweeps.ground.read import choose_holes
 from pilecharts.sweeps.ground.stored import merged
 from pilecharts.sweeps.models.declaration import Choices
@@ -53,6 +54,12 @@ class ComposedBinder:
         for member in model.members:
             with _placed(member):
                 self.binders[member] = KernelBinder(member.model, self._member_inputs(member, raw, folder))
+
+    def use_holes(self, holes: Sequence[Hole]) -> None:
+        """Bind to these holes from now on, in place of those of the shared profile."""
+        for member, binder in self.binders.items():
+            if binder.inputs.holes and not member.inputs.keys() & {"profile", "hole"}:
+                binder.inputs = replace(binder.inputs, holes=holes)
 
     def bind(self, words: Words) -> ComposedKernel:
         """The kernel for the cases that have these words."""

@@ -24,11 +24,15 @@ _UNITLESS_KEYS = ("distribution", "cov", "num", "shape", "alpha", "beta")
 
 
 def bind_inputs(
-    model: Model, inputs: Mapping[str, Any], elsewhere: Mapping[str, Any] | None = None
+    model: Model,
+    inputs: Mapping[str, Any],
+    elsewhere: Mapping[str, Any] | None = None,
+    declared: Mapping[str, Input] | None = None,
 ) -> tuple[Model, Mapping[str, Any]]:
     """The model with every unit known, and all its inputs. Only an unbound composition is changed.
 
     `elsewhere` has the inputs that a table of cases or [solve] will give, each with some value in its unit.
+    `declared` has those of the composition's own inputs whose units are known beforehand.
     """
     if not isinstance(model, Composed) or model.is_bound or not isinstance(inputs, Mapping):
         return model, inputs
@@ -53,7 +57,8 @@ def bind_inputs(
     own = {}
     for name in own_names(graph):
         with located(name):
-            own[name] = replace(_own_input(name, present[name]), **labels.get(name, {}))
+            entry = (declared or {}).get(name) or own_input(name, present[name])
+            own[name] = replace(entry, **labels.get(name, {}))
     for member in graph.members:
         taken = {*map(member.qualified, member.tables if member.name else ()), *member.model.tables}
         given = {key: value for key, value in given.items() if key not in taken}
@@ -143,7 +148,8 @@ def _without_labels(table: Mapping[Any, Any]) -> tuple[Any, dict[str, str]]:
     return f"{to_number(value, unit_name(unit), unit)!r} {unit_name(unit)}", labels
 
 
-def _own_input(name: str, value: Any) -> Input:
+def own_input(name: str, value: Any) -> Input:
+    """The declaration of a study's own input, in the unit that its value shows."""
     units = list(dict.fromkeys(_units(value)))
     stored = next((unit for unit in map(stored_unit, units) if unit != "1"), "1")
     # Days and kilojoules would be hard to read in seconds and kN m.
