@@ -1,27 +1,22 @@
-"""The one case of a study that a calculation sheet follows."""
+"""One case of a study, as a calculation sheet works through it."""
 
 import math
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from decimal import Context, Decimal
+from functools import cached_property
 from typing import Any
 
 from pilecharts.sweeps.analyses.solve import SEVERAL_SOLUTIONS, Solve, plan_solve
 from pilecharts.sweeps.analyses.worked.case import Case
 from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError
-from pilecharts.sweeps.grids.cases import model_and_inputs
 from pilecharts.sweeps.grids.counts import uncounted
-from pilecharts.sweeps.grids.job import Job
 from pilecharts.sweeps.grids.one_case import evaluate_case
-from pilecharts.sweeps.grids.sweep import Sweep
+from pilecharts.sweeps.models.formulas.checks import checks_of
 from pilecharts.sweeps.models.formulas.composition import Composed
 from pilecharts.sweeps.models.formulas.formula import Formula
 from pilecharts.sweeps.models.formulas.members import Member, member_model
-from pilecharts.sweeps.models.formulas.tree import Binary, Name, Node, names_in
-from pilecharts.sweeps.models.input_names import canonical_inputs
-from pilecharts.sweeps.studies.planning import model_in
-from pilecharts.sweeps.studies.study import Study
 
 SOLVED_DIGITS = 5
 
@@ -34,14 +29,51 @@ class ChosenCase:
     target: float = math.nan
     remarks: tuple[Diagnostic, ...] = ()
     """The warnings of that search."""
+    place: Mapping[str, Any] = field(default_factory=dict)
+    """What tells it from the sheet's other cases: its value on each axis, such as its hole."""
 
-    @property
+    @cached_property
     def steps(self) -> tuple[Member | Formula, ...]:
         model = self.whole.grid.model
         return model.steps if isinstance(model, Composed) else (Member("", member_model(model)),)
 
+    @property
+    def members(self) -> list[Member]:
+        return [step for step in self.steps if isinstance(step, Member)]
+
+    @property
+    def formulas(self) -> list[Formula]:
+        return [step for step in self.steps if isinstance(step, Formula)]
+
+    def feeds(self, member: Member) -> dict[str, str]:
+        """For each input of a model that has a value, the name of the study's input or formula that holds it."""
+        whole, model = self.whole, self.whole.grid.model
+        defaults = {
+            entry.name: source
+            for entry in member.model.inputs
+            for source in (entry.name, member.qualified(entry.name))
+            if source in whole.result.inputs
+        }
+        return defaults | (model.graph.feeds(member, whole.inputs) if isinstance(model, Composed) else {})
+
+    @cached_property
+    def aliases(self) -> dict[str, str]:
+        """Names such as `pile_L`, by which a formula may call an input that the models share."""
+        return {
+            member.qualified(name): source
+            for member in self.members
+            for name, source in self.feeds(member).items()
+            if member.qualified(name) != source
+        }
+
+    @cached_property
+    def known(self) -> dict[str, Any]:
+        """The value of every name that a formula may use."""
+        known = self.whole.known
+        return known | {alias: known[source] for alias, source in self.aliases.items() if source in known}
+
     def case_of(self, member: Member) -> Case:
-        """The case of one model alone, with the inputs that formulas and other models supply to it."""
+        """The case of one model alone, without z, with the inputs that formulas and other models supply to it."""
         whole, model = self.whole, self.whole.grid.model
         if not isinstance(model, Composed):
             return replace(whole, inputs={name: value for name, value in whole.inputs.items() if name != "z"})
@@ -53,61 +85,15 @@ class ChosenCase:
         tables = {name: value for name, value in member.inputs.items() if name in member.tables}
         return Case(member.model, inputs | tables, whole.folder)
 
-    @property
-    def checks(self) -> list[str]:
-        """The formulas that are true or false, less those that only choose between cases in another."""
-        formulas = [step for step in self.steps if isinstance(step, Formula)]
-        checks = {formula.name for formula in formulas if formula.quantity.yes_no}
-        for formula in reversed(formulas):
-            demanded = list(_all_of(formula.tree)) if formula.name in checks else []
-            checks -= {formula.names[node.name] for node in names_in(formula.tree) if node not in demanded}
-        return [formula.name for formula in formulas if formula.name in checks]
-
-    @property
-    def unmet(self) -> list[str]:
-        return [name for name in self.checks if self.whole.known[name] is not True]
+    def depth_of(self, member: Member) -> float | None:
+        """The depth z, in m, at which the study reads this model's results along the pile."""
+        return self.whole.known.get(self.feeds(member).get("z", ""))
 
 
-def _all_of(node: Node) -> Iterator[Node]:
-    if isinstance(node, Binary) and node.operator == "and":
-        yield from (*_all_of(node.left), *_all_of(node.right))
-    elif isinstance(node, Name):
-        yield node
-
-
-def check_has_cases(job: Job) -> None:
-    if not isinstance(job, Sweep | Solve):
-        raise InputError(
-            "a calculation sheet follows one case, and a reduced or sampled study keeps none; "
-            "report on a copy without [reduce], [sensitivity] and distributions"
-        )
-
-
-def choose_case(study: Study, job: Job, values: Mapping[str, Any]) -> ChosenCase:
-    """`values` has one for each input that varies in the study. None leaves that input out."""
-    assert isinstance(job, Sweep | Solve)
-    main, values = study.main, {name: value for name, value in values.items() if name in job.grid.inputs}
-    target = values.pop("target", None) if isinstance(job, Solve) else None
-    model, inputs = model_and_inputs(model_in(main), main.inputs, main.cases, study.folder, main.solve)
-    inputs = {
-        name: value for name, value in (canonical_inputs(model, inputs) | values).items() if value is not None
-    }
-    if isinstance(job, Sweep):
-        return ChosenCase(Case(model, inputs, study.folder))
-    return _solved(Case(model, inputs, study.folder), job, job.grid.constants.get("target", target))
-
-
-def _solved(case: Case, job: Solve, target: Any) -> ChosenCase:
+def solved_case(case: Case, job: Solve, target: Any) -> ChosenCase:
     """The case at the solution. It is rounded towards passing, so that the printed number is the one used."""
     name = job.unknown.name
-    keys = {
-        "for": name,
-        "output": job.output,
-        "target": target,
-        "between": [job.low, job.high],
-        "pick": job.pick,
-    }
-    found = evaluate_case(plan_solve(case.model, case.inputs, None, keys, case.folder))
+    found = evaluate_case(plan_solve(case.model, case.inputs, None, search_keys(job, target), case.folder))
     if math.isnan(root := found.outputs[name]):
         raise InputError(f"[solve]: {uncounted(found.diagnostics[0])}, so there is no case to report")
     remarks = tuple(entry for entry in found.diagnostics if entry.code == SEVERAL_SOLUTIONS)
@@ -119,4 +105,21 @@ def _solved(case: Case, job: Solve, target: Any) -> ChosenCase:
         ChosenCase(replace(case, inputs={**case.inputs, name: value}), job, target, remarks)
         for value in (min(max(value, job.low), job.high) for value in rounded)
     ]
-    return min(tried, key=lambda chosen: (len(chosen.unmet), not chosen.whole.known[job.output] >= target))
+
+    def shortfall(chosen: ChosenCase) -> tuple[int, bool]:
+        unmet = sum(chosen.known[check] != 1 for check in checks_of(chosen.formulas))
+        return unmet, not chosen.known[job.output] >= target
+
+    return min(tried, key=shortfall)
+
+
+def search_keys(job: Solve, target: Any) -> dict[str, Any]:
+    """The job's [solve] table, for one target."""
+    between = [job.low, job.high]
+    return {
+        "for": job.unknown.name,
+        "output": job.output,
+        "target": target,
+        "between": between,
+        "pick": job.pick,
+    }

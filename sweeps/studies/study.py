@@ -39,6 +39,7 @@ class ReportKeys(Keys):
     """[report]: the case and the title block of a calculation sheet."""
 
     select: Table = {}
+    checks: Annotated[list[str] | None, BeforeValidator(as_list)] = None
     project: str = ""
     author: str = ""
     checker: str = ""

@@ -1,6 +1,29 @@
 """The blocks of a calculation sheet as plain text."""
 
 from dataclasses import fields, is_dataclass
+from pathlib import Path
+from unittest import mock
+
+from pilecharts.charts.drawing.words.wording import Wording
+from pilecharts.charts.pages.report import calculation, ground
+from pilecharts.charts.pages.report.selecting import select_scope
+from pilecharts.charts.pages.report.sheet import make_document
+from pilecharts.sweeps.studies.planning import plan_study
+from pilecharts.sweeps.studies.study import Calculation, Study, parse_study
+
+
+def document_of(study, lang="en", units="si", folder=Path(), **select):
+    """The sheet for a study's text, or for its keys, without drawing any picture."""
+    study = (
+        parse_study(study, folder) if isinstance(study, str) else Study(Calculation(**study), folder=folder)
+    )
+    job, _ = plan_study(study)
+    scope = select_scope(study, job, job.compute, study.report.select, select)
+    with (
+        mock.patch.object(ground, "_draw_column"),
+        mock.patch.object(calculation, "diagrams_of", return_value=()),
+    ):
+        return make_document(study, "study.toml", scope, [], scope.warnings, Wording(units, lang), folder)
 
 
 def flat(part):
@@ -25,6 +48,7 @@ def lines_of(block):
                 *rows,
                 *map(" ".join, block.signatures),
                 block.verdict,
+                block.notice,
                 *lines_of(block.blocks),
             ]
         case "paragraph":

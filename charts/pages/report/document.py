@@ -3,6 +3,7 @@
 Neither reads a string as markup, so users' text stays text.
 """
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -41,7 +42,25 @@ class ValueTable:
     align: str
     """A letter for each column: l or r, or w for the words that take up the spare width."""
     total: Sequence[Text] = ()
+    strong: Sequence[int] = ()
+    """The rows to print in bold."""
     kind: str = "table"
+
+    @property
+    def width(self) -> float:
+        """An upper estimate of its width in ems, if no cell of numbers wraps."""
+        columns = itertools.zip_longest(self.head, *self.rows, self.total, fillvalue=())
+        widths = (max(map(_width, column)) for column in columns)
+        return sum(
+            1 + (min(width, 8) if align == "w" else width)
+            for width, align in zip(widths, self.align, strict=True)
+        )
+
+
+def _width(part: Text | Math | str) -> float:
+    if isinstance(part, str):
+        return max(sum(1 if ord(letter) > 0x2E7F else 0.64 for letter in line) for line in part.split("\n"))
+    return sum(map(_width, part[1:] if isinstance(part, tuple) else part))
 
 
 @dataclass(frozen=True)
@@ -74,6 +93,8 @@ class Document:
     """A row of headings, and then a row for each person."""
     verdict: str
     failed: bool
+    notice: str
+    """What must not be overlooked, printed in a box under the verdict."""
     footer: str
     blocks: Sequence[Block]
     pictures: Path = field(repr=False)

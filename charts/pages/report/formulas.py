@@ -3,12 +3,14 @@
 import math
 from collections.abc import Mapping
 
-from pilecharts.charts.drawing.words.typesetting import DIGITS, Math, pieces, row
+from pilecharts.charts.drawing.words.typesetting import DIGITS, Expression, Math, Typesetter, pieces, row
+from pilecharts.charts.drawing.words.wording import number
 from pilecharts.charts.pages.report.document import Equation
-from pilecharts.charts.pages.report.method import capitalised
-from pilecharts.charts.pages.report.notation import Notation
+from pilecharts.charts.pages.report.notation import Notation, capitalised, with_unit
+from pilecharts.sweeps.basics.units import factor
 from pilecharts.sweeps.models.formulas import tree
 from pilecharts.sweeps.models.formulas.arithmetic import calculate
+from pilecharts.sweeps.models.formulas.checks import utilisation
 from pilecharts.sweeps.models.formulas.formula import Formula
 
 
@@ -16,26 +18,52 @@ def outcome(value: float, notation: Notation) -> str:
     return notation.say("undecided" if math.isnan(value) else "passed" if value else "failed")
 
 
-def formula_block(formula: Formula, notation: Notation, is_check: bool) -> Equation:
-    """The formula in symbols and in numbers, with its value or, for a check, its verdict."""
+def utilisation_text(ratio: float) -> str:
+    """To three decimals. One above 1 is never printed as 1.000."""
+    if not ratio < 1000:
+        return number(ratio, 3)
+    return f"{max(ratio, 1.001) if ratio > 1 else ratio:.3f}".replace("-", "−")
+
+
+def formula_block(
+    formula: Formula, notation: Notation, tests: Mapping[str, Formula], is_check: bool = False
+) -> Equation:
+    """The formula in symbols and in numbers, with its value or, for a check, its utilisation and verdict.
+
+    `tests` are all the formulas that give yes or no.
+    """
     name, right = formula.name, _renamed(formula.tree, formula.names)
-    entry = formula.quantity
-    label = capitalised(notation.meaning(name)) if entry.meaning else name
+    label = notation.meaning(name)
     system = notation.system_for(tree.Name(name), right)
     # A formula that is given a unit has numbers that are right as they stand in SI.
-    numbers = system or ("si" if "unit" in formula.keys else notation.wording.units)
-    remarks = [
-        name if label != name else "",
-        notation.units_remark(numbers) if "unit" in formula.keys else "",
-    ]
-    cited = "; ".join(filter(None, remarks))
-    if not entry.yes_no:
-        return Equation(label, notation.worked(name, right, numbers, numbers), cited)
+    system = system or ("si" if "unit" in formula.keys else notation.wording.units)
+    cited = "; ".join(filter(None, ["" if label == name else name, notation.units_remark(system)]))
+    label = label if label == name else capitalised(label)
+    if name not in tests:
+        return Equation(label, notation.worked(name, right, system, system), cited)
     value = notation.known[name]
-    verdict = outcome(value, notation) if is_check else notation.cell(name, value, "1")
-    forms = [notation.symbolic(right), notation.numeric(right, numbers), _reduced(right, notation, numbers)]
-    lines = [pieces(form) for form in {row(form): None for form in forms}]
-    return Equation(label, lines, cited, verdict)
+    forms = [notation.symbolic(right), notation.numeric(right, system), _with_units(formula, notation)]
+    is_plain = isinstance(right, tree.Comparison) and not any(side.children for side in right.operands)
+    lines = [pieces(form) for form in dict.fromkeys(map(row, forms[::2] if is_plain else forms))]
+    if not is_check:
+        return Equation(label, lines, cited, notation.cell(name, value, "1"))
+    if not math.isnan(ratio := float(utilisation(name, tests, notation.known))):
+        lines[-1].append(("word", notation.say("with-utilisation", value=utilisation_text(ratio))))
+    return Equation(label, lines, cited, outcome(value, notation))
+
+
+def compared(sides: tuple[tree.Node, ...], stored_unit: str, notation: Notation) -> tuple[list[str], str]:
+    """The values of the sides of an analysed comparison, and their unit.
+
+    They have enough digits to be told apart, in the unit in which the sheet shows the quantities compared.
+    """
+    named = (node.name for side in sides for node in tree.names_in(side))
+    like = next((name for name in named if notation.quantities[name].unit == stored_unit), None)
+    unit = notation.shown_unit(like) if like else notation.wording.unit({"units": stored_unit})
+    values = [calculate(side, notation.known) * factor(stored_unit, unit) for side in sides]
+    distinct = len({number(value, 17) for value in values})
+    digits = next(n for n in range(DIGITS, 18) if len({number(value, n) for value in values}) == distinct)
+    return [number(value, digits) for value in values], unit
 
 
 def _renamed(node: tree.Node, names: Mapping[str, str]) -> tree.Node:
@@ -44,18 +72,18 @@ def _renamed(node: tree.Node, names: Mapping[str, str]) -> tree.Node:
     return node.mapped(lambda child: _renamed(child, names))
 
 
-def _reduced(node: tree.Node, notation: Notation, system: str) -> Math:
-    """A check with each side of its comparisons worked out."""
-    numbers = notation.numbers(system)
+def _with_units(formula: Formula, notation: Notation) -> Math:
+    """A check with each side of its comparisons worked out, and given its unit."""
+    assert formula.term is not None
+    analysed = {node.span: node for node in tree.walk(formula.term.tree) if isinstance(node, tree.Comparison)}
 
-    def reduced(part: tree.Node) -> tree.Node:
-        if not isinstance(part, tree.Comparison):
-            return part.mapped(reduced)
-        is_plain = not any(side.children for side in part.operands)
-        return part if is_plain else part.mapped(lambda side: _number(calculate(side, numbers)))
+    def worked_out(node: tree.Node) -> tree.Node:
+        if isinstance(node, tree.Name):
+            return tree.Name(notation.amount(node.name))
+        if not isinstance(node, tree.Comparison):
+            return node.mapped(worked_out)
+        values, unit = compared(analysed[node.span].operands, analysed[node.span].unit, notation)
+        return tree.Comparison(node.operators, tuple(tree.Name(with_unit(value, unit)) for value in values))
 
-    return notation.numeric(reduced(node), system)
-
-
-def _number(value: float) -> tree.Number:
-    return tree.Number(float(f"{value:.{DIGITS}g}"))
+    typeset = Typesetter(lambda words: Expression(("word", words)), notation.wording.lang, numbers=True)
+    return typeset(worked_out(_renamed(formula.tree, formula.names)))

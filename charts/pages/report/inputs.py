@@ -1,50 +1,95 @@
-"""The sheet's inputs and ground, each value marked as given, measured or assumed."""
+"""The sheet's inputs, each marked as given or assumed, and the loads that were left at their defaults."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from pathlib import Path
 
-from matplotlib.figure import Figure
-from matplotlib.patches import Rectangle
-from matplotlib.ticker import AutoMinorLocator
-
-from pilecharts.charts.drawing.soil import SOIL_LOOKS
-from pilecharts.charts.drawing.style import LABEL_SIZE, save_figure, styled
-from pilecharts.charts.drawing.words import text
-from pilecharts.charts.drawing.words.wording import Wording
-from pilecharts.charts.pages.report.document import Block, Illustration, Items, Paragraph, Text, ValueTable
+from pilecharts.charts.pages.report.document import Block, Paragraph, Text, ValueTable
 from pilecharts.charts.pages.report.notation import Notation
-from pilecharts.sweeps.basics.quantities import Quantity
+from pilecharts.sweeps.basics.quantities import Input
 from pilecharts.sweeps.basics.units import pretty
-from pilecharts.sweeps.ground.hole import Layer
-from pilecharts.sweeps.ground.stored import StoredHole
 from pilecharts.sweeps.studies.chosen_case import SOLVED_DIGITS, ChosenCase
 
-_DEPTH = Quantity("z", "m", "depth", japanese="深さ")
+_LOAD_UNITS = ("kN", "kN m")
+_OTHER_LOADS = ("surcharge", "p0", "k_h", "rho_s")
 _MOST_COLUMNS = 7
-_COLUMN_HEIGHT = 175.0
-_MARKS = {"given": "ᵍ", "measured": "ᵐ", "assumed": "ᵃ"}
 
 
-def input_table(chosen: ChosenCase, notation: Notation) -> ValueTable:
-    say, rows = notation.say, []
-    for name, value in chosen.whole.result.inputs.items():
-        unit, working = notation.shown_unit(name), notation.working_unit(name)
+def is_load(entry: Input) -> bool:
+    return entry.unit in _LOAD_UNITS or entry.identifier in _OTHER_LOADS
+
+
+def defaulted_loads(chosen: ChosenCase) -> dict[str, list[str]]:
+    """The loads that the study does not give, each with the names of the models that took its default."""
+    grid, found = chosen.whole.grid, dict[str, list[str]]()
+    for member in chosen.members:
+        for source in chosen.feeds(member).values():
+            if source in grid.constants and source not in grid.given and is_load(grid.inputs[source]):
+                found.setdefault(source, []).append(member.name or member.model.name)
+    return found
+
+
+def load_notice(chosen: ChosenCase, notation: Notation) -> str:
+    """A sentence that lists them, or nothing if there are none."""
+    loads = [
+        notation.say(
+            "defaulted-load",
+            load=notation.meaning(name),
+            key=name,
+            value=notation.amount(name),
+            models=models,
+        )
+        for name, models in defaulted_loads(chosen).items()
+    ]
+    return notation.say("defaulted-loads", loads=notation.say("separator").join(loads)) if loads else ""
+
+
+def input_blocks(cases: Sequence[ChosenCase], notation: Notation) -> Iterator[Block]:
+    """A table of the inputs that all the cases share, and one of those in which they differ."""
+    first, say = cases[0], notation.say
+    names = list(dict.fromkeys(name for case in cases for name in case.whole.result.inputs))
+    shared = [name for name in names if len({case.whole.result.inputs.get(name) for case in cases}) == 1]
+    loads, rows = defaulted_loads(first), list[list[Text]]()
+    for name in shared:
+        value, unit, working = first.known[name], notation.shown_unit(name), notation.working_unit(name)
+        converted = "" if pretty(unit) == pretty(working) else f" ({notation.amount(name, working)})"
         rows.append(
             [
                 [notation.meaning(name)],
                 [name],
                 [] if isinstance(value, str) else [notation.symbol(name).math],
                 [notation.cell(name, value, unit)],
-                [
-                    pretty(unit),
-                    "" if pretty(unit) == pretty(working) else f" ({notation.amount(name, working)})",
-                ],
-                [say(_origin(chosen, name))],
+                [pretty(unit), converted],
+                [say("not-given" if name in loads else _origin(first, name))],
             ]
         )
-    heads = ("input", "key", "symbol", "value", "unit", "origin")
-    return ValueTable([[say(head)] for head in heads], rows, "wllrll")
+    heads = [[say(head)] for head in ("input", "key", "symbol", "value", "unit", "origin")]
+    yield ValueTable(heads, rows, "wllrll", strong=[shared.index(name) for name in loads if name in shared])
+    yield from _differing([name for name in names if name not in shared], cases, notation)
+    if search := first.search:
+        target = replace(notation, known={search.output: first.target}).setting(search.output)
+        symbol, pick = [notation.symbol(search.unknown.name).math], [say(search.pick)]
+        digits = [str(SOLVED_DIGITS)]
+        yield Paragraph(notation.sentence("solution", symbol=symbol, pick=pick, target=target, digits=digits))
+
+
+def _differing(names: list[str], cases: Sequence[ChosenCase], notation: Notation) -> Iterator[Block]:
+    names = [name for name in names if name != "hole"]
+    for start in range(0, len(names), _MOST_COLUMNS):
+        units = {name: notation.shown_unit(name) for name in names[start : start + _MOST_COLUMNS]}
+        rows = [
+            [
+                [notation.place(case.place)],
+                *([notation.cell(name, case.known.get(name, ""), unit)] for name, unit in units.items()),
+            ]
+            for case in cases
+        ]
+        heads = [
+            [notation.say("case-heading")],
+            *(notation.heading(name, unit) for name, unit in units.items()),
+        ]
+        yield ValueTable(heads, rows, "w" + "r" * len(units))
+    if names:
+        yield Paragraph(replace(notation, known={}).settings(names), quiet=True)
 
 
 def _origin(chosen: ChosenCase, name: str) -> str:
@@ -55,100 +100,3 @@ def _origin(chosen: ChosenCase, name: str) -> str:
         return "given"
     waters = [hole.water_origin for hole in chosen.whole.holes if hole.water_origin]
     return f"water-{waters[0]}" if name.endswith("water_table") and waters else "default"
-
-
-def search_remark(chosen: ChosenCase, notation: Notation) -> Iterator[Block]:
-    """What [solve] found, if the study has it."""
-    if search := chosen.search:
-        target = replace(notation, known={search.output: chosen.target}).setting(search.output)
-        symbol, pick = [notation.symbol(search.unknown.name).math], [notation.say(search.pick)]
-        digits = [str(SOLVED_DIGITS)]
-        yield Paragraph(notation.sentence("solution", symbol=symbol, pick=pick, target=target, digits=digits))
-
-
-def ground_blocks(hole: StoredHole, notation: Notation, tip: float, picture: Path) -> Iterator[Block]:
-    say, layers = notation.say, hole.layers
-    notation = Notation(notation.wording, {**notation.quantities, "z": _DEPTH}, {})
-    names = list(dict.fromkeys(name for layer in layers for name in layer.properties))
-    for start in range(0, len(names) or 1, _MOST_COLUMNS):
-        yield _layer_table(layers, names[start : start + _MOST_COLUMNS], notation)
-    yield Paragraph([say("marks"), *(notation.settings(names) if names else ())], quiet=True)
-    if hole.water_origin:
-        source = f" ({hole.water_reason.text(notation.wording.lang)})" if hole.water_reason else ""
-        yield Paragraph([say(f"water-{hole.water_origin}"), source], say("water-table"))
-    if reasons := _reasons(layers, notation):
-        yield Items(reasons)
-    _draw_column(hole, tip, notation.wording, picture)
-    yield Illustration(picture.name, say("soil-column"))
-
-
-def _mark(layer: Layer, name: str) -> str:
-    return "assumed" if name in layer.assumptions else "measured" if name in layer.sources else "given"
-
-
-def _layer_table(layers: Sequence[Layer], names: Sequence[str], notation: Notation) -> ValueTable:
-    say, length = notation.say, notation.shown_unit("z")
-    ends = [notation.heading("z", length, ("word", say(end))) for end in ("top", "bottom")]
-    heads = [
-        [say("layer")],
-        *ends,
-        *(notation.heading(name, notation.shown_unit(name)) for name in names),
-    ]
-    rows = []
-    for number, layer in enumerate(layers, 1):
-        soil, values = notation.wording.word(layer.soil), layer.properties
-        described = f": {layer.description[:120]}" if layer.description not in ("", layer.soil) else ""
-        cells = [
-            f"{notation.cell(name, values[name], notation.shown_unit(name))}\u202f{_MARKS[_mark(layer, name)]}"
-            if name in values
-            else ""
-            for name in names
-        ]
-        depths = [notation.cell("z", end, length) for end in (layer.top, layer.bottom)]
-        rows.append([[cell] for cell in (f"{number} {soil}{described}", *depths, *cells)])
-    return ValueTable(heads, rows, "w" + "r" * (len(heads) - 1))
-
-
-def _reasons(layers: Sequence[Layer], notation: Notation) -> list[Text]:
-    """Where each assumed or measured value came from."""
-    found: dict[tuple[str, str, str], list[str]] = {}
-    for number, layer in enumerate(layers, 1):
-        for mark, sources in (("assumed", layer.assumptions), ("measured", layer.sources)):
-            for name in filter(layer.properties.__contains__, sources):
-                found.setdefault((mark, name, sources[name].text(notation.wording.lang)), []).append(
-                    str(number)
-                )
-    return [
-        notation.sentence(
-            "layer-source",
-            symbol=[notation.symbol(name).math],
-            layers=[", ".join(numbers)],
-            origin=[notation.say(mark)],
-            reason=[why],
-        )
-        for (mark, name, why), numbers in sorted(found.items(), key=lambda entry: entry[0][:2])
-    ]
-
-
-def _draw_column(hole: StoredHole, tip: float, wording: Wording, path: Path) -> None:
-    scale, layers = wording.scale(_DEPTH.attrs), hole.layers
-    deepest = min(layers[-1].bottom, 1.25 * tip)
-    with styled():
-        figure = Figure(figsize=(260 / 72, (_COLUMN_HEIGHT + 16) / 72))
-        ax = figure.add_axes((0.2, 8 / (_COLUMN_HEIGHT + 16), 0.78, _COLUMN_HEIGHT / (_COLUMN_HEIGHT + 16)))
-        ax.set(xlim=(0, 1), ylim=(deepest * scale, 0), xticks=[])
-        ax.yaxis.set_minor_locator(AutoMinorLocator())
-        text.write(ax.yaxis.label, wording.axis(_DEPTH.attrs))
-        for number, layer in enumerate(layers, 1):
-            top, bottom = layer.top * scale, min(layer.bottom, deepest) * scale
-            hatch = SOIL_LOOKS[layer.soil][0]
-            ax.add_patch(Rectangle((0, top), 0.3, bottom - top, fill=False, hatch=hatch, lw=0, ec="0.4"))
-            ax.axhline(bottom, color="black", lw=0.5)
-            if (bottom - top) / (deepest * scale) * _COLUMN_HEIGHT > 1.15 * LABEL_SIZE:
-                label = ax.text(0.55, (top + bottom) / 2, "", va="center_baseline")
-                text.write(label, f"{number} {wording.word(layer.soil)}")
-        ax.add_patch(Rectangle((0.38, 0), 0.07, tip * scale, fc="0.75", ec="black", zorder=3))
-        if hole.water_table is not None and 0 <= hole.water_table <= deepest:
-            ax.axhline(hole.water_table * scale, 0.3, 0.53, color="black", lw=0.8, ls=(0, (4, 2)))
-            ax.plot(0.495, hole.water_table * scale, marker=7, color="black", clip_on=False)
-        save_figure(figure, path.parent, path.name)

@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from pilecharts.charts.drawing.words.typesetting import Math, row
@@ -25,9 +26,8 @@ def sum_table(
 ) -> Iterator[Block]:
     """A row for each segment, and the total. `letters` has the label of each equation, by its text."""
     segments, declared, say = summed.segments, summed.declared, notation.say
-    notation = Notation(
-        notation.wording, {**notation.quantities, "force": _FORCE, "span": _SPAN}, notation.known
-    )
+    force = replace(notation.quantities[declared.total], symbol="ΔS") if declared.total else _FORCE
+    notation = replace(notation, quantities={**notation.quantities, "force": force, "span": _SPAN})
 
     def column(name: str, values: Sequence[Any], sign: Math | None = None) -> _Column:
         unit = notation.working_unit(name)
@@ -41,10 +41,13 @@ def sum_table(
         return row(notation.symbol(name).math, ("word", f"\u00a0{word}"))
 
     layers = [
-        f"{p.layer} {notation.wording.word(p.middle['soil'])}".removesuffix(" unknown") for p in segments
+        str(p.layer)
+        if (soil := p.middle["soil"]) == "unknown"
+        else f"{p.layer} {notation.wording.word(soil)}"
+        for p in segments
     ]
     words: list[_Column] = [([say("layer")], layers)]
-    if summed.is_reproduced and len(letters) > 1:
+    if summed.is_reproduced and len({tuple(p.lines) for p in segments}) > 1:
         words.append(
             ([say("by-equations")], [",".join(letters[line.text] for line in p.lines) for p in segments])
         )
@@ -53,7 +56,7 @@ def sum_table(
         column("span", [segment.bottom for segment in segments], ("word", say("bottom"))),
     ]
     working = []
-    for name in _varying(summed, case) if summed.is_reproduced else ():
+    for name in varying(summed, case) if summed.is_reproduced else ():
         used = [any(name in line.names for line in segment.lines) for segment in segments]
         working.append(
             column(name, [p.middle[name] if yes else None for p, yes in zip(segments, used, strict=True)])
@@ -83,12 +86,19 @@ def sum_table(
         *[[]] * (len(words + columns) - 2),
         column("force", [sum(forces)])[1],
     ]
-    columns.append(column("force", list(itertools.accumulate(forces)), ("word", "ΣΔR")))
+    if not declared.total:
+        columns.append(column("force", list(itertools.accumulate(forces)), ("word", "ΣΔR")))
+    starts = [[[say("at-head" if k == 0 else "at-ground")]] for k in range(len(summed.starts))]
+    for cells_above, known in zip(starts, summed.starts, strict=True):
+        cells_above += [[""] for _ in range(len(words + columns) - 1)]
+        cells_above[len(words) + 1] = column("span", [known["z"]])[1]
     for name in declared.carried:
-        columns.append(
-            column(name, [p.at_bottom[name] for p in segments], subscripted(name, say("at-bottom")))
-        )
-    heads, rows = [head for head, _ in words + columns], _rows(words + columns)
+        values = [known[name] for known in (*summed.starts, *(p.at_bottom for p in segments))]
+        head, cells = column(name, values, subscripted(name, say("at-bottom")))
+        columns.append((head, cells[len(starts) :]))
+        for cells_above, cell in zip(starts, cells, strict=False):
+            cells_above.append([cell])
+    heads, rows = [head for head, _ in words + columns], [*starts, *_rows(words + columns)]
     yield ValueTable(
         heads, rows, "l" * len(words) + "r" * len(columns), [*total, *[[]] * (len(heads) - len(total))]
     )
@@ -97,6 +107,10 @@ def sum_table(
     rule = row(
         notation.symbol("force").math, EQUALS, *width, mean, ("sign", "×"), notation.symbol("span").math
     )
+    if declared.total:
+        total_sign, value = notation.symbol(declared.total).math, notation.answers(declared.total, None)
+        yield Paragraph([rule, say("separator"), row(total_sign, EQUALS, ("word", "ΣΔS"), *value)])
+        return
     phrase = "sum-at-mid-depth" if is_uniform else "sum-of-exact-means"
     yield Paragraph(
         notation.sentence(phrase if summed.is_reproduced else "sum-of-readings", rule=[rule]), quiet=True
@@ -107,7 +121,7 @@ def _rows(columns: Sequence[_Column]) -> list[list[list[str]]]:
     return [[[cell] for cell in cells] for cells in zip(*(cells for _, cells in columns), strict=True)]
 
 
-def _varying(summed: WorkedSum, case: Case) -> list[str]:
+def varying(summed: WorkedSum, case: Case) -> list[str]:
     """The quantities in the equations that vary with depth, in the order in which they are computed."""
     names = [name for line in summed.lines for name in (*line.names[1:], line.gives)]
     local = {

@@ -2,11 +2,12 @@
 
 import math
 import string
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
 
-from pilecharts.charts.drawing.words.typesetting import Math, numeral, pieces, row
-from pilecharts.charts.drawing.words.wording import Wording
+from pilecharts.charts.drawing.words.typesetting import DIGITS, Math, numeral, pieces, row
 from pilecharts.charts.pages.report.document import (
     Block,
     Equation,
@@ -15,43 +16,123 @@ from pilecharts.charts.pages.report.document import (
     Text,
     ValueTable,
 )
-from pilecharts.charts.pages.report.layer_sums import sum_table
-from pilecharts.charts.pages.report.notation import EQUALS, Notation
+from pilecharts.charts.pages.report.ground import DEPTH, length_of
+from pilecharts.charts.pages.report.inputs import is_load
+from pilecharts.charts.pages.report.layer_sums import sum_table, varying
+from pilecharts.charts.pages.report.notation import EQUALS, Notation, capitalised
 from pilecharts.sweeps.analyses.worked.case import Case
 from pilecharts.sweeps.analyses.worked.steps import WorkedStep
 from pilecharts.sweeps.analyses.worked.sums import WorkedSum
-from pilecharts.sweeps.analyses.worked.whole import work_through
+from pilecharts.sweeps.analyses.worked.whole import WorkedCase
 from pilecharts.sweeps.basics.diagnostics import Severity
 from pilecharts.sweeps.basics.units import pretty
 from pilecharts.sweeps.grids.counts import uncounted
+from pilecharts.sweeps.models.declaration import Model
 from pilecharts.sweeps.models.formulas.arithmetic import calculate
 from pilecharts.sweeps.models.formulas.tree import Name
 
 
-def method_blocks(case: Case, wording: Wording, list_inputs: bool) -> list[Block]:
-    """The section for one model. `list_inputs` repeats its inputs, for a study of several."""
-    model, worked = case.model, work_through(case)
-    notation = Notation(wording, case.quantities, worked.known)
-    say, source = notation.say, {"source": str(model.source), "source_author": model.source.author}
-    facts = {
+def facts(model: Model, notation: Notation) -> Iterator[Block]:
+    """The model's source, its limits, and how it has fared against load tests."""
+    wording, source = notation.wording, {"source": str(model.source), "source_author": model.source.author}
+    texts = {
         "source": wording.source(source | {"source_author_ja": model.source.author_ja}),
         "validity": wording.say(*model.working.validity) if model.working else "",
         "record": wording.say(model.record.english, model.record.japanese),
     }
-    blocks: list[Block] = [Paragraph([text], say(lead)) for lead, text in facts.items() if text]
+    yield from (Paragraph([text], notation.say(lead)) for lead, text in texts.items() if text)
     if model.working is None:
-        blocks.append(Paragraph([say("python-model")]))
-    if list_inputs:
-        blocks.append(Paragraph(notation.settings(case.result.inputs), say("method-inputs")))
-    blocks += [
-        Paragraph([uncounted(entry).text(wording.lang), say("full-stop")], say("no-result"))
-        for entry in case.result.diagnostics
-        if entry.severity == Severity.UNDEFINED
-    ]
-    writer = _MethodWriter(case, notation, {*case.result.inputs, *(step.gives for step in worked.steps)})
-    for step in worked.steps:
-        blocks += writer.summed(step) if isinstance(step, WorkedSum) else writer.line(step)
-    return [*blocks, *writer.other_results()]
+        yield Paragraph([notation.say("python-model")])
+
+
+@dataclass(frozen=True)
+class MethodSection:
+    """One model in one case."""
+
+    case: Case
+    worked: WorkedCase
+    wanted: Sequence[str]
+    """The outputs that the study uses. If there are none, all are shown."""
+    depth: float | None
+    """The depth, in m, at which the study reads the outputs along the pile."""
+    study_names: Mapping[str, str] = field(default_factory=dict)
+    """What the study calls each of `names`."""
+
+    @cached_property
+    def at_depth(self) -> dict[str, Any]:
+        """The wanted outputs that depend on the depth."""
+        if self.depth is None or not math.isfinite(self.depth):
+            return {}
+        (found,) = self.case.along("z", [self.depth])
+        return {
+            name: found[name]
+            for name in self.wanted or found
+            if name in found.keys() - self.case.known.keys()
+        }
+
+    @property
+    def results(self) -> list[str]:
+        return [name for name in self.case.result.outputs if not self.wanted or name in self.wanted]
+
+    @property
+    def names(self) -> list[str]:
+        """The quantities that are printed with a value."""
+        names = list(self.case.result.inputs)
+        for step in self.worked.steps:
+            if isinstance(step, WorkedSum):
+                names += [*step.names, step.declared.rate, *step.declared.carried]
+            else:
+                names += [name for name in step.names if name in self.worked.known]
+        return list(dict.fromkeys([*names, *self.results, *self.at_depth]))
+
+    def blocks(self, study: Notation, list_inputs: bool) -> list[Block]:
+        """`list_inputs` repeats the model's inputs, for a study that has more than this model."""
+        case, symbols = self.case, {name: study.symbols[there] for name, there in self.study_names.items()}
+        notation = Notation(study.wording, case.quantities, self.worked.known, symbols)
+        say, inputs = notation.say, replace(notation, known=case.known)
+        blocks: list[Block] = []
+        if list_inputs:
+            grid = case.grid
+            loads = [name for name in grid.constants if name not in grid.given and is_load(grid.inputs[name])]
+            others = [name for name in case.result.inputs if name not in loads]
+            blocks.append(Paragraph(inputs.settings(others), say("method-inputs")))
+            if loads:
+                blocks.append(Paragraph(inputs.settings(loads), say("loads-not-given")))
+        blocks += [
+            Paragraph([uncounted(entry).text(study.wording.lang), say("full-stop")], say("no-result"))
+            for entry in case.result.diagnostics
+            if entry.severity == Severity.UNDEFINED
+        ]
+        writer = _MethodWriter(case, notation, set(case.result.inputs))
+        blocks += writer.tabulated(self.names)
+        for step in self.worked.steps:
+            blocks += writer.summed(step) if isinstance(step, WorkedSum) else writer.line(step)
+        title = "other-results" if self.worked.steps else "results"
+        blocks += results_table([name for name in self.results if name not in writer.valued], inputs, title)
+        return [*blocks, *self._at_depth(replace(notation, known=self.at_depth))]
+
+    def _at_depth(self, notation: Notation) -> Iterator[Block]:
+        depth = notation.wording.amount(DEPTH.attrs, self.depth, DIGITS) if self.at_depth else ""
+        sums = {step.declared.above for step in self.worked.steps if isinstance(step, WorkedSum)}
+        for name in self.at_depth:
+            summed = [EQUALS, ("word", "ΣΔR")] if name in sums else []
+            line = [row(notation.symbol(name).math, *summed), *notation.answers(name, notation.wording.units)]
+            yield Equation(
+                capitalised(notation.say("at-depth", name=notation.meaning(name), depth=depth)), [line]
+            )
+
+
+def results_table(names: Iterable[str], notation: Notation, title: str) -> Iterator[Block]:
+    """A row for each quantity: its meaning, symbol, value and unit. `title` is the first column's phrase."""
+    rows: list[list[Text]] = []
+    for name in names:
+        unit, value = notation.shown_unit(name), notation.known[name]
+        is_word = isinstance(value, str)
+        sign = [] if is_word else [notation.symbol(name).math]
+        shown = [] if is_word or math.isnan(value) else [pretty(unit)]
+        rows.append([[notation.meaning(name)], sign, [notation.cell(name, value, unit)], shown])
+    if rows:
+        yield ValueTable([[notation.say(word)] for word in (title, "symbol", "value", "unit")], rows, "wlrl")
 
 
 @dataclass
@@ -61,6 +142,26 @@ class _MethodWriter:
     valued: set[str]
     """The names whose values stand somewhere in the section."""
     explained: set[str] = field(default_factory=set)
+    letters: dict[str, str] = field(default_factory=dict)
+    """The label of each equation of a sum, by its text."""
+
+    def tabulated(self, printed: Collection[str]) -> Iterator[Block]:
+        """The rows of the method's own table that the layers select."""
+        case, notation = self.case, self.notation
+        keys = case.model.working.tabulated_by if case.model.working else {}
+        for key in dict.fromkeys(keys.values()):
+            names = [name for name, by in keys.items() if by == key and name in printed]
+            tops = [layer.top for layer in case.layers if layer.top < length_of(case)] if names else []
+            rows = {
+                known[key]: [[notation.cell(n, known[n], notation.working_unit(n))] for n in (key, *names)]
+                for known in (case.at_depths([math.nextafter(top, math.inf) for top in tops]) if tops else ())
+                if known.keys() >= {key, *names}
+            }
+            if rows:
+                terms = replace(notation, known={}).settings(names)[:-1]
+                yield Paragraph(notation.sentence("tabulated", terms=terms, key=[notation.meaning(key)]))
+                heads = [notation.heading(name, notation.working_unit(name)) for name in (key, *names)]
+                yield ValueTable(heads, list(rows.values()), "l" + "r" * len(names))
 
     def line(self, line: WorkedStep) -> Iterator[Block]:
         notation = self.notation
@@ -74,8 +175,11 @@ class _MethodWriter:
         yield Equation(
             self._label(line), lines, self._cited(line, system if line.holds else notation.wording.units)
         )
+        self.valued.add(line.gives)
         if line.holds is None:
-            yield from self._legend(line.names)
+            yield from self._legend(
+                line.names, {name for layer in self.case.layers for name in layer.properties}
+            )
         elif fresh := [name for name in line.names if name not in self.valued]:
             self.valued.update(fresh)
             at_tip = any(name not in self.case.known for name in fresh) and "L" in self.case.known
@@ -115,19 +219,23 @@ class _MethodWriter:
         cited = notation.wording.equation(notation.quantities[line.gives].attrs) if line.gives else ""
         return "; ".join(filter(None, [cited, notation.units_remark(system)]))
 
-    def _legend(self, names: Iterable[str]) -> Iterator[Block]:
-        """What each new symbol means, and the value of any that holds for the whole pile."""
+    def _legend(self, names: Iterable[str], by_layer: Collection[str] = ()) -> Iterator[Block]:
+        """What each new symbol means, and its value unless it is one of those that vary `by_layer`."""
         fresh = [name for name in dict.fromkeys(names) if name not in self.valued | self.explained]
         self.explained.update(fresh)
         if fresh:
-            yield self._where("where", replace(self.notation, known=self.case.known), fresh)
+            known = {name: value for name, value in self.case.known.items() if name not in by_layer}
+            yield self._where("where", replace(self.notation, known=known), fresh)
 
     def summed(self, summed: WorkedSum) -> Iterator[Block]:
         notation = self.notation
         yield SectionHeading(notation.wording.say(*summed.declared.title), 2)
-        lines = summed.lines
-        letters = dict(zip((line.text for line in lines), string.ascii_lowercase, strict=False))
-        for line in lines:
+        repeated = [self.letters[line.text] for line in summed.lines if line.text in self.letters]
+        if repeated:
+            yield Paragraph([notation.say("equations-again", letters=[f"({letter})" for letter in repeated])])
+        for line in [line for line in summed.lines if line.text not in self.letters]:
+            letters, count = self.letters, len(self.letters)
+            letters[line.text] = string.ascii_lowercase[count % 26] * (1 + count // 26)
             segment = next(
                 segment for segment in summed.segments if line.text in (other.text for other in segment.lines)
             )
@@ -135,24 +243,8 @@ class _MethodWriter:
             system = there.system_for(line.left, line.right) if line.holds else notation.wording.units
             label = f"({letters[line.text]}) {self._label(line)}"
             yield Equation(label, [self._stated(line)], self._cited(line, system))
-        yield from self._legend([*summed.names, summed.declared.rate, *summed.declared.carried])
-        yield from sum_table(summed, self.case, notation, letters)
-
-    def other_results(self) -> Iterator[Block]:
-        """A table of the outputs that no equation has given."""
-        notation, rows = self.notation, list[list[Text]]()
-        for name, value in self.case.result.outputs.items():
-            if name not in self.valued:
-                unit = notation.shown_unit(name)
-                shown = notation.cell(name, self.case.known[name], unit)
-                sign = [] if self.case.model.output(name).is_discrete else [notation.symbol(name).math]
-                rows.append(
-                    [[notation.meaning(name)], sign, [shown], [] if math.isnan(value) else [pretty(unit)]]
-                )
-        head = ("other-results" if self.case.model.working else "results", "symbol", "value", "unit")
-        if rows:
-            yield ValueTable([[notation.say(word)] for word in head], rows, "wlrl")
-
-
-def capitalised(label: str) -> str:
-    return label[:1].upper() + label[1:] if label[:1].isascii() and label[1:2].islower() else label
+        yield from self._legend(
+            [*summed.names, summed.declared.rate, *summed.declared.carried], varying(summed, self.case)
+        )
+        yield from sum_table(summed, self.case, notation, self.letters)
+        self.valued.add(summed.gives)

@@ -3,11 +3,11 @@
 import math
 import re
 import string
-from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
+from pilecharts.charts.drawing.words import text
 from pilecharts.charts.drawing.words.typesetting import (
     DIGITS,
     Expression,
@@ -16,15 +16,16 @@ from pilecharts.charts.drawing.words.typesetting import (
     numeral,
     pieces,
     row,
-    symbol,
 )
 from pilecharts.charts.drawing.words.wording import Wording, number
 from pilecharts.charts.pages.report.document import Text
+from pilecharts.charts.pages.report.symbols import symbol_of
 from pilecharts.sweeps.analyses.worked.steps import Quantities, agrees, in_radians
 from pilecharts.sweeps.basics.diagnostics import Message, templates
 from pilecharts.sweeps.basics.units import display_unit, factor, pretty
 from pilecharts.sweeps.models.formulas.dimensions import dimension_of
-from pilecharts.sweeps.models.formulas.tree import Node
+from pilecharts.sweeps.models.formulas.tree import Call, Node, Number, walk
+from pilecharts.sweeps.studies.selected_cases import LOAD_CASE
 
 EQUALS: Math = ("sign", "=")
 _PIECES_A_LINE = 4
@@ -36,10 +37,26 @@ def consistent_unit(unit: str, system: str) -> str:
     return re.sub("kPa|kN|m", lambda match: display_unit(match[0], system), plain)
 
 
+def with_unit(value: str, unit: str) -> str:
+    shown = pretty(unit)
+    return value + shown if shown in ("", "°") else f"{value}\u00a0{shown}"
+
+
+def capitalised(label: str) -> str:
+    return label[:1].upper() + label[1:] if label[:1].isascii() and label[1:2].islower() else label
+
+
 def _scale(unit: str, system: str) -> float:
     dimension = dimension_of(unit)
     force, length = (factor(base, display_unit(base, system)) for base in ("kN", "m"))
     return float(force**dimension.force * length**dimension.length)
+
+
+def in_system(node: Node, system: str) -> Node:
+    """The formula with each number that has a unit converted to the system's consistent units."""
+    if isinstance(node, Number) and node.unit not in ("", "degree"):
+        return Number(node.value * _scale(node.unit, system))
+    return node.mapped(lambda child: in_system(child, system))
 
 
 @dataclass(frozen=True)
@@ -49,8 +66,8 @@ class Notation:
     wording: Wording
     quantities: Quantities
     known: Mapping[str, Any]
-    owners: Mapping[str, str] = field(default_factory=dict)
-    """The subscripts that tell one model's symbols from another's."""
+    symbols: Mapping[str, Expression] = field(default_factory=dict)
+    """The sheet's symbols, which tell apart quantities that were declared with the same one."""
 
     def say(self, phrase: str, **values: Any) -> str:
         """A phrase of messages/sheet.toml, in the sheet's language."""
@@ -66,16 +83,19 @@ class Notation:
         return self.wording.say(entry.meaning or name, entry.japanese)
 
     def symbol(self, name: str) -> Expression:
-        return symbol(self.quantities[name].symbol or name, self.owners.get(name, ""))
+        return self.symbols.get(name) or symbol_of(self.quantities[name])
 
-    def with_distinct_symbols(self, names: Iterable[str]) -> "Notation":
-        """A copy in which any of these quantities that share a symbol are written by name."""
-        names = list(dict.fromkeys(names))
-        counts = Counter(self.symbol(name) for name in names)
-        clashing = [name for name in names if counts[self.symbol(name)] > 1]
-        renamed = {name: replace(self.quantities[name], symbol=name) for name in clashing}
-        owners = {name: owner for name, owner in self.owners.items() if name not in clashing}
-        return replace(self, quantities={**self.quantities, **renamed}, owners=owners)
+    def place(self, place: Mapping[str, Any]) -> str:
+        """Which of the sheet's cases is meant, such as "case ULS, hole B2"."""
+        parts = []
+        for name, value in place.items():
+            if name in (LOAD_CASE, "hole"):
+                parts.append(self.say(f"named-{name}", name=str(value)))
+            elif name in self.quantities:
+                parts.append(text.plain(self.wording.setting(self.quantities[name].attrs, value, DIGITS)))
+            else:
+                parts.append(f"{name} {value}")
+        return self.say("comma").join(parts)
 
     def shown_unit(self, name: str) -> str:
         return self.wording.unit(self.quantities[name].attrs)
@@ -99,20 +119,20 @@ class Notation:
 
     def amount(self, name: str, unit: str | None = None) -> str:
         unit = unit or self.shown_unit(name)
-        text, shown = self.cell(name, self.known[name], unit), pretty(unit)
-        return text + shown if shown in ("", "°") else f"{text}\u00a0{shown}"
+        return with_unit(self.cell(name, self.known[name], unit), unit)
 
     def heading(self, name: str, unit: str, sign: Math | None = None) -> Text:
         return [sign or self.symbol(name).math, "" if unit == "1" else f"\n({pretty(unit)})"]
 
     def setting(self, name: str, in_working_unit: bool = False) -> list[str | Math]:
         """A quantity with its symbol and value, such as "embedment L = 20 m"."""
+        words = "" if self.meaning(name) == name else f"{self.meaning(name)} "
         if name not in self.known:
-            return [f"{self.meaning(name)} ", self.symbol(name).math]
+            return [words, self.symbol(name).math]
         if isinstance(self.known[name], str | bool):
             return [f"{self.meaning(name)}: {self.amount(name)}"]
         amount = self.amount(name, self.working_unit(name) if in_working_unit else None)
-        return [f"{self.meaning(name)} ", self.symbol(name).math, f"\u00a0=\u00a0{amount}"]
+        return [words, self.symbol(name).math, f"\u00a0=\u00a0{amount}"]
 
     def settings(self, names: Iterable[str], in_working_unit: bool = False) -> list[str | Math]:
         parts = [
@@ -130,7 +150,17 @@ class Notation:
     def system_for(self, left: Node, right: Node) -> str | None:
         """The system of units in which an equation holds: the sheet's, or else SI, or else None."""
         systems = dict.fromkeys((self.wording.units, "si"))
-        return next((system for system in systems if agrees(left, right, self.numbers(system))), None)
+        # A lookup's table is in the stored units.
+        if any(isinstance(node, Call) and node.own for node in walk(right)):
+            systems = {"si": None}
+        return next(
+            (
+                each
+                for each in systems
+                if agrees(in_system(left, each), in_system(right, each), self.numbers(each))
+            ),
+            None,
+        )
 
     def symbolic(self, node: Node) -> Math:
         return Typesetter(self.symbol, self.wording.lang)(node)
@@ -142,7 +172,7 @@ class Notation:
                 return Expression(("word", self.cell(name, value, "1")))
             return numeral(value * _scale(entry.unit, system), "°" * (entry.unit == "degree"))
 
-        return Typesetter(leaf, self.wording.lang, numbers=True)(node)
+        return Typesetter(leaf, self.wording.lang, numbers=True)(in_system(node, system))
 
     def answers(self, name: str, system: str | None) -> list[Math]:
         """The result in the units of the equation, and again in its display unit if that differs."""

@@ -18,7 +18,8 @@
 )
 #set heading(numbering: "1.1")
 #show heading.where(level: 1): it => block(width: 100%, above: 1.7em, below: 0.8em, stroke: (bottom: rule), inset: (bottom: 3pt), text(11pt, it))
-#show heading.where(level: 2): set text(9pt)
+#show heading.where(level: 2): set text(9.5pt)
+#show heading.where(level: 3): set text(8.5pt)
 #show math.equation: set text(font: ("New Computer Modern Math", "DejaVu Sans", "IPAexGothic"), size: 1.2em)
 
 #let typeset(node) = {
@@ -76,7 +77,7 @@
     inset: (x: 0.5em, y: 0.45em),
     stroke: (_, y) => (bottom: if y == 0 { 0.8pt } else { 0.3pt + luma(170) }),
     table.header(..part.head.map(rich)),
-    ..part.rows.map(row => row.map(rich)).flatten(),
+    ..part.rows.enumerate().map(((place, row)) => row.map(cell => if place in part.strong { strong(rich(cell)) } else { rich(cell) })).flatten(),
     ..if part.total.len() > 0 { (table.hline(stroke: 0.8pt), ..part.total.map(cell => strong(rich(cell)))) },
   )
   // A table of numbers cannot wrap, so where it is too wide its letters shrink.
@@ -97,6 +98,7 @@
   ..doc.signatures.flatten().map(words),
 )
 #block(width: 100%, stroke: if doc.failed { 2.5pt } else { 1pt }, inset: 7pt, text(10pt, weight: "bold", words(doc.verdict)))
+#if doc.notice != "" { block(width: 100%, stroke: (thickness: 1pt, dash: "dashed"), inset: 7pt, strong(words(doc.notice))) }
 
 #for part in doc.blocks {
   if part.kind == "heading" { heading(level: part.level, words(part.text)) }

@@ -2,32 +2,78 @@
 
 import base64
 import dataclasses
+import importlib.util
 import json
+import unicodedata
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 import matplotlib
-import typst
+from matplotlib import font_manager
+from matplotlib.ft2font import FT2Font
 
-from pilecharts.charts.drawing.words.lettering import japanese_font
+from pilecharts.charts.drawing.words.lettering import JAPANESE, LATIN, SERIF, has_glyph, japanese_font
 from pilecharts.charts.pages.report.document import Document, Illustration
 from pilecharts.charts.pages.templates import write_page
+from pilecharts.sweeps.basics.diagnostics import Diagnostic
 
-NAMES = ("report.html", "report.pdf")
+HTML, PDF = "report.html", "report.pdf"
+
+
+def can_write_pdf() -> bool:
+    """False where Typst is not installed, as on Windows for ARM."""
+    return importlib.util.find_spec("typst") is not None
 
 
 def write_document(document: Document, folder: Path) -> None:
+    """Write the page and, if possible, the PDF."""
     names = [block.name for block in document.blocks if isinstance(block, Illustration)]
     drawn = {
         name: base64.b64encode((document.pictures / f"{name}.svg").read_bytes()).decode() for name in names
     }
-    write_page("report/report.html", folder / NAMES[0], doc=document, pictures=drawn)
+    write_page("report/report.html", folder / HTML, doc=document, pictures=drawn)
+    if not can_write_pdf():
+        return
+    import typst
 
-    source = document.pictures / "report.typ"
+    source, content = document.pictures / "report.typ", _as_json(document)
     source.write_bytes(Path(__file__).with_name(source.name).read_bytes())
-    content = json.dumps(dataclasses.asdict(document), default=str)
     source.with_name("document.json").write_text(content, encoding="utf-8")
-    # With only the fonts that we ship, the same sheet is the same bytes on any machine.
-    fonts = [Path(matplotlib.get_data_path(), "fonts", "ttf"), japanese_font().parent]
-    pdf = typst.compile(source, font_paths=fonts, ignore_system_fonts=True)
+    # Unless it needs a font that we do not ship, the same sheet is the same bytes on any machine.
+    folders = [Path(matplotlib.get_data_path(), "fonts", "ttf"), japanese_font().parent]
+    folders += dict.fromkeys(font.parent for font in _system_fonts(_not_shipped(content)).values())
+    pdf = typst.compile(source, font_paths=folders, ignore_system_fonts=True)
     assert isinstance(pdf, bytes)
-    (folder / NAMES[1]).write_bytes(pdf)
+    (folder / PDF).write_bytes(pdf)
+
+
+def font_warnings(document: Document) -> list[Diagnostic]:
+    """A warning, if the PDF has characters that no font on this computer can print."""
+    needed = _not_shipped(_as_json(document))
+    missing = "".join(letter for letter in needed if letter not in _system_fonts(needed))
+    return [Diagnostic("sheet.missing-glyphs", letters=missing[:30])] if missing else []
+
+
+def _as_json(document: Document) -> str:
+    return json.dumps(dataclasses.asdict(document) | {"pictures": ""}, ensure_ascii=False)
+
+
+def _not_shipped(content: str) -> str:
+    letters = (letter for letter in dict.fromkeys(content) if unicodedata.category(letter)[0] not in "CZ")
+    return "".join(
+        letter for letter in letters if not any(has_glyph(f, letter) for f in (LATIN, JAPANESE, SERIF))
+    )
+
+
+@cache
+def _system_fonts(letters: str) -> dict[str, Path]:
+    """For each of these letters, an installed font that has it."""
+    found: dict[str, Path] = {}
+    for path in sorted(font_manager.findSystemFonts()) if letters else ():
+        with suppress(OSError, RuntimeError):  # a font that cannot be read
+            font = FT2Font(path)
+            found = {letter: Path(path) for letter in letters if font.get_char_index(ord(letter))} | found
+        if len(found) == len(letters):
+            break
+    return found

@@ -45,7 +45,7 @@ OUTPUTS = (
     Output("max_bending_stress", "kPa", "greatest bending stress", symbol="σ_max", japanese="最大曲げ応力度",
            display="MPa", needs=("t",)),
     Output("beta", "1/m", "characteristic value", symbol="β", japanese="杭の特性値", equation="Fig. 3"),
-    Output("subgrade_modulus", "kN/m3", "subgrade modulus over the depth 1/β", symbol="k_H", japanese=K_H.japanese,
+    Output("subgrade_modulus", "kN/m3", "subgrade modulus over the depth 1/β", symbol="k_H,mean", japanese=K_H.japanese,
            equation="Fig. 3"),
     Output("bending_stiffness", "kN m2", "bending stiffness", symbol="EI", japanese="曲げ剛性", needs=("t",)),
     Output("displacement", "m", "deflection", symbol="y", japanese="水平変位", display="mm", needs=("z",)),
@@ -72,7 +72,7 @@ BENDING_STRESS = Step("max_bending_stress = max_moment * E * (D_outer / 2 - corr
 def reactions(*steps: Step) -> Sum:
     """The calculation sheet's table of soil reactions, which these steps give at each depth."""
     title = ("Soil reactions, which add up to the lateral load", "地盤反力（合計は水平力とつり合う）")
-    return Sum(title, "soil_reaction", "H - shear", steps, over="", carried=("moment",))
+    return Sum(title, "soil_reaction", "H - shear", steps, over="", carried=("displacement", "moment"))
 
 
 def check_loaded_pile(choices: Choices, model: str) -> None:

@@ -122,7 +122,9 @@ def test_what_has_no_result_does_not_pass(report):
     [
         ("select = { L = 24 }", "", "choose with --select L=12"),
         ("L = 24 }", "L = 23 }", "23"),
-        ("[report]", '[reduce]\nover = ["L"]\nstats = ["min"]\n[report]', "keeps none"),
+        ("[report]", '[reduce]\nover = ["L"]\nstats = ["min"]\n[report]', "statistics are taken over L"),
+        ("L = [12, 24]", 'L = { distribution = "normal", mean = 24, sd = 1 }', "keeps none"),
+        ("[report]", '[report]\nchecks = ["baering"]', "Did you mean 'bearing'"),
         ("author", "autor", "Did you mean 'author'"),
     ],
 )

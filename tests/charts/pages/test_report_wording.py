@@ -5,17 +5,12 @@ from pathlib import Path
 
 import pytest
 from random_cases import CASES, Draw
-from sheet_text import lines_of
+from sheet_text import document_of, lines_of
 
-from pilecharts.charts.drawing.words.wording import Wording
 from pilecharts.charts.pages import report
-from pilecharts.charts.pages.report import inputs
-from pilecharts.charts.pages.report.sheet import make_document
 from pilecharts.sweeps.analyses.worked.case import Case
 from pilecharts.sweeps.basics.diagnostics import templates
 from pilecharts.sweeps.models.registry import BUILT_IN, get_model
-from pilecharts.sweeps.studies.chosen_case import ChosenCase
-from pilecharts.sweeps.studies.study import parse_study
 
 GROUND = Path(__file__).parents[3] / "examples/ground"
 PILE = {"D_outer": 0.6, "t": 0.012, "L": 12}
@@ -26,13 +21,9 @@ BARE_LAYERS = [
 ]
 
 
-def english_in(case, tmp_path, monkeypatch):
+def english_in(case):
     """The lines with two English words in a row, besides cited titles and the log's own descriptions."""
-    monkeypatch.setattr(inputs, "_draw_column", lambda *_: None)
-    study, warnings = parse_study(f'model = "{case.model.name}"'), case.result.diagnostics
-    document = make_document(
-        study, "s.toml", ChosenCase(case), [], [], warnings, Wording("si", "ja"), tmp_path
-    )
+    document = document_of({"model": case.model.name, "inputs": case.inputs}, "ja", folder=case.folder)
     descriptions = [layer.description for hole in case.holes for layer in hole.layers]
     quoted = [*str(case.model.source).split(", "), *sorted(descriptions, key=len, reverse=True)]
     found = []
@@ -45,10 +36,10 @@ def english_in(case, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("name", BUILT_IN)
-def test_every_model(name, tmp_path, monkeypatch):
+def test_every_model(name):
     draw = Draw(name)
     for _ in range(4):
-        assert english_in(Case(get_model(name), CASES[name](draw)), tmp_path, monkeypatch) == []
+        assert english_in(Case(get_model(name), CASES[name](draw))) == []
 
 
 @pytest.mark.parametrize(
@@ -62,10 +53,10 @@ def test_every_model(name, tmp_path, monkeypatch):
         ("cpt-axial", {"profile": "sounding.gef"}),
     ],
 )
-def test_warnings_and_the_reasons_for_assumed_values(name, given, tmp_path, monkeypatch):
+def test_warnings_and_the_reasons_for_assumed_values(name, given):
     case = Case(get_model(name), PILE | given, GROUND)
     assert case.result.diagnostics
-    assert english_in(case, tmp_path, monkeypatch) == []
+    assert english_in(case) == []
 
 
 def test_every_phrase_that_the_sheet_names_exists():

@@ -34,6 +34,7 @@ _WORKING = CalculationSteps(
     api_layers.VALIDITY,
     terms=(*api_layers.TERMS, BORE),
     look_up=api_layers.look_up,
+    tabulated_by=api_layers.TABULATED,
     columns=api_layers.COLUMNS,
     steps=axial_steps(api_layers.FRICTION, (
         *api_layers.END_BEARING,

@@ -116,6 +116,9 @@ GROUND = Ground(
 COLUMNS = {"tested_class": TIP_CLASS, "tested_strength": TIP_STRENGTH}
 
 
+TABULATED = dict.fromkeys(("beta", "f_lim", "N_q", "q_lim"), "api_class")
+
+
 def look_up(known: Known) -> dict[str, float]:
     """The current soil's row of the API's table, and the lower values that a single SPT gives the tip."""
     name = known.get("api_class", "clay" if "c" in known else "")
@@ -124,7 +127,7 @@ def look_up(known: Known) -> dict[str, float]:
         return {"strength_tip": tip_strength} if tip_strength < known["c"] else {}
     if name not in COVERED:
         return {"uncovered": 1.0}
-    found = dict(zip(("beta", "f_lim", "N_q", "q_lim"), TABLE[name], strict=True))
+    found = dict(zip(TABULATED, TABLE[name], strict=True))
     if not math.isnan(tip_class) and (weaker := CLASSES[int(tip_class)]) != name:
         found["N_q_tip"], found["q_lim_tip"] = TABLE[weaker][2:]
     return found

@@ -36,6 +36,7 @@ WORKING = CalculationSteps(
         Quantity("base_share", "1", "Q-z curve at the tip's slip", symbol="m_Q", japanese="Q-z 曲線の値"),
     ),
     look_up=_look_up,
+    tabulated_by=api_layers.TABULATED,
     columns=api_layers.COLUMNS,
     steps=(
         Step("EA * derivative(pile_settlement, 2) = pi * D_outer * mobilised_friction",

@@ -1,0 +1,275 @@
+"""What a calculation sheet covers: its checks, the cases that govern them, and those that it works through."""
+
+import itertools
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from pilecharts.sweeps.analyses.reduce import Reduction
+from pilecharts.sweeps.analyses.solve import Solve
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message, Severity
+from pilecharts.sweeps.basics.errors import InputError, located
+from pilecharts.sweeps.basics.names import resolve
+from pilecharts.sweeps.basics.quantities import Quantity
+from pilecharts.sweeps.basics.values import Floats
+from pilecharts.sweeps.grids.counts import uncounted
+from pilecharts.sweeps.models.formulas import checks
+from pilecharts.sweeps.models.formulas.formula import Formula
+from pilecharts.sweeps.studies.chosen_case import ChosenCase
+from pilecharts.sweeps.studies.selected_cases import DEPTH, LOAD_CASE, Index, SelectedCases, place_of
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+MOST_WORKED, MOST_ROWS = 8, 60
+"""Up to so many cases are all worked through, and up to so many are listed."""
+Place = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """One check in one load case, at the place that governs it."""
+
+    name: str
+    place: Place
+    values: Mapping[str, Any]
+    tests: Mapping[str, Formula]
+
+    @property
+    def passed(self) -> bool:
+        return bool(self.values[self.name] == 1)
+
+    @property
+    def utilisation(self) -> float:
+        return float(checks.utilisation(self.name, self.tests, self.values))
+
+    @property
+    def criticality(self) -> float:
+        return float(checks.criticality(self.name, self.tests, self.values))
+
+    @property
+    def limit(self) -> checks.Limit | None:
+        return checks.governing_limit(self.name, self.tests, self.values)
+
+
+@dataclass(frozen=True)
+class Statistics:
+    """One cell of a reduced study."""
+
+    place: Place
+    over: Sequence[str]
+    rows: Sequence[tuple[Place, Mapping[str, float]]]
+    """The outputs that are reduced, case by case. Empty if there are too many cases to list."""
+    known: Mapping[str, Any]
+    formulas: Sequence[Formula]
+
+
+@dataclass(frozen=True)
+class Scope:
+    cases: SelectedCases
+    fixed: Place
+    """The inputs that were selected, and their values."""
+    reduction: Reduction | None = None
+    reduced: "xr.Dataset | None" = None
+    """The reduction's result, at the selected values."""
+
+    @property
+    def size(self) -> int:
+        return math.prod(self.open_axes.values())
+
+    @property
+    def open_axes(self) -> dict[str, int]:
+        """The number of values on each axis that the sheet covers whole."""
+        cells = {} if self.reduced is None else {str(dim): size for dim, size in self.reduced.sizes.items()}
+        return dict(zip(self.cases.dims, self.cases.shape, strict=True)) | cells
+
+    @cached_property
+    def _first(self) -> ChosenCase:
+        return self.cases.case((0,) * len(self.cases.dims))
+
+    @cached_property
+    def _formulas_on_statistics(self) -> list[Formula]:
+        composed = getattr(self.reduction, "formulas", None)
+        return list(composed.steps) if composed else []
+
+    @property
+    def formulas(self) -> list[Formula]:
+        return [*self._first.formulas, *self._formulas_on_statistics]
+
+    @cached_property
+    def tests(self) -> dict[str, Formula]:
+        """The formulas that give yes or no."""
+        return checks.checks_of(self.formulas)
+
+    @property
+    def checks_are_listed(self) -> bool:
+        return self.cases.study.report.checks is not None
+
+    @cached_property
+    def checks(self) -> list[str]:
+        if (listed := self.cases.study.report.checks) is None:
+            return list(self.tests)
+        with located("[report] checks"):
+            named = {resolve("formula that gives yes or no", name, self.tests) for name in listed}
+        return [name for name in self.tests if name in named]
+
+    @cached_property
+    def used(self) -> set[str]:
+        """The names that the study's formulas use, and the outputs that it asks for."""
+        job, asked = self.cases.job, self.cases.study.main.outputs
+        names = {name for formula in self._first.formulas for name in formula.names.values()}
+        names.update(job.grid.outputs if asked or self.reduction else ())
+        return names | {job.output} if isinstance(job, Solve) else names
+
+    @cached_property
+    def quantities(self) -> dict[str, Quantity]:
+        found = dict(self._first.whole.quantities)
+        for name, entry in () if self.reduced is None else self.reduced.variables.items():
+            found.setdefault(str(name), _quantity(str(name), entry.attrs))
+        return found | {formula.name: formula.quantity for formula in self._formulas_on_statistics}
+
+    @cached_property
+    def _table(self) -> tuple[dict[str, Floats], list[Diagnostic]]:
+        own = checks.checks_of(self._first.formulas)
+        names = [*checks.variables_of(own), *(self.reduction.names if self.reduction else ())]
+        return self.cases.table([*names, *({"L", DEPTH} & self._first.known.keys())])
+
+    @cached_property
+    def _governing(self) -> list[tuple[Index, Outcome]]:
+        """For each load case and each check, the case in which it is nearest to failing."""
+        dims, values = self.cases.dims, self._table[0]
+        indices = np.indices(self.cases.shape)
+        on_pile = ~(values[DEPTH] > values["L"]) if DEPTH in dims and "L" in values else True
+        load_cases = indices[dims.index(LOAD_CASE)] if LOAD_CASE in dims else np.zeros(self.cases.shape, int)
+        names = [name for name in self.checks if name in values]
+        ranks = {name: checks.criticality(name, self.tests, values) for name in names}
+        found = []
+        for load_case in range(load_cases.max() + 1):
+            own = load_cases == load_case
+            among = np.flatnonzero(own & on_pile if np.any(own & on_pile) else own)
+            for name in names:
+                flat = among[np.argmax(ranks[name].ravel()[among])]
+                index = tuple(map(int, np.unravel_index(flat, self.cases.shape)))
+                case = self.cases.case(index)
+                found.append((index, Outcome(name, case.place, case.known, self.tests)))
+        return found
+
+    @cached_property
+    def outcomes(self) -> list[Outcome]:
+        """Each check in each load case."""
+        worst: dict[tuple[Any, str], Outcome] = {}
+        for cell in self._cells:
+            for name in filter(cell.known.__contains__, self.checks):
+                key, outcome = (
+                    (cell.place.get(LOAD_CASE), name),
+                    Outcome(name, cell.place, cell.known, self.tests),
+                )
+                worst[key] = max(worst.get(key, outcome), outcome, key=lambda each: each.criticality)
+        return [*(outcome for _, outcome in self._governing), *worst.values()]
+
+    @cached_property
+    def worked(self) -> list[ChosenCase]:
+        """The cases that the sheet works through: all if they are few, and otherwise those that govern."""
+        cases, governing = self.cases, {index for index, _ in self._governing}
+        if cases.size <= MOST_WORKED and DEPTH not in cases.dims and (self.reduction or not governing):
+            return list(map(cases.case, np.ndindex(cases.shape)))
+        if len(governing) > MOST_WORKED:
+            by_rank = sorted(self._governing, key=lambda pair: pair[1].criticality)
+            governing = set({outcome.name: index for index, outcome in by_rank}.values())
+        for name in self.reduction.names if self.reduction else ():
+            if not np.isnan(values := self._table[0][name]).all() and len(governing) < MOST_WORKED:
+                extremes = np.unravel_index([np.nanargmin(values), np.nanargmax(values)], cases.shape)
+                governing.update(zip(*(each.tolist() for each in extremes), strict=True))
+        if not governing and not self.reduction:
+            raise InputError(
+                f"the study has no check, so none of its {cases.size:,} cases governs; "
+                f"choose one with {' '.join(f'--select {dim}={value}' for dim, value in self._first.place.items())}"
+            )
+        return list(map(cases.case, sorted(governing))) or [self._first]
+
+    @cached_property
+    def listed(self) -> list[ChosenCase]:
+        """The cases whose inputs are listed: those that are worked through, and those that govern a check."""
+        cases = [*self.worked, *(self.cases.case(index) for index, _ in self._governing)]
+        return list({id(case): case for case in cases}.values())
+
+    @cached_property
+    def _cells(self) -> list[Statistics]:
+        if self.reduction is None or self.reduced is None:
+            return []
+        dims, formulas = [str(dim) for dim in self.reduced.dims], self._formulas_on_statistics
+        over = self.reduction.job.grid.dims[self.reduction.kept :]
+        names = [
+            *(name for formula in formulas for name in formula.names.values()),
+            *map(str, self.reduced.data_vars),
+        ]
+        cells = []
+        for index in np.ndindex(*self.reduced.sizes.values()):
+            offsets = dict(zip(dims, index, strict=True))
+            one = self.reduced.isel(offsets)
+            known = {name: one[name].item() for name in names}
+            cells.append(Statistics(place_of(one, dims), over, list(self._rows(offsets)), known, formulas))
+        return cells
+
+    @property
+    def statistics(self) -> list[Statistics]:
+        """The cells of a reduced study that the sheet shows: all if they are few, or those that govern."""
+        places = [outcome.place for outcome in self.outcomes]
+        few = len(self._cells) <= MOST_WORKED
+        return [cell for cell in self._cells if few or cell.place in places] or self._cells[:MOST_WORKED]
+
+    def _rows(self, offsets: Mapping[str, int]) -> Iterator[tuple[Place, dict[str, float]]]:
+        assert self.reduction
+        cases, values = self.cases, self._table[0]
+        ranges = [
+            [offsets[dim]] if dim in offsets else range(n)
+            for dim, n in zip(cases.dims, cases.shape, strict=True)
+        ]
+        for index in itertools.product(*ranges) if math.prod(map(len, ranges)) <= MOST_ROWS else ():
+            place = {dim: value for dim, value in cases.place(index).items() if dim not in offsets}
+            yield place, {name: float(values[name][index]) for name in self.reduction.names}
+
+    @cached_property
+    def warnings(self) -> list[Diagnostic]:
+        """Those of the listed cases, each after its case unless all have it; then any more of the other cases."""
+        by_case = [(case, [*case.whole.result.diagnostics, *case.remarks]) for case in self.listed]
+        found = [
+            entry
+            if all(entry in others for _, others in by_case)
+            else entry.within(place_message(case.place))
+            for case, entries in by_case
+            for entry in entries
+        ]
+        if self.cases.size > len(self.listed):
+            said = {
+                (entry.code, entry.subject) for _, entries in by_case for entry in map(uncounted, entries)
+            }
+            found += [e for e in self._table[1] if e.count or (e.code, e.subject) not in said]
+        for name in self.reduction.names if self.reduction else ():
+            if missing := int(np.isnan(self._table[0][name]).sum()):
+                total = self.cases.size
+                found.append(
+                    Diagnostic("sheet.missing", name, count=missing, severity=Severity.UNSAFE, total=total)
+                )
+        found += [entry for formula in self._formulas_on_statistics for entry in formula.cautions]
+        return list(dict.fromkeys(found))
+
+
+def place_message(place: Place) -> Message:
+    parts = [
+        Message(f"sheet.named-{dim}", name=value)
+        if dim in (LOAD_CASE, "hole")
+        else Message("sheet.setting", name=dim, value=value if isinstance(value, str) else f"{value:.5g}")
+        for dim, value in place.items()
+    ]
+    return Message("general.verbatim", text=parts)
+
+
+def _quantity(name: str, attrs: Mapping[Any, Any]) -> Quantity:
+    fields = {"symbol": "symbol", "japanese": "long_name_ja", "display": "display_units"}
+    labels = {field: attrs.get(key, "") for field, key in fields.items()}
+    return Quantity(name, attrs.get("units", "1"), attrs.get("long_name", ""), **labels)

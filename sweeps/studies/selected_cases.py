@@ -1,0 +1,126 @@
+"""The part of a study's grid that a calculation sheet covers."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from pilecharts.sweeps.analyses.solve import Solve
+from pilecharts.sweeps.analyses.worked.case import Case
+from pilecharts.sweeps.basics.diagnostics import Diagnostic
+from pilecharts.sweeps.basics.errors import InputError
+from pilecharts.sweeps.basics.values import Floats
+from pilecharts.sweeps.grids.cases import model_and_inputs
+from pilecharts.sweeps.grids.sweep import Sweep
+from pilecharts.sweeps.models.declaration import Model
+from pilecharts.sweeps.models.input_names import canonical_inputs
+from pilecharts.sweeps.studies.chosen_case import ChosenCase, solved_case
+from pilecharts.sweeps.studies.planning import model_in
+from pilecharts.sweeps.studies.study import Study
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+LOAD_CASE, DEPTH = "case", "z"
+MOST_CASES, MOST_SOLVED = 10**7, 100
+Positions = Mapping[str, Sequence[int]]
+"""For each axis, the positions that are selected."""
+Index = tuple[int, ...]
+
+
+def place_of(one: "xr.Dataset", dims: Iterable[str]) -> dict[str, Any]:
+    """The value of each of these axes in a dataset of one case. A row of a table goes by its name, if it has one."""
+    return {dim: one[f"{dim}_name" if f"{dim}_name" in one.coords else dim].item() for dim in dims}
+
+
+@dataclass(frozen=True)
+class SelectedCases:
+    """A block of the grid. An axis that is absent from `positions` is left out of the inputs, as z may be."""
+
+    study: Study
+    job: Sweep | Solve
+    positions: Positions
+    _cases: dict[Index, ChosenCase] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if self.size > (limit := MOST_SOLVED if isinstance(self.job, Solve) else MOST_CASES):
+            raise InputError(
+                f"the sheet would cover {self.size:,} cases, past the limit of {limit:,}; "
+                f"use fewer values of {', '.join(self.dims)}"
+            )
+
+    @cached_property
+    def dims(self) -> tuple[str, ...]:
+        """The axes on which several values are selected."""
+        return tuple(dim for dim in self.job.grid.dims if len(self.positions.get(dim, ())) > 1)
+
+    @property
+    def shape(self) -> Index:
+        return tuple(len(self.positions[dim]) for dim in self.dims)
+
+    @property
+    def size(self) -> int:
+        return math.prod(self.shape)
+
+    @cached_property
+    def _skeleton(self) -> "xr.Dataset":
+        return self.job.skeleton()
+
+    @cached_property
+    def _model_and_inputs(self) -> tuple[Model, dict[str, Any]]:
+        main = self.study.main
+        model, inputs = model_and_inputs(
+            model_in(main), main.inputs, main.cases, self.study.folder, main.solve, sections=main.sections
+        )
+        return model, canonical_inputs(model, inputs)
+
+    def _at(self, index: Index) -> "xr.Dataset":
+        offsets = dict(zip(self.dims, index, strict=True))
+        picks = {dim: found[offsets.get(dim, 0)] for dim, found in self.positions.items()}
+        return self._skeleton.isel(picks, missing_dims="ignore")
+
+    def place(self, index: Index) -> dict[str, Any]:
+        return place_of(self._at(index), self.dims)
+
+    def case(self, index: Index) -> ChosenCase:
+        """The case at this position along `dims`."""
+        if index not in self._cases:
+            one, (model, inputs), job = self._at(index), self._model_and_inputs, self.job
+            varying = [name for name in job.grid.inputs if name in one.coords and self._skeleton[name].dims]
+            values = inputs | {name: None if one[name].dims else one[name].item() for name in varying}
+            target = (
+                values.pop("target", job.grid.constants.get("target")) if isinstance(job, Solve) else None
+            )
+            case = Case(model, {name: v for name, v in values.items() if v is not None}, self.study.folder)
+            chosen = solved_case(case, job, target) if isinstance(job, Solve) else ChosenCase(case)
+            self._cases[index] = replace(chosen, place=self.place(index))
+        return self._cases[index]
+
+    def table(self, names: Iterable[str]) -> tuple[dict[str, Floats], list[Diagnostic]]:
+        """These inputs and outputs in every case, as arrays along `dims`; and the warnings of those cases."""
+        first = self.case((0,) * len(self.dims))
+        if self.size == 1 or isinstance(self.job, Solve):
+            cases = [self.case(index) for index in np.ndindex(self.shape)]
+            columns = {name: np.array([case.known[name] for case in cases], float) for name in names}
+            return {name: column.reshape(self.shape) for name, column in columns.items()}, []
+        sources, grid = {name: first.aliases.get(name, name) for name in names}, self.job.grid
+        outputs = [name for name in first.whole.result.outputs if name in sources.values()]
+        axes = tuple(axis.take(list(self.positions.get(axis.name, [0]))) for axis in grid.axes)
+        sweep = Sweep(replace(grid, axes=axes, outputs=tuple(outputs or first.whole.result.outputs)))
+        arrays, counts = sweep.arrays()
+        coords = self._skeleton.coords.to_dataset().isel(
+            {a.name: self.positions.get(a.name, [0]) for a in axes}
+        )
+        dataset = coords.assign({name: (grid.dims, values) for name, values in arrays.items()})
+        sizes = dict(zip(grid.dims, sweep.grid.shape, strict=True))
+        # What the grid does not hold, such as each hole's own water table, is unknown here.
+        columns = {
+            name: dataset[source].variable.set_dims(sizes).values
+            if source in dataset
+            else np.full(self.size, np.nan)
+            for name, source in sources.items()
+        }
+        return {name: column.reshape(self.shape) for name, column in columns.items()}, sweep.notes(counts)
