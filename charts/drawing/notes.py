@@ -2,28 +2,26 @@
 
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import xarray as xr
 
 from pilecharts.charts.drawing import soil
-from pilecharts.charts.drawing.formula_notes import formula_notes
-from pilecharts.charts.drawing.picture import Aside
+from pilecharts.charts.drawing.axes import FramedSpec
+from pilecharts.charts.drawing.caution_notes import cautions, load_test_records, unsafe_note
+from pilecharts.charts.drawing.formula_notes import formula_notes, leading_equations
+from pilecharts.charts.drawing.picture import Aside, Printed
 from pilecharts.charts.drawing.selection import attrs_of
 from pilecharts.charts.drawing.spec import ChartSpec
 from pilecharts.charts.drawing.uncertainty_notes import study_notes
-from pilecharts.charts.drawing.words.wording import Wording
+from pilecharts.charts.drawing.words.wording import Attrs, Wording
 from pilecharts.sweeps.basics.diagnostics import (
-    VERBATIM,
-    Diagnostic,
-    Severity,
-    diagnostics_of,
     from_data,
 )
+from pilecharts.sweeps.ground.stored import StoredHole
 
-_MOST_CAUTIONS = 3
-# The note has these facts in its lists of fixed inputs and of layers, so it does not repeat the warnings.
-_IGNORED_INPUTS, _ASSUMED_VALUES = "grids.unused-by-method", "ground.assumed"
+_MOST_LAYERS, _MOST_OVERLAYS = 2, 3
+"""What a short note lists."""
 
 
 def fixed(dataset: xr.Dataset, wording: Wording) -> list[tuple[str, str]]:
@@ -86,65 +84,100 @@ def sheet_notes(
     summary: xr.Dataset | None = None,
     findings: Sequence[str] = (),
 ) -> list[str]:
-    """The paragraphs of the note, for the slices `drawn`, each with its label. The first is the main one."""
-    wording = spec.wording
-    length = getattr(spec, "note", None)
-    short = length in ("short", "caption")
-    detail = Aside if short else str
+    """The paragraphs of the note, for the slices `drawn`, each with its label. The first is the main one.
+
+    The page always has the full note. A framed chart prints a short one, unless it asks for the full one.
+    """
+    wording, slices = spec.wording, [dataset for _, dataset in drawn]
     opening = [wording.say(spec.caption, spec.caption_ja), " ".join(dict.fromkeys(key))]
+    results = [note for dataset in slices for note in study_notes(dataset, wording)]
+    if reduced := _reduced_ranges(slices[0], wording):
+        results.append(wording.text("reduced", text="; ".join(reduced)))
+    if summary is not None and summary.data_vars:
+        named = {name: attrs_of(summary, name) for name in map(str, summary.data_vars)}
+        values = [
+            wording.setting(a | {"symbol": wording.meaning(a)}, summary[n].item()) for n, a in named.items()
+        ]
+        results.append(wording.text("computed", text="; ".join(values)))
+    results += findings
+    main = fixed(slices[0], wording)
+    holes = soil.distinct([hole for dataset in slices for hole in soil.holes_of(dataset)])
+    swept = [str(name) for dataset in slices for name in dataset.coords]
+    ground = soil.layer_notes(holes, wording, swept, spec.symbols)
     notes = [
         Aside(wording.say(spec.remarks, spec.remarks_ja)),
-        *([" ".join(opening).strip()] if short else opening),
+        *opening,
+        wording.text("fixed", text=listed(main)) if main else "",
+        *results,
+        *_differences(drawn[1:], main, wording),
+        *ground,
+        soil.correlation_note(holes, wording),
+        *formula_notes(slices, wording, tall=isinstance(spec, FramedSpec)),
+        *(cautions(slices, wording) if spec.cautions else ()),
+        *load_test_records(slices, wording),
+        *(
+            wording.text("source", text="; ".join(parts))
+            for parts in _citations(slices, wording, wording.source)
+        ),
     ]
-    main = fixed(drawn[0][1], wording)
-    defaults = fixed(_defaults(drawn[0][1]), wording) if short else []
-    particular = fixed(_particular([dataset for _, dataset in drawn]), wording) if short else []
-    if particular:
-        notes.append(Aside(f"{drawn[0][0]}: {listed(particular)}."))
-    if stated := [setting for setting in main if setting not in defaults + particular]:
-        line = wording.text("fixed", text=listed(stated))
-        notes.append(Aside(line) if length == "caption" else line)
-    if defaults:
-        notes.append(Aside(wording.text("defaults", text=listed(defaults))))
-    notes += [note for _, dataset in drawn for note in study_notes(dataset, wording)]
-    if reduced := _reduced_ranges(drawn[0][1], wording):
-        notes.append(wording.text("reduced", text="; ".join(reduced)))
-    if summary is not None and summary.data_vars:
-        results = [
-            wording.setting(
-                {**attrs_of(summary, name), "symbol": wording.meaning(attrs_of(summary, name))},
-                summary[name].item(),
-            )
-            for name in map(str, summary.data_vars)
-        ]
-        notes.append(wording.text("computed", text="; ".join(results)))
-    notes += findings
-    for label, dataset in drawn[1:]:
-        if own := [setting for setting in fixed(dataset, wording) if setting not in main]:
-            notes.append(detail(f"{label}: {listed(own)}."))
-    symbols = getattr(spec, "symbols", {})
-    holes = soil.distinct([hole for _, dataset in drawn for hole in soil.holes_of(dataset)])
-    swept = [str(name) for _, dataset in drawn for name in dataset.coords]
-    ground = soil.layer_notes(holes, wording, swept, symbols)
-    notes += map(detail, ground)
-    if short and (assumed := soil.assumed_line(holes, wording)):
-        notes.append(f"{assumed}.")
-    notes.append(detail(soil.correlation_note(holes, wording)))
-    equations: dict[str, list[str]] = {}
-    for _, dataset in drawn:
+    notes = list(dict.fromkeys(filter(None, notes)))
+    if not isinstance(spec, FramedSpec) or spec.note == "full":
+        return notes
+    inputs = _stated_inputs(spec, drawn, holes, ground)
+    source = "" if spec.note in ("short", "caption") else _equations_and_authors(slices, wording)
+    lead = [" ".join(opening).strip(), inputs] if opening[0] else [f"{opening[1]} {inputs}".strip()]
+    short = [*lead, *results, source, unsafe_note(spec, slices, holes)]
+    printed = [Printed(note) for note in dict.fromkeys(short) if note and not isinstance(note, Aside)]
+    return [*map(Aside, notes), *printed]
+
+
+def _differences(
+    drawn: Sequence[tuple[str, xr.Dataset]], main: list[tuple[str, str]], wording: Wording
+) -> list[str]:
+    """For each of these slices, the fixed inputs that are not among the `main` ones."""
+    own = {label: [each for each in fixed(dataset, wording) if each not in main] for label, dataset in drawn}
+    return [f"{label}: {listed(settings)}." for label, settings in own.items() if settings]
+
+
+def _stated_inputs(
+    spec: FramedSpec, drawn: Sequence[tuple[str, xr.Dataset]], holes: list[StoredHole], ground: list[str]
+) -> str:
+    """A short note's fixed inputs: without defaults of zero, and with the layers only if they are few."""
+    if spec.note == "caption":
+        return ""
+    wording, is_brief = spec.wording, spec.note == "short"
+    drawn = [(label, _without_defaults(dataset, is_brief)) for label, dataset in drawn]
+    apart = fixed(_particular([dataset for _, dataset in drawn]), wording)
+    shared = [setting for setting in fixed(drawn[0][1], wording) if setting not in apart]
+    parts = [wording.text("fixed", text=listed(shared))] if shared else []
+    if is_brief:
+        return " ".join(parts)
+    differences = _differences(drawn, shared, wording) if apart else _differences(drawn[1:], shared, wording)
+    parts += differences if len(differences) <= _MOST_OVERLAYS else [wording.text("other-inputs")]
+    if sum(len(hole.layers) for hole in holes) <= _MOST_LAYERS:
+        return " ".join(parts + ground)
+    return " ".join([*parts, soil.ground_line(holes, wording)]).strip()
+
+
+def _citations(slices: list[xr.Dataset], wording: Wording, source: Callable[[Attrs], str]) -> list[list[str]]:
+    """Each source as `source` words it, followed by the equations of it that are drawn."""
+    cited: dict[str, list[str]] = {}
+    for dataset in slices:
         for entry in dataset.data_vars.values():
-            source = wording.source(entry.attrs if "member" in entry.attrs else dataset.attrs)
-            equations.setdefault(source, []).append(entry.attrs.get("equation", ""))
-    formulas = formula_notes([dataset for _, dataset in drawn], wording)
-    notes += map(Aside, formulas) if short else formulas
-    if spec.cautions:
-        notes += _cautions([dataset for _, dataset in drawn], wording)
-    notes += _load_test_scores([dataset for _, dataset in drawn], wording)
-    for source, cited in equations.items():
-        if source:
-            parts = [source, *(wording.equation({"equation": entry}) for entry in _merged(cited))]
-            notes.append(detail(wording.text("source", text="; ".join(parts))))
-    return list(dict.fromkeys(filter(None, notes)))
+            name = source(entry.attrs if "member" in entry.attrs else dataset.attrs)
+            cited.setdefault(name, []).append(entry.attrs.get("equation", ""))
+    return [
+        [name, *(wording.equation({"equation": entry}) for entry in _merged(numbers))]
+        for name, numbers in cited.items()
+        if name
+    ]
+
+
+def _equations_and_authors(slices: list[xr.Dataset], wording: Wording) -> str:
+    authors = "; ".join(", ".join(parts) for parts in _citations(slices, wording, wording.author))
+    if equations := ";   ".join(leading_equations(slices, wording)):
+        return f"{equations}   ({authors})" if authors else equations
+    return wording.text("source", text=authors.rstrip(".")) if authors else ""
 
 
 def _reduced_ranges(dataset: xr.Dataset, wording: Wording) -> list[str]:
@@ -155,22 +188,12 @@ def _reduced_ranges(dataset: xr.Dataset, wording: Wording) -> list[str]:
     return stored or dataset.attrs.get("reduced", "").splitlines()
 
 
-def _load_test_scores(datasets: list[xr.Dataset], wording: Wording) -> list[str]:
-    """How each model has fared against load tests. Even a short note keeps it."""
-    lines = {
-        dataset.attrs.get("model"): wording.say(
-            dataset.attrs.get("record", ""), dataset.attrs.get("record_ja")
-        )
-        for dataset in datasets
-    }
-    return [
-        f"{model}: {line}" if len(set(lines.values())) > 1 else line for model, line in lines.items() if line
-    ]
-
-
-def _defaults(dataset: xr.Dataset) -> xr.Dataset:
+def _without_defaults(dataset: xr.Dataset, all_of_them: bool) -> xr.Dataset:
+    """Without the inputs that were left at a default of zero, or at any default."""
+    defaults = [name for name, entry in dataset.coords.items() if entry.attrs.get("origin") == "default"]
+    # Nobody needs telling that water weighs what it does.
     return dataset.drop_vars(
-        [name for name, entry in dataset.coords.items() if entry.attrs.get("origin") != "default"]
+        [name for name in defaults if all_of_them or name == "gamma_w" or dataset[name] == 0]
     )
 
 
@@ -193,31 +216,3 @@ def _merged(cited: list[str]) -> list[str]:
     numbers = sorted({int(found) for entry in plain for found in re.findall(r"\d+", entry)})
     merged = [f"{'eqs' if numbers[1:] else 'eq'}. {', '.join(map(str, numbers))}"] if numbers else []
     return merged + [entry for entry in dict.fromkeys(cited) if entry and entry not in plain]
-
-
-def _is_shown_elsewhere(dataset: xr.Dataset, warning: Diagnostic) -> bool:
-    """Whether the hatching, the list of fixed inputs or the list of layers already says it."""
-    if warning.code == VERBATIM:  # Earlier releases stored no codes, so their wording is all there is.
-        stored = warning.values["text"]
-        is_assumed, ignored = stored.endswith("assumed, not measured"), stored.partition(" does not use ")[2]
-        names = ignored.split(", ") if ignored else []
-    else:
-        is_assumed = warning.code == _ASSUMED_VALUES
-        names = warning.values["names"] if warning.code == _IGNORED_INPUTS else []
-    are_fixed = bool(names) and all(name in dataset.coords and not dataset[name].dims for name in names)
-    return warning.severity == Severity.UNDEFINED or is_assumed or are_fixed
-
-
-def _cautions(datasets: list[xr.Dataset], wording: Wording) -> list[str]:
-    """The study's warnings, since a printed chart is read without the terminal or the page."""
-    models: dict[str, set[str]] = {}
-    for dataset in datasets:
-        for warning in diagnostics_of(dataset.attrs):
-            if not _is_shown_elsewhere(dataset, warning):
-                models.setdefault(warning.text(wording.lang), set()).add(dataset.attrs.get("model", ""))
-    several = len({dataset.attrs.get("model") for dataset in datasets}) > 1
-    lines = [f"{min(own)}: {line}" if several and len(own) == 1 else line for line, own in models.items()]
-    cautions = [wording.text("caution", text=line.rstrip(".。")) for line in lines[:_MOST_CAUTIONS]]
-    if (more := len(lines) - _MOST_CAUTIONS) > 0:
-        cautions[-1] += f" {wording.text('more-warnings', count=more)}"
-    return cautions

@@ -17,6 +17,10 @@ class Aside(str):
     """A paragraph of the note that is shown on the HTML page, but not printed under the chart."""
 
 
+class Printed(str):
+    """A paragraph that is printed under the chart, and left off the page, which says the same at length."""
+
+
 @dataclass
 class Axis:
     label: str

@@ -19,7 +19,7 @@ from pilecharts.charts.drawing.frame import frame, size_in_points
 from pilecharts.charts.drawing.labelling import legend
 from pilecharts.charts.drawing.labelling.labels import Labels
 from pilecharts.charts.drawing.layout import LEADING, Layout, lay_out, row_height
-from pilecharts.charts.drawing.picture import Axis, Curve, Panel, Picture, Underlay
+from pilecharts.charts.drawing.picture import Axis, Curve, Panel, Picture, Printed, Underlay
 from pilecharts.charts.drawing.spec import ChartSpec, Drawing
 from pilecharts.charts.drawing.style import DASHES, MARKERS, Style, in_lettering
 from pilecharts.charts.drawing.words import lettering, text
@@ -208,7 +208,9 @@ def _widened(axis: Axis, shown: tuple[float, float], scale: str, given: object) 
 
 
 def _reported(picture: Picture, spec: ChartSpec, warnings: list[Diagnostic]) -> Drawing:
-    caption = text.plain("\n".join(picture.notes)).replace("\u00a0", " ")
+    caption = text.plain("\n".join(note for note in picture.notes if not isinstance(note, Printed))).replace(
+        "\u00a0", " "
+    )
     warnings = [*picture.warnings, *warnings, *lettering.substitution_warnings(spec.font)]
     return Drawing(caption, list(dict.fromkeys(warnings)), picture.texts)
 

@@ -175,6 +175,14 @@ def layer_notes(holes: list[StoredHole], wording: Wording, swept: list[str], sym
     return [*notes, f"{dry}: {wording.text('taken-as-dry')}."] if dry else notes
 
 
+def ground_line(holes: list[StoredHole], wording: Wording) -> str:
+    """The holes' names, or the number of layers in a profile that has no name."""
+    names = list(dict.fromkeys(filter(None, map(_name, holes))))
+    details = [wording.text("layer-count", count=len(holes[0].layers))] if not names else []
+    names = names if len(names) <= _MOST_LAYERS_LISTED else [wording.text("hole-count", count=len(names))]
+    return f"{wording.text('ground')}: {', '.join(names + details)}."
+
+
 def _water(hole: StoredHole, wording: Wording, is_shown: bool) -> list[str]:
     """`is_shown` says that the level stands among the inputs already."""
     if hole.water_origin == "dry" and _name(hole):

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from pilecharts.charts.drawing.words import text
 from pilecharts.charts.drawing.words.typesetting import Expression, Math, Typesetter, pieces, row, symbol
 from pilecharts.sweeps.basics.errors import InputError
-from pilecharts.sweeps.models.calculation_steps import CALCULUS
+from pilecharts.sweeps.models.formulas.functions import FUNCTIONS
 from pilecharts.sweeps.models.formulas.parser import parse_formula
 
 _COMMANDS = {
@@ -79,5 +79,8 @@ def equation(
         declared = symbols.get(name, name)
         return symbol(text.in_greek(name if "$" in declared else declared))
 
-    sides = [Typesetter(leaf, lang)(parse_formula(side, CALCULUS)) for side in (left, right)]
+    own_functions = (
+        set(re.findall(r"(\w+)\s*\(", right + left)) - FUNCTIONS.keys() - {"and", "or", "not", "if", "else"}
+    )
+    sides = [Typesetter(leaf, lang)(parse_formula(side, own_functions)) for side in (left, right)]
     return _on_chart(row(sides[0], ("sign", "="), sides[1]), plain, tall)

@@ -178,6 +178,13 @@ class Wording:
     def source(self, attrs: Attrs) -> str:
         """The source named in a dataset's attributes."""
         source, author = attrs.get("source", ""), attrs.get("source_author", "")
-        return (
-            source.replace(author, self.say(author, attrs.get("source_author_ja")), 1) if author else source
+        for name, forms in templates("titles").items():
+            if name.startswith("source-"):
+                source = source.replace(forms["ja"], self.text(f"titles.{name}"))
+        return source.replace(author, self.author(attrs), 1) if author else source
+
+    def author(self, attrs: Attrs) -> str:
+        """The authors of that source, or else all that is known of it."""
+        return self.say(attrs.get("source_author", ""), attrs.get("source_author_ja")) or attrs.get(
+            "source", ""
         )

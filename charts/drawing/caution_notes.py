@@ -1,0 +1,109 @@
+"""What a chart's note says of the study's warnings, and of its models' records against load tests."""
+
+import xarray as xr
+
+from pilecharts.charts.drawing import soil
+from pilecharts.charts.drawing.selection import attrs_of
+from pilecharts.charts.drawing.spec import ChartSpec
+from pilecharts.charts.drawing.words.wording import Wording
+from pilecharts.sweeps.basics.diagnostics import VERBATIM, Diagnostic, Severity, diagnostics_of
+from pilecharts.sweeps.ground.stored import StoredHole
+from pilecharts.sweeps.models.records import Score, record_of
+from pilecharts.sweeps.models.registry import BUILT_IN
+
+_MOST_CAUTIONS, _MOST_UNSAFE = 3, 2
+# A record is poor if its median is outside these ratios, or its coefficient of variation is above this.
+_SAFETY, _SCATTER = (0.8, 2.0), 0.5
+# The note has these facts in its lists of fixed inputs and of layers, so it does not repeat the warnings.
+_IGNORED_INPUTS, _ASSUMED_VALUES = "grids.unused-by-method", "ground.assumed"
+
+
+def _is_shown_elsewhere(dataset: xr.Dataset, warning: Diagnostic) -> bool:
+    """Whether the hatching, the list of fixed inputs or the list of layers already says it."""
+    if warning.code == VERBATIM:  # Earlier releases stored no codes, so their wording is all there is.
+        stored = warning.values["text"]
+        is_assumed, ignored = stored.endswith("assumed, not measured"), stored.partition(" does not use ")[2]
+        names = ignored.split(", ") if ignored else []
+    else:
+        is_assumed = warning.code == _ASSUMED_VALUES
+        names = warning.values["names"] if warning.code == _IGNORED_INPUTS else []
+    are_fixed = bool(names) and all(name in dataset.coords and not dataset[name].dims for name in names)
+    return warning.severity == Severity.UNDEFINED or is_assumed or are_fixed
+
+
+def _warning_lines(datasets: list[xr.Dataset], wording: Wording, only_unsafe: bool) -> list[str]:
+    """The warnings that the chart does not show otherwise. One without a code has no known severity."""
+    models: dict[str, set[str]] = {}
+    for dataset in datasets:
+        for warning in diagnostics_of(dataset.attrs):
+            matters = not only_unsafe or warning.severity == Severity.UNSAFE or warning.code == VERBATIM
+            if matters and not _is_shown_elsewhere(dataset, warning):
+                if only_unsafe and warning.subject in dataset.variables:
+                    warning = warning.changed(subject=wording.symbol(attrs_of(dataset, warning.subject)))
+                models.setdefault(warning.text(wording.lang), set()).add(dataset.attrs.get("model", ""))
+    several = len({dataset.attrs.get("model") for dataset in datasets}) > 1
+    lines = [f"{min(own)}: {line}" if several and len(own) == 1 else line for line, own in models.items()]
+    return [line.rstrip(".。") for line in lines]
+
+
+def cautions(datasets: list[xr.Dataset], wording: Wording) -> list[str]:
+    """The study's warnings for the full note, since a printed chart is read without the terminal or the page."""
+    lines = _warning_lines(datasets, wording, only_unsafe=False)
+    found = [wording.text("caution", text=line) for line in lines[:_MOST_CAUTIONS]]
+    if (more := len(lines) - _MOST_CAUTIONS) > 0:
+        found[-1] += f" {wording.text('more-warnings', count=more)}"
+    return found
+
+
+def unsafe_note(spec: ChartSpec, datasets: list[xr.Dataset], holes: list[StoredHole]) -> str:
+    """The short note's paragraph on whatever could make a reading unsafe."""
+    wording = spec.wording
+    lines = _warning_lines(datasets, wording, only_unsafe=True) if spec.cautions else []
+    parts = [wording.text("sentence", text=line)] if (line := soil.assumed_line(holes, wording)) else []
+    if lines:
+        parts.append(wording.text("caution", text="; ".join(lines[:_MOST_UNSAFE])))
+    if (more := len(lines) - _MOST_UNSAFE) > 0:
+        parts.append(wording.text("more-warnings", count=more))
+    return " ".join([*parts, *_poor_records(datasets, wording)])
+
+
+def _poor_records(datasets: list[xr.Dataset], wording: Wording) -> list[str]:
+    """For each model drawn, its least safe score against load tests if that is poor; or that it has none."""
+    poor, others = {}, {}
+    for dataset in (each for each in datasets if each.attrs.get("record")):
+        drawn = (entry.attrs.get("model", dataset.attrs["model"]) for entry in dataset.data_vars.values())
+        for model in (name for names in drawn for name in names.split(" + ")):
+            record = record_of(model)
+            if model == dataset.attrs["model"] and record.english != dataset.attrs["record"]:
+                others[model] = wording.say(dataset.attrs["record"], dataset.attrs.get("record_ja"))
+            elif scores := list(filter(_is_poor, record.scores)):
+                poor[model] = min(scores, key=_safety).phrase(wording.lang == "ja")
+            elif not record.scores and model in BUILT_IN:
+                others[model] = wording.say(record.english, record.japanese)
+    is_one = len({name for dataset in datasets for name in dataset.attrs.get("model", "").split(" + ")}) == 1
+    scored, rest = (
+        [line if is_one else f"{name}: {line}" for name, line in each.items()] for each in (poor, others)
+    )
+    return [wording.text("poor-record", text="; ".join(scored)), *rest] if scored else rest
+
+
+def _safety(score: Score) -> float:
+    """Measured over predicted for a resistance, and its inverse for a movement. Below 1 is unsafe."""
+    return 1 / score.median if score.output.endswith(("deflection", "settlement")) else score.median
+
+
+def _is_poor(score: Score) -> bool:
+    return not _SAFETY[0] <= _safety(score) <= _SAFETY[1] or score.cov > _SCATTER
+
+
+def load_test_records(datasets: list[xr.Dataset], wording: Wording) -> list[str]:
+    """How each model has fared against load tests."""
+    lines = {
+        dataset.attrs.get("model"): wording.say(
+            dataset.attrs.get("record", ""), dataset.attrs.get("record_ja")
+        )
+        for dataset in datasets
+    }
+    return [
+        f"{model}: {line}" if len(set(lines.values())) > 1 else line for model, line in lines.items() if line
+    ]
