@@ -42,6 +42,9 @@ ksi = 1000 * psi
 psf = lbf / ft ** 2
 ksf = 1000 * psf
 tsf = 2000 * psf
+mwater = 9.80665 * kPa
+cmwater = 0.01 * mwater
+ftwater = 0.3048 * mwater
 pcf = lbf / ft ** 3
 kcf = 1000 * pcf
 pci = lbf / inch ** 3
@@ -79,6 +82,8 @@ _NAMES |= {
 _BY_LOWER_CASE = {name.lower(): name for name in _NAMES if (name == "m" or len(name) > 1) and name != "Nm"}
 _OTHER_UNITS = {"mg", "Mm", "mN", "mPa", "mJ", "mNm", "Ms"}
 """Real units that differ from one of ours only in letter case. Outside a file's heading they are refused."""
+_HEAD = re.compile(r"(?i)^(c?m|ft)[ _.]*(?:of )?(?:H2O|water|wk|wc)$")
+"""A pressure as a head of water, such as "m H2O"."""
 _TOKEN = re.compile(r"\(|\)(?:\^?-?\d)?|/|[^()/]+")
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _MEASURE = re.compile(rf"({_NUMBER})\s*(1/\D.*|[^\d,].*)?", re.DOTALL)
@@ -118,7 +123,7 @@ def parse_unit(unit: str) -> tuple[tuple[str, float], ...]:
 
     The text is split here, so that pint never evaluates it as an expression.
     """
-    tokens = _TOKEN.findall(_plain(unit).replace("**", "^"))
+    tokens = _TOKEN.findall(_HEAD.sub(r"\1water", _plain(unit)).replace("**", "^"))
     try:
         factors = _quotient(tokens)
         if tokens:

@@ -18,7 +18,8 @@ def _nouns(table: str, edge: str = "") -> re.Pattern[str]:
 
 _JAPANESE_FILL = re.compile(
     "盛り?土|埋め?土|埋め?戻|埋め?立|客土|表土|耕作?土|改良土|置換|廃棄物|舗装|路盤|捨て?石|アスファルト|"
-    "コンクリート(?![片塊])|^砕石|^ガラ$|瓦礫(?!混)"
+    "コンクリート(?![片塊])|"
+    "人工材料|煉瓦(?![片混])|モルタル(?!片)|石張|堤体|堰堤|擁壁|^砕石|^ガラ$|瓦礫(?!混)"
 )
 _JAPANESE = _nouns("japanese")
 # A deposit named only by its origin takes the soil that it most often is.
@@ -40,9 +41,18 @@ _LESSER_PARTS = re.compile(
     re.IGNORECASE,
 )
 _COLOUR = re.compile(r"[ -](?:red|white|gr[ae]y|black|colou?red|sized?)\b", re.IGNORECASE)
+_LESSER_COLOUR = re.compile(
+    r"(?i)\b(?:occasional|becoming|rare) (?=(?:light |dark )?(?:\w+ish|gr[ae]y|brown|red|firm|stiff|soft)\b)"
+)
 _MINOR = re.compile(
     r" (?:bands?|lens|layers?|partings?|pockets?|fragments?|laminae|inclusions?)", re.IGNORECASE
 )
+# A soil is described as soft or dense, and a rock as weak or strong. "Strong brown" is a colour.
+_ROCK_STRENGTH = re.compile(
+    r"(?i:\b(?:weak|strong)\b(?!(?: \w+){0,2} (?:odou?r|smell|\w*water|\w*flow)))(?! brown(?:(?![A-Z]{4}).)*$)"
+)
+_CAPITALS = re.compile(r"\b[A-Z]{4,}\b")
+_ROCK_ENDING = re.compile(r"\b(?!WH|BENTON|LATER|KAOL|COMPOS|SAPRO)[A-Z]{3,}[IY]TE\b")
 _USCS = re.compile(r"(G[WPMC]|S[WPMC]|[MCO][LH]|PT|[GSMC])(?:[-/ ](?:[GSMC][WPMCLH]?))?", re.IGNORECASE)
 _BY_LETTER = {"G": "gravel", "S": "sand", "M": "silt", "C": "clay", "O": "organic", "P": "organic"}
 
@@ -106,12 +116,21 @@ def _english(text: str) -> str | None:
     if capitals := [noun for noun in nouns if noun[0].split()[-1].isupper()]:
         return _head_of(clause, capitals[0])
     # "Brick red", "chalk white" and "slate grey" are colours.
-    if nouns := [noun for noun in nouns if not _COLOUR.match(clause, noun.end())]:
+    nouns = [noun for noun in nouns if not _COLOUR.match(clause, noun.end())]
+    has_other_name = _CAPITALS.search(clause) and not clause.isupper()
+    if (_ROCK_STRENGTH.search(clause) and (has_other_name or not nouns)) or (
+        _ROCK_ENDING.search(clause) and not nouns
+    ):
+        return "rock"
+    if nouns:
         return _head_of(clause, nouns[0])
     # "Stiff brown becoming grey CLAY" is a clay, but "loam with MUDSTONE bands" is no rock.
     for noun in _ENGLISH.finditer(body):
         if noun[0].split()[-1].isupper() and not body.isupper() and not _MINOR.match(body, noun.end()):
             return _head_of(body, noun)
+    # In "brown and occasional grey clay", the lesser part is only a colour.
+    if (shorter := _LESSER_COLOUR.sub("", body)) != body:
+        return _english(shorter)
     return None
 
 

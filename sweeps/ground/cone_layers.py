@@ -15,7 +15,7 @@ from pilecharts.sweeps.ground.hole import Hole, Layer
 from pilecharts.sweeps.ground.layers import checked_layers
 from pilecharts.sweeps.ground.measurements import HARDEST_CLAY, with_measured
 from pilecharts.sweeps.ground.messages import WATER, soil_name, warning
-from pilecharts.sweeps.ground.water import GAMMA_W
+from pilecharts.sweeps.ground.water import GAMMA_W, WITHOUT_WATER, water_reason
 
 THINNEST = 0.3
 """The thinnest layer, in m. In a thinner one the cone does not reach the layer's own resistance."""
@@ -63,8 +63,9 @@ def with_sounding(hole: Hole, cpt: Cpt) -> Hole:
     notes: list[Diagnostic] = []
     profile, level = _classed(cpt, hole.water_table)
     if level != hole.water_table:
-        kept = [entry for entry in hole.diagnostics if entry.code != "ground.no-water-table"]
-        kept.append(warning("ground.water-assumed-from-u2", WATER, level=level))
+        kept = [entry for entry in hole.diagnostics if entry.code not in WITHOUT_WATER]
+        code = "ground.water-from-u2-instead" if water_reason(hole) else "ground.water-assumed-from-u2"
+        kept.append(warning(code, WATER, level=level))
         reason = Message("ground.water-from-u2")
         hole = replace(
             hole, water_table=level, water_reason=reason, water_assumed=True, diagnostics=tuple(kept)

@@ -2,8 +2,9 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import chain, count
 from statistics import fmean
 from typing import Any
 
@@ -18,6 +19,7 @@ from pilecharts.sweeps.ground.messages import FILE, shortened, soil_name, warnin
 from pilecharts.sweeps.ground.properties import PROPERTIES
 from pilecharts.sweeps.ground.spt import AS_STATED, CAP, DOUBTFUL, NOTHING_RECORDED, VOID_MARK
 
+MAX_BYTES = 50_000_000
 MAX_LAYERS = 5000
 MAX_DEPTH = 10_000.0
 TOLERANCE = 1e-6
@@ -34,11 +36,33 @@ def hole_or_error(read: Callable[..., Hole], *arguments: Any) -> Hole | InputErr
         return error
 
 
-def check_count(count: int, what: str = "layers") -> None:
+def add_holes(holes: Holes, more: Holes, origin: str) -> None:
+    """Join holes from several places. Every site has its B-1, so a repeated id gets its origin added."""
+    for name, hole in more.items():
+        if name in holes:
+            name = f"{name} ({origin})"
+        if name in holes:
+            raise InputError(f"there are two holes '{name}'; rename one")
+        holes[name] = replace(hole, id=name) if isinstance(hole, Hole) else hole
+
+
+def free_id(name: str, taken: Container[str]) -> str:
+    """`name`, or if that is taken, the first free one of "name (2)", "name (3)" and so on."""
+    return next(each for each in chain([name], (f"{name} ({n})" for n in count(2))) if each not in taken)
+
+
+def all_with_warnings(holes: Holes, notes: Sequence[Diagnostic]) -> Holes:
+    """The holes, each with these warnings added."""
+    return {
+        name: hole.with_warnings(*notes) if isinstance(hole, Hole) else hole for name, hole in holes.items()
+    }
+
+
+def check_count(number: int, what: str = "layers") -> None:
     """Refuse a hole that has too many layers or tests."""
-    if count > MAX_LAYERS:
+    if number > MAX_LAYERS:
         raise InputError(
-            f"{count:,} {what} are more than the limit of {MAX_LAYERS:,} a hole; merge or trim them"
+            f"{number:,} {what} are more than the limit of {MAX_LAYERS:,} a hole; merge or trim them"
         )
 
 

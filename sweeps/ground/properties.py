@@ -112,5 +112,11 @@ def near_miss(heading: str) -> str | None:
     nearest = difflib.get_close_matches(key, _NAMES, n=1, cutoff=0.74)
     if nearest and (len(key) > 2 or key in ("cs", "γ'")):
         name = _NAMES[nearest[0]]
-        return {"density": "gamma", "location": "hole", "cautions": None, "readings": None}.get(name, name)
+        return {
+            "density": "gamma",
+            "location": "hole",
+            "cautions": None,
+            "spt_results": None,
+            "readings": None,
+        }.get(name, name)
     return {"n60": "N", "γ'": "gamma", "γsat": "gamma", "fi": "phi", "eo": "E0"}.get(key)

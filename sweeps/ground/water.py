@@ -9,13 +9,29 @@ from pilecharts.sweeps.ground.hole import Hole
 from pilecharts.sweeps.ground.messages import WATER, warning
 
 GAMMA_W = 9.80665
+DRY_WORDS = re.compile(
+    r"(?i)\b(?:dry|damp|nil|none)\b|not (?:encountered|met|found|observed)|droog|水位?(?:無|なし)"
+)
+WITHOUT_WATER = {
+    "ground.no-water-table": None,
+    "ground.recorded-dry": Message("ground.dry-as-recorded"),
+    "ground.water-unread": Message("ground.dry-as-unread"),
+}
+"""The warnings that the ground is taken as dry, each with its short form unless the log is silent on water."""
 
 
-def with_water(hole: Hole, levels: Sequence[float], source: Message) -> Hole:
-    """The hole with the shallowest of `levels`, in m, which come from `source`."""
+def with_water(
+    hole: Hole, levels: Sequence[float], source: Message, assumed: bool = False, is_dry: bool = False
+) -> Hole:
+    """The hole with the shallowest of `levels`, in m, which come from `source`.
+
+    `is_dry` says that the log records no water in the hole. Its warnings must include any water that is not read.
+    """
     if not levels:
-        return hole.with_warnings(warning("ground.no-water-table", WATER))
-    level, most, bottom, assumed = min(levels), max(levels), hole.layers[-1].bottom, False
+        code = "ground.recorded-dry" if is_dry else "ground.no-water-table"
+        is_unread = any(entry.subject == WATER for entry in hole.diagnostics)
+        return hole.with_warnings(warning("ground.water-unread" if is_unread else code, WATER))
+    level, most, bottom = min(levels), max(levels), hole.layers[-1].bottom
     collar = hole.ground_level
     # Water cannot be seen below the bottom of a hole, so such a level is often an elevation.
     if level > bottom and collar is not None and 0 <= (depth := round(collar - most, 6)) <= bottom:
@@ -37,6 +53,13 @@ def with_water(hole: Hole, levels: Sequence[float], source: Message) -> Hole:
     elif level < most:
         hole = hole.with_warnings(warning("ground.water-levels-differ", WATER, least=level, most=most))
     return replace(hole, water_table=max(0.0, level), water_reason=source, water_assumed=assumed)
+
+
+def water_reason(hole: Hole) -> Message | None:
+    """Where the water table came from, or why the ground is taken as dry though its log speaks of water."""
+    return hole.water_reason or next(
+        filter(None, (WITHOUT_WATER.get(each.code) for each in hole.diagnostics)), None
+    )
 
 
 def water_origin(hole: Hole) -> str:

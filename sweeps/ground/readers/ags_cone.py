@@ -1,6 +1,7 @@
 """Cone soundings in an AGS file: STCN (AGS 3), SCPT (4.0 and 4.1) and CPTT (4.2)."""
 
 import math
+import re
 
 import numpy as np
 
@@ -17,18 +18,27 @@ _HEADINGS = {
     "STCN": {"depth": "DPTH", "q_c": "RES", "q_t": "QT", "f_s": "FRES", "u_2": "PWP2"},
 }
 _GENERAL = {"CPTT": "CPTG", "SCPT": "SCPG", "STCN": "STCG"}
+_FULL_FLOW = re.compile(r"(?i)t[- ]?bar|ball|^TB$")
 READINGS = tuple(_HEADINGS)
 GROUPS = (*READINGS, "CPTG", "SCPG")
 
 
-def cone_readings(groups: Groups) -> RawReadings | None:
-    """All of a hole's pushes as one sounding."""
+def cone_readings(groups: Groups, notes: list[Diagnostic]) -> RawReadings | None:
+    """All of a hole's pushes as one sounding. Warnings are added to `notes`."""
     group = next((name for name in READINGS if groups[name]), None)
     if group is None:
         return None
     rows, general = groups[group], _GENERAL[group]
     check_readings(len(rows))
-    notes: list[Diagnostic] = []
+    kinds = {test.text(f"{general}_TESN"): test.text(f"{general}_TYPE")[:20] for test in groups[general]}
+    if others := {number: kind for number, kind in kinds.items() if _FULL_FLOW.search(kind)}:
+        if cones := [row for row in rows if row.text(f"{general}_TESN") not in others]:
+            rows = cones
+            notes += [
+                warning("ground.not-a-cone", kind=kind, test=number[:20]) for number, kind in others.items()
+            ]
+        else:
+            notes.append(warning("ground.taken-as-cone", kind=next(iter(others.values()))))
     if faulty := next((row for row in rows if row.fault), None):
         raise InputError(f"line {faulty.line}: {faulty.fault}")
     headings = {name: f"{group}_{suffix}" for name, suffix in _HEADINGS[group].items()}
@@ -42,12 +52,13 @@ def cone_readings(groups: Groups) -> RawReadings | None:
     columns = {name: _column(rows, heading, notes) for name, heading in headings.items()}
     units = {name: rows[0].unit(heading) for name, heading in headings.items()}
     pushes = np.array([row.raw(f"{general}_TESN").strip() for row in rows])
-    ratios = np.full(len(rows), np.nan)
+    ratios, predrilled = np.full(len(rows), np.nan), np.zeros(len(rows))
     stated = _column(groups[general], f"{general}_CAR", notes)
-    for row, ratio in zip(groups[general], stated, strict=True):
-        ratios[pushes == row.raw(f"{general}_TESN").strip()] = ratio
+    for test, ratio in zip(groups[general], stated, strict=True):
+        own = pushes == test.raw(f"{general}_TESN").strip()
+        ratios[own], predrilled[own] = ratio, test.optional(f"{general}_PED", "m") or 0.0
     usual = {"q_c": "MPa", "q_t": "MPa"} | dict.fromkeys(("f_s", "u_2"), "kPa" if group == "STCN" else "MPa")
-    return RawReadings(columns, units, ratios, notes=notes, usual_units=usual, pushes=pushes)
+    return RawReadings(columns, units, ratios, predrilled, usual_units=usual, pushes=pushes)
 
 
 def _has_values(rows: list[AgsRow], heading: str) -> bool:

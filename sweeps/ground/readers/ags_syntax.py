@@ -97,6 +97,11 @@ def _is_4(text: str) -> bool:
     return bool(re.search(r'^ *"?HEADING"?', text[:40_000], re.MULTILINE))
 
 
+def group_names(text: str) -> list[str]:
+    """The names of the file's groups."""
+    return [match[match.re.groups] for match in (_GROUP if _is_4(text) else _GROUP_3).finditer(text)]
+
+
 def read_groups(text: str, wanted: Collection[str]) -> tuple[Groups, list[Diagnostic]]:
     """The wanted groups, and a note on each that cannot be read. No other is parsed, so its faults do no harm."""
     is_4 = _is_4(text)

@@ -47,9 +47,10 @@ _FIELDS = {
     "PMMG_EM": _TestColumn("E0", PRESSUREMETER, "MPa"), "PMTG_GI": _SHEAR, "PMTP_GI": _SHEAR,
     "LDEN_BDEN": _DENSITY, "CLSS_BDEN": _DENSITY, "IDEN_IDEN": _DENSITY, "TRIT_BDEN": _DENSITY,
     "TRET_BDEN": _DENSITY, "LUCT_BDEN": _DENSITY, "CONG_BDEN": _DENSITY, "ROCK_BDEN": _DENSITY,
-    "RDEN_BDEN": _DENSITY._replace(unit="kg/m3"),
+    "SHBT_BDEN": _DENSITY, "PTST_BDEN": _DENSITY, "RDEN_BDEN": _DENSITY._replace(unit="kg/m3"),
+    "LFCN_FCPK": _TestColumn("c", "fall-cone"),
 }  # fmt: skip
-GROUPS = (*dict.fromkeys(heading[:4] for heading in _FIELDS), "TREG")
+GROUPS = (*dict.fromkeys(heading[:4] for heading in _FIELDS), "TREG", "SHBG")
 _DEPTHS = ("SPEC_DPTH", "SAMP_TOP", "IVAN_DPTH", "IPEN_DPTH", "IDEN_DPTH", "PMTG_DPTH", "PMMG_DPTH")
 _SPECIMEN = ("SAMP_TOP", "SAMP_REF", "SAMP_TYPE", "SPEC_REF", "SPEC_DPTH")
 _TEST_NUMBERS = ("IVAN_TESN", "IPEN_TESN", "IDEN_TESN", "PMTG_TESN")
@@ -61,11 +62,12 @@ def measurements(groups: Groups, notes: list[Diagnostic]) -> Iterator[Measuremen
     """One for each specimen: the stages of a test are averaged first."""
     if not any(groups.get(group) for group in GROUPS):
         return
+    # A test's general group, such as TRIG, and its groups of results share their first three letters.
     remoulded = {
-        _specimen(row)
-        for group in ("TRIG", "TREG", "CONG", "LDEN")
+        (group[:3], _specimen(row))
+        for group in ("TRIG", "TREG", "CONG", "LDEN", "SHBG", "PTST")
         for row in groups[group]
-        if _REMOULDED.search(row.text(f"{group}_COND"))
+        if _REMOULDED.search(row.text(f"{group}_COND") or (row.text("SHBG_REM") if group == "SHBG" else ""))
     }
     consolidated = {
         _specimen(each) for each in groups["TRIG"] if _CONSOLIDATED.search(each.text("TRIG_TYPE"))
@@ -77,7 +79,7 @@ def measurements(groups: Groups, notes: list[Diagnostic]) -> Iterator[Measuremen
             if not row.raw(heading).strip(" -"):
                 continue
             specimen = _specimen(row)
-            if specimen in remoulded:
+            if (heading[:3], specimen) in remoulded:
                 skipped[field.name, Message("ground.remoulded")][row.line] = None
             elif heading != "TRIT_DEVF" or specimen not in consolidated:
                 try:
@@ -87,7 +89,7 @@ def measurements(groups: Groups, notes: list[Diagnostic]) -> Iterator[Measuremen
                     skipped[field.name, str(error)][row.line] = None
     for (name, why), lines in list(skipped.items())[:10]:
         notes.append(warning("ground.test-left-out", name, name=name, lines=shortened(lines, 5), why=why))
-    if strengths := [row for row in groups["TREG"] + groups["TRIG"] if _has_phi(row)]:
+    if strengths := [row for row in groups["TREG"] + groups["TRIG"] + groups["SHBG"] if _has_phi(row)]:
         notes.append(warning("ground.effective-strengths-unread", "phi", number=len(strengths)))
     for by_heading in found.values():
         stages = next(iter(by_heading.values()))
@@ -95,7 +97,7 @@ def measurements(groups: Groups, notes: list[Diagnostic]) -> Iterator[Measuremen
 
 
 def _has_phi(row: AgsRow) -> bool:
-    return bool((row.text("TREG_PHI") or row.text("TRIG_PHI")).strip("0.-"))
+    return bool((row.text("TREG_PHI") or row.text("TRIG_PHI") or row.text("SHBG_PHI")).strip("0.-"))
 
 
 def _specimen(row: AgsRow) -> tuple[str, ...]:

@@ -75,9 +75,9 @@ def read_boring(text: str, fallback_name: str) -> Hole:
     tests = _tests(root, notes)
     if angle := optional_number(root.findtext(".//掘進角度") or root.findtext(".//ボーリング基本情報/角度")):
         notes.append(warning("ground.inclined-hole", angle=angle))
-    levels, measurements = _water_levels(root, notes), list(_measurements(root, notes))
+    (levels, is_dry), measurements = _water_levels(root, notes), list(_measurements(root, notes))
     hole = logged_hole(name, layers, tests, notes, measurements)
-    return with_water(_with_collar(hole, root), levels, Message("ground.water-in-hole"))
+    return with_water(_with_collar(hole, root), levels, Message("ground.water-in-hole"), is_dry=is_dry)
 
 
 def _with_collar(hole: Hole, root: Element) -> Hole:
@@ -184,18 +184,22 @@ def _millimetres(root: Element, full_drives: list[float | None], notes: list[Dia
     return 1.0 if unit == "mm" else 10.0
 
 
-def _water_levels(root: Element, notes: list[Diagnostic]) -> list[float]:
-    levels = []
+def _water_levels(root: Element, notes: list[Diagnostic]) -> tuple[list[float], bool]:
+    """The levels in the hole, and whether any entry says that it held no water."""
+    levels, is_dry = [], False
     for element in root.iter("孔内水位"):
         try:
             level = log_number(_field(element, "孔内水位"), "the water level")
         except InputError:
             notes.append(warning("ground.water-not-a-number", WATER, text=_field(element, "孔内水位")[:20]))
             continue
-        no_water = not level and (
-            _field(element, "水位種別コード") == _NO_WATER
-            or re.search("無|なし", "".join(element.itertext()).replace("無水", ""))
+        remark = "".join(element.itertext())
+        says_none = _field(element, "水位種別コード") == _NO_WATER or re.search(
+            "無|なし", remark.replace("無水", "")
         )
-        if level is not None and not is_no_reading(level) and not no_water:
-            levels.append(level)
-    return levels
+        if says_none and (not level or is_no_reading(level)):
+            is_dry = True
+        elif level is not None and not is_no_reading(level):
+            # 水深 is the depth of the sea or river over the hole.
+            levels.append(-abs(level) if "水深" in remark else level)
+    return levels, is_dry

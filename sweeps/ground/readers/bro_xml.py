@@ -8,7 +8,7 @@ import numpy as np
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.files.headings import plain
 from pilecharts.sweeps.ground.hole import Hole
-from pilecharts.sweeps.ground.layers import Holes, hole_or_error, log_number, optional_number
+from pilecharts.sweeps.ground.layers import Holes, free_id, hole_or_error, log_number, optional_number
 from pilecharts.sweeps.ground.messages import LEVEL
 from pilecharts.sweeps.ground.readers.placement import with_placement
 from pilecharts.sweeps.ground.readers.sounding import RawReadings, check_readings, sounding_hole
@@ -31,10 +31,9 @@ def read_bro(text: str, fallback_name: str) -> Holes:
     root = parse(text)
     owners = [each for each in root.iter() if each.find(f"{{*}}{SURVEY}") is not None] or [root]
     holes: Holes = {}
-    for number, owner in enumerate(owners, 1):
+    for owner in owners:
         own = owner.findtext("{*}broId") or owner.findtext("{*}objectIdAccountableParty")
-        name = plain(own) or fallback_name
-        name = f"{name} ({number})" if name in holes else name
+        name = free_id(plain(own) or fallback_name, holes)
         holes[name] = hole_or_error(_hole, owner, name)
     return holes
 
@@ -66,6 +65,8 @@ def _hole(owner: Element, name: str) -> Hole:
         columns[quantity] = np.where((values == VOID) | np.isinf(values), np.nan, values)
     readings = RawReadings(columns, _UNITS, number("coneSurfaceQuotient"), number("predrilledDepth") or 0.0)
     level = number("groundwaterLevel")
+    if "waterbodem" in (owner.findtext(".//{*}localVerticalReferencePoint") or ""):
+        level = 0.0
     return _with_location(sounding_hole(name, readings, [] if level is None else [level]), owner)
 
 

@@ -4,20 +4,29 @@ import math
 import re
 from contextlib import suppress
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
 from pilecharts.sweeps.basics.diagnostics import Diagnostic
-from pilecharts.sweeps.basics.errors import InputError, located
-from pilecharts.sweeps.basics.units import factor
+from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.values import Floats
 from pilecharts.sweeps.files.data_table import DataTable
 from pilecharts.sweeps.files.tables import NoHeader, read_tables
-from pilecharts.sweeps.ground.layers import Holes, hole_or_error, ignored_columns
+from pilecharts.sweeps.ground.hole import Hole
+from pilecharts.sweeps.ground.layers import Holes, free_id, hole_or_error, ignored_columns
 from pilecharts.sweeps.ground.messages import FILE, WATER, warning
 from pilecharts.sweeps.ground.properties import HEADINGS, heading_key, recognise
+from pilecharts.sweeps.ground.readers import placement
+from pilecharts.sweeps.ground.readers.header_lines import read_header_lines
 from pilecharts.sweeps.ground.readers.layer_columns import rows_by_hole
-from pilecharts.sweeps.ground.readers.sounding import MAX_READINGS, RawReadings, sounding_hole, stated_unit
+from pilecharts.sweeps.ground.readers.sounding import (
+    MAX_READINGS,
+    RawReadings,
+    restarts,
+    sounding_hole,
+    stated_unit,
+)
 from pilecharts.sweeps.ground.water import is_no_reading
 
 CLOSEST_LAYERS = 0.26
@@ -27,17 +36,14 @@ _NAMES = {heading_key(text): name for name, texts in HEADINGS["readings"].items(
 _OF_LAYERS = ("top", "bottom", "thickness")
 _OF_SOILS = ("soil", "soil_name", "description", "symbol", "gamma")
 _MAY_BE_CONE = re.compile(r"(?i)q[ _]?[ct]|con[eu]|tip|spitzen|_res|コーン|先端|ｑ")
-_NUMBER = r"[^-+\d\n]{0,30}?([-+]?\d*[.,]?\d+) ?(ft|feet|cm|mm)?"
-_ABOVE = {
-    WATER: r"water ?(?:level|table|depth)|ground ?water|\bgw[lt]\b|grondwater|水位",
-    "area_ratio": r"area (?:ratio|quotient|factor)|\ba[ _-]?(?:ratio|factor|net)\b|^a ?[=:]|面積比",
-    "predrilled": r"pre-?[ ]?(?:drill|bor|excavat)|voorgeboord",
-}
+_IN_FEET = re.compile(r"(?i)depth[ _,]*[(\[]?(?:ft|feet)[)\]]?")
 
 
 def _recognise(heading: str) -> str | None:
     if heading in ("Qt", "Qtn"):  # the normalised resistance
         return None
+    if _IN_FEET.fullmatch(heading):  # ConeTec gives the depth twice, in m and in ft
+        return "feet"
     if name := _NAMES.get(heading_key(heading)):
         return name
     halves = re.fullmatch(r"(.+?)[ ,]+\(?([^ ]+?)\)?|([^\x00-\u2fff]+)([\x00-\u2fff]+)", heading)
@@ -45,7 +51,7 @@ def _recognise(heading: str) -> str | None:
     if len(names) == 1 and (name := names.pop()):
         return name
     name = recognise(heading)
-    return name if name in (*_OF_LAYERS, *_OF_SOILS, "hole", WATER) else None
+    return name if name in (*_OF_LAYERS, *_OF_SOILS, "hole", "location", WATER, *placement.COLUMNS) else None
 
 
 def _recognise_capitals(heading: str) -> str | None:
@@ -62,8 +68,20 @@ def cone_tables(source: object, text: str | None = None) -> list[DataTable]:
         return []
     for needed, recogniser in _WAYS:
         with suppress(NoHeader):
-            return list(filter(_is_sounding, read_tables(source, recogniser, (needed,), MAX_READINGS)))
+            tables = read_tables(source, recogniser, (needed,), MAX_READINGS)
+            return list(filter(_is_sounding, map(_with_usual_names, tables)))
     return []
+
+
+def _with_usual_names(sheet: DataTable) -> DataTable:
+    """The table with its depths in feet as `depth`, and its locations as `hole`, unless it has those."""
+    columns = dict(sheet.columns)
+    if "feet" in columns:
+        columns["feet"] = replace(columns["feet"], unit="ft")
+    for name, usual in (("feet", "depth"), ("location", "hole")):
+        if name in columns and usual not in columns:
+            columns[usual] = columns.pop(name)
+    return replace(sheet, columns=columns)
 
 
 def _is_sounding(sheet: DataTable) -> bool:
@@ -99,46 +117,34 @@ def read_cone_table(sheet: DataTable, name: str) -> Holes:
         notes.append(warning("ground.f_s-from-ratio", FILE))
     unused = [column.heading for key, column in sheet.columns.items() if key in _OF_SOILS]
     notes += ignored_columns([*sheet.ignored, *unused], FILE)
-    above = _above_the_header(sheet, units.get("depth") or units.get("length") or "m", notes)
+    depths = [key for key in ("depth", "length", "feet") if key in sheet.columns]
+    offshore = any("seabed" in sheet.columns[key].heading.lower() for key in depths)
+    above = read_header_lines(sheet.preamble, (units[key] for key in depths), offshore)
     ratios = sheet.numbers("area_ratio", "1", math.nan) if "area_ratio" in sheet.columns else None
     water = sheet.numbers(WATER, "m", math.nan) if WATER in sheet.columns else None
-    holes: Holes = {}
-    for hole, rows in rows_by_hole(sheet, name).items():
-        ratio = above.get("area_ratio") if ratios is None else _carried_down(ratios[rows])
+
+    def read(name: str, rows: list[int], notes: list[Diagnostic]) -> Hole:
+        ratio = above.values.get("area_ratio") if ratios is None else _carried_down(ratios[rows])
         own = {key: values[rows] for key, values in columns.items()}
-        levels = [above.get(WATER, math.nan)] if water is None else np.unique(water[rows]).tolist()
-        readings = RawReadings(own, units, ratio, above.get("predrilled", 0.0), list(notes))
-        holes[hole] = hole_or_error(
-            sounding_hole, hole, readings, [each for each in levels if not is_no_reading(each)]
+        readings = RawReadings(own, units, ratio, above.values.get("predrilled", 0.0), notes)
+        levels = (
+            []
+            if water is None
+            else [each for each in np.unique(water[rows]).tolist() if not is_no_reading(each)]
         )
+        hole = sounding_hole(name, readings, levels or above.water, is_dry=above.is_dry)
+        stated = {key: value for key, value in above.values.items() if key in placement.COLUMNS}
+        return placement.with_columns(placement.with_placement(hole, stated), sheet, rows)
+
+    holes: Holes = {}
+    for hole, rows in rows_by_hole(sheet, above.name or name).items():
+        starts = restarts(columns[depths[0]][rows])
+        split = [warning("ground.depth-restarts", number=len(starts) + 1)] if starts else []
+        for first, end in pairwise([0, *starts, len(rows)]):
+            own_id = free_id(hole, holes)
+            holes[own_id] = hole_or_error(read, own_id, rows[first:end], [*notes, *above.notes, *split])
     return holes
 
 
 def _carried_down(values: Floats) -> Floats:
     return values[np.maximum.accumulate(np.where(np.isnan(values), 0, np.arange(len(values))))]
-
-
-def _above_the_header(sheet: DataTable, depth_unit: str, notes: list[Diagnostic]) -> dict[str, float]:
-    """The water level, area ratio and pre-drilled depth, from lines such as "Assumed GWL: 0.94 m"."""
-    found: dict[str, float] = {}
-    for line in sheet.preamble:
-        for name, words in _ABOVE.items():
-            if name in found or not re.search(words, line, re.IGNORECASE):
-                continue
-            match = re.search(f"(?:{words}){_NUMBER}", line, re.IGNORECASE)
-            if not match or re.search(
-                r"(?i)elev|\b(?:NAP|m?AOD|m?OD|RL|EL|TP|[am]sl)\b|標高|water depth", line
-            ):
-                notes.append(
-                    warning(
-                        "ground.water-line-unread" if name == WATER else "ground.line-unread", text=line[:60]
-                    )
-                )
-                continue
-            value = float(match[1].replace(",", "."))
-            if name != "area_ratio":
-                stated = re.search(r"(?i)(?<![a-z])(m|ft|feet|cm|mm)\b", line[match.start() :])
-                with located(line[:60]):
-                    value = round(abs(value) * factor(stated[1].lower() if stated else depth_unit, "m"), 6)
-            found[name] = value
-    return found

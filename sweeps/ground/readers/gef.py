@@ -13,12 +13,14 @@ from pilecharts.sweeps.basics.values import Floats
 from pilecharts.sweeps.files.headings import plain
 from pilecharts.sweeps.ground.hole import Hole
 from pilecharts.sweeps.ground.layers import log_number, optional_number
-from pilecharts.sweeps.ground.messages import FILE, LEVEL, warning
+from pilecharts.sweeps.ground.messages import FILE, LEVEL, WATER, warning
 from pilecharts.sweeps.ground.readers.placement import with_placement
 from pilecharts.sweeps.ground.readers.sounding import RawReadings, check_readings, sounding_hole, stated_unit
-from pilecharts.sweeps.ground.water import is_no_reading
+from pilecharts.sweeps.ground.water import is_no_reading, is_void_mark
 
 _QUANTITIES = {"1": "length", "2": "q_c", "3": "f_s", "6": "u_2", "11": "depth", "13": "q_t"}
+_SAYS_DEPTH = re.compile(r"(?i)maaiveld|\bmv\b|diepte|depth|surface|below ground|to ground level")
+_SAYS_LEVEL = re.compile(r"(?i)\b(?:NAP|TAW|datum|ZID)\b")
 _GRIDS = {"31000": "EPSG:28992"}
 _AREA_RATIO, _PREDRILLED, _WATER = "3", "13", "14"
 
@@ -52,10 +54,37 @@ def read_gef(text: str, fallback_name: str) -> Hole:
     grid, height = (_fields("".join(header[key][:1])) for key in ("XYID", "ZID"))
     x, y, ground_level = map(optional_number, (*grid[1:3], height[1]))
     readings = RawReadings(columns, units, ratio, abs(predrilled or 0.0), notes)
-    # Producers differ on the sign of the water's depth.
-    levels = [] if water is None or is_no_reading(water) else [abs(water)]
-    hole = sounding_hole(plain("".join(header["TESTID"][:1])) or fallback_name, readings, levels)
+    label = " ".join(stated.get(_WATER, [])[3:])
+    doubts: list[Diagnostic] = []
+    levels = (
+        [] if water is None or is_no_reading(water) else [_water_depth(water, label, ground_level, doubts)]
+    )
+    notes += doubts
+    hole = sounding_hole(
+        plain("".join(header["TESTID"][:1])) or fallback_name, readings, levels, assumed=bool(doubts)
+    )
     return with_placement(hole, {LEVEL: ground_level, "easting": x, "northing": y}, _GRIDS.get(grid[0], ""))
+
+
+def _water_depth(value: float, label: str, ground: float | None, notes: list[Diagnostic]) -> float:
+    """GEF specifies a level on the datum of #ZID. Some producers give a depth instead, of either sign."""
+    if _SAYS_DEPTH.search(label):
+        return abs(value)
+    if ground is None or is_void_mark(ground):
+        if value < 0 or _SAYS_LEVEL.search(label):
+            notes.append(warning("ground.gef-water-without-datum", WATER, value=value, depth=abs(value)))
+        return abs(value)
+    depth = round(ground - value, 6)
+    if _SAYS_LEVEL.search(label):
+        return depth
+    # Ground far below the datum may well be under water.
+    if depth < 0 < value and ground > -2:
+        notes.append(warning("ground.gef-water-as-depth", WATER, value=value, ground=ground))
+        return value
+    notes.append(
+        warning("ground.gef-water-as-level", WATER, value=value, ground=ground, depth=max(depth, 0.0))
+    )
+    return depth
 
 
 def _fields(value: str) -> list[str]:
@@ -120,5 +149,12 @@ def _variable(fields: list[str] | None, notes: list[Diagnostic]) -> float | None
         return None
     value = optional_number(fields[1])
     if value is None and fields[1].strip("-"):
-        notes.append(warning("ground.gef-variable-unread", number=fields[0], text=fields[1][:20]))
+        notes.append(
+            warning(
+                "ground.gef-variable-unread",
+                WATER if fields[0] == _WATER else "",
+                number=fields[0],
+                text=fields[1][:20],
+            )
+        )
     return value and value * (factor(fields[2], "m") if fields[2] in ("cm", "mm") else 1)

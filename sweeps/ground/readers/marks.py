@@ -5,11 +5,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from pilecharts.sweeps.basics.diagnostics import VERBATIM, Diagnostic, Message
-from pilecharts.sweeps.ground.hole import Hole, Value
-from pilecharts.sweeps.ground.layers import class_notes
+from pilecharts.sweeps.ground.hole import Hole, Spt, Value
+from pilecharts.sweeps.ground.layers import class_notes, tests_by_layer
 from pilecharts.sweeps.ground.messages import FILE, WATER, depth_of, from_english, warning
 
-MARKED = ("cautions", "measured", "assumed")
+MARKED = ("spt_results", "cautions", "measured", "assumed")
+_RESULT = re.compile(r"(\d+(?:\.\d+)?) at (\d+(?:\.\d+)?) m( R)?")
+"""One SPT: its N, the depth of the middle of its drive, and R for a refusal."""
 _CAUTION = re.compile(r"(.+?)(?: \[(\w+)(?: = (\w+))?\])?")
 
 
@@ -41,7 +43,7 @@ def marks_of(hole: Hole) -> list[list[str]]:
             tag = f"soil = {hole.layers[index].soil}" if entry.subject == "soil" else entry.subject
             cautions[index].append(entry.text().replace("|", "/") + (f" [{tag}]" if tag else ""))
     rows: list[list[str]] = []
-    for layer, own in zip(hole.layers, cautions, strict=True):
+    for layer, own, tests in zip(hole.layers, cautions, tests_by_layer(hole.layers, hole.spt), strict=True):
         values, measured, assumed = dict(layer.properties), dict(layer.measured), dict(layer.assumed)
         if not rows and hole.water_source and hole.water_table is not None:
             values[WATER] = hole.water_table
@@ -50,19 +52,24 @@ def marks_of(hole: Hole) -> list[list[str]]:
             "; ".join(f"{name} = {_as_marked(values[name])} ({why})" for name, why in reasons.items())
             for reasons in (measured, assumed)
         )
-        rows.append([" | ".join(own), *marks])
+        results = (
+            f"{test.N:g} at {test.depth + test.drive:.9g} m{' R' if test.refusal else ''}" for test in tests
+        )
+        rows.append(["; ".join(results), " | ".join(own), *marks])
     return rows
 
 
 def with_marks(hole: Hole, rows: Sequence[Mapping[str, str]]) -> Hole:
-    """The hole with its water's source, and with the cautions that no edit has answered."""
+    """The hole with its water's source, its SPTs, and with the cautions that no edit has answered."""
     level = {} if hole.water_table is None else {WATER: hole.water_table}
     measured, assumed = (unedited(rows[0][key], level).get(WATER) for key in ("measured", "assumed"))
     water_stands = bool(measured or assumed) or not (
         level or WATER in rows[0]["measured"] + rows[0]["assumed"]
     )
-    cautions = []
+    cautions, tests = [], []
     for layer, row in zip(hole.layers, rows, strict=True):
+        for N, depth, refusal in _RESULT.findall(row["spt_results"]):
+            tests.append(Spt(float(depth), float(N), refusal=bool(refusal), drive=0.0))
         for text in filter(None, unescape(row["cautions"]).split(" | ")):
             match = _CAUTION.fullmatch(text)
             assert match
@@ -71,7 +78,11 @@ def with_marks(hole: Hole, rows: Sequence[Mapping[str, str]]) -> Hole:
             if water_stands if subject == WATER else not is_edited and match[3] in (None, layer.soil):
                 cautions.append(_caution(match[1], subject, layer.top))
     return replace(
-        hole, water_reason=measured or assumed, water_assumed=bool(assumed), diagnostics=tuple(cautions)
+        hole,
+        water_reason=measured or assumed,
+        water_assumed=bool(assumed),
+        spt=tuple(tests),
+        diagnostics=tuple(cautions),
     )
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,6 +26,7 @@ _NINES = (999.0, 999.9, 999.99, 999.999, 9999.0, 9999.9, 9999.99, 99999.0, 99999
 _TO_KPA = {"MPa": 1e3, "MN/m2": 1e3, "kN/m2": 1.0}
 """Loading the units' registry would take longer than reading the sounding."""
 _USUAL_RATIO = (0.0008, 0.2)
+STATED = Message("ground.water-with-sounding")
 _Rows = NDArray[np.intp]
 
 
@@ -37,7 +39,8 @@ class RawReadings:
     units: Mapping[str, str]
     """Missing or blank where the file states none."""
     area_ratio: float | Floats | None = None
-    predrilled: float = 0.0
+    predrilled: float | Floats = 0.0
+    """The depth in m above which the cone met no natural ground, for the sounding or for each reading."""
     notes: list[Diagnostic] = field(default_factory=list)
     usual_units: Mapping[str, str] = field(default_factory=dict)
     """The format's own. A column with no unit that looks to be in this one needs no remark."""
@@ -52,11 +55,31 @@ def check_readings(count: int) -> None:
         )
 
 
-def sounding_hole(name: str, readings: RawReadings, water: Sequence[float] = ()) -> Hole:
-    """A hole that is a sounding and nothing else."""
+def sounding_hole(
+    name: str,
+    readings: RawReadings,
+    water: Sequence[float] = (),
+    source: Message = STATED,
+    assumed: bool = False,
+    is_dry: bool = False,
+) -> Hole:
+    """A hole that is a sounding and nothing else. The other arguments are those of `with_water`."""
     cpt = clean_readings(readings)
     hole = Hole(name, (Layer(0.0, float(cpt.depth[-1])),), diagnostics=tuple(readings.notes), logged=True)
-    return with_sounding(with_water(hole, water, Message("ground.water-with-sounding")), cpt)
+    return with_sounding(with_water(hole, water, source, assumed, is_dry), cpt)
+
+
+def restarts(depth: Floats) -> list[int]:
+    """The rows at which another sounding starts: the depth falls to less than half, and then rises again."""
+    rows = np.flatnonzero(np.isfinite(depth))
+    known = np.abs(depth[rows])
+    falls = np.flatnonzero((known[1:] < known[:-1] / 2) & (known[:-1] - known[1:] > 0.5)) + 1
+    if (np.diff(known) < 0).sum() > len(known) / 4:  # the rows are in reverse, or in no order
+        return []
+    # A stray depth, or a row of zeros at the end, is not a sounding.
+    runs = pairwise([0, *falls.tolist(), len(known)])
+    starts = [first for first, end in runs if first and end - first >= 3]
+    return [int(rows[at]) for at in starts if known[at] < known[at + 1] < known[max(at - 2, 0)]]
 
 
 def clean_readings(readings: RawReadings) -> Cpt:
@@ -78,18 +101,46 @@ def clean_readings(readings: RawReadings) -> Cpt:
     kept = np.isfinite(depth) & np.isfinite(q_c)
     if voids := int(np.count_nonzero(~kept)):
         notes.append(warning("ground.readings-void", FILE, number=voids, total=len(kept)))
-    if readings.predrilled > 0:
+    if np.any(readings.predrilled):
         kept &= depth >= readings.predrilled - 1e-9
-        notes.append(warning("ground.predrilled", FILE, depth=readings.predrilled))
+        top = np.min(readings.predrilled, where=np.greater(readings.predrilled, 0), initial=np.inf)
+        notes.append(warning("ground.predrilled", FILE, depth=top))
     rows: _Rows = np.flatnonzero(kept)
-    if readings.pushes is not None and len(rows):
-        rows = _without_overlaps(rows, depth, readings.pushes, notes)
+    if len(rows):
+        rows = _without_overlaps(
+            rows, depth, _pushes(depth) if readings.pushes is None else readings.pushes, notes
+        )
     order = rows[np.unique(depth[rows], return_index=True)[1]]
     if repeats := len(rows) - len(order):
+        _refuse_mixed(depth[rows], q_c[rows])
         notes.append(warning("ground.readings-repeated", FILE, number=repeats))
     if len(order) < 2 or depth[order[-1]] - depth[order[0]] < 0.005:
         raise InputError("the sounding has fewer than two readings with a depth and q_c; check its columns")
     return Cpt(depth[order], q_c[order].clip(0), f_s[order], u_2[order], np.round(q_t[order].clip(0), 6))
+
+
+def _pushes(depth: Floats) -> Floats:
+    """Each reading's push, in a file that names none. A push starts where the depth steps back."""
+    if starts := restarts(depth):
+        raise InputError(
+            f"its depths start again at reading {starts[0] + 1}, so it holds several soundings; save each by itself"
+        )
+    steps = np.diff(depth, prepend=0.0)
+    is_ordered = (steps < 0).sum() <= len(depth) / 20
+    # After a single depth that is too great, the depth steps back without a new push.
+    starts_push = (steps < -0.05) & (np.roll(steps, 1) < -steps) & is_ordered
+    return np.cumsum(starts_push).astype(float)
+
+
+def _refuse_mixed(depth: Floats, q_c: Floats) -> None:
+    """Refuse rows of several soundings that are sorted by depth: most depths repeat, with unlike readings."""
+    order = np.argsort(depth, kind="stable")
+    repeated = np.diff(depth[order]) == 0
+    change = np.abs(np.diff(np.log(q_c[order].clip(10))))[repeated]
+    if (change > 0.1).sum() > max(len(depth) / 5, 5):
+        raise InputError(
+            "most of its depths repeat with other readings, so it holds several soundings; name each in a column `hole`"
+        )
 
 
 def _without_overlaps(rows: _Rows, depth: Floats, pushes: Floats, notes: list[Diagnostic]) -> _Rows:
@@ -102,7 +153,9 @@ def _without_overlaps(rows: _Rows, depth: Floats, pushes: Floats, notes: list[Di
         kept.append(part[depth[part] > reached])
         reached = max(reached, depth[part].max())
     if dropped := len(rows) - sum(map(len, kept)):
-        notes.append(warning("ground.pushes-overlap", FILE, number=dropped))
+        notes.append(
+            warning("ground.pushes-overlap", "" if dropped > len(rows) / 10 else FILE, number=dropped)
+        )
     return np.concatenate(kept)
 
 
@@ -144,6 +197,9 @@ def _stresses(readings: RawReadings, count: int) -> dict[str, Floats]:
                 unit = _likely_unit(name, raw, values)
                 if unit != readings.usual_units.get(name):
                     readings.notes.append(warning("ground.unit-guessed", name=name, unit=unit))
+            if name == "u_2" and unit in ("m", "cm", "ft", "feet"):
+                readings.notes.append(warning("ground.u-as-head", FILE, unit=unit))
+                unit = f"{'ft' if unit == 'feet' else unit} H2O"
             with located(name):
                 raw = np.round(raw * (_TO_KPA.get(unit) or factor(unit, "kPa")), 6)
             wild = (raw < low) | (raw > high)

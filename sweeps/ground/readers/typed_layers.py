@@ -26,6 +26,7 @@ from pilecharts.sweeps.ground.layers import (
 from pilecharts.sweeps.ground.measurements import STRONGEST_SOIL, as_rock_if_strong, with_measured
 from pilecharts.sweeps.ground.messages import WATER, warning
 from pilecharts.sweeps.ground.properties import PROPERTIES, matching_word, recognise
+from pilecharts.sweeps.ground.readers.header_lines import read_header_lines
 from pilecharts.sweeps.ground.readers.layer_columns import (
     DEPTH_COLUMNS,
     NOT_LAYERS,
@@ -35,7 +36,7 @@ from pilecharts.sweeps.ground.readers.layer_columns import (
     soil_of,
 )
 from pilecharts.sweeps.ground.readers.marks import MARKED, unedited, unescape, with_marks
-from pilecharts.sweeps.ground.readers.placement import with_columns
+from pilecharts.sweeps.ground.readers.placement import COLUMNS, with_columns, with_placement
 from pilecharts.sweeps.ground.spt import from_words
 
 Attach = Callable[[Hole, str], Hole]
@@ -89,10 +90,16 @@ def read_layer_table(
     if not by_hole:
         raise InputError("there are no layers; give at least one")
     notes += _preamble_notes(sheet)
+    facts = read_header_lines(
+        sheet.preamble, (sheet.columns[key].unit for key in DEPTH_COLUMNS if key in sheet.columns)
+    )
+    # A title cannot say which of several holes it places.
+    above = {key: value for key, value in facts.values.items() if key in COLUMNS and len(by_hole) == 1}
     holes: Holes = {}
     for name, indices in by_hole.items():
         try:
             hole = _hole(sheet, name, indices, has_rows, list(notes))
+            hole = with_columns(with_placement(hole, above), sheet, indices)
             file = unescape(sheet.text("readings", indices[0]))
             holes[name] = sounding(hole, file) if sounding and file else hole
         except InputError as error:
@@ -162,7 +169,6 @@ def _hole(sheet: DataTable, name: str, indices: list[int], has_rows: bool, notes
     if sheet.columns.keys() & {"top", *DEPTH_COLUMNS} == {"depth"} and _is_regular(layers):
         notes.append(warning("ground.rows-like-tests"))
     hole = with_marks(hole, [{key: sheet.text(key, index) for key in MARKED} for index in indices])
-    hole = with_columns(hole, sheet, indices)
     distinct: dict[str, Diagnostic] = {}
     for entry in (*notes, *hole.diagnostics, *class_notes(layers)):
         distinct.setdefault(entry.text(), entry)

@@ -1,0 +1,177 @@
+"""The facts in the lines above a table, such as "Water level (12/03/2021): 1.5 m".
+
+A number is taken only if the words before it are a known label, with nothing added that could change its meaning.
+"""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from pilecharts.sweeps.basics.diagnostics import Diagnostic
+from pilecharts.sweeps.basics.units import factor
+from pilecharts.sweeps.ground.messages import FILE, LEVEL, WATER, warning
+from pilecharts.sweeps.ground.readers.placement import DATUM
+from pilecharts.sweeps.ground.water import DRY_WORDS, is_no_reading
+
+_LABELS = {
+    "water_depth": r"water[ _]?depth|depth of water\b(?! ?(?:table|level))|水深",
+    WATER: r"(?:(?:depth|elevation|level) (?:to|of) (?:the )?)?(?:(?:ground[ _]?)?water[ _]?(?:level|table)|"
+    r"ground[ _]?water|\bwater\b|\bg\.?w\.?[lt]\b|\bw\.?l\b|phreatic (?:level|surface))|grondwater\w*|"
+    r"grundwasser\w*|(?:地下|孔内)?水位",
+    "area_ratio": r"area[ _]?(?:ratio|quotient|factor)|\ba[ _-]?(?:ratio|factor|net)\b|^a(?= ?[=:])|面積比",
+    "predrilled": r"pre[-_ ]?(?:drill|bor|excavat)\w*|voorgeboord\w*",
+    LEVEL: r"(?:ground|surface|collar|seabed)[ _]?(?:surface )?(?:level|elevation)|\belev(?:ation)?\b|"
+    r"\breduced level|maaiveld\w*|孔口標高|地盤高|標高",
+    "easting": r"\beasting\b(?: ?/ ?long\w*)?",
+    "northing": r"\bnorthing\b(?: ?/ ?lat\w*)?",
+    "latitude": r"\blatitude\b",
+    "longitude": r"\blongitude\b",
+}
+_LABEL = re.compile("|".join(f"(?P<{name}>{words})" for name, words in _LABELS.items()), re.IGNORECASE)
+_ID = re.compile(r"(?i)^(?:sounding|cpt|test|hole)[ _]?(?:id|no\.?|name|number) ?[:=] ?([^:=]{1,60})$")
+# What may stand between a label and its number: asides, dates, times, names of holes, and harmless words.
+_BETWEEN = (
+    r"[(\[][^()\[\]]*[)\]]|\d{1,4}([-/.])\d\d?\2\d{1,4}|\d\d?:\d\d(?![.,\d])|\d+ ?(?:h|hrs?|hours?|min\w*|days?)\b|"
+    r"(?:\d+年)?\d+月\d+日|\d+時間後?|(?:cptu?|bh|hole|borehole|piezometer|standpipe|no\.?)[-_ ]?\d\w*(?![.,]\d)|"
+    r"(?:at|after|on|in|of|to|is|was|the|a|depth|level|elev(?:ation)?|below|ground|surface|bgl|bgs|test|time|end|"
+    r"completion|measured|assumed|estimated|derived|design|struck|encountered|approx|about|ca|m|ft|feet|cm|mm|"
+    r"m?A?OD|NAP|RL|EL|T\.?P|G\.?L)(?![a-z])\.?|標高|[\s:=,;_~]"
+)
+_VALUE = re.compile(
+    rf"(?P<between>(?:{_BETWEEN})*+)(?P<number>[-+]?(?:\d+(?:[.,]\d+)?|\.\d+))(?![\d.,]*\d)"
+    r" ?(?P<unit>(?:m|ft|feet|cm|mm)(?![a-z/\d])|m(?=A?OD|bg|RL|NAP)|%|°(?!C))?",
+    re.IGNORECASE,
+)
+_CHANGES_MEANING = re.compile(
+    r"(?i)(?:\b(?:of|below|above|from|for|under|sleeve|friction)(?: the)?|の)[ _]?$"
+)
+_OTHER_QUANTITY = re.compile(r"(?i)weight|density|temperature|salinity|conductivity|γ|gamma|sleeve|friction")
+_NOT_A_VALUE = re.compile(
+    r"(?i) ?(?:[-~〜–/:]|to|and|or) ?\d| ?(?:k[NP]|MP|°C|pcf|psi|bar|h\b|hour|min|day|\w+/)"
+)
+_NOTHING = re.compile(r"(?i)(?:[\s:=,;-]|[(\[][^()\[\]]*[)\]]|n/?a\b|none\b|no\b|not (?:measured|recorded))*")
+_FOLLOWING = re.compile(
+    r"(?i)(?: ?[(\[]?(?:above|below|ground|surface|level|sea|mean|m?A?OD|NAP|RL|[AM]+SL|agl)\b[)\]]?)*"
+)
+_LENGTH_UNIT = re.compile(r"(?i)(?<![a-z])(m|ft|feet|cm|mm)(?:\b|(?=A?OD|bg))")
+
+
+class _Stated(NamedTuple):
+    value: float
+    """In m, in degrees, or a ratio."""
+    context: str
+    """The label, and the words beside the number."""
+    line: str
+
+
+@dataclass
+class HeaderFacts:
+    """What the lines state. Water levels are depths in m, negative above the ground."""
+
+    name: str = ""
+    values: dict[str, float] = field(default_factory=dict)
+    """The area ratio, the pre-drilled depth, the ground level and the coordinates."""
+    water: list[float] = field(default_factory=list)
+    is_dry: bool = False
+    notes: list[Diagnostic] = field(default_factory=list)
+
+
+def mentions_water(text: str) -> bool:
+    """Whether the text has a label for a water level."""
+    return any(match.lastgroup in (WATER, "water_depth") for match in _LABEL.finditer(text))
+
+
+def read_header_lines(lines: Iterable[str], units: Iterable[str] = (), offshore: bool = False) -> HeaderFacts:
+    """The facts in these lines. `units` are those of the table's depths, which a bare length is taken to share.
+
+    `offshore` says that the depths are below the seabed.
+    """
+    facts, units = HeaderFacts(), list(dict.fromkeys(filter(None, units))) or ["m"]
+    stated: dict[str, list[_Stated]] = {name: [] for name in _LABELS}
+    unread: list[tuple[str, str]] = []
+    for line in (line[:300] for line in lines):
+        offshore = offshore or bool(re.search(r"(?i)sea ?(?:bed|floor)|mud ?line|offshore|海底", line))
+        if named := _ID.match(line):
+            facts.name = facts.name or named[1].strip()
+        position = 0
+        while not named and (label := _LABEL.search(line, position)):
+            name, before, position = str(label.lastgroup), line[position : label.start()], label.end()
+            found = None if _CHANGES_MEANING.search(before) else _VALUE.match(line, position)
+            if found and (value := _value(name, label[0], found, units, facts)):
+                stated[name].append(value)
+                position = found.end()
+            elif (
+                name == WATER and DRY_WORDS.search(line[position:]) and not re.search(r"\d", line[position:])
+            ):
+                facts.is_dry = True
+            elif not (_OTHER_QUANTITY.search(before[-20:]) or _NOTHING.fullmatch(line, position)):
+                unread.append((name, line))
+    for name in stated.keys() - {WATER, "water_depth"}:
+        if len({each.value for each in stated[name]}) == 1:
+            facts.values[name] = stated[name][0].value
+        else:
+            unread += [(name, each.line) for each in stated[name]]
+    for each in stated["water_depth"]:
+        # On land, some use these words for the depth down to the water.
+        if offshore or each.value == 0:
+            facts.water.append(-abs(each.value))
+        else:
+            unread.append((WATER, each.line))
+    for each in stated[WATER]:
+        if (depth := _water_depth(each, facts)) is None:
+            unread.append((WATER, each.line))
+        elif not is_no_reading(depth):
+            facts.water.append(depth)
+    if offshore and not facts.water:
+        facts.water.append(0.0)
+        facts.notes.append(warning("ground.taken-as-seabed", WATER))
+    for name, line in dict.fromkeys(unread):
+        if name in (WATER, "water_depth"):
+            facts.notes.append(warning("ground.water-line-unread", WATER, text=line[:60]))
+        else:
+            subject = "" if name in ("area_ratio", "predrilled") else FILE
+            facts.notes.append(warning("ground.line-unread", subject, text=line[:60]))
+    return facts
+
+
+def _value(
+    name: str, label: str, found: re.Match[str], units: list[str], facts: HeaderFacts
+) -> _Stated | None:
+    """The number in the stored unit, unless what follows it shows that it is something else."""
+    line, value, unit = found.string, float(found["number"].replace(",", ".")), (found["unit"] or "").lower()
+    following = _FOLLOWING.match(line, found.end())
+    context = f"{label} {found[0]}{following[0] if following else ''}"
+    if _NOT_A_VALUE.match(line, found.end()) or re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", found["number"]):
+        return None
+    if name == "area_ratio":
+        ratio = value / 100 if unit == "%" else value
+        return _Stated(ratio, context, line) if unit in ("", "%") and 0.3 <= ratio <= 1 else None
+    if name.endswith("tude") or ("/" in label and abs(value) <= 180):
+        if not name.endswith("tude"):
+            facts.values["longitude" if name == "easting" else "latitude"] = value
+        is_decimal = not re.match(r" ?\d", line[found.end() :])
+        sign = -1 if re.match(r" ?[SW]\b", line[found.end() :]) else 1
+        return _Stated(sign * value if name.endswith("tude") else 0.0, context, line) if is_decimal else None
+    if unit in ("%", "°"):
+        return None
+    if not unit and (in_label := _LENGTH_UNIT.search(found["between"])):
+        unit = in_label[1].lower()
+    if not unit and units[1:] and value and name not in ("easting", "northing"):
+        subject = {"water_depth": WATER, "predrilled": ""}.get(name, name)
+        facts.notes.append(warning("ground.line-without-unit", subject, text=line[:60], unit=units[0]))
+    return _Stated(round(value * factor(unit or units[0], "m"), 6), context, line)
+
+
+def _water_depth(stated: _Stated, facts: HeaderFacts) -> float | None:
+    """The depth of a stated water level. None for an elevation, if the ground level is not known."""
+    value, context = stated.value, stated.context
+    if is_no_reading(value):
+        return value
+    if DATUM.search(context) or re.search(r"(?i)elev|標高|sea level", context):
+        return round(facts.values[LEVEL] - value, 6) if LEVEL in facts.values else None
+    if re.search(r"(?i)above|agl|G\.?L\.? ?\+", context):
+        return -abs(value)
+    if value < 0 and not re.search(r"(?i)G\.?L|below|bg", context):
+        facts.notes.append(warning("ground.water-sign-dropped", WATER, text=stated.line[:60], level=-value))
+    return abs(value)

@@ -1,0 +1,90 @@
+"""Cone soundings in the data format of the Swedish Geotechnical Society (SGF), as used in the Nordic countries.
+
+A line `$` starts a test's header and a line `#` its readings. Every other line is a list of `code=value`.
+"""
+
+import math
+import re
+
+import numpy as np
+
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message
+from pilecharts.sweeps.basics.errors import InputError
+from pilecharts.sweeps.files.headings import plain
+from pilecharts.sweeps.ground.hole import Hole
+from pilecharts.sweeps.ground.layers import Holes, free_id, hole_or_error, optional_number
+from pilecharts.sweeps.ground.messages import FILE, LEVEL, shortened, warning
+from pilecharts.sweeps.ground.readers.placement import with_placement
+from pilecharts.sweeps.ground.readers.sounding import RawReadings, check_readings, sounding_hole
+from pilecharts.sweeps.ground.water import is_no_reading
+
+CONE_METHODS = ("7", "107A", "107B")
+_UNITS = {"depth": "m", "q_c": "MPa", "f_s": "kPa", "u_2": "kPa"}
+_Fields = dict[str, str]
+
+
+def is_sgf(text: str) -> bool:
+    """Whether the text has a test's header: a line `$`, and then codes with their values."""
+    return bool(re.search(r'(?m)^[ \t"]*\$[\s,;"]*^[ \t"]*[A-Za-z]\w* ?=', text[:20_000]))
+
+
+def read_sgf(text: str, fallback_name: str) -> Holes:
+    """The file's cone soundings. Its other tests are named in a warning."""
+    soundings, others = [], []
+    for block in re.split(r'(?m)^[ \t"]*#?\$[ \t,;"]*$', text)[1:]:
+        head, *parts = re.split(r'(?m)^[ \t"]*#[ \t,;"]*$', block)
+        header = _fields(",".join(head.splitlines()))
+        if header.get("HM", "").upper().lstrip("0") in CONE_METHODS:
+            soundings.append((header, "\n".join(parts)))
+        elif header:
+            others.append(header.get("HM", "none")[:10])
+    methods = shortened(dict.fromkeys(others), 6)
+    if not soundings:
+        raise InputError(
+            f"this SGF file has tests of method (HM) {methods}; only cone soundings (7, 107A, 107B) are read"
+        )
+    notes = [warning("ground.sgf-methods-unread", FILE, methods=methods)] if others else []
+    holes: Holes = {}
+    for header, data in soundings:
+        name = free_id(header.get("HK") or fallback_name, holes)
+        holes[name] = hole_or_error(_hole, name, header, data, list(notes))
+    return holes
+
+
+def _fields(line: str) -> _Fields:
+    """The first value of each code. A comma that no code follows is a decimal mark, or part of a text."""
+    found: _Fields = {}
+    for field in re.split(r'[,;][\s",;]*(?=[A-Za-z]\w* ?=|%)|\t+(?=D=)', line):
+        code, _, value = field.partition("=")
+        found.setdefault(code.strip(' \t"').upper(), plain(value).strip(' ,;"'))
+    return {code: value for code, value in found.items() if value}
+
+
+def _number(fields: _Fields, *codes: str) -> float | None:
+    text = next((fields[code] for code in codes if code in fields), "")
+    return optional_number(text.replace(",", "."))
+
+
+def _hole(name: str, header: _Fields, data: str, notes: list[Diagnostic]) -> Hole:
+    check_readings(data.count("\n") - 2)
+    rows = [row for row in map(_fields, data.splitlines()) if "D" in row]
+    # One maker writes Q and F for QC and FS. Beside QC, F is a flag and not the sleeve friction.
+    tip, sleeve = ("QC", "FS") if any("QC" in row for row in rows) else ("Q", "F")
+    sleeve = "FS" if any("FS" in row for row in rows) else sleeve
+    columns = {}
+    for quantity, code in (("depth", "D"), ("q_c", tip), ("f_s", sleeve), ("u_2", "U")):
+        values = (_number(row, code) for row in rows)
+        columns[quantity] = np.array([math.nan if value is None else value for value in values])
+    readings = RawReadings(columns, _UNITS, _number(header, "IE", "MA"), _number(header, "HO") or 0.0, notes)
+    level, overhead = _number(header, "HG"), _number(header, "HP")
+    if overhead and overhead > 0:
+        hole = sounding_hole(name, readings, [-overhead], Message("ground.water-over-ground", depth=overhead))
+    else:
+        hole = sounding_hole(name, readings, [] if level is None or is_no_reading(level) else [level])
+    # Nordic surveyors measure x to the north.
+    north, east, height = (_number(header, code) for code in ("HX", "HY", "HZ"))
+    if north and east and east > max(north, 1e6):
+        north, east = east, north
+    return with_placement(
+        hole, {LEVEL: height if height or north else None, "easting": east, "northing": north}
+    )
