@@ -1,5 +1,6 @@
 from . import loadtests as loadtests
 from .api import calc as calc
+from .api import fit as fit
 from .api import models as models
 from .api import run as run
 from .api import sensitivity as sensitivity

@@ -141,6 +141,50 @@ def sensitivity(
     return warn_of(plan(model, inputs, outputs, cases, sensitivity=keys, solve=solve).compute())
 
 
+def fit(
+    model: str | Model,
+    inputs: Mapping[str, Any],
+    unknowns: Mapping[str, Any] | None = None,
+    *,
+    output: str | None = None,
+    target: str | Mapping[str, Any] | None = None,
+    cases: Any = None,
+    error: str = "relative",
+    per: Sequence[str] = (),
+    side: str | None = None,
+    form: str | None = None,
+    variables: Sequence[str] = (),
+) -> "xr.Dataset":
+    """Fit inputs of a model to load tests, or a design equation to a sweep.
+
+    For an unknown mu, the Dataset holds mu, mu_sd, and its 95% limits mu_low and mu_high. It also holds the
+    outputs at the fitted values, fit_error at each point, fit_rms, fit_worst, fit_predicted_rms
+    (cross-validated) and fit_correlation. Its attribute `fit_report` has all this in words.
+
+    Args:
+        model, inputs, cases: As for `sweep`. Leave the unknowns out of the inputs.
+        unknowns: The starting value of each input to fit, or {"start": 0.25, "between": [0.1, 0.5]}.
+        output: The output that is fitted.
+        target: What it is fitted to: a column of the cases (by default measured_<output>), another output,
+            or a digitised curve, {"file": "curve.csv", "x": "D"}. A cell such as ">1500" is a lower bound.
+        error: "relative" is least squares on the logarithm of the ratio, and "absolute" on the difference.
+            "largest" minimises the largest relative error.
+        per: Axes, for each value of which there is a separate fit.
+        side: "below" or "above" keeps the output on that side of the target at every point.
+        form, variables: form="power", in place of `unknowns` and `output`, proposes a power law in the variables.
+
+    Example:
+        >>> tests = {"D": [0.6, 0.8, 1.0], "x": [12, 14, 15], "measured_capacity": [330, 540, 800]}
+        >>> found = pilecharts.fit("plug", {"nu": 0.15, "gamma": 17}, {"mu": 0.25}, output="capacity", cases=tests)
+        >>> round(float(found.mu), 2)
+        0.25
+    """
+    table = {"for": unknowns, "output": output, "target": target, "error": error, "per": per, "side": side}
+    return warn_of(
+        plan(model, inputs, None, cases, fit=table | {"form": form, "variables": variables}).compute()
+    )
+
+
 def calc(
     model: str | Model, inputs: Mapping[str, Any], outputs: Sequence[str] | None = None
 ) -> dict[str, Any]:

@@ -14,7 +14,7 @@ from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
 from pilecharts.sweeps.grids.counts import Counts, Event, counted
 from pilecharts.sweeps.grids.grid import Grid, Region, region_shape
 from pilecharts.sweeps.grids.job import Arrays, Variable
-from pilecharts.sweeps.grids.measured import CASE, ratio_name
+from pilecharts.sweeps.grids.measured import CASE, LOWER_BOUND, ratio_name
 from pilecharts.sweeps.grids.sweep import Sweep
 
 if TYPE_CHECKING:
@@ -46,6 +46,18 @@ def statistics(ratios: Any, axis: int = 0) -> dict[str, Any]:
             "mean": mean,
             "cov": np.nanstd(ratios, axis, ddof=1) / abs(mean),
         }
+
+
+def mean_interval(count: Any, mean: Any, cov: Any) -> Any:
+    """The 95% confidence limits of the mean ratio, which is the model factor. NaN for fewer than two tests.
+
+    They are Student's, on the logarithm of the mean, since ratios are positive and skewed.
+    """
+    from scipy import special
+
+    with np.errstate(all="ignore"):
+        half = special.stdtrit(count - 1, 0.975) * cov / np.sqrt(count)
+        return np.sort([mean * np.exp(-half), mean * np.exp(half)], axis=0)
 
 
 @dataclass(frozen=True)
@@ -81,6 +93,9 @@ class RatioSweep(Sweep):
             if counts and (count := counts[Event(_Counted.NO_RATIO, name)]):
                 lost = Diagnostic("analyses.no-ratio", name, severity=Severity.UNSAFE, ratio=ratio_name(name))
                 found.append(counted(lost, count, self.cases))
+        if LOWER_BOUND in self.grid.labels:
+            count = np.count_nonzero(self.grid.labels[LOWER_BOUND].values)
+            found.append(Diagnostic("fit.lower-bounds-scored", LOWER_BOUND, count=count))
         return found
 
     def dataset(self, arrays: Arrays, counts: Counts | None) -> "xr.Dataset":
@@ -91,6 +106,12 @@ class RatioSweep(Sweep):
                 for key, values in statistics(ratios.values, ratios.dims.index(CASE)).items():
                     attrs = labels(f"ratio-{key}", STATISTICS[key], ratios.attrs)
                     dataset[f"{ratios.name}_{key}"] = (others, values, attrs)
+                ends = mean_interval(
+                    *(dataset[f"{ratios.name}_{key}"].values for key in ("count", "mean", "cov"))
+                )
+                for end, values in zip(("low", "high"), ends, strict=True):
+                    attrs = labels(f"fitted-{end}", f"λ_mean,{end}", dataset[f"{ratios.name}_mean"].attrs)
+                    dataset[f"{ratios.name}_mean_{end}"] = (others, values, attrs)
         return dataset
 
 
@@ -118,4 +139,7 @@ def summary(dataset: "xr.Dataset", most: int = 12) -> list[str]:
                 f"{name} (measured/predicted){place}: count {count:.0f}, median {median:.3g}, mean {mean:.3g}, "
                 f"CoV {cov:.3g}"
             )
+            if count > 1 and f"{name}_mean_low" in at:
+                low, high = (at[f"{name}_mean_{end}"].item() for end in ("low", "high"))
+                lines[-1] += f"; 95% interval of the mean {low:.3g} to {high:.3g}"
     return lines

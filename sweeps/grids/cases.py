@@ -16,7 +16,7 @@ from pilecharts.sweeps.files.data_table import Column, DataTable, is_numeric
 from pilecharts.sweeps.files.headings import is_number
 from pilecharts.sweeps.files.tables import LABELS, MAX_ROWS, is_file, read_table
 from pilecharts.sweeps.grids.inputs import MOST_CASES
-from pilecharts.sweeps.grids.measured import CASE, as_measured, measured_output
+from pilecharts.sweeps.grids.measured import CASE, LOWER_BOUND, as_measured, measured_output, read_measured
 from pilecharts.sweeps.models.declaration import Model
 from pilecharts.sweeps.models.formulas.binding import own_input
 from pilecharts.sweeps.models.formulas.composition import Composed
@@ -37,21 +37,28 @@ def model_and_inputs(
     solve: Mapping[str, Any] | None = None,
     aside: Collection[str] = (),
     sections: Any = None,
+    unknowns: Mapping[str, Any] | None = None,
+    renames: Mapping[str, str] | None = None,
 ) -> tuple[Model, dict[str, Any]]:
     """The model, bound to its inputs if it is composed, and the inputs led by the columns of the tables.
 
     `cases` and `sections` are anything that `read_table` takes. `aside` names inputs that an analysis uses.
-    Those that the model does not take are passed through, and are not checked.
+    Those that the model does not take are passed through, and are not checked. `unknowns` are inputs that
+    an analysis supplies, each with values that show its unit. `renames` gives other headings to columns.
     """
     model = get_model(model)
     if not isinstance(inputs, Mapping):
         raise InputError("give the inputs as a table of names and values")
     aside = [name for name in aside if model.input_name(name) is None and not level_named(name)]
     sources = {axis: source for axis, source in ((CASE, cases), (SECTION, sections)) if source is not None}
-    tables = [_InputTable.read(axis, source, folder, model, aside) for axis, source in sources.items()]
+    tables = [
+        _InputTable.read(axis, source, folder, model, aside, renames or {})
+        for axis, source in sources.items()
+    ]
     elsewhere: dict[str, Any] = {
         name: value for table in tables for name, value in table.units(model, aside).items()
     }
+    elsewhere |= unknowns or {}
     search = {str(key).lower(): value for key, value in (solve or {}).items()}
     sought = str(search.get("for", ""))
     if (name := model.input_name(sought) or level_named(sought)) and name not in getattr(
@@ -81,9 +88,18 @@ class _InputTable:
 
     @classmethod
     def read(
-        cls, axis: str, source: Any, folder: Path, model: Model, aside: Collection[str]
+        cls,
+        axis: str,
+        source: Any,
+        folder: Path,
+        model: Model,
+        aside: Collection[str],
+        renames: Mapping[str, str],
     ) -> "_InputTable":
         def recognise(heading: str) -> str | None:
+            heading = next((new for old, new in renames.items() if old.lower() == heading.lower()), heading)
+            if axis == CASE and re.fullmatch("lower[-_ ]?bound", heading, re.IGNORECASE):
+                return LOWER_BOUND
             with suppress(InputError):
                 if axis == CASE and (output := measured_output(model, heading)):
                     return as_measured(output).name
@@ -106,17 +122,17 @@ class _InputTable:
         return {
             name: _showing_unit(column)
             for name, column in self.data.columns.items()
-            if name not in aside and not measured_output(model, name)
+            if name not in aside and self._is_input(model, name)
         }
 
     def columns(self, model: Model, aside: Collection[str]) -> dict[str, OnAxis]:
         """The inputs in the table, checked and in stored units."""
-        data, measured = self.data, {}
+        data, measured = self.data, read_measured(model, self.data)
         found: dict[str, tuple[Any, str | None]] = {}
         for name, column in data.columns.items():
-            if output := measured_output(model, name):
-                measured[output.name] = data.numbers(name, output.unit, blank=np.nan)
-            elif name == "hole":
+            if not self._is_input(model, name):
+                continue
+            if name == "hole":
                 found[name] = data.texts(name), None
             elif name in aside:
                 unit = own_input(name, _showing_unit(column)).unit
@@ -131,11 +147,16 @@ class _InputTable:
                         entry.check(values[index])
         if not found:
             raise InputError(f"no column is an input of {model.name}")
-        names = self._names(is_design=isinstance(model, Composed) or bool(aside) or self.axis == SECTION)
+        names = self._names(
+            is_design=isinstance(model, Composed) or bool(aside or measured) or self.axis == SECTION
+        )
         return {
             name: OnAxis(self.axis, values, unit, measured=measured, names=names, warnings=data.warnings)
             for name, (values, unit) in found.items()
         }
+
+    def _is_input(self, model: Model, name: str) -> bool:
+        return bool(model.input_name(name)) if name == LOWER_BOUND else not measured_output(model, name)
 
     def _names(self, is_design: bool) -> list[str]:
         """The rows' names. A plain sweep takes them only from a column named after the axis."""

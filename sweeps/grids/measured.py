@@ -4,14 +4,51 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+import numpy as np
+from numpy.typing import NDArray
+
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.quantities import Input, Output
 from pilecharts.sweeps.basics.values import Floats, OnAxis
+from pilecharts.sweeps.files.data_table import DataTable, is_numeric
 from pilecharts.sweeps.grids.grid import Grid
 from pilecharts.sweeps.models.declaration import Model
 
-CASE = "case"
+CASE, CASE_NAME, LOWER_BOUND = "case", "case_name", "lower_bound"
 _HEADING = re.compile(r"measured[-_ .]+(.+)", re.IGNORECASE)
+_AT_LEAST = re.compile(r"\s*(?:[>＞]=?|[≥≧])\s*(.+)")
+_YES, _NO = ("yes", "y", "true", "1", "はい"), ("no", "n", "false", "0", "いいえ", "")
+
+
+class Measured(dict[str, Floats]):
+    """The measured columns of a table of cases, by output."""
+
+    lower_bounds: NDArray[np.bool_] | None = None
+    """The tests that stopped before failure, if there are any. Their true values are at least those measured."""
+
+
+def read_measured(model: Model, data: DataTable) -> Measured:
+    """The measured columns in stored units. A lower bound is written ">1500", or marked in `lower_bound`."""
+    measured, marked = Measured(), np.zeros(len(data.rows), bool)
+    for name, column in data.columns.items():
+        if output := measured_output(model, name):
+            if not is_numeric(column.cells):
+                matches = [_AT_LEAST.match(cell) if isinstance(cell, str) else None for cell in column.cells]
+                marked |= np.array(list(map(bool, matches)))
+                cells = [
+                    match[1] if match else cell for match, cell in zip(matches, column.cells, strict=True)
+                ]
+                data = replace(data, columns={**data.columns, name: replace(column, cells=cells)})
+            measured[output.name] = data.numbers(name, output.unit, blank=np.nan)
+    if LOWER_BOUND in data.columns and not model.input_name(LOWER_BOUND):
+        if not measured:
+            raise InputError(f"{LOWER_BOUND} marks measured values; add a column such as measured_capacity")
+        for row, word in enumerate(map(str.lower, data.texts(LOWER_BOUND))):
+            if word not in (*_YES, *_NO):
+                raise InputError(f"{data.place(LOWER_BOUND, row)}: write yes or no, not '{word}'")
+            marked[row] |= word in _YES
+    measured.lower_bounds = marked if marked.any() else None
+    return measured
 
 
 def measured_output(model: Model, heading: str) -> Output | None:
@@ -72,4 +109,7 @@ def with_measured(grid: Grid, measured: Mapping[str, Floats]) -> Grid:
     for name, values in measured.items():
         entry = as_measured(grid.model.output(name))
         labels[entry.name] = xr.Variable(CASE, values, entry.attrs)
+    if isinstance(measured, Measured) and measured.lower_bounds is not None:
+        entry = Input(LOWER_BOUND, meaning="lower bound", symbol="lower bound", japanese="下限値")
+        labels[LOWER_BOUND] = xr.Variable(CASE, measured.lower_bounds.astype(float), entry.attrs)
     return replace(grid, labels=labels, measured=measured)

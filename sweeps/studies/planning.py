@@ -34,6 +34,8 @@ class Analysis:
     goes_with: tuple[str, ...] = ()
     """Later analyses that a study may have too. Those that do not summarise are passed as keywords."""
     summarises: bool = False
+    binds: bool = False
+    """Whether the planner joins the inputs and the tables itself. It then also gets `cases` and `sections`."""
 
     @property
     def plan(self) -> Callable[..., Job]:
@@ -41,6 +43,7 @@ class Analysis:
 
 
 ANALYSES = {
+    "fit": Analysis("fitting.plan:plan_fit", "[fit]", binds=True),
     "sensitivity": Analysis("uncertainty:plan_uncertainty", "a sensitivity study", goes_with=("solve",)),
     "solve": Analysis("solve:plan_solve", "[solve]", goes_with=("reduce",)),
     "reduce": Analysis("reduce:plan_reduction", "[reduce]", summarises=True),
@@ -64,9 +67,21 @@ def plan(
     `tables` are named as in ANALYSES. Files are looked for in `folder`. With `infer_sensitivity`, an input
     that has a distribution implies an empty [sensitivity] table, as it does in a study file.
     """
+    model, fitted = get_model(model), None
+    if referring := _references_to_fits(model, inputs):
+        from pilecharts.sweeps.studies.fitted import FittedInputs
+
+        uncertain = infer_sensitivity and any(map(_is_uncertain, inputs.values()))
+        fitted = FittedInputs(folder, as_distribution=uncertain or tables.get("sensitivity") is not None)
+        inputs = {**inputs, **fitted.resolved(model, referring)}
+        if fitted.as_distribution:
+            tables["sensitivity"] = fitted.with_correlations(tables.get("sensitivity") or {})
     demand = (tables.get("sensitivity") or {}).get("demand")
     aside = [demand] if isinstance(demand, str) else []
-    model, inputs = model_and_inputs(model, inputs, cases, folder, tables.get("solve"), aside, sections)
+    unbound = {"cases": cases, "sections": sections}
+    if not any(analysis.binds and tables.get(name) is not None for name, analysis in ANALYSES.items()):
+        model, inputs = model_and_inputs(model, inputs, cases, folder, tables.get("solve"), aside, sections)
+        unbound = {}
     if infer_sensitivity and tables.get("sensitivity") is None and any(map(_is_uncertain, inputs.values())):
         tables["sensitivity"] = {}
     given = {name: table for name in ANALYSES if (table := tables.get(name)) is not None}
@@ -79,13 +94,29 @@ def plan(
     summaries = {name: given.pop(name) for name in list(given) if ANALYSES[name].summarises}
     if given:
         name = next(iter(given))
-        job = ANALYSES[name].plan(model, inputs, outputs, given.pop(name), folder, **given)
+        job = ANALYSES[name].plan(model, inputs, outputs, given.pop(name), folder, **given, **unbound)
     else:
         job = sweep_of(make_grid(model, inputs, outputs, folder))
+    if fitted:
+        job = fitted.with_warnings(job)
     for name, table in summaries.items():
         with located(f"[{name}]"):
             job = ANALYSES[name].plan(job, table)
     return job
+
+
+def _references_to_fits(model: Model, inputs: Mapping[str, Any]) -> dict[str, Any]:
+    """The inputs, those of a composition's members included, that are or hold { fitted = … }."""
+
+    def refers(value: object) -> bool:
+        return isinstance(value, Mapping) and any(
+            str(k).lower() == "fitted" or refers(v) for k, v in value.items()
+        )
+
+    members = getattr(model, "members", ())
+    alone = {member.qualified(name): value for member in members for name, value in member.inputs.items()}
+    given = {**alone, **inputs} if isinstance(inputs, Mapping) else {}
+    return {name: value for name, value in given.items() if refers(value)}
 
 
 def _is_uncertain(value: object) -> bool:
@@ -108,7 +139,7 @@ def model_in(calculation: "Calculation") -> Model:
 
 def plan_calculation(calculation: "Calculation", folder: Path = Path()) -> Job:
     """The job of a study's main part, or of one of its overlays."""
-    tables = {name: getattr(calculation, name) for name in ANALYSES}
+    tables = {name: getattr(calculation, name, None) for name in ANALYSES}
     model, inputs, outputs = model_in(calculation), calculation.inputs, calculation.outputs
     return plan(
         model,

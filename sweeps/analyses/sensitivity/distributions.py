@@ -15,7 +15,7 @@ from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.names import resolve
 from pilecharts.sweeps.basics.quantities import Input, with_unit
-from pilecharts.sweeps.basics.units import to_number
+from pilecharts.sweeps.basics.units import factor, to_number
 from pilecharts.sweeps.basics.values import Floats
 
 NEGLIGIBLE_TAIL = 1e-6
@@ -41,6 +41,15 @@ _POSITIVE = ("lognormal", "weibull")
 _TRUNCATED = {"truncated": "normal", "truncated normal": "normal", "truncated lognormal": "lognormal"}
 
 
+_FITTED_KEYS = ("median", "low", "high")
+_FITTED_REACH = 30
+"""How many times beyond its median, or its interval, the tails of a fitted distribution are cut off."""
+
+
+class FittedTable(dict[str, Any]):
+    """The distribution of a fitted value: `median`, `low`, `high`, `bounds`, `unit` and degrees of `freedom`."""
+
+
 def is_distribution(given: object) -> bool:
     return isinstance(given, Mapping) and any(str(key).lower() == "distribution" for key in given)
 
@@ -60,6 +69,9 @@ class Distribution:
             return transforms.Uniform(low, high)
         if self.kind == "triangular":
             return transforms.Triangular(low, given["mode"], high)
+        if self.kind == "fitted":
+            student = transforms.Student(given["median"], given["low"], given["high"], given["freedom"])
+            return transforms.Truncated(student, low, high)
         if self.kind == "beta":
             return transforms.Beta(given["mean"], given["sd"], low, high)
         whole = _UNBOUNDED[self.kind](given["mean"], given["sd"])
@@ -134,6 +146,9 @@ class Distribution:
         return (), str(self) if sampled else float(self.quantile(0.5)), self.entry.attrs | attrs
 
     def __str__(self) -> str:
+        if self.kind == "fitted":
+            median, low, high = (with_unit(self.parameters[key], self.entry.unit) for key in _FITTED_KEYS)
+            return f"fitted (median {median}, 95% interval {low} to {high})"
         amounts = (f"{key} {with_unit(value, self.entry.unit)}" for key, value in self.parameters.items())
         return f"{self.kind} ({' '.join(amounts)})"
 
@@ -142,6 +157,8 @@ def read_distribution(entry: Input, table: Mapping[str, Any]) -> Distribution:
     """Check the table that gives an input its distribution, and convert the values to stored units."""
     if entry.words:
         raise InputError(f"a choice of words has no distribution; list some of {', '.join(entry.words)}")
+    if isinstance(table, FittedTable):
+        return _fitted(entry, table)
     given = {str(key).lower(): value for key, value in table.items()}
     name = resolve("distribution", given.pop("distribution"), (*_KEYS, *_TRUNCATED))
     kind = _TRUNCATED.get(name, name)
@@ -181,6 +198,19 @@ def read_distribution(entry: Input, table: Mapping[str, Any]) -> Distribution:
     )
     distribution.check_possible()
     return distribution
+
+
+def _fitted(entry: Input, table: FittedTable) -> Distribution:
+    """Student's t has tails so long that models overflow in them, so they are cut off far out."""
+    scale = factor(table["unit"], entry.unit)
+    numbers = {key: table[key] * scale for key in _FITTED_KEYS} | {"freedom": table["freedom"]}
+    median, low, high, _ = numbers.values()
+    if transforms.Student(*numbers.values()).is_logarithmic:
+        ends = low / _FITTED_REACH, high * _FITTED_REACH
+    else:
+        ends = median - _FITTED_REACH * (median - low), median + _FITTED_REACH * (high - median)
+    least, most = np.transpose([ends, np.multiply(table["bounds"], scale), entry.interval()])
+    return Distribution(entry, "fitted", numbers | {"from": float(least.max()), "to": float(most.min())})
 
 
 def _moments_from_own_parameters(kind: str, numbers: Mapping[str, float]) -> dict[str, float]:

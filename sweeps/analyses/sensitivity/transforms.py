@@ -170,6 +170,30 @@ class Beta(Transform):
         return _score_of(special.betainc(self.a, self.b, place), special.betaincc(self.a, self.b, place))
 
 
+class Student(Transform):
+    """Student's t, scaled on each side of its median to meet a 95% confidence interval.
+
+    It is the distribution of the logarithm, if the interval is more nearly symmetric in that.
+    """
+
+    def __init__(self, median: float, low: float, high: float, freedom: float) -> None:
+        self.median, self.freedom, self.widths = median, freedom, np.array([median - low, high - median])
+        ratios = np.log([median / low, high / median]) if low > 0 else np.array([0, 1])
+        self.is_logarithmic = ratios.min() / ratios.max() > self.widths.min() / self.widths.max()
+        self.widths = (ratios if self.is_logarithmic else self.widths) / special.stdtrit(freedom, 0.975)
+
+    def value(self, score: Any) -> Floats:
+        size = abs(special.stdtrit(self.freedom, special.ndtr(-np.minimum(np.abs(score), 12))))
+        change = np.where(np.asarray(score) < 0, -self.widths[0], self.widths[1]) * size
+        return self.median * np.exp(change.clip(-50, 50)) if self.is_logarithmic else self.median + change
+
+    def score(self, value: float) -> float:
+        with np.errstate(all="ignore"):
+            change = np.log(max(value, 0) / self.median) if self.is_logarithmic else value - self.median
+            student = np.nan_to_num(change / self.widths[int(change > 0)], posinf=np.inf, neginf=-np.inf)
+        return _score_of(*special.stdtr(self.freedom, [student, -student]))
+
+
 class Truncated(Transform):
     def __init__(self, whole: Transform, low: float, high: float) -> None:
         self.whole = whole

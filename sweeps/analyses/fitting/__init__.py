@@ -1,0 +1,1 @@
+"""Fitting inputs of a model to load tests, and design equations to sweeps."""

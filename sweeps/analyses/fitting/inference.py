@@ -1,0 +1,171 @@
+"""How well a least-squares fit determines its unknowns, and how well it predicts points that it has not seen."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import linalg, special
+
+from pilecharts.sweeps.analyses.fitting.optimisers import Solution, least_squares, refit
+from pilecharts.sweeps.analyses.fitting.problem import FitProblem
+from pilecharts.sweeps.basics.errors import InputError
+from pilecharts.sweeps.basics.values import Floats
+from pilecharts.sweeps.grids.evaluator import Flags
+
+CONFIDENCE = 0.95
+MOST_LEFT_OUT_SINGLY, _FOLDS = 50, 5
+_SINGULAR = 2e-7
+"""A singular value of the scaled derivatives below this is rounding: the data say nothing in that direction."""
+
+
+@dataclass(frozen=True)
+class Uncertainty:
+    """The linear approximation at a solution."""
+
+    freedom: int
+    deviations: Floats
+    """Infinite for an unknown that is not determined, and NaN if there are too few points to tell."""
+    correlation: Floats
+    undetermined: Flags
+    slopes: Floats
+
+    @property
+    def student(self) -> float:
+        """The half-width of a confidence interval, in standard deviations."""
+        return float(special.stdtrit(self.freedom, (1 + CONFIDENCE) / 2))
+
+
+def linear_uncertainty(problem: FitProblem, solution: Solution) -> Uncertainty:
+    """Standard deviations and correlations from s²(JᵀJ)⁻¹, over the directions that the data determine."""
+    assert solution.slopes is not None
+    count, norms = len(solution.values), np.linalg.norm(solution.slopes, axis=0)
+    effects = norms * problem.magnitudes(solution.values)
+    slopes = np.where(effects > 1e-10 * effects.max(), solution.slopes, 0)
+    norms[norms == 0] = 1
+    _, sizes, directions = np.linalg.svd(np.vstack([slopes / norms, np.zeros((count, count))]), False)
+    known = sizes > _SINGULAR
+    undetermined = np.linalg.norm(directions[~known], axis=0) > 1e-3
+    inverse = (directions[known].T / sizes[known] ** 2) @ directions[known]
+    freedom, spread = problem.exact - int(known.sum()), np.sqrt(inverse.diagonal())
+    deviations = spread / norms * (np.sqrt(solution.cost / freedom) if freedom > 0 else np.nan)
+    # The correlation of inseparable unknowns is the limit of a very large variance along what is unknown.
+    inverse += (directions[~known].T @ directions[~known]) / _SINGULAR**2
+    correlation = inverse / np.sqrt(np.outer(inverse.diagonal(), inverse.diagonal()))
+    return Uncertainty(freedom, np.where(undetermined, np.inf, deviations), correlation, undetermined, slopes)
+
+
+def intervals(problem: FitProblem, solution: Solution, linear: Uncertainty, profile: bool) -> Floats:
+    """The 95% limits as (low or high, unknown), within the bounds.
+
+    With `profile` they come from the profile likelihood, which follows a nonlinear model. Otherwise, and for
+    a fit that is exact to rounding, they are Student's t times the standard deviation.
+    """
+    widths = np.outer([-1, 1], linear.student * linear.deviations)
+    ends = np.clip(
+        solution.values + np.where(linear.undetermined, [[-np.inf], [np.inf]], widths),
+        problem.low,
+        problem.high,
+    )
+    wide = np.isfinite(widths[1]) & (widths[1] > 1e-6 * problem.magnitudes(solution.values))
+    for unknown in np.flatnonzero(wide).tolist() if profile else ():
+        ends[:, unknown] = [_profile_limit(problem, solution, linear, unknown, sign) for sign in (-1, 1)]
+    return ends
+
+
+def _profile_limit(
+    problem: FitProblem, best: Solution, linear: Uncertainty, unknown: int, sign: int
+) -> float:
+    """The value of one unknown at which the best fit of the others is worse by the F test's 95% limit."""
+    free, centre = np.arange(len(best.values)) != unknown, best.values[unknown]
+    bound = float((problem.high if sign > 0 else problem.low)[unknown])
+    room, distance = abs(bound - centre), linear.student * linear.deviations[unknown]
+    others = linear.correlation[unknown] * np.where(linear.undetermined, 0, linear.deviations)
+    inside, outside, values = (0.0, 0.0), (np.inf, np.inf), best.values
+    for _ in range(30):
+        distance = min(distance, room)
+        # The others start either where the last fit left them, or where their correlation leads.
+        starts = np.clip(
+            [values, values + others * sign * (distance - inside[0]) / others[unknown]],
+            problem.low,
+            problem.high,
+        )
+        starts[:, unknown] = bound if distance == room else centre + sign * distance
+        start = starts[np.nan_to_num((problem.residuals(starts) ** 2).sum(axis=1), nan=np.inf).argmin()]
+        found = least_squares(problem, start, free, tolerance=1e-6, steps=60)
+        ratio = np.sqrt(linear.freedom * max(found.cost / best.cost - 1, 0)) / linear.student
+        if abs(ratio - 1) < 1e-3:
+            return centre + sign * distance / ratio
+        if ratio > 1:
+            outside = distance, ratio
+        elif distance == room:
+            return bound
+        else:
+            inside, values = (distance, ratio), found.values
+        if outside[0] == np.inf:
+            distance *= min(1 / max(ratio, 1e-9) ** 1.5, 10)
+        else:
+            share = (1 - inside[1]) / (outside[1] - inside[1]) if np.isfinite(outside[1]) else 0.5
+            distance = inside[0] + np.clip(share, 0.15, 0.98) * (outside[0] - inside[0])
+    return bound if outside[0] == np.inf else centre + sign * outside[0]
+
+
+def counted_errors(problem: FitProblem, errors: Floats) -> Floats:
+    """The errors, with NaN at each lower bound that the output exceeds: there the error is not known."""
+    return np.where(problem.censored & (errors > 0), np.nan, errors) if problem.censored.any() else errors
+
+
+def root_mean_square(errors: Floats) -> float:
+    known = errors[~np.isnan(errors)] if np.isnan(errors.sum()) else errors
+    return float(np.sqrt(known @ known / len(known)))
+
+
+def prediction_ratio(problem: FitProblem, values: Floats, singly: bool = True) -> float:
+    """Cross-validation: the RMS error at points that are left out of the fit, over that at `values`.
+
+    Points are left out one at a time, or a fifth at a time if there are many. The result is
+    NaN if too few points are left to fit, or if a fit without some point has no result there.
+    """
+    folds = problem.size if problem.size <= (MOST_LEFT_OUT_SINGLY if singly else _FOLDS) else _FOLDS
+    fold_of = np.random.default_rng(0).permutation(problem.size) % folds
+    errors = np.empty(problem.size)
+    for fold in range(folds):
+        rest = problem.subset(np.flatnonzero(fold_of != fold))
+        if rest.exact < len(values):
+            return np.nan
+        try:
+            errors[fold_of == fold] = problem.errors(refit(rest, values).values)[fold_of == fold]
+        except InputError:
+            return np.nan
+    if not np.isfinite(errors).all():
+        return np.nan
+    unseen, seen = (
+        root_mean_square(counted_errors(problem, each)) for each in (errors, problem.errors(values))
+    )
+    return unseen / seen if seen else 1.0
+
+
+def combinations(slopes: Floats, values: Floats, rank: int | None = None) -> list[tuple[Floats, bool]]:
+    """What the data determine of these unknowns: for each combination its weights, and whether it is a product.
+
+    A product has the weights as exponents, and a sum as coefficients. The form with rounder weights is taken.
+    `rank` is the number of combinations, by default all that are determined at all.
+    """
+
+    def weights(scaled: Floats) -> Floats:
+        norms = np.linalg.norm(scaled, axis=0).clip(1e-300)
+        _, sizes, directions = np.linalg.svd(scaled / norms, full_matrices=False)
+        basis = directions[: int((sizes > _SINGULAR).sum()) if rank is None else rank] * norms
+        # Reduced row echelon form, so that each combination leads with an unknown of its own.
+        leading = np.sort(
+            linalg.qr(basis / norms * 0.9 ** np.arange(len(norms)), mode="r", pivoting=True)[1][: len(basis)]
+        )
+        return np.linalg.solve(basis[:, leading], basis)
+
+    def roughness(rows: Floats) -> float:
+        return float(abs(rows * 12 - np.round(rows * 12)).max(initial=0))
+
+    sums = weights(slopes)
+    if (values == 0).any():
+        return [(row, False) for row in sums]
+    products = weights(slopes * values)
+    is_product = roughness(products) < 1e-3 or roughness(sums) > 1e-3
+    return [(row, is_product) for row in (products if is_product else sums)]
