@@ -123,16 +123,18 @@ def _is_uncertain(value: object) -> bool:
     return isinstance(value, Mapping) and "distribution" in map(str.lower, value)
 
 
-def model_in(calculation: "Calculation") -> Model:
+def model_in(calculation: "Calculation", folder: Path = Path()) -> Model:
     """The model that a study names, or the composition of its models and formulas."""
     if calculation.model is not None and calculation.models is not None:
         raise InputError("give either `model`, for one, or [models.NAME], for each of several; not both")
-    if calculation.model is not None and not calculation.formulas:
+    if calculation.model is not None and not (calculation.formulas or calculation.lookups):
         return get_model(calculation.model)
     from pilecharts.sweeps.models.formulas.binding import refuse_given_twice
     from pilecharts.sweeps.models.formulas.composition import compose
+    from pilecharts.sweeps.models.formulas.lookups.reading import read_lookups
 
-    composed = compose(calculation.model or calculation.models, calculation.formulas)
+    lookups = read_lookups(calculation.lookups or {}, folder)
+    composed = compose(calculation.model or calculation.models, calculation.formulas, lookups)
     refuse_given_twice(composed, calculation.inputs)
     return composed
 
@@ -140,7 +142,7 @@ def model_in(calculation: "Calculation") -> Model:
 def plan_calculation(calculation: "Calculation", folder: Path = Path()) -> Job:
     """The job of a study's main part, or of one of its overlays."""
     tables = {name: getattr(calculation, name, None) for name in ANALYSES}
-    model, inputs, outputs = model_in(calculation), calculation.inputs, calculation.outputs
+    model, inputs, outputs = model_in(calculation, folder), calculation.inputs, calculation.outputs
     return plan(
         model,
         inputs,

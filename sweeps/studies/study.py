@@ -26,6 +26,7 @@ class Calculation(Keys):
     model: str | None = None
     models: Table | None = None
     formulas: Table | None = None
+    lookups: Table | None = None
     outputs: Annotated[list[str] | None, BeforeValidator(as_list)] = None
     inputs: Table = {}
     cases: Any = None
@@ -119,5 +120,6 @@ def parse_study(text: str, folder: Path = Path(), model: str | None = None) -> S
         with located(f"[overlays.{name}]"):
             if not re.fullmatch(r"[A-Za-z][\w-]{0,63}", name, re.ASCII):
                 raise InputError("name an overlay with letters, digits, - and _, starting with a letter")
-            overlays[name] = Calculation.read(_with_model(table, keys.model_dump(include=_MODEL_KEYS)))
+            own = Calculation.read(_with_model(table, keys.model_dump(include=_MODEL_KEYS)))
+            overlays[name] = own.model_copy(update={"lookups": (keys.lookups or {}) | (own.lookups or {})})
     return Study(keys, text, folder, keys.title, keys.title_ja, storage, overlays, keys.charts, report)

@@ -29,7 +29,7 @@ from pilecharts.sweeps.models.formulas.compiling import kernel_model
 from pilecharts.sweeps.models.formulas.composition import Composed
 from pilecharts.sweeps.models.formulas.formula import Formula
 from pilecharts.sweeps.models.formulas.members import Member
-from pilecharts.sweeps.models.formulas.tree import names_in
+from pilecharts.sweeps.models.formulas.tree import names_in, own_functions
 from pilecharts.sweeps.models.ground_inputs import GROUND_KEYS, is_class_input
 from pilecharts.sweeps.models.kernel_layers import LayerTable
 
@@ -173,10 +173,13 @@ class ComposedBinder:
     ) -> Stage:
         trees = {formula.name: formula.term.tree for formula in formulas if formula.term}
         needs: dict[str, set[str]] = {}
+        counted: dict[str, frozenset[str]] = {}
         sources: dict[str, str] = {}
         for formula in formulas:
             names = [node.name for node in names_in(trees[formula.name])]
             needs[formula.name] = {inner for name in names for inner in needs.get(name, [name])}
+            own = [formula.name] if own_functions(formula.tree) else []
+            counted[formula.name] = frozenset(own).union(*(counted.get(name, ()) for name in names))
             with located(formula.place):
                 sources |= {name: self._source(name, fixed, before) for name in names if name not in trees}
         model = kernel_model(list(sources), trees)
@@ -186,7 +189,10 @@ class ComposedBinder:
         return Stage(
             SingleKernel(model, Choices({}, frozenset(constants)), constants),
             {parameter[name]: source for name, source in sources.items()},
-            {name: StageOutput(name, frozenset(parameter[need] for need in needs[name])) for name in trees},
+            {
+                name: StageOutput(name, frozenset(parameter[need] for need in needs[name]), counted[name])
+                for name in trees
+            },
         )
 
     def _source(self, name: str, fixed: dict[str, float], before: Sequence[Stage]) -> str:

@@ -25,6 +25,8 @@ class StageOutput(NamedTuple):
     """The kernel's name for it."""
     needs: frozenset[str]
     """The kernel's inputs that it depends on."""
+    counted: frozenset[str] = frozenset()
+    """The stage's formulas that it rests on and that call a lookup. Computing them counts their conditions."""
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,10 @@ class Stage:
                 values[:] = np.nan
                 values[usable.ravel()] = found[name]
             counts[SOME_NOT_FINITE] += 1
+        # The general loop also computes formulas that are not asked for, from placeholder inputs.
+        for condition in () if self.member else self.kernel.model.conditions:
+            if not any(map(condition.concerns, out)):
+                del counts[Event(KernelEvent.CONDITION, condition.name)]
         return Counter({self._renamed(event): count for event, count in counts.items()})
 
     def _renamed(self, event: Event) -> Event:

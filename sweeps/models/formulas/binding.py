@@ -93,7 +93,7 @@ def _with_inputs_alone(
         }
         tables = {name: given[name] for name in member.model.tables if name in given}
         members.append(replace(member, inputs={**tables, **member.inputs, **alone}))
-    return DependencyGraph(tuple(members), graph.formulas)
+    return replace(graph, members=tuple(members))
 
 
 def _check_names(graph: DependencyGraph, present: Mapping[str, Any]) -> None:

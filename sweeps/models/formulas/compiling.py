@@ -5,32 +5,73 @@ floats, never text that a user typed.
 """
 
 import hashlib
+import math
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from functools import cache, partial
+from dataclasses import dataclass, field
+from functools import cache
 from types import CodeType, FunctionType
 
+import numpy as np
+
+from pilecharts.sweeps.basics.diagnostics import Severity
 from pilecharts.sweeps.basics.quantities import Input, Output
-from pilecharts.sweeps.models.declaration import Choices, Kernel, KernelModel, Source
+from pilecharts.sweeps.models.declaration import Choices, Condition, Kernel, KernelModel, Source
 from pilecharts.sweeps.models.formulas.arithmetic import constant
-from pilecharts.sweeps.models.formulas.tree import Binary, Call, Comparison, Conditional, Name, Node, Unary
+from pilecharts.sweeps.models.formulas.functions import Function
+from pilecharts.sweeps.models.formulas.tree import (
+    Binary,
+    Call,
+    Comparison,
+    Conditional,
+    Name,
+    Node,
+    Unary,
+    own_functions,
+)
 
 _SIGNS = {sign: f"{{}} {sign} {{}}" for sign in ("+", "-", "*", "/", "<", "<=", ">", ">=", "==", "!=")}
 _SIGNS |= {"and": "both({}, {})", "or": "either({}, {})", "**": "power({}, {})"}
 _MOST_MULTIPLIED = 16
 
 
+def conditions_of(name: str, tree: Node) -> list[Condition]:
+    """What is counted for the formula `name`: the checks of each lookup that it calls."""
+    return [
+        Condition(
+            f"{name} {function.name} {position}",
+            check,
+            "undefined" if check.severity == Severity.UNDEFINED else "caution",
+            (name,),
+        )
+        for function in own_functions(tree)
+        for position, check in enumerate(function.checks)
+    ]
+
+
+class _FormulaModel(KernelModel):
+    def fields(self, kernel: Kernel) -> tuple[str, ...]:
+        return (*(entry.name for entry in self.outputs), *(entry.name for entry in self.conditions))
+
+
 def kernel_model(arguments: Sequence[str], formulas: Mapping[str, Node]) -> KernelModel:
     """A model of the formulas, taken in order. Its inputs are x0, x1, …, and its outputs keep their names."""
     parameters = [f"x{position}" for position in range(max(len(arguments), 1))]
-    writer = _SourceWriter(dict(zip(arguments, parameters, strict=False)))
+    writer, flags = _SourceWriter(dict(zip(arguments, parameters, strict=False))), []
     for name, tree in formulas.items():
         writer.names[name] = writer.value(tree)
-    returned = "".join(f"{writer.names[name]}, " for name in formulas)
+        flags += writer.flags(tree, writer.names[name])
+    returned = "".join(f"{variable}, " for variable in (*map(writer.names.get, formulas), *flags))
     body = [f"    {variable} = {expression}" for expression, variable in writer.assigned.items()]
     lines = [f"def formulas({', '.join(parameters)}):", *body, f"    return ({returned})"]
-    inputs, outputs = tuple(map(Input, parameters)), tuple(map(Output, formulas))
-    return KernelModel(
-        "formulas", "", Source("", ""), inputs, outputs, partial(_kernel_for, "\n".join(lines))
+    return _FormulaModel(
+        "formulas",
+        "",
+        Source("", ""),
+        tuple(map(Input, parameters)),
+        tuple(map(Output, formulas)),
+        _KernelSource("\n".join(lines), writer.arrays),
+        conditions=tuple(entry for name, tree in formulas.items() for entry in conditions_of(name, tree)),
     )
 
 
@@ -40,6 +81,26 @@ class _SourceWriter:
     def __init__(self, names: dict[str, str]) -> None:
         self.names = names
         self.assigned: dict[str, str] = {}
+        self.arrays: dict[str, np.ndarray] = {}
+        self._branch: tuple[str, ...] = ()
+        """The tests that hold where the expression being written is the one chosen."""
+        self._tests: dict[tuple[Function, int], list[str]] = defaultdict(list)
+
+    def constant(self, array: np.ndarray) -> str:
+        """The name is a digest of the contents, so that the source alone identifies the kernel."""
+        digest = hashlib.sha256(f"{array.dtype}{array.shape}".encode() + array.tobytes()).hexdigest()
+        self.arrays[name := f"array_{digest[:32]}"] = np.ascontiguousarray(array)
+        return name
+
+    def flags(self, tree: Node, result: str) -> list[str]:
+        """A variable for each of `conditions_of` the tree that has just been written."""
+        found = []
+        for function in own_functions(tree):
+            for position, check in enumerate(function.checks):
+                holds = " | ".join(self._tests.pop((function, position)))
+                sign = "!=" if check.severity == Severity.UNDEFINED else "=="
+                found.append(self.assign(f"({holds}) & ({result} {sign} {result})"))
+        return found
 
     def assign(self, expression: str) -> str:
         if expression not in self.assigned:
@@ -59,7 +120,9 @@ class _SourceWriter:
             case Binary(sign, left, right):
                 return self.assign(_SIGNS[sign].format(self.value(left), self.value(right)))
             case Conditional(test, then, otherwise):
-                return self.assign(f"chosen({', '.join(map(self.value, (test, then, otherwise)))})")
+                holds = self.value(test)
+                a, b = self._chosen(then, f"{holds} != 0.0"), self._chosen(otherwise, f"{holds} == 0.0")
+                return self.assign(f"chosen({holds}, {a}, {b})")
             case Comparison(signs, operands):
                 values = list(map(self.value, operands))
                 pairs = zip(signs, values, values[1:], strict=False)
@@ -67,10 +130,21 @@ class _SourceWriter:
                 return self.pairwise("both", tests)
             case Call(name, arguments):
                 function, values = node.definition, list(map(self.value, arguments))
+                if function.write:
+                    result, tests = function.write(self, values)
+                    for position, holds in enumerate(tests):
+                        self._tests[function, position].append(f"(({') & ('.join((holds, *self._branch))}))")
+                    return result
                 if function.arity is None:
                     return self.pairwise(function.kernel or name, values)
                 return self.assign(f"{function.kernel or name}({', '.join(values)})")
         raise TypeError(node)
+
+    def _chosen(self, node: Node, test: str) -> str:
+        """Like `value`, for a branch that counts only where the test holds."""
+        self._branch += (test,)
+        result, self._branch = self.value(node), self._branch[:-1]
+        return result
 
     def pairwise(self, function: str, values: list[str]) -> str:
         result, *rest = values
@@ -95,19 +169,28 @@ def _is_simple(power: float | None) -> bool:
     return power is not None and 0 < abs(power) <= _MOST_MULTIPLIED and (4 * power).is_integer()
 
 
-def _kernel_for(source: str, choices: Choices) -> Kernel:
-    """The kernel is held as source, so that it can be sent to a worker and found in that worker's cache."""
-    return _kernel(source)
+@dataclass(frozen=True)
+class _KernelSource:
+    """A kernel held as source, so that it can be sent to a worker and found in that worker's cache."""
+
+    source: str
+    arrays: Mapping[str, np.ndarray] = field(compare=False, repr=False)
+
+    def __call__(self, choices: Choices) -> Kernel:
+        return _kernel(self)
 
 
 @cache
-def _kernel(source: str) -> Kernel:
-    from pilecharts.kernels.compiler import full_range
+def _kernel(written: _KernelSource) -> Kernel:
+    from pilecharts.kernels.compiler import full_range, interpolation
     from pilecharts.kernels.compiler.jit import kernel
     from pilecharts.kernels.compiler.sources import source_digest
 
-    (code,) = (item for item in compile(source, "<formulas>", "exec").co_consts if isinstance(item, CodeType))
-    function = FunctionType(code, vars(full_range))
-    described = source + source_digest(full_range.__name__)
+    module = compile(written.source, "<formulas>", "exec")
+    (code,) = (item for item in module.co_consts if isinstance(item, CodeType))
+    function = FunctionType(
+        code, {**vars(interpolation), **vars(full_range), **written.arrays, "nan": math.nan}
+    )
+    described = written.source + source_digest(full_range.__name__) + source_digest(interpolation.__name__)
     vars(function)["digest"] = hashlib.sha256(described.encode()).hexdigest()
     return kernel(function)

@@ -14,8 +14,12 @@ from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.names import resolve
 from pilecharts.sweeps.basics.quantities import Input, Output
 from pilecharts.sweeps.models.declaration import Condition, Model, Source
+from pilecharts.sweeps.models.formulas.compiling import conditions_of
 from pilecharts.sweeps.models.formulas.dependencies import DependencyGraph, Step
 from pilecharts.sweeps.models.formulas.formula import Formula, read_formulas
+from pilecharts.sweeps.models.formulas.functions import Function
+from pilecharts.sweeps.models.formulas.lookups.lookup import Lookup
+from pilecharts.sweeps.models.formulas.lookups.reading import read_lookups
 from pilecharts.sweeps.models.formulas.members import Member, member_input_name, member_model, read_members
 from pilecharts.sweeps.models.formulas.parser import as_read, fault
 from pilecharts.sweeps.models.formulas.terms import Term
@@ -77,6 +81,11 @@ class Composed(Model):
     def member_names(self) -> tuple[str, ...]:
         return tuple(member.name for member in self.members)
 
+    @property
+    def lookups(self) -> dict[str, Function]:
+        """The study's lookups, as the functions that `parse_formula` takes."""
+        return _functions(self.graph.lookups)
+
     @cached_property
     def formulas(self) -> dict[str, Formula]:
         return {step.name: step for step in self.steps if isinstance(step, Formula)}
@@ -121,11 +130,26 @@ class Composed(Model):
         }
         if labels := {name: found for name, entry in self.own_inputs.items() if (found := _labels(entry))}:
             composition["labels"] = labels
-        return super().attrs | {
-            "formulas": "\n".join(f"{name} = {as_read(formula.text)}" for name, formula in written.items()),
-            "supplied": " ".join(name for name in written if self.graph.takers(name)),
-            "composition": json.dumps(composition, ensure_ascii=False, default=str),
-        }
+        lookups = {"lookups": _as_json(self.graph.lookups)} if self.graph.lookups else {}
+        return (
+            super().attrs
+            | lookups
+            | {
+                "formulas": "\n".join(
+                    f"{name} = {as_read(formula.text)}" for name, formula in written.items()
+                ),
+                "supplied": " ".join(name for name in written if self.graph.takers(name)),
+                "composition": json.dumps(composition, ensure_ascii=False, default=str),
+            }
+        )
+
+
+def _as_json(lookups: Mapping[str, Lookup]) -> str:
+    return json.dumps({name: lookup.as_data() for name, lookup in lookups.items()}, ensure_ascii=False)
+
+
+def _functions(lookups: Mapping[str, Lookup]) -> dict[str, Function]:
+    return {name: lookup.function for name, lookup in lookups.items()}
 
 
 def _labels(entry: Input) -> dict[str, str]:
@@ -138,7 +162,9 @@ def _recorded(member: Member) -> dict[str, Any]:
     return {"model": member.model.name, "inputs": inputs}
 
 
-def compose(models: Any = None, formulas: Mapping[str, Any] | None = None) -> Composed:
+def compose(
+    models: Any = None, formulas: Mapping[str, Any] | None = None, lookups: Mapping[str, Any] | None = None
+) -> Composed:
     """Join models and formulas into one model, which works wherever a model does.
 
     Each input goes to every model that has it. Any other name in a formula is an input of the new model's
@@ -150,6 +176,9 @@ def compose(models: Any = None, formulas: Mapping[str, Any] | None = None) -> Co
             `pile.capacity`, and a Dataset calls it `pile_capacity`.
         formulas: By name, in any order. Each is text, or {"formula": ..., "unit", "meaning", "symbol",
             "japanese"}. One that is named after a model's input supplies that input.
+        lookups: Tables that formulas call as functions, by name. Each is {"inputs": {"n": [...]}, "values":
+            [...]}, or {"data": a file, DataFrame or Dataset, "inputs": [names], "output": name}; and may have
+            "unit", "log", "outside" and "method".
 
     Example:
         >>> design = pilecharts.compose("plug", {"x": "ratio * D", "margin": "capacity / 3 - load"})
@@ -158,14 +187,16 @@ def compose(models: Any = None, formulas: Mapping[str, Any] | None = None) -> Co
         3
     """
     members = () if models is None else read_members(models)
+    tables = {} if lookups is None else read_lookups(lookups)
     written = read_formulas(
         {} if formulas is None else formulas,
         [member.name for member in members],
         lambda key: member_input_name(members, key) or key,
+        _functions(tables),
     )
     if not members and not written:
         raise InputError("there is nothing to compute; give `model`, [models.NAME] or [formulas]")
-    return assemble(DependencyGraph(members, written))
+    return assemble(DependencyGraph(members, written, tables))
 
 
 def model_of(attrs: Mapping[str, Any]) -> Model:
@@ -181,7 +212,11 @@ def model_of(attrs: Mapping[str, Any]) -> Model:
         name: Input(name, unit, display=shown, **labels.get(name, {}))
         for name, (unit, shown) in stored["inputs"].items()
     }
-    return assemble(DependencyGraph(members, read_formulas(stored["formulas"], (), str)), own)
+    lookups = {
+        name: Lookup.from_data(name, data) for name, data in json.loads(attrs.get("lookups", "{}")).items()
+    }
+    formulas = read_formulas(stored["formulas"], (), str, _functions(lookups))
+    return assemble(DependencyGraph(members, formulas, lookups), own)
 
 
 def own_names(graph: DependencyGraph) -> list[str]:
@@ -341,4 +376,7 @@ def _conditions(graph: DependencyGraph) -> tuple[Condition, ...]:
             )
             for entry in found
         ]
+    for name, formula in graph.formulas.items():
+        if counted := conditions_of(name, formula.tree):
+            conditions += [replace(entry, outputs=downstream(graph, [name])) for entry in counted]
     return tuple(conditions)

@@ -2,12 +2,13 @@
 
 import graphlib
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from pilecharts.sweeps.basics.errors import InputError, located, unknown
 from pilecharts.sweeps.basics.quantities import Input, Output
 from pilecharts.sweeps.models.formulas.formula import RESERVED, Formula
+from pilecharts.sweeps.models.formulas.lookups.lookup import Lookup
 from pilecharts.sweeps.models.formulas.members import (
     Member,
     check_one_meaning,
@@ -27,6 +28,7 @@ class DependencyGraph:
 
     members: tuple[Member, ...]
     formulas: Mapping[str, Formula]
+    lookups: Mapping[str, Lookup] = field(default_factory=dict)
 
     @cached_property
     def results(self) -> dict[str, tuple[Member, Output]]:

@@ -17,7 +17,7 @@ from pilecharts.sweeps.models.formulas.dimensions import ANGLE, PURE, Dimension,
 from pilecharts.sweeps.models.formulas.functions import Function
 from pilecharts.sweeps.models.formulas.parser import KEYWORDS, NAME, parse_formula
 from pilecharts.sweeps.models.formulas.terms import Term
-from pilecharts.sweeps.models.formulas.tree import Call, Name, Node, walk
+from pilecharts.sweeps.models.formulas.tree import Name, Node, own_functions
 from pilecharts.sweeps.models.ground_inputs import GROUND_KEYS
 from pilecharts.sweeps.models.input_names import flattened
 
@@ -54,13 +54,6 @@ class Formula:
     def place(self) -> str:
         return f"[formulas] {self.name}"
 
-    @property
-    def own_functions(self) -> list[Function]:
-        """The study's own functions that it calls."""
-        return list(
-            dict.fromkeys(node.own for node in walk(self.tree) if isinstance(node, Call) and node.own)
-        )
-
     def analysed(self, look_up: Callable[[Name], Term], supplies: Input | None) -> "Formula":
         """A copy with its term and unit. `supplies` is the model's input that it is named after, if any."""
         analysis = UnitAnalysis(self.text, look_up)
@@ -85,7 +78,7 @@ class Formula:
             yes_no=term.yes_no,
         )
         cautions = tuple(entry.within(self.place) for entry in dict.fromkeys(analysis.cautions))
-        cautions += tuple(entry for function in self.own_functions for entry in function.cautions)
+        cautions += tuple(entry for function in own_functions(self.tree) for entry in function.cautions)
         radians = frozenset(analysis.radians)
         return replace(self, quantity=quantity, term=term, cautions=cautions, radians=radians)
 

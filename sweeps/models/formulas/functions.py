@@ -1,9 +1,12 @@
 """The functions that a formula may call. Each is one row of FUNCTIONS."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
+from typing import Protocol
+
+import numpy as np
 
 from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.quantities import Quantity
@@ -30,6 +33,16 @@ class UnitRule(Enum):
     """The function declares the unit of each argument, and of its result."""
 
 
+class SourceLines(Protocol):
+    """The source of a kernel, as it is being written."""
+
+    def assign(self, expression: str) -> str:
+        """Add a line that computes the expression, and return its variable."""
+
+    def constant(self, array: np.ndarray) -> str:
+        """The name by which the source may read an array."""
+
+
 @dataclass(frozen=True, eq=False)
 class Function:
     name: str
@@ -48,6 +61,10 @@ class Function:
     """For UnitRule.DECLARED: its parameters, and last its result."""
     cautions: tuple[Diagnostic, ...] = ()
     """The warnings that go with every formula that calls it."""
+    write: Callable[[SourceLines, Sequence[str]], tuple[str, list[str]]] | None = None
+    """In place of `kernel`: writes a call. Returns its variable, and an expression for each of `checks`."""
+    checks: tuple[Diagnostic, ...] = ()
+    """The warnings whose cases are counted. One that is UNDEFINED is the reason for a NaN."""
 
     def accepts(self, arguments: int) -> bool:
         return arguments >= 2 if self.arity is None else arguments == self.arity

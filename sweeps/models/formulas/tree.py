@@ -107,6 +107,11 @@ def walk(tree: Node) -> Iterator[Node]:
         pending += reversed(node.children)
 
 
+def own_functions(tree: Node) -> list[Function]:
+    """The study's own functions that the tree calls."""
+    return list(dict.fromkeys(node.own for node in walk(tree) if isinstance(node, Call) and node.own))
+
+
 def names_in(tree: Node) -> list[Name]:
     """Every use of a name, from left to right."""
     return [node for node in walk(tree) if isinstance(node, Name)]

@@ -1,0 +1,1 @@
+"""Tables of a study as functions for its formulas. docs/reference/lookups.md describes them."""

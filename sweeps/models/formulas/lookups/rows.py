@@ -1,0 +1,72 @@
+"""A lookup's data in long form, whatever layout it came in."""
+
+import math
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from pilecharts.sweeps.basics.errors import InputError
+from pilecharts.sweeps.basics.quantities import Quantity, with_unit
+from pilecharts.sweeps.basics.values import Floats
+
+MOST_VALUES = 100_000
+"""Numba cannot cache a loop that has a constant array of more than a megabyte."""
+MOST_INPUTS = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    columns: tuple[Quantity, ...]
+    """The inputs, and last the output."""
+    values: Floats
+    """A row for each point, in stored units."""
+
+    @property
+    def inputs(self) -> tuple[Quantity, ...]:
+        return self.columns[:-1]
+
+    @cached_property
+    def levels(self) -> list[Floats]:
+        """The distinct values of each input, in increasing order."""
+        return [np.unique(column) for column in self.values.T[:-1]]
+
+    def describe(self, point: Sequence[float]) -> str:
+        """A point as text, such as "phi = 30°, n = 2"."""
+        pairs = zip(self.inputs, point, strict=False)
+        return ", ".join(f"{entry.name} = {with_unit(value, entry.unit)}" for entry, value in pairs)
+
+    def distinct(self, numbers: Sequence[int] = ()) -> "Rows":
+        """Each point once, in sorted order. `numbers` are the rows' numbers in their file, for an error."""
+        points = np.array([float(f"{value:.12g}") for value in self.values[:, :-1].flat])
+        points, outputs = points.reshape(len(self.values), -1) + 0.0, self.values[:, -1]
+        unique, first, inverse = np.unique(points, axis=0, return_index=True, return_inverse=True)
+        earlier = first[inverse.ravel()]
+        for row in np.flatnonzero(~np.isclose(outputs, outputs[earlier], rtol=1e-9, atol=0))[:1]:
+            which = f"rows {numbers[earlier[row]]} and {numbers[row]}" if len(numbers) else "two entries"
+            both = " and ".join(with_unit(outputs[k], self.columns[-1].unit) for k in (earlier[row], row))
+            raise InputError(
+                f"{which} are duplicates that disagree: at {self.describe(points[row])}, "
+                f"{self.columns[-1].name} is {both}; keep one, or add the input in which they differ"
+            )
+        found = Rows(self.columns, np.column_stack([unique, outputs[first]]))
+        for entry, levels in zip(self.inputs, found.levels, strict=True):
+            if len(levels) < 2:
+                raise InputError(
+                    f"{entry.name} has only one value; give at least two, or leave that input out"
+                )
+        return found
+
+    def working(self, log: Collection[str]) -> "Rows":
+        """In the scales that are interpolated: angles in radians, and logarithms of the columns in `log`."""
+        values = self.values.copy()
+        for entry, column in zip(self.columns, values.T, strict=True):
+            if entry.name in log and column.min() <= 0:
+                raise InputError(
+                    f"`log`: {entry.name} has the value {with_unit(column.min(), entry.unit)}, which has no "
+                    "logarithm; take it out of `log`, or delete that row"
+                )
+            column *= math.pi / 180 if entry.unit == "degree" else 1
+            column[:] = np.log(column) if entry.name in log else column
+        return replace(self, values=values)

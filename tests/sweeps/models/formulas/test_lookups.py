@@ -1,0 +1,205 @@
+"""Tables as functions: each layout and its errors in plain Python, then compiled against SciPy."""
+
+import json
+import math
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from scipy.interpolate import RegularGridInterpolator
+
+import pilecharts
+from pilecharts import InputError, compose
+from pilecharts.sweeps.grids.inputs import make_grid
+from pilecharts.sweeps.grids.sweep import evaluate
+from pilecharts.sweeps.models.formulas.composition import model_of
+from pilecharts.sweeps.models.formulas.lookups.reading import read_lookups
+
+pytestmark = pytest.mark.filterwarnings("ignore::pilecharts.ModelWarning")
+
+# Made-up values.
+PHI, SLENDERNESS, N_Q = [25, 30, 40], [5, 20], [[16, 12], [30, 24], [160, 140]]
+LONG = [(phi, s, N_Q[i][j]) for i, phi in enumerate(PHI) for j, s in enumerate(SLENDERNESS)]
+NAMES = {"inputs": ["phi", "slenderness"]}
+
+
+def read(keys, tmp_path=None, text=None):
+    if text is not None:
+        (tmp_path / "table.csv").write_text(text, encoding="utf-8")
+        keys = {"data": tmp_path / "table.csv", **NAMES, **keys}
+    return read_lookups({"N_q": keys})["N_q"]
+
+
+def is_the_table(lookup):
+    assert [entry.unit for entry in lookup.rows.columns] == ["degree", "1", "1"]
+    np.testing.assert_allclose(lookup.rows.values, LONG)
+    assert lookup.value_at(math.radians(35), 12.5) == pytest.approx((30 + 24 + 160 + 140) / 4)
+    return [remark.code for remark in lookup.remarks]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "phi [deg],slenderness,N_q\n" + "".join(f"{a},{b},{c}\n" for a, b, c in LONG),
+        "Factors\n\nNq;Slenderness;note;φ\n-;-;;deg\n"
+        + "".join(f"{c},0;{b};x;{a}\n" for a, b, c in LONG[::-1] * 2),
+        "phi [deg] \\ slenderness,5,20\n25,16,12\n30,30,24\n40,160,140\n",
+        "A title\nslenderness;25°;30°;40°\n20;12;24;140\n\n5;16,0;30;160\n",
+        ",slenderness,\n,5,20\n25 deg,16,12\n30 deg,30,24\n40 deg,160,140\n",
+        ",phi = 25 deg,phi = 30 deg,phi = 40 deg\n5,16,30,160\n20,12,24,140\n",
+        "phi=25°,,phi=30°,,phi=40°,\nX,Y,X,Y,X,Y\n5,16,20,24,5,160\n20,12,5,30,20,140\n",
+    ],
+)
+def test_every_layout_of_a_file_gives_the_same_table(text, tmp_path):
+    assert is_the_table(read({}, tmp_path, text)) == []
+
+
+def test_tables_typed_in_or_held_in_memory(tmp_path):
+    frame = pd.DataFrame(LONG, columns=["phi [deg]", "slenderness", "N_q"])
+    two_way = frame.pivot(index="slenderness", columns="phi [deg]", values="N_q")
+    dataset = frame.rename(columns={"phi [deg]": "phi"}).set_index(["phi", "slenderness"]).to_xarray()
+    dataset.phi.attrs["units"] = "degree"
+    workbook = openpyxl.Workbook()
+    for row in (["phi (deg)", *SLENDERNESS], *([phi, *row] for phi, row in zip(PHI, N_Q, strict=True))):
+        workbook.active.append([None, *row])
+    workbook.save(tmp_path / "table.xlsx")
+    for data in (
+        frame,
+        two_way,
+        two_way.reset_index(),
+        dataset,
+        frame.to_dict("list"),
+        tmp_path / "table.xlsx",
+    ):
+        assert is_the_table(read({"data": data, **NAMES})) == []
+    steps = {"from": 5, "to": 20, "num": 2}
+    is_the_table(read({"inputs": {"phi [deg]": PHI, "slenderness": steps}, "values": N_Q}))
+    is_the_table(
+        read({"inputs": {"phi": {"values": PHI, "unit": "deg"}, "s": [5, 20]}, "values": np.array(N_Q)})
+    )
+    phi, slenderness, values = zip(*LONG, strict=True)
+    is_the_table(read({"inputs": {"phi": [f"{x} deg" for x in phi], "s": slenderness}, "values": values}))
+
+
+def test_a_guess_of_which_input_is_which_is_a_warning(tmp_path):
+    keys = {"inputs": ["phi [deg]", "slenderness"]}
+    assert is_the_table(read(keys, tmp_path, ",5,20\n25,16,12\n30,30,24\n40,160,140\n")) == [
+        "formulas.two-way-guessed"
+    ]
+    curves = "5,,20,\nX,Y,X,Y\n25,16,25,12\n30,30,30,24\n40,160,40,140\n"
+    assert is_the_table(read(keys, tmp_path, curves)) == ["formulas.curves-guessed"]
+
+
+GRID = "phi,slenderness,N_q\n" + "".join(f"{a},{b},{a + b}\n" for a in (1, 2, 3) for b in (1, 2, 3))
+
+
+@pytest.mark.parametrize(
+    ("keys", "text", "said"),
+    [
+        ({}, GRID + "2,2,5\n", "rows 6 and 11 are duplicates that disagree: at phi = 2, slenderness = 2"),
+        (
+            {},
+            GRID.replace("2,2,4\n", ""),
+            "gaps: 1 of its 9 values are missing, such as at phi = 2, slenderness = 2",
+        ),
+        ({}, GRID.replace("phi", "angle"), "no header with the columns phi, slenderness, N_q"),
+        ({}, GRID.replace("phi", "phi [furlong]"), "unknown unit 'furlong'"),
+        ({"output": "N_q [kN]"}, GRID.replace("N_q", "N_q [kPa]"), "'kPa' has the wrong dimension"),
+        ({}, GRID.replace("3,3,6", "3,three,6"), "row 10, column 'slenderness'"),
+        ({"log": "N_q"}, GRID.replace("1,1,2", "1,1,0"), "no logarithm"),
+        ({}, "phi,slenderness,N_q\n1,1,1\n2,1,2\n", "slenderness has only one value"),
+        ({}, "phi,slenderness,N_q\n1,1,1\n2,3,2\n3,2,5\n", "needs at least 10"),
+        ({}, "Default Dataset,,b,\nX,Y,X,Y\n1,1,1,2\n2,2,2,3\n", "has no value in its name"),
+        ({"inputs": {"n": [1, 2, 3]}, "values": [1, 2]}, None, "have 3 values, but there are 2"),
+        ({"inputs": {"a": [1, 2], "b": [1, 2]}, "values": [[1, 2], [3]]}, None, "differ in length"),
+        ({"inputs": {"n": {"from": 0, "to": 1, "num": 10**7}}, "values": [1]}, None, "limit of 100,000"),
+        ({"inputs": ["n"], "values": [1, 2]}, None, "type a table as"),
+    ],
+)
+def test_a_faulty_table_is_refused(keys, text, said, tmp_path):
+    with pytest.raises(InputError, match=rf"\[lookups.N_q\].*{said}"):
+        read(keys, tmp_path, text)
+
+
+def test_a_missing_corner_is_a_warning_and_gaps_may_be_bridged(tmp_path):
+    ragged = read({}, tmp_path, GRID.replace("3,3,6\n", ""))
+    assert [remark.code for remark in ragged.remarks] == ["formulas.ragged"]
+    assert ragged.value_at(3, 2) == 5 and math.isnan(ragged.value_at(2.5, 2.5))
+    assert read({"method": "curves"}, tmp_path, GRID.replace("2,2,4\n", "")).value_at(2, 2) == 4
+
+
+@pytest.mark.parametrize(
+    ("text", "phi", "said"),
+    [
+        ("N_q(phi, 10)", 30, "takes phi, which is an angle, but `phi` is a pure number"),
+        ("N_q(10, phi)", "30 deg", "check the order"),
+        ("N_q(phi, 10 [m])", "30 deg", r'as in "s \[m\]"'),
+        ("N_q(phi)", "30 deg", "N_q takes two arguments"),
+    ],
+)
+def test_an_argument_in_the_wrong_unit_is_refused(text, phi, said):
+    lookups = {"N_q": {"inputs": {"phi [deg]": PHI, "s": SLENDERNESS}, "values": N_Q}}
+    with pytest.raises(InputError, match=said):
+        make_grid(compose(None, {"y": text}, lookups), {"phi": phi})
+
+
+RANDOM = np.random.default_rng(0)
+KNOTS = [np.sort(RANDOM.uniform(1, 9, 40)) ** 3, np.array([1.0, 2, 9]), np.linspace(2, 8, 4)]
+VALUES = RANDOM.uniform(1, 5, (40, 3, 4))
+CURVES = {2: np.array([[1, 2.5, 6], [3, 1, 2]]), 5: np.array([[1.5, 2, 4, 9], [7, 8, 6, 6.5]])}
+POINTS = [(x, name, y) for name, curve in CURVES.items() for x, y in curve.T]
+FAMILY = {
+    "data": dict(zip(("x", "c", "y"), zip(*POINTS, strict=True), strict=True)),
+    "inputs": ["x", "c"],
+    "output": "y",
+}
+LOOKUPS = {
+    "box": {"inputs": dict(zip(("a [mm]", "b", "c"), KNOTS, strict=True)), "values": VALUES, "unit": "MPa"},
+    "power": {
+        "inputs": {"x": [2, 8]},
+        "values": ["8 deg", "512 deg"],
+        "log": ["x", "power"],
+        "outside": "hold",
+    },
+    "family": FAMILY,
+    "held": FAMILY | {"outside": "hold"},
+}
+FORMULAS = {
+    "p": "box(a^3 * 1 [mm], b, c)",
+    "q": "power(b)",
+    "r": "family(b, c)",
+    "s": "held(b, c)",
+    "t": "family(a, 2) if 1 <= a <= 6 else 0",
+    "u": "2 * r + a",
+}
+
+
+@pytest.fixture(scope="module")
+def model():
+    return compose(None, FORMULAS, LOOKUPS)
+
+
+def test_compiled_lookups_agree_with_scipy_and_with_their_python_forms(model):
+    a, b, c = np.random.default_rng(1).uniform(0, 10, (3, 600))
+    b[:4], c[:4], a[4] = [1, 6, 9, -1], [2, 2, 5, 3], KNOTS[0][-1] ** (1 / 3)
+    found, _ = evaluate(model, {"a": a, "b": b, "c": c})
+    box = RegularGridInterpolator(KNOTS, VALUES, bounds_error=False)
+    inside = np.where(np.isclose(a**3, KNOTS[0][-1]), KNOTS[0][-1], a**3)
+    np.testing.assert_allclose(found["p"], 1000 * box((inside, b, c)), rtol=1e-8)
+    np.testing.assert_allclose(found["q"], np.clip(b, 2, 8) ** 3)
+    share = (np.clip(c, 2, 5) - 2) / 3
+    low, high = (np.interp(b, *curve) for curve in CURVES.values())
+    np.testing.assert_allclose(found["s"], low + share * (high - low))
+    covered = (c >= 2) & (c <= 5) & (b >= 1.5) & (b <= 6)
+    covered[:3] = True  # on one curve, past the end of the other
+    np.testing.assert_allclose(found["r"], np.where(covered, found["s"], np.nan))
+    for name, lookup in (("r", "family"), ("s", "held")):
+        np.testing.assert_allclose(found[name], list(map(model.lookups[lookup].python, b, c)))
+
+
+def test_a_dataset_stores_its_lookups(model):
+    inputs = {"a": [3, 4], "b": [2, 3], "c": 3}
+    first = pilecharts.sweep(model, inputs)
+    assert json.loads(first.attrs["lookups"]).keys() == LOOKUPS.keys()
+    assert pilecharts.sweep(model_of(first.attrs), inputs).equals(first)
