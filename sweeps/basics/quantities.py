@@ -150,6 +150,8 @@ class Output(Quantity):
 
     needs: tuple[str, ...] = ()
     """Optional inputs without which this output does not exist."""
+    may_be_blank: bool = False
+    """Whether NaN only means that it does not apply to a case, and so needs no warning."""
     yes_no: bool = False
     radians: bool = False
     """Marks a pure number as an angle in radians, so that a formula converts it to degrees."""

@@ -18,7 +18,7 @@ from pilecharts.sweeps.files.tables import LABELS, MAX_ROWS, is_file, read_table
 from pilecharts.sweeps.grids.inputs import MOST_CASES
 from pilecharts.sweeps.grids.measured import CASE, LOWER_BOUND, as_measured, measured_output, read_measured
 from pilecharts.sweeps.models.declaration import Model
-from pilecharts.sweeps.models.formulas.binding import own_input
+from pilecharts.sweeps.models.formulas.binding import own_input, specialise
 from pilecharts.sweeps.models.formulas.composition import Composed
 from pilecharts.sweeps.models.input_names import canonical_inputs
 from pilecharts.sweeps.models.levels import bind_with_levels, level_named
@@ -46,7 +46,7 @@ def model_and_inputs(
     Those that the model does not take are passed through, and are not checked. `unknowns` are inputs that
     an analysis supplies, each with values that show its unit. `renames` gives other headings to columns.
     """
-    model = get_model(model)
+    model, inputs = specialise(get_model(model), inputs, folder)
     if not isinstance(inputs, Mapping):
         raise InputError("give the inputs as a table of names and values")
     aside = [name for name in aside if model.input_name(name) is None and not level_named(name)]
@@ -67,6 +67,7 @@ def model_and_inputs(
         elsewhere[name] = [search.get("between")]
     passed = {name: inputs[name] for name in aside if name in inputs}
     inputs = {name: value for name, value in inputs.items() if name not in passed}
+    model = specialise(model, {**inputs, **elsewhere}, folder)[0]
     model, inputs = bind_with_levels(model, inputs, elsewhere)
     named, columns = canonical_inputs(model, inputs) | passed, dict[str, Any]()
     for table in tables:

@@ -69,7 +69,10 @@ def count_not_finite(model: Model, out: Mapping[str, Floats], counts: Counts) ->
     """For each output, the number of values that are not finite and that `counts` does not explain."""
     without_result = sum(count for event, count in counts.items() if event.kind == KernelEvent.NO_RESULT)
     found: Counts = Counter()
+    blank = {entry.name for entry in model.outputs if entry.may_be_blank}
     for name, values in out.items():
+        if name in blank:
+            continue
         explained = sum(
             counts[_holds(condition)] for condition in model.conditions if condition.undefines(name)
         )

@@ -25,6 +25,7 @@ from pilecharts.sweeps.ground.assume import Soils, read_soils
 from pilecharts.sweeps.ground.hole import Hole
 from pilecharts.sweeps.ground.read import choose_holes
 from pilecharts.sweeps.models.declaration import KernelModel, Model
+from pilecharts.sweeps.models.formulas.binding import specialise
 from pilecharts.sweeps.models.formulas.composition import Composed
 from pilecharts.sweeps.models.ground_inputs import GROUND_KEYS
 from pilecharts.sweeps.models.input_names import canonical_inputs
@@ -38,7 +39,7 @@ def make_grid(
     model: str | Model, inputs: Mapping[str, Any], outputs: Sequence[str] | None = None, folder: Path = Path()
 ) -> Grid:
     """Check the inputs and lay them out. Files are found relative to `folder`."""
-    model, inputs = bind_with_levels(get_model(model), inputs)
+    model, inputs = bind_with_levels(*specialise(get_model(model), inputs, folder))
     given, measured = canonical_inputs(model, inputs), measured_in(inputs)
     if isinstance(model, KernelModel) and model.prepare:
         given = model.prepare(given)

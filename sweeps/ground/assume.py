@@ -23,8 +23,8 @@ from pilecharts.sweeps.ground.readers.layer_columns import resolve_columns
 from pilecharts.sweeps.ground.readers.typed_layers import row_properties, typed_table
 
 Soils = Mapping[str, Mapping[str, Any]]
-"""Values by soil class, or by _NAMED and a soil's name."""
-_NAMED = "name: "
+"""Values by soil class, or by NAMED and a soil's name."""
+NAMED = "name: "
 _BY_NAME = Message("ground.from-soils-by-name")
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _CLASS_WORDS = re.compile(
@@ -83,13 +83,9 @@ def _soils(sheet: DataTable, places: list[str]) -> Soils:
     for index, place in enumerate(places):
         with located(place):
             text = sheet.text("soil", index)
-            soil = classify(text)
-            if not (text.lower() in SOILS or _CLASS_WORDS.fullmatch(text)):
-                if not text or (soil == "unknown" and get_close_matches(text.lower(), SOILS, cutoff=0.7)):
-                    raise unknown("soil class", text, SOILS)
-                soil = _NAMED + _plain_name(text)
+            soil = class_or_name(text)
             if soil in soils:
-                raise InputError(f"the class or name {soil.removeprefix(_NAMED)} is given twice; keep one")
+                raise InputError(f"the class or name {soil.removeprefix(NAMED)} is given twice; keep one")
             soils[soil] = {}
             for name, value in row_properties(sheet, index, []).items():
                 if name == "slip":
@@ -105,6 +101,16 @@ def _soils(sheet: DataTable, places: list[str]) -> Soils:
     return soils
 
 
+def class_or_name(text: str) -> str:
+    """The soil class that a key spells, or else NAMED and the name of a soil. A misspelt class is an error."""
+    soil = classify(text)
+    if text.lower() in SOILS or _CLASS_WORDS.fullmatch(text):
+        return soil
+    if not text or (soil == "unknown" and get_close_matches(text.lower(), SOILS, cutoff=0.7)):
+        raise unknown("soil class", text, SOILS)
+    return NAMED + _plain_name(text)
+
+
 def _plain_name(text: str) -> str:
     return plain(text).lower().strip(" .")
 
@@ -113,20 +119,20 @@ def _names(layer: Layer) -> list[str]:
     """The keys in `soils` that match a layer: its description with and without its brackets, and their contents."""
     text = plain(layer.description)
     parts = (text, _BRACKETS.sub("", text), *_BRACKETS.findall(text))
-    return [_NAMED + _plain_name(part) for part in parts]
+    return [NAMED + _plain_name(part) for part in parts]
 
 
 def for_hole(soils: Soils | None, hole: Hole) -> tuple[Soils | None, list[Diagnostic]]:
     """The soils table for one hole. A name that no layer has applies to its class, if no other row does."""
-    named = [key for key in soils or () if key.startswith(_NAMED)]
+    named = [key for key in soils or () if key.startswith(NAMED)]
     if not (soils and named):
         return soils, []
     present = {key for layer in hole.layers for key in _names(layer)}
-    classes = [classify(key.removeprefix(_NAMED)) for key in soils]
+    classes = [classify(key.removeprefix(NAMED)) for key in soils]
     result, notes = dict(soils), []
     for key in named:
         if key not in present:
-            name = key.removeprefix(_NAMED)
+            name = key.removeprefix(NAMED)
             if (soil := classify(name)) != "unknown" and classes.count(soil) == 1:
                 result[soil] = soils[key]
                 notes.append(warning("ground.soils-name-for-class", name=name[:60], soil=soil_name(soil)))
@@ -136,7 +142,7 @@ def for_hole(soils: Soils | None, hole: Hole) -> tuple[Soils | None, list[Diagno
 
 
 def _by_class(layer: Layer, name: str, soils: Soils | None) -> Assumption | None:
-    keys = _names(layer) if any(key.startswith(_NAMED) for key in soils or ()) else []
+    keys = _names(layer) if any(key.startswith(NAMED) for key in soils or ()) else []
     for key in (*keys, layer.soil):
         if soils and name in soils.get(key, {}):
             return soils[key][name], _for_class("ground.from-soils", key) if key == layer.soil else _BY_NAME

@@ -18,6 +18,7 @@ from pilecharts.sweeps.basics.errors import InputError, unknown
 from pilecharts.sweeps.basics.names import in_latin, resolve
 from pilecharts.sweeps.basics.quantities import Input, Output
 from pilecharts.sweeps.basics.values import Floats
+from pilecharts.sweeps.ground.hole import Hole
 from pilecharts.sweeps.ground.layer_reader import LayerReader
 from pilecharts.sweeps.ground.near_tip import TipGround
 from pilecharts.sweeps.models.calculation_steps import CalculationSteps
@@ -98,6 +99,8 @@ class Ground(GroundInputs):
     """The same in m, which is added to that."""
     row_below: Callable[[LayerReader, Choices], Sequence[float]] | None = None
     """Takes the place of `row` for the layers that are below every tip."""
+    remarks: Callable[[Choices, Hole, Mapping[str, Any]], list[Diagnostic]] | None = None
+    """Gives any warnings about a whole hole, from the values of the inputs."""
     fallbacks: tuple[str, ...] = ()
     """The inputs that serve only those layers whose property of the same name is NaN."""
     sums: int = 0

@@ -24,6 +24,7 @@ BUILT_IN = {
     "elastic-lateral": "elastic_lateral",
     "py-lateral": "py_lateral",
     "broms": "broms",
+    "axial": "rules.model",
     "api-axial": "axial.api_axial",
     "cpt-axial": "axial.cpt_axial",
     "meyerhof": "axial.meyerhof",
@@ -58,7 +59,9 @@ def get_model(model: str | Model) -> Model:
 def _built_in(name: str) -> Model:
     declared: Model = importlib.import_module(f"pilecharts.sweeps.models.built_in.{BUILT_IN[name]}").MODEL
     examples = tomllib.loads((Path(__file__).parent / "built_in/examples.toml").read_text(encoding="utf-8"))
-    return replace(declared, record=record_of(name), example=examples[name])
+    return replace(
+        declared, record=declared.record if declared.is_open else record_of(name), example=examples[name]
+    )
 
 
 def is_built_in(model: Model) -> bool:

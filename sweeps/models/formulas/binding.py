@@ -1,7 +1,9 @@
 """Bind inputs to a composed model: infer the units of its own inputs, and check that every name is used."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import nullcontext
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,12 +17,46 @@ from pilecharts.sweeps.models.formulas.composition import LABEL_KEYS, Composed, 
 from pilecharts.sweeps.models.formulas.dependencies import DependencyGraph
 from pilecharts.sweeps.models.formulas.dimensions import dimension_of, stored_unit
 from pilecharts.sweeps.models.formulas.formula import Formula
+from pilecharts.sweeps.models.formulas.members import member_model
 from pilecharts.sweeps.models.formulas.parser import fault
 from pilecharts.sweeps.models.formulas.tree import names_in
-from pilecharts.sweeps.models.input_names import canonical_inputs
+from pilecharts.sweeps.models.input_names import canonical_inputs, flattened
 
 # The keys of a range or a distribution whose values are not in the input's unit.
 _UNITLESS_KEYS = ("distribution", "cov", "num", "shape", "alpha", "beta")
+
+
+def specialise(model: Model, inputs: Mapping[str, Any], folder: Path) -> tuple[Model, Mapping[str, Any]]:
+    """`Model.specialised`, for any model or for each member of a composition."""
+    if not isinstance(inputs, Mapping):
+        return model, inputs
+    if not (isinstance(model, Composed) and any(member.model.is_open for member in model.members)):
+        return model.specialised(inputs, folder)
+    shared = dict(flattened(inputs, model.member_names))
+    rewritten, members = dict(shared), []
+    for member in model.members:
+        keys = {key: key for key in shared} | {
+            name: key for key in shared if (name := member.unqualified(key))
+        }
+        alone = {name: value for name, value in member.inputs.items() if keys.get(name, name) == name}
+        with located(member.place) if member.name else nullcontext():
+            own, taken = member.model.specialised(
+                {name: shared[key] for name, key in keys.items()} | alone, folder
+            )
+            kept = canonical_inputs(own, {name: taken[name] for name in member.inputs})
+        rewritten |= {
+            key: taken[name]
+            for name, key in keys.items()
+            if name not in alone and taken[name] is not shared[key]
+        }
+        members.append(replace(member, model=member_model(own), inputs=kept))
+    return model if model.is_bound else assemble(replace(model.graph, members=tuple(members))), rewritten
+
+
+def labelled_input(name: str, given: Any) -> tuple[Input, Any]:
+    """The declaration of an input of the study's own, from its value and labels; and the value without them."""
+    value, labels = _without_labels(given) if isinstance(given, Mapping) else (given, {})
+    return replace(own_input(name, value), **labels), value  # type: ignore[arg-type]
 
 
 def bind_inputs(

@@ -57,7 +57,7 @@ class _FormulaModel(KernelModel):
 def kernel_model(arguments: Sequence[str], formulas: Mapping[str, Node]) -> KernelModel:
     """A model of the formulas, taken in order. Its inputs are x0, x1, …, and its outputs keep their names."""
     parameters = [f"x{position}" for position in range(max(len(arguments), 1))]
-    writer, flags = _SourceWriter(dict(zip(arguments, parameters, strict=False))), []
+    writer, flags = SourceWriter(dict(zip(arguments, parameters, strict=False))), []
     for name, tree in formulas.items():
         writer.names[name] = writer.value(tree)
         flags += writer.flags(tree, writer.names[name])
@@ -75,7 +75,7 @@ def kernel_model(arguments: Sequence[str], formulas: Mapping[str, Node]) -> Kern
     )
 
 
-class _SourceWriter:
+class SourceWriter:
     """Turns trees into assignments, one for each distinct operation."""
 
     def __init__(self, names: dict[str, str]) -> None:

@@ -159,7 +159,8 @@ def _labels(entry: Input) -> dict[str, str]:
 def _recorded(member: Member) -> dict[str, Any]:
     """Its numbers and words are the dataset's coordinates, so only their names are kept here."""
     inputs = {name: value if name in member.tables else None for name, value in member.inputs.items()}
-    return {"model": member.model.name, "inputs": inputs}
+    definition = member.model.attrs.get("definition")
+    return {"model": member.model.name, "inputs": inputs} | ({"definition": definition} if definition else {})
 
 
 def compose(
@@ -202,10 +203,11 @@ def compose(
 def model_of(attrs: Mapping[str, Any]) -> Model:
     """The model that made a dataset, from its attributes. It takes the dataset's coordinates as inputs."""
     if "composition" not in attrs:
-        return get_model(attrs["model"])
+        return get_model(attrs["model"]).restored(attrs.get("definition", ""))
     stored = json.loads(attrs["composition"])
     members = tuple(
-        Member(name, member_model(m["model"]), m["inputs"]) for name, m in stored["models"].items()
+        Member(name, member_model(get_model(m["model"]).restored(m.get("definition", ""))), m["inputs"])
+        for name, m in stored["models"].items()
     )
     labels = stored.get("labels", {})
     own = {

@@ -14,7 +14,7 @@ from pilecharts.sweeps.models.declaration import KernelModel, Model
 from pilecharts.sweeps.models.formulas.formula import checked_name
 from pilecharts.sweeps.models.ground_inputs import CLASSES
 from pilecharts.sweeps.models.input_names import canonical_inputs
-from pilecharts.sweeps.models.registry import get_model, is_built_in
+from pilecharts.sweeps.models.registry import BUILT_IN, get_model
 
 MOST_MODELS = 30
 
@@ -92,7 +92,9 @@ def read_members(models: Any) -> tuple[Member, ...]:
             if not isinstance(keys.model, str | Model):
                 raise InputError('`model`: give a name in quotation marks, such as "api-axial"')
             model = member_model(keys.model)
-            members[name] = Member(name, model, canonical_inputs(model, keys.inputs))
+            members[name] = Member(
+                name, model, canonical_inputs(model, keys.inputs, keep_unknown=model.is_open)
+            )
     return tuple(members.values())
 
 
@@ -151,7 +153,7 @@ def check_one_meaning(members: Sequence[Member], name: str) -> None:
         plain = re.sub(rf" of (layer \d+|the ({'|'.join(CLASSES)}))$", "", meaning(member, entry))
         return _SYNONYMS.get(plain, plain)
 
-    senses = {sense(member, entry) for member, entry in takers if is_built_in(member.model)}
+    senses = {sense(member, entry) for member, entry in takers if member.model.name in BUILT_IN}
     if len(senses) > 1 or len({(entry.unit, entry.words) for _, entry in takers}) > 1:
         told = [
             f"in {member.name}, {' or '.join(entry.words) or meaning(member, entry) or f'a value in {entry.unit}'}"

@@ -1,0 +1,1 @@
+"""The model `axial`, whose design rules are data, and its presets."""

@@ -1,0 +1,289 @@
+"""The declaration of `axial`. Its rules decide its kernel, some of its inputs and some of its outputs."""
+
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
+from pilecharts.sweeps.basics.errors import InputError, located, unknown
+from pilecharts.sweeps.basics.names import in_latin
+from pilecharts.sweeps.basics.quantities import NOT_NEGATIVE, Input, Output
+from pilecharts.sweeps.ground.hole import Hole
+from pilecharts.sweeps.models.built_in import axial_common, common
+from pilecharts.sweeps.models.built_in.rules import reading
+from pilecharts.sweeps.models.built_in.rules.compiling import BUILT_IN_NAMES, RuleCompiler, tip_property
+from pilecharts.sweeps.models.built_in.rules.layers import SEEN, RuleGround
+from pilecharts.sweeps.models.built_in.rules.reading import PRESETS, TIP, RuleSet
+from pilecharts.sweeps.models.built_in.rules.steps import rule_steps
+from pilecharts.sweeps.models.declaration import Choices, Condition, Kernel, KernelModel, Model, Source
+from pilecharts.sweeps.models.formulas.binding import labelled_input
+from pilecharts.sweeps.models.records import UNTESTED, joined, record_of
+
+MOST_CONSTANTS = 40
+_USUAL = ("N", "c", "phi", "q_c", "q_t", "I_c", "q_unconfined")
+_OWN_RULES = Source("", "")
+_GREEK = {
+    "alpha": "α",
+    "beta": "β",
+    "gamma": "γ",
+    "delta": "δ",
+    "eta": "η",
+    "lambda": "λ",
+    "phi": "φ",
+    "mu": "μ",
+}
+
+# fmt: off
+_RULES = Input("rules", meaning="design rules", japanese="設計式", words=PRESETS)
+_INPUTS = (
+    Input("plugging_ratio", "1", "share of the closed tip's resistance that an open pipe has", symbol="η",
+          japanese="閉塞率", limits="[0, 1]", absent=math.nan),
+    Input("no_friction_top", "m", "length without friction below the surface", symbol="L_0",
+          japanese="地表側の摩擦を考慮しない長さ", limits=NOT_NEGATIVE, absent=0.0),
+    Input("no_friction_tip", "m", "length without friction above the tip", symbol="L_1",
+          japanese="先端側の摩擦を考慮しない長さ", limits=NOT_NEGATIVE, absent=0.0),
+    common.WATER_TABLE, common.GAMMA_W, common.SURCHARGE,
+)
+_OUTPUTS = (
+    Output("pullout_capacity", "kN", "ultimate pull-out capacity", symbol="P_u", japanese="極限引抜き抵抗力"),
+    Output("plugging", "1", "plugging ratio used", symbol="η_u", japanese="計算に用いた閉塞率", needs=("t",)),
+)
+_FROM_TIP = (*axial_common.FROM_THE_TIP, "plugging")
+_CONDITIONS = (
+    axial_common.FLOATS,
+    Condition("no_friction", Diagnostic("layers.rule-not-finite"), "impossible"),
+    Condition("tip_not_covered", Diagnostic("layers.no-base-rule", "soil"), outputs=_FROM_TIP),
+    Condition("negative", Diagnostic("layers.rule-negative"), "caution"),
+    Condition("tip_zone_gap", Diagnostic("layers.tip-zone-gap", severity=Severity.UNSAFE), "caution", _FROM_TIP),
+    Condition("plugging_assumed", Diagnostic("layers.plugging-assumed", "t", severity=Severity.UNSAFE), "caution",
+              ("capacity", "tip_capacity", "plugging")),
+    Condition("plugging_limited", Diagnostic("layers.plugging-limited"), "caution", _FROM_TIP),
+)
+# fmt: on
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class AxialModel(KernelModel):
+    """`axial`, before it has rules or with some. `specialised` gives it those of a study."""
+
+    definition: str = ""
+    """As JSON: the tables of its rules, and the declarations of the study's own inputs."""
+    untyped: frozenset[str] = frozenset()
+    """The own inputs that have had no value yet, and so no unit."""
+    sets: Mapping[str, RuleSet] = field(default_factory=dict)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _from_definition, (self.definition,)
+
+    @property
+    def is_open(self) -> bool:
+        return True
+
+    @property
+    def attrs(self) -> dict[str, str]:
+        return super().attrs | ({"definition": self.definition} if self.definition else {})
+
+    def restored(self, definition: str) -> Model:
+        return _from_definition(definition)
+
+    def specialised(self, inputs: Mapping[str, Any], folder: Path) -> tuple[Model, Mapping[str, Any]]:
+        inputs = dict(inputs)
+        keys = {in_latin(str(key)): key for key, value in inputs.items() if value is not None}
+        key = next((key for name, key in keys.items() if name.lower() == "rules"), None)
+        if key is None and not self.sets:
+            raise InputError(
+                f"axial needs `rules`; give a table of them, a file, or a preset: {', '.join(PRESETS)}"
+            )
+        stored = json.loads(self.definition or '{"rules": {}, "inputs": {}}')
+        if key is not None and not (
+            self.sets and hasattr(inputs[key], "values") and not isinstance(inputs[key], Mapping)
+        ):
+            with located("rules"):
+                sources, is_axis = reading.named_sources(inputs[key])
+                if not self.sets:
+                    stored["rules"] = {name: reading.load(source, folder) for name, source in sources.items()}
+            inputs[key] = list(sources) if is_axis else next(iter(sources))
+        sets = self.sets or _read(stored["rules"])
+        for name in dict.fromkeys(name for each in sets.values() for name in each.names):
+            if name in keys and name not in BUILT_IN_NAMES:
+                with located(name):
+                    entry, inputs[keys[name]] = labelled_input(name, inputs[keys[name]])
+                if not self.sets or name in self.untyped:
+                    declared = ("unit", "display", "meaning", "symbol", "japanese")
+                    stored["inputs"][name] = {attribute: getattr(entry, attribute) for attribute in declared}
+        return _from_definition(json.dumps(stored, ensure_ascii=False, default=_plain)), inputs
+
+    def unknown_input(self, text: str, also: Any = ()) -> InputError:
+        if self.sets and in_latin(text) in SEEN:
+            return InputError(
+                f"{text} is a property of the layers; give it in the profile, by soil class in `soils`, "
+                f"or as layer1_{text} or clay_{text}"
+            )
+        return super().unknown_input(text, also)
+
+
+def _plain(value: Any) -> Any:
+    return (
+        dict(value) if isinstance(value, Mapping) else value.item() if hasattr(value, "item") else str(value)
+    )
+
+
+def _read(tables: Mapping[str, Mapping[str, Any]]) -> dict[str, RuleSet]:
+    sets = {}
+    for name, table in tables.items():
+        with located("rules" if name == "custom" else f"rules {name}"):
+            sets[name] = reading.read_rule_set(name, table)
+    return sets
+
+
+def _constants(sets: Mapping[str, RuleSet], given: Mapping[str, Mapping[str, str]]) -> dict[str, Input]:
+    """The names in the rules that are inputs: those that are given, and those that nothing else explains."""
+    defaults: dict[str, Any] = {}
+    for each in sets.values():
+        for key, value in each.keys.defaults.items():
+            if (name := reading.spelled(key)) not in each.names:
+                raise InputError(f"rules {each.name}: defaults: no rule uses {key}; leave it out")
+            if defaults.setdefault(name, value) != value:
+                raise InputError(f"rules: two sets have different defaults for {name}; rename it in one")
+    constants = {}
+    for name in dict.fromkeys(name for each in sets.values() for name in each.names):
+        like = SEEN.get(tip_property(name) or name)
+        if name in BUILT_IN_NAMES or (like and name not in {*given, *defaults}):
+            continue
+        if MODEL.input_name(name, loosely=False) or name in {entry.name for entry in MODEL.outputs} - {
+            "N_tip"
+        }:
+            raise InputError(
+                f"rules: a rule cannot use {name}; it sees {', '.join(BUILT_IN_NAMES)} and properties"
+            )
+        if name.removesuffix(TIP) in BUILT_IN_NAMES:
+            raise InputError(
+                f"rules: in `base`, {name.removesuffix(TIP)} is the value at the tip; leave out _tip"
+            )
+        entry = labelled_input(name, defaults[name])[0] if name in defaults else Input(name)
+        stated = {key: value for key, value in given.get(name, {}).items() if value not in ("", "1")}
+        first, underscore, rest = name.partition("_")
+        usual = {
+            "symbol": _GREEK.get(first, first) + underscore + rest,
+            "unit": like.unit if like else entry.unit,
+        }
+        constants[name] = replace(entry, default=defaults.get(name), **usual | stated)  # type: ignore[arg-type]
+    if len(constants) > MOST_CONSTANTS:
+        raise InputError(f"rules: they have {len(constants)} inputs, past the limit of {MOST_CONSTANTS}")
+    return constants
+
+
+def _mean_output(name: str) -> Output:
+    entry = SEEN[name.removesuffix(TIP)]
+    symbol = entry.symbol or entry.name
+    return Output(
+        name, entry.unit, f"mean {entry.meaning} at the tip", symbol=f"{symbol}{',' if '_' in symbol else '_'}tip",
+        japanese=entry.japanese and f"杭先端の平均{entry.japanese}", display=entry.display, may_be_blank=True,
+    )  # fmt: skip
+
+
+def _ranges(number: int, rule_set: RuleSet) -> list[Condition]:
+    """The conditions for ground that is outside the ranges which the rules state."""
+    found = []
+    for part, outputs in (("shaft", ()), ("base", _FROM_TIP)):
+        soils: dict[str, dict[str, None]] = {}
+        for rule in rule_set.rules:
+            if formula := rule.formulas.get(f"{part}_valid"):
+                soils.setdefault(formula.text, {})[rule.soil] = None
+        ranges = "; ".join(f"{', '.join(names)}: {text}" for text, names in soils.items())
+        warning = Diagnostic(
+            f"layers.{part}-outside", severity=Severity.UNSAFE, rules=rule_set.name, ranges=ranges
+        )
+        found += [Condition(f"{part}_outside_{number}", warning, "caution", outputs)] if ranges else []
+    return found
+
+
+@cache
+def _compiled(definition: str, name: str) -> tuple[Kernel, list[Diagnostic], set[str]]:
+    model, constants = _from_definition(definition), {}
+    for entry in model.inputs:
+        if not MODEL.declared_input(entry.name):
+            constants[entry.name] = entry
+    means = tuple(entry.name for entry in model.outputs if tip_property(entry.name))
+    compiler = RuleCompiler(model.sets[name], constants, means)
+    return (
+        compiler.kernel(list(model.sets).index(name)),
+        compiler.cautions,
+        compiler.radians & constants.keys(),
+    )
+
+
+def _choose(definition: str, choices: Choices) -> Kernel:
+    model = _from_definition(definition)
+    rule_set = model.sets[choices.words["rules"]]
+    for formula in rule_set.formulas:
+        for name in formula.names:
+            entry = model.declared_input(name)
+            if entry and entry.default is None and name not in (*choices.given, *BUILT_IN_NAMES):
+                guess = str(
+                    unknown("name", name, [*BUILT_IN_NAMES, *_USUAL, *(stem + TIP for stem in _USUAL)])
+                )
+                raise InputError(
+                    f"rules {formula.place}: {guess.partition(' Choose from')[0]} If it is an input, give its value"
+                )
+    if "plugging_ratio" in choices.given:
+        common.require(choices, "plugging_ratio, which is for an open pipe,", "t")
+    if any("t" in rule.names() for rule in rule_set.rules):
+        common.require(choices, f"the rules {rule_set.name} use t, so axial", "t")
+    return _compiled(definition, rule_set.name)[0]
+
+
+def _remarks(
+    definition: str, ground: RuleGround, choices: Choices, hole: Hole, values: Mapping[str, Any]
+) -> list[Diagnostic]:
+    _, cautions, angles = _compiled(definition, choices.words["rules"])
+    in_degrees = [
+        name for name in sorted(angles) if np.abs(values.get(name, 0.0)).max() > math.pi / 2 * 1.001
+    ]
+    bare = [Diagnostic("grids.angle-in-radians", name, severity=Severity.UNSAFE) for name in in_degrees]
+    return [*dict.fromkeys(cautions), *bare, *ground.remarks(hole, choices)]
+
+
+def _declare(sets: Mapping[str, RuleSet], constants: Mapping[str, Input], definition: str) -> AxialModel:
+    names = [name for each in sets.values() for name in each.names] if sets else ["N"]
+    means = (f"N{TIP}" if name == "N" else name for name in names)
+    means = (name for name in dict.fromkeys(means) if tip_property(name) and name not in constants)
+    sources = {Source(each.keys.author, each.keys.title) for each in sets.values()}
+    records = {name: record_of(f"axial {name}") for name in sets or PRESETS if name in PRESETS}
+    scored = {name: record for name, record in records.items() if record.scores}
+    ground = RuleGround(sets, constants)
+    plain = axial_common.axial_model(
+        name="axial",
+        title="Axial capacity by design rules",
+        source=sources.pop() if len(sources) == 1 else _OWN_RULES,
+        kernel=partial(_choose, definition),
+        ground=replace(ground.ground(), remarks=partial(_remarks, definition, ground)),
+        inputs=(replace(_RULES, words=tuple(sets) or PRESETS), *_INPUTS, *constants.values()),
+        outputs=(*_OUTPUTS, *map(_mean_output, means)),
+        along=(axial_common.EFFECTIVE_STRESS,),
+        conditions=(*_CONDITIONS, *(c for k, each in enumerate(sets.values()) for c in _ranges(k, each))),
+        record=UNTESTED if not scored else next(iter(scored.values())) if len(sets) == 1 else joined(scored),
+        working=rule_steps(sets, constants),
+    )
+    return AxialModel(**vars(plain), definition=definition, sets=sets)
+
+
+@cache
+def _from_definition(definition: str) -> AxialModel:
+    if not definition:
+        return MODEL
+    stored = json.loads(definition)
+    sets = _read(stored["rules"])
+    constants = _constants(sets, stored["inputs"])
+    return replace(
+        _declare(sets, constants, definition), untyped=frozenset(constants.keys() - stored["inputs"].keys())
+    )
+
+
+MODEL = _declare({}, {}, "")

@@ -1,0 +1,224 @@
+"""Read a set of axial design rules: from a study's table, a file or a preset."""
+
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from difflib import get_close_matches
+from functools import cached_property
+from numbers import Real
+from pathlib import Path
+from typing import Any, Literal
+
+from pilecharts.sweeps.basics.errors import InputError, located, unknown
+from pilecharts.sweeps.basics.keys import Keys
+from pilecharts.sweeps.basics.names import in_latin, resolve
+from pilecharts.sweeps.basics.units import to_number
+from pilecharts.sweeps.files.text import decode, read_bytes
+from pilecharts.sweeps.files.toml_text import parse_toml
+from pilecharts.sweeps.ground.assume import class_or_name
+from pilecharts.sweeps.ground.hole import SOILS
+from pilecharts.sweeps.models.formulas.parser import as_read, parse_formula
+from pilecharts.sweeps.models.formulas.tree import Node, names_in
+
+PRESETS = ("fhwa-1999", "uk-clay", "jra-2012-bored", "mlit-1113", "decourt", "doan-lehane")
+MOST_RULES, MOST_SETS = 40, 12
+TIP = "_tip"
+UNITS = {"shaft": "kPa", "base": "kPa", "pullout": "", "no_friction_top": "m", "no_friction_tip": "m",
+         "shaft_valid": "", "base_valid": ""}  # fmt: skip
+"""The keys of a rule, and the unit of a bare number in each."""
+_ALIASES = {"s_u": "c", "c_u": "c", "su": "c", "q_u": "q_unconfined", "depth": "z"}
+
+
+@dataclass(frozen=True)
+class Expression:
+    """A formula of a rule, with each name in its declared spelling. `place` says where it stands."""
+
+    text: str
+    tree: Node
+    place: str
+
+    @property
+    def names(self) -> list[str]:
+        return list(dict.fromkeys(node.name for node in names_in(self.tree)))
+
+
+@dataclass(frozen=True, eq=False)
+class Rule:
+    """The formulas for one soil, by the keys of UNITS."""
+
+    soil: str
+    """As the user wrote it."""
+    key: str
+    """Its class, or its name as `ground.assume` spells one."""
+    formulas: Mapping[str, Expression]
+
+    def names(self, *keys: str) -> list[str]:
+        """The names in the formulas with these keys, or else in all."""
+        chosen = (formula for key, formula in self.formulas.items() if key in keys or not keys)
+        return list(dict.fromkeys(name for formula in chosen for name in formula.names))
+
+
+class _ZoneKeys(Keys):
+    above: float | str = 0.0
+    below: float | str = 0.0
+
+
+class _SetKeys(Keys):
+    name: str = ""
+    author: str = ""
+    title: str = ""
+    confirmed: str = ""
+    confirmed_ja: str = ""
+    pile: Literal["driven", "bored", ""] = ""
+    tip_zone: Any = {"above": 1, "below": 1}
+    plugging_ratio: Any = None
+    no_friction_top: Any = None
+    no_friction_tip: Any = None
+    defaults: dict[str, float | str] = {}
+
+
+@dataclass(frozen=True, eq=False)
+class RuleSet:
+    name: str
+    table: Mapping[str, Any]
+    """As it was read, for storing with a result."""
+    keys: _SetKeys
+    rules: tuple[Rule, ...]
+    """A soil may have several. A layer takes the first whose properties it states, or else the last."""
+    zone: tuple[tuple[float, float], tuple[float, float]]
+    """The tip zone above and below the tip, each as a number of diameters and a length in m."""
+    plugging_ratio: Expression | None
+
+    @cached_property
+    def formulas(self) -> list[Expression]:
+        own = [self.plugging_ratio] if self.plugging_ratio else []
+        return [*(formula for rule in self.rules for formula in rule.formulas.values()), *own]
+
+    @cached_property
+    def names(self) -> list[str]:
+        return list(dict.fromkeys(name for formula in self.formulas for name in formula.names))
+
+
+def preset_text(name: str) -> str:
+    """The file of a preset."""
+    return Path(__file__).with_name(f"{resolve('preset', name, PRESETS)}.toml").read_text(encoding="utf-8")
+
+
+def named_sources(given: Any) -> tuple[dict[str, Any], bool]:
+    """Each table, preset or file in the input `rules`, by the word that stands for it; and whether it is an axis."""
+    if isinstance(given, Mapping) and list(given) == ["values"]:
+        given = given["values"]
+    is_axis = not isinstance(given, Mapping | str | os.PathLike) and hasattr(given, "__iter__")
+    sources: dict[str, Any] = {}
+    for number, source in enumerate(given if is_axis else [given], 1):
+        if isinstance(source, Mapping):
+            name = str(source.get("name") or (f"custom-{number}" if is_axis else "custom"))
+        elif isinstance(source, str | os.PathLike):
+            name = Path(source).name.removesuffix(".toml")
+            with suppress(InputError):
+                name = source = resolve("preset", source, PRESETS)
+        else:
+            raise InputError(f"give a table of rules, a .toml file, or a preset: {', '.join(PRESETS)}")
+        if name in sources:
+            raise InputError(f"two sets of rules are named {name}; rename one")
+        sources[name] = source
+    if not 0 < len(sources) <= MOST_SETS:
+        raise InputError(f"give from 1 to {MOST_SETS} sets of rules")
+    return sources, is_axis
+
+
+def load(source: Any, folder: Path) -> Mapping[str, Any]:
+    """The table of a source. A file may hold the rules alone, or be a study that has them."""
+    if isinstance(source, Mapping):
+        return source
+    if source in PRESETS:
+        return parse_toml(preset_text(source))
+    path = folder / Path(source).expanduser()
+    if not path.suffix and not path.is_file():
+        raise InputError(f"{unknown('preset', source, PRESETS)} Or give a .toml file of rules")
+    with located(source):
+        table = parse_toml(decode(read_bytes(path, 1_000_000)))
+    inner = table.get("inputs", table)
+    return inner["rules"] if isinstance(inner, Mapping) and isinstance(inner.get("rules"), Mapping) else table
+
+
+def read_rule_set(name: str, table: Mapping[str, Any]) -> RuleSet:
+    """Check and parse a table of rules."""
+    settings = {key: value for key, value in table.items() if str(key).lower() in _SetKeys.model_fields}
+    keys, soils = _SetKeys.read(settings), {str(key): table[key] for key in table if key not in settings}
+    shared = {key: getattr(keys, key) for key in ("no_friction_top", "no_friction_tip")}
+    rules, seen = [], dict[str, str]()
+    for soil, given in soils.items():
+        with located(soil):
+            found = list(
+                _rules(name, soil, soils.get(given, given) if isinstance(given, str) else given, shared)
+            )
+            if (other := seen.setdefault(found[0].key, soil)) != soil:
+                raise InputError(f"it is the same soil as {other}; keep one")
+        rules += found
+    if not 0 < len(rules) <= MOST_RULES:
+        raise InputError(
+            f'give from 1 to {MOST_RULES} rules, such as clay = {{ shaft = "0.5 * c", base = "9 * c_tip" }}'
+        )
+    with located("tip_zone"):
+        zone = _ZoneKeys.read(keys.tip_zone)
+        above, below = _extent(zone.above), _extent(zone.below)
+    with located("plugging_ratio"):
+        ratio = (
+            None
+            if keys.plugging_ratio is None
+            else _expression(keys.plugging_ratio, "", f"{name}: plugging_ratio")
+        )
+    return RuleSet(name, table, keys, tuple(rules), (above, below), ratio)
+
+
+def _rules(set_name: str, soil: str, given: Any, shared: Mapping[str, Any]) -> Iterator[Rule]:
+    choices = given if isinstance(given, list | tuple) else [given]
+    if not (choices and all(isinstance(choice, Mapping) for choice in choices)):
+        setting = get_close_matches(soil.lower(), _SetKeys.model_fields, n=1)
+        hint = (
+            f"did you mean {setting[0]}?" if setting else "a constant goes under [inputs], or in `defaults`"
+        )
+        raise InputError(
+            f'a soil needs a table like {{ shaft = "...", base = "..." }}, or another soil\'s name; {hint}'
+        )
+    if get_close_matches(soil.lower(), ("tip_zone", "defaults"), cutoff=0.75):
+        raise unknown("key", soil, (*_SetKeys.model_fields, *SOILS))
+    for choice in choices:
+        own = {resolve("key of a rule", key, UNITS): value for key, value in choice.items()}
+        if not own.keys() & {"shaft", "base"}:
+            raise InputError("give its `shaft`, its `base`, or both")
+        formulas = {}
+        for key, value in {**shared, **own}.items():
+            with located(key):
+                if value is not None:
+                    formulas[key] = _expression(value, UNITS[key], f"{set_name}: {soil}: {key}")
+        yield Rule(soil, class_or_name(soil), formulas)
+
+
+def _expression(given: Any, unit: str, place: str) -> Expression:
+    """A formula, or a number that may have a unit, as "50 kPa" does."""
+    if isinstance(given, bool) or not isinstance(given, str | Real):
+        raise InputError('give a number, or a formula as text, such as "0.5 * c"')
+    text = as_read(str(given))
+    with suppress(InputError):
+        number = to_number(text, unit or "1")
+        text = f"{number:.12g} [{unit}]" if unit and number else f"{number:.12g}"
+    for node in reversed(names_in(parse_formula(text))):
+        text = text[: node.span[0]] + spelled(node.name) + text[node.span[1] :]
+    return Expression(text, parse_formula(text), place)
+
+
+def spelled(name: str) -> str:
+    """The declared spelling of a name in a rule: c for s_u, phi for φ, and c_tip for s_u_tip."""
+    stem = (name := in_latin(name)).removesuffix(TIP)
+    return _ALIASES.get(stem, stem) + name[len(stem) :]
+
+
+def _extent(given: float | str) -> tuple[float, float]:
+    extent = (0.0, to_number(given, "m")) if isinstance(given, str) and given.strip()[-1:].isalpha() else None
+    extent = extent or (to_number(str(given), "1"), 0.0)
+    if not 0 <= sum(extent) <= 100:
+        raise InputError('give a number of diameters from 0 to 100, or a length such as "1 m"')
+    return extent
