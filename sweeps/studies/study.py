@@ -31,6 +31,7 @@ class Calculation(Keys):
     inputs: Table = {}
     cases: Any = None
     sections: Any = None
+    fit: Table | None = None
     solve: Table | None = None
     reduce: Table | None = None
     sensitivity: Table | None = None
