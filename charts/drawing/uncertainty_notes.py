@@ -13,8 +13,15 @@ def sensitivity_of(dataset: xr.Dataset) -> dict[str, Any]:
     return dict(json.loads(dataset.attrs.get("sensitivity", "{}")))
 
 
+from pilecharts.sweeps.basics.diagnostics import Message
+
+
 def _distribution(attrs: Attrs, wording: Wording) -> str:
     given = json.loads(attrs["distribution"])
+    if given["distribution"] == "fitted":
+        span = wording.span(attrs, given["low"], given["high"])
+        fitted = Message("fit.distribution", median=wording.amount(attrs, given["median"], 4), span=span)
+        return f"{wording.meaning(attrs)}, {fitted.text(wording.lang)}"
     parts = [
         f"{wording.text(key)}\u00a0{wording.amount(attrs, given[key])}"
         for key in ("mean", "sd", "mode")

@@ -7,6 +7,7 @@ import xarray as xr
 from pydantic import BeforeValidator, Field
 
 from pilecharts.charts.drawing import axes, notes, selection, soil
+from pilecharts.charts.drawing.fit_notes import fit_notes
 from pilecharts.charts.drawing.kind import ChartKeys, framed_kind
 from pilecharts.charts.drawing.picture import Axis, Curve, Panel, Picture, Point
 from pilecharts.charts.drawing.selection import attrs_of
@@ -124,7 +125,7 @@ def picture(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> Picture:
     data, (x, y), naming = pool.data, _frame(spec, pool), _naming_variable(spec, pool)
     places = panels.places(spec, data)
     result = Picture(spec.heading(dataset), [], panels.columns(spec, data, len(places)))
-    findings = []
+    findings = fit_notes(dataset, wording, data)
     for place in places:
         panel = Panel(x, y, panels.title(spec, data, place))
         panel.curves += [

@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pilecharts.charts.pages.templates import write_page
+from pilecharts.sweeps.analyses.fitting.report import report
 from pilecharts.sweeps.analyses.scoring import summary
-from pilecharts.sweeps.basics.diagnostics import Diagnostic, diagnostics_of
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message, diagnostics_of, verbatim
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -32,8 +33,8 @@ class Entry:
     """How the model has fared against load tests, in English and in Japanese."""
     explorer: str = ""
     """The name of the page that explores its dataset, if there is one."""
-    scores: Sequence[str] = ()
-    """The statistics of measured over predicted, where the study has load tests."""
+    scores: Sequence[Message] = ()
+    """The report of a fit, and the statistics of measured over predicted where the study has load tests."""
 
     @property
     def all_warnings(self) -> list[Diagnostic]:
@@ -57,7 +58,8 @@ class Entry:
         title = attrs.get("title") or attrs.get("model_title", "")
         track_record = attrs.get("record", ""), attrs.get("record_ja", "")
         warnings, study = diagnostics_of(attrs), attrs.get("study", "")
-        return cls(title, charts, inputs, warnings, files, study, track_record, scores=summary(dataset))
+        scores = [*report(dataset), *map(verbatim, summary(dataset))]
+        return cls(title, charts, inputs, warnings, files, study, track_record, scores=scores)
 
 
 _ORIGINS = {"default": " (default)", "profile": " (from the profile)"}
