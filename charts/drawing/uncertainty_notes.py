@@ -6,14 +6,12 @@ from typing import Any
 import xarray as xr
 
 from pilecharts.charts.drawing.words.wording import Attrs, Wording, number
+from pilecharts.sweeps.basics.diagnostics import Message
 
 
 def sensitivity_of(dataset: xr.Dataset) -> dict[str, Any]:
     """The method and its settings, or nothing if this is not a sensitivity study."""
     return dict(json.loads(dataset.attrs.get("sensitivity", "{}")))
-
-
-from pilecharts.sweeps.basics.diagnostics import Message
 
 
 def _distribution(attrs: Attrs, wording: Wording) -> str:

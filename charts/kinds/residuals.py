@@ -37,7 +37,7 @@ def default(dataset: xr.Dataset) -> list[ChartKeys] | None:
         keys["by"] = LOWER_BOUND
     is_scored = fit["target"] == f"measured_{fit['output']}"
     pair = {"output": fit["output"]} if is_scored else {"x": fit["output"], "y": fit["target"]}
-    ratios = {} if fit["target"] in dataset.coords else {"ratios": []}
+    ratios: ChartKeys = {} if fit["target"] in dataset.coords else {"ratios": []}
     return [
         {"name": f"{fit['output']}_parity", "kind": "parity", **pair, **ratios, **keys},
         {"name": f"{fit['output']}_residuals", "kind": "residuals", **keys},
@@ -76,7 +76,7 @@ def picture(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> Picture:
         scale = spec.x_scale if spec.x_scale != "auto" else "log" if 0 < 20 * low < high else "linear"
         # Markers at the ends of the range should stand clear of the frame.
         room = np.array([-0.04, 0.04]) * (math.log(high / low) if scale == "log" and low > 0 else high - low)
-        ends = [low, high] * np.exp(room) if scale == "log" else np.array([low, high]) + room
+        ends = np.array([low, high]) * np.exp(room) if scale == "log" else np.array([low, high]) + room
         x = axes.make_axis(spec.model_copy(update={"x_scale": scale}), "x", [own], [ends], False)
         panel = Panel(x, y, curves=[Curve(np.array(x.limits), np.zeros(2), colour=-1, width=0.9)])
         pool.add_markers(panel, {})

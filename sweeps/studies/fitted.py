@@ -199,7 +199,10 @@ def _matches(held: "xr.DataArray", wanted: Any) -> bool:
 def _departures(grid: Grid, source: _Source) -> list[Diagnostic]:
     """A warning for each input whose values here lie outside those that it had in the fit."""
     found = []
-    here = {**grid.constants, **{name: values for axis in grid.axes for name, values in axis.inputs.items()}}
+    here: dict[str, Any] = {
+        **grid.constants,
+        **{name: values for axis in grid.axes for name, values in axis.inputs.items()},
+    }
     for name, values in here.items():
         if (
             name not in source.data.coords

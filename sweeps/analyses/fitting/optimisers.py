@@ -9,7 +9,7 @@ from scipy import optimize
 from pilecharts.sweeps.analyses.fitting.problem import SAMPLE, FitProblem
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.values import Floats
-from pilecharts.sweeps.grids.evaluator import Flags
+from pilecharts.sweeps.grids.evaluator import Flags, Indices
 
 _PROBES, _OTHER_STARTS = 64, 6
 _MOST_EXCHANGES, _POINTS_AN_EXCHANGE = 60, 60
@@ -148,7 +148,7 @@ def constrained(problem: FitProblem, start: Floats, free: Flags | None = None) -
     return Solution(values, float(abs(errors).max() if is_minimax else errors @ errors), converged)
 
 
-def _largest(values: Floats) -> Floats:
+def _largest(values: Floats) -> Indices:
     """The positions of the largest values."""
     skipped = max(len(values) - _POINTS_AN_EXCHANGE, 0)
     return np.argpartition(values, skipped)[skipped:]
@@ -181,7 +181,7 @@ def _on_working_set(
         if is_minimax:
             return x[-1], level
         errors, slopes = linearised(whole, x)
-        return errors @ errors / whole.size, 2 * errors @ slopes / whole.size
+        return float(errors @ errors) / whole.size, 2 * errors @ slopes / whole.size
 
     @lru_cache(maxsize=1)
     def limits(*x: float) -> tuple[Floats, Floats]:

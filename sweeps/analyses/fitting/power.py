@@ -110,7 +110,7 @@ class PowerFit(Fit):
             raise InputError(
                 "every test is a lower bound, so nothing limits the fit from above; add one that failed"
             )
-        regression = least_squares(problem, start)
+        regression = least_squares(problem, start.astype(float))
         linear = inference.linear_uncertainty(problem, regression)
         unrounded = refit(problem, regression.values).values
         values = _with_round_exponents(problem, unrounded)

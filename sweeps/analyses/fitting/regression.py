@@ -129,7 +129,7 @@ def _combination(names: list[str], values: Floats, weights: Floats, is_product: 
         value = np.prod(np.where(weights % 1, abs(values), values) ** weights)
     else:
         terms = [f"{'+' if w > 0 else '−'} {'' if abs(w) == 1 else f'{abs(w):g} '}{name}" for name, w in used]
-        value = weights @ values
+        value = np.sum(weights * values)
     return f"{' '.join(terms).lstrip('×+ ')} = {value:.4g}"
 
 

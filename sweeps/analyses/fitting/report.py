@@ -2,6 +2,7 @@
 
 import json
 import math
+from decimal import ROUND_CEILING, Context, Decimal
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -99,10 +100,14 @@ def error_lines(fit: dict[str, Any], details: dict[str, Any], data: "xr.Dataset"
         )
 
     rms, predicted = (error(data[f"fit_{key}"].item()) for key in ("rms", "predicted_rms"))
+    if fit["error"] == "relative" and data["fit_rms"] > 0.25:
+        # A large error in the logarithm is no longer about the same as a relative one.
+        rms = Message("fit.logarithmic", error=rms)
+    worst = float(Context(3, ROUND_CEILING).plus(Decimal(details["worst"])))
     side = Message("fit.above" if details["worst_is_above"] else "fit.below")
     lines = [
         Message("fit.rms", rms=rms, predicted=predicted),
-        Message("fit.worst", error=error(details["worst"]), side=side, place=details["worst_at"]),
+        Message("fit.worst", error=error(worst), side=side, place=details["worst_at"]),
     ]
     if fit["side"]:
         lines.append(Message(f"fit.always-{fit['side']}", output=fit["output"], target=fit["target"]))
