@@ -9,6 +9,7 @@ from pilecharts.charts.drawing.words.wording import Wording
 from pilecharts.charts.pages.report.diagrams import diagrams_of, draw_diagrams
 from pilecharts.charts.pages.report.document import Block, Illustration, Paragraph, SectionHeading
 from pilecharts.charts.pages.report.formulas import formula_block
+from pilecharts.charts.pages.report.ground import DEPTH
 from pilecharts.charts.pages.report.method import MethodSection, facts
 from pilecharts.charts.pages.report.notation import Notation, capitalised
 from pilecharts.charts.pages.report.symbols import SymbolTable
@@ -44,6 +45,7 @@ class CalculationWriter:
             table.add(
                 [*whole.result.inputs, *(formula.name for formula in chosen.formulas)], whole.quantities
             )
+        table.add([DEPTH.name], {DEPTH.name: DEPTH})
         for chosen in scope.worked:
             self._sections.append(
                 {member.name: self._section(chosen, member, table) for member in chosen.members}

@@ -8,6 +8,7 @@ import xarray as xr
 
 from pilecharts.charts.drawing import selection
 from pilecharts.charts.drawing.spec import Overlays, as_list
+from pilecharts.charts.kinds.marked_case import with_marked_case
 from pilecharts.charts.plotting import WrittenChart, default_charts, write_charts
 from pilecharts.sweeps.studies.report_scope import Scope
 from pilecharts.sweeps.studies.study import Study
@@ -30,7 +31,7 @@ def write_case_charts(
     marks = {
         dim: dataset[dim].values[found[0]].item() for dim, found in marked.items() if dataset.sizes[dim] > 1
     }
-    return write_charts(charts, dataset.assign_attrs(marked_case=marks), overlays, folder, **appearance)
+    return write_charts(charts, with_marked_case(dataset, marks), overlays, folder, **appearance)
 
 
 def _at_case(keys: Mapping[str, Any], dataset: xr.Dataset, fixed: Mapping[str, Any]) -> dict[str, Any]:

@@ -38,7 +38,7 @@ def formula_block(
     # A formula that is given a unit has numbers that are right as they stand in SI.
     system = system or ("si" if "unit" in formula.keys else notation.wording.units)
     cited = "; ".join(filter(None, ["" if label == name else name, notation.units_remark(system)]))
-    label = label if label == name else capitalised(label)
+    label = capitalised(label) if formula.quantity.meaning else label
     if name not in tests:
         return Equation(label, notation.worked(name, right, system, system), cited)
     value = notation.known[name]

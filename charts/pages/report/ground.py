@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from matplotlib.ticker import AutoMinorLocator
 from pilecharts.charts.drawing.soil import SOIL_LOOKS
 from pilecharts.charts.drawing.style import LABEL_SIZE, save_figure, styled
 from pilecharts.charts.drawing.words import text
+from pilecharts.charts.drawing.words.typesetting import DIGITS
 from pilecharts.charts.drawing.words.wording import Wording
 from pilecharts.charts.pages.report.document import (
     Block,
@@ -24,9 +26,12 @@ from pilecharts.charts.pages.report.document import (
 )
 from pilecharts.charts.pages.report.notation import Notation
 from pilecharts.sweeps.analyses.worked.case import Case
+from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.quantities import Quantity
 from pilecharts.sweeps.ground.hole import Layer
+from pilecharts.sweeps.ground.near_tip import WEAK_WITHIN, TipGround
 from pilecharts.sweeps.ground.stored import StoredHole, merged
+from pilecharts.sweeps.models.ground_inputs import inputs_of_layer
 from pilecharts.sweeps.studies.chosen_case import ChosenCase
 
 DEPTH = Quantity("z", "m", "depth", japanese="深さ")
@@ -42,22 +47,95 @@ def length_of(case: Case) -> float:
 
 def ground_blocks(cases: Sequence[ChosenCase], notation: Notation, pictures: Path) -> Iterator[Block]:
     """A section for each hole that these cases use."""
-    by_id: dict[str, list[tuple[StoredHole, float]]] = {}
+    notation = replace(notation, quantities={**notation.quantities, "z": DEPTH}, known={})
+    by_id: dict[str, list[tuple[StoredHole, ChosenCase]]] = {}
     for chosen in cases:
-        lengths = [chosen.known.get(chosen.feeds(member).get("L", ""), 0.0) for member in chosen.members]
         for hole in chosen.whole.holes:
-            by_id.setdefault(hole.id, []).append(
-                (hole, max((each for each in lengths if each > 0), default=1))
-            )
+            by_id.setdefault(hole.id, []).append((hole, chosen))
     for number, (name, uses) in enumerate(by_id.items(), 1):
         yield SectionHeading(notation.say("ground") + ("" if name == "profile" else f": {name}"))
-        hole, tip = merged([hole for hole, _ in uses]), max(tip for _, tip in uses)
-        yield from _hole_blocks(hole, notation, tip, pictures / f"column-{number}")
+        hole = _with_inputs(merged([hole for hole, _ in uses]), [chosen for _, chosen in uses])
+        yield from _hole_blocks(hole, notation)
+        piles = [pile for _, chosen in uses for pile in _piles_in(name, chosen)]
+        tip = max((length for length in map(length_of, piles) if length > 0), default=1.0)
+        layers, deepest = hole.layers, 1.25 * tip
+        for pile in (pile for pile in piles if length_of(pile) == tip):
+            if near := getattr(next(iter(pile.grid.bound_kernels.values())), "tip", None):
+                yield from _near_tip(near, tip, pile.known["D_outer"], notation)
+                layers, deepest = near.hole.layers, max(deepest, tip + WEAK_WITHIN * pile.known["D_outer"])
+                break
+        picture = pictures / f"column-{number}"
+        _draw_column(replace(hole, layers=layers), tip, deepest, notation.wording, picture)
+        yield Illustration(picture.name, notation.say("soil-column"))
 
 
-def _hole_blocks(hole: StoredHole, notation: Notation, tip: float, picture: Path) -> Iterator[Block]:
+def _piles_in(hole: str, chosen: ChosenCase) -> Iterator[Case]:
+    """The case of each model that stands in this hole. A model's own hole has the model's name before its id."""
+    for member in chosen.members:
+        with suppress(InputError):  # the model's section says why it has no result
+            case = chosen.case_of(member)
+            if any(hole in (own.id, f"{member.name}: {own.id}") for own in case.holes):
+                yield case
+
+
+def _with_inputs(hole: StoredHole, cases: Sequence[ChosenCase]) -> StoredHole:
+    """With the values that inputs such as layer2_c set. One that differs between the cases is left blank."""
+    ground, layers = cases[0].whole.grid.model.ground, []
+    names = [name for name in cases[0].known if ground and ground.layer_input(name)]
+    for number, layer in enumerate(hole.layers, 1):
+        inputs = inputs_of_layer(names, number, layer.soil)
+        values = {key: {case.known[name] for case in cases} for key, name in inputs.items()}
+        kept = [
+            {k: v for k, v in each.items() if k not in inputs}
+            for each in (layer.properties, layer.assumptions, layer.sources)
+        ]
+        properties = kept[0] | {key: found.pop() for key, found in values.items() if len(found) == 1}
+        layers.append(replace(layer, properties=properties, assumptions=kept[1], sources=kept[2]))
+    return replace(hole, layers=tuple(layers))
+
+
+def _near_tip(near: TipGround, tip: float, diameter: float, notation: Notation) -> Iterator[Block]:
+    """The layers and single SPTs from two diameters above the tip, unless all is one untested layer."""
+    pieces = [
+        p for p in near.slices if p.bottom > tip - 2 * diameter and p.top < tip + WEAK_WITHIN * diameter
+    ]
+    if len(pieces) < 2 and not any(piece.test for piece in pieces):
+        return
+    say, length, rows = notation.say, notation.shown_unit("z"), list[list[Text]]()
+    for piece in pieces:
+        layer = near.hole.layers[piece.layer]
+        N = piece.N if piece.test else layer.properties.get("N", math.nan)
+        depths = [
+            notation.cell("z", z, length)
+            for z in (piece.top, piece.bottom, piece.test.depth if piece.test else math.nan)
+        ]
+        here = (
+            say("tip-here", depth=notation.wording.amount(DEPTH.attrs, tip, DIGITS))
+            if piece.top < tip <= piece.bottom
+            else ""
+        )
+        rows.append(
+            [
+                [cell]
+                for cell in (
+                    _layer_name(piece.layer + 1, layer, notation),
+                    *depths,
+                    notation.cell("N", N, "1"),
+                    here,
+                )
+            ]
+        )
+    heads = [notation.heading("z", length, ("word", say(key))) for key in ("top", "bottom", "test-depth")]
+    yield ValueTable([[say("near-tip")], *heads, notation.heading("N", "1"), []], rows, "wrrrrl")
+
+
+def _layer_name(number: int, layer: Layer, notation: Notation) -> str:
+    described = f": {layer.description[:120]}" if layer.description not in ("", layer.soil) else ""
+    return f"{number} {notation.wording.word(layer.soil)}{described}"
+
+
+def _hole_blocks(hole: StoredHole, notation: Notation) -> Iterator[Block]:
     say, layers = notation.say, hole.layers
-    notation = replace(notation, quantities={**notation.quantities, "z": DEPTH}, known={})
     names = list(dict.fromkeys(name for layer in layers for name in layer.properties))
     for start in range(0, len(names) or 1, _MOST_COLUMNS):
         yield _layer_table(layers, names[start : start + _MOST_COLUMNS], notation)
@@ -67,8 +145,6 @@ def _hole_blocks(hole: StoredHole, notation: Notation, tip: float, picture: Path
         yield Paragraph([say(f"water-{hole.water_origin}"), source], say("water-table"))
     if reasons := _reasons(layers, notation):
         yield Items(reasons)
-    _draw_column(hole, tip, notation.wording, picture)
-    yield Illustration(picture.name, say("soil-column"))
 
 
 def _mark(layer: Layer, name: str) -> str:
@@ -85,8 +161,7 @@ def _layer_table(layers: Sequence[Layer], names: Sequence[str], notation: Notati
     ]
     rows = []
     for number, layer in enumerate(layers, 1):
-        soil, values = notation.wording.word(layer.soil), layer.properties
-        described = f": {layer.description[:120]}" if layer.description not in ("", layer.soil) else ""
+        values = layer.properties
         cells = [
             f"{notation.cell(name, values[name], notation.shown_unit(name))}\u202f{_MARKS[_mark(layer, name)]}"
             if name in values
@@ -94,7 +169,7 @@ def _layer_table(layers: Sequence[Layer], names: Sequence[str], notation: Notati
             for name in names
         ]
         depths = [notation.cell("z", end, length) for end in (layer.top, layer.bottom)]
-        rows.append([[cell] for cell in (f"{number} {soil}{described}", *depths, *cells)])
+        rows.append([[cell] for cell in (_layer_name(number, layer, notation), *depths, *cells)])
     return ValueTable(heads, rows, "w" + "r" * (len(heads) - 1))
 
 
@@ -119,9 +194,9 @@ def _reasons(layers: Sequence[Layer], notation: Notation) -> list[Text]:
     ]
 
 
-def _draw_column(hole: StoredHole, tip: float, wording: Wording, path: Path) -> None:
-    scale, layers = wording.scale(DEPTH.attrs), hole.layers
-    deepest = min(layers[-1].bottom, 1.25 * tip)
+def _draw_column(hole: StoredHole, tip: float, deepest: float, wording: Wording, path: Path) -> None:
+    scale, layers = wording.scale(DEPTH.attrs), [layer for layer in hole.layers if layer.top < deepest]
+    deepest = min(layers[-1].bottom, deepest)
     with styled():
         figure = Figure(figsize=(260 / 72, (_COLUMN_HEIGHT + 16) / 72))
         ax = figure.add_axes((0.2, 8 / (_COLUMN_HEIGHT + 16), 0.78, _COLUMN_HEIGHT / (_COLUMN_HEIGHT + 16)))

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -22,15 +22,18 @@ _Column = tuple[Text, list[str]]
 
 
 def sum_table(
-    summed: WorkedSum, case: Case, notation: Notation, letters: Mapping[str, str]
+    summed: WorkedSum, case: Case, notation: Notation, letters: Mapping[str, str], given: Collection[str]
 ) -> Iterator[Block]:
-    """A row for each segment, and the total. `letters` has the label of each equation, by its text."""
+    """A row for each segment, and the total. `letters` has the label of each equation, by its text.
+
+    What has been `given` a value earlier has no column, unless it takes another here.
+    """
     segments, declared, say = summed.segments, summed.declared, notation.say
     force = replace(notation.quantities[declared.total], symbol="ΔS") if declared.total else _FORCE
     notation = replace(notation, quantities={**notation.quantities, "force": force, "span": _SPAN})
 
-    def column(name: str, values: Sequence[Any], sign: Math | None = None) -> _Column:
-        unit = notation.working_unit(name)
+    def column(name: str, values: Sequence[Any], sign: Math | None = None, unit: str = "") -> _Column:
+        unit = unit or notation.working_unit(name)
         # Under a millionth of the column's largest value is rounding error.
         least = 1e-6 * max((abs(value) for value in values if isinstance(value, float)), default=0)
         values = [0.0 if isinstance(value, float) and abs(value) < least else value for value in values]
@@ -57,6 +60,8 @@ def sum_table(
     ]
     working = []
     for name in varying(summed, case) if summed.is_reproduced else ():
+        if name in given and all(p.middle.get(name) == notation.known.get(name) for p in segments):
+            continue
         used = [any(name in line.names for line in segment.lines) for segment in segments]
         working.append(
             column(name, [p.middle[name] if yes else None for p, yes in zip(segments, used, strict=True)])
@@ -94,7 +99,7 @@ def sum_table(
         cells_above[len(words) + 1] = column("span", [known["z"]])[1]
     for name in declared.carried:
         values = [known[name] for known in (*summed.starts, *(p.at_bottom for p in segments))]
-        head, cells = column(name, values, subscripted(name, say("at-bottom")))
+        head, cells = column(name, values, subscripted(name, say("at-bottom")), notation.shown_unit(name))
         columns.append((head, cells[len(starts) :]))
         for cells_above, cell in zip(starts, cells, strict=False):
             cells_above.append([cell])

@@ -159,7 +159,7 @@ class _MethodWriter:
             }
             if rows:
                 terms = replace(notation, known={}).settings(names)[:-1]
-                yield Paragraph(notation.sentence("tabulated", terms=terms, key=[notation.meaning(key)]))
+                yield Paragraph(notation.sentence("tabulated", terms=terms, key=[notation.symbol(key).math]))
                 heads = [notation.heading(name, notation.working_unit(name)) for name in (key, *names)]
                 yield ValueTable(heads, list(rows.values()), "l" + "r" * len(names))
 
@@ -246,5 +246,5 @@ class _MethodWriter:
         yield from self._legend(
             [*summed.names, summed.declared.rate, *summed.declared.carried], varying(summed, self.case)
         )
-        yield from sum_table(summed, self.case, notation, self.letters)
+        yield from sum_table(summed, self.case, notation, self.letters, self.valued)
         self.valued.add(summed.gives)

@@ -105,7 +105,9 @@ def _round_middle(top: float, bottom: float) -> float:
 
 def _lines(case: Case, declared: Sum, known: dict[str, Any]) -> list[WorkedStep]:
     evaluator = StepEvaluator(known, case.quantities, case.terms)
-    return without_unused([line for step in declared.steps for line in evaluator.take(step)], case.terms)
+    return without_unused(
+        [line for step in declared.steps for line in evaluator.take(step)], case.terms - {declared.rate}
+    )
 
 
 def _segments(case: Case, declared: Sum, depths: list[float], defined: Known) -> list[Segment]:

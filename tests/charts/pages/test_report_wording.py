@@ -10,7 +10,7 @@ from sheet_text import document_of, lines_of
 from pilecharts.charts.pages import report
 from pilecharts.sweeps.analyses.worked.case import Case
 from pilecharts.sweeps.basics.diagnostics import templates
-from pilecharts.sweeps.models.registry import BUILT_IN, get_model
+from pilecharts.sweeps.models.registry import get_model
 
 GROUND = Path(__file__).parents[3] / "examples/ground"
 PILE = {"D_outer": 0.6, "t": 0.012, "L": 12}
@@ -35,7 +35,7 @@ def english_in(case):
     return found
 
 
-@pytest.mark.parametrize("name", BUILT_IN)
+@pytest.mark.parametrize("name", CASES)
 def test_every_model(name):
     draw = Draw(name)
     for _ in range(4):
