@@ -37,6 +37,7 @@ def sweep(
     cases: Any = None,
     sections: Any = None,
     reduce: Mapping[str, Any] | None = None,
+    optimise: Mapping[str, Any] | None = None,
 ) -> "xr.Dataset":
     """Evaluate a model over a grid, and return the outputs as a Dataset.
 
@@ -53,13 +54,16 @@ def sweep(
         sections: A second table, of pile sizes, that adds the axis `section`.
         reduce: Keep statistics, and never hold the whole grid. Its keys are `over` (axes), `stats` (min, max,
             mean, argmin, argmax, count), and `above` or `below` (a threshold, for the share beyond it).
+            With missing="nan", a statistic is NaN if any of its cases is. `formulas` are formulas of the statistics.
+        optimise: Find the best design that passes. Its keys are `minimise` (an output), `subject_to` (checks),
+            `over` (the axes to choose from) and `for_all` (the axes along which a design must pass).
 
     Example:
         >>> soil = {"mu": 0.25, "nu": 0.15, "gamma": 17}
         >>> pilecharts.sweep("plug", {"D": [0.6, "1200 mm"], "x": [8, 10, 12], **soil}).capacity.shape
         (2, 3)
     """
-    job = plan(model, inputs, outputs, cases, sections=sections, reduce=reduce)
+    job = plan(model, inputs, outputs, cases, sections=sections, reduce=reduce, optimise=optimise)
     return warn_of(job.lazy() if lazy else job.compute())
 
 

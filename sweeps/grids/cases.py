@@ -49,7 +49,9 @@ def model_and_inputs(
     model, inputs = specialise(get_model(model), inputs, folder)
     if not isinstance(inputs, Mapping):
         raise InputError("give the inputs as a table of names and values")
-    aside = [name for name in aside if model.input_name(name) is None and not level_named(name)]
+    aside = [
+        name for name in aside if model.input_name(name, loosely=False) is None and not level_named(name)
+    ]
     sources = {axis: source for axis, source in ((CASE, cases), (SECTION, sections)) if source is not None}
     tables = [
         _InputTable.read(axis, source, folder, model, aside, renames or {})

@@ -7,6 +7,7 @@ from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
 from pilecharts.sweeps.analyses.scoring import sweep_of
+from pilecharts.sweeps.analyses.statistic_formulas import names_used_after
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.grids.cases import model_and_inputs
 from pilecharts.sweeps.grids.inputs import make_grid
@@ -46,7 +47,8 @@ ANALYSES = {
     "fit": Analysis("fitting.plan:plan_fit", "[fit]", binds=True),
     "sensitivity": Analysis("uncertainty:plan_uncertainty", "a sensitivity study", goes_with=("solve",)),
     "solve": Analysis("solve:plan_solve", "[solve]", goes_with=("reduce",)),
-    "reduce": Analysis("reduce:plan_reduction", "[reduce]", summarises=True),
+    "reduce": Analysis("reduce:plan_reduction", "[reduce]", ("optimise",), summarises=True),
+    "optimise": Analysis("optimise.job:plan_optimisation", "[optimise]", summarises=True),
 }
 """By the name of the table, which is also a field of Calculation."""
 
@@ -77,11 +79,19 @@ def plan(
         if fitted.as_distribution:
             tables["sensitivity"] = fitted.with_correlations(tables.get("sensitivity") or {})
     demand = (tables.get("sensitivity") or {}).get("demand")
-    aside = [demand] if isinstance(demand, str) else []
+    with located("[reduce]"):
+        afterwards = names_used_after(tables.get("reduce"), model)
+    aside = [demand] if isinstance(demand, str) and model.input_name(demand) is None else afterwards
     unbound = {"cases": cases, "sections": sections}
     if not any(analysis.binds and tables.get(name) is not None for name, analysis in ANALYSES.items()):
         model, inputs = model_and_inputs(model, inputs, cases, folder, tables.get("solve"), aside, sections)
         unbound = {}
+    own = {
+        name: inputs[name]
+        for name in afterwards
+        if name in inputs and not model.input_name(name, loosely=False)
+    }
+    inputs = {name: value for name, value in inputs.items() if name not in own} if own else inputs
     if infer_sensitivity and tables.get("sensitivity") is None and any(map(_is_uncertain, inputs.values())):
         tables["sensitivity"] = {}
     given = {name: table for name in ANALYSES if (table := tables.get(name)) is not None}
@@ -101,7 +111,7 @@ def plan(
         job = fitted.with_warnings(job)
     for name, table in summaries.items():
         with located(f"[{name}]"):
-            job = ANALYSES[name].plan(job, table)
+            job = ANALYSES[name].plan(job, table, *([own] if name == "reduce" and own else ()))
     return job
 
 

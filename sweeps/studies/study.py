@@ -34,6 +34,7 @@ class Calculation(Keys):
     fit: Table | None = None
     solve: Table | None = None
     reduce: Table | None = None
+    optimise: Table | None = None
     sensitivity: Table | None = None
 
 

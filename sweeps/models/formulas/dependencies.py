@@ -124,6 +124,9 @@ class DependencyGraph:
             models = ", ".join(member.name for member in self.members if member.name)
             hint = f"a dot follows only a model's name: {models}" if models else f"no model is called {first}"
             return f"attribute access ({text}) is not allowed; {hint}"
+        output, _, statistic = text.rpartition("_")
+        if statistic in ("min", "max", "mean", "count") and output in (*self.results, *self.formulas):
+            return f"{text} is a statistic, which exists only after reducing; move the formula to [reduce.formulas]"
         owners = [f"{m.name}.{text}" for m in self.members if m.qualified(text) in self.results]
         if owners:
             return f"unknown name '{text}'; say whose it is: {' or '.join(owners)}"

@@ -1,0 +1,1 @@
+"""[optimise]: the best design that passes its checks, and the runners-up."""
