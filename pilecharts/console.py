@@ -36,6 +36,7 @@ def print_written(entry: "Entry") -> None:
         print(f"wrote {chart.files[0]}, {', '.join(endings)}")
     for line in entry.scores:
         print(line)
+    print_rows(entry.shortlist)
     sys.stdout.flush()
     print_warnings(entry.all_warnings)
 

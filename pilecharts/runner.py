@@ -12,11 +12,13 @@ from typing import Any
 
 import xarray as xr
 
+from pilecharts.charts.pages.answers import SHORTLIST
 from pilecharts.charts.pages.explorer.page import NAME as EXPLORER
 from pilecharts.charts.pages.explorer.page import write_explorer
 from pilecharts.charts.pages.index import Entry, write_index
 from pilecharts.charts.plotting import WrittenChart, chart_files, check_charts, default_charts, write_charts
 from pilecharts.process import mapper
+from pilecharts.sweeps.analyses.optimise.shortlist import Optimum
 from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity, diagnostics_of
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.machine_limits import check_disk
@@ -57,10 +59,20 @@ class Run:
         stems = {stem: None, **{f"{stem}.{name}": name for name in self.overlays}}
         return {f"{each}.{kind}": overlay for kind in self.tables for each, overlay in stems.items()}
 
+    @property
+    def shortlists(self) -> dict[str, str | None]:
+        """Each file of ranked designs, and the overlay that it is for."""
+        parts = {None: self.study.main, **self.study.overlays}
+        return {
+            f"{name}.{SHORTLIST}" if name else SHORTLIST: name
+            for name, part in parts.items()
+            if part.optimise is not None
+        }
+
     def names(self, stem: str, index: bool = True, explorer: bool = True) -> list[str]:
         """The files that `write` is expected to make."""
         pages = page_names(explorer) if index else []
-        return [self.dataset_name(stem), *self.table_names(stem), *self.chart_files, *pages]
+        return [self.dataset_name(stem), *self.table_names(stem), *self.shortlists, *self.chart_files, *pages]
 
     def check_room(self, stem: str, folder: Path, index: bool = True, explorer: bool = True) -> None:
         """Refuse at once if the disk is too small, or if a file that would be written may not be replaced."""
@@ -111,7 +123,10 @@ class Run:
                 tables = self.table_names(stem)
                 for name, overlay in tables.items():
                     write_table(overlays[overlay] if overlay else dataset, stage / name)
-                entry = Entry.of(dataset, charts, [path, *(stage / name for name in tables)])
+                for name, overlay in self.shortlists.items():
+                    write_table(Optimum(overlays[overlay] if overlay else dataset).table(), stage / name)
+                files = [path, *(stage / name for name in (*tables, *self.shortlists))]
+                entry = Entry.of(dataset, charts, files)
                 others = [
                     warning.within(name)
                     for name, overlay in overlays.items()

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from pilecharts.charts.pages.answers import answers
 from pilecharts.charts.pages.templates import write_page
 from pilecharts.sweeps.analyses.fitting.report import report
 from pilecharts.sweeps.analyses.scoring import summary
@@ -34,7 +35,9 @@ class Entry:
     explorer: str = ""
     """The name of the page that explores its dataset, if there is one."""
     scores: Sequence[Message] = ()
-    """The report of a fit, and the statistics of measured over predicted where the study has load tests."""
+    """The answer of a reduction or a search, the report of a fit, or the statistics of measured over predicted."""
+    shortlist: Sequence[Sequence[str]] = ()
+    """The best designs, under a row of headings."""
 
     @property
     def all_warnings(self) -> list[Diagnostic]:
@@ -58,8 +61,11 @@ class Entry:
         title = attrs.get("title") or attrs.get("model_title", "")
         track_record = attrs.get("record", ""), attrs.get("record_ja", "")
         warnings, study = diagnostics_of(attrs), attrs.get("study", "")
-        scores = [*report(dataset), *map(verbatim, summary(dataset))]
-        return cls(title, charts, inputs, warnings, files, study, track_record, scores=scores)
+        answer, shortlist = answers(dataset)
+        scores = [*answer, *report(dataset), *map(verbatim, summary(dataset))]
+        return cls(
+            title, charts, inputs, warnings, files, study, track_record, scores=scores, shortlist=shortlist
+        )
 
 
 _ORIGINS = {"default": " (default)", "profile": " (from the profile)"}
