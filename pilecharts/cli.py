@@ -73,6 +73,7 @@ def make_parser() -> argparse.ArgumentParser:
 
     add = command("new", "print a commented study that runs as it stands", "--models")
     add("model", metavar="MODEL")
+    add("--rules", metavar="NAME", help="for axial: the preset to print")
 
     add = command("examples", "copy out the example studies and files that the guides use")
     add("folder", type=Path, nargs="?", default=Path("examples"), metavar="DIR", help="default: examples")
@@ -106,7 +107,9 @@ def make_parser() -> argparse.ArgumentParser:
     add("--hole", action="append", metavar="ID", help="may be repeated (default: all)")
     add("--soils", type=Path, metavar="FILE", help="your values by soil class")
     add("-o", "--output", type=Path, metavar="DIR", help="write the log and an editable CSV")
-    add("--design", action="store_true", help="also chart every method that the file supports")
+    add("--design", action="store_true", help="also chart the methods that suit the file and the pile")
+    add("--pile", **_choice("open", "closed", "bored"), help="default: an open steel pipe")
+    add("--rules", nargs="+", metavar="NAME", help="presets or files of axial rules to chart instead")
     add("--diameters", nargs="+", metavar="D", help="default: 0.4 0.6 0.8 1")
     add("--wall", metavar="T", help="wall thickness (default: 12mm)")
     add("--load", metavar="H", help="lateral load at the head (default: 100 kN)")

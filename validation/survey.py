@@ -22,6 +22,7 @@ from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.grids.sweep import evaluate
 from pilecharts.sweeps.ground.hole import Hole
 from pilecharts.sweeps.ground.read import read_holes
+from pilecharts.sweeps.studies.design_methods import MethodSelector, PileOptions, capacity_methods
 
 PILE = {"D_outer": 0.6, "t": 0.012}
 LONGEST = 30
@@ -54,6 +55,8 @@ class Survey:
     """The files that are refused, by the reason without its numbers."""
     left_out: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
     """Likewise, the holes that are left out of files that are read."""
+    coverage: dict[str, list[Finding]] = field(default_factory=lambda: defaultdict(list))
+    """For each kind of pile, the share of each SPT log's natural soil that one design curve covers."""
     traits: Counter[str] = field(default_factory=Counter)
     findings: dict[str, list[Finding]] = field(default_factory=lambda: defaultdict(list))
 
@@ -83,6 +86,9 @@ class Survey:
             "a water level": hole.water_table,
         }
         self.traits.update(f"have {name}" for name, value in has.items() if value is not None)
+        if any(test.N is not None for test in hole.spt):
+            for kind, share in _covered_shares(hole):
+                self.coverage[kind].append(Finding(share, file, hole.id))
         self.traits.update({f"warn {entry.code}" for entry in hole.diagnostics})
         for measure, value, detail, notes in (*_values(hole), *_capacities(hole)):
             self.findings[measure].append(Finding(value, file, hole.id, detail, notes))
@@ -131,6 +137,23 @@ def _capacities(hole: Hole) -> Measured:
                 yield measure, float(values.max()), f"L = {lengths[values.argmax()]:g} m", unsafe
 
 
+def _covered_shares(hole: Hole) -> Iterator[tuple[str, float]]:
+    """The best share among the curves of `profile --design`, leaving out Yamahara's, which has a value anywhere.
+
+    Natural soil is every layer but fill and rock. A depth is covered if a tip there has a capacity above 0.
+    """
+    depths = np.arange(0.05, min(hole.layers[-1].bottom, 200), 0.1)
+    soils = np.array([layer.soil for layer in hole.layers])
+    natural = ~np.isin(
+        soils[np.searchsorted([layer.bottom for layer in hole.layers], depths)], ("fill", "rock")
+    )
+    for kind in ("open", "bored") if natural.any() else ():
+        pile = PileOptions((PILE["D_outer"],), kind=kind)
+        methods = [method for method in capacity_methods(hole, pile) if method.model != "open-pile"]
+        curves = MethodSelector(hole, pile.diameters).supported(methods, depths)
+        yield kind, max((np.isin(depths[natural], each.covered).mean() for each in curves), default=0.0)
+
+
 def report(survey: Survey, top: int) -> Iterator[str]:
     """The lines of the report, with the `top` greatest values of each measure."""
     yield f"{survey.read:,} of {survey.files:,} files are read ({survey.read / survey.files:.1%})"
@@ -141,6 +164,13 @@ def report(survey: Survey, top: int) -> Iterator[str]:
             yield f"\n{title}"
         for reason, names in sorted(reasons.items(), key=lambda item: -len(item[1])):
             yield f"{len(names):7,}  {reason}\n         such as {names[0]}"
+    for kind, shares in survey.coverage.items():
+        short = [each for each in shares if each.value < 0.8]
+        yield (
+            f"\n{kind} pile: {len(shares) - len(short):,} of {len(shares):,} logs with SPTs and natural soil "
+            f"get a curve over four fifths of it ({1 - len(short) / len(shares):.1%})"
+        )
+        yield from (f"{each.value:10.0%}  {each.file}, hole {each.hole}" for each in short[:top])
     yield "\nHoles that"
     yield from (f"{count:7,}  {trait}" for trait, count in sorted(survey.traits.items()))
     for measure, findings in sorted(survey.findings.items()):

@@ -24,7 +24,7 @@ from pilecharts.sweeps.ground.water import water_origin
 if TYPE_CHECKING:
     from pilecharts.charts.pages.index import Entry
 
-_PILE_OPTIONS = ("diameters", "wall", "load")
+_PILE_OPTIONS = ("pile", "rules", "diameters", "wall", "load")
 
 
 def main(arguments: argparse.Namespace) -> None:

@@ -1,9 +1,9 @@
 """The methods on a hole's design charts, and how far down each can follow its ground."""
 
+import re
 from bisect import bisect_left
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from pathlib import Path
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,38 @@ from pilecharts.sweeps.grids.counts import uncounted
 from pilecharts.sweeps.grids.sweep import evaluate
 from pilecharts.sweeps.ground.hole import Hole
 from pilecharts.sweeps.ground.messages import warning
-from pilecharts.sweeps.ground.read import read_ground
+from pilecharts.sweeps.models.formulas.composition import compose
+
+MOST_CURVES = 4
+"""On one chart: as many as there are styles of line."""
+KINDS = {"open": "an open pipe pile", "closed": "a closed driven pile", "bored": "a bored pile"}
+_PARTS = ("capacity", "shaft_capacity", "tip_capacity")
+_LABELS = {"fhwa-1999": "FHWA", "uk-clay": "UK clay", "jra-2012-bored": "JRA", "mlit-1113": "MLIT",
+           "decourt": "Décourt", "doan-lehane": "Doan-Lehane"}  # fmt: skip
+_BORED_DECOURT = {"alpha_clay": 0.85, "alpha_silt": 0.6, "alpha_sand": 0.5, "beta_clay": 0.8, "beta_silt": 0.65,
+                  "beta_sand": 0.5}  # fmt: skip
+_CONCRETE_EI = {"EI": "25 [GPa] * pi * D_outer**4 / 64"}
+
+
+@dataclass(frozen=True)
+class PileOptions:
+    """The piles to chart: their kind, their diameters and wall thickness in m, and the lateral load in kN."""
+
+    diameters: tuple[float, ...]
+    wall: float = 0.012
+    load: float = 100.0
+    kind: str = "open"
+    rules: Mapping[str, Any] = field(default_factory=dict)
+    """The presets or tables of rules that the user chose, by name."""
+
+    @property
+    def thickness(self) -> dict[str, str]:
+        return {"t": f"{self.wall * 1000:.9g} mm"}
+
+    @property
+    def end(self) -> dict[str, str]:
+        """What makes an axial model's pile open."""
+        return self.thickness if self.kind == "open" else {}
 
 
 @dataclass(frozen=True)
@@ -28,6 +59,12 @@ class DesignMethod:
     """The first is drawn."""
     inputs: Mapping[str, Any] = field(default_factory=dict)
     """Besides the ground, D_outer and L."""
+    formulas: Mapping[str, str] = field(default_factory=dict)
+    rules: str = ""
+
+    @property
+    def name(self) -> str:
+        return self.rules or self.model
 
 
 @dataclass(frozen=True)
@@ -39,54 +76,107 @@ class MethodCurves:
     values: Floats
     """By diameter and length."""
 
-
-def capacity_methods(wall: str) -> list[DesignMethod]:
-    """The methods of the capacity chart. `wall` is the wall thickness with its unit."""
-    parts = ("capacity", "shaft_capacity", "tip_capacity")
-    return [
-        DesignMethod("open-pile", "Yamahara", ("capacity", "inner_capacity", "outer_capacity"),
-               {"t": wall, "tip_method": "prandtl"}),
-        DesignMethod("api-axial", "API", parts, {"t": wall}),
-        DesignMethod("cpt-axial", "Unified CPT", parts, {"t": wall}),
-        DesignMethod("meyerhof", "Meyerhof", parts, {"t": wall}),
-    ]  # fmt: skip
+    @property
+    def covered(self) -> Floats:
+        """The lengths at which it has a result above 0."""
+        return self.lengths[(self.values > 0).any(axis=0)]
 
 
-def friction_methods(wall: str) -> list[DesignMethod]:
-    """Hasekura's method has no tip, so it stands beside the others' shafts."""
-    others = capacity_methods(wall)[1:]
-    return [
-        DesignMethod("spt-friction", "Hasekura", ("capacity",), {"b": 1}),
-        *(DesignMethod(each.model, each.label, ("shaft_capacity",), each.inputs) for each in others),
+def _by_rules(name: str, pile: PileOptions) -> DesignMethod:
+    """A set of rules, with a preset's coefficients for this kind of pile."""
+    inputs = {"rules": pile.rules.get(name, name), **pile.end}
+    if inputs["rules"] == "decourt" and pile.kind == "bored":
+        inputs |= _BORED_DECOURT
+    if inputs["rules"] == "mlit-1113" and pile.kind != "bored":
+        inputs["tip_factor"] = 300
+    return DesignMethod("axial", _LABELS.get(name, name), _PARTS, inputs, rules=name)
+
+
+def capacity_methods(hole: Hole, pile: PileOptions) -> list[DesignMethod]:
+    """The methods of the capacity chart, with those that best suit the hole's tests and the pile first."""
+    if pile.rules:
+        return [_by_rules(name, pile) for name in pile.rules]
+    has_cone, has_blows = (any(name in layer.properties for layer in hole.layers) for name in ("q_c", "N"))
+    is_japanese = any(re.search("[\u3040-\u9fff]", layer.description) for layer in hole.layers)
+    if pile.kind == "bored":
+        suits = {
+            "doan-lehane": has_cone,
+            "jra-2012-bored": has_blows and is_japanese,
+            "mlit-1113": has_blows and is_japanese,
+            "fhwa-1999": has_blows or not has_cone,
+            "decourt": has_blows,
+            "uk-clay": not is_japanese and any(layer.soil == "clay" for layer in hole.layers),
+        }
+        return [_by_rules(name, pile) for name, is_suited in suits.items() if is_suited]
+    from_blows = ("mlit-1113", "decourt") if is_japanese else ("decourt",)
+    methods = [
+        DesignMethod("cpt-axial", "Unified CPT", _PARTS, pile.end),
+        *(_by_rules(name, pile) for name in from_blows if has_blows),
+        DesignMethod("api-axial", "API", _PARTS, pile.end),
+        DesignMethod("meyerhof", "Meyerhof", _PARTS, pile.end),
     ]
+    if pile.kind == "open":
+        outputs = ("capacity", "inner_capacity", "outer_capacity")
+        plug = DesignMethod("open-pile", "Yamahara", outputs, {**pile.end, "tip_method": "prandtl"})
+        # Only its own μ makes Yamahara's method follow the ground.
+        methods.insert(0 if any("mu" in layer.properties for layer in hole.layers) else len(methods), plug)
+    return methods
 
 
-def lateral_methods(wall: str, load: float) -> list[DesignMethod]:
-    """The methods of the deflection chart, under a lateral `load` in kN."""
-    outputs = ("deflection", "max_moment", "max_bending_stress")
-    inputs = {"t": wall, "H": load, "head": "free"}
+def friction_methods(capacity: Sequence[DesignMethod], pile: PileOptions) -> list[DesignMethod]:
+    """The shafts of the capacity chart's methods. Hasekura's method for steel pipes has no tip, and joins them."""
+    shafts = [
+        replace(each, outputs=("shaft_capacity",)) for each in capacity if "shaft_capacity" in each.outputs
+    ]
+    if pile.rules or pile.kind == "bored":
+        return shafts
+    return [DesignMethod("spt-friction", "Hasekura", ("capacity",), {"b": 1}), *shafts]
+
+
+def lateral_methods(pile: PileOptions) -> list[DesignMethod]:
+    """The methods of the deflection chart. A bored pile is uncracked concrete, and any other a steel pipe."""
+    outputs, inputs = ("deflection", "max_moment"), {"H": pile.load, "head": "free"}
     return [
-        DesignMethod("elastic-lateral", "linear", outputs, inputs),
-        DesignMethod("py-lateral", "p-y", outputs, inputs),
+        DesignMethod(model, label, outputs, inputs, _CONCRETE_EI)
+        if pile.kind == "bored"
+        else DesignMethod(model, label, (*outputs, "max_bending_stress"), {**pile.thickness, **inputs})
+        for model, label in (("elastic-lateral", "linear"), ("py-lateral", "p-y"))
     ]
 
 
 class MethodSelector:
-    """Tries methods on a hole of an editable CSV, and keeps the reasons why any cannot be drawn."""
+    """Tries methods on a hole, and keeps the reasons why any cannot be drawn."""
 
-    def __init__(self, table: Path, hole: str, diameters: Sequence[float]) -> None:
-        self.hole: Hole = read_ground(table, hole=hole)[0]
+    def __init__(self, hole: Hole, diameters: Sequence[float]) -> None:
+        self.hole = hole
         self.diameters = np.array(diameters)[:, None]
         self.omissions: dict[str, Diagnostic] = {}
-        """Why a model is left out or cut short, by its name."""
+        """Why a method is left out or cut short, by its name."""
 
     def supported(self, methods: Sequence[DesignMethod], lengths: Floats) -> list[MethodCurves]:
-        """The curves of each method that has results at these lengths in m."""
-        return [curves for method in methods if (curves := self._curves(method, lengths))]
+        """The curves of the first few methods that have results at these lengths in m.
+
+        The first that covers most of what any of them covers leads. Yamahara's method has a value in any
+        ground, so it does not set that standard.
+        """
+        found: list[MethodCurves] = []
+        for method in methods:
+            if len(found) == MOST_CURVES:
+                crowded = Diagnostic("layers.chart-is-full", severity=Severity.NOTE, method=method.name)
+                self.omissions.setdefault(method.name, crowded)
+            elif curves := self._curves(method, lengths):
+                found.append(curves)
+        most = max((len(curves.covered) for curves in found if curves.method.model != "open-pile"), default=0)
+        lead = next((curves for curves in found if len(curves.covered) >= 0.8 * most), None)
+        return sorted(found, key=lambda curves: curves is not lead)
 
     def _run(self, method: DesignMethod, lengths: Floats) -> tuple[Floats, list[Diagnostic]]:
         inputs = {**method.inputs, "profile": self.hole, "D_outer": self.diameters, "L": lengths}
-        values, notes = evaluate(method.model, inputs, method.outputs[:1])
+        values, notes = evaluate(
+            compose(method.model, method.formulas) if method.formulas else method.model,
+            inputs,
+            method.outputs[:1],
+        )
         return values[method.outputs[0]], notes
 
     def _fails(self, method: DesignMethod, length: float) -> bool:
@@ -98,7 +188,7 @@ class MethodSelector:
 
     def _curves(self, method: DesignMethod, lengths: Floats) -> MethodCurves | None:
         if method.model == "cpt-axial" and not any("q_c" in layer.properties for layer in self.hole.layers):
-            self.omissions[method.model] = warning("ground.method-needs-cone", model=method.model)
+            self.omissions[method.name] = warning("ground.method-needs-cone", model=method.name)
             return None
         cause = ""
         try:
@@ -111,12 +201,12 @@ class MethodSelector:
         if (values > 0).any(axis=0).sum() < 2:
             why = cause or "; ".join(uncounted(entry).text() for entry in _causes(notes)[:3])
             self.omissions.setdefault(
-                method.model, warning("ground.method-without-result", model=method.model, why=why)
+                method.name, warning("ground.method-without-result", model=method.name, why=why)
             )
             return None
         if cause:
-            self.omissions[method.model] = warning(
-                "ground.method-stops", model=method.model, depth=lengths[-1], error=cause
+            self.omissions[method.name] = warning(
+                "ground.method-stops", model=method.name, depth=lengths[-1], error=cause
             )
         return MethodCurves(method, lengths, values)
 

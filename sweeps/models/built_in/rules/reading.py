@@ -1,6 +1,7 @@
 """Read a set of axial design rules: from a study's table, a file or a preset."""
 
 import os
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
@@ -103,6 +104,17 @@ class RuleSet:
 def preset_text(name: str) -> str:
     """The file of a preset."""
     return Path(__file__).with_name(f"{resolve('preset', name, PRESETS)}.toml").read_text(encoding="utf-8")
+
+
+def example_with_preset(example: str, name: str) -> str:
+    """The model's example study, with a preset's rules written out in place of its own."""
+    rules = re.sub(r"(?m)^(\[+)", r"\1inputs.rules.", preset_text(name))
+    before, after = example[: example.index("[inputs.rules]")], example[example.index("[[charts]]") :]
+    before = re.sub(r"(?m)^alpha = .*\n", "", before)
+    if "q_t" in rules:
+        readings = iter(['q_c = "1 MPa", I_c = 3', 'q_c = "8 MPa", I_c = 2', 'q_c = "16 MPa", I_c = 1.7'])
+        before = re.sub(r"N = \d+", lambda _: next(readings), before)
+    return f"{before}[inputs.rules]\n{rules}\n{after}"
 
 
 def named_sources(given: Any) -> tuple[dict[str, Any], bool]:
