@@ -236,7 +236,7 @@ class Scope:
     @cached_property
     def warnings(self) -> list[Diagnostic]:
         """Those of the listed cases, each after its case unless all have it; then any more of the other cases."""
-        by_case = [(case, [*case.whole.result.diagnostics, *case.remarks]) for case in self.listed]
+        by_case = [(case, self.cases.warnings_of(case)) for case in self.listed]
         found = [
             entry
             if all(entry in others for _, others in by_case)

@@ -12,13 +12,13 @@ from pilecharts.sweeps.analyses.solve import Solve
 from pilecharts.sweeps.analyses.worked.case import Case
 from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError
-from pilecharts.sweeps.basics.values import Floats
+from pilecharts.sweeps.basics.values import Floats, OnAxis
 from pilecharts.sweeps.grids.cases import model_and_inputs
 from pilecharts.sweeps.grids.sweep import Sweep
 from pilecharts.sweeps.models.declaration import Model
-from pilecharts.sweeps.models.input_names import canonical_inputs
 from pilecharts.sweeps.studies.chosen_case import ChosenCase, solved_case
-from pilecharts.sweeps.studies.planning import model_in
+from pilecharts.sweeps.studies.fitted import FittedInputs
+from pilecharts.sweeps.studies.planning import _references_to_fits, model_in
 from pilecharts.sweeps.studies.study import Study
 
 if TYPE_CHECKING:
@@ -34,6 +34,14 @@ Index = tuple[int, ...]
 def place_of(one: "xr.Dataset", dims: Iterable[str]) -> dict[str, Any]:
     """The value of each of these axes in a dataset of one case. A row of a table goes by its name, if it has one."""
     return {dim: one[f"{dim}_name" if f"{dim}_name" in one.coords else dim].item() for dim in dims}
+
+
+def inputs_aside(job: Sweep | Solve) -> list[str]:
+    """The inputs on the job's grid that its model does not take, such as those of [reduce.formulas]."""
+    grid = job.grid
+    return [
+        name for name in grid.inputs if name not in ("hole", "target") and grid.model.input_name(name) is None
+    ]
 
 
 @dataclass(frozen=True)
@@ -70,12 +78,22 @@ class SelectedCases:
         return self.job.skeleton()
 
     @cached_property
-    def _model_and_inputs(self) -> tuple[Model, dict[str, Any]]:
-        main = self.study.main
-        model, inputs = model_and_inputs(
-            model_in(main), main.inputs, main.cases, self.study.folder, main.solve, sections=main.sections
+    def _bound(self) -> tuple[Model, dict[str, Any], FittedInputs]:
+        """The model and its inputs as the job was planned with them, and the fits that gave any of those."""
+        main, folder = self.study.main, self.study.folder
+        model, fitted, aside = model_in(main, folder), FittedInputs(folder, False), inputs_aside(self.job)
+        inputs = main.inputs | fitted.resolved(model, _references_to_fits(model, main.inputs))
+        model, inputs = model_and_inputs(model, inputs, main.cases, folder, main.solve, aside, main.sections)
+        return model, {name: value for name, value in inputs.items() if name not in aside}, fitted
+
+    def warnings_of(self, chosen: ChosenCase) -> list[Diagnostic]:
+        """The case's own, and those of the files and the fits that its inputs came from."""
+        _, inputs, fitted = self._bound
+        of_tables = (
+            entry for given in inputs.values() if isinstance(given, OnAxis) for entry in given.warnings
         )
-        return model, canonical_inputs(model, inputs)
+        of_fits = fitted.with_warnings(Sweep(replace(chosen.whole.grid, warnings=()))).grid.warnings
+        return list(dict.fromkeys([*chosen.whole.result.diagnostics, *chosen.remarks, *of_tables, *of_fits]))
 
     def _at(self, index: Index) -> "xr.Dataset":
         offsets = dict(zip(self.dims, index, strict=True))
@@ -88,8 +106,9 @@ class SelectedCases:
     def case(self, index: Index) -> ChosenCase:
         """The case at this position along `dims`."""
         if index not in self._cases:
-            one, (model, inputs), job = self._at(index), self._model_and_inputs, self.job
+            one, (model, inputs, _), job = self._at(index), self._bound, self.job
             varying = [name for name in job.grid.inputs if name in one.coords and self._skeleton[name].dims]
+            varying = [name for name in varying if name not in inputs_aside(job)]
             values = inputs | {name: None if one[name].dims else one[name].item() for name in varying}
             target = (
                 values.pop("target", job.grid.constants.get("target")) if isinstance(job, Solve) else None
