@@ -171,8 +171,10 @@ def layer_notes(holes: list[StoredHole], wording: Wording, swept: list[str], sym
     if len(holes) <= _MOST_LAYERS_LISTED:
         return notes
     notes = notes[-1:] if any(layer.assumptions for layer in layers) else []
-    dry = ", ".join(hole.id for hole in holes if hole.water_origin == "dry")
-    return [*notes, f"{dry}: {wording.text('taken-as-dry')}."] if dry else notes
+    dry: dict[str, list[str]] = {}
+    for hole in (hole for hole in holes if hole.water_origin == "dry"):
+        dry.setdefault("".join(_water(hole, wording, False)), []).append(hole.id)
+    return [*notes, *(f"{', '.join(names)}: {why}." for why, names in dry.items())]
 
 
 def ground_line(holes: list[StoredHole], wording: Wording) -> str:
@@ -186,7 +188,7 @@ def ground_line(holes: list[StoredHole], wording: Wording) -> str:
 def _water(hole: StoredHole, wording: Wording, is_shown: bool) -> list[str]:
     """`is_shown` says that the level stands among the inputs already."""
     if hole.water_origin == "dry" and _name(hole):
-        return [wording.text("taken-as-dry")]
+        return [hole.water_reason.text(wording.lang) if hole.water_reason else wording.text("taken-as-dry")]
     is_assumed = hole.water_origin == "assumed"
     if hole.water_table is None or (is_shown and not is_assumed):
         return []

@@ -15,7 +15,7 @@ from pilecharts.sweeps.ground.hole import Hole, Layer
 from pilecharts.sweeps.ground.layers import checked_layers
 from pilecharts.sweeps.ground.measurements import HARDEST_CLAY, with_measured
 from pilecharts.sweeps.ground.messages import WATER, soil_name, warning
-from pilecharts.sweeps.ground.water import GAMMA_W, WITHOUT_WATER, water_reason
+from pilecharts.sweeps.ground.water import GAMMA_W, WITHOUT_WATER
 
 THINNEST = 0.3
 """The thinnest layer, in m. In a thinner one the cone does not reach the layer's own resistance."""
@@ -64,7 +64,7 @@ def with_sounding(hole: Hole, cpt: Cpt) -> Hole:
     profile, level = _classed(cpt, hole.water_table)
     if level != hole.water_table:
         kept = [entry for entry in hole.diagnostics if entry.code not in WITHOUT_WATER]
-        code = "ground.water-from-u2-instead" if water_reason(hole) else "ground.water-assumed-from-u2"
+        code = "ground.water-from-u2-instead" if hole.water_reason else "ground.water-assumed-from-u2"
         kept.append(warning(code, WATER, level=level))
         reason = Message("ground.water-from-u2")
         hole = replace(

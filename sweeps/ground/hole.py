@@ -87,7 +87,7 @@ class Hole:
     cpt: Cpt | None = None
     """The readings, if the hole is a cone sounding or has one."""
     water_reason: Message | None = None
-    """Where the water table came from, unless it was typed."""
+    """Where the water table came from, unless it was typed. For dry ground, what the log says of water."""
     water_assumed: bool = False
     ground_level: float | None = None
     """The elevation of depth 0, in m above the datum that the file uses."""

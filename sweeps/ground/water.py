@@ -29,8 +29,9 @@ def with_water(
     """
     if not levels:
         code = "ground.recorded-dry" if is_dry else "ground.no-water-table"
-        is_unread = any(entry.subject == WATER for entry in hole.diagnostics)
-        return hole.with_warnings(warning("ground.water-unread" if is_unread else code, WATER))
+        if any(entry.subject == WATER for entry in hole.diagnostics):
+            code = "ground.water-unread"
+        return replace(hole, water_reason=WITHOUT_WATER[code]).with_warnings(warning(code, WATER))
     level, most, bottom = min(levels), max(levels), hole.layers[-1].bottom
     collar = hole.ground_level
     # Water cannot be seen below the bottom of a hole, so such a level is often an elevation.
@@ -53,13 +54,6 @@ def with_water(
     elif level < most:
         hole = hole.with_warnings(warning("ground.water-levels-differ", WATER, least=level, most=most))
     return replace(hole, water_table=max(0.0, level), water_reason=source, water_assumed=assumed)
-
-
-def water_reason(hole: Hole) -> Message | None:
-    """Where the water table came from, or why the ground is taken as dry though its log speaks of water."""
-    return hole.water_reason or next(
-        filter(None, (WITHOUT_WATER.get(each.code) for each in hole.diagnostics)), None
-    )
 
 
 def water_origin(hole: Hole) -> str:

@@ -91,3 +91,21 @@ def cone_ags(rows, pushes=None):
             for push, row in zip(pushes, rows.tolist(), strict=True)
         ],
     )
+
+
+def sgf(rows, header="HM=07,HK=S1,HG=1.0,MA=0.8", codes=("D", "QC", "FS", "U")):
+    """`rows` are in m and MPa, as `sounding` gives them."""
+    data = (
+        ",".join(f"{code}={value:g}" for code, value in zip(codes, row, strict=True))
+        for row in rows * [1, 1, 1e3, 1e3]
+    )
+    return f"$\nHA=1,{header}\n#\n" + "".join(f"{line},%1234\n" for line in data)
+
+
+def said(hole):
+    return "\n".join(hole.warnings)
+
+
+def codes(hole):
+    """The codes of a hole's warnings, without their area."""
+    return [entry.code.removeprefix("ground.") for entry in hole.diagnostics]

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
@@ -96,8 +97,11 @@ def _is_sounding(sheet: DataTable) -> bool:
     return is_dense or not sheet.columns.keys() & _OF_SOILS
 
 
-def read_cone_table(sheet: DataTable, name: str) -> Holes:
-    """The soundings in a table of readings. `name` is the id of one that the table does not name."""
+def read_cone_table(sheet: DataTable, name: str, warnings: Sequence[Diagnostic] = ()) -> Holes:
+    """The soundings in a table of readings. `name` is the id of one that the table does not name.
+
+    `warnings` are those of the workbook, which each sounding gets.
+    """
     units = {key: stated_unit(column.unit) for key, column in sheet.columns.items()}
     # The numbers stay in the file's units, in which its void marks can be told.
     bare = replace(sheet, columns={key: replace(column, unit="") for key, column in sheet.columns.items()})
@@ -109,7 +113,7 @@ def read_cone_table(sheet: DataTable, name: str) -> Holes:
         for key, source in sources.items()
     }
     units |= {key: units[source] for key, source in sources.items()}
-    notes: list[Diagnostic] = []
+    notes = list(warnings)
     if "f_s" not in columns and "R_f" in sheet.columns:
         tip = "q_c" if "q_c" in columns else "q_t"
         percent = bare.numbers("R_f", "%", math.nan)

@@ -31,15 +31,16 @@ _LABELS = {
 _LABEL = re.compile("|".join(f"(?P<{name}>{words})" for name, words in _LABELS.items()), re.IGNORECASE)
 _ID = re.compile(r"(?i)^(?:sounding|cpt|test|hole)[ _]?(?:id|no\.?|name|number) ?[:=] ?([^:=]{1,60})$")
 # What may stand between a label and its number: asides, dates, times, names of holes, and harmless words.
-_BETWEEN = (
-    r"[(\[][^()\[\]]*[)\]]|\d{1,4}([-/.])\d\d?\2\d{1,4}|\d\d?:\d\d(?![.,\d])|\d+ ?(?:h|hrs?|hours?|min\w*|days?)\b|"
+_BETWEEN = re.compile(
+    r"(?i)[(\[][^()\[\]]*[)\]]|\d{1,4}[-/.]\d\d?[-/.]\d{1,4}(?![.,]\d)|\d\d?:\d\d(?![.,\d])|"
+    r"\d+ ?(?:h|hrs?|hours?|min\w*|days?)\b|"
     r"(?:\d+年)?\d+月\d+日|\d+時間後?|(?:cptu?|bh|hole|borehole|piezometer|standpipe|no\.?)[-_ ]?\d\w*(?![.,]\d)|"
     r"(?:at|after|on|in|of|to|is|was|the|a|depth|level|elev(?:ation)?|below|ground|surface|bgl|bgs|test|time|end|"
     r"completion|measured|assumed|estimated|derived|design|struck|encountered|approx|about|ca|m|ft|feet|cm|mm|"
     r"m?A?OD|NAP|RL|EL|T\.?P|G\.?L)(?![a-z])\.?|標高|[\s:=,;_~]"
 )
 _VALUE = re.compile(
-    rf"(?P<between>(?:{_BETWEEN})*+)(?P<number>[-+]?(?:\d+(?:[.,]\d+)?|\.\d+))(?![\d.,]*\d)"
+    r"(?P<number>[-+]?(?:\d+(?:[.,]\d+)?|\.\d+))(?![\d.,]*\d)"
     r" ?(?P<unit>(?:m|ft|feet|cm|mm)(?![a-z/\d])|m(?=A?OD|bg|RL|NAP)|%|°(?!C))?",
     re.IGNORECASE,
 )
@@ -52,8 +53,10 @@ _NOT_A_VALUE = re.compile(
 )
 _NOTHING = re.compile(r"(?i)(?:[\s:=,;-]|[(\[][^()\[\]]*[)\]]|n/?a\b|none\b|no\b|not (?:measured|recorded))*")
 _FOLLOWING = re.compile(
-    r"(?i)(?: ?[(\[]?(?:above|below|ground|surface|level|sea|mean|m?A?OD|NAP|RL|[AM]+SL|agl)\b[)\]]?)*"
+    r"(?i)(?: ?[(\[]?(?:above|below|ground|surface|level|sea|mean|"
+    r"m?A?OD|NAP|RL|[AM]+SL|[ab]gl|elev\w*(?! ?[:=(\[\d]))\b[)\]]?)*"
 )
+_AFTER_BARE = re.compile(r" ?(?:$|[(\[;]|[,.](?!\d)|[NSEW-]$|[NSEW] )")
 _LENGTH_UNIT = re.compile(r"(?i)(?<![a-z])(m|ft|feet|cm|mm)(?:\b|(?=A?OD|bg))")
 
 
@@ -97,8 +100,10 @@ def read_header_lines(lines: Iterable[str], units: Iterable[str] = (), offshore:
         position = 0
         while not named and (label := _LABEL.search(line, position)):
             name, before, position = str(label.lastgroup), line[position : label.start()], label.end()
-            found = None if _CHANGES_MEANING.search(before) else _VALUE.match(line, position)
-            if found and (value := _value(name, label[0], found, units, facts)):
+            found = (
+                None if _CHANGES_MEANING.search(before) else _VALUE.match(line, _skip_asides(line, position))
+            )
+            if found and (value := _value(name, line[label.start() : found.start()], found, units, facts)):
                 stated[name].append(value)
                 position = found.end()
             elif (
@@ -129,10 +134,16 @@ def read_header_lines(lines: Iterable[str], units: Iterable[str] = (), offshore:
     for name, line in dict.fromkeys(unread):
         if name in (WATER, "water_depth"):
             facts.notes.append(warning("ground.water-line-unread", WATER, text=line[:60]))
-        else:
+        elif (WATER, line) not in unread:
             subject = "" if name in ("area_ratio", "predrilled") else FILE
             facts.notes.append(warning("ground.line-unread", subject, text=line[:60]))
     return facts
+
+
+def _skip_asides(line: str, position: int) -> int:
+    while aside := _BETWEEN.match(line, position):
+        position = aside.end()
+    return position
 
 
 def _value(
@@ -141,13 +152,17 @@ def _value(
     """The number in the stored unit, unless what follows it shows that it is something else."""
     line, value, unit = found.string, float(found["number"].replace(",", ".")), (found["unit"] or "").lower()
     following = _FOLLOWING.match(line, found.end())
-    context = f"{label} {found[0]}{following[0] if following else ''}"
+    after = following[0] if following else ""
+    context = label + found[0] + after
+    # A bare number before other words may be part of a date or a name, as in "25 May".
+    if not (unit or after or _AFTER_BARE.match(line, found.end()) or _LABEL.match(line, found.end() + 1)):
+        return None
     if _NOT_A_VALUE.match(line, found.end()) or re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", found["number"]):
         return None
     if name == "area_ratio":
         ratio = value / 100 if unit == "%" else value
         return _Stated(ratio, context, line) if unit in ("", "%") and 0.3 <= ratio <= 1 else None
-    if name.endswith("tude") or ("/" in label and abs(value) <= 180):
+    if name.endswith("tude") or (re.search(r"(?i)/ ?(?:long|lat)", label) and abs(value) <= 180):
         if not name.endswith("tude"):
             facts.values["longitude" if name == "easting" else "latitude"] = value
         is_decimal = not re.match(r" ?\d", line[found.end() :])
@@ -155,7 +170,7 @@ def _value(
         return _Stated(sign * value if name.endswith("tude") else 0.0, context, line) if is_decimal else None
     if unit in ("%", "°"):
         return None
-    if not unit and (in_label := _LENGTH_UNIT.search(found["between"])):
+    if not unit and (in_label := _LENGTH_UNIT.search(label)):
         unit = in_label[1].lower()
     if not unit and units[1:] and value and name not in ("easting", "northing"):
         subject = {"water_depth": WATER, "predrilled": ""}.get(name, name)

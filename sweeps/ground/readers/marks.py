@@ -8,6 +8,7 @@ from pilecharts.sweeps.basics.diagnostics import VERBATIM, Diagnostic, Message
 from pilecharts.sweeps.ground.hole import Hole, Spt, Value
 from pilecharts.sweeps.ground.layers import class_notes, tests_by_layer
 from pilecharts.sweeps.ground.messages import FILE, WATER, depth_of, from_english, warning
+from pilecharts.sweeps.ground.water import WITHOUT_WATER
 
 MARKED = ("spt_results", "cautions", "measured", "assumed")
 _RESULT = re.compile(r"(\d+(?:\.\d+)?) at (\d+(?:\.\d+)?) m( R)?")
@@ -77,9 +78,10 @@ def with_marks(hole: Hole, rows: Sequence[Mapping[str, str]]) -> Hole:
             is_edited = subject in layer.properties.keys() - layer.sources.keys() - layer.assumptions.keys()
             if water_stands if subject == WATER else not is_edited and match[3] in (None, layer.soil):
                 cautions.append(_caution(match[1], subject, layer.top))
+    why_dry = (WITHOUT_WATER.get(entry.code) for entry in cautions)
     return replace(
         hole,
-        water_reason=measured or assumed,
+        water_reason=measured or assumed or next(filter(None, why_dry), None),
         water_assumed=bool(assumed),
         spt=tuple(tests),
         diagnostics=tuple(cautions),

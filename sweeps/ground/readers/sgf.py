@@ -33,7 +33,7 @@ def read_sgf(text: str, fallback_name: str) -> Holes:
     soundings, others = [], []
     for block in re.split(r'(?m)^[ \t"]*#?\$[ \t,;"]*$', text)[1:]:
         head, *parts = re.split(r'(?m)^[ \t"]*#[ \t,;"]*$', block)
-        header = _fields(",".join(head.splitlines()))
+        header = _fields(",".join(line for line in head.splitlines() if "=" in line))
         if header.get("HM", "").upper().lstrip("0") in CONE_METHODS:
             soundings.append((header, "\n".join(parts)))
         elif header:

@@ -127,8 +127,8 @@ def _pushes(depth: Floats) -> Floats:
         )
     steps = np.diff(depth, prepend=0.0)
     is_ordered = (steps < 0).sum() <= len(depth) / 20
-    # After a single depth that is too great, the depth steps back without a new push.
-    starts_push = (steps < -0.05) & (np.roll(steps, 1) < -steps) & is_ordered
+    # Beside a single stray depth, a step back has a step forward as large.
+    starts_push = (steps < -0.05) & (np.fmax(np.roll(steps, 1), np.roll(steps, -1)) < -steps) & is_ordered
     return np.cumsum(starts_push).astype(float)
 
 

@@ -1,7 +1,8 @@
 """The holes of a CSV file, a workbook or a DataFrame: which tables are layers, which soundings, and which neither."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
 from itertools import groupby, islice
@@ -77,19 +78,16 @@ def read_spreadsheet(data: bytes, text: str | None, path: Path) -> Holes:
             notes.append(_skipped(title, lines))
     for sheet in tables:
         _refuse_stacked_holes(data, sheet)
-    read_layers = partial(read_layer_table, sounding=partial(_with_readings, path.parent))
-    jobs: list[tuple[DataTable, Callable[[DataTable, str], Holes]]] = [
-        (sheet, read_layers) for sheet in tables
-    ]
-    jobs += [(sheet, read_cone_table) for sheet in soundings]
     holes: Holes = {}
-    for sheet, read in jobs:
-        if len(jobs) == 1:
-            holes = read(sheet, path.stem)
-        else:
-            with located(f"worksheet '{sheet.title}'"):
-                add_holes(holes, read(sheet, sheet.title), sheet.title)
-    return all_with_warnings(holes, notes)
+    for sheet in (*tables, *soundings):
+        name = sheet.title if taken[1:] else path.stem
+        with located(f"worksheet '{sheet.title}'") if taken[1:] else nullcontext():
+            if any(sheet is table for table in tables):
+                found = read_layer_table(sheet, name, sounding=partial(_with_readings, path.parent))
+                add_holes(holes, all_with_warnings(found, notes), sheet.title)
+            else:
+                add_holes(holes, read_cone_table(sheet, name, notes), sheet.title)
+    return holes
 
 
 def _skipped(title: str, lines: Sequence[str]) -> Diagnostic:
@@ -106,11 +104,7 @@ def _other_worksheets(data: bytes, taken: Sequence[str]) -> Iterator[tuple[str, 
         rows = [cells for row in islice(raw.rows, HEADER_ROWS) if any(cells := list(map(plain, row)))]
         *titles, labels, values = rows if rows[1:] else [[], *rows, []]
         are_labels = sum(map(bool, labels)) > 1 and not any(map(is_number, labels))
-        if (
-            are_labels
-            and is_number(next(filter(None, reversed(values)), ""))
-            and not _is_pair(labels, values)
-        ):
+        if are_labels and any(map(is_number, values)) and not _is_pair(labels, values):
             rows = [
                 *titles,
                 *([f"{label}:", value] for label, value in zip(labels, values, strict=False) if label),
@@ -125,15 +119,17 @@ def _is_pair(upper: Sequence[str], lower: Sequence[str]) -> bool:
     return sum(map(bool, upper)) == 2 and bool(facts.values or facts.water)
 
 
+def _recognise_as_hole(heading: str, text: str) -> str | None:
+    return "hole" if text == heading else recognise(text)
+
+
 def _refuse_stacked_holes(source: Any, sheet: DataTable) -> None:
     """Thicknesses do not show where a second hole starts, so a column that may name holes cannot be ignored."""
     if sheet.columns.keys() & {"hole", "location", "top", "bottom", "depth"} or not sheet.ignored:
         return
     for heading in sheet.ignored[:40]:
-        recogniser = lambda text, heading=heading: "hole" if text == heading else recognise(text)  # noqa: E731
-        same = [
-            table for table in read_tables(source, recogniser, (), MAX_ROWS) if table.title == sheet.title
-        ]
+        tables = read_tables(source, partial(_recognise_as_hole, heading), (), MAX_ROWS)
+        same = [table for table in tables if table.title == sheet.title]
         cells = same[0].texts("hole") if same and "hole" in same[0].columns else []
         runs = [name for name, _ in groupby(filter(None, cells))]
         are_ids = all(re.fullmatch(r"[A-Za-z]{1,5}[-_ .]*\d+[A-Za-z]?", name) for name in runs)
