@@ -111,11 +111,18 @@ class Scope:
 
     @cached_property
     def checks(self) -> list[str]:
-        if (listed := self.cases.study.report.checks) is None:
-            return list(self.tests)
+        """The names of the checks, in the order in which the study gives them."""
+        study = self.cases.study
         with located("[report] checks"):
-            named = {resolve("formula that gives yes or no", name, self.tests) for name in listed}
-        return [name for name in self.tests if name in named]
+            listed = [
+                resolve("formula that gives yes or no", name, self.tests)
+                for name in study.report.checks or ()
+            ]
+        names = [name for name in self.tests if name in listed or not self.checks_are_listed]
+        return [
+            *(name for name in study.main.formulas or () if name in names),
+            *(name for name in names if name not in (study.main.formulas or ())),
+        ]
 
     @cached_property
     def used(self) -> set[str]:
@@ -255,6 +262,9 @@ class Scope:
                 found.append(
                     Diagnostic("sheet.missing", name, count=missing, severity=Severity.UNSAFE, total=total)
                 )
+        if DEPTH in self.cases.dims:
+            depths = self.open_axes[DEPTH]
+            found.append(Diagnostic("sheet.listed-depths", DEPTH, count=depths, severity=Severity.UNSAFE))
         found += [entry for formula in self._formulas_on_statistics for entry in formula.cautions]
         return list(dict.fromkeys(found))
 

@@ -85,7 +85,7 @@ def _draw(ax: Axes, diagram: Diagram, peak: int, wording: Wording) -> None:
         ax.axhline(depth * scale, color="black", lw=0.5, ls=(0, (4, 2)))
     ax.plot(x, y, color="black", lw=1.3)
     ax.plot(x[peak], y[peak], "o", mfc="white", mec="black", ms=4.5, clip_on=False, zorder=4)
-    ax.xaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
+    ax.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_minor_locator(AutoMinorLocator())
     ax.grid(which="major", color="0.7", lw=0.4)

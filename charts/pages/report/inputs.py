@@ -88,8 +88,8 @@ def _differing(names: list[str], cases: Sequence[ChosenCase], notation: Notation
             *(notation.heading(name, unit) for name, unit in units.items()),
         ]
         yield ValueTable(heads, rows, "w" + "r" * len(units))
-    if names:
-        yield Paragraph(replace(notation, known={}).settings(names), quiet=True)
+    if described := [name for name in names if notation.meaning(name) != name]:
+        yield Paragraph(replace(notation, known={}).settings(described), quiet=True)
 
 
 def _origin(chosen: ChosenCase, name: str) -> str:
@@ -98,5 +98,6 @@ def _origin(chosen: ChosenCase, name: str) -> str:
         return "solved-for"
     if name in chosen.whole.grid.given:
         return "given"
-    waters = [hole.water_origin for hole in chosen.whole.holes if hole.water_origin]
-    return f"water-{waters[0]}" if name.endswith("water_table") and waters else "default"
+    if not (name.endswith("water_table") and (holes := chosen.whole.holes)):
+        return "default"
+    return next((f"water-{hole.water_origin}" for hole in holes if hole.water_origin), "from-profile")

@@ -219,12 +219,16 @@ class _MethodWriter:
         cited = notation.wording.equation(notation.quantities[line.gives].attrs) if line.gives else ""
         return "; ".join(filter(None, [cited, notation.units_remark(system)]))
 
-    def _legend(self, names: Iterable[str], by_layer: Collection[str] = ()) -> Iterator[Block]:
-        """What each new symbol means, and its value unless it is one of those that vary `by_layer`."""
+    def _legend(self, names: Iterable[str], without_value: Collection[str] = ()) -> Iterator[Block]:
+        """What each new symbol means, and its value if that holds for the whole pile."""
         fresh = [name for name in dict.fromkeys(names) if name not in self.valued | self.explained]
         self.explained.update(fresh)
         if fresh:
-            known = {name: value for name, value in self.case.known.items() if name not in by_layer}
+            known = {
+                name: value
+                for name, value in self.case.known.items()
+                if name not in without_value and not (isinstance(value, float) and math.isnan(value))
+            }
             yield self._where("where", replace(self.notation, known=known), fresh)
 
     def summed(self, summed: WorkedSum) -> Iterator[Block]:

@@ -52,11 +52,11 @@ def _scale(unit: str, system: str) -> float:
     return float(force**dimension.force * length**dimension.length)
 
 
-def in_system(node: Node, system: str) -> Node:
+def in_system(node: Node, system: str, digits: int = 17) -> Node:
     """The formula with each number that has a unit converted to the system's consistent units."""
     if isinstance(node, Number) and node.unit not in ("", "degree"):
-        return Number(node.value * _scale(node.unit, system))
-    return node.mapped(lambda child: in_system(child, system))
+        return Number(float(f"{node.value * _scale(node.unit, system):.{digits}g}"))
+    return node.mapped(lambda child: in_system(child, system, digits))
 
 
 @dataclass(frozen=True)
@@ -172,7 +172,7 @@ class Notation:
                 return Expression(("word", self.cell(name, value, "1")))
             return numeral(value * _scale(entry.unit, system), "°" * (entry.unit == "degree"))
 
-        return Typesetter(leaf, self.wording.lang, numbers=True)(in_system(node, system))
+        return Typesetter(leaf, self.wording.lang, numbers=True)(in_system(node, system, DIGITS))
 
     def answers(self, name: str, system: str | None) -> list[Math]:
         """The result in the units of the equation, and again in its display unit if that differs."""

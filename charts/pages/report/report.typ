@@ -84,7 +84,7 @@
   layout(room => {
     let share = if "w" in letters { 1 } else { calc.min(1, room.width / (measure(shown).width + 2pt)) }
     set text(7.5pt * share)
-    shown
+    block(breakable: part.rows.len() > 14, shown)
   })
 }
 

@@ -24,6 +24,7 @@ from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.units import pretty
 from pilecharts.sweeps.basics.version import VERSION
 from pilecharts.sweeps.studies.report_scope import Scope
+from pilecharts.sweeps.studies.selected_cases import DEPTH, LOAD_CASE
 from pilecharts.sweeps.studies.study import Study
 
 
@@ -90,8 +91,17 @@ def _particulars(scope: Scope, notation: Notation) -> list[tuple[str, Text]]:
     settings = notation.settings(name for name in scope.fixed if name in first.known)[:-1]
     rows: dict[str, Text] = {
         "case": [*(label + say("separator") for label in labels), *settings],
-        "covers": [say("values-of", count=size, axis=axis) + " " for axis, size in scope.open_axes.items()],
+        "covers": [
+            say("comma").join(_counted(axis, size, notation) for axis, size in scope.open_axes.items())
+        ]
+        if scope.open_axes
+        else [],
         "methods": [", ".join(member.model.name for member in first.members) or say("formulas").lower()],
         "units": [say("units-in-equations", units=units)],
     }
     return [(say(key), value) for key, value in rows.items() if value]
+
+
+def _counted(axis: str, size: int, notation: Notation) -> str:
+    phrase = f"count-of-{axis}" if axis in (LOAD_CASE, "hole", DEPTH) else "values-of"
+    return notation.say(phrase, count=size, axis=axis)
