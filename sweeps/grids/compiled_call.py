@@ -69,9 +69,7 @@ class CompiledCall:
         values |= {name: float(row[number % block.inner]) for name, row in block.rows.items()}
         values |= {name: float(column[number // block.inner]) for name, column in block.columns.items()}
         if self.table:
-            values["layers"] = self.table.values.copy()
-            for name, slot in self.table.slots.items():
-                values["layers"].flat[list(slot)] = values[name]
+            values["layers"] = self.table.for_case(values)
         return {name: values[name] for name in parameters(self.kernel)}
 
     def _layers(self, block: Block) -> tuple[Any, Any, Any]:
@@ -80,16 +78,18 @@ class CompiledCall:
 
         if self.table is None or self.model.ground is None:
             return _NO_TABLE, _NO_SLOTS, _NO_TABLE
-        patched = {*block.rows, *block.columns} - {*self.inputs}
-        names, table = [name for name in self.table.slots if name in patched], self.table.values.copy()
-        patches = np.empty((len(names), block.outer, block.inner))
+        varying = {
+            name: block.varying(name) for name in (*block.rows, *block.columns) if name not in self.inputs
+        }
+        found, table = self.table.patches(varying), self.table.values.copy()
+        patches = np.empty((len(found), block.outer, block.inner))
         slots: list[int] = []
-        for position, name in enumerate(names):
-            patches[position] = block.varying(name)
-            for cell in self.table.slots[name]:
+        for position, (cells, values) in enumerate(found):
+            patches[position] = values
+            for cell in cells:
                 slots += [*divmod(cell, table.shape[1]), position]
         layers = with_workspace(table, self.model.ground.sums) if self.cached else table
-        return layers, np.array(slots, dtype=np.int64), patches.reshape(len(names), block.size)
+        return layers, np.array(slots, dtype=np.int64), patches.reshape(len(found), block.size)
 
 
 def plan_call(
@@ -117,7 +117,8 @@ def plan_call(
     cells: tuple[tuple[Any, ...], ...] = ()
     extra: tuple[str, ...] = ()
     ground = model.ground
-    if tuned and table and ground and kernel in ground.unrolled and len(table.values) <= MOST_UNROLLED:
+    is_short = table and len(table.values) <= MOST_UNROLLED and not table.dependent
+    if tuned and is_short and table and ground and kernel in ground.unrolled:
         cells, extra = _unrolled_cells(table, ground, {*rows, *columns})
     is_row = tuple(name in rows for name in inputs + extra)
     left_out = {name for name in inputs if name not in (*choices.given, *rows, *columns)}

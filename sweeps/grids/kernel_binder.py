@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message, Severity
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.quantities import Input
 from pilecharts.sweeps.basics.values import Floats, parse
 from pilecharts.sweeps.grids.single_kernel import SingleKernel
 from pilecharts.sweeps.ground.assume import Soils, for_hole
 from pilecharts.sweeps.ground.hole import Hole
+from pilecharts.sweeps.ground.messages import soil_name
 from pilecharts.sweeps.ground.near_tip import WEAK_WITHIN, TipGround, tip_ground
 from pilecharts.sweeps.models.declaration import Choices, KernelModel, parameters
 from pilecharts.sweeps.models.ground_inputs import GROUND_KEYS, inputs_of_layer, is_class_input
@@ -39,10 +40,13 @@ class ParsedInputs:
         """The values that do not vary among the cases that have these words."""
         return {name: value for name, value in self.values.items() if isinstance(value, float)} | dict(words)
 
+    def values_in(self, name: str, hole: int) -> Floats:
+        """The values that an input has in the cases of one hole."""
+        values = np.ravel(self.values[name])
+        return values[self.values["hole"] == hole] if name in self.with_hole else values
+
     def greatest(self, name: str, hole: int) -> float:
-        """The greatest value that an input has in the cases of one hole."""
-        values = np.asarray(self.values[name])
-        return float((values[self.values["hole"] == hole] if name in self.with_hole else values).max())
+        return float(self.values_in(name, hole).max())
 
     def diagnostics(self, used: Collection[str]) -> list[Diagnostic]:
         """Warnings for the inputs that are not used, and for unusual values of those that are."""
@@ -67,6 +71,7 @@ class KernelBinder:
         """The warnings about the model and the ground, as opposed to those about an input."""
         if isinstance(model.kernel, OwnEquation) and (changed := model.kernel.changed()):
             self.model_diagnostics.append(Diagnostic("grids.stale-globals", model=model.name, names=changed))
+        self.model_diagnostics += _unlike_layers(self._layer_inputs(), inputs)
 
     def bind(self, words: Words) -> SingleKernel:
         """The kernel for the cases that have these words."""
@@ -95,7 +100,7 @@ class KernelBinder:
         self._check_present(names, {*fixed, *self.inputs.values, *(["layers"] if holes else [])})
         if "layers" not in names:
             return SingleKernel(model, choices, fixed)
-        table = self._table(position, choices, takes_water and "water_table" in names)
+        table = self._table(fixed, position, choices, takes_water and "water_table" in names)
         return SingleKernel(model, choices, fixed, table, self._tip(position) if model.checks else None)
 
     def diagnostics(self) -> list[Diagnostic]:
@@ -135,11 +140,16 @@ class KernelBinder:
         deepest = inputs.greatest("L", position) + WEAK_WITHIN * inputs.greatest("D_outer", position)
         return tip_ground(hole, for_hole(inputs.soils, hole)[0], of_layer, deepest)
 
-    def _table(self, position: int, choices: Choices, uses_water: bool) -> LayerTable:
+    def _table(
+        self, fixed: Mapping[str, float], position: int, choices: Choices, uses_water: bool
+    ) -> LayerTable:
         inputs, ground = self.inputs, self.model.ground
         assert ground is not None
         hole = inputs.holes[position]
-        overrides = {name: float(np.ravel(inputs.values[name])[0]) for name in self._layer_inputs()}
+        overrides = {
+            name: fixed[name] if name in fixed else inputs.values_in(name, position)
+            for name in self._layer_inputs()
+        }
         is_named = len(inputs.holes) > 1 or "hole" in inputs.given
         with located(f"profile, hole {hole.id}" if is_named else "profile"):
             reach = inputs.greatest(ground.length, position)
@@ -150,3 +160,22 @@ class KernelBinder:
         place = Message("general.hole", id=hole.id)
         self.model_diagnostics += [entry.within(place) if is_named else entry for entry in table.warnings]
         return table
+
+
+def _unlike_layers(names: Sequence[str], inputs: ParsedInputs) -> list[Diagnostic]:
+    """A warning for each input such as layer2_N whose layer is of different soils in different holes."""
+    found = []
+    for name in names:
+        # A table of cases can give each hole its own value.
+        if is_class_input(name) or name in inputs.with_hole:
+            continue
+        number = int(name.partition("_")[0].removeprefix("layer"))
+        holes: dict[str, str] = {}
+        for hole in (hole for hole in inputs.holes if 1 <= number <= len(hole.layers)):
+            holes.setdefault(hole.layers[number - 1].soil, hole.id)
+        if len(holes) > 1:
+            soils = [Message("grids.soil-in-hole", soil=soil_name(soil), id=holes[soil]) for soil in holes]
+            found.append(
+                Diagnostic("grids.unlike-layers", name, severity=Severity.UNSAFE, number=number, soils=soils)
+            )
+    return found

@@ -17,6 +17,7 @@ from pilecharts.sweeps.ground.messages import WATER, correlated_with, depth_of, 
 from pilecharts.sweeps.ground.stored import StoredHole
 from pilecharts.sweeps.ground.water import water_origin
 from pilecharts.sweeps.models.declaration import Choices, Ground
+from pilecharts.sweeps.models.dependent_layers import DependentLayer, Patch, is_dependent
 from pilecharts.sweeps.models.ground_inputs import inputs_of_layer, is_class_input
 
 
@@ -30,6 +31,20 @@ class LayerTable:
     covered: float = math.inf
     """The top of the first layer that the method does not cover. A longer pile has no result."""
     why_not: Diagnostic | None = None
+    dependent: tuple[DependentLayer, ...] = ()
+    """The layers whose inputs change more than their own cells. Those inputs have no cells in `slots`."""
+
+    def patches(self, varying: Mapping[str, Floats]) -> list[Patch]:
+        """The cells that change from case to case, given the values of the inputs that vary."""
+        direct = [(cells, varying[name]) for name, cells in self.slots.items() if cells and name in varying]
+        return [*direct, *(patch for layer in self.dependent for patch in layer.patches(varying))]
+
+    def for_case(self, inputs: Mapping[str, float]) -> Floats:
+        """A copy of the table, for one case's inputs."""
+        values = self.values.copy()
+        for cells, value in self.patches({name: np.array(value) for name, value in inputs.items()}):
+            values.flat[list(cells)] = value
+        return values
 
 
 def build_table(
@@ -38,13 +53,14 @@ def build_table(
     soils: Any,
     choices: Choices,
     reach: float,
-    overrides: Mapping[str, float],
+    overrides: Mapping[str, float | Floats],
     below: float = 0.0,
     uses_water: bool = False,
 ) -> LayerTable:
     """The table down to the depth `reach`, and up to `below` further.
 
-    `overrides` has a value for each layer input. `uses_water` says that the kernel goes by the hole's own level.
+    `overrides` has the value of each layer input, or its values if it varies.
+    `uses_water` says that the kernel goes by the hole's own level.
     """
     if not hole.layers:
         raise InputError(" ".join(("the hole has no usable layers.", *hole.warnings)))
@@ -67,13 +83,15 @@ def build_table(
     names = [entry.name for entry in ground.properties]
     rows: list[list[float]] = []
     slots: dict[str, tuple[int, ...]] = {}
+    dependent: list[DependentLayer] = []
     readers, covered, why_not = [], math.inf, None
     for index, layer in enumerate(hole.layers):
         if index and layer.top >= reach + below:
             break
         spellings = inputs_of_layer(overrides, index + 1, layer.soil)
         setters = {ground.by_spelling[spelling].name: name for spelling, name in spellings.items()}
-        reader = LayerReader(hole, index, soils, {key: overrides[name] for key, name in setters.items()})
+        spans = {key: np.ravel(overrides[name]) for key, name in setters.items()}
+        reader = LayerReader(hole, index, soils, {key: float(values.min()) for key, values in spans.items()})
         with located(reader.place):
             try:
                 row = [layer.top, layer.bottom, *ground.row(reader, choices)]
@@ -86,17 +104,25 @@ def build_table(
                 # The kernel runs on, as if in the layer above, and its results there are then voided.
                 rows.append([layer.top, hole.layers[-1].bottom, *(rows[-1][2:] if rows else ())])
                 break
+            spans = {key: values for key, values in spans.items() if np.ndim(overrides[setters[key]])}
+            follows = is_dependent(ground, reader, choices, row[2:], spans)
         readers.append(reader)
         first = len(rows) * len(row) + 2
         rows.extend(ground.cut(reader, row) if ground.cut else [row])
-        for name in reader.overrides.keys() & reader.used.keys():
-            cells = range(first + names.index(name), len(rows) * len(row), len(row))
+        starts = range(first, len(rows) * len(row), len(row))
+        if follows:
+            varying = {setters[key]: key for key in spans}
+            dependent.append(DependentLayer(ground.row, reader, choices, varying, starts))
+        for name in reader.overrides.keys() & {*reader.used, *map(correlated_with, reader.assumed.values())}:
+            cells = [start + names.index(name) for start in starts if name in reader.used and not follows]
             slots[setters[name]] = (*slots.get(setters[name], ()), *cells)
     warnings = [*_relied_on(ground, hole, readers, uses_water), *unmatched, *_layer_warnings(ground, readers)]
     unused = [name for name in overrides if name not in slots and not is_class_input(name)]
     warnings += [warning("ground.input-unused", name) for name in unused]
     stored = _as_used(hole, readers, reach + below, uses_water)
-    return LayerTable(np.array(rows, dtype=np.float64), slots, stored, tuple(warnings), covered, why_not)
+    return LayerTable(
+        np.array(rows, dtype=np.float64), slots, stored, tuple(warnings), covered, why_not, tuple(dependent)
+    )
 
 
 def _relied_on(ground: Ground, hole: Hole, readers: list[LayerReader], uses_water: bool) -> list[Diagnostic]:
