@@ -125,7 +125,9 @@ class Reduction(Job):
             if position // self.run == cell:
                 due[cell] = position
 
-        counts = run_regions(self._reduce_region, regions(shape, block_shape(shape, size)), store, progress)
+        counts = run_regions(
+            self.job, self._reduce_region, regions(shape, block_shape(shape, size)), store, progress
+        )
         skipped = [
             Diagnostic(
                 "analyses.statistics-skip-cases",

@@ -14,7 +14,7 @@ import pydantic
 from pilecharts.kernels.compiler.bracketing import to_residuals
 from pilecharts.sweeps.analyses.labels import labels
 from pilecharts.sweeps.analyses.roots import SLACK, Residual, ResidualOf, find_roots
-from pilecharts.sweeps.analyses.scan_points import Scan
+from pilecharts.sweeps.analyses.scan_points import SCAN_STEPS, Scan
 from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message, Severity
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.keys import Keys, as_list, lower_case
@@ -178,6 +178,10 @@ class Solve(GridJob):
             self.unknown.name: Variable(self.unknown.attrs | equation | solved),
             "solve_status": Variable(status, "int8", Status.NOT_APPLICABLE),
         }
+
+    @property
+    def calls(self) -> int:
+        return self.cases * (SCAN_STEPS + 10)
 
     @property
     def block_cases(self) -> int:

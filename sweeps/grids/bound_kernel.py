@@ -39,6 +39,10 @@ class BoundKernel(Protocol):
     def innermost(self) -> tuple[str, ...]:
         """The inputs that should vary fastest, because consecutive cases then share work."""
 
+    @property
+    def uncompiled(self) -> frozenset[str] | None:
+        """The inputs that reach a function which runs as plain Python. None if it has no such function."""
+
     def lacks(self, output: str) -> str:
         """Why it cannot give this output, as the end of an error message. Empty if it can."""
 

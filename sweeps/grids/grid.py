@@ -105,6 +105,11 @@ class Grid:
         return tuple(axis.name for axis in self.axes)
 
     @property
+    def is_uncompiled(self) -> bool:
+        """Whether its model calls a function that runs as plain Python."""
+        return any(kernel.uncompiled is not None for kernel in self.bound_kernels.values())
+
+    @property
     def whole(self) -> Region:
         return tuple(slice(0, length) for length in self.shape)
 

@@ -95,6 +95,11 @@ class GridJob(Job):
         return self.grid.size * self.runs
 
     @property
+    def calls(self) -> int:
+        """About how many times it evaluates the model."""
+        return self.cases
+
+    @property
     def bytes_per_point(self) -> int:
         return sum(np.dtype(v.dtype).itemsize * math.prod(v.dims.values()) for v in self.variables.values())
 
@@ -164,7 +169,7 @@ class GridJob(Job):
 
         blocks = regions(self.grid.shape, block_shape(self.grid.shape, self.cases_in_place))
         compute = self.block if open_client() else in_place
-        return arrays, run_regions(compute, blocks, store, lambda points: progress(points * self.runs))
+        return arrays, run_regions(self, compute, blocks, store, lambda points: progress(points * self.runs))
 
     def compute(self, progress: Progress = no_progress) -> "xr.Dataset":
         return self.dataset(*self.arrays(progress))
@@ -173,6 +178,8 @@ class GridJob(Job):
         """The result on Dask. Each output is an array of its own, so asking for one computes only that."""
         import dask.array
 
+        if self.grid.is_uncompiled:  # Each output would repeat every call.
+            return self.compute().chunk()
         shape = self.grid.shape
         block = block_shape(shape, max(2**22, self.cases // 100_000))
         chunks = dask.array.core.normalize_chunks(block, shape)
@@ -194,12 +201,15 @@ class GridJob(Job):
 
 
 def run_regions(
+    job: GridJob,
     compute: Callable[[Region], tuple[Any, Counts]],
     blocks: Iterable[Region],
     store: Callable[[Region, Any], None],
     progress: Progress,
 ) -> Counts:
     """Compute and store each region, and add up the counts. `store` runs on one thread at a time."""
+    if job.grid.is_uncompiled:
+        return _run_uncompiled(job, compute, blocks, store, progress)
     total: Counts = Counter()
     lock = threading.Lock()
 
@@ -210,4 +220,25 @@ def run_regions(
             progress(math.prod(region_shape(region)))
 
     run_blocks(compute, blocks, keep)
+    return total
+
+
+def _run_uncompiled(
+    job: GridJob,
+    compute: Callable[[Region], tuple[Any, Counts]],
+    blocks: Iterable[Region],
+    store: Callable[[Region, Any], None],
+    progress: Progress,
+) -> Counts:
+    """The regions run here, in turn. The session spreads the function's calls over workers, and shows progress."""
+    from pilecharts.sweeps.grids.python_session import python_session
+
+    points = 0
+    with python_session(job.calls) as (_, total):
+        for region in blocks:
+            result, counts = compute(region)
+            store(region, result)
+            total.update(counts)
+            points += math.prod(region_shape(region))
+    progress(points)
     return total

@@ -1,11 +1,15 @@
-"""Running blocks on Dask: on its threads, or on the cluster of an open Client."""
+"""Running blocks on Dask: on its threads or processes, or on the cluster of an open Client."""
 
 import itertools
 import operator
+import os
+import signal
 import sys
 import threading
-from collections.abc import Callable, Iterable
-from functools import partial
+import time
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import ExitStack
+from functools import cached_property, partial
 from typing import Any, TypeVar
 
 Item = TypeVar("Item")
@@ -76,6 +80,73 @@ def thread_count() -> int:
     if dask.config.get("scheduler", None) in ("sync", "synchronous", "single-threaded"):
         return 1
     return int(dask.config.get("num_workers", None) or CPU_COUNT)
+
+
+class Workers(ExitStack):
+    """Runs plain Python side by side: on an open cluster, or else on Dask's processes, started when first needed."""
+
+    @cached_property
+    def count(self) -> int:
+        if client := open_client():
+            return max(sum(client.nthreads().values()), 1)
+        import multiprocessing
+
+        return 1 if multiprocessing.parent_process() else thread_count()
+
+    def run(
+        self, compute: Callable[[Item], Result], items: Sequence[Item], keep: Callable[[Item, Result], None]
+    ) -> None:
+        """Like `run_blocks`, but `keep` runs on this thread. Raises ChildProcessError if a process dies."""
+        if client := open_client():
+            _run_on_cluster(client, compute, iter(items), keep)
+            return
+        from concurrent.futures import BrokenExecutor
+
+        import dask.config
+        import dask.multiprocessing
+        import dask.threaded
+
+        def finished(key: tuple[str, int], result: Result, *_: object) -> None:
+            keep(items[key[1]], result)
+
+        graph = {("calls", number): (partial(compute, item),) for number, item in enumerate(items)}
+        options: dict[str, Any] = {"callbacks": [(None, None, None, finished, None)], "chunksize": 1}
+        try:
+            if dask.config.get("scheduler", None) in ("threads", "threading"):
+                dask.threaded.get(graph, list(graph), **options)
+            else:
+                dask.multiprocessing.get(graph, list(graph), optimize_graph=False, pool=self._pool, **options)
+        except BrokenExecutor:
+            raise ChildProcessError from None
+
+    @cached_property
+    def _pool(self) -> Any:
+        """Unlike the standard library's, loky's processes neither fork nor run the user's script again."""
+        import loky
+
+        # Each process has one core, so its libraries should not start a thread for every core.
+        names = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+        pool = loky.ProcessPoolExecutor(
+            self.count,
+            env={name: os.environ.get(name, "1") for name in names},
+            initializer=_exit_with,
+            initargs=(os.getpid(),),
+        )
+        self.callback(pool.shutdown, kill_workers=True)
+        return pool
+
+
+def _exit_with(parent: int) -> None:
+    """Leave Ctrl-C to the parent process, and end this one when the parent has gone."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.2)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if os.name == "posix":  # Elsewhere a process keeps its parent's number.
+        threading.Thread(target=watch, daemon=True).start()
 
 
 def _run_on_cluster(

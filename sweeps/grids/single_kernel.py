@@ -17,6 +17,7 @@ from pilecharts.sweeps.grids.counts import Counts, Event, KernelEvent
 from pilecharts.sweeps.ground.near_tip import TipGround
 from pilecharts.sweeps.models.declaration import Choices, Kernel, KernelModel, parameters
 from pilecharts.sweeps.models.kernel_layers import LayerTable
+from pilecharts.sweeps.models.python_function import PythonFunction
 from pilecharts.sweeps.models.registry import is_built_in
 
 _MOST_SLICES = 256
@@ -74,6 +75,10 @@ class SingleKernel:
             return ground.length, "z"
         return ()
 
+    @property
+    def uncompiled(self) -> frozenset[str] | None:
+        return frozenset(self.uses) if isinstance(self.function, PythonFunction) else None
+
     def lacks(self, output: str, remedy: str = "leave the output out") -> str:
         if needs := [need for need in self.model.output(output).needs if need not in self.choices.given]:
             return f"needs {' and '.join(needs)}; add that input, or {remedy}"
@@ -125,6 +130,10 @@ class SingleKernel:
         return counts + Counter({Event(KernelEvent.NO_RESULT, message=table.why_not): int(beyond.sum())})
 
     def _compute(self, block: Block, out: Arrays, tuned: bool) -> Counts:
+        if isinstance(self.function, PythonFunction):
+            from pilecharts.sweeps.grids.python_call import run_python
+
+            return run_python(self.model, self.function, self.constants, self.table, block, out)
         key = (tuple(block.rows), tuple(block.columns), tuple(out), tuned)
         if key not in self._calls:
             self._calls[key] = plan_call(self.model, self.choices, self.constants, self.table, *key)

@@ -32,6 +32,12 @@ class Sweep(GridJob):
         return {name: Variable(self.grid.model.output(name).attrs) for name in self.grid.outputs}
 
     @property
+    def calls(self) -> int:
+        """Axes that do not reach an uncompiled function add no calls of it."""
+        names = {name for kernel in self.grid.bound_kernels.values() for name in kernel.uncompiled or ()}
+        return math.prod(len(axis) for axis in self.grid.axes if axis.inputs.keys() & {*names, "hole"})
+
+    @property
     def cases_in_place(self) -> int:
         """Blocks are larger here, because starting one costs the cheapest equations a fifth of their time."""
         if self.cases <= 4_000_000 or open_client():

@@ -178,5 +178,6 @@ def _not_compiled(error: Exception) -> InputError:
     where = f" ({Path(place[1]).name}, line {place[2]})" if place else ""
     return InputError(
         f"Numba cannot compile it{where}: {(reason + detail).rstrip('.')}. Use numbers, math, NumPy, "
-        "and constants and functions defined above it or imported"
+        "and constants and functions defined above it or imported. Or add compile=False to @pilecharts.model, "
+        "which runs any Python function as it is"
     )

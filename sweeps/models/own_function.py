@@ -21,6 +21,7 @@ from pilecharts.sweeps.models.formulas.dimensions import dimension_of
 from pilecharts.sweeps.models.ground_inputs import GROUND_KEYS
 from pilecharts.sweeps.models.own_equation import OwnEquation, Returned
 from pilecharts.sweeps.models.own_layers import cut_at_the_tip, own_ground
+from pilecharts.sweeps.models.python_function import PythonFunction
 from pilecharts.sweeps.models.registry import BUILT_IN, get_model, model_names, register
 
 Declared = TypeVar("Declared", Input, Output)
@@ -63,8 +64,10 @@ def model(  # type: ignore[misc]
     title: str = "",
     source: str = "",
     layers: Sequence[str | Input] | None = None,
+    compile: bool = True,
+    vectorised: bool = False,
 ) -> Any:
-    """Compile a function of numbers, and make it a model: @model, or @model(inputs=..., outputs=...).
+    """Make a function of numbers a model: @model, or @model(inputs=..., outputs=...).
 
     Args:
         function: It works in m, kN, kPa and degrees, and returns one number, or a tuple in the order of
@@ -74,6 +77,8 @@ def model(  # type: ignore[misc]
             whose rows are top, bottom and those properties, down to L.
         name: What a study calls it. Default: the function's name.
         title, source: For charts and help. The title defaults to the docstring's first line.
+        compile: False runs any Python function as it is, on several processes. A case that raises is NaN.
+        vectorised: With compile=False, the function gets arrays of equal length, and returns arrays.
 
     Example:
         >>> @pilecharts.model(inputs={"A": "m2", "s_u": "kPa"}, outputs={"base": "kN"})
@@ -83,37 +88,56 @@ def model(  # type: ignore[misc]
         {'base': 360.0}
     """
     if function is None:
-        return functools.partial(
-            model, inputs=inputs, outputs=outputs, layers=layers, name=name, title=title, source=source
+        keys = {"inputs": inputs, "outputs": outputs, "layers": layers, "name": name, "title": title}
+        return functools.partial(model, **keys, source=source, compile=compile, vectorised=vectorised)
+    if compile or isinstance(function, UserModel):
+        function = getattr(function, "py_func", function)
+    if not (isinstance(function, FunctionType) or (callable(function) and not compile)):
+        raise InputError(
+            "pilecharts.model takes a function made with def, and the rest by keyword: name=... For any other "
+            "callable, add compile=False"
         )
-    function = getattr(function, "py_func", function)
-    if not isinstance(function, FunctionType):
-        raise InputError("pilecharts.model takes a function made with def, and the rest by keyword: name=...")
-    name = name or function.__name__
-    with located(f"model {name}"):
+    name = name or getattr(function, "__name__", "")
+    with located(f"model {name}".strip()):
         _check_name(name)
-        takes_layers = "layers" in inspect.signature(function).parameters
+        if vectorised and (compile or layers is not None):
+            raise InputError("vectorised=True goes with compile=False, and not with `layers`")
+        takes_layers = "layers" in _signature(function).parameters
         if takes_layers != (layers is not None):
             raise InputError(
                 'a parameter `layers` goes with the properties that it holds: layers=["c", "gamma"]'
             )
-        ground, declared_inputs = own_ground(layers) if takes_layers else None, _inputs(function, inputs)
-        equation = OwnEquation(cut_at_the_tip(function) if takes_layers else function)
-        declared_outputs = _outputs(equation.returned, outputs, name)
+        declared_inputs = _inputs(function, inputs, compile)
+        ground = own_ground(layers, [entry.name for entry in declared_inputs]) if takes_layers else None
+        kernel: OwnEquation | PythonFunction
+        if compile:
+            plain = cast(FunctionType, function)
+            kernel = OwnEquation(cut_at_the_tip(plain) if takes_layers else plain)
+            declared_outputs, py_func = (
+                _outputs(kernel.returned, outputs, name),
+                cast(Function, kernel.frozen.function),
+            )
+        else:
+            declared_outputs, py_func = _uncompiled_outputs(function, outputs, name), function
+            takes, gives = (
+                tuple(entry.name for entry in each) for each in (declared_inputs, declared_outputs)
+            )
+            kernel = PythonFunction(name, function, takes, gives, takes_layers, vectorised)
         if both := {entry.name for entry in declared_inputs} & {entry.name for entry in declared_outputs}:
             raise InputError(f"{min(both)} is both an input and an output; rename one")
-    summary = (inspect.getdoc(function) or name).partition("\n")[0].rstrip(".")
+    doc = function.__doc__ if hasattr(function, "__name__") else None
+    summary = inspect.cleandoc(doc or name).partition("\n")[0].rstrip(".")
     declared = UserModel(
         name,
         title or summary,
         Source("", source),
         declared_inputs,
         declared_outputs,
-        equation,
+        kernel,
+        py_func,
         ground=ground,
-        py_func=equation.frozen.function,
     )
-    vars(declared).update(__name__=function.__name__, __doc__=function.__doc__, __wrapped__=function)
+    vars(declared).update(__name__=getattr(function, "__name__", name), __doc__=doc, __wrapped__=function)
     register(declared)
     return declared
 
@@ -168,9 +192,22 @@ def _stored_unit(unit: str) -> str:
     return stored
 
 
-def _inputs(function: Function, given: Inputs) -> tuple[Input, ...]:
-    parameters = {k: v for k, v in inspect.signature(function).parameters.items() if k != "layers"}
-    if not parameters or any(entry.kind != entry.POSITIONAL_OR_KEYWORD for entry in parameters.values()):
+def _signature(function: Function) -> inspect.Signature:
+    try:
+        return inspect.signature(function)
+    except ValueError:
+        raise InputError("Python cannot tell its parameters; call it from a function made with def") from None
+
+
+def _inputs(function: Function, given: Inputs, is_compiled: bool) -> tuple[Input, ...]:
+    parameters = {k: v for k, v in _signature(function).parameters.items() if k != "layers"}
+    kinds = [inspect.Parameter.POSITIONAL_OR_KEYWORD]
+    if not is_compiled:
+        # It is called by keyword, and may have options that are not inputs, such as mesh="fine".
+        kinds.append(inspect.Parameter.KEYWORD_ONLY)
+        named = _declared(Input, given or [])
+        parameters = {k: v for k, v in parameters.items() if k in named or not _is_option(v, given is None)}
+    if not parameters or any(entry.kind not in kinds for entry in parameters.values()):
         raise InputError("give the function one plain parameter for each input, with no *, ** or /")
     declared = _declared(Input, list(parameters) if given is None else given)
     for name in declared:
@@ -193,6 +230,25 @@ def _inputs(function: Function, given: Inputs) -> tuple[Input, ...]:
                 raise InputError("a default must be a single value")
         inputs.append(entry)
     return tuple(inputs)
+
+
+def _is_option(parameter: inspect.Parameter, numbers_are_inputs: bool) -> bool:
+    """Whether an uncompiled function can be called without this parameter, which is then not an input."""
+    if parameter.default is parameter.empty:
+        return parameter.kind in (parameter.VAR_POSITIONAL, parameter.VAR_KEYWORD)
+    return not (numbers_are_inputs and type(parameter.default) in (int, float))
+
+
+def _uncompiled_outputs(function: Function, given: Outputs, model_name: str) -> tuple[Output, ...]:
+    """The function may be slow, so it is not tried. Its annotation may name its outputs."""
+    returned = _signature(function).return_annotation
+    usual = getattr(returned, "_fields", model_name.replace("-", "_"))
+    declared = _declared(Output, usual if given is None else given)
+    if not declared:
+        raise InputError("`outputs` is empty; name at least one")
+    return tuple(
+        replace(entry, yes_no=entry.yes_no or returned in (bool, "bool")) for entry in declared.values()
+    )
 
 
 def _outputs(returned: Returned, given: Outputs, model_name: str) -> tuple[Output, ...]:

@@ -29,17 +29,17 @@ def {name}({parameters}):
 
 def cut_at_the_tip(function: FunctionType) -> FunctionType:
     """Wrap a function of `layers` so that it sees only the layers above L, with the last ending at L."""
-    if "L" not in parameters(function):
-        raise InputError(
-            "a function of `layers` needs the input L, the depth in m down to which they are read"
-        )
     source = _CUT.format(name="cut", parameters=", ".join(parameters(function)))
     (code,) = (item for item in compile(source, "<layers>", "exec").co_consts if isinstance(item, CodeType))
     return FunctionType(code, {"function_": function}, function.__name__)
 
 
-def own_ground(given: Any) -> Ground:
+def own_ground(given: Any, inputs: Sequence[str]) -> Ground:
     """The Ground of a user's model. `given` has the properties' names, or Inputs whose `absent` is their default."""
+    if "L" not in inputs:
+        raise InputError(
+            "a function of `layers` needs the input L, the depth in m down to which they are read"
+        )
     properties = []
     for entry in [given] if isinstance(given, str | Input) else given:
         name = resolve("property of a layer", getattr(entry, "name", entry), PROPERTIES)

@@ -150,7 +150,9 @@ def _stream(path: Path, job: GridJob, attrs: Mapping[str, Any], storage: Storage
                 if storage.compress:
                     created.set_var_chunk_cache(size=math.prod(chunks) * dtype.itemsize)
         blocks = regions(job.grid.shape, chunks)
-        counts = run_regions(lambda region: narrowed(*job.block(region), storage), blocks, store, progress)
+        counts = run_regions(
+            job, lambda region: narrowed(*job.block(region), storage), blocks, store, progress
+        )
         with NETCDF_LOCK:
             file.setncatts(with_storage_warning(job.notes(counts), counts))
     finally:

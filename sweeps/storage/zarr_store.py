@@ -205,7 +205,7 @@ def _stream(
         with (work / _JOURNAL).open("a") as journal:
             journal.write(json.dumps(record, default=int) + "\n")
 
-    counts += run_regions(writer, missing, record_block, progress)
+    counts += run_regions(job, writer, missing, record_block, progress)
     return resumed, skeleton.attrs | with_storage_warning(job.notes(counts), counts)
 
 

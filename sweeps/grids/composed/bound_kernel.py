@@ -63,6 +63,12 @@ class ComposedKernel:
                     found[variable] = np.union1d(found.get(variable, ()), depths)
         return found
 
+    @property
+    def uncompiled(self) -> frozenset[str] | None:
+        stages = [stage for stage in self.stages if stage.kernel.uncompiled is not None]
+        made = (variable for stage in stages for variable in stage.makes)
+        return frozenset(variables_needed(self.stages, made)) if stages else None
+
     def lacks(self, output: str) -> str:
         stage = next(stage for stage in self.stages if output in stage.makes)
         return stage.kernel.lacks(stage.makes[output].output)
@@ -101,6 +107,7 @@ def variables_needed(stages: Sequence[Stage], wanted: Iterable[str]) -> set[str]
     for stage in reversed(stages):
         for variable in needed & stage.makes.keys():
             needed.update(stage.feeds[name] for name in stage.makes[variable].needs)
+            needed.update(stage.makes[variable].counted)
     return needed
 
 

@@ -1,0 +1,92 @@
+"""A digest of any Python function, and of the user's code and data that it refers to."""
+
+import hashlib
+import inspect
+import sys
+import sysconfig
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from functools import partial
+from pathlib import PurePath
+from types import CodeType, FunctionType, MethodType, ModuleType
+from typing import Any
+
+_INSTALLED = (sysconfig.get_path("stdlib"), sysconfig.get_path("purelib"), sysconfig.get_path("platlib"))
+_PLAIN = (type(None), int, float, complex, str, bytes, PurePath)
+
+
+def function_digest(function: object) -> str:
+    """It is the same in every process, until the function or something that it names changes.
+
+    It cannot see the files that the function reads, nor the programs that it runs.
+    """
+    return hashlib.sha256("\0".join(_described(function, (), {})).encode(errors="replace")).hexdigest()
+
+
+def _described(value: Any, names: tuple[str, ...], seen: dict[int, object]) -> Iterator[str]:
+    """`names` are those in the code that refers to `value`, so they include what it takes from a module."""
+    if isinstance(value, _PLAIN):
+        yield repr(value)
+    elif isinstance(value, ModuleType) and _is_installed(value.__name__):
+        yield value.__name__
+    elif id(value) not in seen or isinstance(value, ModuleType | tuple):
+        seen[id(value)] = value
+        for part, inner_names in _parts(value, names):
+            yield from _described(part, inner_names, seen)
+
+
+def _parts(value: Any, names: tuple[str, ...]) -> list[tuple[Any, tuple[str, ...]]]:
+    """The objects that a value consists of, each with the names to look up if it is a module."""
+    parts: list[Any]
+    if isinstance(value, ModuleType):
+        return [
+            (vars(value)[name], tuple(n for n in names if n != name)) for name in names if name in vars(value)
+        ]
+    if isinstance(value, FunctionType) and not _is_installed(value.__globals__.get("__name__")):
+        names, cells = _names(value.__code__), []
+        with suppress(ValueError):  # a cell that is not yet assigned
+            cells = [cell.cell_contents for cell in value.__closure__ or ()]
+        parts = [value.__code__, value.__defaults__, value.__kwdefaults__, *cells]
+        parts += [value.__globals__[name] for name in names if name in value.__globals__]
+    elif isinstance(value, CodeType):
+        parts = [value.co_code, value.co_names, *value.co_consts]
+    elif isinstance(value, Mapping | list | tuple):
+        parts = [type(value).__name__, *(value.items() if isinstance(value, Mapping) else value)]
+    elif isinstance(value, set | frozenset):
+        parts = sorted(map(function_digest, value))
+    elif isinstance(value, partial):
+        parts = [value.func, value.args, value.keywords]
+    elif isinstance(value, MethodType):
+        parts = [value.__func__, value.__self__]
+    elif callable(value) and (inner := getattr(value, "py_func", None) or inspect.unwrap(value)) is not value:
+        parts = [inner]
+    elif isinstance(value, type) and not _is_installed(value.__module__):
+        members = sorted(vars(value).items())
+        parts = [*value.__bases__, *(v for _, v in members if isinstance(v, (FunctionType, *_PLAIN[1:4])))]
+    elif not _is_installed(type(value).__module__) and hasattr(value, "__dict__"):
+        parts = [type(value), vars(value)]
+    else:
+        parts = [_token(value)]
+    return [(part, names) for part in parts]
+
+
+def _token(value: object) -> str:
+    """For an object of a library, such as an array, a DataFrame or an interpolator."""
+    from dask.tokenize import TokenizationError, tokenize
+
+    try:
+        return tokenize(value, ensure_deterministic=True)
+    except TokenizationError:
+        return type(value).__name__
+
+
+def _names(code: CodeType) -> tuple[str, ...]:
+    inner = (name for item in code.co_consts if isinstance(item, CodeType) for name in _names(item))
+    return tuple(dict.fromkeys((*code.co_names, *inner)))
+
+
+def _is_installed(module: str | None) -> bool:
+    package = (module or "").partition(".")[0]
+    path = getattr(sys.modules.get(package), "__file__", None) or ""
+    is_library = path.startswith(_INSTALLED) or "site-packages" in path
+    return package != "__main__" and (package in (*sys.stdlib_module_names, "pilecharts") or is_library)
