@@ -89,9 +89,12 @@ def _case_tables(test: xr.Dataset, criterion: str) -> dict[str, str]:
     texts = {}
     for name, chosen in (("capacity", criterion), ("curve", "curve")) if "max_load" in test else ():
         columns = loadtests.as_cases(test, chosen)
-        rows = [[f"{key} [{'kN' if key in ('W', 'measured_capacity') else 'm'}]" for key in columns]]
+        units = {"W": " [kN]", "measured_capacity": " [kN]", "lower_bound": ""}
+        rows = [[key + units.get(key, " [m]") for key in columns]]
         for row in zip(*columns.values(), strict=True):
-            rows.append(["" if math.isnan(value) else f"{value:.10g}" for value in row])
+            rows.append(
+                [cell if isinstance(cell, str) else f"{cell:.10g}".replace("nan", "") for cell in row]
+            )
         texts[name] = "".join(",".join(row) + "\n" for row in rows)
     return texts
 

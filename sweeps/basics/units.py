@@ -65,7 +65,9 @@ _SYMBOLS = {
     "μ": "microstrain", "με": "microstrain", "μe": "microstrain",
 }  # fmt: skip
 # The names are taken from the text above, so that recognising a unit does not import pint.
-_NAMES = {name: (name,) for name in re.findall(r"\b[A-Za-z]+\b(?!\])", _DEFINITIONS)}
+_NAMES: dict[str, tuple[str, ...]] = {
+    name: (name,) for name in re.findall(r"\b[A-Za-z]+\b(?!\])", _DEFINITIONS)
+}
 _NAMES |= {symbol: (name,) for symbol, name in _SYMBOLS.items()}
 # A product that is written without a space, such as kNm. A power after it is that of its last factor.
 _NAMES |= {

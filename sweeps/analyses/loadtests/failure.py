@@ -26,6 +26,7 @@ CRITERIA = {
     "chin": Quantity("chin_load", "kN", "failure load by Chin's extrapolation", symbol="P_Chin"),
     "0.1D": Quantity("tenth_D_load", "kN", "load at a settlement of 0.1 D", symbol="P_0.1D"),
 }
+_NOT_REACHED = "not reached"
 _GREATEST = Quantity("max_load", "kN", "greatest load", symbol="P_max")
 _FURTHEST = Quantity("max_displacement", "m", "greatest displacement", symbol="w_max", display="mm")
 _OFFSET = Quantity("davisson_offset", "m", "Davisson's offset", symbol="x", display="mm")
@@ -101,17 +102,18 @@ def outcome(test: xr.Dataset, criterion: str) -> str:
     if math.isfinite(load):
         return "reached" if load <= test[_GREATEST.name].item() else "not reached: extrapolated"
     could_tell = criterion == "0.1D" or (criterion == "davisson" and np.isfinite(test[_FLEXIBILITY.name]))
-    return "not reached" if could_tell else "not found"
+    return _NOT_REACHED if could_tell else "not found"
 
 
-def as_cases(tests: xr.Dataset | Sequence[xr.Dataset], criterion: str = "0.1D") -> dict[str, list[float]]:
+def as_cases(tests: xr.Dataset | Sequence[xr.Dataset], criterion: str = "0.1D") -> dict[str, list[Any]]:
     """Axial tests as a table of cases, to score a model against them or to fit one to them.
 
     Args:
         tests: One result of `axial`, or several.
         criterion: "0.1D", "davisson" or "chin" gives a row for each test, with that failure load as
-            `measured_capacity` (NaN where it was not reached). "curve" gives a row for each step of first
-            loading, with the load `W` and `measured_settlement`, as the model `settlement` names them.
+            `measured_capacity`. A test that did not reach it has its greatest load, marked in `lower_bound`.
+            "curve" gives a row for each step of first loading,
+            with the load `W` and `measured_settlement`, as the model `settlement` names them.
 
     Example:
         >>> test = pilecharts.loadtests.axial("examples/loadtests/synthetic-settlement.csv", {"D": 0.45, "L": 18})
@@ -127,7 +129,7 @@ def as_cases(tests: xr.Dataset | Sequence[xr.Dataset], criterion: str = "0.1D") 
     sizes = [name for name in ("D_outer", "L") if any(name in test.coords for test in tests)]
     if not all(name in test.coords for name in sizes for test in tests):
         raise InputError("only some of the tests have a length; give L for all of them")
-    rows: list[Mapping[str, float]] = []
+    rows: list[Mapping[str, Any]] = []
     for test in tests:
         pile = {name: test[name].item() for name in sizes}
         if criterion == "curve":
@@ -137,5 +139,8 @@ def as_cases(tests: xr.Dataset | Sequence[xr.Dataset], criterion: str = "0.1D") 
             )
             rows += [{**pile, "W": load, "measured_settlement": settlement} for load, settlement in pairs]
         else:
-            rows.append({**pile, "measured_capacity": test[CRITERIA[criterion].name].item()})
-    return {name: [row[name] for row in rows] for name in rows[0]}
+            is_bound = outcome(test, criterion) == _NOT_REACHED
+            load = test[_GREATEST.name if is_bound else CRITERIA[criterion].name].item()
+            rows.append({**pile, "measured_capacity": load, "lower_bound": "yes" if is_bound else "no"})
+    columns = {name: [row[name] for row in rows] for name in rows[0]}
+    return {name: values for name, values in columns.items() if set(values) != {"no"}}

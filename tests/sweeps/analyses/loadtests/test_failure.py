@@ -49,6 +49,8 @@ def test_what_was_not_reached_is_nan_and_is_named():
     assert math.isnan(test.davisson_load) and math.isnan(test.tenth_D_load)
     for words in ("Davisson's load was not reached", "0.1 D was not reached", "too far beyond"):
         assert words in test.warnings
+    both = loadtests.as_cases([test, loadtests.axial(hyperbola(0.06), PILE)])
+    assert both["lower_bound"] == ["yes", "no"] and both["measured_capacity"][0] == test.max_load
     straight = loadtests.axial({"load": [0, 1, 2, 3], "settlement [mm]": [0, 1, 2, 3]}, {"D": 0.5})
     assert math.isnan(straight.chin_load) and "needs the length L" in straight.warnings
 
