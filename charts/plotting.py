@@ -7,21 +7,21 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from pilecharts.charts.drawing.derived import LOST_UNIT
 from pilecharts.charts.drawing.kind import ChartKeys, ChartKind
-from pilecharts.charts.drawing.selection import as_placeholders
-from pilecharts.charts.drawing.spec import ChartSpec, Drawing, Overlays
-from pilecharts.charts.drawing.style import in_lettering, save_figure, styled
+from pilecharts.charts.drawing.selection import as_placeholders, prepared
+from pilecharts.charts.drawing.spec import ChartSpec, Drawing, Overlays, as_list
+from pilecharts.charts.drawing.style import PublishedFigure, in_lettering, save_figure, styled
 from pilecharts.charts.drawing.words.lettering import users_choices
 from pilecharts.charts.kinds.registry import KINDS, get_kind, read_chart
 from pilecharts.sweeps.basics.diagnostics import (
     Diagnostic,
 )
-from pilecharts.sweeps.basics.errors import InputError, ModelWarning, located
+from pilecharts.sweeps.basics.errors import InputError, ModelWarning, located, unknown
 from pilecharts.sweeps.files.writing import write_text
 
 MOST_CHARTS = 100
@@ -49,7 +49,7 @@ def check_charts(charts: Sequence[Keys], dataset: xr.Dataset, overlays: Overlays
     others = {name: as_placeholders(overlay) for name, overlay in overlays.items()}
     for kind, spec in _parsed(charts):
         with located(f"chart '{spec.name}'"):
-            kind.check(spec, as_placeholders(_indexed(dataset)), others)
+            kind.check(spec, as_placeholders(prepared(dataset)), others)
 
 
 def chart_files(charts: Sequence[Keys]) -> list[str]:
@@ -76,7 +76,7 @@ def write_charts(
     for kind, spec in _parsed([overridden(keys, units, lang, style) for keys in charts])[only]:
         with located(f"chart '{spec.name}'"), styled(spec.look), _missing_glyphs() as missing:
             figure = Figure()
-            drawing = kind.draw(spec, _indexed(dataset), overlays, figure)
+            drawing = kind.draw(spec, prepared(dataset), overlays, figure)
             files = save_figure(figure, folder, spec.name)
         for suffix, content in drawing.texts.items():
             files.append(folder / f"{spec.name}{'' if suffix.startswith('-') else '.'}{suffix}")
@@ -96,7 +96,7 @@ def plot(dataset: xr.Dataset, ax: Axes | None = None, **chart_keys: Any) -> Axes
         chart_keys: Those of a study's [[charts]], below. With none, the default chart is drawn.
 
     Keys of every chart:
-        kind: "curves" (the default), "depth", "contours", "scatter", "parity", "nomogram",
+        kind: "curves" (the default), "depth", "contours", "scatter", "parity", "figure", "nomogram",
             "tornado", "sobol", "shapley", "reliability", "elasticity" or "morris".
         name, title, caption: The files' name, the heading, and the start of the note.
         units, display_units: "si", "tf" or "us"; and units that replace the system's, such as ["cm"].
@@ -120,13 +120,15 @@ def plot(dataset: xr.Dataset, ax: Axes | None = None, **chart_keys: Any) -> Axes
         apart, envelope: True for a frame for each output; and for the least value at each length or beyond.
         label, band, mark: Words that lead each label; outputs to shade between; "minima", "maxima" or "crossings".
         table, summary: Values at which to tabulate the curves; single outputs to give in the note.
-        lines, points: Further curves, and measured values, each as a list of dicts. Points may be {"file": path}.
+        lines, points: Further curves, and measured values, each as a list of dicts. Points may be arrays,
+            a DataFrame, {"data": DataFrame} or {"file": path}.
         reference: A line across the chart: a value, a variable's name, {"y": value, "label": words}, or a list.
         scan: {"file": picture, "x": [[pixel, value], [pixel, value]], "y": the same}, to lie under the chart.
         z, levels: For contours over x and y, the output and its levels.
         output: For parity charts, nomograms and sensitivity charts, the output to show.
         ratios, names: For a parity chart, the values of y over x to rule besides 1; the variable that names
             each point. Its x and y may be any two variables in like units.
+        charts, columns: A figure's charts, each a dict of keys, which may have its own `data`; panels in a row.
         fit: For a scatter chart of x, y and by: True, False, "linear", "power", "exponential" or "logarithmic".
         inputs, method, paper, tolerance: A nomogram's scales, layout, paper size and greatest reading error.
             A nomogram also takes symbols and meanings, and its display_units may be by variable.
@@ -137,9 +139,7 @@ def plot(dataset: xr.Dataset, ax: Axes | None = None, **chart_keys: Any) -> Axes
         >>> "tf" in ax.get_ylabel()
         True
     """
-    if not isinstance(dataset, xr.Dataset | xr.DataArray):
-        raise InputError("plot takes the Dataset that pilecharts.sweep returns, and then an Axes")
-    dataset = _indexed(dataset.to_dataset() if isinstance(dataset, xr.DataArray) else dataset)
+    dataset = prepared(dataset)
     if not chart_keys.keys() - (ChartSpec.model_fields.keys() - {"kind", "select"}):
         chart_keys = next(iter(default_charts(dataset)), {}) | chart_keys
     kind, spec = read_chart(chart_keys)
@@ -153,15 +153,43 @@ def plot(dataset: xr.Dataset, ax: Axes | None = None, **chart_keys: Any) -> Axes
             drawing = kind.draw_on(spec, dataset, ax)
     else:
         raise InputError(f"a chart of the kind {spec.kind} fills a whole sheet; leave out ax")
-    for warning in drawing.warnings:
+    for warning in [*_lost_units(chart_keys, dataset), *drawing.warnings]:
         warnings.warn(warning.text(), ModelWarning, stacklevel=2)
     return ax
+
+
+def _lost_units(keys: Keys, dataset: xr.Dataset) -> Iterator[Diagnostic]:
+    """A warning for each variable drawn that was derived from one with a unit, and has none of its own."""
+    for name in (name for key in ("x", "y", "z", "by") for name in as_list(keys.get(key, []))):
+        if (
+            isinstance(name, str)
+            and name in dataset.variables
+            and (unit := dataset[name].attrs.get(LOST_UNIT))
+        ):
+            yield Diagnostic("charts.inherited-unit", name, unit=unit)
+    for part in as_list(keys.get("charts", [])):
+        yield from _lost_units(part, prepared(part["data"]) if "data" in part else dataset)
+
+
+def _with_charts_named(keys: Keys, charts: Sequence[Keys]) -> Keys:
+    """A figure's keys, with the keys of each chart that it names in place of the name."""
+    by_name = {str(each[key]): each for each in charts for key in each if key.lower() == "name"}
+
+    def named(part: Any) -> Any:
+        if isinstance(part, str) and part not in by_name:
+            raise unknown("chart", part, by_name)
+        return by_name[part] if isinstance(part, str) else part
+
+    return {
+        key: list(map(named, as_list(value))) if key.lower() == "charts" else value
+        for key, value in keys.items()
+    }
 
 
 def _on_new_figure(kind: ChartKind[Any], spec: ChartSpec, dataset: xr.Dataset) -> tuple[Axes, Drawing]:
     from matplotlib import pyplot
 
-    figure = pyplot.figure(layout="none")
+    figure = pyplot.figure(layout="none", FigureClass=PublishedFigure if spec.look.to_publish else Figure)
     try:
         with styled(spec.look):
             drawing = kind.draw(spec, dataset, {}, figure)
@@ -184,6 +212,7 @@ def _parsed(charts: Sequence[Keys]) -> list[tuple[ChartKind[Any], ChartSpec]]:
     parsed, names = [], set()
     for place, keys in enumerate(charts, 1):
         with located(f"chart '{keys['name']}'" if "name" in keys else f"chart {place}"):
+            keys = _with_charts_named(keys, charts)
             named = any(key.lower() == "name" for key in keys)
             kind, spec = read_chart(keys if named else {"name": f"chart-{place}", **keys})
             # Many file systems ignore case.
@@ -192,19 +221,6 @@ def _parsed(charts: Sequence[Keys]) -> list[tuple[ChartKind[Any], ChartSpec]]:
         names.add(spec.name.casefold())
         parsed.append((kind, spec))
     return parsed
-
-
-def _indexed(dataset: xr.Dataset) -> xr.Dataset:
-    """With bare dimensions numbered from 1, and dates as words, so that a chart can name them."""
-    bare = {
-        name: np.arange(1, size + 1) for name, size in dataset.sizes.items() if name not in dataset.coords
-    }
-    dates = {
-        name: (entry.dims, np.datetime_as_string(entry.values, "auto"), entry.attrs)
-        for name, entry in dataset.coords.items()
-        if entry.dtype.kind == "M"
-    }
-    return dataset.assign_coords({**bare, **dates}) if bare or dates else dataset
 
 
 @contextmanager

@@ -28,6 +28,8 @@ class ChartKind(Generic[SpecT]):
     """Draws on a user's Axes. None for a kind that needs a whole sheet."""
     default: Callable[[xr.Dataset], list[ChartKeys] | None] = lambda _: None
     """The charts for a dataset whose study asks for none; or None, to leave it to another kind."""
+    picture: Callable[[SpecT, xr.Dataset, Overlays], Picture] | None = None
+    """Builds its panels without drawing them, so that they can be part of a figure."""
 
 
 def framed_kind(
@@ -45,4 +47,5 @@ def framed_kind(
         ),
         lambda spec, dataset, ax: sheet.draw_on_axes(picture(spec, dataset, {}), spec, ax),
         default,
+        picture,
     )

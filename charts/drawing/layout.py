@@ -113,7 +113,7 @@ def _frames(picture: Picture, style: Style, margin: float) -> tuple[int, float, 
         for _ in range(2):
             width = (style.width - 2 * margin) / columns - sum(_side_margins(panels, width, height, style))
             shortfall, width = _LEAST_FRAME * size - width, max(width, _LEAST_FRAME * size)
-            words = sum(label.count("\n") + 1.6 for label in panels[0].y.words)
+            words = max(sum(label.count("\n") + 1.6 for label in panel.y.words) for panel in panels)
             height = max(shape * width, 12 * size, 1.2 * size * (words + 2))
         if width >= _ROOMY_FRAME * size:
             break

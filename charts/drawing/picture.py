@@ -94,6 +94,8 @@ class Panel:
     areas: list[Area] = field(default_factory=list)
     holes: list[StoredHole] = field(default_factory=list)
     """The profiles to draw as soil columns beside the panel."""
+    letter: str = ""
+    """Its letter in a figure made of several charts."""
     underlay: Underlay | None = None
     paint: Callable[[Axes], None] | None = None
     """Draws whatever else the panel holds, such as bars, once its frame is there."""

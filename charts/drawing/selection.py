@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from pilecharts.charts.drawing.derived import without_inherited
 from pilecharts.charts.drawing.spec import as_list
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.names import resolve
@@ -18,6 +19,24 @@ DEPTH = "z"
 _PLACEHOLDERS = "placeholder_values"
 """The attribute of a dataset or coordinate whose values are not results, and so must not be judged."""
 _MOST_VALUES_READ = 20_000_000
+
+
+def prepared(data: object) -> xr.Dataset:
+    """A user's data as charts take it: bare dimensions numbered from 1, dates as words, and nothing inherited."""
+    if not isinstance(data, xr.Dataset | xr.DataArray):
+        raise InputError("plot takes the Dataset that pilecharts.sweep returns, and then an Axes")
+    dataset = without_inherited(
+        data if isinstance(data, xr.Dataset) else data.to_dataset(name=data.name or "value")
+    )
+    bare = {
+        name: np.arange(1, size + 1) for name, size in dataset.sizes.items() if name not in dataset.coords
+    }
+    dates = {
+        name: (entry.dims, np.datetime_as_string(entry.values, "auto"), entry.attrs)
+        for name, entry in dataset.coords.items()
+        if entry.dtype.kind == "M"
+    }
+    return dataset.assign_coords({**bare, **dates}) if bare or dates else dataset
 
 
 def as_placeholders(dataset: xr.Dataset) -> xr.Dataset:

@@ -219,18 +219,22 @@ def draw_sheet(picture: Picture, spec: ChartSpec, figure: Figure) -> Drawing:
     """Size the empty figure, and fill it with the title, panels, legend, table and note."""
     style = spec.look
     with in_lettering(style):
-        layout, labels = _fill(figure, picture, spec, bool(style.legend))
-        if any(_needs_legend(*pair, style) for pair in zip(picture.panels, labels, strict=True)):
+        layout, labels = _fill(figure, picture, spec, [bool(style.legend)] * len(picture.panels))
+        if any(needs := [_needs_legend(*pair, style) for pair in zip(picture.panels, labels, strict=True)]):
             figure.clear()
-            layout, labels = _fill(figure, picture, spec, True)
+            layout, labels = _fill(figure, picture, spec, needs)
     warnings = [Diagnostic("charts.note-left-out")] if layout.note_dropped else []
     return _reported(picture, spec, warnings + [one for each in labels for one in _unplaced_warnings(each)])
 
 
 def _fill(
-    figure: Figure, picture: Picture, spec: ChartSpec, with_legend: bool
+    figure: Figure, picture: Picture, spec: ChartSpec, needs_legend: list[bool]
 ) -> tuple[Layout, list[Labels]]:
-    style = spec.look
+    """One chart's panels all use the legend if any needs it. In a figure, only those that need it do."""
+    style, with_legend = spec.look, any(needs_legend)
+    if picture.panels[0].letter:
+        picture = replace(picture, panels=list(map(legend.by_letter, picture.panels, needs_legend)))
+        with_legend = False
     layout, sizes = lay_out(picture, style, with_legend), style.lettering
     page, (width, height) = _Page(figure, *layout.size), layout.frame
     panels = legend.told_apart(picture.panels) if with_legend else picture.panels
@@ -238,7 +242,8 @@ def _fill(
     labels = []
     for panel, heading, (x, y) in zip(panels, layout.headings, layout.corners, strict=True):
         ax = page.axes(x, y, width, height)
-        page.lines(heading, x + width / 2, y - 3 - len(heading) * sizes.axis * LEADING, sizes.axis, "center")
+        start, align = (x, "left") if panel.letter else (x + width / 2, "center")
+        page.lines(heading, start, y - 3 - len(heading) * sizes.axis * LEADING, sizes.axis, align)
         labels.append(draw_panel(ax, panel, style, not with_legend))
     layout.legend.draw(
         figure.axes[0],

@@ -190,6 +190,14 @@ def styled(look: str | Style = "paper") -> Iterator[Style]:
             yield style
 
 
+class PublishedFigure(Figure):
+    """A figure that keeps its text as text when the user saves it, outside `styled`."""
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        with PROCESS_SETTINGS, matplotlib.rc_context(_FOR_A_PUBLISHER):
+            super().savefig(*arguments, **options)
+
+
 def save_figure(figure: Figure, folder: Path, name: str) -> list[Path]:
     """Write <name>.svg, .pdf and .png, all or none. Call it inside `styled`."""
     paths = [folder / f"{check_file_name(name)}.{suffix}" for suffix in _FORMATS]

@@ -54,7 +54,7 @@ def given_points(spec: Spec, data: xr.Dataset, place: dict[str, object], x: Scal
     """The chart's `points` that belong on this panel."""
     points = []
     for index, entry in enumerate(spec.points, 1):
-        if entry.file:
+        if entry.source:
             continue
         with located(f"points {index}"):
             xs, ys = (

@@ -30,7 +30,7 @@ _MOST_BOLD_CURVES = 10
 class Spec(SeriesSpec, scan.ScannedSpec):
     @property
     def further_files(self) -> list[str]:
-        return [self.name + RESIDUALS] if any(entry.file for entry in self.points) else []
+        return [self.name + RESIDUALS] if any(entry.source for entry in self.points) else []
 
 
 def _planned(

@@ -22,6 +22,7 @@ KINDS = {
     "depth": "kinds.curves",
     "contours": "kinds.contours",
     "scatter": "kinds.scatter",
+    "figure": "kinds.figure",
     "nomogram": "nomograms.kind",
 }
 

@@ -1,16 +1,18 @@
 """The keys of `curves` and `depth` charts, and the slices of data that they ask for."""
 
 import itertools
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 from pydantic import BeforeValidator, Field
 
 from pilecharts.charts.drawing import selection, soil
-from pilecharts.charts.drawing.axes import FramedSpec, Side
+from pilecharts.charts.drawing.axes import SIDES, FramedSpec, Side
 from pilecharts.charts.drawing.selection import DEPTH, dimension_of, find, find_input, has_input
 from pilecharts.charts.drawing.spec import Keys, Names, Overlays, Phrase, Values, as_list
 from pilecharts.sweeps.basics.errors import InputError, located, unknown
@@ -33,11 +35,13 @@ class Lines(Keys):
 
 
 class Points(Keys):
-    """A measured or printed value, where two values of x or y are a range; or a file, whose columns they name."""
+    """A measured or printed value, where two values of x or y are a range; or a table, whose columns they name."""
 
     x: Values = Field(default_factory=list)
     y: Values = Field(default_factory=list)
     file: Path | None = None
+    data: bytes = b""
+    """A DataFrame, or arrays of x and y, as CSV. They are then read as a file would be."""
     series: Names = Field(default_factory=list)
     x_unit: Phrase = ""
     y_unit: Phrase = ""
@@ -47,20 +51,57 @@ class Points(Keys):
     label_ja: Phrase = ""
     marker: Literal["filled", "open"] = "filled"
 
+    @property
+    def source(self) -> Path | bytes:
+        """The table of points, which is empty for a single point."""
+        return self.file.expanduser() if self.file else self.data
+
     @classmethod
     def read(cls, table: Any) -> Self:
-        entry = super().read(table)
-        if not entry.file:
+        entry = super().read(_with_csv({"data": table} if isinstance(table, pd.DataFrame) else table))
+        if entry.file and entry.data:
+            raise InputError("give file or data, not both")
+        if not entry.source:
             if stray := sorted(entry.model_fields_set & {"series", "x_unit", "y_unit", "line"}):
                 raise InputError(f"{stray[0]} goes with file; add that, or leave this out")
             for side, values in (("x", entry.x), ("y", entry.y)):
                 if not values:
                     raise InputError(f"`{side}` is missing; add it, or give a file")
-                if len(values) > 2:
-                    raise InputError(
-                        f"`{side}`: give one value or the two ends of a range; put more in a file"
-                    )
         return entry
+
+
+def _with_csv(keys: Any) -> Any:
+    """The keys of some points, with any that are held in memory as CSV under `data`."""
+    if not isinstance(keys, Mapping) or "file" in keys:
+        return keys
+    keys, sizes = (
+        dict(keys),
+        [np.size(getattr(keys.get(side), "magnitude", keys.get(side))) for side in SIDES],
+    )
+    # One value against two is a range.
+    if "data" not in keys and (max(sizes) > 2 or min(sizes) == 2) and {*SIDES} <= keys.keys():
+        if sizes[0] != sizes[1]:
+            raise InputError(
+                f"x has {sizes[0]} values and y has {sizes[1]}; give as many of each, or for a range two and one"
+            )
+        keys["data"] = dict(_column(side, keys.pop(side)) for side in SIDES)
+    if "data" in keys:
+        try:
+            frame = pd.DataFrame(keys["data"])
+        except (ValueError, TypeError):
+            raise InputError(
+                "data: give a DataFrame or a dict of columns; a file's name goes under file"
+            ) from None
+        keys["data"] = frame.to_csv(index=any(frame.index.names)).encode()
+    return keys
+
+
+def _column(side: str, values: Any) -> tuple[str, np.ndarray]:
+    """An array with its heading, which has the unit of a Pint quantity or a DataArray."""
+    if hasattr(values, "magnitude"):
+        return f"{side} [{values.units:~C}]", np.ravel(values.magnitude)
+    unit = getattr(values, "attrs", {}).get("units")
+    return f"{side} [{unit}]" if unit else side, np.ravel(values)
 
 
 class Spec(FramedSpec):

@@ -49,9 +49,9 @@ class PointTable:
     """Whether the table's title is the name of its series. A lone worksheet's title is not."""
 
 
-def read_points(path: Path, recognise: Recogniser) -> list[PointTable]:
+def read_points(source: Path | bytes, recognise: Recogniser) -> list[PointTable]:
     """The table of a text file, or of each worksheet. `recognise` gives "x", "y", another name or None."""
-    data = _unpacked(read_bytes(path, _MAX_BYTES))
+    data = source if isinstance(source, bytes) else _unpacked(read_bytes(source, _MAX_BYTES))
 
     def named(stem: str) -> str | None:
         return recognise(stem) or (SERIES if _SERIES_HEADINGS.fullmatch(stem) else None)

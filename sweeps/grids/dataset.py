@@ -18,6 +18,18 @@ if TYPE_CHECKING:
     import xarray as xr
 
 
+OWNER, OWNER_UNITS = "variable", "variable_units"
+"""The attributes that hold a variable's own name and unit. A copy of them on another shows that it was derived."""
+
+
+def signed(dataset: "xr.Dataset") -> "xr.Dataset":
+    """Give each variable of a finished result those attributes, in place."""
+    for name, variable in dataset.variables.items():
+        variable.attrs |= {OWNER: name, OWNER_UNITS: variable.attrs.get("units", "1")}
+        variable.encoding[OWNER] = name
+    return dataset
+
+
 def in_order(diagnostics: Iterable[Diagnostic]) -> list[Diagnostic]:
     """Each warning once, with the reasons for NaN results first."""
     distinct = dict.fromkeys(diagnostics)
@@ -80,7 +92,7 @@ def _attrs(grid: Grid, name: str) -> dict[str, Any]:
 
 
 def warn_of(dataset: "xr.Dataset") -> "xr.Dataset":
-    """Issue the dataset's warnings, for a public function's caller to see."""
+    """Issue the dataset's warnings, and sign it, as a public function returns it."""
     for line in dataset.attrs["warnings"].splitlines():
         warnings.warn(line, ModelWarning, stacklevel=3)
-    return dataset
+    return signed(dataset)

@@ -11,6 +11,7 @@ from pilecharts.sweeps.basics.errors import InputError, located, missing_extra
 from pilecharts.sweeps.basics.version import FORMAT_VERSION
 from pilecharts.sweeps.files.netcdf_access import NETCDF_LOCK, open_netcdf
 from pilecharts.sweeps.files.reads import check_unchanged, note_read, stamp
+from pilecharts.sweeps.grids.dataset import OWNER, signed
 
 UNFINISHED = ".unfinished"
 """Ends the name of a Zarr store that is still being written."""
@@ -43,7 +44,14 @@ def open_dataset(path: str | os.PathLike[str], overlay: str | None = None) -> xr
         if not path.exists():
             raise InputError("there is no such dataset; check the path")
     note_read(path)
-    return open_stored(path, overlay)
+    dataset = open_stored(path, overlay)
+    # A file that the user saved again may hold derived variables, which must not be signed as ours.
+    owners = {name: each.attrs.get(OWNER) for name, each in dataset.variables.items()}
+    return (
+        signed(dataset)
+        if set(owners.values()) == {None} or list(owners) == list(owners.values())
+        else dataset
+    )
 
 
 def open_stored(path: Path, overlay: str | None = None) -> xr.Dataset:

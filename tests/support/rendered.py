@@ -19,7 +19,7 @@ def sheet(dataset, overlays=None, **keys):
     kind, spec = plotting.read_chart(keys)
     with styled(spec.look):
         figure = Figure()
-        return figure, kind.draw(spec, dataset, overlays or {}, figure)
+        return figure, kind.draw(spec, plotting.prepared(dataset), overlays or {}, figure)
 
 
 def text_faults(figure):

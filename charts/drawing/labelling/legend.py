@@ -43,6 +43,18 @@ def told_apart(panels: list[Panel]) -> list[Panel]:
     return [replace(panel, curves=list(map(restyled, panel.curves))) for panel in panels]
 
 
+def by_letter(panel: Panel, whole: bool) -> Panel:
+    """A figure's panel, whose keyed curves, or all of them if `whole`, stand in the legend under its letter."""
+    (panel,) = told_apart([panel]) if whole else [panel]
+    curves = [
+        replace(curve, label=f"({panel.letter}) {_without_glyph(curve.label)}", keyed=True)
+        if curve.label and (whole or curve.keyed)
+        else curve
+        for curve in panel.curves
+    ]
+    return replace(panel, curves=curves)
+
+
 @dataclass
 class Legend:
     names: dict[str, str]

@@ -3,7 +3,7 @@
 import importlib.util
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from functools import cache
@@ -137,3 +137,15 @@ def face(family: str) -> FT2Font:
 
 def has_glyph(family: str, letter: str) -> bool:
     return bool(face(family).get_char_index(ord(letter)))
+
+
+@cache
+def font_with(letter: str) -> str | None:
+    """An installed font that has a letter which the shipped ones lack, such as a Korean or a Thai one."""
+    if letter.isspace() or has_glyph(LATIN, letter) or has_glyph(JAPANESE, letter):
+        return None
+    for family in sorted(font_manager.get_font_names(), key=lambda name: ("Sans" not in name, name)):
+        with suppress(OSError, RuntimeError):  # a font that cannot be read
+            if "Last Resort" not in family and has_glyph(family, letter):
+                return family
+    return None

@@ -44,18 +44,19 @@ def has_japanese(text: str) -> bool:
 
 
 def font_families(text: str | None = None) -> list[str]:
-    """The fonts for `text`, or for any, in order. In mathtext only the first is used, so Japanese must lead."""
+    """The fonts for `text`, or for any, in order. In mathtext only the first is used, so the rarest must lead."""
     lettering.add_japanese()
     font = lettering.current().font
-    if text and has_japanese(text) and _pieces(text)[1:]:
-        return list(dict.fromkeys([JAPANESE, font]))
+    others = [] if not text or text.isascii() else list(filter(None, map(lettering.font_with, plain(text))))
+    if text and (others or has_japanese(text)) and _pieces(text)[1:]:
+        return list(dict.fromkeys([*others[:1], JAPANESE, font]))
     if (
         font != LATIN
         and text is not None
         and all(has_glyph(font, letter) for letter in set(plain(text)) - {"\n"})
     ):
         return [font]
-    return list(dict.fromkeys([font, LATIN, JAPANESE]))
+    return list(dict.fromkeys([font, LATIN, JAPANESE, *others]))
 
 
 def in_greek(name: str) -> str:

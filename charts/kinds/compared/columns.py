@@ -49,7 +49,7 @@ class ColumnMatcher:
     groups: list[list[Series]]
     """The series of each frame."""
 
-    def read(self, path: Path) -> dict[int, list[PointTable]]:
+    def read(self, path: Path | bytes) -> dict[int, list[PointTable]]:
         """The file's tables for each frame whose output it names, or else for the first."""
         meanings = [self._scan_headings(path, group) for group in self.groups]
         frames = [
@@ -64,7 +64,7 @@ class ColumnMatcher:
                     raise InputError(f"no column is headed '{heading}'; with file, x and y name its columns")
         return {frame: self._tables(path, self.groups[frame], meanings[frame]) for frame in frames or [0]}
 
-    def _scan_headings(self, path: Path, group: list[Series]) -> dict[str, str | None]:
+    def _scan_headings(self, path: Path | bytes, group: list[Series]) -> dict[str, str | None]:
         """The meaning of each text that may be a heading. The letters x and y are left undecided."""
         meanings: dict[str, str | None] = {}
 
@@ -78,7 +78,9 @@ class ColumnMatcher:
             read_points(path, note_heading)
         return meanings
 
-    def _tables(self, path: Path, group: list[Series], meanings: dict[str, str | None]) -> list[PointTable]:
+    def _tables(
+        self, path: Path | bytes, group: list[Series], meanings: dict[str, str | None]
+    ) -> list[PointTable]:
         @cache
         def recognise(heading: str) -> str | None:
             # x and y may also be variables (a plug's length, a deflection). A letter means its axis

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -61,12 +62,12 @@ def read(spec: Spec, dataset: xr.Dataset, groups: list[list[Series]]) -> Files:
     """Read the files of points that `spec` names. `groups` holds the computed series of each frame."""
     files = Files()
     for place, entry in enumerate(spec.points, 1):
-        if entry.file:
-            path = entry.file.expanduser()
-            with located(f"points {place}"), located(path.name):
+        if source := entry.source:
+            path = entry.file or Path(spec.wording.text("points"))
+            with located(f"points {place}"), located(path.name) if entry.file else nullcontext():
                 warnings: list[Diagnostic] = []
                 found: list[Given] = []
-                for frame, tables in ColumnMatcher(entry, dataset, groups).read(path).items():
+                for frame, tables in ColumnMatcher(entry, dataset, groups).read(source).items():
                     for table in tables:
                         reader = _SeriesReader(spec, entry, groups[frame][0], frame, table, warnings)
                         found += reader.series(is_one_of_several=len(tables) > 1)
