@@ -3,32 +3,41 @@
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Annotated, Any, Literal
 
 import xarray as xr
 from matplotlib.figure import Figure
-from pydantic import Field, field_validator
+from pydantic import BeforeValidator, Field, field_validator
 from threadpoolctl import threadpool_limits
 
 from pilecharts.charts.drawing import selection
+from pilecharts.charts.drawing.axes import size_on_paper
 from pilecharts.charts.drawing.kind import ChartKind
-from pilecharts.charts.drawing.spec import ChartSpec, Drawing, Names, Overlays
-from pilecharts.charts.drawing.style import get_style
+from pilecharts.charts.drawing.picture import Aside
+from pilecharts.charts.drawing.spec import ChartSpec, Drawing, Names, Overlays, Values
+from pilecharts.charts.drawing.style import Style, get_style
 from pilecharts.charts.drawing.words import text
-from pilecharts.charts.nomograms.layouts.design import INPUT_COUNTS, Requirements, design, redesign
+from pilecharts.charts.nomograms.layouts.design import INPUT_COUNTS, Requirements, redesign
+from pilecharts.charts.nomograms.layouts.refusal import LOOSEST, Alternatives, design
 from pilecharts.charts.nomograms.sheets import legend
 from pilecharts.charts.nomograms.sheets.drawing import draw_nomogram, is_legible
 from pilecharts.charts.nomograms.sheets.example import worked_example
 from pilecharts.charts.nomograms.sheets.json_file import sheet_json
-from pilecharts.charts.nomograms.sheets.page import PAPERS, Page
+from pilecharts.charts.nomograms.sheets.page import PAPERS, Page, PaperSize, figure_size
 from pilecharts.charts.nomograms.sheets.subject import Subject
 from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError, located
+from pilecharts.sweeps.basics.keys import lower_case
 from pilecharts.sweeps.basics.names import resolve
 from pilecharts.sweeps.basics.units import factor, to_number
 
-_LOOSEST = 0.25
-_LEAST_HEIGHT = 110.0
+_LEAST_HEIGHT = 62.0
+"""Of the chart itself, in mm."""
+_NARROWEST_KEY = 125.0
+_SOLVED_IN_LAYERS = (
+    "In layered ground the length has a step or a kink at each boundary. Sweep the length in place of [solve], "
+    "and draw a sheet for each bearing layer: it can be read backwards, from the load to the length. "
+)
 
 
 class Spec(ChartSpec):
@@ -36,7 +45,12 @@ class Spec(ChartSpec):
     output: str
     method: str = "auto"
     paper: str = "A4"
+    width: Any = None
+    height: Any = None
+    note: Annotated[bool | Literal["short", "full"] | None, BeforeValidator(lower_case)] = None
     tolerance: Any = "1%"
+    groups: Names = Field(default_factory=list)
+    ranges: dict[str, Values] = Field(default_factory=dict)
     display_units: Names | dict[str, str] = Field(default_factory=list)  # type: ignore[assignment]
 
     @field_validator("display_units", mode="wrap")
@@ -48,6 +62,17 @@ class Spec(ChartSpec):
             else as_usual(given)
         )
 
+    def _altered_style(self) -> Style:
+        style = super()._altered_style()
+        return replace(style, to_publish=True) if self.width is not None or self.note is False else style
+
+    @property
+    def has_legend(self) -> bool:
+        """Whether the sheet carries its key, instructions and notes. A journal's figure has them in its caption."""
+        if self.note is None:
+            return self.width is None or self.look.name != "journal"
+        return bool(self.note)
+
     @property
     def common_units(self) -> tuple[str, ...]:
         return () if isinstance(self.display_units, dict) else tuple(self.display_units)
@@ -57,22 +82,35 @@ class Spec(ChartSpec):
         return [f"{self.name}.json"]
 
 
-def _options(spec: Spec) -> tuple[str, str, float]:
+def _options(spec: Spec) -> tuple[str, PaperSize, float]:
     """The method, the paper and the tolerance."""
-    method, paper = resolve("method", spec.method, INPUT_COUNTS), resolve("paper", spec.paper, PAPERS)
+    method = resolve("method", spec.method, INPUT_COUNTS)
     least, most = INPUT_COUNTS[method]
     if not least <= len(spec.inputs) <= most:
         wanted = f"{least} to {most}" if most > least else least
         kind = "a nomogram" if method == "auto" else f"a {method} nomogram"
         remedy = "change the list" if method == "auto" else "change the list, or leave out method"
         raise InputError(f"inputs: {kind} takes {wanted} inputs, not {len(spec.inputs)}; {remedy}")
+    if spec.groups and method == "coaxial":
+        raise InputError("groups: a coaxial nomogram carries no values; leave out groups or method")
     with located("tolerance"):
         tolerance = to_number(spec.tolerance, "1")
-        if not 0 < tolerance <= _LOOSEST:
+        if not 0 < tolerance <= LOOSEST:
             raise InputError(
-                f'{100 * tolerance:g}% is not above 0 and at most {_LOOSEST:.0%}; write it like "1%" or 0.01'
+                f'{100 * tolerance:g}% is not above 0 and at most {LOOSEST:.0%}; write it like "1%" or 0.01'
             )
-    return method, paper, tolerance
+    return method, _paper(spec), tolerance
+
+
+def _paper(spec: Spec) -> PaperSize:
+    if spec.width is None:
+        if spec.height is not None:
+            raise InputError("height: give a width too, or choose a paper")
+        return PAPERS[resolve("paper", spec.paper, PAPERS)]
+    if "paper" in spec.model_fields_set:
+        raise InputError("give either paper or width, not both")
+    height = None if spec.height is None else size_on_paper("height", spec.height, "mm", 60, 1200)
+    return figure_size(size_on_paper("width", spec.width, "mm", 70, 1200), height)
 
 
 def _subject(spec: Spec, dataset: xr.Dataset) -> Subject:
@@ -82,7 +120,11 @@ def _subject(spec: Spec, dataset: xr.Dataset) -> Subject:
             attrs = dataset[selection.find(dataset, name)].attrs
             factor(attrs.get("units", "1"), unit)
             attrs["chosen_units"] = unit
-    return Subject.of(dataset, spec.inputs, spec.output, spec.select, spec.wording)
+    subject = Subject.of(selection.select(dataset, spec.select), spec.inputs, spec.output, spec.wording)
+    with located("ranges"):
+        subject = subject.narrowed(spec.ranges)
+    with located("groups"):
+        return subject.carrying(spec.groups)
 
 
 def check(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> None:
@@ -93,30 +135,39 @@ def check(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> None:
 def draw(spec: Spec, dataset: xr.Dataset, overlays: Overlays, figure: Figure) -> Drawing:
     method, paper, tolerance = _options(spec)
     subject = _subject(spec, dataset)
-    subject.check_against_dataset()
-    pages, larger = _pages(spec, subject, paper), _pages(spec, subject, "A3") if paper != "A3" else []
-    found = None
+    subject.study.check(subject.output, subject.inputs)
+    if spec.note is None:
+        # A full sheet is used away from its page, so it carries the whole note.
+        spec = spec.model_copy(
+            update={"note": spec.has_legend and ("full" if paper.width > 200 else "short")}
+        )
+    pages, found = _pages(spec, subject, paper), None
     while True:
-        if pages[0].frame.size[1] < _LEAST_HEIGHT:
+        if not (pages := [page for page in pages if page.frame.size[1] >= _LEAST_HEIGHT]):
             raise InputError(
-                'the title and notes leave no room for the chart; shorten them, or use paper = "A3"'
+                "the title and notes leave no room for the chart; shorten them, set note = false, "
+                "or use larger paper"
             )
-        pages = [page for page in pages if page.frame.size[1] >= _LEAST_HEIGHT]
         frames = [page.frame for page in pages]
         asked = Requirements(method, tolerance, frames, partial(is_legible, subject=subject))
         # The matrices are small, and BLAS threads would only wait on each other.
         with threadpool_limits(1, "blas"):
             found = found and redesign(found, subject.relation, asked)
-            found = found or design(subject.relation, asked, [page.frame for page in larger])
+            found = found or design(subject.relation, asked, _alternatives(spec, subject, paper))
         page, example = pages[frames.index(found.frame)], worked_example(found.nomogram, subject.relation)
         sections = legend.all_sections(spec, subject, found, example)
-        if (lacking := max(map(len, page.columns(sections))) - page.rows) <= 0:
+        printed = _printed(spec, paper, sections)
+        if (lacking := max(map(len, page.columns(printed))) - page.rows) <= 0:
             break
         pages = [replace(page, rows=page.rows + lacking) for page in pages]
 
-    sheet = page.draw(figure, sections, spec.wording)
+    sheet = page.draw(figure, printed, spec.wording)
     draw_nomogram(sheet, found.nomogram, subject, example, get_style(spec.style))
-    caption = "\n".join(line for section in sections[1:] for line in section.paragraphs)
+    caption = "\n".join(
+        line
+        for section in sections[1 if len(printed) == len(sections) else 0 :]
+        for line in section.paragraphs
+    )
     warnings = []
     if not subject.relation.output.logarithmic:
         warnings.append(Diagnostic("charts.tolerance-of-largest", subject.output))
@@ -124,15 +175,35 @@ def draw(spec: Spec, dataset: xr.Dataset, overlays: Overlays, figure: Figure) ->
     return Drawing(text.plain(caption).replace("\u00a0", " "), warnings, texts)
 
 
-def _pages(spec: Spec, subject: Subject, paper: str) -> list[Page]:
+def _alternatives(spec: Spec, subject: Subject, paper: PaperSize) -> Alternatives:
+    larger = [PAPERS[name] for name in ("A4", "A3") if PAPERS[name].width > paper.width]
+    frames = {other.name: [page.frame for page in _pages(spec, subject, other)] for other in larger}
+    advice = _SOLVED_IN_LAYERS if subject.is_tip_position(subject.study.unknown) else ""
+    return Alternatives(frames, subject.bearing_layers, advice)
+
+
+def _pages(spec: Spec, subject: Subject, paper: PaperSize) -> list[Page]:
     """The paper upright and on its side, with room for the legend that the design is likely to need."""
+    turns = (False, True) if paper.name in PAPERS else (False,)
+    pages = [Page(paper, turned, spec.heading(subject.data), 0) for turned in turns]
+    if not spec.has_legend:
+        return pages
     key, notes = legend.known_sections(spec, subject)
     count = len(subject.inputs)
-    likely = [
-        legend.Section("", [""] * lines) for lines in (count + (count > 3) * (count - 2), 2 + (count > 4), 3)
+    steps = count if count <= 3 else 2 * count - 2
+    likely = [legend.Section("", [""] * lines) for lines in (steps, 2 if count <= 4 else 3, 3)]
+    sections = _printed(spec, paper, [key, *likely, notes])
+    return [replace(page, rows=max(map(len, page.columns(sections)))) for page in pages]
+
+
+def _printed(spec: Spec, paper: PaperSize, sections: list[legend.Section]) -> list[legend.Section]:
+    """The part of the legend that is on the sheet. The smallest have no room for the key, which is first."""
+    if not spec.has_legend:
+        return []
+    return [
+        replace(section, paragraphs=[line for line in section.paragraphs if not isinstance(line, Aside)])
+        for section in (sections[1:] if paper.width < _NARROWEST_KEY else sections)
     ]
-    pages = (Page(paper, turned, spec.heading(subject.data), 0) for turned in (False, True))
-    return [replace(page, rows=max(map(len, page.columns([key, *likely, notes])))) for page in pages]
 
 
 KIND = ChartKind(Spec, check, draw)

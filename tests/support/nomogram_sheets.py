@@ -1,6 +1,7 @@
 """Making nomograms, and laying rulers across their records."""
 
 import json
+import math
 import tomllib
 from functools import cache
 
@@ -10,6 +11,8 @@ from checkout import ROOT
 from rendered import sheet
 
 import pilecharts
+from pilecharts.charts.drawing.words.text import plain
+from pilecharts.charts.drawing.words.wording import number
 from pilecharts.sweeps.grids.sweep import evaluate
 
 EXAMPLES = ROOT / "examples/nomograms"
@@ -29,6 +32,22 @@ def example(name, lang="en"):
     (keys,) = tomllib.loads(path.read_text("utf-8"))["charts"]
     figure, drawing = sheet(pilecharts.run(path), **keys, lang=lang)
     return figure, drawing, json.loads(drawing.texts["json"])
+
+
+def unlabelled_ends(figure, record):
+    """The ends of scales that have no number near them, as (scale, value)."""
+    labels = [(plain(label.get_text()), label.get_position()) for label in figure.axes[0].texts]
+    return [
+        (key, value)
+        for key, ticks in record["scales"].items()
+        for value, *point in (ticks[0], ticks[-1])
+        if value in record["major_ticks"][key]
+        and not any(
+            words == number(value * record["variables"][key.partition("#")[0]]["factor"], 10)
+            and math.dist(point, place) < 14
+            for words, place in labels
+        )
+    ]
 
 
 def exact_for(record, formula=None):

@@ -110,7 +110,7 @@ def _often(changes: Floats) -> Flags:
     return (np.abs(changes) > _SAME).mean(axis=0) > 0.3
 
 
-def _table(variable: InputGroup, groups: Sequence[InputGroup], weights: Floats) -> Samples:
+def sampled(variable: InputGroup, groups: Sequence[InputGroup], weights: Floats) -> Samples:
     """A variable against the groups' numbers and the inputs that still have an effect beside them."""
     region, left = variable.region, variable.slopes
     columns = []
@@ -257,23 +257,24 @@ class PlanSearch:
 
     def grouped(self, region: Region, rivals: Sequence[Plan]) -> list[Plan]:
         """The plans that use groups of inputs and can compete with `rivals`."""
-        return self._grouped(*_whole(region, region.relation.output_name), self._close(rivals))
+        return self._grouped(*whole_output(region, region.relation.output_name), self._close(rivals))
 
     def every(self, region: Region, name: str) -> list[Plan]:
         """The plans for the output in a region, under this name."""
-        return self._plans(*_whole(region, name))
+        return self._plans(*whole_output(region, name))
 
     def _close(self, plans: Iterable[Plan]) -> list[Plan]:
         return [plan for plan in plans if plan.misfit < 0.3 * self.tolerance]
 
-    def _one_part(self, table: Samples) -> list[Plan]:
+    def one_part(self, table: Samples) -> list[Plan]:
+        """The plans that draw these samples in a single part."""
         self._fits += 1
         plans = self._close(summed(table))
         return plans if plans or self.only_sums else self._close(ruled_once(table, self.tolerance))
 
     def _plans(self, variable: InputGroup, weights: Floats) -> list[Plan]:
-        table = _table(variable, [], weights)
-        plans = self._one_part(table) or self._close(summed_twice(table, self.tolerance))
+        table = sampled(variable, [], weights)
+        plans = self.one_part(table) or self._close(summed_twice(table, self.tolerance)[:1])
         if not plans or plans[0].method == "grid" or len(plans[0].parts) > 1:
             plans += self._grouped(variable, weights, plans)
         return sorted(plans, key=lambda plan: plan.effort)
@@ -291,23 +292,24 @@ class PlanSearch:
                 for done, group in itertools.product(served, groups)
             ):
                 continue
-            table = _table(variable, groups, weights)
-            if found := self._joined(self._one_part(table), groups, table):
+            table = sampled(variable, groups, weights)
+            if found := self.joined(self.one_part(table), groups, table):
                 plans += found
                 if len(groups) == 1 and found[0].parts[-1].method == "parallel":
                     served += groups
         for groups in [] if plans or rivals else choices[:4]:
-            table = _table(variable, groups, weights)
+            table = sampled(variable, groups, weights)
             if len(table.inputs) > 2 and self._fits <= 1.5 * _MOST_FITS:
                 self._fits += 3
-                plans += self._joined(self._close(summed_twice(table, self.tolerance)), groups, table)
+                plans += self.joined(self._close(summed_twice(table, self.tolerance)[:1]), groups, table)
         # Sums that are merely split in two read no better than they did whole.
         least = min(
             (plan.effort for plan in (*rivals, *plans) if plan.method == "parallel"), default=math.inf
         )
         return [plan for plan in plans if plan.effort <= least]
 
-    def _joined(self, outer: list[Plan], groups: Sequence[InputGroup], table: Samples) -> list[Plan]:
+    def joined(self, outer: list[Plan], groups: Sequence[InputGroup], table: Samples) -> list[Plan]:
+        """Each of the `outer` plans, after the parts that give its groups."""
         plans = outer
         for group, slopes in zip(groups, table.slopes.T, strict=False):
             inner = self._plans(group, table.weights * np.abs(slopes))[:2] if plans else []
@@ -316,7 +318,7 @@ class PlanSearch:
         return [plan for plan in plans if len(plan.parts) <= _MOST_PARTS]
 
 
-def _whole(region: Region, name: str) -> tuple[InputGroup, Floats]:
+def whole_output(region: Region, name: str) -> tuple[InputGroup, Floats]:
     """The output, and the error that a unit of its level amounts to in each case."""
     relation = region.relation
     whole = InputGroup(region, name, (), relation.at, Held({}))

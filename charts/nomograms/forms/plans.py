@@ -106,6 +106,7 @@ def ruled_once(table: Samples, tolerance: float) -> Iterator[Plan]:
         yield Plan((PlanPart(tuple(grid for grid in found if grid.misfit <= close)),))
 
 
-def summed_twice(table: Samples, tolerance: float) -> Iterator[Plan]:
-    if len(table.inputs) > 1 and (fit := two_sums(table, tolerance)):
-        yield Plan((PlanPart((fit.first,)), PlanPart((fit.second,))), (fit.transfer,))
+def summed_twice(table: Samples, tolerance: float) -> list[Plan]:
+    """Plans of two sums, the best first."""
+    fits = two_sums(table, tolerance) if len(table.inputs) > 1 else []
+    return [Plan((PlanPart((fit.first,)), PlanPart((fit.second,))), (fit.transfer,)) for fit in fits]

@@ -1,8 +1,8 @@
 """What a nomogram is to show: one output over a box of inputs, all in the units printed on the sheet."""
 
 import itertools
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -117,6 +117,11 @@ class Relation:
     function: Callable[[Floats], Floats]
     """Takes one row of input values per case, and returns the output."""
     why_undefined: str = ""
+    output_unit: str = "1"
+    groups: Mapping[str, Callable[[Floats], Floats]] = field(default_factory=dict)
+    """The formulas that the sheet must carry from one part to the next, as functions like `function`."""
+    scaled_output: str = ""
+    """The one of `groups` that is computed from the output, if any."""
 
     def values(self, coordinates: Floats) -> Floats:
         columns = [s.value(coordinates[..., k]).clip(s.low, s.high) for k, s in enumerate(self.inputs)]

@@ -120,8 +120,8 @@ def one_sum(table: Samples, degrees: Sequence[int] = (1, 3, 12)) -> SumFit:
     return min(fits, key=lambda fit: (not fit.is_drawable, fit.misfit))
 
 
-def two_sums(table: Samples, tolerance: float) -> TwoSums | None:
-    """The fit with the fewest scales among those that are good enough, or else the closest."""
+def two_sums(table: Samples, tolerance: float) -> list[TwoSums]:
+    """The fits, best first: those that are good enough by their number of scales, then the rest by misfit."""
     fits: list[TwoSums] = []
     for degree in (1, _DEGREE):
         powers, is_round = _powers(table, degree)
@@ -134,7 +134,7 @@ def two_sums(table: Samples, tolerance: float) -> TwoSums | None:
         terms = fit.second.terms
         return max(fit.second.misfit, tolerance / 4), len(terms), sum(abs(term.rise) for term in terms)
 
-    return min(fits, key=merit, default=None)
+    return sorted(fits, key=merit)
 
 
 def _along(table: Samples, direction: Floats) -> tuple[Floats, float, float]:

@@ -21,6 +21,8 @@ class Product:
 
     exponent: int
     powers: Mapping[str, float]
+    is_dimensionless: bool = False
+    """If so, its value is that in consistent units. Otherwise it is that in the sheet's units."""
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,14 @@ class Held:
     values: Mapping[str, float]
 
 
-Meaning = Product | Total | Held | None
+@dataclass(frozen=True)
+class Named:
+    """One of the study's formulas."""
+
+    name: str
+
+
+Meaning = Product | Total | Held | Named | None
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from pilecharts.charts.nomograms.forms.curves import Curves, straight
 from pilecharts.charts.nomograms.forms.plans import Plan, PlanPart
 from pilecharts.charts.nomograms.forms.relation import Relation
 from pilecharts.charts.nomograms.forms.separation import SumFit
-from pilecharts.charts.nomograms.forms.transfers import TRANSFER, Product
+from pilecharts.charts.nomograms.forms.transfers import TRANSFER, Named, Product
 from pilecharts.charts.nomograms.layouts.geometry import (
     Alignment,
     Frame,
@@ -168,7 +168,9 @@ def _joined(
 
     meanings = {transfer.name: transfer.meaning for transfer in plan.transfers}
     read = [part.table.output.name for part in plan.parts]
-    names = {name: fresh(TRANSFER, "") for name in read if name in meanings}
+    named = {name: meaning.name for name, meaning in meanings.items() if isinstance(meaning, Named)}
+    taken.update(named.values())
+    names = {name: named.get(name) or fresh(TRANSFER, "") for name in read if name in meanings}
     scales: dict[str, GraduatedScale] = {}
     turning_lines: dict[str, Floats] = {}
     nets: dict[str, Net] = {}

@@ -1,6 +1,8 @@
 """Drawing the nomogram itself: scales, turning lines, families of curves and the worked example."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -17,7 +19,7 @@ from pilecharts.charts.nomograms.layouts.geometry import (
 )
 from pilecharts.charts.nomograms.layouts.ticks import LABELLED
 from pilecharts.charts.nomograms.sheets.example import Example
-from pilecharts.charts.nomograms.sheets.headings import headings
+from pilecharts.charts.nomograms.sheets.headings import Heading, headings
 from pilecharts.charts.nomograms.sheets.paper import Label, Paper, dotted, outline
 from pilecharts.charts.nomograms.sheets.subject import Subject
 from pilecharts.sweeps.basics.values import Floats
@@ -84,17 +86,50 @@ def _label(
     place: Callable[[Label], None],
 ) -> bool:
     """Whether all that is needed found room."""
-    fits = True
+    fits, numbers = True, {}
+    # Every scale's ends are placed before any other number can take their room.
     for key, scale in nomogram.scales.items():
-        labels = max((paper.fitting(_numbers(scale, normals[key], turn)) for turn in (False, True)), key=len)
-        fits &= len(labels) >= max(2, 0.6 * np.count_nonzero(scale.ranks == LABELLED))
+        options = (_numbers(scale, normals[key], turn) for turn in (False, True))
+        first, last, *numbers[key] = max(options, key=lambda labels: len(paper.fitting(labels)))
+        for label, (end, inside) in ((first, scale.points[:2]), (last, scale.points[:-3:-1])):
+            if found := paper.first_fit(_moved_outward(label, end, inside)):
+                place(found)
+            fits &= bool(found)
+    for wanted in numbers.values():
+        labels = paper.fitting(wanted)
+        fits &= len(labels) + 2 >= 0.6 * (len(wanted) + 2)
         for label in labels:
             place(label)
     for heading in headings(nomogram, subject):
-        if found := paper.first_fit(heading.places):
+        if found := paper.first_fit(_beside_its_own(nomogram, heading)):
             place(found)
         fits &= bool(found) or not heading.is_needed
     return bool(fits)
+
+
+def _moved_outward(label: Label, end: Floats, inside: Floats) -> Iterator[Label]:
+    """Places for the number at a scale's end: beside its tick, and then a little past the end."""
+    outward = (end - inside) / math.dist(end, inside)
+    away = (label.centre - end) / math.dist(label.centre, end)
+    for past, aside in ((0, 0), (1, 0), (0, 1), (2, 0), (1, 1), (0, 2), (2, 2), (3, 0), (3, -2)):
+        yield replace(label, centre=label.centre + past * outward + aside * away)
+
+
+def _beside_its_own(nomogram: Nomogram, heading: Heading) -> Iterator[Label]:
+    """The places that are nearer to the scale that a heading names than to any other; the clearest first."""
+    if heading.key not in nomogram.scales:
+        yield from heading.places
+        return
+    own = dotted([nomogram.scales[heading.key].points])
+    others = dotted(scale.points for key, scale in nomogram.scales.items() if key != heading.key)
+    doubtful = []
+    for label in heading.places:
+        near, far = label.distance(own), label.distance(others)
+        if far >= 1.6 * near:
+            yield label
+        elif far >= near - 1.5:  # Two scales may share one line.
+            doubtful.append(label)
+    yield from doubtful
 
 
 def _onward(curves: Floats, edge: GraduatedScale) -> Floats:

@@ -125,7 +125,8 @@ def _off_the_middle(
     """Beyond the numbers of a family of curves, or of a coaxial chart's scale."""
     facing = np.array(scale.facing) / np.hypot(*scale.facing)
     middle = scale.points[np.linalg.norm(scale.points - scale.points[[0, -1]].mean(axis=0), axis=1).argmin()]
-    along, is_upright = np.abs(facing[::-1]), abs(facing[0]) > 0.8
+    chord = scale.points[-1] - scale.points[0]
+    along, is_upright = chord / np.hypot(*chord), abs(facing[0]) > 0.8
     named = [subject.wording.axis(subject.attrs(scale.variable))] if name_of(subject, scale.variable) else []
     wrapped = [
         "\n".join(text.wrap(words, AXIS_SIZE - 1, limit / MM_PER_POINT))

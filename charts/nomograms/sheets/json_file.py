@@ -38,9 +38,9 @@ def sheet_json(subject: Subject, design: Design, example: Example, page: Page, t
         "model": subject.data.attrs["model"],
         "inputs": subject.inputs,
         "output": subject.output,
-        "constants": subject.constants | ({"profile": holes[0].as_data()} if holes else {}),
+        "constants": subject.study.constants | ({"profile": holes[0].as_data()} if holes else {}),
         "method": nomogram.method,
-        "paper": {"name": page.paper, "width_mm": page.size[0], "height_mm": page.size[1]},
+        "paper": {"name": page.paper.name, "width_mm": page.size[0], "height_mm": page.size[1]},
         "units": {
             name: {"stored": subject.attrs(name)["units"], "shown": subject.wording.unit(subject.attrs(name))}
             for name in variables

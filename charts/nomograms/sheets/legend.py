@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from pilecharts.charts.drawing import notes
+from pilecharts.charts.drawing import notes, selection
 from pilecharts.charts.drawing.spec import ChartSpec
 from pilecharts.charts.drawing.words.wording import number
-from pilecharts.charts.nomograms.forms.transfers import Held, Product, Total
+from pilecharts.charts.nomograms.forms.transfers import Held, Named, Product, Total
 from pilecharts.charts.nomograms.layouts.design import Design
 from pilecharts.charts.nomograms.layouts.geometry import Alignment, Coaxial
 from pilecharts.charts.nomograms.layouts.measure import SLIP, Accuracy, round_up
@@ -67,6 +67,10 @@ def known_sections(spec: ChartSpec, subject: Subject) -> list[Section]:
     attrs = subject.attrs(subject.output)
     name = name_of(subject, subject.output)
     answer = subject.text("named-answer" if name else "answer", name=name)
+    if subject.study.unknown:
+        solved = selection.attrs_of(subject.study.data, subject.study.unknown)
+        output = wording.name(subject.study.model.output(solved["solved_for"]).attrs)
+        answer = subject.text("solved", answer=answer, unknown=wording.symbol(solved), output=output)
     key.append(f"{wording.symbol(attrs)}: {answer}")
     data = subject.data.drop_vars(subject.idle_constants)
     data = data.assign_attrs(diagnostic_attrs(subject.cautions))
@@ -142,6 +146,10 @@ def _transfer(subject: Subject, nomogram: Alignment, name: str) -> str:
         )
         output = symbol_of(subject, subject.output)
         return subject.text("carried-output", carried=line, output=output, held=held)
+    if isinstance(meaning, Named):
+        return subject.text("carried-group", carried=line, formula=subject.attrs(name)["formula"])
+    if isinstance(meaning, Product) and meaning.is_dimensionless:
+        return subject.text("carried-group", carried=line, formula=_formula(subject, meaning))
     if meaning:
         formula = _formula(subject, meaning) if isinstance(meaning, Product) else _total(subject, meaning)
         return subject.text("carried-formula", carried=line, formula=formula)

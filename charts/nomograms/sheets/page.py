@@ -15,9 +15,7 @@ from pilecharts.charts.nomograms.layouts.geometry import Frame
 from pilecharts.charts.nomograms.sheets.legend import Section
 from pilecharts.charts.nomograms.sheets.paper import MM_PER_POINT, Paper, outline
 
-PAPERS = {"A4": (210.0, 297.0), "A3": (297.0, 420.0), "Letter": (215.9, 279.4)}
-CHECK_BAR = 100.0
-_MARGIN, _PAD, _BAR_ROOM = 10.0, 2.5, 7.0
+_PAD, _BAR_ROOM = 2.5, 7.0
 _ROW, _TITLE_ROW = NOTE_SIZE * 1.32 * MM_PER_POINT, (TITLE_SIZE + 1) * 1.4 * MM_PER_POINT
 _NARROWEST_COLUMN = 85.0
 
@@ -26,8 +24,39 @@ Row = tuple[str, bool]
 
 
 @dataclass(frozen=True)
+class PaperSize:
+    """Lengths are in mm."""
+
+    name: str
+    width: float
+    height: float
+    margin: float = 10.0
+    check_bar: float = 100.0
+    """The length of the bar that checks the print's scale. A figure for a journal has none."""
+    grows: bool = False
+    """Whether the title and the legend add to the height, rather than take from the chart."""
+
+
+PAPERS = {
+    paper.name: paper
+    for paper in (
+        PaperSize("A6", 105.0, 148.0, 5.0, 20.0),
+        PaperSize("A5", 148.0, 210.0, 7.0, 50.0),
+        PaperSize("A4", 210.0, 297.0),
+        PaperSize("Letter", 215.9, 279.4),
+        PaperSize("A3", 297.0, 420.0),
+    )
+}
+
+
+def figure_size(width: float, height: float | None) -> PaperSize:
+    """A figure to place in a document. Its height follows from its width unless it is given."""
+    return PaperSize("custom", width, height or min(1.4 * width, 180.0), 0.4, 0.0, grows=height is None)
+
+
+@dataclass(frozen=True)
 class Page:
-    paper: str
+    paper: PaperSize
     turned: bool
     title: str
     rows: int
@@ -35,27 +64,39 @@ class Page:
 
     @property
     def size(self) -> tuple[float, float]:
-        width, height = PAPERS[self.paper]
+        width, height = self.paper.width, self.paper.height
+        if self.paper.grows:
+            height += self._legend_height + self._title_height
         return (height, width) if self.turned else (width, height)
 
     @property
     def _inside(self) -> Frame:
-        return Frame(0, 0, *self.size).inset(_MARGIN, _MARGIN + _BAR_ROOM, _MARGIN, _MARGIN)
+        margin, bar = self.paper.margin, _BAR_ROOM if self.paper.check_bar else 0.0
+        return Frame(0, 0, *self.size).inset(margin, margin + bar, margin, margin)
+
+    @property
+    def _legend_height(self) -> float:
+        return self.rows * _ROW + 2 * _PAD if self.rows else 0.0
+
+    @property
+    def _title_height(self) -> float:
+        return len(self._title_lines) * _TITLE_ROW + 1.5 if self.title else 0.0
 
     @cached_property
     def _title_lines(self) -> list[str]:
-        return text.wrap(self.title, TITLE_SIZE + 1, self._inside.size[0] / MM_PER_POINT)
+        width = (self.paper.height if self.turned else self.paper.width) - 2 * self.paper.margin
+        return text.wrap(self.title, TITLE_SIZE + 1, width / MM_PER_POINT)
 
     @property
     def frame(self) -> Frame:
         """The room for the nomogram."""
-        return self._inside.inset(
-            0, self.rows * _ROW + 2 * _PAD, 0, len(self._title_lines) * _TITLE_ROW + 1.5
-        )
+        return self._inside.inset(0, self._legend_height, 0, self._title_height)
 
     def columns(self, sections: Sequence[Section]) -> list[list[Row]]:
         """The sections in columns as even as can be. Only the last section, which may be long, is ever split."""
-        count = int(self._inside.size[0] // _NARROWEST_COLUMN)
+        if not sections:
+            return [[]]
+        count = max(int(self._inside.size[0] // _NARROWEST_COLUMN), 2 if self._inside.size[0] > 125 else 1)
         limit = (self._inside.size[0] / count - 2 * _PAD) / MM_PER_POINT
         rows: list[Row] = []
         breaks = []
@@ -77,9 +118,10 @@ class Page:
         paper = Paper(figure, *self.size, frame)
         for row, line in enumerate(self._title_lines, 1):
             paper.write(line, inside.left, inside.top - (row - 0.25) * _TITLE_ROW, TITLE_SIZE + 1)
-        paper.lines(
-            [outline(frame), outline(Frame(inside.left, inside.bottom, inside.right, frame.bottom))], 0.8
+        boxes = (
+            [frame, Frame(inside.left, inside.bottom, inside.right, frame.bottom)] if sections else [frame]
         )
+        paper.lines(list(map(outline, boxes)), 0.8)
         columns = self.columns(sections)
         for place, column in enumerate(columns):
             x = inside.left + place * inside.size[0] / len(columns) + _PAD
@@ -93,14 +135,16 @@ class Page:
                 if is_heading:
                     rule = [[x, y - 0.6], [x + text.width(line, NOTE_SIZE) * MM_PER_POINT, y - 0.6]]
                     paper.lines([np.array(rule)], 0.5, False)
-        self._draw_check_bar(paper, wording)
+        if self.paper.check_bar:
+            self._draw_check_bar(paper, wording)
         return paper
 
     def _draw_check_bar(self, paper: Paper, wording: Wording) -> None:
+        margin, length = self.paper.margin, self.paper.check_bar
         marks = [
-            np.array([[_MARGIN + x, _MARGIN], [_MARGIN + x, _MARGIN + (1.8 if x % 50 else 3)]])
-            for x in np.arange(0, CHECK_BAR + 1, 10)
+            np.array([[margin + x, margin], [margin + x, margin + (1.8 if x % 50 else 3)]])
+            for x in np.arange(0, length + 1, 10)
         ]
         paper.lines([np.array([marks[0][0], marks[-1][0]]), *marks], 0.6, False, gid="check-bar")
-        words = wording.text("nomogram.check-bar", length=CHECK_BAR, paper=self.paper)
-        paper.write(words, _MARGIN + CHECK_BAR + 3, _MARGIN, NOTE_SIZE)
+        words = wording.text("nomogram.check-bar", length=length, paper=self.paper.name)
+        paper.write(words, margin + length + 3, margin, NOTE_SIZE)

@@ -52,6 +52,10 @@ class Label:
         half = cls(words, size, point, upright).half
         return cls(words, size, point + half * np.clip(1.6 * direction, -1, 1), upright)
 
+    def distance(self, points: Floats) -> float:
+        """From the label's box to the nearest of the points, in mm."""
+        return float(np.hypot(*np.maximum(np.abs(points - self.centre) - self.half, 0).T).min())
+
     def covers(self, points: Floats) -> bool:
         return bool((np.abs(points - self.centre) < self.half + _CLEAR).all(axis=1).any())
 

@@ -1,7 +1,7 @@
-"""The subject of a nomogram: the model, ranges and constants, all recovered from a dataset."""
+"""The subject of a nomogram: its variables, their ranges and their units."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -14,64 +14,47 @@ from pilecharts.charts.drawing.words.wording import Wording
 from pilecharts.charts.nomograms.forms.caps import answer_name
 from pilecharts.charts.nomograms.forms.relation import Relation, ValueRange, scatter
 from pilecharts.charts.nomograms.forms.rounding import roundest
+from pilecharts.charts.nomograms.sheets.recovered import RecoveredStudy
 from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
 from pilecharts.sweeps.basics.errors import InputError, located
+from pilecharts.sweeps.basics.names import resolve
+from pilecharts.sweeps.basics.quantities import with_unit
+from pilecharts.sweeps.basics.units import to_number
 from pilecharts.sweeps.basics.values import Floats
 from pilecharts.sweeps.grids.counts import uncounted
-from pilecharts.sweeps.grids.sweep import evaluate
-from pilecharts.sweeps.ground.hole import Hole
-from pilecharts.sweeps.models.declaration import Model
-from pilecharts.sweeps.models.formulas.composition import model_of
+from pilecharts.sweeps.models.formulas.composition import Composed, downstream
 
 _TRIAL_FACTORS = (1e-6, 1e-2, 0.5, 2, 1e2, 1e6)
 
 
 @dataclass(frozen=True)
 class Subject:
-    model: Model
-    data: xr.Dataset
-    """With the output alone, and no dimension but the inputs'."""
-    inputs: tuple[str, ...]
+    study: RecoveredStudy
+    ranges: Mapping[str, tuple[float, float]]
+    """The least and greatest value of each input that has a scale, in stored units."""
     output: str
     wording: Wording
+    groups: tuple[str, ...] = ()
+    """The formulas that the sheet carries from one part to the next."""
 
     @classmethod
-    def of(
-        cls,
-        dataset: xr.Dataset,
-        inputs: Sequence[str],
-        output: str,
-        select: Mapping[str, Any],
-        wording: Wording,
-    ) -> "Subject":
-        if "model" not in dataset.attrs:
-            raise InputError("a nomogram is made from the model; give it the whole Dataset of a sweep")
-        model, data = model_of(dataset.attrs), selection.select(dataset, select)
-        if "target" in data.coords and "solve_status" in data:
-            raise InputError(
-                "a solved study has no nomogram: it needs a plain sweep, which can be read in any direction; "
-                "leave out [solve], and give the unknown a range"
-            )
+    def of(cls, data: xr.Dataset, inputs: Sequence[str], output: str, wording: Wording) -> "Subject":
+        study = RecoveredStudy.of(data)
         with located("output"):
-            output = selection.find(data, output)
-            if output not in data.data_vars or output not in (entry.name for entry in model.outputs):
-                raise InputError(f"{output} is not an output of {model.name}; name one that the study sweeps")
-            if model.output(output).is_discrete:
-                kind = " or ".join(model.output(output).words or ("yes", "no"))
-                raise InputError(f"{output} is {kind}, and has no scale; choose an output that is a number")
+            output = _checked_output(study, selection.find(data, output))
         with located("inputs"):
-            names = tuple(selection.find_input(data, name) for name in inputs)
+            names = [selection.find_input(data, name) for name in inputs]
             for name in names:
                 if names.count(name) > 1:
                     raise InputError(f"{name} is listed twice; keep one")
-                if model.input(name).words if name != "hole" else True:
+                if selection.is_words(data[name]):
                     raise InputError(f"{name} is a word, and has no scale; fix it with select")
                 if np.ptp(data[name].values) == 0:
                     raise InputError(
                         f"{name} has one value; give it a range in [inputs], which its scale covers"
                     )
-        data = data[[output]].squeeze()
-        for other, coordinate in data.coords.items():
+        data = data.squeeze()
+        for other, coordinate in data[output].coords.items():
             if coordinate.dims and other not in names and other != "case":
                 first = coordinate.values[0]
                 example = f'"{first}"' if selection.is_words(coordinate) else f"{first:.11g}"
@@ -79,20 +62,69 @@ class Subject:
                     f"{other} varies but has no scale; add it to the chart's inputs, or add select = "
                     f"{{ {other} = {example} }}"
                 )
-        return cls(model, data, names, output, wording)
+        ranges = {name: (float(data[name].min()), float(data[name].max())) for name in names}
+        return cls(replace(study, data=data), ranges, output, wording)
+
+    def narrowed(self, ranges: Mapping[str, Sequence[Any]]) -> "Subject":
+        """With some scales covering only part of the study's range."""
+        found = dict(self.ranges)
+        for given, ends in ranges.items():
+            name = resolve("input of the chart", given, self.ranges)
+            (least, greatest), unit = self.ranges[name], self.attrs(name).get("units", "1")
+            with located(name):
+                if (
+                    len(ends) != 2
+                    or (found_ends := [to_number(end, unit) for end in ends])[0] >= found_ends[1]
+                ):
+                    raise InputError("give two values, the lower first, such as [22.5, 35]")
+                low, high = found_ends
+                slack = 1e-9 * (greatest - least)
+                if low < least - slack or high > greatest + slack:
+                    raise InputError(f"the study covers only {least:g} to {with_unit(greatest, unit)}")
+            found[name] = max(low, least), min(high, greatest)
+        return replace(self, ranges=found)
+
+    def carrying(self, groups: Sequence[str]) -> "Subject":
+        """With these formulas as carried values."""
+        model = self.study.model
+        formulas = list(model.formulas) if isinstance(model, Composed) else []
+        if groups and not formulas:
+            raise InputError(
+                'each is the name of a formula; write it under [formulas], as M_ratio = "M_y / (c * D^3)"'
+            )
+        names = tuple(dict.fromkeys(resolve("formula", name, formulas) for name in groups))
+        for name in names:
+            if name == self.output or model.output(name).is_discrete:
+                raise InputError(
+                    f"{name} cannot be carried; name a formula that gives a number on the way to it"
+                )
+        return replace(self, groups=names)
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        return tuple(self.ranges)
+
+    @property
+    def data(self) -> xr.Dataset:
+        """The dataset with the output alone, and no dimension but the inputs'."""
+        return self.study.data[[self.output]]
 
     def attrs(self, name: str) -> dict[Any, Any]:
         """The attributes of an input, the output, one of a capped output's answers, or a carried value."""
         if name in (*self.inputs, self.output):
-            return selection.attrs_of(self.data, name)
+            return selection.attrs_of(self.study.data, name)
+        if name in self.groups:
+            stored = self.study.data[name].attrs if name in self.study.data else {}
+            return self.study.model.output(name).attrs | stored
         number = int(re.sub(r"^.*?(\d*)$", r"\1", name) or 1)
         if name == answer_name(self.output, number):
             attrs = self.attrs(self.output)
             sign = attrs.get("symbol") or self.output
             return attrs | {"symbol": f"{sign}{',' if '_' in sign else '_'}{number}"}
         taken = {self.wording.symbol(entry.attrs) for entry in self.data.variables.values()}
+        taken |= {self.wording.symbol(self.attrs(group)) for group in self.groups}
         letter = [letter for letter in "λζχωψηΛΩΨΓΘΞ" if letter not in taken][number - 1]
-        return {"symbol": letter, "long_name": "carried value", "long_name_ja": "中間値", "units": "1"}
+        return {"symbol": letter, "long_name": self.text("carried-value"), "units": "1"}
 
     def text(self, name: str, /, **values: Any) -> str:
         """A message of `nomogram.toml`, in the sheet's language."""
@@ -102,20 +134,9 @@ class Subject:
         """What a stored value is multiplied by to be in the unit on the sheet."""
         return self.wording.scale(self.attrs(name))
 
-    @cached_property
-    def constants(self) -> dict[str, Any]:
-        constants: dict[str, Any] = {
-            str(name): coordinate.item()
-            for name, coordinate in self.data.coords.items()
-            if not coordinate.dims
-            and coordinate.attrs.get("origin") != "default"
-            and name not in ("hole", "case")
-        }
-        # The dataset records the layers as the model used them, so the ground file need not be at hand.
-        for hole in soil.holes_of(self.data):
-            layers = tuple(replace(layer, assumptions={}, sources={}) for layer in hole.layers)
-            constants["profile"] = Hole(hole.id, layers, hole.water_table)
-        return constants
+    def _evaluate(self, stored: Floats, output: str = "") -> tuple[Floats, list[Diagnostic]]:
+        columns = dict(zip(self.inputs, stored.T, strict=True))
+        return self.study.evaluate(output or self.output, columns)
 
     @cached_property
     def idle_constants(self) -> list[str]:
@@ -126,8 +147,10 @@ class Subject:
         def is_idle(name: str, value: Any) -> bool:
             if not isinstance(value, float):
                 return False
+            columns = dict(zip(self.inputs, stored.T, strict=True))
             try:
-                found = self._evaluate(stored, {name: (value or 1.0) * np.repeat(_TRIAL_FACTORS, 50)})[0]
+                trials = (value or 1.0) * np.repeat(_TRIAL_FACTORS, 50)
+                found = self.study.evaluate(self.output, columns | {name: trials})[0]
             except InputError:
                 return False
             return np.allclose(found, expected, rtol=1e-12, atol=0)
@@ -135,44 +158,13 @@ class Subject:
         fixed = {str(name): entry.item() for name, entry in self.data.coords.items() if not entry.dims}
         return [name for name, value in fixed.items() if name != "case" and is_idle(name, value)]
 
-    def _evaluate(
-        self, stored: Floats, changed: Mapping[str, Floats] | None = None
-    ) -> tuple[Floats, list[Diagnostic]]:
-        inputs = {**self.constants, **(changed or {}), **dict(zip(self.inputs, stored.T, strict=True))}
-        outputs, notes = evaluate(self.model, inputs, [self.output])
-        return outputs[self.output], notes
-
-    def check_against_dataset(self) -> None:
-        """The model as recovered must give what the dataset holds."""
-        spread = {
-            name: np.unique(np.linspace(0, size - 1, 3).astype(int)) for name, size in self.data.sizes.items()
-        }
-        held = self.data[self.output].isel(spread)
-        stored = np.column_stack(
-            [held[name].broadcast_like(held).transpose(*held.dims).values.ravel() for name in self.inputs]
-        )
-        if not np.allclose(
-            self._evaluate(stored)[0], held.values.ravel(), rtol=1e-5, atol=1e-12, equal_nan=True
-        ):
-            if "cpt-axial" in self.model.name and "profile" in self.constants:
-                raise InputError(
-                    "a nomogram is made from the layers that the dataset records, which lack a sounding's readings "
-                    "and the ground below the tip; give uniform ground, or draw a depth chart"
-                )
-            raise InputError(
-                f"{self.output} in the dataset is not what {self.data.attrs['model']} now gives for the inputs "
-                "that the dataset records; run the study again, and chart its result unchanged"
-            )
-
     @cached_property
-    def _ranges(self) -> Floats:
-        return np.array(
-            [[self.data[name].values.min(), self.data[name].values.max()] for name in self.inputs]
-        )
+    def _limits(self) -> Floats:
+        return np.array(list(self.ranges.values())).T
 
     @cached_property
     def _sample(self) -> Floats:
-        low, high = self._ranges.T
+        low, high = self._limits
         return (low + (scatter(5000, len(low)) + 1) / 2 * (high - low)).clip(low, high)
 
     @cached_property
@@ -190,25 +182,67 @@ class Subject:
             if entry.severity != Severity.UNDEFINED
         ]
 
-    @property
-    def _nan_reasons(self) -> list[str]:
-        return [
-            uncounted(entry).text() for entry in self._diagnostics if entry.severity == Severity.UNDEFINED
-        ]
-
     @cached_property
     def relation(self) -> Relation:
-        factors = np.array([self.factor(name) for name in self.inputs])
-        spans = tuple(
-            _rounded(ValueRange(name, low * factor, high * factor, self.wording.unit(self.attrs(name))))
-            for name, (low, high), factor in zip(self.inputs, self._ranges, factors, strict=True)
+        spans = tuple(_rounded(self._shown(name, *ends)) for name, ends in self.ranges.items())
+        reasons = (
+            uncounted(entry).text() for entry in self._diagnostics if entry.severity == Severity.UNDEFINED
         )
-        factor = self.factor(self.output)
+        model = self.study.model
+        from_output = downstream(model.graph, [self.output]) if isinstance(model, Composed) else ()
+        return Relation(
+            spans,
+            self.output,
+            self._function(self.output),
+            why_undefined="; ".join(reasons),
+            output_unit=self.wording.unit(self.attrs(self.output)),
+            groups={name: self._function(name) for name in self.groups},
+            scaled_output=next((name for name in self.groups if name in from_output), ""),
+        )
 
-        def function(shown: Floats) -> Floats:
-            return factor * self._evaluate((shown / factors).clip(*self._ranges.T))[0]
+    def _shown(self, name: str, low: float, high: float) -> ValueRange:
+        factor = self.factor(name)
+        return ValueRange(name, low * factor, high * factor, self.wording.unit(self.attrs(name)))
 
-        return Relation(spans, self.output, function, "; ".join(self._nan_reasons))
+    def _function(self, output: str) -> Callable[[Floats], Floats]:
+        """From rows of inputs to an output, all in the sheet's units."""
+        factors, factor = np.array([self.factor(name) for name in self.inputs]), self.factor(output)
+        return lambda shown: factor * self._evaluate((shown / factors).clip(*self._limits), output)[0]
+
+    def is_tip_position(self, name: str) -> bool:
+        """Whether an input is the pile's length or toe level, in a profile."""
+        ground = self.study.model.ground
+        if not ground or not soil.holes_of(self.data):
+            return False
+        return any(name == key or name.endswith(f"_{key}") for key in (ground.length, "toe_level"))
+
+    @property
+    def bearing_layers(self) -> dict[str, ValueRange]:
+        """By a layer's name, the part of the scale of length or toe level that puts the tip in it."""
+        found = {}
+        for span in (span for span in self.relation.inputs if self.is_tip_position(span.name)):
+            hole = soil.holes_of(self.data)[0]
+            for number, layer in enumerate(hole.layers, 1):
+                ends = [layer.top, layer.bottom]
+                if span.name.endswith("toe_level"):
+                    ends = [(hole.ground_level or 0.0) - depth for depth in reversed(ends)]
+                inside = self._shown(span.name, *ends)
+                low, high = max(inside.low, span.low), min(inside.high, span.high)
+                if low < high:
+                    found[f"layer {number} ({layer.soil})"] = replace(span, low=low, high=high)
+        return found
+
+
+def _checked_output(study: RecoveredStudy, output: str) -> str:
+    model = study.model
+    if output == study.unknown:
+        return output
+    if output not in study.data.data_vars or output not in (entry.name for entry in model.outputs):
+        raise InputError(f"{output} is not an output of {model.name}; name one that the study sweeps")
+    if model.output(output).is_discrete:
+        kind = " or ".join(model.output(output).words or ("yes", "no"))
+        raise InputError(f"{output} is {kind}, and has no scale; choose an output that is a number")
+    return output
 
 
 def _rounded(span: ValueRange) -> ValueRange:

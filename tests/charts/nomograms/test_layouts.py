@@ -9,9 +9,10 @@ import ruler
 from pilecharts import InputError
 from pilecharts.charts.nomograms.forms.relation import Relation, ValueRange
 from pilecharts.charts.nomograms.forms.rounding import roundest
-from pilecharts.charts.nomograms.layouts.design import Requirements, design
+from pilecharts.charts.nomograms.layouts.design import Requirements
 from pilecharts.charts.nomograms.layouts.geometry import Frame
 from pilecharts.charts.nomograms.layouts.measure import measure, round_up
+from pilecharts.charts.nomograms.layouts.refusal import design
 from pilecharts.charts.nomograms.layouts.ticks import LABELLED
 
 FRAMES = [Frame(10, 60, 200, 280), Frame(10, 50, 287, 195)]

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pytest
 import ruler
-from nomogram_sheets import EXAMPLES, exact_for, example, nomogram, ruler_errors
+from nomogram_sheets import EXAMPLES, exact_for, example, nomogram, ruler_errors, unlabelled_ends
 from rendered import sheet, text_faults
 
 import pilecharts
@@ -15,9 +15,11 @@ from pilecharts.charts.nomograms.layouts.ticks import LABELLED, graduate
 METHODS = {
     "bearing-factor": "fitted",
     "beta": "parallel",
+    "broms-long-pile": "parallel",
     "caisson-coaxial": "coaxial",
     "drag-force": "grid",
     "hiley": "parallel",
+    "length-for-load": "fitted",
     "neutral-depth": "parallel",
     "plug-capacity": "parallel",
     "plug-capped": "parallel",
@@ -40,7 +42,17 @@ def terzaghi(c, phi, B):
     return c * (N_q - 1) / np.tan(p) + 18 * N_q + 18 * B * (N_q + 1) * np.tan(p) / (1 + 0.4 * np.sin(4 * p))
 
 
+def broms_long_pile(D_outer, c, M_y):
+    """The root of H·(1.5·D + H/(18·c·D)) = M_y."""
+    p = 9 * c * D_outer
+    return p * (np.sqrt((1.5 * D_outer) ** 2 + 2 * M_y / p) - 1.5 * D_outer)
+
+
 FORMULAS = {
+    "broms-long-pile": broms_long_pile,
+    "length-for-load": lambda D, target: (
+        (2.5 * target - 9 * 80 * math.pi * D**2 / 4) / (0.6 * 80 * math.pi * D)
+    ),
     "plug-capacity": plug,
     "plug-capped": lambda D, x: np.minimum(plug(D, x, 0.3, 0.2, 17), math.pi * D**2 / 4 * (5000 - 17 * x)),
     "terzaghi": terzaghi,
@@ -69,6 +81,7 @@ def test_an_example_reads_within_its_stated_error_and_is_legible(name, method):
     assert ruler.read(record, worked["inputs"]) == pytest.approx(worked["read"][record["output"]])
     assert worked["computed"] == pytest.approx(exact_for(record, FORMULAS.get(name))(**worked["inputs"]))
     assert text_faults(figure) == []
+    assert unlabelled_ends(figure, record) == []
 
 
 @pytest.mark.parametrize("name", ["plug-capped", "caisson-coaxial"])
@@ -159,7 +172,13 @@ def test_an_output_that_reaches_zero_says_what_its_error_is_a_share_of():
         ({"inputs": ["xi1"]}, "2 to 6 inputs"),
         ({"inputs": ["xi1", "xi1"]}, "listed twice"),
         ({"method": "coaxial"}, "3 to 5 inputs"),
-        ({"paper": "A5"}, "paper"),
+        ({"paper": "B5"}, "paper"),
+        ({"paper": "A5", "width": 85}, "either paper or width"),
+        ({"width": "40 mm"}, "width: give 70 to"),
+        ({"height": 90}, "give a width too"),
+        ({"ranges": {"xi1": [0, 0.9]}}, "ranges: xi1: the study covers only 0 to 0.5"),
+        ({"ranges": {"xi1": [0.4, 0.1]}}, "the lower first"),
+        ({"groups": ["ratio"]}, "groups: each is the name of a formula"),
         ({"display_units": {"xi1": "ft"}}, "display_units: xi1"),
         ({"display_units": {"depth": "ft"}}, "unknown variable"),
         ({"meanings": {"depth": "depth"}}, "meanings: unknown variable"),

@@ -1,0 +1,86 @@
+"""Groups, bearing layers, sizes and the advice in refusals."""
+
+import json
+import re
+import tomllib
+
+import numpy as np
+import pytest
+from nomogram_sheets import example, nomogram, ruler_errors, unlabelled_ends
+from rendered import sheet, text_faults
+
+import pilecharts
+from pilecharts import InputError
+
+BROMS = {"D_outer": [0.4, 1.2], "c": [20, 150], "M_y": [200, 4000], "L": 40}
+ONO = {"xi1": [0, 0.5], "alpha": [-0.2, 1]}
+
+
+def test_a_dimensionless_group_is_found_and_has_the_same_value_in_other_units():
+    _, drawing, record = nomogram("broms", BROMS, "long_capacity", units="us", note=False)
+    at, read = record["example"]["inputs"], record["example"]["read"]
+    assert read["transfer"] == pytest.approx(at["M_y"] / (at["c"] * at["D_outer"] ** 3), rel=0.01)
+    assert "·Dₒ³)" in drawing.caption.replace("D_o", "Dₒ")
+    assert ruler_errors(record).max() <= record["error"]["geometric"] <= 0.01
+
+
+def test_a_named_group_is_carried_under_its_own_name():
+    record = example("broms-long-pile")[2]
+    assert {"M_ratio", "M_ratio#2"} <= record["scales"].keys()
+    assert record["variables"]["M_ratio"]["symbol"] == "m"
+    at = record["example"]["inputs"]
+    exact = at["M_y"] / (at["c"] * at["D_outer"] ** 3)
+    assert record["example"]["read"]["M_ratio"] == pytest.approx(exact, rel=0.01)
+
+
+def test_a_scaled_output_is_multiplied_back_and_a_constant_group_is_refused():
+    formulas = {"y": "b^2 * log(1 + a / b)", "ratio": "a / b", "scaled": "y / b^2", "one": "a / a"}
+    model, inputs = pilecharts.compose(formulas=formulas), {"a": [1, 6], "b": [1, 3]}
+    record = nomogram(model, inputs, "y", groups=["ratio", "scaled"])[2]
+    assert [step.get("cross") or step["read"] for step in record["steps"]] == ["ratio", "scaled", "y"]
+    assert ruler_errors(record, lambda a, b: b**2 * np.log(1 + a / b)).max() <= record["error"]["geometric"]
+    with pytest.raises(InputError, match="one is the same all over these ranges"):
+        nomogram(model, inputs, "y", groups=["one"])
+
+
+def test_layered_ground_is_refused_with_ranges_that_each_draw():
+    profile = [
+        {"bottom": 12, "soil": "clay", "gamma": 17, "c": 30},
+        {"bottom": 30, "soil": "sand", "gamma": 20, "api_class": "dense sand"},
+    ]
+    inputs = {"profile": profile, "water_table": 1, "D_outer": [0.5, 1], "L": [7, 24]}
+    dataset = pilecharts.sweep("api-axial", inputs, ["capacity"])
+    keys = {"kind": "nomogram", "inputs": ["D_outer", "L"], "output": "capacity"}
+    with pytest.raises(InputError, match="boundaries at L = 12 m") as refusal:
+        sheet(dataset, **keys)
+    offers = re.findall(r"in layer (\d) \(\w+\), (ranges = \{.*?\})", str(refusal.value))
+    assert [layer for layer, _ in offers] == ["1", "2"]
+    record = json.loads(sheet(dataset, **keys, **tomllib.loads(offers[1][1]))[1].texts["json"])
+    assert 12 < record["ranges"]["L"][0] < 16 and record["ranges"]["L"][1] == 24
+    record["constants"] = {"profile": profile, "water_table": 1}
+    assert ruler_errors(record).max() <= record["error"]["geometric"] <= 0.01
+
+
+def test_the_tolerance_that_a_refusal_offers_gives_the_error_that_it_reports():
+    with pytest.raises(InputError, match="the best that can be drawn") as refusal:
+        nomogram("rigid-lateral", ONO, "pressure_coefficient", tolerance="0.001%", method="parallel")
+    reported, offered = re.search(r'error of ([\d.]+)%.*tolerance = "(.*?)"', str(refusal.value)).groups()
+    record = nomogram("rigid-lateral", ONO, "pressure_coefficient", tolerance=offered, method="parallel")[2]
+    assert 100 * record["error"]["geometric"] == pytest.approx(float(reported))
+
+
+@pytest.mark.parametrize(
+    ("keys", "size", "has_steps"),
+    [
+        ({"paper": "A6"}, (105, 148), True),
+        ({"width": "85 mm", "style": "journal"}, (85, 119), False),
+        ({"width": "3.5 in", "height": 100, "note": False}, (88.9, 100), False),
+    ],
+)
+def test_small_sheets_have_their_size_and_stay_legible(keys, size, has_steps):
+    figure, drawing, record = nomogram("rigid-lateral", ONO, "pressure_coefficient", **keys)
+    assert figure.get_size_inches() * 25.4 == pytest.approx(size)
+    assert any("Lay a ruler" in label.get_text() for label in figure.axes[0].texts) == has_steps
+    assert "Lay a ruler" in drawing.caption
+    assert text_faults(figure) == [] and unlabelled_ends(figure, record) == []
+    assert ruler_errors(record).max() <= record["error"]["geometric"] <= 0.01
