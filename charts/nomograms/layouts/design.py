@@ -133,12 +133,14 @@ def _forms(relation: Relation, method: str, tolerance: float) -> Iterator[Sequen
         if method != "fitted":
             twice = summed_twice(table, tolerance)
             rivals = [*(once if count > 2 else []), *twice[:1]]
-            if plans := dimensionless_plans(whole, PlanSearch(tolerance, only_sums), 1):
-                yield wanted(*(once if count > 2 else []), *plans)
+            one_group = dimensionless_plans(whole, PlanSearch(tolerance, only_sums), 1)
+            if short := [plan for plan in one_group if len(plan.parts) == 2]:
+                yield wanted(*(once if count > 2 else []), *short)
             yield wanted(*rivals, *PlanSearch(tolerance, only_sums).grouped(whole, wanted(*rivals)))
             # The best arrangement of two sums may have a scale that is too squeezed to graduate.
             yield wanted(*(plan for plan in twice[1:] if plan.misfit <= tolerance / 5))
-            yield wanted(*dimensionless_plans(whole, PlanSearch(tolerance, only_sums), 2))
+            longer = [plan for plan in one_group if len(plan.parts) > 2]
+            yield wanted(*longer, *dimensionless_plans(whole, PlanSearch(tolerance, only_sums), 2))
         yield wanted(*capped(relation, tolerance, only_sums))
     least, most = INPUT_COUNTS["coaxial"]
     if (

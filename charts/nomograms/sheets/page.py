@@ -1,6 +1,7 @@
 """The page around a nomogram: its title above, and its legend and check bar below."""
 
 import itertools
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -103,10 +104,15 @@ class Page:
         for section in (section for section in sections if section.paragraphs):
             breaks.append(len(rows))
             rows.append((section.heading, True))
-            rows += [
-                (line, False) for words in section.paragraphs for line in text.wrap(words, NOTE_SIZE, limit)
-            ]
-        breaks += range(breaks[-1] + 4, len(rows), 1 + len(rows) // 40)
+            for line in (line for words in section.paragraphs for line in text.wrap(words, NOTE_SIZE, limit)):
+                # A typeset fraction needs empty rows above and below it.
+                blanks = [("", False)] * math.ceil(
+                    text.excess_height(line, NOTE_SIZE) * MM_PER_POINT / (2 * _ROW) - 0.15
+                )
+                rows += [*blanks, (line, False), *blanks]
+        # A column must not start or end among the empty rows of a fraction.
+        cuts = range(breaks[-1] + 4, len(rows), 1 + len(rows) // 40)
+        breaks += (cut for cut in cuts if bool(rows[cut - 1][0]) == bool(rows[cut][0]))
         options = (
             [rows[start:stop] for start, stop in itertools.pairwise([0, *cuts, len(rows)])]
             for cuts in itertools.combinations_with_replacement([*breaks[1:], len(rows)], count - 1)

@@ -140,7 +140,7 @@ def test_other_units_keep_the_record_in_stored_units():
 
 def test_a_hopeless_fit_is_refused_and_the_suggested_ranges_work():
     inputs = {"D": [0.5, 1.5], "x": [5, 25], **SAND}
-    with pytest.raises(InputError, match=r"tolerance of 1%.*measured error.*curve chart") as refusal:
+    with pytest.raises(InputError, match=r"tolerance of 1%.*nor would a larger.*curve chart") as refusal:
         nomogram("plug", inputs, "resistance", method="fitted")
     ranges = re.findall(r"(\w+) from ([\d.]+) to ([\d.]+)", str(refusal.value))
     assert ranges
