@@ -13,6 +13,7 @@ import pilecharts
 BENCHMARKS = (
     "peers",
     "formulas",
+    "lookups",
     "models",
     "todays_methods",
     "long_logs",

@@ -8,11 +8,12 @@ import re
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from pilecharts.charts.drawing.words.text import SUBSCRIPT
+from pilecharts.charts.drawing.words.text import SUBSCRIPT, in_greek
 from pilecharts.charts.drawing.words.wording import number
 from pilecharts.sweeps.basics.diagnostics import Message
 from pilecharts.sweeps.basics.units import pretty
 from pilecharts.sweeps.models.formulas import tree
+from pilecharts.sweeps.models.formulas.functions import FUNCTIONS
 
 Math = tuple[Any, ...]
 """A node of typeset mathematics: its kind, then its children."""
@@ -145,13 +146,16 @@ class Typesetter:
             return Expression(
                 ("fraction", row(d, self(arguments[0], _POWER)), row(("word", "d"), z)), _FRACTION
             )
-        definition = node.definition
-        if definition.brackets:
+        # A lookup has no row, and is set by its name.
+        definition = FUNCTIONS.get(function)
+        if definition and definition.brackets:
             opening, closing = definition.brackets
             if opening == "√":
                 return Expression(("root", first), _POWER)
             return Expression(("fence", opening, first, closing))
-        word, _, subscript = (definition.label or function).partition("_")
+        word, _, subscript = ((definition.label or function) if definition else in_greek(function)).partition(
+            "_"
+        )
         name = ("index", ("word", word), ("word", subscript)) if subscript else ("word", word)
         listed = [part for argument in arguments for part in (("sign", ","), self(argument))]
         return Expression(row(name, ("fence", "(", row(*listed[1:]), ")")), _POWER)

@@ -14,6 +14,8 @@ from pilecharts.sweeps.models.formulas.lookups.rows import MOST_VALUES, Rows
 
 MOST_GRID_INPUTS = 6
 """Each input doubles the corners of a cell."""
+_MOST_UNROLLED = 16
+"""Up to this many knots, computing every interval in vector lanes is faster than searching for one."""
 
 
 def grid_size(rows: Rows) -> int:
@@ -89,11 +91,13 @@ class LinearTable:
 
     def write(self, lines: SourceLines, point: Sequence[str], values: Floats | None = None) -> str:
         """Write the source that interpolates `values`, or else the table's own, and return its variable."""
+        if len(point) == 1 and values is None:
+            return _write_curve(lines, self.knots[0], self.values, point[0])
         values = np.ascontiguousarray(self.values if values is None else values)
         strides = [step // 8 for step in values.strides]
         # The last knot starts an interval like any other. What lies beyond it gets a share of 0.
         array = lines.constant(np.concatenate([values.ravel(), np.zeros(sum(strides))]))
-        places = [_locate(lines, knots, x) for knots, x in zip(self.knots, point, strict=True)]
+        places = [_place(lines, knots, x) for knots, x in zip(self.knots, point, strict=True)]
         first = lines.assign(
             " + ".join(f"{k} * {step}" for (k, _), step in zip(places, strides, strict=True))
         )
@@ -108,8 +112,29 @@ class LinearTable:
         return corner(0, 0)
 
 
+def _write_curve(lines: SourceLines, knots: Floats, values: Floats, x: str) -> str:
+    """The same for one input, from each interval's slope."""
+    slopes = np.append(np.diff(values) / np.diff(knots), 0.0)
+    if len(knots) > _MOST_UNROLLED:
+        index, offset = _locate(lines, knots, x)
+        slope, start = (f"item({lines.constant(array)}, {index})" for array in (slopes, values))
+        return lines.assign(f"fma({offset}, {slope}, {start})")
+    result = "nan"
+    for knot, slope, start in np.column_stack([knots, slopes, values]).tolist():
+        line = lines.assign(f"fma({x} - ({knot!r}), {slope!r}, {start!r})")
+        result = lines.assign(f"{line} if {x} >= {knot!r} else {result}")
+    return result
+
+
+def _place(lines: SourceLines, knots: Floats, x: str) -> tuple[str, str]:
+    """The variables of the index of the interval of x, and of the share of it that lies before x."""
+    index, offset = _locate(lines, knots, x)
+    inverse_widths = lines.constant(np.append(1 / np.diff(knots), 0.0))
+    return index, lines.assign(f"{offset} * item({inverse_widths}, {index})")
+
+
 def _locate(lines: SourceLines, knots: Floats, x: str) -> tuple[str, str]:
-    """Write the search for the interval of x. Returns the variables of its index, and of x's share of it.
+    """Write the search for the interval of x. Returns the variables of its index, and of x less its start.
 
     Equal buckets give a knot at or just before x, so that one step of binary search usually finishes.
     """
@@ -122,5 +147,4 @@ def _locate(lines: SourceLines, knots: Floats, x: str) -> tuple[str, str]:
     index = lines.assign(f"item({lines.constant(starts)}, bucket(({x} - ({low!r})) * {scale!r}))")
     for step in steps:
         index = lines.assign(f"advance({padded}, {index}, {step}, {x})")
-    start = lines.assign(f"item({padded}, {index})")
-    return index, lines.assign(f"({x} - {start}) / (item({padded}, {index} + 1) - {start})")
+    return index, lines.assign(f"{x} - item({padded}, {index})")

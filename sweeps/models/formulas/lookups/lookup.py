@@ -10,10 +10,10 @@ import numpy as np
 
 from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message, Severity
 from pilecharts.sweeps.basics.errors import InputError
-from pilecharts.sweeps.basics.quantities import Quantity, with_unit
+from pilecharts.sweeps.basics.quantities import Quantity
 from pilecharts.sweeps.models.formulas.functions import Function, SourceLines, UnitRule
 from pilecharts.sweeps.models.formulas.lookups import linear
-from pilecharts.sweeps.models.formulas.lookups.rows import MOST_VALUES, Rows
+from pilecharts.sweeps.models.formulas.lookups.rows import MOST_VALUES, Rows, amount
 from pilecharts.sweeps.models.formulas.lookups.surrogate import Surrogate
 
 Method = Literal["grid", "curves", "scattered"]
@@ -29,6 +29,11 @@ class Range(NamedTuple):
     high: float
     least: float
     greatest: float
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class LookupFunction(Function):
+    table: "Lookup"
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +64,7 @@ class Lookup:
     def function(self) -> Function:
         """Its row for the table of functions."""
         accuracy = [self._accuracy(self.interpolant)] if isinstance(self.interpolant, Surrogate) else []
-        return Function(
+        return LookupFunction(
             self.name,
             self.value_at,
             UnitRule.DECLARED,
@@ -68,6 +73,7 @@ class Lookup:
             cautions=(*accuracy, *(remark.within(f"[lookups.{self.name}]") for remark in self.remarks)),
             write=self.write,
             checks=self._checks(),
+            table=self,
         )
 
     @cached_property
@@ -86,8 +92,8 @@ class Lookup:
         entry, levels = self.rows.inputs[position], self.rows.levels[position]
         return {
             "input": entry.name,
-            "low": with_unit(levels[0], entry.unit),
-            "high": with_unit(levels[-1], entry.unit),
+            "low": amount(levels[0], entry),
+            "high": amount(levels[-1], entry),
         }
 
     @property
@@ -98,6 +104,17 @@ class Lookup:
         if self.log:
             found = Message("formulas.in-logarithms", table=found, names=self.log)
         return Message("formulas.from-file", table=found, file=self.origin) if self.origin else found
+
+    def rows_around(self, point: Sequence[float]) -> list[list[float]]:
+        """The rows of a grid of one or two inputs that a point lies between. It is in stored units, as they are."""
+        if self.method != "grid" or len(point) > 2:
+            return []
+        chosen = np.ones(len(self.rows.values), bool)
+        for levels, column, x in zip(self.rows.levels, self.rows.values.T, point, strict=False):
+            on = levels[np.isclose(levels, x, rtol=1e-9, atol=0)]
+            chosen &= np.isin(column, on if on.size else [*levels[levels < x][-1:], *levels[levels > x][:1]])
+        found = self.rows.values[chosen]
+        return [] if np.allclose(found[:, :-1], point, rtol=1e-9, atol=0) else found.tolist()
 
     def value_at(self, *arguments: float) -> float:
         """The value in plain Python. Angles are in radians, and other quantities in their stored units."""
@@ -169,7 +186,7 @@ class Lookup:
             errors = np.degrees(errors)
         rms = math.sqrt(np.mean(errors**2))
         is_poor = rms > _POOR_SHARE_OF_SPREAD * values.std() + 1e-9 * abs(values.mean())
-        typical, worst = (with_unit(float(f"{e:.2g}"), output.unit) for e in (rms, np.abs(errors).max()))
+        typical, worst = (amount(float(f"{e:.2g}"), output) for e in (rms, np.abs(errors).max()))
         error = Message("formulas.error", rms=typical, worst=worst)
         if values.min() > 0 or values.max() < 0:
             relative = np.abs(errors / values)
@@ -184,7 +201,7 @@ class Lookup:
         """A form that JSON can hold, and `from_data` reads."""
         keys = ("method", "along", "log", "hold", "origin")
         return {key: getattr(self, key) for key in keys} | {
-            "columns": [[entry.name, entry.unit] for entry in self.rows.columns],
+            "columns": [[entry.name, entry.unit, entry.display] for entry in self.rows.columns],
             "rows": self.rows.values.tolist(),
             "fit": self.interpolant.fit if isinstance(self.interpolant, Surrogate) else None,
         }
@@ -192,7 +209,8 @@ class Lookup:
     @classmethod
     def from_data(cls, name: str, data: Mapping[str, Any]) -> "Lookup":
         rows = Rows(
-            tuple(Quantity(*column) for column in data["columns"]), np.array(data["rows"], np.float64)
+            tuple(Quantity(key, unit, display=shown) for key, unit, shown in data["columns"]),
+            np.array(data["rows"], np.float64),
         )
         settings = data["method"], data["along"], tuple(data["log"]), data["hold"], data["origin"]
         return cls(name, rows, *settings, stored_fit=data["fit"])

@@ -146,7 +146,10 @@ def _rows(found: Found, units: Mapping[str, str]) -> tuple[Rows, list[Diagnostic
     _check_size(len(found.table.rows))
     columns = {name: _with_unit(found.table.columns[name], unit) for name, unit in units.items()}
     table = replace(found.table, columns=columns)
-    *inputs, output = (Quantity(name, stored_unit(column.unit)) for name, column in columns.items())
+    *inputs, output = (
+        Quantity(name, stored_unit(column.unit), display=column.unit if column.unit in ("mm", "MPa") else "")
+        for name, column in columns.items()
+    )
     values = table.numbers(output.name, output.unit, blank=math.nan)
     points = [table.numbers(entry.name, entry.unit) for entry in inputs]
     kept, numbers = ~np.isnan(values), np.array(table.rows)

@@ -9,11 +9,25 @@ import numpy as np
 
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.quantities import Quantity, with_unit
+from pilecharts.sweeps.basics.units import factor
 from pilecharts.sweeps.basics.values import Floats
 
 MOST_VALUES = 100_000
 """Numba cannot cache a loop that has a constant array of more than a megabyte."""
 MOST_INPUTS = 12
+
+
+def _merged(values: Floats) -> Floats:
+    """The values, with those that differ only by rounding error, as 0.1 + 0.2 and 0.3 do, made equal."""
+    levels = np.unique(values)
+    levels = levels[np.append(True, np.diff(levels) > 1e-12 * np.abs(levels[1:]))]
+    return levels[np.searchsorted(levels, values, side="right") - 1]
+
+
+def amount(value: float, entry: Quantity) -> str:
+    """A stored value as text, in the unit in which its column is shown."""
+    unit = entry.display or entry.unit
+    return with_unit(value * factor(entry.unit, unit), unit)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,17 +49,16 @@ class Rows:
     def describe(self, point: Sequence[float]) -> str:
         """A point as text, such as "phi = 30°, n = 2"."""
         pairs = zip(self.inputs, point, strict=False)
-        return ", ".join(f"{entry.name} = {with_unit(value, entry.unit)}" for entry, value in pairs)
+        return ", ".join(f"{entry.name} = {amount(value, entry)}" for entry, value in pairs)
 
     def distinct(self, numbers: Sequence[int] = ()) -> "Rows":
         """Each point once, in sorted order. `numbers` are the rows' numbers in their file, for an error."""
-        points = np.array([float(f"{value:.12g}") for value in self.values[:, :-1].flat])
-        points, outputs = points.reshape(len(self.values), -1) + 0.0, self.values[:, -1]
+        points, outputs = np.column_stack(list(map(_merged, self.values.T[:-1]))), self.values[:, -1]
         unique, first, inverse = np.unique(points, axis=0, return_index=True, return_inverse=True)
         earlier = first[inverse.ravel()]
         for row in np.flatnonzero(~np.isclose(outputs, outputs[earlier], rtol=1e-9, atol=0))[:1]:
             which = f"rows {numbers[earlier[row]]} and {numbers[row]}" if len(numbers) else "two entries"
-            both = " and ".join(with_unit(outputs[k], self.columns[-1].unit) for k in (earlier[row], row))
+            both = " and ".join(amount(outputs[k], self.columns[-1]) for k in (earlier[row], row))
             raise InputError(
                 f"{which} are duplicates that disagree: at {self.describe(points[row])}, "
                 f"{self.columns[-1].name} is {both}; keep one, or add the input in which they differ"
@@ -64,7 +77,7 @@ class Rows:
         for entry, column in zip(self.columns, values.T, strict=True):
             if entry.name in log and column.min() <= 0:
                 raise InputError(
-                    f"`log`: {entry.name} has the value {with_unit(column.min(), entry.unit)}, which has no "
+                    f"`log`: {entry.name} has the value {amount(column.min(), entry)}, which has no "
                     "logarithm; take it out of `log`, or delete that row"
                 )
             column *= math.pi / 180 if entry.unit == "degree" else 1

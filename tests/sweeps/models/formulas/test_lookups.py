@@ -11,6 +11,7 @@ from scipy.interpolate import RegularGridInterpolator
 
 import pilecharts
 from pilecharts import InputError, compose
+from pilecharts.sweeps.basics.diagnostics import diagnostics_of
 from pilecharts.sweeps.grids.inputs import make_grid
 from pilecharts.sweeps.grids.sweep import evaluate
 from pilecharts.sweeps.models.formulas.composition import model_of
@@ -196,6 +197,17 @@ def test_compiled_lookups_agree_with_scipy_and_with_their_python_forms(model):
     np.testing.assert_allclose(found["r"], np.where(covered, found["s"], np.nan))
     for name, lookup in (("r", "family"), ("s", "held")):
         np.testing.assert_allclose(found[name], list(map(model.lookups[lookup].python, b, c)))
+
+
+def test_leaving_a_table_is_counted_once_and_only_where_it_matters(model):
+    inputs = {"a": [0.5, 3, 7], "b": [0.5, 3, 7, 8], "c": 3}
+    found = pilecharts.sweep(model, inputs, outputs=["t", "u"])
+    told = [(entry.values["reason"].code, entry.count) for entry in diagnostics_of(found.attrs)]
+    assert told == [("formulas.outside", 3), ("formulas.no-value", 6)]
+    assert "x is outside the table of family, which covers 1 to 9 (NaN in u)" in found.attrs["warnings"]
+    found = pilecharts.sweep(model, inputs, outputs=["s"])
+    told = [(entry.code, entry.count) for entry in diagnostics_of(found.attrs)]
+    assert told == [("formulas.held", 3), ("formulas.curve-held", 9)]
 
 
 def test_a_dataset_stores_its_lookups(model):
