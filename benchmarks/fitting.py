@@ -7,12 +7,12 @@ from timing import race, show
 import pilecharts
 
 AXES = {"D": np.linspace(0.4, 1.5, 100), "x": np.linspace(2, 8, 100), "mu": np.linspace(0.2, 0.3, 100)}
-START = {"a": 0.1, "b": 1.0, "c": 2.0, "d": 1.0}
+START = {"a": 0.1, "p": 1.0, "q": 2.0, "r": 1.0}
 
 
 def main() -> None:
     soil = {"nu": 0.15, "gamma": 17}
-    equation = "a * 1 [kN] * (D / 1 [m])**b * (x / 1 [m])**c * mu**d"
+    equation = "a * 1 [kN] * (D / 1 [m])**p * (x / 1 [m])**q * mu**r"
     model = pilecharts.compose("plug", {"simple": equation})
 
     def ours():
@@ -23,8 +23,8 @@ def main() -> None:
     capacity = pilecharts.sweep("plug", AXES | soil, ["capacity"]).capacity.values.ravel()
 
     def residuals(parameters):
-        a, b, c, d = parameters.valuesdict().values()
-        return np.log(a * D**b * x**c * mu**d / capacity)
+        a, p, q, r = parameters.valuesdict().values()
+        return np.log(a * D**p * x**q * mu**r / capacity)
 
     def theirs():
         return lmfit.minimize(residuals, lmfit.create_params(**START))

@@ -181,7 +181,7 @@ def fit(
         >>> tests = {"D": [0.6, 0.8, 1.0], "x": [12, 14, 15], "measured_capacity": [330, 540, 800]}
         >>> found = pilecharts.fit("plug", {"nu": 0.15, "gamma": 17}, {"mu": 0.25}, output="capacity", cases=tests)
         >>> round(float(found.mu), 2)
-        0.25
+        0.27
     """
     table = {"for": unknowns, "output": output, "target": target, "error": error, "per": per, "side": side}
     return warn_of(

@@ -19,14 +19,14 @@ _MOST_FOR_EVERY_ROUNDING = 8
 
 
 def rounded(
-    problem: FitProblem, constants: Floats, as_trials: Callable[[Floats], Floats] = np.asarray
-) -> Floats:
+    problem: FitProblem, constants: Floats, exact: Floats, as_trials: Callable[[Floats], Floats] = np.asarray
+) -> tuple[Floats, Floats]:
     """The constants to the fewest digits that add under 1% to the errors, and keep them on the problem's side.
 
-    `as_trials` turns rows of constants into the problem's unknowns.
+    Their errors are returned too. `exact` has the errors before rounding, and `as_trials` turns rows of
+    constants into the problem's unknowns.
     """
-    exact = problem.errors(as_trials(constants[None]))[0]
-    sample, sign = problem.sample(), {"below": 1, "above": -1, None: 0}[problem.side]
+    sample, sign = problem.sample, {"below": 1, "above": -1, None: 0}[problem.side]
     on_sample = sample.errors(as_trials(constants[None]))
     noise = 1e-9 * (1 if problem.is_relative else abs(sample.predictor(as_trials(constants[None]))[1]).max())
 
@@ -49,9 +49,10 @@ def rounded(
         harms = np.where(
             (trials == as_trials(candidates)).all(axis=1), harm(sample.errors(trials), on_sample), np.inf
         )
-        if harms.min() <= 1.01 and harm(problem.errors(trials[harms.argmin()]), exact) <= 1.01:
-            return candidates[harms.argmin()]
-    return constants
+        harms = np.nan_to_num(harms, nan=np.inf)
+        if harms.min() <= 1.01 and harm(errors := problem.errors(trials[harms.argmin()]), exact) <= 1.01:
+            return candidates[harms.argmin()], errors
+    return constants, exact
 
 
 def literal(value: float, unit: str) -> str:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pilecharts.sweeps.analyses.fitting.equation import rounded, with_constants
-from pilecharts.sweeps.analyses.fitting.job import Fit, FitResult
+from pilecharts.sweeps.analyses.fitting.job import Fit, FitResult, error_sizes
 from pilecharts.sweeps.analyses.fitting.points import GridPredictor
 from pilecharts.sweeps.analyses.fitting.problem import FitProblem
 from pilecharts.sweeps.analyses.fitting.regression import computable, estimate
@@ -99,13 +99,10 @@ class InputsFit(Fit):
         found.warnings += warnings
         result = self.result(problem, points[usable], region, found)
         if with_constants(model, self.output, dict(zip(names, found.values, strict=True))):
-            short = rounded(problem, found.values)
+            short, errors = rounded(problem, found.values, result.errors[points[usable]])
             result.formulas = with_constants(model, self.output, dict(zip(names, short, strict=True)))
             # The stated error is that of the text, with its rounded constants.
-            as_written = self.result(
-                problem, points[usable], region, replace(found, values=short, warnings=[])
-            )
-            result.details["worst"] = as_written.statistics["worst"]
+            result.details["worst"] = float(error_sizes(problem, errors).max())
         return result
 
     def _check_points(self, problem: FitProblem) -> None:

@@ -53,6 +53,12 @@ class FitResult:
     """Stored in the attribute `fit`, for the report and for later studies."""
 
 
+def error_sizes(problem: FitProblem, errors: Floats) -> Floats:
+    """|output/target − 1|, or |output − target|, at each point. It is 0 at a lower bound that is exceeded."""
+    known = counted_errors(problem, errors)
+    return np.fmax(abs(np.expm1(known) if problem.measure == "relative" else known), 0)
+
+
 @dataclass(frozen=True)
 class Fit(Job):
     grid: Grid
@@ -180,9 +186,8 @@ class Fit(Job):
     def result(self, problem: FitProblem, points: Indices, region: Region, estimate: Estimate) -> FitResult:
         """The errors and their statistics. `points` are the positions of the problem's points in the region."""
         errors = problem.errors(estimate.values)
-        known = counted_errors(problem, errors)
-        sizes = np.fmax(abs(np.expm1(known) if problem.measure == "relative" else known), -1)
-        rms, worst = root_mean_square(known), int(sizes.argmax())
+        sizes = error_sizes(problem, errors)
+        rms, worst = root_mean_square(counted_errors(problem, errors)), int(sizes.argmax())
         scatter = problem.scatter(errors, estimate.freedom)
         statistics = dict(
             zip(STATISTICS, (rms, sizes[worst], rms * estimate.prediction_ratio, scatter), strict=True)

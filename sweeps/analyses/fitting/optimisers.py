@@ -34,6 +34,7 @@ def least_squares(
     """
     free = np.ones(len(start), bool) if free is None else free
     is_large = problem.size > SAMPLE
+    last: list[Floats] = []
 
     @lru_cache(maxsize=1)
     def at(*moved: float) -> tuple[Floats, Floats]:
@@ -47,8 +48,10 @@ def least_squares(
 
     def jacobian(moved: Floats) -> Floats:
         values, here = at(*moved)
-        slopes = problem.jacobian(problem.residuals, values, here)
-        slopes = slopes if free.all() else slopes[free]
+        # With many points the derivatives are costly, and a very short step does not change them.
+        if not (is_large and last and (abs(values - last[0]) < 1e-5 * problem.magnitudes(values)).all()):
+            last[:] = values, problem.jacobian(problem.residuals, values, here)
+        slopes = last[1] if free.all() else last[1][free]
         return _condensed(slopes, here) if is_large else slopes.T
 
     cost = float((residuals(start[free]) ** 2).sum())
@@ -60,7 +63,7 @@ def least_squares(
         jacobian,
         (problem.low[free], problem.high[free]),
         x_scale="jac",
-        ftol=max(tolerance, 1e-9) if is_large else tolerance,
+        ftol=max(tolerance, min(1e-6, 1e-12 * problem.size)) if is_large else tolerance,
         xtol=max(tolerance, 1e-9) if is_large else tolerance,
         gtol=None,
         max_nfev=steps,
@@ -75,7 +78,7 @@ def _condensed(slopes: Floats, residuals: Floats) -> Floats:
 
     The optimiser needs nothing else, and is spared factorising a matrix with a row for each point.
     """
-    gram = np.array([[one @ other for other in slopes] for one in slopes])
+    gram = slopes @ slopes.T
     first = slopes @ residuals / (np.sqrt(residuals @ residuals) or 1)
     scale = np.sqrt(gram.diagonal()).clip(1e-150)
     sizes, directions = np.linalg.eigh((gram - np.outer(first, first)) / np.outer(scale, scale))
@@ -109,7 +112,7 @@ def refit(problem: FitProblem, start: Floats, free: Flags | None = None) -> Solu
     """The best fit near `start`, by the problem's own measure of error."""
     if problem.is_least_squares:
         return least_squares(problem, start, free, tolerance=1e-10)
-    return constrained(problem, least_squares(problem.sample(), start, free, tolerance=1e-8).values, free)
+    return constrained(problem, least_squares(problem.sample, start, free, tolerance=1e-8).values, free)
 
 
 def constrained(problem: FitProblem, start: Floats, free: Flags | None = None) -> Solution:
@@ -121,7 +124,7 @@ def constrained(problem: FitProblem, start: Floats, free: Flags | None = None) -
     free = np.ones(len(start), bool) if free is None else free
     is_minimax, sign = problem.measure.startswith("largest"), {"below": 1, "above": -1, None: 0}[problem.side]
     errors = problem.errors(start)
-    size = 1 if problem.is_relative else float(abs(problem.sample().predictor(start[None])[1]).max()) or 1
+    size = 1 if problem.is_relative else float(abs(problem.sample.predictor(start[None])[1]).max()) or 1
     scale = max(float(abs(errors).max()), 1e-7 * size)
     # The margin keeps the side exact, in spite of the optimiser's tolerance and of rounding.
     margin = 1e-6 * scale + 1e-13 * size
@@ -158,7 +161,7 @@ def _on_working_set(
     whole: FitProblem, working: FitProblem, start: Floats, free: Flags, scale: float, margin: float
 ) -> tuple[Floats, bool]:
     """One run of SLSQP, whose variables are uncorrelated changes of the unknowns, and the largest error."""
-    is_minimax, sample = whole.measure.startswith("largest"), whole.sample()
+    is_minimax, sample = whole.measure.startswith("largest"), whole.sample
     slopes = sample.jacobian(sample.errors, start, sample.errors(start))[free] / (
         scale * np.sqrt(sample.size)
     )

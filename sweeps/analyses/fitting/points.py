@@ -59,6 +59,9 @@ class GridPredictor:
         """`points` must be in ascending order."""
         parts = []
         for evaluator, positions in self.parts:
+            if len(self.parts) == 1:
+                parts.append((evaluator.subset(points), np.arange(len(points))))
+                break
             places = np.searchsorted(positions, points).clip(max=len(positions) - 1)
             if (kept := np.flatnonzero(positions[places] == points)).size:
                 parts.append((evaluator.subset(places[kept]), kept))

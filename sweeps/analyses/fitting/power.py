@@ -118,11 +118,11 @@ class PowerFit(Fit):
         def with_exponents(coefficients: Floats) -> Floats:
             return np.hstack([np.log(coefficients), np.tile(values[1:], (len(coefficients), 1))])
 
-        coefficient = rounded(problem, np.exp(values[:1]), with_exponents)
+        coefficient, _ = rounded(problem, np.exp(values[:1]), problem.errors(values), with_exponents)
         values = with_exponents(coefficient[None])[0]
         deviations = linear.deviations if problem.is_least_squares else np.nan * ones
         limits = unrounded + np.outer([-1, 1], linear.student * deviations)
-        ratio = inference.prediction_ratio(problem.sample(), unrounded)
+        ratio = inference.prediction_ratio(problem.sample, unrounded)
         found = Estimate(values, deviations, limits, linear.correlation, linear.freedom, ratio, warnings)
         result = self.result(problem, points, region, found)
         found.values = np.r_[sign * coefficient, values[1:]]
@@ -193,7 +193,7 @@ def _with_round_exponents(problem: FitProblem, unrounded: Floats) -> Floats:
     """Fix each exponent at the simplest fraction that the error allows, refitting the others each time."""
     free: Flags = np.ones(len(unrounded), bool)
     # The corners of a large sweep decide its largest error, so a sample would not do for that measure.
-    tried = problem.sample() if problem.is_least_squares else problem
+    tried = problem.sample if problem.is_least_squares else problem
     size = 1 if problem.is_relative else abs(tried.predictor(unrounded[None])[1]).max()
 
     def error(values: Floats) -> float:

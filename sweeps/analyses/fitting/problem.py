@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal, Protocol, Self
 
 import numpy as np
@@ -9,10 +10,12 @@ from scipy import special
 
 from pilecharts.sweeps.basics.values import Floats
 from pilecharts.sweeps.grids.evaluator import Flags, Indices
+from pilecharts.sweeps.grids.schedule import run_blocks
 
 Measure = Literal["relative", "absolute", "largest", "largest absolute"]
-SAMPLE = 2000
+SAMPLE = 1000
 """With more points than this, searching and cross-validation use a sample of this size."""
+_BLOCK = 2**16
 _CENTRAL_STEP, _FORWARD_STEP = 6e-6, 1e-7
 """Relative steps for differences, which balance rounding against truncation."""
 
@@ -61,6 +64,7 @@ class FitProblem:
         predictor = self.predictor.subset(points)
         return replace(self, predictor=predictor, size=len(points), censored=self.censored[points])
 
+    @cached_property
     def sample(self) -> "FitProblem":
         """At most SAMPLE of the points, the same each time."""
         if self.size <= SAMPLE:
@@ -72,6 +76,8 @@ class FitProblem:
 
         They are ln(output/target) for "relative", output/target − 1 for "largest", and else output − target.
         """
+        if self.size > 2 * _BLOCK:
+            return self._errors_in_blocks(trials)
         errors, target = self.predictor(np.atleast_2d(trials))
         if not self.is_relative:
             errors -= target
@@ -81,6 +87,22 @@ class FitProblem:
             if target.min(initial=0) < 0:
                 errors *= np.sign(target)
         return errors if trials.ndim == 2 else errors[0]
+
+    @cached_property
+    def _blocks(self) -> dict[int, "FitProblem"]:
+        starts = range(0, self.size, _BLOCK)
+        return {start: self.subset(np.arange(start, min(start + _BLOCK, self.size))) for start in starts}
+
+    def _errors_in_blocks(self, trials: Floats) -> Floats:
+        errors, blocks = np.empty((*trials.shape[:-1], self.size)), self._blocks
+
+        def fill(start: int, _: object) -> None:
+            with np.errstate(all="ignore"):
+                errors[..., start : start + _BLOCK] = blocks[start].errors(trials)
+
+        # The work is done where results are kept, on this process's threads: a cluster would only slow it.
+        run_blocks(int, blocks, fill)
+        return errors
 
     def residuals(self, trials: Floats) -> Floats:
         """The errors, transformed so that least squares maximises the likelihood even with lower bounds."""

@@ -1,7 +1,7 @@
 """One fit from start to finish: the points that it can use, the best values, and the doubts about them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy import special
@@ -50,7 +50,7 @@ def computable(problem: FitProblem) -> tuple[Flags, Floats]:
     if usable.all():
         return usable, problem.start
     trials = probes(problem)
-    counts = np.isfinite(problem.sample().errors(trials)).sum(axis=1)
+    counts = np.isfinite(problem.sample.errors(trials)).sum(axis=1)
     distances = (abs(trials - problem.start) / problem.magnitudes(problem.start)).sum(axis=1)
     start = trials[np.lexsort([distances, -counts])[0]]
     return np.isfinite(problem.errors(start)), start
@@ -58,7 +58,7 @@ def computable(problem: FitProblem) -> tuple[Flags, Floats]:
 
 def estimate(problem: FitProblem, unknowns: Sequence[Input], thorough: bool = True) -> Estimate:
     """Fit the unknowns. Without `thorough`, for a slow model, only one start is tried, and intervals are linear."""
-    sample = problem.sample()
+    sample = problem.sample
     minima = local_minima(sample, thorough)
     # The result from the user's start stands unless another is better by more than rounding.
     size = 1 if problem.is_relative else root_mean_square(np.ravel(sample.predictor(problem.start[None])[1]))
@@ -68,10 +68,9 @@ def estimate(problem: FitProblem, unknowns: Sequence[Input], thorough: bool = Tr
         best = least_squares(sample, best.values)
     solution = best
     if problem.size > SAMPLE:
-        nearby = best.values if np.isfinite(problem.errors(best.values).sum()) else problem.start
-        solution = (
-            least_squares(problem, nearby) if problem.is_least_squares else replace(best, values=nearby)
-        )
+        solution = least_squares(problem, best.values)
+        if solution.slopes is None:  # A point outside the sample has no result there.
+            solution = least_squares(problem, problem.start)
     if solution.slopes is None:
         raise InputError("the errors are too large to square; start from values nearer to the answer")
     linear = inference.linear_uncertainty(problem, solution)
@@ -166,7 +165,7 @@ def _other_minima(
 
 def _at_limits(problem: FitProblem, unknowns: Sequence[Input], values: Floats) -> list[Diagnostic]:
     """Warnings for values that stopped at a bound, or where the model stops giving results."""
-    found, sample, step = [], problem.sample(), 1e-4 * problem.magnitudes(values)
+    found, sample, step = [], problem.sample, 1e-4 * problem.magnitudes(values)
     for k, entry in enumerate(unknowns):
         moved = np.clip(values + np.outer([-1, 1], np.eye(len(values))[k] * step), problem.low, problem.high)
         at_bound = [end for end in (problem.low[k], problem.high[k]) if abs(values[k] - end) < step[k]]
