@@ -62,8 +62,10 @@ class SelectedCases:
 
     @cached_property
     def dims(self) -> tuple[str, ...]:
-        """The axes on which several values are selected."""
-        return tuple(dim for dim in self.job.grid.dims if len(self.positions.get(dim, ())) > 1)
+        """The axes on which several values are selected, besides those that the model does not see."""
+        aside = set(inputs_aside(self.job))
+        axes = (axis.name for axis in self.job.grid.axes if axis.inputs.keys() - aside)
+        return tuple(dim for dim in axes if len(self.positions.get(dim, ())) > 1)
 
     @property
     def shape(self) -> Index:
@@ -127,12 +129,13 @@ class SelectedCases:
             return {name: column.reshape(self.shape) for name, column in columns.items()}, []
         sources, grid = {name: first.aliases.get(name, name) for name in names}, self.job.grid
         outputs = [name for name in first.whole.result.outputs if name in sources.values()]
-        axes = tuple(axis.take(list(self.positions.get(axis.name, [0]))) for axis in grid.axes)
+        picks = {
+            dim: list(self.positions.get(dim, [0])[: None if dim in self.dims else 1]) for dim in grid.dims
+        }
+        axes = tuple(axis.take(picks[axis.name]) for axis in grid.axes)
         sweep = Sweep(replace(grid, axes=axes, outputs=tuple(outputs or first.whole.result.outputs)))
         arrays, counts = sweep.arrays()
-        coords = self._skeleton.coords.to_dataset().isel(
-            {a.name: self.positions.get(a.name, [0]) for a in axes}
-        )
+        coords = self._skeleton.coords.to_dataset().isel(picks)
         dataset = coords.assign({name: (grid.dims, values) for name, values in arrays.items()})
         sizes = dict(zip(grid.dims, sweep.grid.shape, strict=True))
         # What the grid does not hold, such as each hole's own water table, is unknown here.

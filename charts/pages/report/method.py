@@ -29,7 +29,7 @@ from pilecharts.sweeps.basics.units import pretty
 from pilecharts.sweeps.grids.counts import uncounted
 from pilecharts.sweeps.models.declaration import Model
 from pilecharts.sweeps.models.formulas.arithmetic import calculate
-from pilecharts.sweeps.models.formulas.tree import Name
+from pilecharts.sweeps.models.formulas.tree import Name, names_in
 
 
 def facts(model: Model, notation: Notation) -> Iterator[Block]:
@@ -177,9 +177,8 @@ class _MethodWriter:
         )
         self.valued.add(line.gives)
         if line.holds is None:
-            yield from self._legend(
-                line.names, {name for layer in self.case.layers for name in layer.properties}
-            )
+            of_layers = (name for layer in self.case.layers for name in layer.properties)
+            yield from self._legend(line.names, {*of_layers, *(node.name for node in names_in(line.left))})
         elif fresh := [name for name in line.names if name not in self.valued]:
             self.valued.update(fresh)
             at_tip = any(name not in self.case.known for name in fresh) and "L" in self.case.known

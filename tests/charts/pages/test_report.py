@@ -1,12 +1,19 @@
 """The calculation sheet, read as a checker would."""
 
+import io
 import math
 import re
+import sys
+from dataclasses import replace
 
 import pypdf
 import pytest
+from fontTools.ttLib import TTFont
+from matplotlib import font_manager
+from sheet_text import document_of
 
 import pilecharts
+from pilecharts.charts.pages.report import writing
 
 HOSTILE = "#panic() $x$ <script>document.title = 'ran'</script> *b* \\\\ @ref"
 STUDY = f"""
@@ -115,6 +122,51 @@ def test_a_row_of_a_table_with_formulas_alone(report):
 def test_what_has_no_result_does_not_pass(report):
     made = report(STUDY.replace("N = 35", "N = 3"))
     assert "“bearing”: NO RESULT" in made.out and "does not cover" in made.err
+
+
+def test_a_wide_table_keeps_its_last_column_when_a_browser_prints_it(tmp_path, visit, monkeypatch):
+    profile = [{"bottom": 3, "N": 12}, {"bottom": 13, "N": 3}, {"bottom": 30, "N": 42}]
+    inputs = {"D_outer": 0.8, "t": 0.016, "L": 27, "H": 251, "profile": profile}
+    document = document_of({"model": "elastic-lateral", "inputs": inputs})
+    blocks = [block for block in document.blocks if block.kind != "picture"]
+    monkeypatch.setitem(sys.modules, "typst", None)
+    writing.write_document(replace(document, blocks=blocks), tmp_path)
+    page = visit(tmp_path / "report.html", width=658)  # A4 less its margins
+    page.emulate_media(media="print")
+    assert (
+        page.evaluate(
+            "Math.max(...[...document.querySelectorAll('table')].map(t => t.getBoundingClientRect().right))"
+        )
+        <= 658
+    )
+    widest = max((block for block in blocks if block.kind == "table"), key=lambda block: len(block.head))
+    printed = pdf_text(io.BytesIO(page.pdf(prefer_css_page_size=True)))
+    assert len(widest.head) > 12 and "total251" in printed
+    assert all(row[-1][0] in printed for row in widest.rows)
+
+
+NAMES = 'formulas = { area = "a^2" }\ninputs = { a = 2 }\nreport = { author = "김민" }'
+
+
+def test_letters_that_our_fonts_lack_come_from_the_system_or_are_warned_of(report, tmp_path, monkeypatch):
+    font = TTFont(font_manager.findfont("DejaVu Sans Mono"))
+    for table in font["cmap"].tables:
+        if table.isUnicode():
+            table.cmap[ord("김")] = "K"
+    for record in font["name"].names:
+        record.string = "Other"
+    (tmp_path / "fonts").mkdir()
+    font.save(path := tmp_path / "fonts/other.ttf")
+    monkeypatch.setattr(font_manager, "findSystemFonts", lambda: [str(path)])
+    made = report(NAMES)
+    assert "김" in pdf_text(made.pdf) and "the characters 민," in made.err
+
+
+def test_without_typst_only_the_page_is_written(report, monkeypatch):
+    monkeypatch.setitem(sys.modules, "typst", None)
+    made = report(NAMES)
+    assert made.code == 0 and made.page.exists() and not made.pdf.exists()
+    assert "only the HTML sheet" in made.err and "report.pdf" not in made.out
 
 
 @pytest.mark.parametrize(
