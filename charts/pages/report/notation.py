@@ -89,7 +89,7 @@ class Notation:
         """Which of the sheet's cases is meant, such as "case ULS, hole B2"."""
         parts = []
         for name, value in place.items():
-            if name in (LOAD_CASE, "hole"):
+            if name in (LOAD_CASE, "hole", "section"):
                 parts.append(self.say(f"named-{name}", name=str(value)))
             elif name in self.quantities:
                 parts.append(text.plain(self.wording.setting(self.quantities[name].attrs, value, DIGITS)))

@@ -5,15 +5,19 @@ import dataclasses
 import importlib.util
 import json
 import unicodedata
-from contextlib import suppress
-from functools import cache
 from pathlib import Path
 
 import matplotlib
-from matplotlib import font_manager
-from matplotlib.ft2font import FT2Font
 
-from pilecharts.charts.drawing.words.lettering import JAPANESE, LATIN, SERIF, has_glyph, japanese_font
+from pilecharts.charts.drawing.words.lettering import (
+    JAPANESE,
+    LATIN,
+    SERIF,
+    face,
+    font_with,
+    has_glyph,
+    japanese_font,
+)
 from pilecharts.charts.pages.report.document import Document, Illustration
 from pilecharts.charts.pages.templates import write_page
 from pilecharts.sweeps.basics.diagnostics import Diagnostic
@@ -42,7 +46,8 @@ def write_document(document: Document, folder: Path) -> None:
     source.with_name("document.json").write_text(content, encoding="utf-8")
     # Unless it needs a font that we do not ship, the same sheet is the same bytes on any machine.
     folders = [Path(matplotlib.get_data_path(), "fonts", "ttf"), japanese_font().parent]
-    folders += dict.fromkeys(font.parent for font in _system_fonts(_not_shipped(content)).values())
+    installed = filter(None, map(font_with, _not_shipped(content)))
+    folders += dict.fromkeys(Path(face(family).fname).parent for family in installed)
     pdf = typst.compile(source, font_paths=folders, ignore_system_fonts=True)
     assert isinstance(pdf, bytes)
     (folder / PDF).write_bytes(pdf)
@@ -50,8 +55,7 @@ def write_document(document: Document, folder: Path) -> None:
 
 def font_warnings(document: Document) -> list[Diagnostic]:
     """A warning, if the PDF has characters that no font on this computer can print."""
-    needed = _not_shipped(_as_json(document))
-    missing = "".join(letter for letter in needed if letter not in _system_fonts(needed))
+    missing = "".join(letter for letter in _not_shipped(_as_json(document)) if not font_with(letter))
     return [Diagnostic("sheet.missing-glyphs", letters=missing[:30])] if missing else []
 
 
@@ -64,16 +68,3 @@ def _not_shipped(content: str) -> str:
     return "".join(
         letter for letter in letters if not any(has_glyph(f, letter) for f in (LATIN, JAPANESE, SERIF))
     )
-
-
-@cache
-def _system_fonts(letters: str) -> dict[str, Path]:
-    """For each of these letters, an installed font that has it."""
-    found: dict[str, Path] = {}
-    for path in sorted(font_manager.findSystemFonts()) if letters else ():
-        with suppress(OSError, RuntimeError):  # a font that cannot be read
-            font = FT2Font(path)
-            found = {letter: Path(path) for letter in letters if font.get_char_index(ord(letter))} | found
-        if len(found) == len(letters):
-            break
-    return found

@@ -13,6 +13,7 @@ from matplotlib import font_manager
 from sheet_text import document_of
 
 import pilecharts
+from pilecharts.charts.drawing.words.lettering import JAPANESE, LATIN, SERIF, add_japanese
 from pilecharts.charts.pages.report import writing
 
 HOSTILE = "#panic() $x$ <script>document.title = 'ran'</script> *b* \\\\ @ref"
@@ -145,21 +146,24 @@ def test_a_wide_table_keeps_its_last_column_when_a_browser_prints_it(tmp_path, v
     assert all(row[-1][0] in printed for row in widest.rows)
 
 
-NAMES = 'formulas = { area = "a^2" }\ninputs = { a = 2 }\nreport = { author = "김민" }'
+NAMES = 'formulas = { area = "a^2" }\ninputs = { a = 2 }\nreport = { author = "\u1200\U00013000" }'
 
 
 def test_letters_that_our_fonts_lack_come_from_the_system_or_are_warned_of(report, tmp_path, monkeypatch):
     font = TTFont(font_manager.findfont("DejaVu Sans Mono"))
     for table in font["cmap"].tables:
         if table.isUnicode():
-            table.cmap[ord("김")] = "K"
+            table.cmap[0x1200] = "K"
     for record in font["name"].names:
         record.string = "Other"
     (tmp_path / "fonts").mkdir()
+    add_japanese()
     font.save(path := tmp_path / "fonts/other.ttf")
-    monkeypatch.setattr(font_manager, "findSystemFonts", lambda: [str(path)])
+    shipped = [font for font in font_manager.fontManager.ttflist if font.name in (LATIN, JAPANESE, SERIF)]
+    monkeypatch.setattr(font_manager.fontManager, "ttflist", shipped)
+    font_manager.fontManager.addfont(path)
     made = report(NAMES)
-    assert "김" in pdf_text(made.pdf) and "the characters 민," in made.err
+    assert "\u1200" in pdf_text(made.pdf) and "the characters \U00013000," in made.err
 
 
 def test_without_typst_only_the_page_is_written(report, monkeypatch):
