@@ -34,7 +34,7 @@ def _ground(pile: Any) -> dict[str, Any]:
     }
 
 
-def _closed(model: str, pile: Any, **inputs: float) -> float:
+def _closed(model: str, pile: Any, **inputs: Any) -> float:
     # A closed tube is listed with the area of its wall.
     circle = pile.perimeter**2 / (4 * math.pi)
     area = pile.area if pile.area > circle / 2 else circle
@@ -59,6 +59,11 @@ def comparisons(folder: Path) -> Iterator[Comparison]:
     ):
         predicted = [_closed(model, pile, **inputs) for pile in closed]
         yield Comparison(model, "capacity", "IFCEE, closed", what, [pile.load for pile in closed], predicted)
+    for preset, factors in (("decourt", {}), ("mlit-1113", {"tip_factor": 300})):
+        what = ("Davisson load of driven piles in sand", "砂地盤の打込み杭の Davisson 荷重")
+        predicted = [_closed("axial", pile, rules=preset, **factors) for pile in closed]
+        loads = [pile.load for pile in closed]
+        yield Comparison(f"axial {preset}", "capacity", "IFCEE, closed", what, loads, predicted)
     pipes = _merged(table.iloc[[line - 2 for line in _PIPES]])
     for model, words in (("open-pile", {"tip_method": "prandtl"}), ("api-axial", {})):
         what = (

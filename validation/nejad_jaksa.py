@@ -49,6 +49,11 @@ class LoadTest:
         ]
 
     @property
+    def with_water(self) -> list[dict[str, Any]]:
+        """The layers as one soil, whose I_c is worked out under the water table."""
+        return [layer | {"soil": "clay", "water_table": WATER_TABLE} for layer in self.layers]
+
+    @property
     def api_layers(self) -> list[dict[str, Any]]:
         layers = self.layers
         layers[4]["bottom"] -= 0.001  # so that the tip stands in the base's ground
@@ -64,13 +69,13 @@ class LoadTest:
         return profile
 
 
-def _driven(path: Path) -> Iterator[LoadTest]:
+def _tests(path: Path, kind: str) -> Iterator[LoadTest]:
     """The sheets split the points at random, so a test is the rows that agree in the first 20 columns."""
     table = pd.concat(pd.read_excel(path, sheet_name=None).values())
     for key, rows in table.groupby(list(table.columns[:20])):
         installation, end, EA, area, perimeter, length, L, *cone = key[2:]
         loads, settlements = np.unique(np.r_[[[0, 0]], rows.iloc[:, 20:22]], axis=0).T
-        if installation.strip() == "Driven":
+        if installation.strip() == kind:
             yield LoadTest(
                 end.strip() == "Closed", 1000 * EA, area / 1e4, perimeter / 100, length - L, L,
                 [1000 * q_c for q_c in cone[::2]], cone[1::2], loads, np.maximum.accumulate(settlements) / 1000,
@@ -84,7 +89,7 @@ def _settlement(test: LoadTest, load: float) -> float:
 
 
 def comparisons(folder: Path) -> Iterator[Comparison]:
-    tests = list(_driven(folder / FILES[0]))
+    tests = list(_tests(folder / FILES[0], "Driven"))
     closed = [test for test in tests if test.closed]
     failed = [test for test in closed if test.settlements[-1] >= 0.1 * diameter(test.area)]
     measured = [test.load_at(0.1 * diameter(test.area)) for test in failed]
@@ -94,6 +99,16 @@ def comparisons(folder: Path) -> Iterator[Comparison]:
             solid_capacity(model, t.area, t.perimeter, g) for t, g in zip(failed, grounds, strict=True)
         ]
         yield Comparison(model, "capacity", "Nejad and Jaksa", _AT_A_TENTH, measured, predicted)
+
+    bored = [
+        test
+        for test in _tests(folder / FILES[0], "Bored")
+        if test.settlements[-1] >= 0.1 * diameter(test.area)
+    ]
+    grounds = [{"rules": "doan-lehane", "L": test.L, "profile": test.with_water} for test in bored]
+    predicted = [solid_capacity("axial", t.area, t.perimeter, g) for t, g in zip(bored, grounds, strict=True)]
+    measured = [test.load_at(0.1 * diameter(test.area)) for test in bored]
+    yield Comparison("axial doan-lehane", "capacity", "Nejad and Jaksa", _AT_A_TENTH, measured, predicted)
 
     (pipe,) = (test for test in tests if not test.closed and math.isclose(test.L, _PIGEON_RIVER["L"]))
     for model, inputs in (

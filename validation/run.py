@@ -11,10 +11,12 @@ import warnings
 from pathlib import Path
 
 import abu_kiefa
+import doan_lehane
 import ifcee
 import nejad_jaksa
 import numpy as np
 import pisa
+import sabine
 from trial import Comparison
 
 import pilecharts
@@ -23,7 +25,7 @@ from pilecharts.sweeps.files.writing import write_text
 from pilecharts.sweeps.models.registry import BUILT_IN
 
 ROOT = Path(__file__).parents[1]
-SETS = (ifcee, abu_kiefa, nejad_jaksa, pisa)
+SETS = (ifcee, abu_kiefa, nejad_jaksa, doan_lehane, pisa, sabine)
 _HEADER = (
     "| model | tests | measured | count | no prediction | median | mean | CoV | range |\n"
     + "|---" * 9
@@ -61,7 +63,7 @@ def main(folder: Path) -> None:
         )
     warnings.simplefilter("ignore", pilecharts.ModelWarning)
     comparisons = [each for module in SETS for each in module.comparisons(folder)]
-    scores, table = _scores(sorted(comparisons, key=lambda each: list(BUILT_IN).index(each.model)))
+    scores, table = _scores(sorted(comparisons, key=lambda each: list(BUILT_IN).index(each.model.split()[0])))
     page = ROOT / "docs/methods/scores.md"
     write_text(
         page, re.sub(r"(?m)^\| model \| tests .*\n(\|.*\n)*", lambda _: table, page.read_text("utf-8"))

@@ -16,6 +16,7 @@ class Comparison:
     """One model on one set of tests. A prediction is NaN where the model gives none."""
 
     model: str
+    """For `axial`, followed by a space and the preset."""
     output: str
     data: str
     what: tuple[str, str]

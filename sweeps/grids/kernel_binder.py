@@ -157,6 +157,7 @@ class KernelBinder:
             table = build_table(ground, hole, inputs.soils, choices, reach, overrides, below, uses_water)
         # A soil class may be missing from one hole, so its input is unused only if no hole uses it.
         self.used.update(table.slots, GROUND_KEYS, (name for name in overrides if not is_class_input(name)))
+        self.model_diagnostics += ground.remarks(choices, hole, inputs.values) if ground.remarks else []
         place = Message("general.hole", id=hole.id)
         self.model_diagnostics += [entry.within(place) if is_named else entry for entry in table.warnings]
         return table

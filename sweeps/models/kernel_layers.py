@@ -92,9 +92,10 @@ def build_table(
         setters = {ground.by_spelling[spelling].name: name for spelling, name in spellings.items()}
         spans = {key: np.ravel(overrides[name]) for key, name in setters.items()}
         reader = LayerReader(hole, index, soils, {key: float(values.min()) for key, values in spans.items()})
+        read = ground.row_below if ground.row_below and layer.top >= reach else ground.row
         with located(reader.place):
             try:
-                row = [layer.top, layer.bottom, *ground.row(reader, choices)]
+                row = [layer.top, layer.bottom, *read(reader, choices)]
             except NotCovered as error:
                 where: dict[str, Any] = {"number": index + 1, "top": layer.top, "bottom": layer.bottom}
                 covered, why_not = (
@@ -105,7 +106,7 @@ def build_table(
                 rows.append([layer.top, hole.layers[-1].bottom, *(rows[-1][2:] if rows else ())])
                 break
             spans = {key: values for key, values in spans.items() if np.ndim(overrides[setters[key]])}
-            follows = is_dependent(ground, reader, choices, row[2:], spans)
+            follows = read is ground.row and is_dependent(ground, reader, choices, row[2:], spans)
         readers.append(reader)
         first = len(rows) * len(row) + 2
         rows.extend(ground.cut(reader, row) if ground.cut else [row])

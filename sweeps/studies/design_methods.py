@@ -108,11 +108,11 @@ def capacity_methods(hole: Hole, pile: PileOptions) -> list[DesignMethod]:
             "uk-clay": not is_japanese and any(layer.soil == "clay" for layer in hole.layers),
         }
         return [_by_rules(name, pile) for name, is_suited in suits.items() if is_suited]
-    from_blows = ("mlit-1113", "decourt") if is_japanese else ("decourt",)
     methods = [
         DesignMethod("cpt-axial", "Unified CPT", _PARTS, pile.end),
-        *(_by_rules(name, pile) for name in from_blows if has_blows),
+        *([_by_rules("mlit-1113", pile)] if has_blows and is_japanese else []),
         DesignMethod("api-axial", "API", _PARTS, pile.end),
+        *([_by_rules("decourt", pile)] if has_blows else []),
         DesignMethod("meyerhof", "Meyerhof", _PARTS, pile.end),
     ]
     if pile.kind == "open":

@@ -8,10 +8,14 @@ from pilecharts.sweeps.models.registry import BUILT_IN, get_model
 
 def test_the_docs_and_the_models_carry_the_same_scores():
     page = (ROOT / "docs/methods/scores.md").read_text("utf-8")
-    rows = [line.split(" | ") for line in page.splitlines() if re.match(r"\| `[a-z-]+` \|", line)]
+    rows = [line.split(" | ") for line in page.splitlines() if re.match(r"\| `[a-z0-9 -]+` \|", line)]
     untested = re.findall(r"`([a-z-]+)`", page.split(" have not been tested")[0].splitlines()[-1])
     for name in BUILT_IN:
-        scores, listed = get_model(name).record.scores, [row for row in rows if row[0] == f"| `{name}`"]
+        scores, listed = (
+            get_model(name).record.scores,
+            [row for row in rows if row[0][3:-1].split()[0] == name],
+        )
+        scores = sorted(scores, key=lambda score: [row[0] for row in listed].index(f"| `{score.model}`"))
         assert bool(scores) != (name in untested), name
         for score, row in zip(scores, listed, strict=True):
             assert score.count == int(row[3]) and abs(score.median - float(row[5])) < 0.01

@@ -170,7 +170,7 @@ def _constants(sets: Mapping[str, RuleSet], given: Mapping[str, Mapping[str, str
         stated = {key: value for key, value in given.get(name, {}).items() if value not in ("", "1")}
         first, underscore, rest = name.partition("_")
         usual = {
-            "symbol": _GREEK.get(first, first) + underscore + rest,
+            "symbol": _GREEK.get(first, first) + underscore + rest.replace("_", ","),
             "unit": like.unit if like else entry.unit,
         }
         constants[name] = replace(entry, default=defaults.get(name), **usual | stated)  # type: ignore[arg-type]
