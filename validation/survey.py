@@ -128,6 +128,8 @@ def _capacities(hole: Hole) -> Measured:
         unsafe = [
             entry for entry in notes if entry.severity == Severity.UNSAFE and entry.code != "ground.assumed"
         ]
+        # The warnings that most often explain a high capacity come first.
+        unsafe.sort(key=lambda entry: entry.subject in ("soil", "water_table"))
         per_metre = np.where(lengths >= 5, capacity / lengths, 0.0)
         for measure, values in (
             (f"{name} capacity [kN]", capacity),

@@ -119,7 +119,8 @@ def _counted(count: int, noun: str) -> str:
 
 
 def _show(hole: Hole) -> None:
-    water = "no water level" if hole.water_table is None else f"water at {hole.water_table:g} m"
+    dry = "taken as dry" if hole.water_reason else "no water level"
+    water = dry if hole.water_table is None else f"water at {hole.water_table:g} m"
     water += "*" if hole.water_assumed else ""
     water += f" ({hole.water_source})" if hole.water_source else ""
     tests = [_counted(len(hole.spt), "SPT")] if hole.spt or not hole.cpt else []

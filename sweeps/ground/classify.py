@@ -31,7 +31,8 @@ _MADE = r"(?:made[ -]?ground|(?:back|land)?fill|top ?soil)"
 _DOUBT = r"(?:possibl[ey]|probabl[ey]|suspected)"
 # "FILL - brown sand", "Brown sand (MADE GROUND)", "Brown sand. Fill." and "sand and gravel fill".
 _ENGLISH_FILL = re.compile(
-    rf"^\W*(?:\w+\W+){{0,2}}?{_MADE}\b|[-(\[.:;,/] ?(?:(?!{_DOUBT})\w+ )?{_MADE} ?(?:[-)\].:;,/]|$)",
+    rf"^\W*(?:\w+\W+){{0,2}}?{_MADE}\b|[-(\[.:;,/] ?(?:(?!{_DOUBT})\w+ )?{_MADE} ?(?:[-)\].:;,/]|$)"
+    r"|^(?:(?!with )[^.;(])*\b(?:sand|gravel|clay|silt|ash|stone) fill(?:[.;,]| \(|$)",
     re.IGNORECASE,
 )
 _ASIDE = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")

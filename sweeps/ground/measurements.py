@@ -76,10 +76,20 @@ def with_measurements(
         each = [test for test in each if test.test not in ROUGH] or each
         values = [test.value for test in each]
         result[index] = with_measured(result[index], name, float(f"{fmean(values):.4g}"), _source(each))
+        layer = result[index]
+        if (
+            name == "c"
+            and len(values) == 1
+            and values[0] > 200
+            and (thickness := layer.bottom - layer.top) > 5
+        ):
+            strong = {"number": index + 1, "value": layer.properties[name], "thickness": round(thickness, 2)}
+            notes.append(warning("ground.one-strong-test", name, layer.top, **strong))
         if max(values) > WIDE * min(values):
-            top = layers[index].top
             notes.append(
-                warning("ground.tests-scatter", name, top, number=index + 1, name=name, spread=_spread(each))
+                warning(
+                    "ground.tests-scatter", name, layer.top, number=index + 1, name=name, spread=_spread(each)
+                )
             )
     for (name, code), each in unused.items():
         depths = shortened(dict.fromkeys(f"{test.depth:g}" for test in each), 6)

@@ -14,12 +14,13 @@ from pilecharts.sweeps.ground.water import DRY_WORDS, is_no_reading, with_water
 GROUPS = ("MOND", "MONR", "POBS", "PTIM", "SAMP", "DREM", "HDPH")
 HIGHER = 0.5
 """A level seen during boring is mentioned if it is this much, in m, above the one that is taken."""
+DEEP_STRIKE = 10.0
 _DURING_BORING = ("PTIM_WAT", "ISPT_WAT", "SAMP_WDEP")
 _REMARKS = ("LOCA_REM", "WSTG_REM", "HDPH_REM", "DREM_REM", "PTIM_REM")
 _WATER_SEEN = re.compile(
     r"(?i)ground ?water|water (?:level|table|strike|struck|seep|ingress|inflow|entry|at|enc|st)|seepage"
 )
-_NOT_SEEN = re.compile(r"(?i)\b(?:no|not|nil|none|dry|added)\b")
+_NOT_SEEN = re.compile(r"(?i)\b(?:no|not|nil|none|dry|added|install\w*|monitoring)\b")
 
 
 def with_ags_water(hole: Hole, groups: Groups) -> Hole:
@@ -47,6 +48,8 @@ def with_ags_water(hole: Hole, groups: Groups) -> Hole:
         levels, source = strikes, Message("ground.water-strike")
         if risen and min(risen) < min(strikes):
             notes.append(warning("ground.water-rose", WATER, level=min(risen)))
+        if min(strikes + risen + boring) > DEEP_STRIKE:
+            notes.append(warning("ground.water-struck-deep", WATER, level=min(strikes)))
         if boring and min(boring) < min(strikes + risen) - HIGHER:
             notes.append(
                 warning("ground.water-higher-in-boring", WATER, level=min(boring), headings=headings)

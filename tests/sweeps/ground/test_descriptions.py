@@ -44,6 +44,8 @@ def value(read, text, name, overrides=None):
         ("Loam, strong hydrocarbon odour", "unknown"),
         ("Grey BENTONITE", "unknown"),
         ("Weak brown CLAY", "clay"),
+        ("Brown sand and gravel fill. (Driller)", "fill"),
+        ("Grey SANDSTONE with joints of clay fill.", "rock"),
         ("Stiff brown and occasional grey gravelly clay", "clay"),
     ],
 )
@@ -87,6 +89,12 @@ def test_a_clays_strength_agrees_with_its_description(read, description, N, c):
     text = log(description, ISPT=[{"TOP": 2, "NVAL": N}] if N else [])
     assert value(read, text, "c") == c
     assert ("contradicts-description" in codes(*read(text))) == (description.startswith("Very") and bool(N))
+
+
+def test_one_strong_test_in_a_thick_layer_is_questioned(read):
+    for base, is_questioned in ((4, False), (15, True)):
+        text = log("Very stiff CLAY", base, TRIT=[{"SAMP_TOP": 3, "CU": 400}])
+        assert ("one-strong-test" in codes(*read(text))) == is_questioned
 
 
 def test_the_users_own_N_is_not_limited_by_the_description(read):

@@ -56,6 +56,11 @@ def test_dry_ground_says_why(read, groups, expected):
     assert ("no water level" in said(hole)) == (expected == ["no-water-table"])
 
 
+def test_a_first_strike_at_great_depth_is_questioned(read):
+    for depth, expected in ((4, ["no-spts"]), (11, ["no-spts", "water-struck-deep"])):
+        assert codes(*read(ags(GEOL=SAND, WSTG=[{"DPTH": depth}]))) == expected
+
+
 @pytest.mark.filterwarnings("ignore::pilecharts.ModelWarning")
 def test_a_chart_does_not_deny_water_that_the_log_mentions(read):
     log = read(ags(GEOL=SAND, PTIM=[{"WAT": "Tidal"}]))
