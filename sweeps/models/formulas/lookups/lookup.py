@@ -188,14 +188,18 @@ class Lookup:
         is_poor = rms > _POOR_SHARE_OF_SPREAD * values.std() + 1e-9 * abs(values.mean())
         typical, worst = (amount(float(f"{e:.2g}"), output) for e in (rms, np.abs(errors).max()))
         error = Message("formulas.error", rms=typical, worst=worst)
+        largest: dict[str, Any] = {"worst": np.abs(errors).max(), "unit": output.unit}
         if values.min() > 0 or values.max() < 0:
             relative = np.abs(errors / values)
             share = math.sqrt(np.mean(relative**2))
             is_poor |= share > _POOR_RELATIVE
             percent = [f"{float(f'{100 * e:.2g}'):g}%" for e in (share, relative.max())]
             error = Message("formulas.error", rms=percent[0], worst=percent[1])
+            largest = {"worst": relative.max(), "unit": ""}  # No unit means a relative error.
         code = "formulas.poor-surrogate" if is_poor else "formulas.surrogate"
-        return Diagnostic(code, self.name, severity=Severity.UNSAFE, rows=len(values), error=error, rms=rms)
+        return Diagnostic(
+            code, self.name, severity=Severity.UNSAFE, rows=len(values), error=error, rms=rms, **largest
+        )
 
     def as_data(self) -> dict[str, Any]:
         """A form that JSON can hold, and `from_data` reads."""
