@@ -105,7 +105,7 @@ def test_a_solution_is_rounded_to_the_side_that_passes(report):
     solved = STUDY.replace("L = [12, 24]", "").replace("select = { L = 24 }", "")
     made = report(solved + '[solve]\nfor = "L"\noutput = "allowable"\ntarget = 1500\nbetween = [11, 29]')
     assert "The check passed." in made.out
-    assert re.search(r"1500≤1500(\.\d)?PASSED", pdf_text(made.pdf))
+    assert re.search(r"1500kN≤1500(\.\d+)?kN\(utilisation1\.000\)PASSED", pdf_text(made.pdf))
 
 
 def test_a_solution_on_a_boundary_is_taken_within_the_layer_that_passes(report):
