@@ -51,6 +51,7 @@ def sweep(
         lazy: Leave the result on Dask.
         cases: A table (a file, a DataFrame or a dict of columns) that adds the axis `case`. A column such as
             measured_capacity gives capacity_ratio, and capacity_ratio_count, _median, _mean and _cov.
+            A number, such as 200, is a space-filling design over each distribution, and each {"from", "to"}.
         sections: A second table, of pile sizes, that adds the axis `section`.
         reduce: Keep statistics, and never hold the whole grid. Its keys are `over` (axes), `stats` (min, max,
             mean, argmin, argmax, count), and `above` or `below` (a threshold, for the share beyond it).

@@ -24,6 +24,8 @@ def take_over() -> None:
     gc.set_threshold(100_000)
     # Our matrices are small, and BLAS's threads spin while they wait.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # A warning that is issued during a run should look like those that are printed after it.
+    warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
 
 
 @contextmanager

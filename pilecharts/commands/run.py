@@ -28,11 +28,14 @@ def main(arguments: argparse.Namespace) -> None:
     path, folder = arguments.study, arguments.output
     study = read_study(path)
     from pilecharts.runner import plan_run
+    from pilecharts.sweeps.grids.job import GridJob
 
     with located(path):
         run = plan_run(study, arguments.table or ())
         size = describe_size(run.size) + (" before compression" if study.storage.compress else "")
         summary = f"{run.cases:,} cases, {size} on disk"
+        if isinstance(run.job, GridJob) and run.job.grid.is_uncompiled:
+            summary += f", about {run.job.calls:,} calls of Python"
         if arguments.dry_run:
             print(summary)
             print_warnings(run.warnings)

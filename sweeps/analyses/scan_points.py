@@ -25,7 +25,7 @@ class Scan:
         """The values to try for these cases, in ascending order."""
         even = self._spaced(SCAN_STEPS)
         # A point just inside each end reveals a turn within the first or last step.
-        found = [even, [self.low + 1e-4 * (even[1] - self.low), self.high - 1e-4 * (self.high - even[-2])]]
+        found = [even, even[[0, -1]] + 1e-4 * (even[[1, -2]] - even[[0, -1]])]
         depths, fine = evaluator.kernel.depths, self._spaced(_FINE_STEPS)
         if self.unknown in depths:
             found.append(depths[self.unknown])

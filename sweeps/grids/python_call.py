@@ -27,7 +27,7 @@ def run_python(
     """Like `BoundKernel.run`. Cases that have the same arguments share one call."""
     varying = {*block.rows, *block.columns}
     names = [*function.inputs, *(name for name in (table.slots if table else ()) if name in varying)]
-    values = np.empty((block.outer, block.inner, len(names)))
+    values: Floats = np.empty((block.outer, block.inner, len(names)))
     for column, name in enumerate(names):
         values[..., column] = block.varying(name) if name in varying else constants[name]
     values = values.reshape(block.size, len(names))
@@ -37,7 +37,7 @@ def run_python(
 
     def cases(positions: np.ndarray) -> Cases:
         chosen = values[positions]
-        layers = table and [_to_the_tip(table, dict(zip(names, row, strict=True))) for row in chosen.tolist()]
+        layers = [_to_the_tip(table, dict(zip(names, row, strict=True))) for row in chosen] if table else None
         return Cases(chosen[:, : len(function.inputs)], layers)
 
     key = hashlib.sha256(values.tobytes() + (table.values.tobytes() if table else b"")).hexdigest()[:32]

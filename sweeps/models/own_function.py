@@ -201,7 +201,7 @@ def _signature(function: Function) -> inspect.Signature:
 
 def _inputs(function: Function, given: Inputs, is_compiled: bool) -> tuple[Input, ...]:
     parameters = {k: v for k, v in _signature(function).parameters.items() if k != "layers"}
-    kinds = [inspect.Parameter.POSITIONAL_OR_KEYWORD]
+    kinds: list[object] = [inspect.Parameter.POSITIONAL_OR_KEYWORD]
     if not is_compiled:
         # It is called by keyword, and may have options that are not inputs, such as mesh="fine".
         kinds.append(inspect.Parameter.KEYWORD_ONLY)

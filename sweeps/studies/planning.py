@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from numbers import Integral
 from pathlib import Path
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
@@ -82,10 +83,20 @@ def plan(
     with located("[reduce]"):
         afterwards = names_used_after(tables.get("reduce"), model)
     aside = [demand] if isinstance(demand, str) and model.input_name(demand) is None else afterwards
+    count, cases = (int(cases), None) if isinstance(cases, Integral) else (None, cases)
+    if count is not None and any(tables.get(name) is not None for name in ("sensitivity", "fit")):
+        raise InputError(
+            "a number of `cases` samples the model, for a lookup or a scatter chart; it does not go with "
+            "[sensitivity] or [fit], so use two studies"
+        )
     unbound = {"cases": cases, "sections": sections}
     if not any(analysis.binds and tables.get(name) is not None for name, analysis in ANALYSES.items()):
         model, inputs = model_and_inputs(model, inputs, cases, folder, tables.get("solve"), aside, sections)
         unbound = {}
+    if count is not None:
+        from pilecharts.sweeps.analyses.space_filling import with_design
+
+        inputs = with_design(model, inputs, count)
     own = {
         name: inputs[name]
         for name in afterwards

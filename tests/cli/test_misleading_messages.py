@@ -42,3 +42,10 @@ def test_a_chart_process_that_is_killed(monkeypatch):
     with pytest.raises(ChildProcessError, match="drawing charts was killed"), process.mapper(2) as each:
         assert each is not map
         list(each(_die, range(2)))
+
+
+def test_a_formula_takes_a_measured_column_in_the_unit_of_its_output():
+    model = pilecharts.compose("plug", {"miss": "measured_capacity - capacity"})
+    found = pilecharts.sweep(model, SOIL, cases={"D": [0.6], "x": [10], "measured_capacity": [200]})
+    assert found.miss.units == "kN"
+    assert found.miss.item() == 200 - found.capacity.item()

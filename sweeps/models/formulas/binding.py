@@ -94,7 +94,7 @@ def bind_inputs(
     for name in own_names(graph):
         with located(name):
             entry = (declared or {}).get(name) or own_input(name, present[name])
-            own[name] = replace(entry, **labels.get(name, {}))
+            own[name] = replace(_like_its_output(graph, entry), **labels.get(name, {}))
     for member in graph.members:
         taken = {*map(member.qualified, member.tables if member.name else ()), *member.model.tables}
         given = {key: value for key, value in given.items() if key not in taken}
@@ -191,6 +191,12 @@ def own_input(name: str, value: Any) -> Input:
     # Days and kilojoules would be hard to read in seconds and kN m.
     is_shown = units and (units[0] in ("mm", "MPa", "J", "kJ", "MJ") or dimension_of(units[0]).time)
     return Input(name, stored, display=units[0] if is_shown and units[0] != stored else "")
+
+
+def _like_its_output(graph: DependencyGraph, entry: Input) -> Input:
+    """A bare number for measured_capacity is in the unit of capacity, as it is where tests are scored."""
+    output = entry.name.startswith("measured_") and graph.output_named(entry.name.removeprefix("measured_"))
+    return replace(entry, unit=graph.results[output][1].unit) if output and entry.unit == "1" else entry
 
 
 def _units(value: Any) -> Iterator[str]:

@@ -202,18 +202,18 @@ def test_processes_share_the_work_and_a_crash_keeps_what_was_finished(at_once, t
     @uncompiled(outputs=["square", "pid"])
     def where(x):
         time.sleep(0.03)
-        if x == 7 and os.getpid() != parent and crash.exists():
-            crash.unlink()
+        if os.getpid() != parent and crash.exists():
             os._exit(1)
         return x * x, os.getpid()
 
     crash.touch()
     with pytest.raises(ChildProcessError, match="running where crashed"):
         pilecharts.sweep(where, {"x": range(10)})
-    with dask.config.set(scheduler="synchronous"):
-        found = pilecharts.sweep(where, {"x": range(10)})
+    crash.unlink()
+    found = pilecharts.sweep(where, {"x": range(10)})
     assert found.square.values.tolist() == [x * x for x in range(10)]
-    assert set(found.pid.values[:7]) > {parent}
+    assert set(found.pid.values) > {parent}
+    assert "resumed an unfinished run" in found.warnings
 
 
 def test_a_module_changed_since_its_import_keeps_the_work_here(at_once, tmp_path, monkeypatch):
@@ -255,3 +255,16 @@ def test_progress(monkeypatch, capsys):
     monkeypatch.setattr(progress_line, "FIRST_LINE_AFTER", 0.02)
     pilecharts.sweep(uncompiled(lambda x: time.sleep(0.04) or x, name="watched"), {"x": range(5)})
     assert re.search(r"watched: [2-5] of 5 cases, .+ left", capsys.readouterr().err)
+
+
+def test_a_space_filling_design(shaft):
+    k = {"distribution": "normal", "mean": 4, "sd": 0.5}
+    inputs = {"D": {"from": "400 mm", "to": 1.2}, "L": {"from": 1, "to": 100, "scale": "log"}, "k": k}
+    found = pilecharts.sweep(shaft, inputs, cases=50)
+    assert dict(found.sizes) == {"case": 50}
+    np.testing.assert_allclose(found.Q, np.pi * found.D * found.k * found.L**2 / 2)
+    for values, low, high in ((found.D, 0.4, 1.2), (np.log10(found.L), 0, 2), (found.k, 2, 6)):
+        np.testing.assert_allclose([values.min(), values.max()], [low, high], atol=1e-12)
+        assert np.histogram(values, 5)[0].min() >= 8
+    with pytest.raises(InputError, match="a range without `num` or `step`"):
+        pilecharts.sweep(shaft, {"D": [1, 2], "L": 10}, cases=50)
