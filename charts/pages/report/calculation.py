@@ -10,8 +10,9 @@ from pilecharts.charts.pages.report.diagrams import diagrams_of, draw_diagrams
 from pilecharts.charts.pages.report.document import Block, Illustration, Paragraph, SectionHeading
 from pilecharts.charts.pages.report.formulas import formula_block
 from pilecharts.charts.pages.report.ground import DEPTH
+from pilecharts.charts.pages.report.lookups import lookup_blocks
 from pilecharts.charts.pages.report.method import MethodSection, facts
-from pilecharts.charts.pages.report.notation import Notation, capitalised
+from pilecharts.charts.pages.report.notation import Notation
 from pilecharts.charts.pages.report.symbols import SymbolTable
 from pilecharts.sweeps.analyses.worked.whole import work_through
 from pilecharts.sweeps.basics.errors import InputError
@@ -74,7 +75,7 @@ class CalculationWriter:
         for number, chosen in enumerate(cases):
             blocks = list(self._case(chosen, number))
             if len(cases) > 1 or chosen.place:
-                yield SectionHeading(capitalised(self.notation.place(chosen.place)))
+                yield SectionHeading(self.notation.say("calculation", case=self.notation.place(chosen.place)))
                 blocks = [
                     replace(b, level=b.level + 1) if isinstance(b, SectionHeading) else b for b in blocks
                 ]
@@ -93,13 +94,16 @@ class CalculationWriter:
                 yield SectionHeading(notation.say("formulas"))
             for step in group:
                 if isinstance(step, Formula):
+                    yield from lookup_blocks(step, notation)
                     yield formula_block(step, notation, scope.tests)
                 else:
                     yield from self._model(step, self._sections[number][step.name], chosen)
         yield from self._diagrams(number)
         if checks:
             yield SectionHeading(notation.say("checks"))
-            yield from (formula_block(formula, notation, scope.tests, is_check=True) for formula in checks)
+        for formula in checks:
+            yield from lookup_blocks(formula, notation)
+            yield formula_block(formula, notation, scope.tests, is_check=True)
 
     def _model(
         self, member: Member, section: MethodSection | InputError, chosen: ChosenCase

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from pilecharts.charts.pages.report.document import Block, SectionHeading, Text, ValueTable
 from pilecharts.charts.pages.report.formulas import formula_block
+from pilecharts.charts.pages.report.lookups import lookup_blocks
 from pilecharts.charts.pages.report.method import results_table
 from pilecharts.charts.pages.report.notation import Notation
 from pilecharts.sweeps.studies.report_scope import Scope
@@ -32,4 +33,5 @@ def statistics_blocks(scope: Scope, notation: Notation) -> Iterator[Block]:
         computed = {formula.name for formula in each.formulas}
         yield from results_table([name for name in each.known if name not in computed], here, "statistic")
         for formula in each.formulas:
+            yield from lookup_blocks(formula, here)
             yield formula_block(formula, here, scope.tests, is_check=formula.name in scope.checks)
