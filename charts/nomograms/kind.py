@@ -24,6 +24,8 @@ from pilecharts.charts.nomograms.sheets.drawing import draw_nomogram, is_legible
 from pilecharts.charts.nomograms.sheets.example import worked_example
 from pilecharts.charts.nomograms.sheets.json_file import sheet_json
 from pilecharts.charts.nomograms.sheets.page import PAPERS, Page, PaperSize, figure_size
+from pilecharts.charts.nomograms.sheets.recovered import RecoveredStudy
+from pilecharts.charts.nomograms.sheets.source_errors import source_errors
 from pilecharts.charts.nomograms.sheets.subject import Subject
 from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError, located
@@ -120,7 +122,7 @@ def _subject(spec: Spec, dataset: xr.Dataset) -> Subject:
             attrs = dataset[selection.find(dataset, name)].attrs
             factor(attrs.get("units", "1"), unit)
             attrs["chosen_units"] = unit
-    subject = Subject.of(selection.select(dataset, spec.select), spec.inputs, spec.output, spec.wording)
+    subject = Subject.of(RecoveredStudy.of(dataset, spec.select), spec.inputs, spec.output, spec.wording)
     with located("ranges"):
         subject = subject.narrowed(spec.ranges)
     with located("groups"):
@@ -141,7 +143,7 @@ def draw(spec: Spec, dataset: xr.Dataset, overlays: Overlays, figure: Figure) ->
         spec = spec.model_copy(
             update={"note": spec.has_legend and ("full" if paper.width > 200 else "short")}
         )
-    pages, found = _pages(spec, subject, paper), None
+    pages, found, inherited = _pages(spec, subject, paper), None, None
     while True:
         if not (pages := [page for page in pages if page.frame.size[1] >= _LEAST_HEIGHT]):
             raise InputError(
@@ -155,7 +157,8 @@ def draw(spec: Spec, dataset: xr.Dataset, overlays: Overlays, figure: Figure) ->
             found = found and redesign(found, subject.relation, asked)
             found = found or design(subject.relation, asked, _alternatives(spec, subject, paper))
         page, example = pages[frames.index(found.frame)], worked_example(found.nomogram, subject.relation)
-        sections = legend.all_sections(spec, subject, found, example)
+        inherited = source_errors(subject) if inherited is None else inherited
+        sections = legend.all_sections(spec, subject, found, example, inherited)
         printed = _printed(spec, paper, sections)
         if (lacking := max(map(len, page.columns(printed))) - page.rows) <= 0:
             break
@@ -171,7 +174,7 @@ def draw(spec: Spec, dataset: xr.Dataset, overlays: Overlays, figure: Figure) ->
     warnings = []
     if not subject.relation.output.logarithmic:
         warnings.append(Diagnostic("charts.tolerance-of-largest", subject.output))
-    texts = {"json": sheet_json(subject, found, example, page, tolerance)}
+    texts = {"json": sheet_json(subject, found, example, page, tolerance, inherited)}
     return Drawing(text.plain(caption).replace("\u00a0", " "), warnings, texts)
 
 

@@ -1,7 +1,7 @@
 """<name>.json: the sheet as numbers, so that anyone can lay rulers across it."""
 
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import astuple
 from typing import Any
 
@@ -11,16 +11,24 @@ from pilecharts.charts.drawing import soil
 from pilecharts.charts.drawing.words import text
 from pilecharts.charts.nomograms.layouts.design import Design
 from pilecharts.charts.nomograms.layouts.geometry import Alignment, Coaxial, GraduatedScale
-from pilecharts.charts.nomograms.layouts.measure import SLIP
+from pilecharts.charts.nomograms.layouts.measure import SLIP, round_up
 from pilecharts.charts.nomograms.layouts.ticks import LABELLED
 from pilecharts.charts.nomograms.sheets.example import Example
 from pilecharts.charts.nomograms.sheets.page import Page
 from pilecharts.charts.nomograms.sheets.paper import MM_PER_POINT
+from pilecharts.charts.nomograms.sheets.source_errors import SourceError, total_error
 from pilecharts.charts.nomograms.sheets.subject import Subject
 from pilecharts.sweeps.basics.units import pretty
 
 
-def sheet_json(subject: Subject, design: Design, example: Example, page: Page, tolerance: float) -> str:
+def sheet_json(
+    subject: Subject,
+    design: Design,
+    example: Example,
+    page: Page,
+    tolerance: float,
+    inherited: Sequence[SourceError],
+) -> str:
     nomogram, accuracy, output = design.nomogram, design.accuracy, subject.relation.output
 
     def stored(name: str, shown: Any) -> Any:
@@ -62,6 +70,8 @@ def sheet_json(subject: Subject, design: Design, example: Example, page: Page, t
         "error": {
             "tolerance": tolerance,
             "geometric": accuracy.geometric,
+            "sources": {error.name: round_up(error.share) for error in inherited},
+            "total": total_error(accuracy.geometric, inherited),
             "slip_mm": SLIP,
             "one_slip": accuracy.one_slip,
             "every_slip": accuracy.every_slip,

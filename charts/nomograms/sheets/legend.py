@@ -1,16 +1,19 @@
 """The words at the foot of a sheet: key, steps, worked example, reading error and source."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
 from pilecharts.charts.drawing import notes, selection
 from pilecharts.charts.drawing.spec import ChartSpec
+from pilecharts.charts.drawing.words import tex
 from pilecharts.charts.drawing.words.wording import number
 from pilecharts.charts.nomograms.forms.transfers import Held, Named, Product, Total
 from pilecharts.charts.nomograms.layouts.design import Design
 from pilecharts.charts.nomograms.layouts.geometry import Alignment, Coaxial
 from pilecharts.charts.nomograms.layouts.measure import SLIP, Accuracy, round_up
 from pilecharts.charts.nomograms.sheets.example import Example
+from pilecharts.charts.nomograms.sheets.source_errors import SourceError, total_error
 from pilecharts.charts.nomograms.sheets.subject import Subject
 from pilecharts.sweeps.basics.diagnostics import diagnostic_attrs
 
@@ -76,11 +79,30 @@ def known_sections(spec: ChartSpec, subject: Subject) -> list[Section]:
     data = data.assign_attrs(diagnostic_attrs(subject.cautions))
     return [
         Section(subject.text("key"), key),
-        Section(subject.text("notes"), notes.sheet_notes(spec, [], [("", data)])),
+        Section(subject.text("notes"), notes.sheet_notes(spec, [], [("", data)], findings=_fitted(subject))),
     ]
 
 
-def all_sections(spec: ChartSpec, subject: Subject, design: Design, example: Example) -> list[Section]:
+def _fitted(subject: Subject) -> list[str]:
+    """The equation or the values that a fit found."""
+    fit, wording = subject.study.fit, subject.wording
+    if not fit:
+        return []
+    symbols = {
+        str(name): entry.attrs.get("symbol", name) for name, entry in subject.study.data.variables.items()
+    }
+    parts = [
+        tex.equation(name, keys["formula"], symbols, wording.lang, f"{name} = {keys['formula']}")
+        for name, keys in fit["formulas"].items()
+    ] or [
+        wording.setting(subject.study.model.input(name).attrs, value) for name, value in fit["values"].items()
+    ]
+    return [subject.text("fitted", parts="; ".join(parts))]
+
+
+def all_sections(
+    spec: ChartSpec, subject: Subject, design: Design, example: Example, inherited: Sequence[SourceError]
+) -> list[Section]:
     nomogram = design.nomogram
     key, remarks = known_sections(spec, subject)
     if isinstance(nomogram, Coaxial):
@@ -97,6 +119,7 @@ def all_sections(spec: ChartSpec, subject: Subject, design: Design, example: Exa
             _errors(
                 subject,
                 design.accuracy,
+                inherited,
                 len(nomogram.steps) if isinstance(nomogram, Alignment) else len(example.lines),
             ),
         ),
@@ -147,7 +170,12 @@ def _transfer(subject: Subject, nomogram: Alignment, name: str) -> str:
         output = symbol_of(subject, subject.output)
         return subject.text("carried-output", carried=line, output=output, held=held)
     if isinstance(meaning, Named):
-        return subject.text("carried-group", carried=line, formula=subject.attrs(name)["formula"])
+        written = subject.attrs(name)["formula"]
+        symbols = {
+            key: subject.attrs(key).get("symbol", key) for key in (*subject.inputs, subject.output, name)
+        }
+        formula = tex.equation(name, written, symbols, subject.wording.lang, written)
+        return subject.text("carried-named", carried=line, formula=formula)
     if isinstance(meaning, Product) and meaning.is_dimensionless:
         return subject.text("carried-group", carried=line, formula=_formula(subject, meaning))
     if meaning:
@@ -218,7 +246,7 @@ def _example(subject: Subject, example: Example) -> str:
     return subject.text("example", given=given, read=read, computed=computed)
 
 
-def _errors(subject: Subject, accuracy: Accuracy, steps: int) -> list[str]:
+def _errors(subject: Subject, accuracy: Accuracy, inherited: Sequence[SourceError], steps: int) -> list[str]:
     output = subject.relation.output
 
     def amount(share: float) -> str:
@@ -232,5 +260,14 @@ def _errors(subject: Subject, accuracy: Accuracy, steps: int) -> list[str]:
         geometric = subject.text("share-of-largest", amount=geometric, share=number(100 * accuracy.geometric))
     return [
         subject.text("geometric-error", error=geometric, rulers=accuracy.rulers),
+        *(
+            subject.text(f"{one.kind}-error", name=one.name, error=amount(round_up(one.share)))
+            for one in inherited
+        ),
+        *(
+            [subject.text("total-error", error=amount(total_error(accuracy.geometric, inherited)))]
+            if inherited
+            else []
+        ),
         subject.text("slips" if steps > 1 else "slip", slip=SLIP, one=one, every=every),
     ]

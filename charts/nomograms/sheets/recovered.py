@@ -1,5 +1,6 @@
 """The calculation that made a dataset, recovered from it so that it can be run at any inputs."""
 
+import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,7 +10,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from pilecharts.charts.drawing import soil
+from pilecharts.charts.drawing import selection, soil
+from pilecharts.sweeps.analyses.fitting.report import fit_in, fits_in
 from pilecharts.sweeps.analyses.solve import plan_solve
 from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError
@@ -17,7 +19,7 @@ from pilecharts.sweeps.basics.values import Floats, OnAxis
 from pilecharts.sweeps.grids.dataset import in_order
 from pilecharts.sweeps.grids.sweep import evaluate
 from pilecharts.sweeps.models.declaration import Model
-from pilecharts.sweeps.models.formulas.composition import model_of
+from pilecharts.sweeps.models.formulas.composition import compose, model_of
 
 _MOST_CHECKED = 2000
 
@@ -27,15 +29,29 @@ class RecoveredStudy:
     model: Model
     data: xr.Dataset
     """The slice that is charted. Its scalar coordinates are the constants."""
+    fit: Mapping[str, Any]
+    """What a fit stored about this slice. Empty unless the dataset comes from one."""
 
     @classmethod
-    def of(cls, data: xr.Dataset) -> "RecoveredStudy":
-        if "model" not in data.attrs:
+    def of(cls, dataset: xr.Dataset, select: Mapping[str, Any]) -> "RecoveredStudy":
+        if "model" not in dataset.attrs:
             raise InputError("a nomogram is made from the model; give it the whole Dataset of a sweep")
-        study = cls(model_of(data.attrs), data)
+        data = selection.select(dataset, select)
+        study = cls(model_of(data.attrs), data, _fit_of(dataset, data))
+        if "variables" in study.fit:  # A power law is not one of the study's own formulas.
+            study = study.with_formulas(study.fit["formulas"])
         if study.unknown and "failure_probability" in data:
             raise InputError("a nomogram cannot be made of a reliability study; draw a curve chart")
         return study
+
+    def with_formulas(self, formulas: Mapping[str, Any]) -> "RecoveredStudy":
+        """With these formulas added, or in place of those of the same name."""
+        if "composition" not in self.data.attrs:
+            return replace(self, model=compose(self.model, formulas))
+        composition = json.loads(self.data.attrs["composition"])
+        composition["formulas"] |= formulas
+        data = self.data.assign_attrs(composition=json.dumps(composition))
+        return replace(self, model=model_of(data.attrs), data=data)
 
     @cached_property
     def unknown(self) -> str:
@@ -51,6 +67,8 @@ class RecoveredStudy:
             and coordinate.attrs.get("origin") != "default"
             and name not in ("hole", "case")
         }
+        if self.fit and "variables" not in self.fit:
+            constants |= self.fit["values"]
         # The dataset records the layers as the model used them, so the ground file need not be at hand.
         for hole in soil.holes_of(self.data):
             layers = tuple(replace(layer, assumptions={}, sources={}) for layer in hole.layers)
@@ -93,3 +111,17 @@ class RecoveredStudy:
             f"{output} in the dataset is not what {self.data.attrs['model']} now gives for the inputs "
             "that the dataset records; run the study again, and chart its result unchanged"
         )
+
+
+def _fit_of(dataset: xr.Dataset, shown: xr.Dataset) -> dict[str, Any]:
+    """The settings of a dataset's fit, with the details of the one that the slice `shown` draws on."""
+    if not (fit := fit_in(dataset)):
+        return {}
+    found = [
+        details
+        for details, part in fits_in(dataset)
+        if all((shown[name] == part[name].item()).any() for name in fit["per"])
+    ]
+    if len(found) != 1:
+        raise InputError(f"there is a separate fit for each {', '.join(fit['per'])}; choose one with select")
+    return fit | found[0]

@@ -15,7 +15,7 @@ from pilecharts.charts.nomograms.forms.caps import answer_name
 from pilecharts.charts.nomograms.forms.relation import Relation, ValueRange, scatter
 from pilecharts.charts.nomograms.forms.rounding import roundest
 from pilecharts.charts.nomograms.sheets.recovered import RecoveredStudy
-from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity, diagnostics_of
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.names import resolve
 from pilecharts.sweeps.basics.quantities import with_unit
@@ -38,8 +38,8 @@ class Subject:
     """The formulas that the sheet carries from one part to the next."""
 
     @classmethod
-    def of(cls, data: xr.Dataset, inputs: Sequence[str], output: str, wording: Wording) -> "Subject":
-        study = RecoveredStudy.of(data)
+    def of(cls, study: RecoveredStudy, inputs: Sequence[str], output: str, wording: Wording) -> "Subject":
+        data = study.data
         with located("output"):
             output = _checked_output(study, selection.find(data, output))
         with located("inputs"):
@@ -141,7 +141,7 @@ class Subject:
     @cached_property
     def idle_constants(self) -> list[str]:
         """The constants that the output does not depend on. Listing them would suggest that it does."""
-        stored = np.tile(self._sample[:50], (len(_TRIAL_FACTORS), 1))
+        stored = np.tile(self.sample[:50], (len(_TRIAL_FACTORS), 1))
         expected = self._evaluate(stored)[0]
 
         def is_idle(name: str, value: Any) -> bool:
@@ -163,23 +163,32 @@ class Subject:
         return np.array(list(self.ranges.values())).T
 
     @cached_property
-    def _sample(self) -> Floats:
+    def sample(self) -> Floats:
+        """Rows of inputs scattered over the ranges, in stored units."""
         low, high = self._limits
         return (low + (scatter(5000, len(low)) + 1) / 2 * (high - low)).clip(low, high)
 
     @cached_property
     def _diagnostics(self) -> list[Diagnostic]:
-        return self._evaluate(self._sample)[1]
+        return self._evaluate(self.sample)[1]
 
     @property
     def cautions(self) -> list[Diagnostic]:
         """The model's warnings for these ranges, without the counts, which here mean nothing."""
-        return [
+        found = [
             entry
             if (bare := uncounted(entry)) == entry
             else Diagnostic("grids.in-part", severity=bare.severity, warning=bare)
             for entry in self._diagnostics
             if entry.severity != Severity.UNDEFINED
+        ]
+        # The stored layers and fitted values do not raise again the warnings that came with them.
+        stored = diagnostics_of(self.study.data.attrs)
+        codes = {uncounted(entry).code for entry in self._diagnostics}
+        return found + [
+            entry
+            for entry in stored
+            if entry.severity == Severity.UNSAFE and entry.code not in codes and uncounted(entry) == entry
         ]
 
     @cached_property

@@ -84,3 +84,32 @@ def test_small_sheets_have_their_size_and_stay_legible(keys, size, has_steps):
     assert "Lay a ruler" in drawing.caption
     assert text_faults(figure) == [] and unlabelled_ends(figure, record) == []
     assert ruler_errors(record).max() <= record["error"]["geometric"] <= 0.01
+
+
+@pytest.mark.parametrize(
+    "fit", ['form = "power"\nvariables = ["a", "b"]', 'for = { k = 1, n = 1 }\noutput = "law"']
+)
+def test_a_fitted_equation_is_read_within_the_total_error_of_what_it_was_fitted_to(fit, tmp_path):
+    ranges = "a = { from = 1, to = 4, num = 9 }\nb = { from = 2, to = 6, num = 9 }"
+    law = "" if "power" in fit else 'law = "k * a^n * b"'
+    study = f'[inputs]\n{ranges}\n[formulas]\ny = "b * (a + sqrt(a * b))"\n{law}\n[fit]\n{fit}\ntarget = "y"'
+    (tmp_path / "study.toml").write_text(study)
+    keys = {"inputs": ["a", "b"], "output": "law" if law else "fitted"}
+    figure, drawing = sheet(pilecharts.run(tmp_path / "study.toml"), kind="nomogram", **keys)
+    record = json.loads(drawing.texts["json"])
+    error, worst = record["error"], ruler_errors(record, lambda a, b: b * (a + np.sqrt(a * b))).max()
+    assert error["geometric"] < 0.7 * error["total"] < worst <= error["total"]
+    assert f"Together with the geometric error: up to {100 * error['total']:g}%" in drawing.caption
+    assert "Fitted: " in drawing.caption and text_faults(figure) == []
+
+
+def test_a_surrogates_error_is_carried_through_the_formula_that_squares_it():
+    random = np.random.default_rng(0)
+    rows = dict(zip("ab", random.uniform(1, 3, (2, 60)), strict=True))
+    rows["f"] = (rows["a"] + 2 * rows["b"]) * random.normal(1, 0.01, 60)
+    lookups = {"f": {"data": rows, "inputs": ["a", "b"]}}
+    model = pilecharts.compose(formulas={"y": "f(a, b)^2"}, lookups=lookups)
+    _, drawing, record = nomogram(model, {"a": [1.4, 2.6], "b": [1.4, 2.6]}, "y")
+    own = float(re.search(r"surrogate of .*?([\d.]+)% at worst", drawing.caption)[1]) / 100
+    assert record["error"]["sources"]["f"] == pytest.approx((1 + own) ** 2 - 1, rel=0.06)
+    assert ruler_errors(record, lambda a, b: (a + 2 * b) ** 2).max() < record["error"]["total"]
