@@ -187,6 +187,10 @@ def select(dataset: xr.Dataset, choices: Mapping[str, Any]) -> xr.Dataset:
     for key, wanted in choices.items():
         with located("select"):
             name = find_input(dataset, key)
+            if f"{name}_name" in dataset.coords and any(
+                isinstance(one, str) and not one.isdigit() for one in as_list(wanted)
+            ):
+                name = f"{name}_name"
             found = [place for value in as_list(wanted) for place in positions(dataset[name], value)]
             if not found:
                 raise InputError(f"the list for {name} is empty; give at least one value")

@@ -107,9 +107,13 @@ def headroom(holes: list[StoredHole]) -> float:
 
 
 def draw_column(ax: Axes, hole: StoredHole, depth: Axis, spec: ChartSpec) -> None:
-    """A soil column, on an Axes as tall as the depth plot beside it."""
+    """A soil column, on an Axes as tall as the plot beside it. An axis that runs upward shows levels."""
     wording, tinted = spec.wording, spec.look.name == "colour"
     scale, (top, bottom) = wording.scale({**_LENGTH, "display_units": depth.unit}), depth.limits
+    if not depth.downward:
+        surface = (hole.ground_level or 0.0) * scale
+        top, bottom = surface - bottom, surface - top
+        ax.set_frame_on(False)
     ax.set(xlim=(0, 1), ylim=(bottom, top), xticks=[], yticks=[])
     line_height = 1.3 * lettering.current().note * (bottom - top) / size_in_points(ax)[1]
     for layer in hole.layers:
@@ -122,7 +126,7 @@ def draw_column(ax: Axes, hole: StoredHole, depth: Axis, spec: ChartSpec) -> Non
             "linewidth": 0.5,
             "facecolor": tint if tinted else "white",
         }
-        ax.add_artist(Rectangle((0, upper), 1, lower - upper, **look))
+        ax.add_artist(Rectangle((0, upper), 1, lower - upper, clip_on=depth.downward, **look))
         ax.add_artist(Rectangle((0, upper), _HATCHED_SHARE, lower - upper, hatch=hatch, **look))
         lines = [wording.word(layer.soil)]
         if "N" in layer.properties:

@@ -19,12 +19,16 @@ from pilecharts.charts.kinds.compared import references, scan
 from pilecharts.charts.kinds.compared.comparison import RESIDUALS, Comparison
 from pilecharts.charts.kinds.defaults import default_curves
 from pilecharts.charts.kinds.families import MOST_CURVES, Member, Scale, members, percentile_key
+from pilecharts.charts.kinds.levels import counts_of, is_level, mark_counts
 from pilecharts.charts.kinds.series import Series, chosen, plan, summarised
 from pilecharts.charts.kinds.series import Spec as SeriesSpec
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message
 from pilecharts.sweeps.basics.errors import InputError
+from pilecharts.sweeps.models.levels import TOE
 
 _DEPTHS_IN_GROUND = ("z", "L")
 _MOST_BOLD_CURVES = 10
+_MOST_LEVELLED = 8
 
 
 class Spec(SeriesSpec, scan.ScannedSpec):
@@ -66,8 +70,10 @@ def picture(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> Picture:
     result.panels = [panel for row in zip(*by_group, strict=True) for panel in row]
     key += scan.lay_under(spec, result.panels, *(scale.attrs for scale in comparison.scales[0].values()))
     result.columns = len(groups) if len(groups) > 1 else panels.columns(spec, series[0].data, len(places))
-    if spec.kind == "depth" and series[0].y in _DEPTHS_IN_GROUND:
-        _add_soil(series, places, by_group[-1])
+    if series[0].y == TOE:
+        _add_holes_at_their_levels(spec, series, places, by_group[-1], result)
+    elif spec.kind == "depth" and series[0].y in _DEPTHS_IN_GROUND:
+        _add_soil(series, places, by_group[-1], soil.MOST_COLUMNS)
     drawn = [(one.label or spec.wording.meaning(attrs_of(one.data, one.value)), one.data) for one in series]
     result.notes = notes.sheet_notes(
         spec, key, drawn, summarised(spec, dataset, overlays), comparison.report(result)
@@ -142,7 +148,7 @@ def _axis(
     )
     swept = stands_for_input and selection.rests_on(first.data, name) == [first.along] != ["case"]
     axis = axes.make_axis(spec, side, shown, values, swept, others)
-    return replace(axis, downward=spec.kind == "depth" and side == "y")
+    return replace(axis, downward=spec.kind == "depth" and side == "y" and not is_level(first.data, name))
 
 
 def _first_output(spec: Spec, series: Series) -> str:
@@ -177,6 +183,13 @@ def _panels(
         lines = [references.stretch(line, panel) for line in lines]
         panel.curves += [*lines, *(member.peaks for member in family if member.peaks)]
         key += annotations.annotate(spec, panel, family, lines, x, y)
+        counted = [
+            (member.curve, member.data[count])
+            for member in family
+            for count in counts_of(member.data, member.series.value)
+            if member.curve.joined
+        ]
+        key += mark_counts(panel, counted, group[0].base == "y", spec.wording)
         comparison.add(index, place, panel, family)
         result.warnings += annotations.unseen(panel, family)
         if spec.table:
@@ -204,7 +217,8 @@ def _key(spec: Spec, group: list[Series]) -> Iterator[str]:
         yield wording.text("curves-by", text=", ".join(by))
     if spec.envelope:
         along = wording.meaning(attrs_of(group[0].data, getattr(group[0], group[0].base)))
-        yield wording.text("envelope", along=along)
+        falls = is_level(group[0].data, getattr(group[0], group[0].base))
+        yield Message("site.envelope").text(wording.lang) if falls else wording.text("envelope", along=along)
     for one in group:
         attrs = attrs_of(one.data, one.value)
         outputs = {other.value for other in group if other.label == one.label}
@@ -226,12 +240,28 @@ def _key(spec: Spec, group: list[Series]) -> Iterator[str]:
             yield wording.text("shaded", low=low, high=high)
 
 
-def _add_soil(series: list[Series], places: list[Place], beside: list[Panel]) -> None:
+def _add_holes_at_their_levels(
+    spec: Spec, series: list[Series], places: list[Place], beside: list[Panel], result: Picture
+) -> None:
+    """Draw the holes beside a chart against toe level, and extend that axis up to the highest ground."""
+    _add_soil(series, places, beside, _MOST_LEVELLED)
+    if (count := len(soil.holes_of(series[0].data))) > _MOST_LEVELLED and not beside[0].holes:
+        result.warnings.append(Diagnostic("site.too-many-holes", count=count, most=_MOST_LEVELLED))
+    for panel in beside:
+        panel.holes = [hole for hole in panel.holes if hole.ground_level is not None]
+    levels = [hole.ground_level or 0.0 for panel in beside for hole in panel.holes]
+    for panel in result.panels if levels and not spec.y_limits else ():
+        low, high = panel.y.limits
+        top = max(levels) * spec.wording.scale(attrs_of(series[0].data, TOE))
+        panel.y = replace(panel.y, limits=(low, max(high, top + 0.015 * (top - low))))
+
+
+def _add_soil(series: list[Series], places: list[Place], beside: list[Panel], most: int) -> None:
     for place, panel in zip(places, beside, strict=True):
         slices = [data for one in series if (data := in_panel(one.data, place)) is not None]
         holes = [hole for data in slices for hole in soil.holes_of(data)]
         distinct = soil.distinct(holes, ("N",))
-        if len(distinct) <= soil.MOST_COLUMNS and not panel.y.log:
+        if len(distinct) <= most and not panel.y.log:
             panel.holes = distinct
 
 

@@ -8,6 +8,7 @@ import xarray as xr
 from pilecharts.charts.drawing.kind import ChartKeys
 from pilecharts.charts.drawing.selection import DEPTH, is_words
 from pilecharts.charts.kinds.series import PERCENTILE
+from pilecharts.sweeps.models.levels import TOE
 
 MAIN_OUTPUTS = ("capacity", "safety_factor", "deflection", "max_force", "tip_pressure")
 _MOST_CURVES, _MOST_PANELS, _MOST_PROFILES = 8, 4, 4
@@ -37,7 +38,8 @@ def default_curves(dataset: xr.Dataset) -> list[ChartKeys]:
             x = _leading_column(dataset[y], x)
         if count <= 10 * _MOST_VALUES and not (is_words(dataset[x]) and count > _MOST_WORDS):
             keys = arranged(dataset, sizes, _MOST_CURVES, _MOST_PANELS)
-            charts.insert(0, {"name": y, "kind": "curves", "x": x, "y": y, **keys})
+            sides = {"kind": "depth", "x": y, "y": x} if x == TOE else {"kind": "curves", "x": x, "y": y}
+            charts.insert(0, {"name": y, **sides, **keys})
     return charts
 
 

@@ -12,12 +12,15 @@ from pilecharts.charts.drawing.picture import Curve
 from pilecharts.charts.drawing.selection import attrs_of, dimension_of, in_panel, is_words
 from pilecharts.charts.drawing.style import MARKER_GLYPHS
 from pilecharts.charts.drawing.words.wording import Attrs, Wording, number
+from pilecharts.charts.kinds.levels import is_level
 from pilecharts.charts.kinds.marks import least_onward
 from pilecharts.charts.kinds.series import PERCENTILE, Series, Spec
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.units import factor
 
 MOST_CURVES = 40
+NAMED = ("hole", "case_name", "section_name")
+"""The inputs whose values are names, which need no symbol before them."""
 _MOST_MARKED = 7
 
 
@@ -117,7 +120,9 @@ def members(
 
 
 def _enveloped(member: Member) -> Member:
-    side, least = "y" if member.series.base == "x" else "x", least_onward(member.base, member.value)
+    series = member.series
+    deeper = -member.base if is_level(series.data, getattr(series, series.base)) else member.base
+    side, least = "y" if series.base == "x" else "x", least_onward(deeper, member.value)
     # Drawn only beside the peaks, since it would fill the gaps between the envelope's dashes.
     is_peak = np.convolve(np.pad(member.value > least, 1), [1, 1, 1], "valid") > 0
     peaks = Curve(
@@ -196,11 +201,12 @@ def _method(data: xr.Dataset, attrs: Attrs, others: Sequence[Attrs], wording: Wo
 
 def _labels(series: Series, data: xr.Dataset, names: tuple[str, str], wording: Wording) -> tuple[str, str]:
     full, short = [names[0]], [names[1]]
-    for name in series.by:
+    for key in series.by:
+        name = f"{key}_name" if f"{key}_name" in data.coords else key
         attrs, value = attrs_of(data, name), data[name].values.item(0)
         digits = distinguishing_digits(series.data, name)
         amount = wording.amount(attrs, value, digits)
-        full.append(amount if name == "hole" or "symbols" in attrs else wording.setting(attrs, value, digits))
+        full.append(amount if name in NAMED or "symbols" in attrs else wording.setting(attrs, value, digits))
         short.append(amount)
     return ", ".join(filter(None, full)), ", ".join(filter(None, short))
 

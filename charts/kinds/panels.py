@@ -5,7 +5,7 @@ import xarray as xr
 from pilecharts.charts.drawing import selection
 from pilecharts.charts.drawing.axes import MOST_PANELS, FramedSpec
 from pilecharts.charts.drawing.selection import attrs_of, find_input
-from pilecharts.charts.kinds.families import distinguishing_digits
+from pilecharts.charts.kinds.families import NAMED, distinguishing_digits
 
 
 def places(spec: FramedSpec, data: xr.Dataset, frames: int = 1) -> list[dict[str, object]]:
@@ -14,12 +14,20 @@ def places(spec: FramedSpec, data: xr.Dataset, frames: int = 1) -> list[dict[str
 
 
 def title(spec: FramedSpec, data: xr.Dataset, place: dict[str, object]) -> str:
+    place = dict(_by_name(data, name, value) for name, value in place.items())
     return ", ".join(
         str(value)
-        if name == "hole"
+        if name in NAMED
         else spec.wording.setting(attrs_of(data, name), value, distinguishing_digits(data, name))
         for name, value in place.items()
     )
+
+
+def _by_name(data: xr.Dataset, name: str, value: object) -> tuple[str, object]:
+    """A row of a table by its name, if it has one."""
+    if f"{name}_name" not in data.coords:
+        return name, value
+    return f"{name}_name", selection.select(data, {name: value})[f"{name}_name"].item()
 
 
 def columns(spec: FramedSpec, data: xr.Dataset, count: int) -> int:

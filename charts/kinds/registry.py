@@ -11,6 +11,7 @@ from pilecharts.sweeps.basics.errors import unknown
 # The module whose KIND is each kind of chart. They are imported on first use, as nomograms are slow to import.
 # The first kind that has default charts for a dataset gives them, so the more specific kinds come first.
 KINDS = {
+    "designs": "kinds.designs",
     "tornado": "kinds.sensitivity.bars",
     "sobol": "kinds.sensitivity.bars",
     "shapley": "kinds.sensitivity.bars",

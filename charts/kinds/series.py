@@ -15,7 +15,9 @@ from pilecharts.charts.drawing import selection, soil
 from pilecharts.charts.drawing.axes import SIDES, FramedSpec, Side
 from pilecharts.charts.drawing.selection import DEPTH, dimension_of, find, find_input, has_input
 from pilecharts.charts.drawing.spec import Keys, Names, Overlays, Phrase, Values, as_list
+from pilecharts.charts.kinds.levels import counts_of
 from pilecharts.sweeps.basics.errors import InputError, located, unknown
+from pilecharts.sweeps.models.levels import TOE
 
 PERCENTILE = "percentile"
 LINE_STYLES = ("solid", "dashed", "dash-dot", "dotted")
@@ -228,7 +230,7 @@ def _sides(spec: Spec, dataset: xr.Dataset) -> tuple[list[str], list[str]]:
         # Depth goes down the page, whichever key it was given under.
         if [bool(side) and _is_result(dataset, side[0]) for side in (x, y)] == [False, True]:
             x, y = y, x
-        y = y or [DEPTH]
+        y = y or [TOE if TOE in dataset.dims and DEPTH not in dataset.dims else DEPTH]
         if y == [DEPTH] and DEPTH not in dataset.coords:
             raise InputError(
                 'there is no depth z; add z = { from = 0, to = ... } to the inputs, or set y = "L"'
@@ -292,7 +294,7 @@ def _series(spec: Spec, keys: Lines, dataset: xr.Dataset, main: bool) -> list[Se
     for x, y in ((x, y) for x in xs for y in ys):
         along, base = _along(spec, dataset, x, y, split, main)
         edges = band if not series else []
-        data = selection.keep(dataset, [x, y, *edges], [along, *split, PERCENTILE])
+        data = selection.keep(dataset, [x, y, *edges, *counts_of(dataset, x, y)], [along, *split, PERCENTILE])
         if along and (position := data[x if base == "x" else y]).name in data.coords:
             data = _in_order(data, position, along)
         line = LINE_STYLES.index(keys.line) if keys.line else None

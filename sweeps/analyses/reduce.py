@@ -5,10 +5,11 @@ and tiles follow from the grid's shape alone, and their sums are added in order,
 the same bits on any number of threads or workers.
 """
 
+import itertools
 import json
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -17,7 +18,14 @@ from pydantic import BeforeValidator
 
 from pilecharts.kernels.compiler import folding
 from pilecharts.sweeps.analyses.labels import labels
-from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message, Severity
+from pilecharts.sweeps.analyses.statistic_formulas import (
+    COUNTED_BY,
+    StatisticFormulas,
+    read_statistic_formulas,
+    statistics_named,
+    with_own_inputs,
+)
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message, Severity, diagnostic_attrs
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.keys import Keys, as_list, lower_case
 from pilecharts.sweeps.basics.machine_limits import check_memory
@@ -26,9 +34,10 @@ from pilecharts.sweeps.basics.quantities import Input, with_unit
 from pilecharts.sweeps.basics.units import to_number
 from pilecharts.sweeps.basics.values import Floats
 from pilecharts.sweeps.grids.counts import Counts
-from pilecharts.sweeps.grids.dataset import labelled, make_dataset
+from pilecharts.sweeps.grids.dataset import in_order, labelled, make_dataset
 from pilecharts.sweeps.grids.grid import Region, block_shape, region_shape, regions
 from pilecharts.sweeps.grids.job import GridJob, Job, Progress, no_progress, run_regions
+from pilecharts.sweeps.models.formulas.composition import Composed
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -49,15 +58,26 @@ class _ReduceKeys(Keys):
     stats: Annotated[list[Statistic], BeforeValidator(lower_case), BeforeValidator(as_list)] = _USUAL
     above: Any = None
     below: Any = None
+    missing: Annotated[Literal["skip", "nan"], BeforeValidator(lower_case)] = "skip"
+    formulas: dict[str, Any] = {}
 
 
-def plan_reduction(job: GridJob, table: Mapping[str, Any]) -> "Reduction":
-    """Check a [reduce] table, and return the job that takes its statistics of `job`."""
-    keys, grid = _ReduceKeys.read(table), job.grid
+def plan_reduction(
+    job: GridJob, table: Mapping[str, Any], inputs: Mapping[str, Any] | None = None
+) -> "Reduction":
+    """Check a [reduce] table, and return the job that takes its statistics of `job`.
+
+    `inputs` are those that only its formulas use.
+    """
+    keys, model = _ReduceKeys.read(table), job.grid.model
+    formulas = read_statistic_formulas(table, model)
+    further = statistics_named(formulas, model, job.variables) if formulas else {}
+    job = with_outputs(replace(job, grid=with_own_inputs(job.grid, inputs or {})), list(further))
+    grid = job.grid
     over = {resolve("axis", name, grid.dims) for name in keys.over}
     if not over:
         raise InputError(f"`over` is empty; name one or more of the axes: {', '.join(grid.dims)}")
-    if not keys.stats and keys.above is None and keys.below is None:
+    if not (keys.stats or formulas) and keys.above is None and keys.below is None:
         raise InputError("`stats` is empty; name one or more, such as min and max")
     names = tuple(name for name, variable in job.variables.items() if variable.dtype == "float64")
     thresholds = {}
@@ -72,7 +92,20 @@ def plan_reduction(job: GridJob, table: Mapping[str, Any]) -> "Reduction":
                 thresholds[name, side] = to_number(value, job.variables[name].attrs["units"])
     axes = tuple(sorted(grid.axes, key=lambda axis: axis.name in over))
     reordered = replace(job, grid=replace(grid, axes=axes))
-    return Reduction(reordered, len(axes) - len(over), names, tuple(dict.fromkeys(keys.stats)), thresholds)
+    stats = {name: tuple(dict.fromkeys((*keys.stats, *further.get(name, ())))) for name in names}
+    reduction = Reduction(reordered, len(axes) - len(over), names, stats, thresholds, keys.missing == "skip")
+    if formulas is None:
+        return reduction
+    return replace(reduction, after=StatisticFormulas.bind(formulas, reduction.skeleton(), grid))
+
+
+def with_outputs(job: GridJob, names: Sequence[str]) -> GridJob:
+    """The job, giving these outputs of its model too."""
+    more = [name for name in dict.fromkeys(names) if name not in job.variables]
+    for name, kernel in itertools.product(more, job.grid.bound_kernels.values()):
+        if reason := kernel.lacks(name):
+            raise InputError(f"the output {name} {reason}")
+    return replace(job, grid=replace(job.grid, outputs=(*job.grid.outputs, *more)))
 
 
 @dataclass(frozen=True)
@@ -81,8 +114,16 @@ class Reduction(Job):
     kept: int
     """How many of the job's first axes stay in the result."""
     names: tuple[str, ...]
-    stats: tuple[str, ...]
+    stats: Mapping[str, tuple[str, ...]]
+    """By output. "same" is the output itself, which must not vary along the reduced axes."""
     thresholds: Mapping[tuple[str, str], float]
+    skips_missing: bool = True
+    after: StatisticFormulas | None = None
+
+    @property
+    def formulas(self) -> Composed | None:
+        """The formulas of the statistics."""
+        return self.after.model if self.after else None
 
     def __post_init__(self) -> None:
         check_memory(self.cells, 128 * len(self.names))
@@ -102,7 +143,7 @@ class Reduction(Job):
 
     def skeleton(self) -> "xr.Dataset":
         state = np.broadcast_to(np.zeros((8, 1)), (8, self.cells))
-        return self._dataset(dict.fromkeys(self.names, state), self.job.notes(None))
+        return self._dataset(dict.fromkeys(self.names, state), self.job.notes(None), computed=False)
 
     def compute(self, progress: Progress = no_progress) -> "xr.Dataset":
         states = {name: folding.new_state(self.cells) for name in self.names}
@@ -129,15 +170,7 @@ class Reduction(Job):
             self.job, self._reduce_region, regions(shape, block_shape(shape, size)), store, progress
         )
         skipped = [
-            Diagnostic(
-                "analyses.statistics-skip-cases",
-                name,
-                count=missing,
-                severity=Severity.UNDEFINED,
-                total=self.cases,
-            )
-            for name, state in states.items()
-            if (missing := self.cases - int(state[folding.COUNT].sum()))
+            entry for name, state in states.items() for entry in self._gaps(name, state[folding.COUNT])
         ]
         return self._dataset(states, [*self.job.notes(counts), *skipped])
 
@@ -150,7 +183,7 @@ class Reduction(Job):
         states = {name: folding.new_state(max(math.prod(shape) // run, 1)) for name in self.names}
         tile_shape = block_shape(shape, _TILE // len(self.names))
         buffers = self.job.empty((math.prod(tile_shape),), self.names)
-        locate = "argmin" in self.stats or "argmax" in self.stats
+        locate = any(stat in ("argmin", "argmax") for stats in self.stats.values() for stat in stats)
         counts: Counts = Counter()
         for within in regions(shape, tile_shape):
             tile = tuple(
@@ -166,7 +199,9 @@ class Reduction(Job):
                 folding.fold(rows, cell - first_cell, offset, states[name], above, below, locate)
         return states, counts
 
-    def _dataset(self, states: Mapping[str, Floats], notes: list[Diagnostic]) -> "xr.Dataset":
+    def _dataset(
+        self, states: Mapping[str, Floats], notes: list[Diagnostic], computed: bool = True
+    ) -> "xr.Dataset":
         grid = self.job.grid
         dims, shape, over = grid.dims[: self.kept], grid.shape[: self.kept], grid.dims[self.kept :]
         variables = {
@@ -181,24 +216,43 @@ class Reduction(Job):
             for axis in grid.axes[self.kept :]
             for name, values in axis.inputs.items()
         ]
-        return make_dataset(grid, variables, notes, without=over).assign_attrs(
+        dataset = make_dataset(grid, variables, notes, without=over)
+        if self.after:
+            notes += self.after.add_to(dataset, dict(zip(dims, shape, strict=True)), computed)
+        return dataset.assign_attrs(
+            diagnostic_attrs(in_order(notes)),
             reduced="\n".join(line.text() for line in ranges),
             reduced_data=json.dumps([line.as_data() for line in ranges], ensure_ascii=False),
         )
 
     def _statistics(self, output: str, state: Floats) -> _Variables:
         attrs, count = dict(self.job.variables[output].attrs), state[folding.COUNT]
+        stats, partial = self.stats[output], (count > 0) & (count < self.run)
+        if partial.any() and self.skips_missing:
+            # A chart marks where the count changes, so it is kept whether or not it was asked for.
+            stats, attrs[COUNTED_BY] = tuple(dict.fromkeys((*stats, "count"))), f"{output}_count"
+        elif partial.any():
+            state = np.where(partial, np.nan, state)
         symbol, defined = attrs["symbol"], np.where(count > 0, count, np.nan)
         found = []
-        for stat in self.stats:
-            if stat in ("min", "max", "mean"):
+        for stat in stats:
+            if stat == "same":
+                if (state[folding.MIN] < state[folding.MAX]).any():
+                    raise InputError(
+                        f"[reduce.formulas]: {output} varies along an axis that is reduced; "
+                        f"name a statistic of it, such as {output}_min or {output}_max"
+                    )
+                found.append((output, np.where(partial, np.nan, state[folding.MIN]), attrs))
+            elif stat in ("min", "max", "mean"):
                 values = (
                     state[folding.SUM] / defined if stat == "mean" else state[getattr(folding, stat.upper())]
                 )
                 own = labels(f"reduced-{stat}", f"{symbol}{',' if '_' in symbol else '_'}{stat}", attrs)
                 found.append((f"{output}_{stat}", values.copy(), attrs | own | {"units": attrs["units"]}))
             elif stat == "count":
-                found.append((f"{output}_count", count.copy(), labels("reduced-count", "n", attrs)))
+                found.append(
+                    (f"{output}_count", count.copy(), labels("reduced-count", "n", attrs) | self._whole_count)
+                )
             else:
                 found += self._inputs_at(
                     output, stat.removeprefix("arg"), state[getattr(folding, stat.upper())]
@@ -209,6 +263,28 @@ class Reduction(Job):
                 share = state[getattr(folding, side.upper())] / defined
                 found.append((f"{output}_share_{side}", share, _plain(text, "s") | {"threshold": threshold}))
         return found
+
+    @property
+    def _whole_count(self) -> dict[str, Any]:
+        """The attributes of a count: its greatest possible value, and whether it counts holes."""
+        return {
+            "complete": self.run,
+            "counts": "hole" if self.job.grid.dims[self.kept :] == ("hole",) else "case",
+        }
+
+    def _gaps(self, name: str, count: Floats) -> Iterator[Diagnostic]:
+        """Warnings about the cases that have no value of this output."""
+        partial = count[(count > 0) & (count < self.run)]
+        cells: dict[str, Any] = {"count": partial.size, "cells": self.cells}
+        if not self.skips_missing:
+            if partial.size:
+                yield Diagnostic("site.statistics-are-nan", name, severity=Severity.UNDEFINED, **cells)
+        elif partial.size and self._whole_count["counts"] == "hole":
+            cells |= {"fewest": int(partial.min()), "total": self.run}
+            yield Diagnostic("site.fewer-holes", name, severity=Severity.UNSAFE, **cells)
+        elif missing := self.cases - int(count.sum()):
+            code = "analyses.statistics-skip-cases"
+            yield Diagnostic(code, name, count=missing, severity=Severity.UNDEFINED, total=self.cases)
 
     def _inputs_at(self, output: str, extreme: str, positions: Floats) -> _Variables:
         grid, missing = self.job.grid, np.isnan(positions)

@@ -115,7 +115,7 @@ class Optimum:
         if passing.size:
             order = passing[np.lexsort((utilisation[passing], objective[passing]))]
         else:
-            order, most = np.lexsort((objective, utilisation)), min(most, MOST_NEAREST)
+            order, most = np.lexsort((objective, utilisation.round(4))), min(most, MOST_NEAREST)
         shape = [self.dataset.sizes[dim] for dim in self.over]
         if each_size and self.length_axis:
             along = dict(zip(self.over, np.unravel_index(order, shape), strict=True))
