@@ -20,7 +20,7 @@ MOST_SCATTERED = 5000
 _MOST_TUNED = 400
 """The rows from which the length scales are chosen. The cost of each trial grows with their cube."""
 _FEW_LEVELS = 12
-_REVISION = 1
+_REVISION = 2
 """Raise it when `_fit` changes, so that cached fits are not reused."""
 
 
@@ -127,14 +127,19 @@ def _fit(rows: Rows) -> Fit:
     points, values, radius = rows.values[:, :-1], rows.values[:, -1], _radius(rows)
     spans, spread = np.ptp(points, axis=0), values.std() or 1.0
     x, y = (points - points.min(axis=0)) / spans, (values - values.mean()) / spread
-    smooth = kernels.ConstantKernel(1, (1e-2, 1e3)) * kernels.Matern([1.0] * len(spans), (0.02, 1e3), nu=2.5)
+    # The likelihood has local maxima: from long length scales alone, a wavy response passes for noise.
+    starts = [
+        kernels.ConstantKernel(1, (1e-2, 1e3)) * kernels.Matern([length] * len(spans), (0.02, 1e3), nu=2.5)
+        + kernels.WhiteKernel(noise, (1e-8, 1))
+        for length, noise in ((1.0, 1e-2), (0.2, 1e-4))
+    ]
     sample = np.random.default_rng(0).permutation(len(y))[:_MOST_TUNED]
     # One thread gives the same bits on every run.
     with PROCESS_SETTINGS, threadpool_limits(1), warnings.catch_warnings():
         # A length scale at its limit only means that an input has no effect. Cross-validation judges the fit.
         warnings.simplefilter("ignore", ConvergenceWarning)
-        process = GaussianProcessRegressor(smooth + kernels.WhiteKernel(1e-2, (1e-8, 1)))
-        kernel = process.fit(x[sample], y[sample]).kernel_
+        tuned = (GaussianProcessRegressor(start).fit(x[sample], y[sample]) for start in starts)
+        kernel = max(tuned, key=lambda process: process.log_marginal_likelihood_value_).kernel_
         process = GaussianProcessRegressor(kernel, optimizer=None).fit(x, y)
         # Leave-one-out errors in closed form: Rasmussen and Williams, Gaussian Processes for Machine Learning.
         inverse = solve_triangular(process.L_, np.eye(len(y)), lower=True, overwrite_b=True)
