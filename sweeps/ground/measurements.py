@@ -112,6 +112,9 @@ def _why_unused(test: Measurement, layer: Layer) -> str:
     low, high = _PLAUSIBLE[test.name]
     if not low <= test.value <= high or test.value in _VOIDS:
         return "ground.tests-implausible"
+    # About 700 N is usual. Older Japanese logs give the modulus in kgf/cm², and so show about 7 N.
+    if test.name == "E0" and test.value < 50 * float(layer.properties.get("N", 0)):
+        return "ground.tests-implausible"
     if not 0 <= test.depth <= layer.bottom + 0.2:
         return "ground.tests-outside-layers"
     if test.name in ("c", "q_unconfined") and layer.soil in ("sand", "gravel"):

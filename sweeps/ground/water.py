@@ -9,6 +9,8 @@ from pilecharts.sweeps.ground.hole import Hole
 from pilecharts.sweeps.ground.messages import WATER, warning
 
 GAMMA_W = 9.80665
+LOW_GROUND = -1.0
+"""Ground below this level, in m, is likely to be under water."""
 DRY_WORDS = re.compile(
     r"(?i)\b(?:dry|damp|nil|none)\b|not (?:encountered|met|found|observed)|droog|水位?(?:無|なし)"
 )
@@ -27,13 +29,21 @@ def with_water(
 
     `is_dry` says that the log records no water in the hole. Its warnings must include any water that is not read.
     """
+    collar = hole.ground_level
+    below_datum = -collar if collar is not None and collar < LOW_GROUND else 0.0
+    if below_datum and not (levels or is_dry):
+        levels, source, assumed = [0.0], Message("ground.water-by-ground-level", depth=below_datum), True
+        hole = hole.with_warnings(warning("ground.assumed-under-water", WATER, depth=below_datum))
     if not levels:
         code = "ground.recorded-dry" if is_dry else "ground.no-water-table"
         if any(entry.subject == WATER for entry in hole.diagnostics):
             code = "ground.water-unread"
         return replace(hole, water_reason=WITHOUT_WATER[code]).with_warnings(warning(code, WATER))
     level, most, bottom = min(levels), max(levels), hole.layers[-1].bottom
-    collar = hole.ground_level
+    if below_datum and level > 2:
+        hole = hole.with_warnings(
+            warning("ground.water-far-below-datum", WATER, depth=below_datum, level=level)
+        )
     # Water cannot be seen below the bottom of a hole, so such a level is often an elevation.
     if level > bottom and collar is not None and 0 <= (depth := round(collar - most, 6)) <= bottom:
         hole = hole.with_warnings(

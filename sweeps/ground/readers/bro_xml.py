@@ -67,7 +67,7 @@ def _hole(owner: Element, name: str) -> Hole:
     level = number("groundwaterLevel")
     if "waterbodem" in (owner.findtext(".//{*}localVerticalReferencePoint") or ""):
         level = 0.0
-    return _with_location(sounding_hole(name, readings, [] if level is None else [level]), owner)
+    return sounding_hole(_with_location(Hole(name, ()), owner), readings, [] if level is None else [level])
 
 
 def _with_location(hole: Hole, owner: Element) -> Hole:

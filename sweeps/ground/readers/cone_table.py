@@ -136,9 +136,9 @@ def read_cone_table(sheet: DataTable, name: str, warnings: Sequence[Diagnostic] 
             if water is None
             else [each for each in np.unique(water[rows]).tolist() if not is_no_reading(each)]
         )
-        hole = sounding_hole(name, readings, levels or above.water, is_dry=above.is_dry)
         stated = {key: value for key, value in above.values.items() if key in placement.COLUMNS}
-        return placement.with_columns(placement.with_placement(hole, stated), sheet, rows)
+        hole = placement.with_columns(placement.with_placement(Hole(name, ()), stated), sheet, rows)
+        return sounding_hole(hole, readings, levels or above.water, is_dry=above.is_dry)
 
     holes: Holes = {}
     for hole, rows in rows_by_hole(sheet, above.name or name).items():

@@ -60,10 +60,9 @@ def read_gef(text: str, fallback_name: str) -> Hole:
         [] if water is None or is_no_reading(water) else [_water_depth(water, label, ground_level, doubts)]
     )
     notes += doubts
-    hole = sounding_hole(
-        plain("".join(header["TESTID"][:1])) or fallback_name, readings, levels, assumed=bool(doubts)
-    )
-    return with_placement(hole, {LEVEL: ground_level, "easting": x, "northing": y}, _GRIDS.get(grid[0], ""))
+    hole = Hole(plain("".join(header["TESTID"][:1])) or fallback_name, ())
+    hole = with_placement(hole, {LEVEL: ground_level, "easting": x, "northing": y}, _GRIDS.get(grid[0], ""))
+    return sounding_hole(hole, readings, levels, assumed=bool(doubts))
 
 
 def _water_depth(value: float, label: str, ground: float | None, notes: list[Diagnostic]) -> float:

@@ -76,15 +76,14 @@ def _hole(name: str, header: _Fields, data: str, notes: list[Diagnostic]) -> Hol
         values = (_number(row, code) for row in rows)
         columns[quantity] = np.array([math.nan if value is None else value for value in values])
     readings = RawReadings(columns, _UNITS, _number(header, "IE", "MA"), _number(header, "HO") or 0.0, notes)
-    level, overhead = _number(header, "HG"), _number(header, "HP")
-    if overhead and overhead > 0:
-        hole = sounding_hole(name, readings, [-overhead], Message("ground.water-over-ground", depth=overhead))
-    else:
-        hole = sounding_hole(name, readings, [] if level is None or is_no_reading(level) else [level])
     # Nordic surveyors measure x to the north.
     north, east, height = (_number(header, code) for code in ("HX", "HY", "HZ"))
     if north and east and east > max(north, 1e6):
         north, east = east, north
-    return with_placement(
-        hole, {LEVEL: height if height or north else None, "easting": east, "northing": north}
+    hole = with_placement(
+        Hole(name, ()), {LEVEL: height if height or north else None, "easting": east, "northing": north}
     )
+    level, overhead = _number(header, "HG"), _number(header, "HP")
+    if overhead and overhead > 0:
+        return sounding_hole(hole, readings, [-overhead], Message("ground.water-over-ground", depth=overhead))
+    return sounding_hole(hole, readings, [] if level is None or is_no_reading(level) else [level])

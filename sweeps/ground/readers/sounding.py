@@ -1,7 +1,7 @@
 """The steps that all readers of cone soundings share: units, voids, order and q_t."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 import numpy as np
@@ -56,16 +56,21 @@ def check_readings(count: int) -> None:
 
 
 def sounding_hole(
-    name: str,
+    blank: Hole,
     readings: RawReadings,
     water: Sequence[float] = (),
     source: Message = STATED,
     assumed: bool = False,
     is_dry: bool = False,
 ) -> Hole:
-    """A hole that is a sounding and nothing else. The other arguments are those of `with_water`."""
+    """A hole that is a sounding and nothing else.
+
+    `blank` has its id and place, and no layers. The other arguments are those of `with_water`.
+    """
     cpt = clean_readings(readings)
-    hole = Hole(name, (Layer(0.0, float(cpt.depth[-1])),), diagnostics=tuple(readings.notes), logged=True)
+    hole = replace(blank, layers=(Layer(0.0, float(cpt.depth[-1])),), logged=True).with_warnings(
+        *readings.notes
+    )
     return with_sounding(with_water(hole, water, source, assumed, is_dry), cpt)
 
 

@@ -97,6 +97,12 @@ def test_one_strong_test_in_a_thick_layer_is_questioned(read):
         assert ("one-strong-test" in codes(*read(text))) == is_questioned
 
 
+def test_a_modulus_a_hundred_times_too_low_for_its_N_is_not_used(read):
+    for megapascals, is_used in ((14, True), (0.14, False)):
+        (hole,) = read(log("SAND", ISPT=[{"TOP": 2, "NVAL": 20}], PMMG=[{"DPTH": 2, "EM": megapascals}]))
+        assert ("E0" in hole.layers[0].properties) == is_used != ("tests-implausible" in codes(hole))
+
+
 def test_the_users_own_N_is_not_limited_by_the_description(read):
     assert value(read, log("Very soft CLAY", ISPT=[{"TOP": 2, "NVAL": 45}]), "c", {"N": 12}) == 75
     assert value(read, "bottom,soil,N\n4,Very soft CLAY,12", "c") == 75

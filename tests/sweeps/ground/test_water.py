@@ -56,6 +56,16 @@ def test_dry_ground_says_why(read, groups, expected):
     assert ("no water level" in said(hole)) == (expected == ["no-water-table"])
 
 
+def test_ground_well_below_the_datum_is_not_taken_as_dry(read):
+    collar = boring().replace("<コア情報>", "<孔口標高>-14</孔口標高><コア情報>")
+    for text in (ags(GEOL=SAND, LOCA=[{"GL": -14}]), collar, gef(ROWS, "#ZID= 31000, -14\n")):
+        (hole,) = read(text)
+        assert (hole.water_table, hole.water_assumed) == (0, True) and "assumed-under-water" in codes(hole)
+    (hole,) = read(ags(GEOL=SAND, LOCA=[{"GL": -14}], WSTG=[{"DPTH": 6}]))
+    assert hole.water_table == 6 and "water-far-below-datum" in codes(hole)
+    assert read(ags(GEOL=SAND, LOCA=[{"GL": -14}], PTIM=[{"WAT": "Dry"}]))[0].water_table is None
+
+
 def test_a_first_strike_at_great_depth_is_questioned(read):
     for depth, expected in ((4, ["no-spts"]), (11, ["no-spts", "water-struck-deep"])):
         assert codes(*read(ags(GEOL=SAND, WSTG=[{"DPTH": depth}]))) == expected
