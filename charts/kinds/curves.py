@@ -20,6 +20,7 @@ from pilecharts.charts.kinds.compared.comparison import RESIDUALS, Comparison
 from pilecharts.charts.kinds.defaults import default_curves
 from pilecharts.charts.kinds.families import MOST_CURVES, Member, Scale, members, percentile_key
 from pilecharts.charts.kinds.levels import counts_of, is_level, mark_counts
+from pilecharts.charts.kinds.marked_case import mark_on_curves
 from pilecharts.charts.kinds.series import Series, chosen, plan, summarised
 from pilecharts.charts.kinds.series import Spec as SeriesSpec
 from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message
@@ -190,6 +191,7 @@ def _panels(
             if member.curve.joined
         ]
         key += mark_counts(panel, counted, group[0].base == "y", spec.wording)
+        key += mark_on_curves(panel, family, spec.wording)
         comparison.add(index, place, panel, family)
         result.warnings += annotations.unseen(panel, family)
         if spec.table:

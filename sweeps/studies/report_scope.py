@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from pilecharts.sweeps.analyses.optimise.shortlist import Optimum
 from pilecharts.sweeps.analyses.reduce import Reduction
 from pilecharts.sweeps.analyses.solve import Solve
 from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message, Severity
@@ -69,6 +70,16 @@ class Statistics:
 
 
 @dataclass(frozen=True)
+class DesignChoice:
+    """How [optimise] chose the sheet's design."""
+
+    optimum: Optimum
+    passes: bool
+    is_whole: bool
+    """False if `select` left only some of the study's designs to choose from."""
+
+
+@dataclass(frozen=True)
 class Scope:
     cases: SelectedCases
     fixed: Place
@@ -76,6 +87,7 @@ class Scope:
     reduction: Reduction | None = None
     reduced: "xr.Dataset | None" = None
     """The reduction's result, at the selected values."""
+    choice: DesignChoice | None = None
 
     @property
     def size(self) -> int:
@@ -93,8 +105,8 @@ class Scope:
 
     @cached_property
     def _formulas_on_statistics(self) -> list[Formula]:
-        composed = getattr(self.reduction, "formulas", None)
-        return list(composed.steps) if composed else []
+        composed = self.reduction and self.reduction.formulas
+        return list(composed.formulas.values()) if composed else []
 
     @property
     def formulas(self) -> list[Formula]:
@@ -118,6 +130,7 @@ class Scope:
                 resolve("formula that gives yes or no", name, self.tests)
                 for name in study.report.checks or ()
             ]
+        listed += self.choice.optimum.settings["subject_to"] if self.choice else ()
         names = [name for name in self.tests if name in listed or not self.checks_are_listed]
         return [
             *(name for name in study.main.formulas or () if name in names),
@@ -130,6 +143,8 @@ class Scope:
         job, asked = self.cases.job, self.cases.study.main.outputs
         names = {name for formula in self._first.formulas for name in formula.names.values()}
         names.update(job.grid.outputs if asked or self.reduction else ())
+        if self.choice and (objective := self.choice.optimum.settings["minimise"]) in self._first.known:
+            names.add(objective)
         return names | {job.output} if isinstance(job, Solve) else names
 
     @cached_property
@@ -137,6 +152,8 @@ class Scope:
         found = dict(self._first.whole.quantities)
         for name, entry in () if self.reduced is None else self.reduced.variables.items():
             found.setdefault(str(name), _quantity(str(name), entry.attrs))
+        if self.reduction and self.reduction.formulas:
+            found = {**self.reduction.formulas.own_inputs, **found}
         return found | {formula.name: formula.quantity for formula in self._formulas_on_statistics}
 
     @cached_property
@@ -178,6 +195,10 @@ class Scope:
                 worst[key] = max(worst.get(key, outcome), outcome, key=lambda each: each.criticality)
         return [*(outcome for _, outcome in self._governing), *worst.values()]
 
+    @property
+    def failed(self) -> bool:
+        return not all(each.passed for each in self.outcomes) or bool(self.choice and not self.choice.passes)
+
     @cached_property
     def worked(self) -> list[ChosenCase]:
         """The cases that the sheet works through: all if they are few, and otherwise those that govern."""
@@ -218,7 +239,8 @@ class Scope:
         for index in np.ndindex(*self.reduced.sizes.values()):
             offsets = dict(zip(dims, index, strict=True))
             one = self.reduced.isel(offsets)
-            known = {name: one[name].item() for name in names}
+            spelled = self.cases.job.grid.model.input_name
+            known = {name: one[name if name in one else spelled(name)].item() for name in names}
             cells.append(Statistics(place_of(one, dims), over, list(self._rows(offsets)), known, formulas))
         return cells
 
@@ -262,6 +284,8 @@ class Scope:
                 found.append(
                     Diagnostic("sheet.missing", name, count=missing, severity=Severity.UNSAFE, total=total)
                 )
+        if self.choice and (self.choice.is_whole or not self.choice.passes):
+            found += self.choice.optimum.diagnostics()
         if DEPTH in self.cases.dims:
             depths = self.open_axes[DEPTH]
             found.append(Diagnostic("sheet.listed-depths", DEPTH, count=depths, severity=Severity.UNSAFE))

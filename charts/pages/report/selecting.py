@@ -7,6 +7,8 @@ import numpy as np
 import xarray as xr
 
 from pilecharts.charts.drawing import selection
+from pilecharts.sweeps.analyses.optimise.job import Optimisation
+from pilecharts.sweeps.analyses.optimise.shortlist import Optimum
 from pilecharts.sweeps.analyses.reduce import Reduction
 from pilecharts.sweeps.analyses.solve import Solve
 from pilecharts.sweeps.basics.errors import InputError, located
@@ -14,7 +16,7 @@ from pilecharts.sweeps.grids.job import Job
 from pilecharts.sweeps.grids.sweep import Sweep
 from pilecharts.sweeps.models.declaration import Model
 from pilecharts.sweeps.models.formulas.composition import Composed
-from pilecharts.sweeps.studies.report_scope import MOST_ROWS, Scope
+from pilecharts.sweeps.studies.report_scope import MOST_ROWS, DesignChoice, Scope
 from pilecharts.sweeps.studies.selected_cases import DEPTH, LOAD_CASE, SelectedCases
 from pilecharts.sweeps.studies.study import Study
 
@@ -25,7 +27,10 @@ def select_scope(
     """`results` gives the job's dataset, and is called only if it is needed. A later table overrules an earlier.
 
     Load cases, holes, depths and reduced axes may be left unselected, and the sheet then covers all of them.
+    The axes that [optimise] chooses take the values of its best design.
     """
+    search = job if isinstance(job, Optimisation) else None
+    job = search.job if search else job
     reduction = job if isinstance(job, Reduction) else None
     inner = reduction.job if reduction else job
     if not isinstance(inner, Sweep | Solve):
@@ -33,7 +38,7 @@ def select_scope(
             "a calculation sheet follows single cases, and a sampled or fitted study keeps none; "
             "report on a copy without [sensitivity], [fit] and distributions"
         )
-    skeleton = xr.Dataset(coords={**inner.skeleton().coords, **job.skeleton().coords})
+    skeleton = inner.skeleton().coords.to_dataset()
     reduced = inner.grid.dims[reduction.kept :] if reduction else ()
     with located("select"):
         choices = {
@@ -50,6 +55,8 @@ def select_scope(
     ):
         del positions[DEPTH]
     may_vary = reduced if isinstance(inner, Solve) else (*reduced, LOAD_CASE, "hole", DEPTH)
+    if search:
+        may_vary = (*search.over, *search.for_all)
     if left := [dim for dim, found in positions.items() if len(found) > 1 and dim not in may_vary]:
         example = " ".join(f"--select {dim}={skeleton[dim].values[positions[dim][0]]}" for dim in left)
         raise InputError(
@@ -60,13 +67,34 @@ def select_scope(
         raise InputError(
             f"a sheet holds up to {MOST_ROWS} rows of a table of cases; choose one with --select case=1"
         )
-    picks = {dim: found[0] if len(found) == 1 else found for dim, found in positions.items()}
-    one = skeleton.isel(picks)
+    optimum = _choose_design(search, results(), positions) if search else None
+    one = skeleton.isel(_picks(positions))
     fixed = {
         str(name): one[name].item() for name in skeleton.coords if skeleton[name].dims and not one[name].dims
     }
-    cells = results().isel({DEPTH: 0} | picks, missing_dims="ignore") if reduction else None
-    return Scope(SelectedCases(study, inner, positions), fixed, reduction, cells)
+    cells = None
+    if reduction:
+        statistics = results()[list(reduction.skeleton().data_vars)]
+        cells = statistics.isel({DEPTH: 0} | _picks(positions), missing_dims="ignore")
+    return Scope(SelectedCases(study, inner, positions), fixed, reduction, cells, optimum)
+
+
+def _picks(positions: Mapping[str, list[int]]) -> dict[str, int | list[int]]:
+    return {dim: found[0] if len(found) == 1 else found for dim, found in positions.items()}
+
+
+def _choose_design(
+    search: Optimisation, dataset: xr.Dataset, positions: dict[str, list[int]]
+) -> DesignChoice:
+    """Narrow `positions` to the best of the designs that they leave, or to the nearest if none passes."""
+    is_whole = all(len(positions[dim]) == dataset.sizes[dim] for dim in search.over)
+    picks = {dim: found for dim, found in _picks(positions).items() if dim not in search.for_all}
+    optimum = Optimum(
+        dataset.isel(picks | {dim: positions[dim] for dim in search.over}, missing_dims="ignore")
+    )
+    (best,) = optimum.ranked(most=1)
+    positions |= {dim: [positions[dim][best.index[dim]]] for dim in search.over}
+    return DesignChoice(optimum, best.passes, is_whole)
 
 
 def _positions(skeleton: xr.Dataset, choices: Mapping[str, Any]) -> dict[str, list[int]]:

@@ -1,6 +1,7 @@
 """The order of a sheet: title block, summary of checks, inputs, ground, calculation, charts and warnings."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from pilecharts.charts.drawing.words.wording import Wording
@@ -18,7 +19,7 @@ from pilecharts.charts.pages.report.ground import ground_blocks
 from pilecharts.charts.pages.report.inputs import input_blocks, load_notice
 from pilecharts.charts.pages.report.notation import Notation, consistent_unit
 from pilecharts.charts.pages.report.statistics import statistics_blocks
-from pilecharts.charts.pages.report.summary import summary_blocks, verdict
+from pilecharts.charts.pages.report.summary import choice_blocks, summary_blocks, verdict
 from pilecharts.charts.plotting import WrittenChart
 from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.units import pretty
@@ -26,6 +27,8 @@ from pilecharts.sweeps.basics.version import VERSION
 from pilecharts.sweeps.studies.report_scope import Scope
 from pilecharts.sweeps.studies.selected_cases import DEPTH, LOAD_CASE
 from pilecharts.sweeps.studies.study import Study
+
+_TABLES = (LOAD_CASE, "section")
 
 
 def make_document(
@@ -46,6 +49,8 @@ def make_document(
         blocks.append(
             Paragraph([say("governing-only", count=len(scope.worked), cases=scope.size)], quiet=True)
         )
+    if scope.choice:
+        blocks += choice_blocks(scope.choice, notation)
     blocks += [SectionHeading(say("inputs")), *input_blocks(scope.listed, notation)]
     blocks += ground_blocks(scope.worked, notation, pictures)
     blocks += calculation.blocks()
@@ -72,7 +77,7 @@ def make_document(
             [say("checker"), keys.checker, "", ""],
         ],
         verdict=verdict(scope, notation, len(warnings)),
-        failed=not all(each.passed for each in scope.outcomes),
+        failed=scope.failed,
         notice=load_notice(first, notation),
         footer=f"{title[:90]} · pilecharts {VERSION}",
         blocks=blocks,
@@ -83,12 +88,12 @@ def make_document(
 def _particulars(scope: Scope, notation: Notation) -> list[tuple[str, Text]]:
     say, first = notation.say, scope.worked[0]
     units = ", ".join(pretty(consistent_unit(unit, notation.wording.units)) for unit in ("m", "kN", "kPa"))
-    labels = [
-        str(value)
-        for name, value in scope.fixed.items()
-        if name not in first.known and isinstance(value, str)
-    ]
-    settings = notation.settings(name for name in scope.fixed if name in first.known)[:-1]
+    rows_of_tables = {
+        dim: scope.fixed.get(f"{dim}_name", scope.fixed[dim]) for dim in _TABLES if dim in scope.fixed
+    }
+    labels = [notation.place(rows_of_tables)] if rows_of_tables else []
+    inputs = [name for name in scope.fixed if name in notation.quantities and name not in _TABLES]
+    settings = replace(notation, known=scope.fixed).settings(inputs)[:-1]
     rows: dict[str, Text] = {
         "case": [*(label + say("separator") for label in labels), *settings],
         "covers": [

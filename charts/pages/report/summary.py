@@ -4,14 +4,17 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from pilecharts.charts.pages.report.document import Block, Paragraph, Text, ValueTable
+from pilecharts.charts.pages.answers import design_table
+from pilecharts.charts.pages.report.document import Block, Paragraph, SectionHeading, Text, ValueTable
 from pilecharts.charts.pages.report.formulas import compared, outcome, utilisation_text
 from pilecharts.charts.pages.report.notation import Notation
+from pilecharts.sweeps.analyses.optimise.shortlist import PASSES
 from pilecharts.sweeps.basics.units import pretty
 from pilecharts.sweeps.models.formulas.tree import names_in
-from pilecharts.sweeps.studies.report_scope import Outcome, Scope
+from pilecharts.sweeps.studies.report_scope import DesignChoice, Outcome, Scope
 from pilecharts.sweeps.studies.selected_cases import LOAD_CASE
 
+_MOST_RANKED = 5
 _MOST_NAMED = 6
 """Failures that the verdict names. The table has them all."""
 
@@ -25,7 +28,9 @@ def verdict(scope: Scope, notation: Notation, warnings: int) -> str:
         sentences.append(say("check-outcome", check=notation.meaning(each.name), outcome=result))
     if unmet[_MOST_NAMED:]:
         sentences.append(say("more-failures", count=len(unmet) - _MOST_NAMED))
-    if not unmet:
+    if scope.choice and not scope.choice.passes:
+        sentences.insert(0, say("no-design-passes" if scope.choice.is_whole else "design-fails"))
+    if not scope.failed:
         phrase = "no-checks" if not scope.checks else "all-passed" if scope.size == 1 else "all-passed-in-all"
         sentences.append(say(phrase, count=len(scope.checks), cases=scope.size))
     return " ".join(sentences) + (say("read-warnings", count=warnings) if warnings else "")
@@ -46,6 +51,25 @@ def summary_blocks(scope: Scope, notation: Notation) -> Iterator[Block]:
     )
     if doubtful and not scope.checks_are_listed:
         yield Paragraph([say("may-be-conditions", formulas=doubtful)], quiet=True)
+
+
+def choice_blocks(choice: DesignChoice, notation: Notation) -> Iterator[Block]:
+    """How [optimise] came to this design, and the designs that came next."""
+    say, optimum = notation.say, choice.optimum
+    passes = optimum.dataset[PASSES]
+    if passes.size > 1:
+        phrase = "chosen-best" if choice.passes else "chosen-nearest"
+        objective = notation.meaning(optimum.settings["minimise"])
+        sentence = say(phrase, objective=objective, passing=int((passes == 1).sum()), total=passes.size)
+        yield SectionHeading(say("design-choice"))
+        yield Paragraph([sentence, "" if choice.is_whole else say("designs-narrowed")])
+        head, *rows = design_table(
+            optimum, optimum.ranked(most=_MOST_RANKED, each_size=True), notation.wording
+        )
+        cells = [[[cell] for cell in row] for row in rows]
+        yield ValueTable([[cell] for cell in head], cells, "l" * len(head), strong=[0])
+    else:
+        yield Paragraph([say("design-selected")])
 
 
 def _table(outcomes: Sequence[Outcome], notation: Notation) -> ValueTable:
