@@ -8,7 +8,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity, diagnostics_of
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.names import resolve
 from pilecharts.sweeps.files.data_table import Column, DataTable
@@ -24,6 +24,10 @@ _LABEL = re.compile(r"(?:(?P<name>[^=:]*[^=:\s])\s*[=:]\s*|(?P<word>[^\W\d]\S*) 
 """The heading of a column or the name of a curve: "10", "30°", "L/D = 10" or "phi 30"."""
 
 
+_NUMBERED = re.compile(r"(?i)\d+\.|(data ?set|series|curve|sheet|line) \d+")
+"""The name that a program gives to a curve by default. Its number is not a value."""
+
+
 class Found(NamedTuple):
     table: DataTable
     """In long form, with a column for each name."""
@@ -37,7 +41,8 @@ class Found(NamedTuple):
 def find_columns(source: Any, names: Sequence[str]) -> Found:
     """The columns of these names, which are the inputs and last the output. A file is given as a Path."""
     if hasattr(source, "data_vars"):
-        source = _dataset_columns(source, names)
+        assumed = [entry for entry in diagnostics_of(source.attrs) if entry.severity == Severity.UNSAFE]
+        return find_columns(_dataset_columns(source, names), names)._replace(remarks=tuple(assumed))
     data = read_bytes(source, _LARGEST_FILE) if isinstance(source, Path) else source
     for recognise in ({name: name for name in names}.get, lambda text: _name_in(text, names)):
         with suppress(NoHeader):
@@ -154,13 +159,16 @@ def _digitised(path: Path, names: Sequence[str]) -> Found | None:
         if points.warnings:  # its headings are neither ours nor x and y
             return None
         for name, *pair in points.pairs:
-            units = (data.columns[pair[0]].unit, data.columns[pair[1]].unit)
+            stated = (data.columns[pair[0]].unit, data.columns[pair[1]].unit)
+            if rows and stated != units:
+                raise InputError("the curves' headings have different units; give all of them the same")
+            units = stated
             for index in (k for k in range(len(data.rows)) if data.text(pair[0], k)):
                 series = (
                     data.text(points.tags[SERIES], index) if SERIES in points.tags else name or data.title
                 )
                 labels.append(_LABEL.fullmatch(plain(series)) if len(inputs) == 2 else None)
-                if len(inputs) == 2 and (not labels[-1] or series.endswith(".")):
+                if len(inputs) == 2 and (not labels[-1] or _NUMBERED.fullmatch(series)):
                     raise InputError(
                         f"the curve '{series}' has no value in its name; name each curve like \"{inputs[1]} = 10\""
                     )

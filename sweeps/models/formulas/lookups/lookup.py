@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message, Severity
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message, Severity, from_data
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.quantities import Quantity
 from pilecharts.sweeps.models.formulas.functions import Function, SourceLines, UnitRule
@@ -206,6 +206,7 @@ class Lookup:
         keys = ("method", "along", "log", "hold", "origin")
         return {key: getattr(self, key) for key in keys} | {
             "columns": [[entry.name, entry.unit, entry.display] for entry in self.rows.columns],
+            "remarks": [remark.as_data() for remark in self.remarks],
             "rows": self.rows.values.tolist(),
             "fit": self.interpolant.fit if isinstance(self.interpolant, Surrogate) else None,
         }
@@ -217,7 +218,7 @@ class Lookup:
             np.array(data["rows"], np.float64),
         )
         settings = data["method"], data["along"], tuple(data["log"]), data["hold"], data["origin"]
-        return cls(name, rows, *settings, stored_fit=data["fit"])
+        return cls(name, rows, *settings, tuple(map(from_data, data["remarks"])), data["fit"])
 
 
 def choose_method(

@@ -24,7 +24,7 @@ from pilecharts.sweeps.models.formulas.formula import checked_name
 from pilecharts.sweeps.models.formulas.functions import FUNCTIONS
 from pilecharts.sweeps.models.formulas.lookups.layouts import Found, find_columns
 from pilecharts.sweeps.models.formulas.lookups.lookup import Lookup, Method, choose_method
-from pilecharts.sweeps.models.formulas.lookups.rows import MOST_INPUTS, MOST_VALUES, Rows
+from pilecharts.sweeps.models.formulas.lookups.rows import MOST_INPUTS, MOST_VALUES, Rows, amount
 
 MOST_LOOKUPS = 50
 
@@ -156,6 +156,12 @@ def _rows(found: Found, units: Mapping[str, str]) -> tuple[Rows, list[Diagnostic
     if not kept.any():
         raise InputError(f"{output.name} has no values; give some")
     rows = Rows((*inputs, output), np.column_stack([*points, values])[kept])
+    if not found.is_long and len(inputs) > 1:
+        for entry, column in zip(inputs, points, strict=True):
+            for empty in np.setdiff1d(column, column[kept])[:1]:
+                raise InputError(
+                    f"there is no value for {entry.name} = {amount(empty, entry)}; give some, or delete it"
+                )
     remarks = []
     if not kept.all() and (found.is_long or len(inputs) == 1):
         blank = numbers[~kept]

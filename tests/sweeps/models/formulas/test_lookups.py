@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 
 import numpy as np
 import openpyxl
@@ -11,7 +12,7 @@ from scipy.interpolate import RegularGridInterpolator
 
 import pilecharts
 from pilecharts import InputError, compose
-from pilecharts.sweeps.basics.diagnostics import diagnostics_of
+from pilecharts.sweeps.basics.diagnostics import Severity, diagnostic_attrs, diagnostics_of, verbatim
 from pilecharts.sweeps.grids.inputs import make_grid
 from pilecharts.sweeps.grids.sweep import evaluate
 from pilecharts.sweeps.models.formulas.composition import model_of
@@ -112,6 +113,8 @@ GRID = "phi,slenderness,N_q\n" + "".join(f"{a},{b},{a + b}\n" for a in (1, 2, 3)
         ({}, "phi,slenderness,N_q\n1,1,1\n2,1,2\n", "slenderness has only one value"),
         ({}, "phi,slenderness,N_q\n1,1,1\n2,3,2\n3,2,5\n", "needs at least 10"),
         ({}, "Default Dataset,,b,\nX,Y,X,Y\n1,1,1,2\n2,2,2,3\n", "has no value in its name"),
+        ({}, "Dataset 1,,Dataset 2,\nX,Y,X,Y\n1,1,1,2\n2,2,2,3\n", "has no value in its name"),
+        ({}, "phi,1,2,3\n1,5,,6\n2,7,,8\n", "no value for slenderness = 2"),
         ({"inputs": {"n": [1, 2, 3]}, "values": [1, 2]}, None, "have 3 values, but there are 2"),
         ({"inputs": {"a": [1, 2], "b": [1, 2]}, "values": [[1, 2], [3]]}, None, "differ in length"),
         ({"inputs": {"n": {"from": 0, "to": 1, "num": 10**7}}, "values": [1]}, None, "limit of 100,000"),
@@ -208,6 +211,24 @@ def test_leaving_a_table_is_counted_once_and_only_where_it_matters(model):
     found = pilecharts.sweep(model, inputs, outputs=["s"])
     told = [(entry.code, entry.count) for entry in diagnostics_of(found.attrs)]
     assert told == [("formulas.held", 3), ("formulas.curve-held", 9)]
+
+
+def test_the_assumptions_of_an_earlier_result_and_a_guess_are_stored_with_the_lookup():
+    earlier = pd.DataFrame({"x": [1, 2], "f": [3, 4]}).set_index("x").to_xarray()
+    assumed = verbatim("c is assumed", Severity.UNSAFE)
+    earlier.attrs = diagnostic_attrs([assumed, verbatim("a remark", Severity.NOTE)])
+    stored = model_of(compose(None, {"y": "f(x)"}, {"f": {"data": earlier, "inputs": "x"}}).attrs)
+    assert make_grid(stored, {"x": 1.5}).warnings == (assumed.within("[lookups.f]"),)
+
+
+def test_a_study_reads_its_table_beside_it_and_its_sheet_shows_the_interpolation(command, tmp_path):
+    (tmp_path / "xi.csv").write_text("n,xi\n1,1.4\n5,1.29\n7,1.27\n")
+    (study := tmp_path / "s.toml").write_text(
+        'lookups.xi = { data = "xi.csv", inputs = "n" }\ninputs = { n = 6 }\nformulas = { R = "640 [kN] / xi(n)" }'
+    )
+    assert command("report", study, "-o", tmp_path / "out", "--units", "us").code == 0
+    words = re.sub(r"<[^>]*>|\s", "", (tmp_path / "out/report.html").read_text("utf-8"))
+    assert "ξ(5)=1.29;ξ(7)=1.27ξ(6)=1.28" in words and "112.4kip" in words
 
 
 def test_a_dataset_stores_its_lookups(model):

@@ -49,6 +49,21 @@ def test_it_follows_the_function_and_says_how_closely(model):
     )
 
 
+def test_its_error_goes_with_a_solution_and_with_indices(model):
+    search = {"unknown": "D", "output": "y", "target": float(truth(1.0, 30)), "between": ["0.6 m", "1.8 m"]}
+    solved = pilecharts.solve(model, {"phi": "30 deg"}, **search)
+    assert solved.D.item() == pytest.approx(1, rel=1e-3)
+    ranges = {"D": ("0.6 m", "1.1 m"), "phi": ("26 deg", "31 deg")}
+    uncertain = {name: {"distribution": "uniform", "from": a, "to": b} for name, (a, b) in ranges.items()}
+    indices = pilecharts.sensitivity(model, uncertain, method="sobol", samples=1024)
+    # For a product of independent factors, the first-order index follows from their moments.
+    f, g = np.linspace(0.6, 1.1, 999) ** 2, truth(1, np.linspace(26, 31, 999))
+    exact = f.var() * g.mean() ** 2 / ((f**2).mean() * (g**2).mean() - (f.mean() * g.mean()) ** 2)
+    assert indices.y_first_order.sel(factor="D").item() == pytest.approx(exact, abs=0.02)
+    for found in (solved, indices):
+        assert "formulas.surrogate" in [entry.code for entry in diagnostics_of(found.attrs)]
+
+
 def test_the_closed_form_error_is_that_of_leaving_a_row_out():
     lookup = read_lookups(keys(D, PHI, truth(D, PHI) + 50 * np.sin(900 * D)))["R"]
     surrogate = lookup.interpolant
