@@ -15,7 +15,7 @@ from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.files.netcdf_access import NETCDF_LOCK, plain_path
 from pilecharts.sweeps.files.writing import is_windows_device, replacing
 from pilecharts.sweeps.grids.counts import Counts, Event
-from pilecharts.sweeps.grids.dataset import in_order
+from pilecharts.sweeps.grids.dataset import in_order, signed
 from pilecharts.sweeps.grids.grid import Region, block_shape, regions
 from pilecharts.sweeps.grids.job import Arrays, GridJob, Job, Progress, no_progress, run_regions
 from pilecharts.sweeps.storage.settings import Storage
@@ -77,7 +77,7 @@ def with_storage_warning(diagnostics: list[Diagnostic], counts: Counts) -> dict[
 
 def computed_for_storage(job: Job, storage: Storage, progress: Progress) -> xr.Dataset:
     """The whole result in memory, in its stored type."""
-    dataset = job.compute(progress)
+    dataset = signed(job.compute(progress))
     arrays, counts = narrowed({str(n): v.values for n, v in dataset.data_vars.items()}, Counter(), storage)
     return dataset.copy(data=arrays).assign_attrs(with_storage_warning(diagnostics_of(dataset.attrs), counts))
 
@@ -124,7 +124,10 @@ def write_netcdf(
 def _stream(path: Path, job: GridJob, attrs: Mapping[str, Any], storage: Storage, progress: Progress) -> None:
     import netCDF4
 
-    skeleton = job.skeleton().assign_attrs(attrs)
+    skeleton = signed(job.skeleton()).assign_attrs(attrs)
+    # The warnings are written once, at the end. Replacing an attribute can crash the library.
+    for name in with_storage_warning([], Counter()):
+        del skeleton.attrs[name]
     save_netcdf(skeleton.drop_vars(job.variables), path)
     chunks = chunk_shape(job, storage)
     layout: dict[str, Any] = {"contiguous": True}
@@ -145,7 +148,7 @@ def _stream(path: Path, job: GridJob, attrs: Mapping[str, Any], storage: Storage
             for name, variable in job.variables.items():
                 dtype = stored_type(variable.dtype, storage)
                 created = file.createVariable(name, dtype, job.grid.dims, fill_value=False, **layout)
-                created.setncatts(dict(variable.attrs))
+                created.setncatts(skeleton[name].attrs)
                 created.set_auto_maskandscale(False)
                 if storage.compress:
                     created.set_var_chunk_cache(size=math.prod(chunks) * dtype.itemsize)

@@ -27,6 +27,7 @@ from pilecharts.sweeps.basics.version import VERSION
 from pilecharts.sweeps.files.ownership import folded
 from pilecharts.sweeps.files.writing import is_windows_device, write_text
 from pilecharts.sweeps.grids.counts import Counts, counts_as_data, counts_from_data
+from pilecharts.sweeps.grids.dataset import signed
 from pilecharts.sweeps.grids.grid import Region, region_shape, regions
 from pilecharts.sweeps.grids.job import GridJob, Job, Progress, no_progress, run_regions
 from pilecharts.sweeps.storage.netcdf import (
@@ -177,7 +178,7 @@ class _BlockWriter:
 def _stream(
     work: Path, job: GridJob, attrs: Mapping[str, Any], storage: Storage, progress: Progress
 ) -> tuple[int, dict[str, Any]]:
-    skeleton = job.skeleton().assign_attrs(attrs)
+    skeleton = signed(job.skeleton()).assign_attrs(attrs)
     names = _folder_names(skeleton)
     folders = {name: work / names[name] for name in job.variables}
     writer = _BlockWriter(work, job, storage, chunk_shape(job, storage), folders)
