@@ -49,6 +49,21 @@ def measure() -> dict[str, tuple[float, float]]:
     return found
 
 
+def rules_beside_api() -> None:
+    grid = AXES | {"profile": log()}
+    runs = {"api-axial": ("api-axial", {"water_table": 3})}
+    runs |= {
+        "fhwa-1999": ("axial", {"rules": "fhwa-1999", "water_table": 3}),
+        "decourt": ("axial", {"rules": "decourt"}),
+    }
+    taken = {}
+    for title, (model, inputs) in runs.items():
+        run = partial(pilecharts.sweep, model, grid | inputs, ["capacity"])
+        taken[title] = 1e9 * best(run, repeat=3) / run()["capacity"].size
+    rows = [(title, time, time / taken["api-axial"]) for title, time in taken.items()]
+    show("Design rules on that log", ("method", "ns a case", "time over api-axial's"), rows)
+
+
 def main() -> None:
     command = [sys.executable, __file__]
     before = json.loads(
@@ -60,6 +75,7 @@ def main() -> None:
         rows.append((*name.split(" | "), taken, before[name][0], before[name][0] / taken))
     header = ("model", "last axis", "ns a case", f"release {RELEASE}", "faster by")
     show("A log of 40 layers, over 4×10⁶ cases", header, rows)
+    rules_beside_api()
 
 
 if __name__ == "__main__":

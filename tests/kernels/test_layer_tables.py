@@ -32,10 +32,9 @@ def test_a_read_only_table_without_a_workspace_gives_the_models_values(name):
         kernel, values = bound.model.kernel(bound.choices), {**bound.constants, "layers": table}
         with np.errstate(all="ignore"):
             found = in_python(kernel)(*(values[key] for key in parameters(kernel)))
+        found = dict(zip(bound.model.fields(kernel), found, strict=True))
         for output, value in pilecharts.calc(name, inputs)["outputs"].items():
-            np.testing.assert_equal(
-                float(getattr(found, output)), math.nan if value is None else value, output
-            )
+            np.testing.assert_equal(float(found[output]), math.nan if value is None else value, output)
         checked += 1
 
 

@@ -84,7 +84,26 @@ def _loaded_pile(draw):
     return draw.pile(H=(20, 100), height=[0, 1.5], head=["free", "fixed"]) | section
 
 
+def _axial(draw):
+    # The rules of the model's example, so that the tests share one compiled loop.
+    rules = {
+        "tip_zone": {"above": 1, "below": 4},
+        "sand": {"shaft": "min(2 [kPa] * N, 100 [kPa])", "base": "100 [kPa] * min(N_tip, 50)"},
+        "clay": {"shaft": "alpha * c", "base": "9 * c_tip"},
+    }
+    soils = (
+        {"soil": ["sand"], "N": (5, 60)},
+        {"soil": ["clay"], "N": (2, 20), "c": (10, 90), "c_gradient": [0, 2]},
+    )
+    pile = draw.pile(
+        alpha=(0.3, 0.8), t=[None, 0.014, 0.02], no_friction_top=[None, 1], no_friction_tip=[None, 0.5]
+    )
+    ratio = draw.values(plugging_ratio=[None, 0.6]) if "t" in pile else {}
+    return pile | ratio | _layered(draw, *soils) | {"rules": rules}
+
+
 CASES = {
+    "axial": _axial,
     "plug": lambda d: d.values(D=(0.3, 2), x=(1, 20), p0=[0, 15], q_u=[None, 900]) | d.one(*SHEARS),
     "open-pile": _open_pile,
     "rigid-lateral": lambda d: d.values(xi1=(0, 0.5), alpha=(-0.2, 2)),

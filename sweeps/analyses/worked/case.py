@@ -19,6 +19,7 @@ from pilecharts.sweeps.ground.hole import Layer
 from pilecharts.sweeps.ground.properties import PROPERTIES
 from pilecharts.sweeps.ground.stored import StoredHole
 from pilecharts.sweeps.models.declaration import Model
+from pilecharts.sweeps.models.formulas.binding import specialise
 from pilecharts.sweeps.models.ground_inputs import inputs_of_layer
 
 # fmt: off
@@ -35,6 +36,9 @@ class Case:
     inputs: Mapping[str, Any]
     """As a study gives them, one value each, without z."""
     folder: Path = Path()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "model", specialise(self.model, self.inputs, self.folder)[0])
 
     @cached_property
     def grid(self) -> Grid:
