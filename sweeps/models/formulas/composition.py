@@ -131,8 +131,10 @@ class Composed(Model):
         if labels := {name: found for name, entry in self.own_inputs.items() if (found := _labels(entry))}:
             composition["labels"] = labels
         lookups = {"lookups": _as_json(self.graph.lookups)} if self.graph.lookups else {}
+        alone = self.members[0].model.attrs if self.member_names == ("",) else {}
         return (
             super().attrs
+            | alone
             | lookups
             | {
                 "formulas": "\n".join(
