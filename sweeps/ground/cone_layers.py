@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message
 from pilecharts.sweeps.basics.values import Floats
@@ -181,7 +182,7 @@ def _zones(profile: _Interpreted, notes: list[Diagnostic]) -> Floats:
     return zones
 
 
-def _is_like_peat(q_t: Floats, f_s: Floats) -> Floats:
+def _is_like_peat(q_t: Floats, f_s: Floats) -> NDArray[np.bool_]:
     return (q_t < PEAT_RESISTANCE) & (100 * f_s > PEAT_RATIO * q_t) & (q_t > 0)
 
 

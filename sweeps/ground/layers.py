@@ -113,7 +113,7 @@ def _check_depths(layer: Layer, above: float, index: int) -> None:
     if bottom <= top + TOLERANCE:
         raise InputError(
             f"its bottom ({bottom:g} m) is not below its top ({top:g} m); list the layers from the surface "
-            "down, by depth and not by level"
+            "down, by depth and not by level, and name several holes in a column `hole`"
         )
     if top > above + TOLERANCE:
         after = f"layer {index}" if index else "the surface"
@@ -123,6 +123,7 @@ def _check_depths(layer: Layer, above: float, index: int) -> None:
     if top < above - TOLERANCE:
         raise InputError(
             f"it starts at {top:g} m and overlaps layer {index}, which ends at {above:g} m; mend one"
+            + ("" if top else ", or if another hole starts here, give each its own name")
         )
 
 

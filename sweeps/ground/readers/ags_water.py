@@ -15,7 +15,9 @@ GROUPS = ("MOND", "MONR", "POBS", "PTIM", "SAMP", "DREM", "HDPH")
 HIGHER = 0.5
 """A level seen during boring is mentioned if it is this much, in m, above the one that is taken."""
 DEEP_STRIKE = 10.0
-_DURING_BORING = ("PTIM_WAT", "ISPT_WAT", "SAMP_WDEP")
+_DURING_BORING = ("PTIM_WAT", "ISPT_WAT", "SAMP_WDEP", "PMTG_WAT")
+_OTHER_READINGS = ("PRES", "HEAD", "LEV", "WLEV")
+"""Monitored pressures and levels, which may be those of water."""
 _REMARKS = ("LOCA_REM", "WSTG_REM", "HDPH_REM", "DREM_REM", "PTIM_REM")
 _WATER_SEEN = re.compile(
     r"(?i)ground ?water|water (?:level|table|strike|struck|seep|ingress|inflow|entry|at|enc|st)|seepage"
@@ -100,6 +102,10 @@ class _Records:
                 levels.append(round(tip - head, 6))
             elif head:
                 self._leave_out(row, heading)
+        for row in (row for kind, row in readings if kind in _OTHER_READINGS and not levels):
+            self._leave_out(row, "MOND_RDNG")
+        for row in (row for row in self.groups["MONR"] if row.text("MONR_PRES") and not levels):
+            self._leave_out(row, "MONR_PRES")
         return levels
 
     def remarks(self) -> Iterator[str]:

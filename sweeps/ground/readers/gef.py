@@ -6,7 +6,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from pilecharts.sweeps.basics.diagnostics import Diagnostic
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.units import factor
 from pilecharts.sweeps.basics.values import Floats
@@ -22,7 +22,7 @@ _QUANTITIES = {"1": "length", "2": "q_c", "3": "f_s", "6": "u_2", "11": "depth",
 _SAYS_DEPTH = re.compile(r"(?i)maaiveld|\bmv\b|diepte|depth|surface|below ground|to ground level")
 _SAYS_LEVEL = re.compile(r"(?i)\b(?:NAP|TAW|datum|ZID)\b")
 _GRIDS = {"31000": "EPSG:28992"}
-_AREA_RATIO, _PREDRILLED, _WATER = "3", "13", "14"
+_AREA_RATIO, _PREDRILLED, _WATER, _WATER_DEPTH = "3", "13", "14", "15"
 
 _Header = dict[str, list[str]]
 """The text after each occurrence of a keyword."""
@@ -62,6 +62,9 @@ def read_gef(text: str, fallback_name: str) -> Hole:
     notes += doubts
     hole = Hole(plain("".join(header["TESTID"][:1])) or fallback_name, ())
     hole = with_placement(hole, {LEVEL: ground_level, "easting": x, "northing": y}, _GRIDS.get(grid[0], ""))
+    if (overhead := _variable(stated.get(_WATER_DEPTH), notes)) and 0 < overhead < 900:
+        readings.notes = [note for note in notes if note not in doubts]
+        return sounding_hole(hole, readings, [-overhead], Message("ground.water-over-ground", depth=overhead))
     return sounding_hole(hole, readings, levels, assumed=bool(doubts))
 
 

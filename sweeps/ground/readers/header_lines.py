@@ -18,7 +18,7 @@ _LABELS = {
     "water_depth": r"water[ _]?depth|depth of water\b(?! ?(?:table|level))|水深",
     WATER: r"(?:(?:depth|elevation|level) (?:to|of) (?:the )?)?(?:(?:ground[ _]?)?water[ _]?(?:level|table)|"
     r"ground[ _]?water|\bwater\b|\bg\.?w\.?[lt]\b|\bw\.?l\b|phreatic (?:level|surface))|grondwater\w*|"
-    r"grundwasser\w*|(?:地下|孔内)?水位",
+    r"grundwasser\w*|wasserstand|waterstand|nappe|nivel fre[aá]tico|(?:地下|孔内)?水位",
     "area_ratio": r"area[ _]?(?:ratio|quotient|factor)|\ba[ _-]?(?:ratio|factor|net)\b|^a(?= ?[=:])|面積比",
     "predrilled": r"pre[-_ ]?(?:drill|bor|excavat)\w*|voorgeboord\w*",
     LEVEL: r"(?:ground|surface|collar|seabed)[ _]?(?:surface )?(?:level|elevation)|\belev(?:ation)?\b|"
@@ -34,6 +34,8 @@ _ID = re.compile(r"(?i)^(?:sounding|cpt|test|hole)[ _]?(?:id|no\.?|name|number) 
 _BETWEEN = re.compile(
     r"(?i)[(\[][^()\[\]]*[)\]]|\d{1,4}[-/.]\d\d?[-/.]\d{1,4}(?![.,]\d)|\d\d?:\d\d(?![.,\d])|"
     r"\d+ ?(?:h|hrs?|hours?|min\w*|days?)\b|"
+    r"(?:\d\d?(?:st|nd|rd|th)?[ -]?)(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+    r"(?:[ ,-]*(?:19|20)\d\d\b)?|"
     r"(?:\d+年)?\d+月\d+日|\d+時間後?|(?:cptu?|bh|hole|borehole|piezometer|standpipe|no\.?)[-_ ]?\d\w*(?![.,]\d)|"
     r"(?:at|after|on|in|of|to|is|was|the|a|depth|level|elev(?:ation)?|below|ground|surface|bgl|bgs|test|time|end|"
     r"completion|measured|assumed|estimated|derived|design|struck|encountered|approx|about|ca|m|ft|feet|cm|mm|"

@@ -16,6 +16,7 @@ def facts(text, *more):
     [
         "Water level (04/11/2019): 2.4 m",
         "Water level on 2019-11-04 at 08:30: 2.4 m",
+        "Water level, measured 4th November 2019: 2.4 m",
         "Water table at CPT-12 = 2,4",
         "Groundwater level in piezometer 3 after 48 hours: 240 cm",
         "Date: 4.11.2019 Water level: 2.4 m Operator: J 3",

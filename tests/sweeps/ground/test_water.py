@@ -46,6 +46,7 @@ def test_ags_water_comes_from_the_best_record(read, groups, depth, is_assumed):
         ({"PTIM": [{"WAT": 0}]}, ["water-only-zeros", "water-unread"]),
         ({"CPTG": [{"WAT": -999}]}, ["water-left-out", "water-unread"]),
         ({"MOND": [{"TYPE": "WHD", "RDNG": 3}]}, ["water-left-out", "water-unread"]),
+        ({"MOND": [{"TYPE": "PRES", "RDNG": 45}]}, ["water-left-out", "water-unread"]),
         ({"LOCA": [{"REM": "Dug by hand. Groundwater met at 2.4m."}]}, ["water-in-remark", "water-unread"]),
     ],
     ids=str,
@@ -112,6 +113,7 @@ def test_gef_water_is_a_level_unless_the_file_shows_otherwise(read, ground, valu
 def test_the_bed_of_a_river_or_sea_is_under_water(read):
     sea = element("孔内水位", {"孔内水位": "3.70", "水位種別備考": "水深"})
     assert read(boring().replace("</コア情報>", f"{sea}</コア情報>"))[0].water_table == 0
+    assert read(gef(ROWS, "#MEASUREMENTVAR= 15, 28, m, water depth\n"))[0].water_table == 0
     bed = "<localVerticalReferencePoint>waterbodem</localVerticalReferencePoint>"
     assert read(bro(sounding(), more=bed))[0].water_table == 0
 
