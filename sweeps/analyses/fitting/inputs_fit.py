@@ -1,6 +1,8 @@
 """Fitting inputs of a model, or constants of a formula."""
 
+import time
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
@@ -13,12 +15,13 @@ from pilecharts.sweeps.analyses.fitting.problem import FitProblem
 from pilecharts.sweeps.analyses.fitting.regression import computable, estimate
 from pilecharts.sweeps.analyses.labels import labels
 from pilecharts.sweeps.analyses.scoring import sweep_of
-from pilecharts.sweeps.basics.diagnostics import Severity
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.quantities import Input
 from pilecharts.sweeps.basics.values import Floats, OnAxis
 from pilecharts.sweeps.grids.grid import Grid, Region
 from pilecharts.sweeps.grids.job import GridJob, Progress
+from pilecharts.sweeps.grids.python_session import python_session
 from pilecharts.sweeps.models.formulas.composition import Composed, downstream
 
 if TYPE_CHECKING:
@@ -26,8 +29,15 @@ if TYPE_CHECKING:
 
 _TUNED_FROM = 50_000
 """Points. Each is evaluated dozens of times, so a tuned loop pays sooner than in a sweep."""
-_SLOW_SECONDS = 0.02
+_SLOW_SECONDS = 0.1
 """For one evaluation of all the points. A slower model is spared the searches that take thousands."""
+
+
+def _seconds(problem: FitProblem, start: Floats) -> float:
+    """The time of one evaluation of all the points, at values for which no result is remembered."""
+    began = time.perf_counter()
+    problem.errors(np.clip(start + 1e-7 * problem.magnitudes(start), problem.low, problem.high))
+    return time.perf_counter() - began
 
 
 @dataclass(frozen=True)
@@ -56,10 +66,12 @@ class InputsFit(Fit):
 
     def fit_all(self, progress: Progress) -> "xr.Dataset":
         results = []
-        for region in self.regions():
-            with self.located(region):
-                results.append(self._fit(region))
-            progress(results[-1].errors.size)
+        # Warnings from trial values are dropped. The sweep at the fitted values gives those that apply.
+        with python_session(0) if self.grid.is_uncompiled else nullcontext():
+            for region in self.regions():
+                with self.located(region):
+                    results.append(self._fit(region))
+                progress(results[-1].errors.size)
         return self._dataset(self._sweep(results).compute(), results)
 
     def _fit(self, region: Region) -> FitResult:
@@ -81,7 +93,8 @@ class InputsFit(Fit):
         )
         points = np.flatnonzero(has_target)
         usable, start = computable(whole.subset(points))
-        is_slow = getattr(model, "seconds_per_call", 0) * len(points) > _SLOW_SECONDS
+        if is_slow := grid.is_uncompiled and _seconds(whole.subset(points[usable]), start) > _SLOW_SECONDS:
+            warnings.append(Diagnostic("fit.slow-model", severity=Severity.NOTE))
         while True:
             problem = replace(whole.subset(points[usable]), start=start)
             self._check_points(problem)

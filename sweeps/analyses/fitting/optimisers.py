@@ -97,7 +97,7 @@ def probes(problem: FitProblem) -> Floats:
 
 def local_minima(problem: FitProblem, thorough: bool = True) -> list[Solution]:
     """The least-squares minima that are reached from the start, which comes first, and from other trials."""
-    found = [least_squares(problem, problem.start)]
+    found = [least_squares(problem, problem.start, tolerance=1e-15 if thorough else 1e-8)]
     if thorough or not np.isfinite(found[0].cost):
         trials = probes(problem)[1:]
         costs = (problem.residuals(trials) ** 2).sum(axis=1)
