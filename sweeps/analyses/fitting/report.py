@@ -51,7 +51,7 @@ def heading(fit: dict[str, Any], details: dict[str, Any]) -> Message:
     parts = [Message(f"fit.by-{measure}"), Message("fit.points", count=details["points"])]
     if details["lower_bounds"]:
         parts.append(Message("fit.lower-bounds", count=details["lower_bounds"]))
-    return Message("fit.heading", output=fit["output"], target=fit["target"], parts=[*details["at"], *parts])
+    return Message("fit.power-heading" if "variables" in fit else "fit.heading", output=fit["output"], target=fit["target"], parts=[*details["at"], *parts])
 
 
 def value_lines(details: dict[str, Any], data: "xr.Dataset") -> list[Message]:
