@@ -15,6 +15,7 @@ from pilecharts.charts.drawing.selection import attrs_of
 from pilecharts.charts.drawing.spec import ChartSpec
 from pilecharts.charts.drawing.uncertainty_notes import study_notes
 from pilecharts.charts.drawing.words.wording import Attrs, Wording
+from pilecharts.sweeps.analyses.fitting.report import own_dimensions
 from pilecharts.sweeps.basics.diagnostics import (
     from_data,
 )
@@ -30,9 +31,9 @@ def fixed(dataset: xr.Dataset, wording: Wording) -> list[tuple[str, str]]:
     The remark names the model that alone takes the input, or the methods that ignore it. The hole is left
     out, since it is named with its layers.
     """
-    settings = []
+    settings, hidden = [], ("hole", *own_dimensions(dataset))
     for name, entry in dataset.coords.items():
-        if entry.dims or name == "hole" or "distribution" in entry.attrs:
+        if entry.dims or name in hidden or "distribution" in entry.attrs:
             continue
         if (remark := _ignoring_methods(dataset, entry, wording)) is not None:
             if member := member_of(dataset, str(name)):

@@ -63,10 +63,13 @@ def picture(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> Picture:
     pools, wording = _pools(spec, dataset), spec.wording
     attrs = attrs_of(pools[0].data, ERROR)
     errors = pools[0].data[ERROR].values * wording.scale(attrs)
-    size = 1.15 * np.abs(errors[np.isfinite(errors)]).max(initial=1e-9)
-    y = axes.make_axis(
-        spec.model_copy(update={"y_scale": "linear"}), "y", [attrs], [np.array([-size, size])], False
+    errors = errors[np.isfinite(errors)]
+    size = 1.15 * np.abs(errors).max(initial=1e-9)
+    # An equation that keeps to one side needs only that half of the frame.
+    span = np.array(
+        [-size if (errors < 0).any() else -0.05 * size, size if (errors > 0).any() else 0.05 * size]
     )
+    y = axes.make_axis(spec.model_copy(update={"y_scale": "linear"}), "y", [attrs], [span], False)
     result = Picture(spec.heading(dataset), [], 2 if len(pools) == 4 else min(len(pools), 3))
     for pool in pools:
         own = attrs_of(pool.data, pool.x)

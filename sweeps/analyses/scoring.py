@@ -94,7 +94,7 @@ class RatioSweep(Sweep):
                 lost = Diagnostic("analyses.no-ratio", name, severity=Severity.UNSAFE, ratio=ratio_name(name))
                 found.append(counted(lost, count, self.cases))
         if LOWER_BOUND in self.grid.labels:
-            count = int(self.grid.labels[LOWER_BOUND].sum())
+            count = int((self.grid.labels[LOWER_BOUND] == "yes").sum())
             found.append(Diagnostic("fit.lower-bounds-scored", LOWER_BOUND, count=count))
         return found
 

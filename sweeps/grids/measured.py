@@ -111,5 +111,5 @@ def with_measured(grid: Grid, measured: Mapping[str, Floats]) -> Grid:
         labels[entry.name] = xr.Variable(CASE, values, entry.attrs)
     if isinstance(measured, Measured) and measured.lower_bounds is not None:
         entry = Input(LOWER_BOUND, meaning="lower bound", symbol="lower bound", japanese="下限値")
-        labels[LOWER_BOUND] = xr.Variable(CASE, measured.lower_bounds.astype(float), entry.attrs)
+        labels[LOWER_BOUND] = xr.Variable(CASE, np.where(measured.lower_bounds, "yes", "no"), entry.attrs)
     return replace(grid, labels=labels, measured=measured)

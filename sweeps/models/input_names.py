@@ -6,6 +6,7 @@ from typing import Any
 
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.models.declaration import Model
+from pilecharts.sweeps.models.ground_inputs import CLASSES
 
 
 def canonical_inputs(model: Model, inputs: Mapping[str, Any], keep_unknown: bool = False) -> dict[str, Any]:
@@ -31,7 +32,7 @@ def flattened(table: Mapping[Any, Any], members: Collection[str]) -> list[tuple[
     """TOML reads drag.W as a table, drag, that holds W. This makes it one key again."""
     entries = []
     for key, value in table.items():
-        is_prefix = key in members or re.fullmatch(r"layer_?\d+", str(key).lower())
+        is_prefix = key in (*members, *CLASSES) or re.fullmatch(r"layer_?\d+", str(key).lower())
         if is_prefix and isinstance(value, Mapping) and not _is_a_value(value):
             entries += [(f"{key}.{inner}", given) for inner, given in flattened(value, ())]
         else:
@@ -40,4 +41,5 @@ def flattened(table: Mapping[Any, Any], members: Collection[str]) -> list[tuple[
 
 
 def _is_a_value(table: Mapping[Any, Any]) -> bool:
-    return any(str(key).lower() in ("formula", "from", "value", "values", "distribution") for key in table)
+    keys = ("formula", "from", "value", "values", "distribution", "fitted", "start", "between")
+    return any(str(key).lower() in keys for key in table)

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from pilecharts.sweeps.analyses.fitting.report import own_dimensions
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.files.reads import was_read
 from pilecharts.sweeps.files.writing import replacing
@@ -22,6 +23,7 @@ def table_size(dataset: xr.Dataset, kind: str) -> int:
     """About how many bytes the table takes. A table past its format's limit is refused."""
     if kind not in MOST_ROWS:
         raise InputError(f"a table cannot be a '{kind}' file; end its name with .csv or .xlsx")
+    dataset = dataset.drop_dims(own_dimensions(dataset), errors="ignore")
     rows = math.prod(dataset.sizes.values())
     if rows > MOST_ROWS[kind]:
         raise InputError(
@@ -49,6 +51,8 @@ def write_table(dataset: xr.Dataset, path: str | os.PathLike[str]) -> None:
         raise InputError(
             f"{path} has been read as an input, and the table would replace it; choose another name"
         )
+    # A fit's correlations and exponents would repeat every row.
+    dataset = dataset.drop_dims(own_dimensions(dataset), errors="ignore")
     names = [*sorted(dataset.coords, key=lambda name: not dataset[name].dims), *dataset.data_vars]
     units = [dataset[name].attrs.get("units", "1") for name in names]
     header = [

@@ -92,7 +92,7 @@ class FittedInputs:
             return value if unit == "1" else f"{value!r} {unit}"
         from scipy import special
 
-        from pilecharts.sweeps.analyses.sensitivity.distributions import FittedTable
+        from pilecharts.sweeps.analyses.sensitivity.distributions import FITTED
 
         freedom, bounds = source.details["freedom"], fit_in(data)["bounds"].get(own, ["-inf", "inf"])
         if own == SCATTER:
@@ -112,7 +112,7 @@ class FittedInputs:
         numbers = dict(
             zip(("median", "low", "high", "freedom"), map(float, (value, low, high, freedom)), strict=True)
         )
-        return FittedTable(distribution="fitted", unit=unit, bounds=tuple(map(float, bounds)), **numbers)
+        return {"distribution": FITTED, "unit": unit, "bounds": tuple(map(float, bounds)), **numbers}
 
     def _source(self, keys: _FittedKeys) -> _Source:
         is_path = isinstance(keys.fitted, str | os.PathLike)

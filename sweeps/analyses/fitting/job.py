@@ -180,7 +180,7 @@ class Fit(Job):
 
     def censored(self, region: Region) -> Flags:
         if self.is_measured and LOWER_BOUND in self.grid.labels:
-            return self.along_cases(LOWER_BOUND, region) != 0
+            return self.along_cases(LOWER_BOUND, region) == "yes"
         return np.zeros(math.prod(region_shape(region)), bool)
 
     def result(self, problem: FitProblem, points: Indices, region: Region, estimate: Estimate) -> FitResult:

@@ -22,6 +22,12 @@ def fit_in(dataset: "xr.Dataset") -> dict[str, Any]:
     return json.loads(dataset.attrs.get("fit", "{}"))
 
 
+def own_dimensions(dataset: "xr.Dataset") -> list[str]:
+    """The dimensions that a fit added to the grid's. They index its unknowns, and are not inputs."""
+    fit = fit_in(dataset)
+    return [] if not fit else ["variable"] if "variables" in fit else ["unknown", "other_unknown"]
+
+
 def fits_in(dataset: "xr.Dataset") -> list[tuple[dict[str, Any], "xr.Dataset"]]:
     """The stored details of each separate fit, with its part of the dataset. None once fits were selected away."""
     fit = fit_in(dataset)
@@ -51,7 +57,12 @@ def heading(fit: dict[str, Any], details: dict[str, Any]) -> Message:
     parts = [Message(f"fit.by-{measure}"), Message("fit.points", count=details["points"])]
     if details["lower_bounds"]:
         parts.append(Message("fit.lower-bounds", count=details["lower_bounds"]))
-    return Message("fit.power-heading" if "variables" in fit else "fit.heading", output=fit["output"], target=fit["target"], parts=[*details["at"], *parts])
+    return Message(
+        "fit.power-heading" if "variables" in fit else "fit.heading",
+        output=fit["output"],
+        target=fit["target"],
+        parts=[*details["at"], *parts],
+    )
 
 
 def value_lines(details: dict[str, Any], data: "xr.Dataset") -> list[Message]:

@@ -44,10 +44,8 @@ _TRUNCATED = {"truncated": "normal", "truncated normal": "normal", "truncated lo
 _FITTED_KEYS = ("median", "low", "high")
 _FITTED_REACH = 30
 """How many times beyond its median, or its interval, the tails of a fitted distribution are cut off."""
-
-
-class FittedTable(dict[str, Any]):
-    """The distribution of a fitted value: `median`, `low`, `high`, `bounds`, `unit` and degrees of `freedom`."""
+FITTED = object()
+"""As `distribution`, marks that of a fitted value. It has `median`, `low`, `high`, `bounds`, `unit` and `freedom`."""
 
 
 def is_distribution(given: object) -> bool:
@@ -157,7 +155,7 @@ def read_distribution(entry: Input, table: Mapping[str, Any]) -> Distribution:
     """Check the table that gives an input its distribution, and convert the values to stored units."""
     if entry.words:
         raise InputError(f"a choice of words has no distribution; list some of {', '.join(entry.words)}")
-    if isinstance(table, FittedTable):
+    if table.get("distribution") is FITTED:
         return _fitted(entry, table)
     given = {str(key).lower(): value for key, value in table.items()}
     name = resolve("distribution", given.pop("distribution"), (*_KEYS, *_TRUNCATED))
@@ -200,7 +198,7 @@ def read_distribution(entry: Input, table: Mapping[str, Any]) -> Distribution:
     return distribution
 
 
-def _fitted(entry: Input, table: FittedTable) -> Distribution:
+def _fitted(entry: Input, table: Mapping[str, Any]) -> Distribution:
     """Student's t has tails so long that models overflow in them, so they are cut off far out."""
     scale = factor(table["unit"], entry.unit)
     numbers = {key: table[key] * scale for key in _FITTED_KEYS} | {"freedom": table["freedom"]}
