@@ -97,6 +97,7 @@ def plot(dataset: xr.Dataset, ax: Axes | None = None, **chart_keys: Any) -> Axes
 
     Keys of every chart:
         kind: "curves" (the default), "depth", "contours", "scatter", "parity", "figure", "nomogram",
+            "designs" (for a result of `optimise`),
             "residuals", "tornado", "sobol", "shapley", "reliability", "elasticity" or "morris".
         name, title, caption: The files' name, the heading, and the start of the note.
         units, display_units: "si", "tf" or "us"; and units that replace the system's, such as ["cm"].

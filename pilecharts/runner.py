@@ -62,10 +62,10 @@ class Run:
     @property
     def shortlists(self) -> dict[str, str | None]:
         """Each file of ranked designs, and the overlay that it is for."""
-        parts = {None: self.study.main, **self.study.overlays}
+        parts = [(None, self.study.main), *self.study.overlays.items()]
         return {
             f"{name}.{SHORTLIST}" if name else SHORTLIST: name
-            for name, part in parts.items()
+            for name, part in parts
             if part.optimise is not None
         }
 

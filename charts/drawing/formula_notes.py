@@ -118,7 +118,9 @@ def _typeset(dataset: xr.Dataset, name: str, wording: Wording, tall: bool) -> st
         for entry in (*model.inputs, *model.outputs):
             known |= dict.fromkeys((entry.name, f"{member}_{entry.name}"), entry.symbol or entry.name)
     stored = json.loads(dataset.attrs.get("composition", "{}")).get("formulas", {})
-    known |= {key: keys["symbol"] for key, keys in stored.items() if keys.get("symbol")}
+    labels = json.loads(dataset.attrs.get("composition", "{}")).get("labels", {})
+    known |= {key: keys["symbol"] for key, keys in (stored | labels).items() if keys.get("symbol")}
+    known |= json.loads(dataset.attrs.get("statistic_symbols", "{}"))
     known |= {
         str(key): each.attrs["symbol"] for key, each in dataset.variables.items() if "symbol" in each.attrs
     }

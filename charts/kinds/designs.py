@@ -1,6 +1,7 @@
 """The kind `designs`: for a study with [optimise], which designs pass, and which check governs the others."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import xarray as xr
@@ -63,7 +64,7 @@ def picture(spec: FramedSpec, dataset: xr.Dataset, overlays: Overlays) -> Pictur
     best = ranking[0]
     column = sizes.index({dim: best.index[dim] for dim in across})
     label = _text(spec, "best" if best.passes else "nearest")
-    panel.points.append(Point([column], [levels[best.index[up]]], label, marker="*" if best.passes else "x"))
+    panel.points.append(Point([column], [levels[best.index[up]]], label, marker="D", filled=False))
     key = [_text(spec, "designs-key")]
     if total > len(sizes):
         key.append(_text(spec, "some-sizes", shown=len(sizes), total=total))
@@ -72,7 +73,7 @@ def picture(spec: FramedSpec, dataset: xr.Dataset, overlays: Overlays) -> Pictur
         spec.heading(dataset),
         [panel],
         notes=notes.sheet_notes(spec, key, [("", shown)]),
-        table=design_table(optimum, ranking[:_MOST_ROWS], wording),
+        table=design_table(optimum, ranking[:_MOST_ROWS], wording, symbols=True),
         assumed=soil.assumed_line(soil.holes_of(shown), wording),
     )
 
@@ -160,12 +161,10 @@ def _draw_verdicts(
             ]
             kept[column, inner if inner.size else steps[len(steps) // 2]] = True
     for rank, verdict in enumerate(np.unique(verdicts[verdicts >= 0])):
-        column, row = np.nonzero(kept & (verdicts == verdict))
+        columns, rows = np.nonzero(kept & (verdicts == verdict))
         label = _text(spec, "fails", check=names[int(verdict) - 1]) if verdict else _text(spec, "no-result")
-        look = {"colour": rank + 3 if verdict else -1, "marker": rank}
-        panel.curves.append(
-            Curve(column * 1.0, y[row], label, joined=False, filled=False, keyed=True, **look)
-        )
+        curve = Curve(columns.astype(float), y[rows], label, colour=rank + 3 if verdict else -1, marker=rank)
+        panel.curves.append(replace(curve, joined=False, filled=False, keyed=True))
 
 
 def default(dataset: xr.Dataset) -> list[ChartKeys] | None:

@@ -81,23 +81,29 @@ def _utilisation(design: Design) -> str:
     )
 
 
-def design_table(optimum: Optimum, designs: list[Design], wording: Wording) -> Rows:
-    """Designs with their governing check, case and hole, under a row of headings."""
+def design_table(optimum: Optimum, designs: list[Design], wording: Wording, symbols: bool = False) -> Rows:
+    """Designs with their governing check, case and hole, under a row of names or of `symbols`."""
     dataset, columns = optimum.dataset, optimum.columns(optimum.over)
-    governing = [what for what in optimum.settings["names"] if any(one.governing[what] for one in designs)]
-    phrases = [Message(f"site.heading-{name}").text(wording.lang) for name in ("utilisation", "check")]
-    rows = [
-        [
-            *(name.removesuffix("_name") for name in columns),
-            optimum.settings["minimise"],
-            *phrases,
-            *governing[1:],
-        ]
+    places = [
+        dim
+        for dim in optimum.settings["names"]
+        if dim != "check" and any(one.governing[dim] for one in designs)
     ]
-    for design in designs:
-        values = [(name, optimum.value(name, design.index)) for name in columns] + [
-            (OBJECTIVE, design.objective)
+    names = [*(name.removesuffix("_name") for name in columns), optimum.settings["minimise"]]
+    if symbols:
+        names = [
+            wording.symbol(attrs_of(dataset, name)).removesuffix("_name") for name in (*columns, OBJECTIVE)
         ]
-        amounts = [_amount(dataset, name, value, wording) for name, value in values]
-        rows.append([*amounts, _utilisation(design), *(design.governing[what] for what in governing)])
+    phrases = [Message(f"site.heading-{name}").text(wording.lang) for name in ("utilisation", "check")]
+    places_named = [
+        Message(f"site.heading-{dim}").text(wording.lang) if dim in ("case", "hole") else dim
+        for dim in places
+    ]
+    rows = [[*names, *phrases, *places_named]]
+    for design in designs:
+        values = {name: optimum.value(name, design.index) for name in columns} | {OBJECTIVE: design.objective}
+        amounts = [_amount(dataset, name, value, wording) for name, value in values.items()]
+        rows.append(
+            [*amounts, _utilisation(design), *(design.governing[what] for what in ("check", *places))]
+        )
     return rows

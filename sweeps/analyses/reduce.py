@@ -38,6 +38,7 @@ from pilecharts.sweeps.grids.dataset import in_order, labelled, make_dataset
 from pilecharts.sweeps.grids.grid import Region, block_shape, region_shape, regions
 from pilecharts.sweeps.grids.job import GridJob, Job, Progress, no_progress, run_regions
 from pilecharts.sweeps.models.formulas.composition import Composed
+from pilecharts.sweeps.models.levels import GROUND
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -215,6 +216,7 @@ class Reduction(Job):
             )
             for axis in grid.axes[self.kept :]
             for name, values in axis.inputs.items()
+            if name != GROUND or "hole" not in axis.columns
         ]
         dataset = make_dataset(grid, variables, notes, without=over)
         if self.after:

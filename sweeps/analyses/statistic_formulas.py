@@ -1,5 +1,6 @@
 """[reduce.formulas]: formulas of the statistics. They form a second composition, run on the reduced result."""
 
+import json
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
@@ -160,4 +161,6 @@ class StatisticFormulas:
         reduced.attrs["formulas"] = (
             f"{reduced.attrs.get('formulas', '')}\n{self.model.attrs['formulas']}".strip()
         )
+        symbols = {name: entry.symbol for name, entry in self.model.own_inputs.items() if entry.symbol}
+        reduced.attrs["statistic_symbols"] = json.dumps(symbols, ensure_ascii=False)
         return notes

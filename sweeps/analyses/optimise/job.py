@@ -21,11 +21,12 @@ from pilecharts.sweeps.analyses.optimise.shortlist import (
     governing_name,
 )
 from pilecharts.sweeps.analyses.reduce import Reduction, with_outputs
-from pilecharts.sweeps.basics.diagnostics import Message, diagnostic_attrs, diagnostics_of
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message, diagnostic_attrs, diagnostics_of
 from pilecharts.sweeps.basics.errors import InputError, located, unknown
 from pilecharts.sweeps.basics.keys import Keys, as_list
 from pilecharts.sweeps.basics.machine_limits import check_memory
 from pilecharts.sweeps.basics.names import resolve
+from pilecharts.sweeps.basics.values import Floats
 from pilecharts.sweeps.grids.dataset import labelled
 from pilecharts.sweeps.grids.grid import Grid
 from pilecharts.sweeps.grids.job import GridJob, Job, Progress, no_progress
@@ -98,7 +99,7 @@ def plan_optimisation(job: GridJob | Reduction, table: Mapping[str, Any]) -> "Op
 
 def _output_or_input(grid: Grid, name: str) -> str:
     """The thing to minimise, which may be an input such as the length."""
-    found = grid.model.input_name(name, loosely=False)
+    found = grid.model.input_name(name, loosely=False) or name
     entry = grid.inputs[found] if found in grid.inputs else grid.model.output(name)
     if entry.words or getattr(entry, "yes_no", False):
         raise InputError(f"{entry.name} is not an amount; name one, such as a mass or a cost")
@@ -175,47 +176,50 @@ class Optimisation(Job):
     def compute(self, progress: Progress = no_progress) -> "xr.Dataset":
         return self._result([source.job.compute(progress) for source in self.sources], computed=True)
 
-    def _result(self, datasets: Sequence["xr.Dataset"], computed: bool) -> "xr.Dataset":
-        sizes = dict(zip(self.grid.dims, self.grid.shape, strict=True))
-        dims = tuple(dim for dim in sizes if dim not in self.for_all)
-        shape = tuple(sizes[dim] for dim in dims)
-        worst, check, place = (
-            np.full(shape, -np.inf),
-            np.zeros(shape, int),
-            np.zeros((len(self.for_all), *shape)),
-        )
-        checks = [name for source in self.sources for name in source.checks]
-        for source, dataset in zip(self.sources, datasets, strict=True) if computed else ():
-            conditions = [dim for dim in self.for_all if dim in dataset.dims]
+    @property
+    def _sizes(self) -> dict[str, int]:
+        """The axes that tell one design, or one answer, from another."""
+        pairs = zip(self.grid.dims, self.grid.shape, strict=True)
+        return {dim: size for dim, size in pairs if dim not in self.for_all}
+
+    @property
+    def _checks(self) -> list[str]:
+        return [name for source in self.sources for name in source.checks]
+
+    def _governing(self, datasets: Sequence["xr.Dataset"]) -> tuple[Floats, Floats, Floats]:
+        """Each design's greatest criticality, the check that has it, and its place on each axis of `for_all`.
+
+        The last two count from 1. A place of 0 is an axis that the check's statistics cover.
+        """
+        shape = tuple(self._sizes.values())
+        worst, check, place = np.full(shape, -np.inf), np.ones(shape), np.zeros((len(self.for_all), *shape))
+        for source, dataset in zip(self.sources, datasets, strict=False):
+            conditions = {dim: dataset.sizes[dim] for dim in self.for_all if dim in dataset.dims}
             for name in source.checks:
-                values = _criticality(name, source.formulas, dataset, (*dims, *conditions)).reshape(
-                    *shape, -1
-                )
-                greatest = values.max(axis=-1)
-                governs = greatest > worst
-                worst[governs], check[governs], place[:, governs] = greatest[governs], checks.index(name), 0
-                where = np.unravel_index(
-                    values.argmax(axis=-1)[governs], [sizes[dim] for dim in conditions] or [1]
-                )
+                values = _criticality(name, source.formulas, dataset, (*self._sizes, *conditions))
+                values = values.reshape(*shape, -1)
+                governs = (greatest := values.max(axis=-1)) > worst
+                worst[governs], place[:, governs] = greatest[governs], 0
+                check[governs] = self._checks.index(name) + 1
+                where = np.unravel_index(values.argmax(axis=-1)[governs], [*conditions.values(), 1])
                 for dim, index in zip(conditions, where, strict=False):
                     place[self.for_all.index(dim), governs] = index + 1
+        return worst, check, place
+
+    def _result(self, datasets: Sequence["xr.Dataset"], computed: bool) -> "xr.Dataset":
+        dims, checks = tuple(self._sizes), self._checks
+        worst, check, place = self._governing(datasets if computed else ())
         # Where the objective differs between cases or holes, a design is judged by the greatest.
-        objective = next(one for one in datasets if self.minimise in one.variables)[self.minimise]
-        values = objective.variable.set_dims({dim: sizes[dim] for dim in (*dims, *objective.dims)})
-        values = values.transpose(*dims, ...).values.reshape(*shape, -1).max(axis=-1) if computed else worst
+        objective = next(one for one in datasets if self.minimise in one.variables)[self.minimise].variable
+        values = objective.set_dims({**self._sizes, **objective.sizes}).values
+        values = values.reshape(*worst.shape, -1).max(axis=-1) if computed else worst
+        passes = np.where(worst == np.inf, np.nan, worst <= 1)
+        utilisation = np.where(np.abs(worst) < _NO_RATIO, worst, np.nan)
         result = datasets[0].copy()
         result[OBJECTIVE] = (dims, values, {k: v for k, v in objective.attrs.items() if k != "depends_on"})
-        result[PASSES] = (
-            dims,
-            np.where(worst == np.inf, np.nan, worst <= 1),
-            _attrs("design-passes", "pass"),
-        )
-        result[UTILISATION] = (
-            dims,
-            np.where(np.abs(worst) < _NO_RATIO, worst, np.nan),
-            _attrs("utilisation", "U"),
-        )
-        result[governing_name("check")] = (dims, check + 1.0, _attrs("governing", "check", of="check"))
+        result[PASSES] = (dims, passes, _attrs("design-passes", "pass"))
+        result[UTILISATION] = (dims, utilisation, _attrs("utilisation", "U"))
+        result[governing_name("check")] = (dims, check, _attrs("governing", "check", of="check"))
         for dim, numbers in zip(self.for_all, place, strict=True):
             attrs = _attrs("governing", dim, of=dim)
             result[governing_name(dim)] = (dims, np.where(numbers > 0, numbers, np.nan), attrs)
@@ -230,6 +234,8 @@ class Optimisation(Job):
         optimum = Optimum(result)
         result = result.assign(optimum.variables(computed))
         notes = [entry for dataset in datasets for entry in diagnostics_of(dataset.attrs)]
+        if left_out := [name for source in self.sources for name in source.formulas if name not in checks]:
+            notes.append(Diagnostic("site.checks-left-out", left_out[0], names=left_out))
         return result.assign_attrs(diagnostic_attrs([*(optimum.diagnostics() if computed else ()), *notes]))
 
     def _names_along(self, dim: str) -> list[str]:

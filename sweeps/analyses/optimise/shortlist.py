@@ -84,7 +84,7 @@ class Optimum:
         return found
 
     def value(self, name: str, index: Index) -> Any:
-        """A coordinate's value at a position."""
+        """A variable's value at a position."""
         variable = self.dataset.variables[name]
         return np.asarray(variable.values[tuple(index[str(dim)] for dim in variable.dims)]).item()
 
@@ -176,7 +176,11 @@ class Optimum:
         found = []
         for place in self.places():
             (best,) = self.ranked(place, 1)
-            own = list(self._edges(best)) if best.passes else [self._nothing_passes(best)]
+            own = (
+                [*self._edges(best), *self._missing_holes(best)]
+                if best.passes
+                else [self._nothing_passes(best)]
+            )
             found += [entry.within(self.described(place)) if place else entry for entry in own]
         return found[:_MOST_WARNED] + (
             [Diagnostic("site.more-warnings", count=len(found) - _MOST_WARNED)]
@@ -199,6 +203,13 @@ class Optimum:
             where=places,
             **values,
         )
+
+    def _missing_holes(self, best: Design) -> Iterator[Diagnostic]:
+        """A warning if the statistics behind the best design leave out a hole."""
+        counts = [entry for entry in self.dataset.data_vars.values() if entry.attrs.get("counts") == "hole"]
+        fewest = min((int(one.isel(best.index, missing_dims="ignore").min()) for one in counts), default=0)
+        if counts and fewest < (total := counts[0].attrs["complete"]):
+            yield Diagnostic("site.best-lacks-holes", severity=Severity.UNSAFE, part=fewest, total=total)
 
     def _edges(self, best: Design) -> Iterator[Diagnostic]:
         for dim in self.over:

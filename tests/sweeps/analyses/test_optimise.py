@@ -89,6 +89,17 @@ def test_a_best_design_on_the_edge_of_a_range_is_questioned():
     assert "edge" not in optimised().warnings
 
 
+def test_what_the_answer_does_not_cover_is_said():
+    assert "`subject_to` leaves out squat, ok" in optimised(subject_to="bearing").warnings
+    model = pilecharts.compose("spt-friction", {name: FORMULAS[name] for name in ("volume", "squat")})
+    keys = {"over": "hole", "formulas": {"bearing": "load <= capacity_min / FS"}}
+    short = inputs(profile=site(20, 2, bottom=6))
+    found = pilecharts.sweep(
+        model, short, cases=CASES, reduce=keys, optimise=BEST | {"subject_to": "bearing"}
+    )
+    assert "rests on only 1 of the 2 holes" in found.warnings
+
+
 def test_checks_on_statistics_and_on_single_holes_go_together():
     model = pilecharts.compose("spt-friction", {name: FORMULAS[name] for name in ("volume", "squat")})
     keys = {"over": "hole", "missing": "nan", "formulas": {"bearing": "load <= capacity_min / FS"}}
