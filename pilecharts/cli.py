@@ -80,7 +80,12 @@ def make_parser() -> argparse.ArgumentParser:
 
     add = command("run", "run a study: its dataset, tables, charts and pages", *_STUDY)
     add("study", type=Path, metavar="STUDY.toml")
-    add("--table", action="append", **_choice("csv", "xlsx"), help="also write a table")
+    add(
+        "--table",
+        action="append",
+        **_choice("csv", "xlsx", "tex", "md"),
+        help="also write a table; tex and md are rounded",
+    )
     add("--dry-run", action="store_true", help="check it, and give the count of cases and size on disk")
     add("--scheduler", metavar="ADDRESS", help="run on this dask.distributed cluster")
 
@@ -103,7 +108,7 @@ def make_parser() -> argparse.ArgumentParser:
     add = command(
         "profile", "show a borehole log, a cone sounding or a table of layers, and chart it", "--json"
     )
-    add("file", type=Path, metavar="FILE", help="CSV, XLSX, AGS, GEF, BRO XML or boring XML")
+    add("file", type=Path, metavar="FILE", help="CSV, XLSX, AGS, GEF, SGF, BRO XML or boring XML")
     add("--hole", action="append", metavar="ID", help="may be repeated (default: all)")
     add("--soils", type=Path, metavar="FILE", help="your values by soil class")
     add("-o", "--output", type=Path, metavar="DIR", help="write the log and an editable CSV")
