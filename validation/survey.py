@@ -22,10 +22,16 @@ from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.grids.sweep import evaluate
 from pilecharts.sweeps.ground.hole import Hole
 from pilecharts.sweeps.ground.read import read_holes
-from pilecharts.sweeps.studies.design_methods import MethodSelector, PileOptions, capacity_methods
+from pilecharts.sweeps.studies.design_methods import (
+    MOST_CURVES,
+    MethodSelector,
+    PileOptions,
+    capacity_methods,
+)
 
 PILE = {"D_outer": 0.6, "t": 0.012}
 LONGEST = 30
+ENOUGH = 0.8
 METHODS: dict[str, tuple[str, Mapping[str, Any]]] = {
     "api-axial": ("api-axial", PILE),
     "meyerhof": ("meyerhof", PILE),
@@ -140,7 +146,7 @@ def _capacities(hole: Hole) -> Measured:
 
 
 def _covered_shares(hole: Hole) -> Iterator[tuple[str, float]]:
-    """The best share among the curves of `profile --design`, leaving out Yamahara's, which has a value anywhere.
+    """The best share, until one is ENOUGH, among the curves of `profile --design` other than Yamahara's.
 
     Natural soil is every layer but fill and rock. A depth is covered if a tip there has a capacity above 0.
     """
@@ -152,8 +158,14 @@ def _covered_shares(hole: Hole) -> Iterator[tuple[str, float]]:
     for kind in ("open", "bored") if natural.any() else ():
         pile = PileOptions((PILE["D_outer"],), kind=kind)
         methods = [method for method in capacity_methods(hole, pile) if method.model != "open-pile"]
-        curves = MethodSelector(hole, pile.diameters).supported(methods, depths)
-        yield kind, max((np.isin(depths[natural], each.covered).mean() for each in curves), default=0.0)
+        selector, shares = MethodSelector(hole, pile.diameters), [0.0]
+        for method in methods:
+            if max(shares) < ENOUGH and len(shares) <= MOST_CURVES:
+                shares += [
+                    np.isin(depths[natural], each.covered).mean()
+                    for each in selector.supported([method], depths)
+                ]
+        yield kind, max(shares)
 
 
 def report(survey: Survey, top: int) -> Iterator[str]:
@@ -167,7 +179,7 @@ def report(survey: Survey, top: int) -> Iterator[str]:
         for reason, names in sorted(reasons.items(), key=lambda item: -len(item[1])):
             yield f"{len(names):7,}  {reason}\n         such as {names[0]}"
     for kind, shares in survey.coverage.items():
-        short = [each for each in shares if each.value < 0.8]
+        short = [each for each in shares if each.value < ENOUGH]
         yield (
             f"\n{kind} pile: {len(shares) - len(short):,} of {len(shares):,} logs with SPTs and natural soil "
             f"get a curve over four fifths of it ({1 - len(short) / len(shares):.1%})"

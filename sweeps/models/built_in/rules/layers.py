@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -113,7 +114,7 @@ class RuleGround:
             row_below=self.row_below, sums=1 + has_tension,
         )  # fmt: skip
 
-    @property
+    @cached_property
     def names(self) -> list[str]:
         """The names in any of the rules, other than inputs."""
         return [name for each in self.sets.values() for name in each.names if name not in self.constants]

@@ -77,6 +77,8 @@ class AxialModel(KernelModel):
     untyped: frozenset[str] = frozenset()
     """The own inputs that have had no value yet, and so no unit."""
     sets: Mapping[str, RuleSet] = field(default_factory=dict)
+    constants: Mapping[str, Input] = field(default_factory=dict)
+    """The study's own inputs."""
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _from_definition, (self.definition,)
@@ -109,7 +111,7 @@ class AxialModel(KernelModel):
                 if not self.sets:
                     stored["rules"] = {name: reading.load(source, folder) for name, source in sources.items()}
             inputs[key] = list(sources) if is_axis else next(iter(sources))
-        sets = self.sets or _read(stored["rules"])
+        sets = self.sets or _read(_as_json(stored["rules"]))
         for name in dict.fromkeys(name for each in sets.values() for name in each.names):
             if name in keys and name not in BUILT_IN_NAMES:
                 with located(name):
@@ -117,7 +119,7 @@ class AxialModel(KernelModel):
                 if not self.sets or name in self.untyped:
                     declared = ("unit", "display", "meaning", "symbol", "japanese")
                     stored["inputs"][name] = {attribute: getattr(entry, attribute) for attribute in declared}
-        return _from_definition(json.dumps(stored, ensure_ascii=False, default=_plain)), inputs
+        return _from_definition(_as_json(stored)), inputs
 
     def unknown_input(self, text: str, also: Any = ()) -> InputError:
         if self.sets and in_latin(text) in SEEN:
@@ -128,15 +130,20 @@ class AxialModel(KernelModel):
         return super().unknown_input(text, also)
 
 
+def _as_json(tables: Mapping[str, Any]) -> str:
+    return json.dumps(tables, ensure_ascii=False, default=_plain)
+
+
 def _plain(value: Any) -> Any:
     return (
         dict(value) if isinstance(value, Mapping) else value.item() if hasattr(value, "item") else str(value)
     )
 
 
-def _read(tables: Mapping[str, Mapping[str, Any]]) -> dict[str, RuleSet]:
+@cache
+def _read(tables: str) -> dict[str, RuleSet]:
     sets = {}
-    for name, table in tables.items():
+    for name, table in json.loads(tables).items():
         with located("rules" if name == "custom" else f"rules {name}"):
             sets[name] = reading.read_rule_set(name, table)
     return sets
@@ -206,10 +213,8 @@ def _ranges(number: int, rule_set: RuleSet) -> list[Condition]:
 
 @cache
 def _compiled(definition: str, name: str) -> tuple[Kernel, list[Diagnostic], set[str]]:
-    model, constants = _from_definition(definition), {}
-    for entry in model.inputs:
-        if not MODEL.declared_input(entry.name):
-            constants[entry.name] = entry
+    model = _from_definition(definition)
+    constants = model.constants
     means = tuple(entry.name for entry in model.outputs if tip_property(entry.name))
     compiler = RuleCompiler(model.sets[name], constants, means)
     return (
@@ -224,8 +229,8 @@ def _choose(definition: str, choices: Choices) -> Kernel:
     rule_set = model.sets[choices.words["rules"]]
     for formula in rule_set.formulas:
         for name in formula.names:
-            entry = model.declared_input(name)
-            if entry and entry.default is None and name not in (*choices.given, *BUILT_IN_NAMES):
+            entry = model.constants.get(name)
+            if entry and entry.default is None and name not in choices.given:
                 guess = str(
                     unknown("name", name, [*BUILT_IN_NAMES, *_USUAL, *(stem + TIP for stem in _USUAL)])
                 )
@@ -271,7 +276,7 @@ def _declare(sets: Mapping[str, RuleSet], constants: Mapping[str, Input], defini
         record=UNTESTED if not scored else next(iter(scored.values())) if len(sets) == 1 else joined(scored),
         working=rule_steps(sets, constants),
     )
-    return AxialModel(**vars(plain), definition=definition, sets=sets)
+    return AxialModel(**vars(plain), definition=definition, sets=sets, constants=constants)
 
 
 @cache
@@ -279,7 +284,7 @@ def _from_definition(definition: str) -> AxialModel:
     if not definition:
         return MODEL
     stored = json.loads(definition)
-    sets = _read(stored["rules"])
+    sets = _read(_as_json(stored["rules"]))
     constants = _constants(sets, stored["inputs"])
     return replace(
         _declare(sets, constants, definition), untyped=frozenset(constants.keys() - stored["inputs"].keys())

@@ -39,7 +39,7 @@ class Expression:
     tree: Node
     place: str
 
-    @property
+    @cached_property
     def names(self) -> list[str]:
         return list(dict.fromkeys(node.name for node in names_in(self.tree)))
 
