@@ -116,9 +116,11 @@ def _write_curve(lines: SourceLines, knots: Floats, values: Floats, x: str) -> s
     """The same for one input, from each interval's slope."""
     slopes = np.append(np.diff(values) / np.diff(knots), 0.0)
     if len(knots) > _MOST_UNROLLED:
-        index, offset = _locate(lines, knots, x)
-        slope, start = (f"item({lines.constant(array)}, {index})" for array in (slopes, values))
-        return lines.assign(f"fma({offset}, {slope}, {start})")
+        # The curve is continuous, so the knot in a bucket serves the points on both sides of it.
+        index = _search(lines, knots, x, nearest=True)
+        knot, value = (lines.assign(f"item({lines.constant(array)}, {index})") for array in (knots, values))
+        slope = f"item({lines.constant(np.append(0.0, slopes))}, {index} + ({x} >= {knot}))"
+        return lines.assign(f"fma({x} - {knot}, {slope}, {value})")
     result = "nan"
     for knot, slope, start in np.column_stack([knots, slopes, values]).tolist():
         line = lines.assign(f"fma({x} - ({knot!r}), {slope!r}, {start!r})")
@@ -128,23 +130,26 @@ def _write_curve(lines: SourceLines, knots: Floats, values: Floats, x: str) -> s
 
 def _place(lines: SourceLines, knots: Floats, x: str) -> tuple[str, str]:
     """The variables of the index of the interval of x, and of the share of it that lies before x."""
-    index, offset = _locate(lines, knots, x)
+    index = _search(lines, knots, x)
+    offset = f"({x} - item({lines.constant(knots)}, {index}))"
     inverse_widths = lines.constant(np.append(1 / np.diff(knots), 0.0))
     return index, lines.assign(f"{offset} * item({inverse_widths}, {index})")
 
 
-def _locate(lines: SourceLines, knots: Floats, x: str) -> tuple[str, str]:
-    """Write the search for the interval of x. Returns the variables of its index, and of x less its start.
+def _search(lines: SourceLines, knots: Floats, x: str, nearest: bool = False) -> str:
+    """Write the search for the last knot that is not above x. With `nearest`, the one after it will also do.
 
-    Equal buckets give a knot at or just before x, so that one step of binary search usually finishes.
+    Equal buckets narrow it down, so that binary search needs one step, or with `nearest` usually none.
     """
     low, span = float(knots[0]), float(knots[-1] - knots[0])
-    scale = min(1.01 / float(np.diff(knots).min()), (MOST_VALUES - 1) / span, 32 * len(knots) / span)
+    scale = min(1.01 / float(np.diff(knots).min()), (MOST_VALUES - 1) / span, 256 * len(knots) / span)
     counts = np.bincount(((knots - low) * scale).astype(int))
-    starts = np.maximum(counts.cumsum() - counts - 1, 0).astype(np.int32)
-    steps = [2**power for power in reversed(range(int(counts.max()).bit_length()))]
-    padded = lines.constant(np.concatenate([knots, np.full(steps[0], np.inf)]))
+    # The candidates in a bucket are its own knots and, unless they will do, the knot before it.
+    candidates = np.maximum(counts, 1) if nearest else counts + 1
+    starts = np.maximum(counts.cumsum() - candidates, 0).astype(np.int32)
     index = lines.assign(f"item({lines.constant(starts)}, bucket(({x} - ({low!r})) * {scale!r}))")
+    steps = [2**power for power in reversed(range(int(candidates.max() - 1).bit_length()))]
     for step in steps:
+        padded = lines.constant(np.concatenate([knots, np.full(steps[0], np.inf)]))
         index = lines.assign(f"advance({padded}, {index}, {step}, {x})")
-    return index, lines.assign(f"{x} - item({padded}, {index})")
+    return index

@@ -151,6 +151,8 @@ def test_an_argument_in_the_wrong_unit_is_refused(text, phi, said):
 RANDOM = np.random.default_rng(0)
 KNOTS = [np.sort(RANDOM.uniform(1, 9, 40)) ** 3, np.array([1.0, 2, 9]), np.linspace(2, 8, 4)]
 VALUES = RANDOM.uniform(1, 5, (40, 3, 4))
+# Some knots are so close that they share a bucket of the search.
+CROWDED = np.sort([0, 10, *RANDOM.uniform(0, 10, 30), 4, 4 + 1e-7, 4 + 2e-7, 4 + 3e-7])
 CURVES = {2: np.array([[1, 2.5, 6], [3, 1, 2]]), 5: np.array([[1.5, 2, 4, 9], [7, 8, 6, 6.5]])}
 POINTS = [(x, name, y) for name, curve in CURVES.items() for x, y in curve.T]
 FAMILY = {
@@ -166,6 +168,7 @@ LOOKUPS = {
         "log": ["x", "power"],
         "outside": "hold",
     },
+    "long": {"inputs": {"x": CROWDED}, "values": np.sin(7 * CROWDED) + (CROWDED > 4)},
     "family": FAMILY,
     "held": FAMILY | {"outside": "hold"},
 }
@@ -176,6 +179,7 @@ FORMULAS = {
     "s": "held(b, c)",
     "t": "family(a, 2) if 1 <= a <= 6 else 0",
     "u": "2 * r + a",
+    "v": "long(a)",
 }
 
 
@@ -187,10 +191,12 @@ def model():
 def test_compiled_lookups_agree_with_scipy_and_with_their_python_forms(model):
     a, b, c = np.random.default_rng(1).uniform(0, 10, (3, 600))
     b[:4], c[:4], a[4] = [1, 6, 9, -1], [2, 2, 5, 3], KNOTS[0][-1] ** (1 / 3)
+    a[10:46], a[50:85] = CROWDED, (CROWDED[1:] + CROWDED[:-1]) / 2
     found, _ = evaluate(model, {"a": a, "b": b, "c": c})
     box = RegularGridInterpolator(KNOTS, VALUES, bounds_error=False)
     inside = np.where(np.isclose(a**3, KNOTS[0][-1]), KNOTS[0][-1], a**3)
     np.testing.assert_allclose(found["p"], 1000 * box((inside, b, c)), rtol=1e-8)
+    np.testing.assert_allclose(found["v"], np.interp(a, CROWDED, LOOKUPS["long"]["values"]))
     np.testing.assert_allclose(found["q"], np.clip(b, 2, 8) ** 3)
     share = (np.clip(c, 2, 5) - 2) / 3
     low, high = (np.interp(b, *curve) for curve in CURVES.values())
