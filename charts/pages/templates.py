@@ -9,8 +9,12 @@ from pilecharts.sweeps.basics.version import VERSION
 from pilecharts.sweeps.files.writing import write_text
 
 
-def write_page(template: str, path: Path, **values: Any) -> Path:
+def render(template: str, **values: Any) -> str:
     loader = jinja2.FileSystemLoader(Path(__file__).parent)
     environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
-    write_text(path, environment.get_template(template).render(version=VERSION, **values))
+    return environment.get_template(template).render(version=VERSION, **values)
+
+
+def write_page(template: str, path: Path, **values: Any) -> Path:
+    write_text(path, render(template, **values))
     return path

@@ -2,11 +2,14 @@
 
 import argparse
 import tempfile
+from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from pilecharts.charts.drawing.words.wording import Wording
 from pilecharts.charts.pages.report.case_charts import write_case_charts
+from pilecharts.charts.pages.report.document import Document
 from pilecharts.charts.pages.report.selecting import select_scope
 from pilecharts.charts.pages.report.sheet import make_document
 from pilecharts.charts.pages.report.writing import HTML, PDF, can_write_pdf, font_warnings, write_document
@@ -17,17 +20,17 @@ from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import located
 from pilecharts.sweeps.files.writing import staging
 from pilecharts.sweeps.studies.planning import plan_study
-from pilecharts.sweeps.studies.study import read_study
+from pilecharts.sweeps.studies.study import Study, read_study
 
 MOST_CHARTED = 10**8
 """The most cases that are computed in memory to draw the charts."""
 
 
-def main(arguments: argparse.Namespace) -> None:
-    path, folder = arguments.study, arguments.output
-    study = read_study(path)
-    appearance = {"units": arguments.units, "lang": arguments.lang, "style": arguments.style}
-    wording = Wording(arguments.units or "si", arguments.lang or "en")
+def write_report(
+    study: Study, path: Path, folder: Path, select: Mapping[str, Any], appearance: Mapping[str, Any]
+) -> tuple[Document, list[str], list[Diagnostic]]:
+    """Write the sheet of the study read from `path`. Returns it, the names of its files, and its warnings."""
+    wording = Wording(appearance["units"] or "si", appearance["lang"] or "en")
     names = [HTML, PDF] if can_write_pdf() else [HTML]
     with located(path):
         job, overlays = plan_study(study)
@@ -35,7 +38,7 @@ def main(arguments: argparse.Namespace) -> None:
         check_charts(study.charts, job.skeleton().assign_attrs(study.attrs), skeletons)
         results = cache(lambda: job.compute().assign_attrs(study.attrs))
         with staging(folder, names) as stage, tempfile.TemporaryDirectory() as scratch:
-            scope = select_scope(study, job, results, study.report.select, read_pairs(arguments.select or ()))
+            scope = select_scope(study, job, results, study.report.select, select)
             charts, warnings = [], list(scope.warnings)
             if job.cases + sum(other.cases for other in overlays.values()) > MOST_CHARTED:
                 warnings.append(Diagnostic("sheet.too-many-to-chart", limit=MOST_CHARTED))
@@ -47,6 +50,14 @@ def main(arguments: argparse.Namespace) -> None:
             warnings += [w.within(c.name) for c in charts for w in c.warnings if w not in warnings]
             document = make_document(study, path.name, scope, charts, warnings, wording, Path(scratch))
             write_document(document, stage)
+    return document, names, warnings
+
+
+def main(arguments: argparse.Namespace) -> None:
+    path, folder = arguments.study, arguments.output
+    appearance = {"units": arguments.units, "lang": arguments.lang, "style": arguments.style}
+    study, select = read_study(path), read_pairs(arguments.select or ())
+    document, names, warnings = write_report(study, path, folder, select, appearance)
     print(
         *(f"wrote {folder / name}" for name in names),
         *filter(None, [document.verdict, document.notice]),

@@ -29,6 +29,11 @@ def note_read(path: Path) -> None:
         paths.add(path.absolute())
 
 
+def files_read() -> set[Path]:
+    """The files that this run has read, or has tried to."""
+    return set(_BY_THIS_RUN.get() or ())
+
+
 def was_read(path: Path, ever: bool = False) -> bool:
     """Whether this run has read the file, under any spelling or link; with `ever`, whether this process has."""
     for other in tuple(_INPUTS if ever else _BY_THIS_RUN.get() or ()):

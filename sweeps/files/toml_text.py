@@ -24,10 +24,15 @@ def _standard(piece: re.Match[str]) -> str:
     return piece["kept"] or f'"{piece["curly"] or piece["single"] or ""}"'
 
 
+def standard_toml(text: str) -> str:
+    """The text as standard TOML, with its comments and layout kept."""
+    return _PIECE.sub(_standard, text)
+
+
 def parse_toml(text: str) -> dict[str, Any]:
     """The tables in TOML text. An error quotes the faulty line."""
     try:
-        return tomllib.loads(_PIECE.sub(_standard, text))
+        return tomllib.loads(standard_toml(text))
     except RecursionError:
         raise InputError("the tables are nested too deeply for a study") from None
     except ValueError as error:
