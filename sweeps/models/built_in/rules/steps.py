@@ -9,7 +9,7 @@ from pilecharts.sweeps.ground.hole import SOILS
 from pilecharts.sweeps.ground.messages import soil_name
 from pilecharts.sweeps.models.built_in import common
 from pilecharts.sweeps.models.built_in.rules.layers import COLUMNS, SEEN
-from pilecharts.sweeps.models.built_in.rules.reading import Rule, RuleSet
+from pilecharts.sweeps.models.built_in.rules.reading import RuleSet
 from pilecharts.sweeps.models.calculation_steps import CalculationSteps, Known, Step, Sum, Words, where
 from pilecharts.sweeps.models.formulas.arithmetic import calculate
 
@@ -59,9 +59,11 @@ def _applies(name: str, number: int, known: Known) -> bool:
     return bool(known["rules"] == name and known["column rule"] == number)
 
 
-def _label(rule: Rule, english: str, japanese: str) -> Words:
-    soil = soil_name(rule.key).text("ja") if rule.key in SOILS else rule.soil
-    return f"{rule.soil}: {english}", f"{soil}：{japanese}"
+def _label(rule_set: RuleSet, key: str, text: str, english: str, japanese: str) -> Words:
+    """The label of a formula, with every soil that has it."""
+    rules = [rule for rule in rule_set.rules if key in rule.formulas and rule.formulas[key].text == text]
+    soils = {rule.soil: soil_name(rule.key).text("ja") if rule.key in SOILS else rule.soil for rule in rules}
+    return f"{', '.join(soils)}: {english}", f"{'、'.join(soils.values())}：{japanese}"
 
 
 def _zone(rule_set: RuleSet) -> list[str]:
@@ -83,14 +85,16 @@ def _validity(sets: Mapping[str, RuleSet]) -> Words:
 
 def rule_steps(sets: Mapping[str, RuleSet], constants: Mapping[str, Input]) -> CalculationSteps:
     """The steps for these sets of rules. A case takes those of its own set."""
-    stated, base, plugging = list[Step](), list[Step](), list[Step]()
+    stated, base, plugging = dict[tuple[str, str], Step](), list[Step](), list[Step]()
     shaft = [Step("friction = 0", lambda known: not known["friction"])]
     for name, each in sets.items():
         for number, rule in enumerate(each.rules):
             for key, (left, *words) in _STATED.items():
                 if formula := rule.formulas.get(key):
                     text = f"{left} = {formula.text}"
-                    stated.append(Step(text, where(rules=name), about=_label(rule, *words)))
+                    stated[name, text] = Step(
+                        text, where(rules=name), about=_label(each, key, formula.text, *words)
+                    )
                     {"shaft": shaft, "base": base}.get(key, []).append(
                         Step(text, partial(_applies, name, number))
                     )
@@ -103,7 +107,7 @@ def rule_steps(sets: Mapping[str, RuleSet], constants: Mapping[str, Input]) -> C
     return CalculationSteps(
         _validity(sets),
         (
-            *stated,
+            *stated.values(),
             Sum(common.SHAFT_FRICTION, "friction", "shaft_above", tuple(shaft), cuts=partial(_cuts, sets)),
             Step("shaft_capacity = pi * D_outer * integral(friction, 0, L)"),
             *base,
