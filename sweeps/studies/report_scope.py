@@ -20,6 +20,7 @@ from pilecharts.sweeps.basics.values import Floats
 from pilecharts.sweeps.grids.counts import uncounted
 from pilecharts.sweeps.models.formulas import checks
 from pilecharts.sweeps.models.formulas.formula import Formula
+from pilecharts.sweeps.models.formulas.members import Member
 from pilecharts.sweeps.studies.chosen_case import ChosenCase
 from pilecharts.sweeps.studies.selected_cases import DEPTH, LOAD_CASE, Index, SelectedCases, place_of
 
@@ -100,17 +101,13 @@ class Scope:
         return dict(zip(self.cases.dims, self.cases.shape, strict=True)) | cells
 
     @cached_property
-    def _first(self) -> ChosenCase:
-        return self.cases.case((0,) * len(self.cases.dims))
-
-    @cached_property
     def _formulas_on_statistics(self) -> list[Formula]:
         composed = self.reduction and self.reduction.formulas
         return list(composed.formulas.values()) if composed else []
 
     @property
     def formulas(self) -> list[Formula]:
-        return [*self._first.formulas, *self._formulas_on_statistics]
+        return [*self.cases.first.formulas, *self._formulas_on_statistics]
 
     @cached_property
     def tests(self) -> dict[str, Formula]:
@@ -141,15 +138,15 @@ class Scope:
     def used(self) -> set[str]:
         """The names that the study's formulas use, and the outputs that it asks for."""
         job, asked = self.cases.job, self.cases.study.main.outputs
-        names = {name for formula in self._first.formulas for name in formula.names.values()}
+        names = {name for formula in self.cases.first.formulas for name in formula.names.values()}
         names.update(job.grid.outputs if asked or self.reduction else ())
-        if self.choice and (objective := self.choice.optimum.settings["minimise"]) in self._first.known:
+        if self.choice and (objective := self.choice.optimum.settings["minimise"]) in self.cases.first.known:
             names.add(objective)
         return names | {job.output} if isinstance(job, Solve) else names
 
     @cached_property
     def quantities(self) -> dict[str, Quantity]:
-        found = dict(self._first.whole.quantities)
+        found = dict(self.cases.first.whole.quantities)
         for name, entry in () if self.reduced is None else self.reduced.variables.items():
             found.setdefault(str(name), _quantity(str(name), entry.attrs))
         if self.reduction and self.reduction.formulas:
@@ -158,9 +155,9 @@ class Scope:
 
     @cached_property
     def _table(self) -> tuple[dict[str, Floats], list[Diagnostic]]:
-        own = checks.checks_of(self._first.formulas)
+        own = checks.checks_of(self.cases.first.formulas)
         names = [*checks.variables_of(own), *(self.reduction.names if self.reduction else ())]
-        return self.cases.table([*names, *({"L", DEPTH} & self._first.known.keys())])
+        return self.cases.table([*names, *({"L", DEPTH} & self.cases.first.known.keys())])
 
     @cached_property
     def _governing(self) -> list[tuple[Index, Outcome]]:
@@ -179,7 +176,8 @@ class Scope:
                 flat = among[np.argmax(ranks[name].ravel()[among])]
                 index = tuple(map(int, np.unravel_index(flat, self.cases.shape)))
                 case = self.cases.case(index)
-                found.append((index, Outcome(name, case.place, case.known, self.tests)))
+                known = case.known if case else {key: float(column[index]) for key, column in values.items()}
+                found.append((index, Outcome(name, self.cases.place(index), known, self.tests)))
         return found
 
     @cached_property
@@ -204,7 +202,7 @@ class Scope:
         """The cases that the sheet works through: all if they are few, and otherwise those that govern."""
         cases, governing = self.cases, {index for index, _ in self._governing}
         if cases.size <= MOST_WORKED and DEPTH not in cases.dims and (self.reduction or not governing):
-            return list(map(cases.case, np.ndindex(cases.shape)))
+            return list(filter(None, map(cases.case, np.ndindex(cases.shape))))
         if len(governing) > MOST_WORKED:
             by_rank = sorted(self._governing, key=lambda pair: pair[1].criticality)
             governing = set({outcome.name: index for index, outcome in by_rank}.values())
@@ -213,16 +211,33 @@ class Scope:
                 extremes = np.unravel_index([np.nanargmin(values), np.nanargmax(values)], cases.shape)
                 governing.update(zip(*(each.tolist() for each in extremes), strict=True))
         if not governing and not self.reduction:
+            example = " ".join(f"--select {dim}={value}" for dim, value in cases.first.place.items())
             raise InputError(
-                f"the study has no check, so none of its {cases.size:,} cases governs; "
-                f"choose one with {' '.join(f'--select {dim}={value}' for dim, value in self._first.place.items())}"
+                f"the study has no check, so none of its {cases.size:,} cases governs; choose one with {example}"
             )
-        return list(map(cases.case, sorted(governing))) or [self._first]
+        return list(filter(None, map(cases.case, sorted(governing)))) or [self.cases.first]
+
+    def steps_of(self, chosen: ChosenCase) -> list[Member | Formula]:
+        """The steps to show: all for the first case, and for a later one those behind the checks that it governs."""
+        needed = {outcome.name for _, outcome in self._governing if outcome.place == chosen.place}
+        if chosen is self.worked[0] or self.reduction or not needed:
+            return list(chosen.steps)
+        steps: list[Member | Formula] = []
+        for step in reversed(chosen.steps):
+            if isinstance(step, Formula):
+                makes, uses = {step.name}, [chosen.aliases.get(name, name) for name in step.names.values()]
+            else:
+                makes = {step.qualified(entry.name) for entry in step.model.outputs}
+                uses = list(chosen.feeds(step).values())
+            if makes & needed:
+                steps.insert(0, step)
+                needed.update(uses)
+        return steps
 
     @cached_property
     def listed(self) -> list[ChosenCase]:
         """The cases whose inputs are listed: those that are worked through, and those that govern a check."""
-        cases = [*self.worked, *(self.cases.case(index) for index, _ in self._governing)]
+        cases = [*self.worked, *filter(None, (self.cases.case(index) for index, _ in self._governing))]
         return list({id(case): case for case in cases}.values())
 
     @cached_property

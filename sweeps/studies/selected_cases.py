@@ -1,5 +1,6 @@
 """The part of a study's grid that a calculation sheet covers."""
 
+import itertools
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
 
 LOAD_CASE, DEPTH = "case", "z"
 MOST_CASES, MOST_SOLVED = 10**7, 100
+_MOST_TRIED = 500
 Positions = Mapping[str, Sequence[int]]
 """For each axis, the positions that are selected."""
 Index = tuple[int, ...]
@@ -51,7 +53,7 @@ class SelectedCases:
     study: Study
     job: Sweep | Solve
     positions: Positions
-    _cases: dict[Index, ChosenCase] = field(default_factory=dict)
+    _cases: dict[Index, ChosenCase | InputError] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if self.size > (limit := MOST_SOLVED if isinstance(self.job, Solve) else MOST_CASES):
@@ -105,27 +107,42 @@ class SelectedCases:
     def place(self, index: Index) -> dict[str, Any]:
         return place_of(self._at(index), self.dims)
 
-    def case(self, index: Index) -> ChosenCase:
-        """The case at this position along `dims`."""
+    def case(self, index: Index) -> ChosenCase | None:
+        """The case at this position along `dims`. None if it has no result at all, as when its hole is too short."""
         if index not in self._cases:
-            one, (model, inputs, _), job = self._at(index), self._bound, self.job
-            varying = [name for name in job.grid.inputs if name in one.coords and self._skeleton[name].dims]
-            varying = [name for name in varying if name not in inputs_aside(job)]
-            values = inputs | {name: None if one[name].dims else one[name].item() for name in varying}
-            target = (
-                values.pop("target", job.grid.constants.get("target")) if isinstance(job, Solve) else None
-            )
-            case = Case(model, {name: v for name, v in values.items() if v is not None}, self.study.folder)
-            chosen = solved_case(case, job, target) if isinstance(job, Solve) else ChosenCase(case)
-            self._cases[index] = replace(chosen, place=self.place(index))
-        return self._cases[index]
+            try:
+                self._cases[index] = replace(chosen := self._compute(index), place=self.place(index))
+                _ = chosen.whole.result
+            except InputError as error:
+                self._cases[index] = error
+        return found if isinstance(found := self._cases[index], ChosenCase) else None
+
+    @cached_property
+    def first(self) -> ChosenCase:
+        """The first case that has a result. If none is found, the first one's error is raised."""
+        tried = map(self.case, itertools.islice(np.ndindex(self.shape), _MOST_TRIED))
+        if found := next(filter(None, tried), None):
+            return found
+        raise next(error for error in self._cases.values() if isinstance(error, InputError))
+
+    def _compute(self, index: Index) -> ChosenCase:
+        one, (model, inputs, _), job = self._at(index), self._bound, self.job
+        varying = [name for name in job.grid.inputs if name in one.coords and self._skeleton[name].dims]
+        varying = [name for name in varying if name not in inputs_aside(job)]
+        values = inputs | {name: None if one[name].dims else one[name].item() for name in varying}
+        target = values.pop("target", job.grid.constants.get("target")) if isinstance(job, Solve) else None
+        case = Case(model, {name: v for name, v in values.items() if v is not None}, self.study.folder)
+        return solved_case(case, job, target) if isinstance(job, Solve) else ChosenCase(case)
 
     def table(self, names: Iterable[str]) -> tuple[dict[str, Floats], list[Diagnostic]]:
         """These inputs and outputs in every case, as arrays along `dims`; and the warnings of those cases."""
-        first = self.case((0,) * len(self.dims))
+        first = self.first
         if self.size == 1 or isinstance(self.job, Solve):
             cases = [self.case(index) for index in np.ndindex(self.shape)]
-            columns = {name: np.array([case.known[name] for case in cases], float) for name in names}
+            columns = {
+                name: np.array([case.known[name] if case else math.nan for case in cases], float)
+                for name in names
+            }
             return {name: column.reshape(self.shape) for name, column in columns.items()}, []
         sources, grid = {name: first.aliases.get(name, name) for name in names}, self.job.grid
         outputs = [name for name in first.whole.result.outputs if name in sources.values()]

@@ -48,9 +48,8 @@ class CalculationWriter:
             )
         table.add([DEPTH.name], {DEPTH.name: DEPTH})
         for chosen in scope.worked:
-            self._sections.append(
-                {member.name: self._section(chosen, member, table) for member in chosen.members}
-            )
+            members = (step for step in scope.steps_of(chosen) if isinstance(step, Member))
+            self._sections.append({member.name: self._section(chosen, member, table) for member in members})
         first = scope.worked[0]
         table.add([first.aliases.get(name, name) for name in sorted(scope.used)], scope.quantities)
         table.add([name for each in scope.statistics for name in each.known], scope.quantities)
@@ -83,12 +82,13 @@ class CalculationWriter:
 
     def _case(self, chosen: ChosenCase, number: int) -> Iterator[Block]:
         notation, scope = replace(self.notation, known=chosen.known), self.scope
-        checks = [formula for formula in chosen.formulas if formula.name in scope.checks]
+        shown = scope.steps_of(chosen)
+        checks = [formula for formula in chosen.formulas if formula in shown and formula.name in scope.checks]
         # A check that a formula or a model uses stands where it is needed, as well as among the checks.
         needed = {
             name for formula in chosen.formulas if formula not in checks for name in formula.names.values()
         }
-        steps = [step for step in chosen.steps if step not in checks or step.name in needed]
+        steps = [step for step in shown if step not in checks or step.name in needed]
         for is_formula, group in itertools.groupby(steps, lambda step: isinstance(step, Formula)):
             if is_formula:
                 yield SectionHeading(notation.say("formulas"))

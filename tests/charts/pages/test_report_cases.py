@@ -93,6 +93,14 @@ def test_a_reduced_study_shows_each_hole_then_the_statistics_then_the_check(shee
         sheet(study, D_outer=0.6, L=20, hole="A")
 
 
+def test_a_hole_that_ends_above_the_tip_never_passes_and_is_named_in_statistics(sheet, tmp_path):
+    (tmp_path / "holes.csv").write_text("hole,bottom,soil,N\nA,12,sand,30\nB,30,sand,30")
+    study = CHECKED.replace("L = [10, 15, 20]", "share = [20, 30]") + 'L = "share * D_outer"\n'
+    assert "“bearing”: NO RESULT (case service, hole A)" in sheet(study, D_outer=0.6, share=30).verdict
+    text = "\n".join(lines_of(sheet(study + '[reduce]\nover = ["hole"]', D_outer=0.6, share=30, case=1)))
+    assert "hole A | –" in text and "no value in 1 of the 2 cases" in text
+
+
 def test_a_check_along_the_pile_is_made_at_every_depth_down_to_the_tip():
     inputs = {
         "D_outer": 0.6,
