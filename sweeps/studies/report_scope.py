@@ -197,11 +197,17 @@ class Scope:
     def failed(self) -> bool:
         return not all(each.passed for each in self.outcomes) or bool(self.choice and not self.choice.passes)
 
+    @property
+    def works_all(self) -> bool:
+        """Whether every case is worked through: they are few, and no check picks some out of them."""
+        is_few = self.cases.size <= MOST_WORKED and DEPTH not in self.cases.dims
+        return is_few and bool(self.reduction or not self._governing)
+
     @cached_property
     def worked(self) -> list[ChosenCase]:
         """The cases that the sheet works through: all if they are few, and otherwise those that govern."""
         cases, governing = self.cases, {index for index, _ in self._governing}
-        if cases.size <= MOST_WORKED and DEPTH not in cases.dims and (self.reduction or not governing):
+        if self.works_all:
             return list(filter(None, map(cases.case, np.ndindex(cases.shape))))
         if len(governing) > MOST_WORKED:
             by_rank = sorted(self._governing, key=lambda pair: pair[1].criticality)

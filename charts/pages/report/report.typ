@@ -46,7 +46,10 @@
 #let fitted(body) = layout(room => {
   let size = measure(body)
   let share = calc.min(1, room.width / calc.max(size.width, 1pt), 235mm / calc.max(size.height, 1pt))
-  scale(share * 100%, reflow: true, body)
+  // A chart that would shrink too far to be read is turned on its side.
+  let turned = calc.min(1, 235mm / calc.max(size.width, 1pt), room.width / calc.max(size.height, 1pt))
+  if share < 0.7 and turned > 1.2 * share { rotate(-90deg, reflow: true, scale(turned * 100%, reflow: true, box(width: size.width, body))) }
+  else { scale(share * 100%, reflow: true, body) }
 })
 
 #let show-equation(part) = block(breakable: part.lines.len() > 8, width: 100%, above: 1.3em, below: 0.9em, {

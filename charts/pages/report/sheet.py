@@ -45,9 +45,9 @@ def make_document(
     notation, first, keys = calculation.notation, scope.worked[0], study.report
     say = notation.say
     blocks: list[Block] = list(summary_blocks(scope, notation))
-    if scope.size > len(scope.worked):
+    if scope.cases.size > len(scope.worked) and not scope.works_all:
         blocks.append(
-            Paragraph([say("governing-only", count=len(scope.worked), cases=scope.size)], quiet=True)
+            Paragraph([say("governing-only", count=len(scope.worked), cases=scope.cases.size)], quiet=True)
         )
     if scope.choice:
         blocks += choice_blocks(scope.choice, notation)

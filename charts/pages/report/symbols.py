@@ -12,7 +12,7 @@ from pilecharts.sweeps.studies.chosen_case import ChosenCase
 
 
 def symbol_of(entry: Quantity, owner: str = "") -> Expression:
-    return symbol(entry.symbol or in_greek(entry.name), owner)
+    return symbol(in_greek(entry.symbol or entry.name), owner)
 
 
 @dataclass
