@@ -89,6 +89,13 @@ def make_parser() -> argparse.ArgumentParser:
     add("--dry-run", action="store_true", help="check it, and give the count of cases and size on disk")
     add("--scheduler", metavar="ADDRESS", help="run on this dask.distributed cluster")
 
+    add = command("serve", "open a study in the browser, and recompute it at each change", "--models")
+    add("study", type=Path, metavar="STUDY.toml")
+    add("--port", type=int, default=0, metavar="N", help="default: any free port")
+    add("--no-browser", dest="browser", action="store_false", help="only print the address")
+    add("--units", **_choice(*_UNITS), help="display units at the start")
+    add("--lang", **_choice("en", "ja"), help="language of the page")
+
     add = command("plot", "redraw charts from a stored dataset", *_STUDY)
     add("dataset", type=Path, metavar="DATASET")
     add("study", type=Path, nargs="?", metavar="STUDY.toml", help="default: the study in the dataset")
