@@ -47,6 +47,7 @@ class Status(IntEnum):
 
 class _Counted(StrEnum):
     STATUS = "solve status"
+    PARTLY_UNDEFINED = "no solution, and no value over part of the interval"
     OUTSIDE_RANGE = "solution outside the source's range"
 
 
@@ -231,7 +232,12 @@ class Solve(GridJob):
 
             return residual
 
-        return self.pick_roots(points, scanned, residual_of, target)
+        solution, status = self.pick_roots(points, scanned, residual_of, target)
+        unsolved = np.flatnonzero((status == Status.STAYS_BELOW) | (status == Status.STAYS_ABOVE))
+        evaluator.counts[Event(_Counted.PARTLY_UNDEFINED)] += int(
+            np.isnan(scanned[:, unsolved]).any(axis=0).sum()
+        )
+        return solution, status
 
     def pick_roots(
         self, points: Floats, scanned: Floats, residual_of: ResidualOf, target: Floats
@@ -281,4 +287,8 @@ class Solve(GridJob):
                 code = f"analyses.{status.name.lower().replace('_', '-')}"
                 diagnostic = nan_because(Diagnostic(code, name, output=self.output, low=self.low, high=high))
             found.append(counted(diagnostic, count, self.cases))
+        if count := counts[Event(_Counted.PARTLY_UNDEFINED)]:
+            found.append(
+                counted(Diagnostic("grids.partly-undefined", name, output=self.output), count, self.cases)
+            )
         return found

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message, Severity
 from pilecharts.sweeps.basics.errors import ModelWarning
 from pilecharts.sweeps.basics.values import Floats
 from pilecharts.sweeps.grids.counts import Counts, Event, KernelEvent
@@ -64,6 +64,7 @@ class _Calls:
         self.first_error: Diagnostic | None = None
         self.stays_here: Diagnostic | None = None
         """Why workers cannot run it."""
+        self.is_checked, self.is_elementwise = not function.vectorised, True
 
     @cached_property
     def in_worker(self) -> Callable[[Task], Results]:
@@ -88,6 +89,10 @@ class _Calls:
             yield Diagnostic("grids.python-resumed", count=self.resumed, model=self.function.name)
         if self.stays_here:
             yield self.stays_here
+        if not self.is_elementwise:
+            yield Diagnostic(
+                "grids.python-not-elementwise", severity=Severity.UNSAFE, model=self.function.name
+            )
 
 
 class Session:
@@ -118,6 +123,7 @@ class Session:
 
         def keep(task: Task, results: Results) -> None:
             positions = task[0]
+            calls.is_elementwise &= results.is_elementwise
             calls.seconds, calls.timed = results.seconds / len(positions), calls.timed + len(positions)
             if calls.seconds > 1e-5:  # Anything faster is quicker to compute again than to store.
                 calls.journal.add(batch.key, positions.tolist(), results)
@@ -163,6 +169,8 @@ class Session:
             count = _MOST_TASKS if calls.is_timed else self.workers.count
         groups = (left[start : start + size] for start in range(0, min(len(left), size * count), size))
         tasks = [(positions, batch.cases(positions)) for positions in groups]
+        if not calls.is_checked and len(tasks[0][0]) > 1:
+            calls.is_checked, tasks[0] = True, (tasks[0][0], tasks[0][1]._replace(check=True))
         if not is_remote:
             keep(tasks[0], calls.function.compute(tasks[0][1]))
             return

@@ -6,7 +6,7 @@ import sys
 import sysconfig
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from functools import partial
+from functools import cached_property, partial
 from pathlib import PurePath
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
@@ -61,8 +61,17 @@ def _parts(value: Any, names: tuple[str, ...]) -> list[tuple[Any, tuple[str, ...
     elif callable(value) and (inner := getattr(value, "py_func", None) or inspect.unwrap(value)) is not value:
         parts = [inner]
     elif isinstance(value, type) and not _is_installed(value.__module__):
-        members = sorted(vars(value).items())
-        parts = [*value.__bases__, *(v for _, v in members if isinstance(v, (FunctionType, *_PLAIN[1:4])))]
+        members = {name: vars(value)[name] for name in sorted(vars(value))}
+        own = (
+            v
+            for name, v in members.items()
+            if isinstance(v, FunctionType) or not name.startswith(("__", "_abc"))
+        )
+        parts = [*value.__bases__, *own]
+    elif isinstance(value, staticmethod | classmethod):
+        parts = [value.__func__]
+    elif isinstance(value, property | cached_property):
+        parts = [value.fget if isinstance(value, property) else value.func]
     elif not _is_installed(type(value).__module__) and hasattr(value, "__dict__"):
         parts = [type(value), vars(value)]
     else:

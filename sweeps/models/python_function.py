@@ -22,6 +22,8 @@ class Cases(NamedTuple):
     """As (case, input)."""
     layers: list[Floats] | None = None
     """Each case's table, for a function that takes one."""
+    check: bool = False
+    """Whether to compute one case again alone, to see that a vectorised function treats each separately."""
 
 
 class Results(NamedTuple):
@@ -30,6 +32,7 @@ class Results(NamedTuple):
     errors: dict[int, str]
     """What was raised, by the position of the case."""
     seconds: float
+    is_elementwise: bool = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +78,13 @@ class PythonFunction:
             if returned is not None:
                 for column, value in enumerate(self._in_order(returned)):
                     values[first:end, column] = self._numbers(value, end - first)
-        return Results(values, errors, time.perf_counter() - start)
+        results = Results(values, errors, time.perf_counter() - start)
+        if cases.check and (middle := (count - 1) // 2) not in errors:
+            alone = self.compute(Cases(cases.values[middle : middle + 1]))
+            # An iterative solver may stop at another step, so rounding alone is not the limit.
+            agrees = alone.errors or np.allclose(alone.values[0], values[middle], 1e-4, 1e-12, equal_nan=True)
+            return results._replace(is_elementwise=bool(agrees))
+        return results
 
     def _in_order(self, returned: Any) -> list[Any]:
         """What the function returned, as one item for each output."""

@@ -1,5 +1,6 @@
 """Models that run as plain Python: compile=False."""
 
+import dataclasses
 import functools
 import math
 import os
@@ -8,8 +9,9 @@ import sys
 import threading
 import time
 import warnings
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
+import cloudpickle
 import dask.config
 import numpy as np
 import pytest
@@ -268,3 +270,34 @@ def test_a_space_filling_design(shaft):
         assert np.histogram(values, 5)[0].min() >= 8
     with pytest.raises(InputError, match="a range without `num` or `step`"):
         pilecharts.sweep(shaft, {"D": [1, 2], "L": 10}, cases=50)
+
+
+def test_a_vectorised_function_that_mixes_its_cases():
+    found = pilecharts.sweep(
+        uncompiled(lambda x: x / x.max(), name="mixed", vectorised=True), {"x": range(1, 9)}
+    )
+    assert "mixed gives another result for a case alone" in found.warnings
+
+
+def test_the_digest_follows_a_class_and_survives_pickling():
+    def solver(modulus, factor):
+        @dataclasses.dataclass
+        class Mesh:
+            size: float = 0.5
+            table: ClassVar = [modulus]
+
+            @property
+            def scale(self):
+                return factor
+
+        return lambda x: Mesh().scale * x
+
+    first = solver(1, 2)
+    assert function_digest(cloudpickle.loads(cloudpickle.dumps(first))) == function_digest(first)
+    assert len({function_digest(each) for each in (first, solver(1, 2), solver(3, 2), solver(1, 3))}) == 3
+
+
+def test_a_search_says_where_the_output_has_no_value():
+    short = uncompiled(lambda L: L if L < 20 else None, name="short")
+    found = pilecharts.solve(short, {}, "L", output="short", target=30, between=(1, 40))
+    assert "short has no value over part of the search for L" in found.warnings
