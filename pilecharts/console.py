@@ -6,11 +6,22 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
+from pilecharts.sweeps.basics.diagnostics import VERBATIM, Diagnostic, Severity, verbatim
+
 if TYPE_CHECKING:
+    import xarray as xr
+
     from pilecharts.charts.pages.index import Entry
-    from pilecharts.sweeps.basics.diagnostics import Diagnostic
 
 _LOG_EVERY = 10.0
+_MOST_UNGROUPED, _MOST_ALIKE = 3, 2
+_MOST_OUTPUTS, _MOST_VALUES = 12, 20_000_000
+_HEADINGS = {
+    Severity.UNSAFE: "these could make a result unsafe",
+    Severity.UNDEFINED: "some cases have no result",
+    Severity.CAUTION: "check these",
+    Severity.NOTE: "for information",
+}
 
 
 def print_rows(rows: Iterable[Sequence[str]]) -> None:
@@ -21,24 +32,72 @@ def print_rows(rows: Iterable[Sequence[str]]) -> None:
         print("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())
 
 
-def print_warnings(lines: Iterable["Diagnostic | str"]) -> None:
-    """Print each distinct warning on stderr, in English."""
-    for line in dict.fromkeys(map(str, lines)):
-        print(f"warning: {line}", file=sys.stderr)
+def print_warnings(warnings: Iterable[Diagnostic | str], page: str = "") -> None:
+    """Print each distinct warning on stderr, in English. More than a few are grouped, the most serious first.
+
+    Where a `page` has them all, those that differ only in their values are cut short.
+    """
+    distinct = {str(each): each if isinstance(each, Diagnostic) else verbatim(each) for each in warnings}
+    lines = [f"warning: {line}" for line in distinct] if len(distinct) <= _MOST_UNGROUPED else []
+    for severity, heading in () if lines else _HEADINGS.items():
+        alike: dict[str, list[str]] = {}
+        for line, warning in distinct.items():
+            if warning.severity == severity:
+                alike.setdefault(line if warning.code == VERBATIM else warning.code, []).append(line)
+        if alike:
+            lines.append(f"warning: {heading}:")
+        for group in alike.values():
+            shown = group[:_MOST_ALIKE] if page and len(group) > _MOST_ALIKE + 1 else group
+            lines += [f"  - {line}" for line in shown]
+            if more := len(group) - len(shown):
+                lines.append(f"    and {more} more like these, in {page}")
+    sys.stdout.flush()
+    for line in lines:
+        print(line, file=sys.stderr)
 
 
-def print_written(entry: "Entry") -> None:
-    """Print a run's files, scores and warnings."""
-    for file in entry.files:
-        print(f"wrote {file}")
-    for chart in entry.charts:
-        endings = [file.name.removeprefix(chart.name) for file in chart.files[1:]]
-        print(f"wrote {chart.files[0]}, {', '.join(endings)}")
+def print_results(entry: "Entry", dataset: "xr.Dataset", units: str) -> None:
+    """Print a study's answer if it has one, and otherwise each output's value or range."""
+    from pilecharts.charts.drawing.selection import attrs_of
+    from pilecharts.charts.drawing.words.wording import Wording
+
     for line in entry.scores:
         print(line)
     print_rows(entry.shortlist)
-    sys.stdout.flush()
-    print_warnings(entry.all_warnings)
+    outputs = [each for each in dataset.data_vars.values() if each.dtype.kind == "f"][:_MOST_OUTPUTS]
+    if entry.scores or sum(output.size for output in outputs) > _MOST_VALUES:
+        return
+    rows, wording = [], Wording(units)
+    for output in outputs:
+        attrs, values = attrs_of(dataset, str(output.name)), output.values
+        known = values[values == values]
+        ends = dict.fromkeys(
+            wording.amount(attrs, end) for end in ((known.min(), known.max()) if known.size else ())
+        )
+        missing = (
+            f" (NaN in {values.size - known.size:,} of {values.size:,})"
+            if 0 < known.size < values.size
+            else ""
+        )
+        rows.append(
+            (
+                str(output.name),
+                (" to ".join(ends) or "NaN").replace("\u00a0", " ") + missing,
+                attrs["long_name"],
+            )
+        )
+    print_rows(rows)
+
+
+def print_written(*entries: "Entry") -> None:
+    """Print the files of these studies, and then all their warnings."""
+    for entry in entries:
+        for file in entry.files:
+            print(f"wrote {file}")
+        for chart in entry.charts:
+            endings = [file.name.removeprefix(chart.name) for file in chart.files[1:]]
+            print(f"wrote {chart.files[0]}, {', '.join(endings)}")
+    print_warnings((warning for entry in entries for warning in entry.all_warnings), "index.html")
 
 
 @contextmanager

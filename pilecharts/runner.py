@@ -16,6 +16,7 @@ from pilecharts.charts.pages.answers import SHORTLIST
 from pilecharts.charts.pages.explorer.page import NAME as EXPLORER
 from pilecharts.charts.pages.explorer.page import write_explorer
 from pilecharts.charts.pages.index import Entry, write_index
+from pilecharts.charts.pages.tables import write_table
 from pilecharts.charts.plotting import WrittenChart, chart_files, check_charts, default_charts, write_charts
 from pilecharts.process import mapper
 from pilecharts.sweeps.analyses.optimise.shortlist import Optimum
@@ -24,7 +25,7 @@ from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.machine_limits import check_disk
 from pilecharts.sweeps.files.writing import check_folder, scratch_in, staging
 from pilecharts.sweeps.grids.job import Job, Progress, no_progress
-from pilecharts.sweeps.storage.export import table_size, write_table
+from pilecharts.sweeps.storage.export import table_size
 from pilecharts.sweeps.storage.netcdf import check_overlay_names, stored_size, write_netcdf
 from pilecharts.sweeps.storage.opening import open_stored, require_zarr
 from pilecharts.sweeps.studies.planning import plan_study
@@ -121,8 +122,15 @@ class Run:
                 charts = draw_stored(self.study.charts, data, list(self.overlays), stage, appearance)
                 dataset, overlays = opened.enter_context(open_results(data, self.overlays))
                 tables = self.table_names(stem)
+                rounding = {key: appearance[key] for key in ("units", "lang") if appearance.get(key)}
+                rounding["digits"] = self.study.storage.digits
                 for name, overlay in tables.items():
-                    write_table(overlays[overlay] if overlay else dataset, stage / name)
+                    is_rounded = name.endswith((".tex", ".md"))
+                    write_table(
+                        overlays[overlay] if overlay else dataset,
+                        stage / name,
+                        **rounding if is_rounded else {},
+                    )
                 for name, overlay in self.shortlists.items():
                     write_table(Optimum(overlays[overlay] if overlay else dataset).table(), stage / name)
                 files = [path, *(stage / name for name in (*tables, *self.shortlists))]

@@ -1,17 +1,23 @@
 """What a chart's note says of the study's warnings, and of its models' records against load tests."""
 
+import re
+from itertools import accumulate
+
 import xarray as xr
 
 from pilecharts.charts.drawing import soil
 from pilecharts.charts.drawing.selection import attrs_of
 from pilecharts.charts.drawing.spec import ChartSpec
+from pilecharts.charts.drawing.words import text
 from pilecharts.charts.drawing.words.wording import Wording
-from pilecharts.sweeps.basics.diagnostics import VERBATIM, Diagnostic, Severity, diagnostics_of
+from pilecharts.sweeps.basics.diagnostics import VERBATIM, Diagnostic, Severity, diagnostics_of, verbatim
 from pilecharts.sweeps.ground.stored import StoredHole
 from pilecharts.sweeps.models.records import Score, record_of
 from pilecharts.sweeps.models.registry import BUILT_IN
 
-_MOST_CAUTIONS, _MOST_UNSAFE = 3, 2
+_MOST_CAUTIONS = 3
+_ROOM_FOR_UNSAFE = 100
+"""In font sizes. The first warning is given whatever its length."""
 # A record is poor if its median is outside these ratios, or its coefficient of variation is above this.
 _SAFETY, _SCATTER = (0.8, 2.0), 0.5
 # The note has these facts in its lists of fixed inputs and of layers, so it does not repeat the warnings.
@@ -31,15 +37,24 @@ def _is_shown_elsewhere(dataset: xr.Dataset, warning: Diagnostic) -> bool:
     return warning.severity == Severity.UNDEFINED or is_assumed or are_fixed
 
 
+def _shortened(dataset: xr.Dataset, warning: Diagnostic, wording: Wording) -> Diagnostic:
+    """Without its remedy, which a reader of the chart cannot act on, and with a symbol in place of a key."""
+    if warning.subject in dataset.variables:
+        warning = warning.changed(subject=wording.symbol(attrs_of(dataset, warning.subject)))
+    places = [place for place in warning.places if place.code != "general.hole" or "hole" in dataset.dims]
+    return verbatim(re.split("; |。", warning.changed(places=places).text(wording.lang))[0])
+
+
 def _warning_lines(datasets: list[xr.Dataset], wording: Wording, only_unsafe: bool) -> list[str]:
     """The warnings that the chart does not show otherwise. One without a code has no known severity."""
     models: dict[str, set[str]] = {}
     for dataset in datasets:
-        for warning in diagnostics_of(dataset.attrs):
+        for warning in sorted(
+            diagnostics_of(dataset.attrs), key=lambda each: -(each.count or 0) if only_unsafe else 0
+        ):
             matters = not only_unsafe or warning.severity == Severity.UNSAFE or warning.code == VERBATIM
             if matters and not _is_shown_elsewhere(dataset, warning):
-                if only_unsafe and warning.subject in dataset.variables:
-                    warning = warning.changed(subject=wording.symbol(attrs_of(dataset, warning.subject)))
+                warning = _shortened(dataset, warning, wording) if only_unsafe else warning
                 models.setdefault(warning.text(wording.lang), set()).add(dataset.attrs.get("model", ""))
     several = len({dataset.attrs.get("model") for dataset in datasets}) > 1
     lines = [f"{min(own)}: {line}" if several and len(own) == 1 else line for line, own in models.items()]
@@ -60,10 +75,12 @@ def unsafe_note(spec: ChartSpec, datasets: list[xr.Dataset], holes: list[StoredH
     wording = spec.wording
     lines = _warning_lines(datasets, wording, only_unsafe=True) if spec.cautions else []
     parts = [wording.text("sentence", text=line)] if (line := soil.assumed_line(holes, wording)) else []
+    widths = accumulate(text.width(line, 1) for line in lines)
+    shown = max(sum(width <= _ROOM_FOR_UNSAFE for width in widths), 1)
     if lines:
-        parts.append(wording.text("caution", text="; ".join(lines[:_MOST_UNSAFE])))
-    if (more := len(lines) - _MOST_UNSAFE) > 0:
-        parts.append(wording.text("more-warnings", count=more))
+        parts.append(wording.text("caution", text="; ".join(lines[:shown])))
+    if (more := len(lines) - shown) > 0:
+        parts.append(wording.text("more-unsafe", count=more))
     return " ".join([*parts, *_poor_records(datasets, wording)])
 
 
@@ -77,13 +94,17 @@ def _poor_records(datasets: list[xr.Dataset], wording: Wording) -> list[str]:
             if model == dataset.attrs["model"] and record.english != dataset.attrs["record"]:
                 others[model] = wording.say(dataset.attrs["record"], dataset.attrs.get("record_ja"))
             elif scores := list(filter(_is_poor, record.scores)):
-                poor[model] = min(scores, key=_safety).phrase(wording.lang == "ja")
+                poor[model] = min(scores, key=_safety)
             elif not record.scores and model in BUILT_IN:
                 others[model] = wording.say(record.english, record.japanese)
     is_one = len({name for dataset in datasets for name in dataset.attrs.get("model", "").split(" + ")}) == 1
-    scored, rest = (
-        [line if is_one else f"{name}: {line}" for name, line in each.items()] for each in (poor, others)
-    )
+    scored = [
+        score.phrase(wording.lang == "ja")
+        if is_one
+        else f"{name} {score.median:.2g} (n\u00a0=\u00a0{score.count})"
+        for name, score in poor.items()
+    ]
+    rest = [line if is_one else f"{name}: {line}" for name, line in others.items()]
     return [wording.text("poor-record", text="; ".join(scored)), *rest] if scored else rest
 
 

@@ -125,9 +125,13 @@ def sheet_notes(
     if not isinstance(spec, FramedSpec) or spec.note == "full":
         return notes
     inputs = _stated_inputs(spec, drawn, holes, ground)
-    source = "" if spec.note in ("short", "caption") else _equations_and_authors(slices, wording)
+    equations = [] if spec.note in ("short", "caption") else leading_equations(slices, wording)
+    authors = "; ".join(", ".join(parts) for parts in _citations(slices, wording, wording.author))
+    if authors and not equations and spec.note not in ("short", "caption"):
+        inputs = f"{inputs} {wording.text('source', text=authors.rstrip('.'))}".strip()
+    typeset = ";   ".join(equations) + (f"   ({authors})" if equations and authors else "")
     lead = [" ".join(opening).strip(), inputs] if opening[0] else [f"{opening[1]} {inputs}".strip()]
-    short = [*lead, *results, source, unsafe_note(spec, slices, holes)]
+    short = [*lead, *results, typeset, unsafe_note(spec, slices, holes)]
     printed = [Printed(note) for note in dict.fromkeys(short) if note and not isinstance(note, Aside)]
     return [*map(Aside, notes), *printed]
 
@@ -172,13 +176,6 @@ def _citations(slices: list[xr.Dataset], wording: Wording, source: Callable[[Att
         for name, numbers in cited.items()
         if name
     ]
-
-
-def _equations_and_authors(slices: list[xr.Dataset], wording: Wording) -> str:
-    authors = "; ".join(", ".join(parts) for parts in _citations(slices, wording, wording.author))
-    if equations := ";   ".join(leading_equations(slices, wording)):
-        return f"{equations}   ({authors})" if authors else equations
-    return wording.text("source", text=authors.rstrip(".")) if authors else ""
 
 
 def _reduced_ranges(dataset: xr.Dataset, wording: Wording) -> list[str]:

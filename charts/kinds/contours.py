@@ -30,7 +30,9 @@ from pilecharts.sweeps.basics.units import to_number
 # More values along a side than this are finer than the printed line.
 _MOST_VALUES = 600
 _ROUNDNESS = (1, 2, 5, 3, 4, 1.5, 7, 6, 8, 2.5, 9, 1.2, 3.5)
-_MOST_LEVELS = 16
+_MOST_LEVELS, _FEWEST_LEVELS = 16, 6
+# In font sizes: the width of a panel that each contour needs for its label.
+_ROOM_PER_LEVEL = 4
 _MESH = ("mesh x", "mesh y", "mesh z")
 
 
@@ -67,8 +69,10 @@ def picture(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> Picture:
     in_view = in_view[(xs == xs.clip(*x_axis.limits)) & (ys == ys.clip(*y_axis.limits))]
     in_view = in_view[np.abs(in_view) < 1e-6 * axes.LARGEST]
     decades = _decades(in_view) if axes.is_probability(attrs) else []
-    levels = _given_levels(spec, data, z) or decades or _round_levels(in_view)
     result = Picture(spec.heading(dataset), [], panels.columns(spec, data, len(places)))
+    room = spec.look.width / result.columns / spec.look.lettering.label / _ROOM_PER_LEVEL
+    most = int(np.clip(room, _FEWEST_LEVELS, _MOST_LEVELS)) if room else _MOST_LEVELS
+    levels = _given_levels(spec, data, z) or decades or _round_levels(in_view, most)
     key = [wording.text("contours", text=wording.axis(attrs))]
     for place in places:
         part = in_panel(mesh, place)
@@ -178,7 +182,7 @@ def _decades(probabilities: np.ndarray) -> list[float]:
     return levels if len(levels) > 2 else []
 
 
-def _round_levels(values: np.ndarray) -> list[float]:
+def _round_levels(values: np.ndarray, most: int) -> list[float]:
     """Round values that spread over the chart, however steeply the output rises at one edge."""
     if not values.size or np.ptp(values) <= 1e-9 * np.abs(values).max():
         return []
@@ -189,20 +193,25 @@ def _round_levels(values: np.ndarray) -> list[float]:
     sign = 1 if middle > 0 else -1
     near, far = sorted((sign * low, sign * high))
     if near <= 0 or far < 4 * near or sign * middle - near > 0.3 * (far - near):
-        even = ticker.MaxNLocator(_MOST_LEVELS - 2, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high)
+        even = ticker.MaxNLocator(
+            most - 2 if most == _MOST_LEVELS else most, steps=[1, 2, 2.5, 5, 10]
+        ).tick_values(low, high)
         return [float(f"{level:.12g}") for level in even if values.min() < level < values.max()]
     decades = 10.0 ** np.arange(math.floor(math.log10(near)), math.ceil(math.log10(far)) + 1)
     multiples = _ROUNDNESS[: max(1, 4 * _MOST_LEVELS // len(decades) - 6)]
     levels = [level for level in np.outer(decades, multiples).ravel() if near <= level <= far]
-    return sorted(sign * level for level in _spaced(levels, np.sort(sign * values)))
+    return sorted(
+        sign * level
+        for level in _spaced(levels, np.sort(sign * values), 0.025 if most == _MOST_LEVELS else 0.55 / most)
+    )
 
 
-def _spaced(levels: list[float], ordered: np.ndarray) -> list[float]:
-    """The roundest levels that leave a readable share of the chart between them."""
+def _spaced(levels: list[float], ordered: np.ndarray, gap: float) -> list[float]:
+    """The roundest levels that leave the share `gap` of the chart between them."""
     shares = {float(f"{level:.12g}"): np.searchsorted(ordered, level) / ordered.size for level in levels}
     kept: list[float] = []
     for level in sorted(shares, key=lambda level: _ROUNDNESS.index(float(f"{level:.1e}"[:3]))):
-        if all(abs(shares[level] - shares[other]) > 0.025 for other in kept):
+        if all(abs(shares[level] - shares[other]) > gap for other in kept):
             kept.append(level)
     return kept
 

@@ -50,8 +50,7 @@ def main(arguments: argparse.Namespace) -> None:
     sys.stdout.flush()
     if folder:
         print(f"wrote {folder / 'index.html'}")
-        for entry in _said_once(entries):
-            print_written(entry)
+        print_written(*_said_once(entries))
     else:
         print_warnings(_warnings(holes))
 

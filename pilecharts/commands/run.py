@@ -4,7 +4,7 @@ import argparse
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
-from pilecharts.console import print_warnings, print_written, progress_bar
+from pilecharts.console import print_results, print_warnings, print_written, progress_bar
 from pilecharts.sweeps.basics.errors import InputError, located, missing_extra
 from pilecharts.sweeps.basics.machine_limits import describe_size
 from pilecharts.sweeps.studies.study import read_study
@@ -29,6 +29,7 @@ def main(arguments: argparse.Namespace) -> None:
     study = read_study(path)
     from pilecharts.runner import plan_run
     from pilecharts.sweeps.grids.job import GridJob
+    from pilecharts.sweeps.storage.opening import open_stored
 
     with located(path):
         run = plan_run(study, arguments.table or ())
@@ -47,5 +48,7 @@ def main(arguments: argparse.Namespace) -> None:
         appearance = {"units": arguments.units, "lang": arguments.lang, "style": arguments.style}
         with _cluster(arguments.scheduler), progress_bar(run.cases) as progress:
             entry = run.write(path.stem, folder, progress, explorer=arguments.explorer, **appearance)
+    with open_stored(entry.files[0]) as dataset:
+        print_results(entry, dataset, arguments.units or "si")
     print(f"{summary}\nwrote {folder / 'index.html'}")
     print_written(entry)

@@ -2,7 +2,6 @@
 
 import csv
 import math
-import os
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -16,13 +15,13 @@ from pilecharts.sweeps.files.reads import was_read
 from pilecharts.sweeps.files.writing import replacing
 from pilecharts.sweeps.grids.grid import block_shape, regions
 
-MOST_ROWS = {"csv": 50_000_000, "xlsx": 1_048_575}
+MOST_ROWS = {"csv": 50_000_000, "xlsx": 1_048_575, "tex": 2000, "md": 2000}
 
 
 def table_size(dataset: xr.Dataset, kind: str) -> int:
     """About how many bytes the table takes. A table past its format's limit is refused."""
     if kind not in MOST_ROWS:
-        raise InputError(f"a table cannot be a '{kind}' file; end its name with .csv or .xlsx")
+        raise InputError(f"a table cannot be a '{kind}' file; end its name with .csv, .xlsx, .tex or .md")
     dataset = dataset.drop_dims(own_dimensions(dataset), errors="ignore")
     rows = math.prod(dataset.sizes.values())
     if rows > MOST_ROWS[kind]:
@@ -33,24 +32,20 @@ def table_size(dataset: xr.Dataset, kind: str) -> int:
     return rows * (19 * len(dataset.data_vars) + 8 * len(dataset.coords))
 
 
-def write_table(dataset: xr.Dataset, path: str | os.PathLike[str]) -> None:
-    """Write a row for each case: the axes, the constants, then the outputs, with units in the header.
-
-    Args:
-        dataset: A result.
-        path: A name that ends in .csv or .xlsx. It is replaced, unless pilecharts has read it as an input.
-
-    Example:
-        >>> plug = {"D": [0.6, 1.2], "x": 12, "mu": 0.25, "nu": 0.15, "gamma": 17}
-        >>> pilecharts.write_table(pilecharts.sweep("plug", plug), "plug.xlsx")
-    """
-    path = Path(path)
+def check_table(dataset: xr.Dataset, path: Path) -> str:
+    """The kind of table that `path` names. Raises InputError if it may not be written."""
     kind = path.suffix.lower().removeprefix(".")
     table_size(dataset, kind)
     if was_read(path, ever=True):
         raise InputError(
             f"{path} has been read as an input, and the table would replace it; choose another name"
         )
+    return kind
+
+
+def write_table(dataset: xr.Dataset, path: Path) -> None:
+    """Write CSV or XLSX, with a row for each case: the axes, the constants, then the outputs."""
+    kind = check_table(dataset, path)
     # A fit's correlations and exponents would repeat every row.
     dataset = dataset.drop_dims(own_dimensions(dataset), errors="ignore")
     names = [*sorted(dataset.coords, key=lambda name: not dataset[name].dims), *dataset.data_vars]

@@ -13,5 +13,6 @@ class Storage(Keys):
     compress: bool = False
     chunk: Annotated[int | None, Field(ge=1, le=2**26)] = None
     tables: Annotated[
-        list[Literal["csv", "xlsx"]], BeforeValidator(lower_case), BeforeValidator(as_list)
+        list[Literal["csv", "xlsx", "tex", "md"]], BeforeValidator(lower_case), BeforeValidator(as_list)
     ] = []
+    digits: Annotated[int | None, Field(ge=1, le=15)] = None

@@ -1,6 +1,6 @@
 """Where labels go, so that none touches another. Pure geometry, in points from the frame's corner.
 
-A label sits on its own curve wherever it hides no other. Failing that it stands in clear space, with a
+A label sits on its own curve wherever it hides no other. Failing that it stands clear of every curve, with a
 leader to the place where its curve is most distinct.
 """
 
@@ -158,14 +158,14 @@ def _places_on_curve(
     halves = np.abs(along) * target.width / 2 + np.abs(across) * target.height / 2
 
     def hidden(margin: float) -> np.ndarray:
-        u = np.arange(-target.width / 2, target.width / 2 + 1, 2.0)[:, None, None]
+        u = np.arange(-target.width / 2, target.width / 2 + 1, 1.5)[:, None, None]
         v = np.linspace(-1, 1, 11)[None, :, None] * (target.height / 2 + margin)
         points = trace[at][:, None, None] + u * along[:, None, None] + v * across[:, None, None]
         return others[frame.cells(points)].any((1, 2))
 
     cost = np.abs(at / len(trace) - 0.7) + 0.15 * bend + 0.25 * np.abs(angles) + 0.3 * hidden(4)
     order = np.argsort(cost, kind="stable")
-    order = order[(unbroken & (bend < 2.5) & ~hidden(-0.5))[order]]
+    order = order[(unbroken & (bend < 2.5) & ~hidden(0.25))[order]]
     return trace[at][order], halves[order], angles[order]
 
 
@@ -187,13 +187,14 @@ def _place_beside(
     # The leader meets the middle of a side, or a corner.
     centres = ends + np.sign(heading) * (np.abs(heading) > 0.5) * half
     cost = lengths + 8 * np.asarray(crowding)[anchor] + 6 * (direction % 2)
-    cost += 4 * frame.total(frame.ink, centres, half + 1) + 200 * frame.total(frame.leaders, centres, half)
+    cost += 4 * frame.total(frame.ink, centres, half + 2) + 200 * frame.total(frame.leaders, centres, half)
     if target.joined:
         cost += 60 * (length == 0) + (250 if share else 12) * np.abs(anchor / len(anchors) - (share or 0.7))
     cost += 60 * (
         (np.abs(heading).min(1) < 0.1) & (length > 0)
     )  # A level or upright leader is lost in the grid.
     best = np.argsort(cost, kind="stable")
+    best = best[frame.total(frame.ink, centres[best], half) == 0]
     best = best[frame.is_free(centres[best], half)][:400]
     if not best.size:
         return None

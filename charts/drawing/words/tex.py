@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Mapping
+from itertools import pairwise
 
 from pilecharts.charts.drawing.words import text
 from pilecharts.charts.drawing.words.typesetting import Expression, Math, Typesetter, pieces, row, symbol
@@ -35,7 +36,7 @@ def escaped(characters: str) -> str:
 
 
 def to_tex(math: Math, tall: bool = False) -> str:
-    """The TeX for a node. With `tall`, its outermost fractions are set at full size."""
+    """The TeX for a node. With `tall`, its outermost fractions are stacked; all others have a slash."""
     kind, *parts = math
     if kind == "word":
         # Only the chart's own font has Japanese letters.
@@ -47,16 +48,37 @@ def to_tex(math: Math, tall: bool = False) -> str:
         left, right = (r"\left", r"\right") if "frac" in inside else ("", "")
         return f"{left}{escaped(parts[0])}{inside}{right}{escaped(parts[2])}"
     if kind == "row":
-        return "".join(to_tex(part, tall) for part in parts)
+        # In a/b c, the c would seem to be under the slash.
+        slashed = [
+            not tall and this[0] == "fraction" and _multiplies(then)
+            for this, then in pairwise([*parts, ("",)])
+        ]
+        return "".join(
+            f"({to_tex(part)})" if yes else to_tex(part, tall)
+            for part, yes in zip(parts, slashed, strict=True)
+        )
+    if kind == "fraction" and not tall:
+        top, bottom = map(to_tex, parts)
+        is_sum = any(part[0] == "sign" and not _multiplies(part) for part in _factors(parts[0]))
+        is_single = len(_factors(parts[1])) == 1 and parts[1][0] != "fraction"
+        return f"{f'({top})' if is_sum else top}/{bottom if is_single else f'({bottom})'}"
     if kind in ("power", "index"):
         return f"{{{to_tex(parts[0], tall)}}}{'^' if kind == 'power' else '_'}{{{to_tex(parts[1])}}}"
     template = {
         "space": r"\,",
-        "fraction": r"\dfrac{%s}{%s}" if tall else r"\frac{%s}{%s}",
+        "fraction": r"\dfrac{%s}{%s}",
         "root": r"\sqrt{%s}",
         "integral": r"\int_{%s}^{%s}",
     }[kind]
     return template % tuple(to_tex(part, tall and kind == "root") for part in parts)
+
+
+def _factors(math: Math) -> Math:
+    return math[1:] if math[0] == "row" else (math,)
+
+
+def _multiplies(math: Math) -> bool:
+    return math in (("space",), ("sign", "×"))
 
 
 def _on_chart(math: Math, plain: str, tall: bool) -> str:

@@ -91,6 +91,11 @@ def plain(text: str) -> str:
     return _MARKED.sub(r"_\1", text)
 
 
+def split_subscripts(text: str) -> list[str]:
+    """Literal text at the even places, and the subscripts between them."""
+    return _MARKED.split(text)
+
+
 def _pieces(text: str) -> list[str]:
     """Literal text at the even places. Between them: subscripts, mathtext, and small digits that the font lacks."""
     current = lettering.current()
