@@ -171,6 +171,14 @@ class UnitAnalysis:
             elif _looks_like_degrees(part[1]):
                 self.warn("formulas.number-as-radians", part[0], value=part[1])
 
+    def question_empirical_angle(self, node: Node, term: Term) -> None:
+        """For an exponent, a base or the like. A correlation such as exp(0.17 * phi) takes its angle in degrees."""
+        is_angle = term.dimension == ANGLE or (term.dimension == PURE and term.angle_power == 1)
+        if is_angle and [type(part) for part in walk(node) if isinstance(part, Name | Call | Pi)] == [Name]:
+            is_stated = any(isinstance(part, Number) and part.unit for part in walk(node))
+            if not is_stated:
+                self.warn("formulas.empirical-angle", self.quote(node))
+
     def question_ratio_as_degrees(self, node: Node, term: Term) -> None:
         """For a result labelled as degrees. A plain ratio, such as y / L, is more likely a slope in radians."""
         is_empirical = any(
@@ -211,6 +219,8 @@ class UnitAnalysis:
 
     def power(self, left: Node, right: Node) -> Term:
         base, exponent = self.term(left).in_radians, self.pure(right, "an exponent").in_radians
+        self.question_empirical_angle(left, base)
+        self.question_empirical_angle(right, exponent)
         value, dimension = constant(exponent.tree), base.dimension or PURE
         if dimension != PURE:
             if value is None:
@@ -252,6 +262,8 @@ class UnitAnalysis:
             raise self.fault(first, f"{self.quote(first)} is an angle; to round it, divide it by 1 [deg]")
         if rule is UnitRule.OF_ANGLE:
             self.note_radians(inner)
+        else:
+            self.question_empirical_angle(first, inner)
         result = Term(called(inner.in_radians), PURE)
         return result.in_degrees if rule is UnitRule.TO_ANGLE else result
 
