@@ -107,7 +107,8 @@ def capacity_methods(hole: Hole, pile: PileOptions) -> list[DesignMethod]:
             "decourt": has_blows,
             "uk-clay": not is_japanese and any(layer.soil == "clay" for layer in hole.layers),
         }
-        return [_by_rules(name, pile) for name, is_suited in suits.items() if is_suited]
+        # These curves lie close together, so that more than three cannot be told apart.
+        return [_by_rules(name, pile) for name, is_suited in suits.items() if is_suited][:3]
     methods = [
         DesignMethod("cpt-axial", "Unified CPT", _PARTS, pile.end),
         *([_by_rules("mlit-1113", pile)] if has_blows and is_japanese else []),

@@ -15,7 +15,8 @@ from pilecharts.sweeps.ground.editable import completed
 from pilecharts.sweeps.ground.hole import SOILS, Layer, Spt
 from pilecharts.sweeps.ground.layers import logged_hole
 from pilecharts.sweeps.ground.water import with_water
-from pilecharts.sweeps.studies.hole_design import design_studies, read_pile
+from pilecharts.sweeps.studies.design_methods import DesignMethod, MethodCurves, capacity_methods
+from pilecharts.sweeps.studies.hole_design import _scale, design_studies, read_pile
 from pilecharts.sweeps.studies.study import parse_study
 
 EXAMPLES = ROOT / "examples" / "ground"
@@ -66,26 +67,21 @@ def test_one_command_gives_capacity_and_deflection(command, tmp_path):
 
     # The charts come from the editable CSV, and must be what the log itself gives.
     common = {"profile": SITE, "hole": "BH1", "D_outer": [0.5, 0.8], "t": 0.012}
-    for name, model, output, inputs in (
-        ("capacity", "open-pile", "capacity", {"tip_method": "prandtl"}),
-        ("lateral", "elastic-lateral", "deflection", {"H": 98.0665}),
-    ):
-        written = xr.load_dataset(tmp_path / f"BH1-{name}.nc")
-        direct = pilecharts.sweep(model, {**common, "L": written["L"].values, **inputs}, [output])
+    groups = (None, *parse_study((tmp_path / "BH1-capacity.toml").read_text("utf-8")).overlays)
+    studies = [xr.load_dataset(tmp_path / "BH1-capacity.nc", group=group) for group in groups]
+    assert {each.attrs["model"] for each in studies} == {"axial", "api-axial", "meyerhof", "open-pile"}
+    studies += [xr.load_dataset(tmp_path / "BH1-lateral.nc", group=group) for group in (None, "py-lateral")]
+    for written in studies:
+        model = written.attrs["model"]
+        inputs = {"axial": {"rules": "decourt"}, "open-pile": {"tip_method": "prandtl"}}.get(model, {})
+        output, load = ("deflection", {"H": 98.0665}) if "lateral" in model else ("capacity", {})
+        direct = pilecharts.sweep(model, {**common, "L": written["L"].values, **inputs, **load}, [output])
         np.testing.assert_allclose(written[output], direct[output], rtol=1e-12)
-        assert np.isfinite(written[output]).all()
         assert "assumed, not measured" in written.attrs["warnings"]
-    assert (
-        "no friction is counted for fill" in xr.load_dataset(tmp_path / "BH1-capacity.nc").attrs["warnings"]
-    )
-    for name, overlay, output in (
-        ("capacity", "api-axial", "capacity"),
-        ("lateral", "py-lateral", "deflection"),
-    ):
-        written = xr.load_dataset(tmp_path / f"BH1-{name}.nc", group=overlay)
-        load = {"H": 98.0665} if name == "lateral" else {}
-        direct = pilecharts.sweep(overlay, {**common, "L": written["L"].values, **load}, [output])
-        np.testing.assert_allclose(written[output], direct[output], rtol=1e-12)
+        if model in ("open-pile", "elastic-lateral"):
+            assert np.isfinite(written[output]).all()
+        if model == "open-pile":
+            assert "no friction is counted for fill" in written.attrs["warnings"]
     assert all(words in page for words in ("Meyerhof", "Terzaghi and Peck", "cpt-axial is not drawn"))
     # The fill carries nothing, and the clay below it 10 N.
     friction = xr.load_dataset(tmp_path / "BH1-friction.nc")["capacity"].sel(D_outer=0.5)
@@ -102,9 +98,34 @@ def studies(tmp_path, table):
 def test_a_method_is_drawn_as_far_down_as_its_values_go(tmp_path):
     found, remarks = studies(tmp_path, "bottom,soil,N,q_c [MPa]\n6,sand,20,9\n12,sand,35,")
     overlays = found["a-capacity"].overlays
-    assert list(overlays) == ["api-axial", "cpt-axial", "meyerhof"]
+    assert found["a-capacity"].main.model == "api-axial" and "open-pile is left off" in remarks
+    assert list(overlays) == ["cpt-axial", "decourt", "meyerhof"]
     assert overlays["cpt-axial"].inputs["L"]["to"] <= 6 and overlays["meyerhof"].inputs["L"]["to"] == 12
     assert "cpt-axial is drawn only to" in remarks and "q_c is missing" in remarks
+
+
+def test_the_methods_follow_the_tests_the_language_and_the_pile():
+    def chosen(layer, **options):
+        hole = pilecharts.read_ground([{"bottom": 20, **layer}])[0]
+        return {method.name: method.inputs for method in capacity_methods(hole, read_pile(options))}
+
+    gravel = {"soil": "砂礫", "N": 60}
+    assert list(chosen(gravel, pile="bored")) == ["jra-2012-bored", "mlit-1113", "fhwa-1999"]
+    assert chosen(gravel, pile="closed")["mlit-1113"] == {"rules": "mlit-1113", "tip_factor": 300}
+    assert list(chosen({"soil": "clay", "q_c": 900}, pile="bored")) == ["doan-lehane", "uk-clay"]
+    by_rules = chosen(gravel, rules=["fhwa-1999", "decourt"])
+    assert list(by_rules) == ["fhwa-1999", "decourt"] and by_rules["decourt"]["alpha_sand"] == 0.5
+
+
+def test_dense_gravel_leads_with_a_curve_that_follows_N_and_none_leaves_the_scale_unnamed(tmp_path):
+    (tmp_path / "a.csv").write_text("bottom,soil,N\n3,gravel,58\n4,gravel,63")
+    pile = read_pile({"diameters": ["0.4"], "pile": "closed"})
+    study = parse_study(design_studies("a", tmp_path / "a.csv", "a", pile, False)[0]["a-capacity"])
+    assert study.main.inputs["rules"] == "decourt" and "x_limits" not in study.charts[0]
+    curves = [
+        MethodCurves(DesignMethod("", f"M{top}", ()), np.ones(1), np.full((1, 1), top)) for top in (100, 900)
+    ]
+    assert _scale(curves) == ({"x_limits": [0, 150]}, ["M900 runs off the scale, to 900 kN."])
 
 
 def test_fill_over_rock_gets_no_empty_chart_but_what_to_supply(tmp_path):

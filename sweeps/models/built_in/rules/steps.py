@@ -13,6 +13,8 @@ from pilecharts.sweeps.models.built_in.rules.reading import RuleSet
 from pilecharts.sweeps.models.calculation_steps import CalculationSteps, Known, Step, Sum, Words, where
 from pilecharts.sweeps.models.formulas.arithmetic import calculate
 
+_JAPANESE = {"sandy silt": "砂質シルト"}
+"""The soils that the presets name."""
 _PLACED = {f"column {name}": column for name, column in COLUMNS.items()}
 # fmt: off
 _TERMS = (
@@ -62,7 +64,12 @@ def _applies(name: str, number: int, known: Known) -> bool:
 def _label(rule_set: RuleSet, key: str, text: str, english: str, japanese: str) -> Words:
     """The label of a formula, with every soil that has it."""
     rules = [rule for rule in rule_set.rules if key in rule.formulas and rule.formulas[key].text == text]
-    soils = {rule.soil: soil_name(rule.key).text("ja") if rule.key in SOILS else rule.soil for rule in rules}
+    soils = {
+        rule.soil: soil_name(rule.key).text("ja")
+        if rule.key in SOILS
+        else _JAPANESE.get(rule.soil, rule.soil)
+        for rule in rules
+    }
     return f"{', '.join(soils)}: {english}", f"{'、'.join(soils.values())}：{japanese}"
 
 
