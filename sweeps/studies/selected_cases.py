@@ -134,17 +134,19 @@ class SelectedCases:
         case = Case(model, {name: v for name, v in values.items() if v is not None}, self.study.folder)
         return solved_case(case, job, target) if isinstance(job, Solve) else ChosenCase(case)
 
-    def table(self, names: Iterable[str]) -> tuple[dict[str, Floats], list[Diagnostic]]:
+    def table(self, names: Sequence[str]) -> tuple[dict[str, Floats], list[Diagnostic]]:
         """These inputs and outputs in every case, as arrays along `dims`; and the warnings of those cases."""
         first = self.first
-        if self.size == 1 or isinstance(self.job, Solve):
+        sources, grid = {name: first.aliases.get(name, name) for name in names}, self.job.grid
+        # The grid does not hold every input: each hole's own water table is known only case by case.
+        is_held = {*self._skeleton.coords, *first.whole.result.outputs}.issuperset(sources.values())
+        if self.size == 1 or isinstance(self.job, Solve) or (not is_held and self.size <= _MOST_TRIED):
             cases = [self.case(index) for index in np.ndindex(self.shape)]
             columns = {
                 name: np.array([case.known[name] if case else math.nan for case in cases], float)
                 for name in names
             }
             return {name: column.reshape(self.shape) for name, column in columns.items()}, []
-        sources, grid = {name: first.aliases.get(name, name) for name in names}, self.job.grid
         outputs = [name for name in first.whole.result.outputs if name in sources.values()]
         picks = {
             dim: list(self.positions.get(dim, [0])[: None if dim in self.dims else 1]) for dim in grid.dims
@@ -155,7 +157,6 @@ class SelectedCases:
         coords = self._skeleton.coords.to_dataset().isel(picks)
         dataset = coords.assign({name: (grid.dims, values) for name, values in arrays.items()})
         sizes = dict(zip(grid.dims, sweep.grid.shape, strict=True))
-        # What the grid does not hold, such as each hole's own water table, is unknown here.
         columns = {
             name: dataset[source].variable.set_dims(sizes).values
             if source in dataset
