@@ -16,6 +16,7 @@ from pilecharts.charts.pages.answers import SHORTLIST
 from pilecharts.charts.pages.explorer.page import NAME as EXPLORER
 from pilecharts.charts.pages.explorer.page import write_explorer
 from pilecharts.charts.pages.index import Entry, write_index
+from pilecharts.charts.pages.sheet_link import has_sheet
 from pilecharts.charts.pages.tables import write_table
 from pilecharts.charts.plotting import WrittenChart, chart_files, check_charts, default_charts, write_charts
 from pilecharts.process import mapper
@@ -234,7 +235,8 @@ def write_pages(
     units, lang = appearance.get("units") or "si", appearance.get("lang") or "en"
     if explorer:
         entry = replace(entry, explorer=write_explorer(dataset, entry, stage, units, lang).name)
-    write_index(stage, entry.title, [entry], lang)
+    # A stage lies inside the folder that its files will move to.
+    write_index(stage, entry.title, [replace(entry, has_sheet=has_sheet(stage.parent, entry.study))], lang)
 
 
 @contextmanager

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pilecharts.charts.pages.answers import answers
+from pilecharts.charts.pages.sheet_link import INDEX, digest
 from pilecharts.charts.pages.templates import write_page
 from pilecharts.sweeps.analyses.fitting.report import report
 from pilecharts.sweeps.analyses.scoring import summary
@@ -38,6 +39,12 @@ class Entry:
     """The answer of a reduction or a search, the report of a fit, or the statistics of measured over predicted."""
     shortlist: Sequence[Sequence[str]] = ()
     """The best designs, under a row of headings."""
+    has_sheet: bool = False
+    """Whether the study's calculation sheet is in the page's folder."""
+    audit_links: Sequence[tuple[int, str]] = ()
+    """The number and the title of each audit table that bears on it."""
+    audit_tables: Sequence[tuple[str, Sequence[Sequence[str]]]] = ()
+    """Each has a title, and rows under a row of headings. They are numbered from 1."""
 
     @property
     def all_warnings(self) -> list[Diagnostic]:
@@ -84,6 +91,9 @@ def _describe(coordinate: "xr.DataArray") -> str:
     return ", ".join(shown) + _ORIGINS.get(coordinate.attrs.get("origin", ""), "")
 
 
-def write_index(folder: Path, title: str, entries: Sequence[Entry], lang: str = "en") -> Path:
-    """Write index.html in `folder`, and return its path."""
-    return write_page("index.html", folder / "index.html", title=title, entries=entries, lang=lang)
+def write_index(
+    folder: Path, title: str, entries: Sequence[Entry], lang: str = "en", gallery: bool = False
+) -> Path:
+    """Write index.html in `folder`, and return its path. A `gallery` has thumbnails, and opens one entry at a time."""
+    values = {"title": title, "entries": entries, "lang": lang, "gallery": gallery, "digest": digest}
+    return write_page("index.html", folder / INDEX, **values)

@@ -15,6 +15,8 @@ from pilecharts.process import mapper
 from pilecharts.sweeps.basics.errors import located
 from pilecharts.sweeps.files.writing import staging, write_text
 
+_MOST_IN_FULL = 4
+"""With more figures than this, the page is a gallery of thumbnails."""
 _TITLES = {
     "en": (
         "The papers' figures, redrawn from their text, and the classic charts",
@@ -41,13 +43,31 @@ def main(arguments: argparse.Namespace) -> None:
             (audit,) = audits
         lang = arguments.lang or "en"
         title, audit_title = _TITLES[lang]
-        parts = [*(entries[figure] for figure in figures), Entry(audit_title, files=[audit])]
-        write_index(stage, title, parts, lang)
+        parts = _with_audit([entries[figure] for figure in figures], audit_title, audit)
+        write_index(stage, title, parts, lang, gallery=len(figures) > _MOST_IN_FULL)
         for figure in figures:
             _keep_if_edited(folder / f"{figure}.toml", study_text(figure))
     for figure in figures:
         print(f"wrote {folder / figure}.svg, .pdf, .png, .nc, .csv, .toml")
     print(f"wrote {folder / 'audit.csv'}\nwrote {folder / 'index.html'}")
+
+
+def _with_audit(figures: list[Entry], title: str, audit: Path) -> list[Entry]:
+    """The figures' entries, each with links to its rows of the audit, and then the audit's own entry."""
+    from pilecharts.charts.published.audit.by_figure import groups_of, read_groups
+
+    groups = read_groups(audit)
+    by_figure = [groups_of(entry.charts[0].name, list(groups)) for entry in figures]
+    shown = [group for group in groups if any(group in own for own in by_figure)]
+    links = {group: (number, ", ".join(filter(None, group))) for number, group in enumerate(shown, 1)}
+    linked = [
+        replace(entry, audit_links=[links[group] for group in own])
+        for entry, own in zip(figures, by_figure, strict=True)
+    ]
+    return [
+        *linked,
+        Entry(title, files=[audit], audit_tables=[(links[each][1], groups[each]) for each in shown]),
+    ]
 
 
 def _keep_if_edited(path: Path, text: str) -> None:

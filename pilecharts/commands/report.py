@@ -13,6 +13,7 @@ from pilecharts.charts.pages.report.document import Document
 from pilecharts.charts.pages.report.selecting import select_scope
 from pilecharts.charts.pages.report.sheet import make_document
 from pilecharts.charts.pages.report.writing import HTML, PDF, can_write_pdf, font_warnings, write_document
+from pilecharts.charts.pages.sheet_link import stage_link
 from pilecharts.charts.plotting import check_charts
 from pilecharts.commands.calc import read_pairs
 from pilecharts.console import print_warnings
@@ -50,6 +51,7 @@ def write_report(
             warnings += [w.within(c.name) for c in charts for w in c.warnings if w not in warnings]
             document = make_document(study, path.name, scope, charts, warnings, wording, Path(scratch))
             write_document(document, stage)
+            stage_link(folder, stage, study.text)
     return document, names, warnings
 
 

@@ -96,5 +96,6 @@ class Document:
     notice: str
     """What must not be overlooked, printed in a box under the verdict."""
     footer: str
+    study_digest: str
     blocks: Sequence[Block]
     pictures: Path = field(repr=False)

@@ -20,6 +20,7 @@ from pilecharts.charts.pages.report.inputs import input_blocks, load_notice
 from pilecharts.charts.pages.report.notation import Notation, consistent_unit
 from pilecharts.charts.pages.report.statistics import statistics_blocks
 from pilecharts.charts.pages.report.summary import choice_blocks, summary_blocks, verdict
+from pilecharts.charts.pages.sheet_link import digest
 from pilecharts.charts.plotting import WrittenChart
 from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.units import pretty
@@ -80,6 +81,7 @@ def make_document(
         failed=scope.failed,
         notice=load_notice(first, notation),
         footer=f"{title[:90]} · pilecharts {VERSION}",
+        study_digest=digest(study.text),
         blocks=blocks,
         pictures=pictures,
     )
