@@ -84,20 +84,28 @@ def unsafe_note(spec: ChartSpec, datasets: list[xr.Dataset], holes: list[StoredH
     return " ".join([*parts, *_poor_records(datasets, wording)])
 
 
+def _methods(models: str, dataset: xr.Dataset) -> list[str]:
+    """The names that these models are scored under. `axial` has one for each set of rules."""
+    rules = [f"axial {name}" for name in dataset["rules"].values.ravel()] if "rules" in dataset.coords else []
+    return [name for model in models.split(" + ") for name in (model == "axial" and rules) or [model]]
+
+
 def _poor_records(datasets: list[xr.Dataset], wording: Wording) -> list[str]:
     """For each model drawn, its least safe score against load tests if that is poor; or that it has none."""
     poor, others = {}, {}
     for dataset in (each for each in datasets if each.attrs.get("record")):
         drawn = (entry.attrs.get("model", dataset.attrs["model"]) for entry in dataset.data_vars.values())
-        for model in (name for names in drawn for name in names.split(" + ")):
+        for model in (name for names in drawn for name in _methods(names, dataset)):
             record = record_of(model)
             if model == dataset.attrs["model"] and record.english != dataset.attrs["record"]:
                 others[model] = wording.say(dataset.attrs["record"], dataset.attrs.get("record_ja"))
             elif scores := list(filter(_is_poor, record.scores)):
                 poor[model] = min(scores, key=_safety)
-            elif not record.scores and model in BUILT_IN:
+            elif not record.scores and model.split()[0] in BUILT_IN:
                 others[model] = wording.say(record.english, record.japanese)
-    is_one = len({name for dataset in datasets for name in dataset.attrs.get("model", "").split(" + ")}) == 1
+    is_one = (
+        len({name for dataset in datasets for name in _methods(dataset.attrs.get("model", ""), dataset)}) == 1
+    )
     scored = [
         score.phrase(wording.lang == "ja")
         if is_one
@@ -120,7 +128,7 @@ def _is_poor(score: Score) -> bool:
 def load_test_records(datasets: list[xr.Dataset], wording: Wording) -> list[str]:
     """How each model has fared against load tests."""
     lines = {
-        dataset.attrs.get("model"): wording.say(
+        " + ".join(_methods(dataset.attrs.get("model", ""), dataset)): wording.say(
             dataset.attrs.get("record", ""), dataset.attrs.get("record_ja")
         )
         for dataset in datasets
