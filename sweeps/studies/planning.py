@@ -71,7 +71,7 @@ def plan(
     that has a distribution implies an empty [sensitivity] table, as it does in a study file.
     """
     model, fitted = get_model(model), None
-    if referring := _references_to_fits(model, inputs):
+    if referring := references_to_fits(model, inputs):
         from pilecharts.sweeps.studies.fitted import FittedInputs
 
         uncertain = infer_sensitivity and any(map(_is_uncertain, inputs.values()))
@@ -126,7 +126,7 @@ def plan(
     return job
 
 
-def _references_to_fits(model: Model, inputs: Mapping[str, Any]) -> dict[str, Any]:
+def references_to_fits(model: Model, inputs: Mapping[str, Any]) -> dict[str, Any]:
     """The inputs, those of a composition's members included, that are or hold { fitted = … }."""
 
     def refers(value: object) -> bool:

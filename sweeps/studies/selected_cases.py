@@ -19,7 +19,7 @@ from pilecharts.sweeps.grids.sweep import Sweep
 from pilecharts.sweeps.models.declaration import Model
 from pilecharts.sweeps.studies.chosen_case import ChosenCase, solved_case
 from pilecharts.sweeps.studies.fitted import FittedInputs
-from pilecharts.sweeps.studies.planning import _references_to_fits, model_in
+from pilecharts.sweeps.studies.planning import model_in, references_to_fits
 from pilecharts.sweeps.studies.study import Study
 
 if TYPE_CHECKING:
@@ -86,7 +86,7 @@ class SelectedCases:
         """The model and its inputs as the job was planned with them, and the fits that gave any of those."""
         main, folder = self.study.main, self.study.folder
         model, fitted, aside = model_in(main, folder), FittedInputs(folder, False), inputs_aside(self.job)
-        inputs = main.inputs | fitted.resolved(model, _references_to_fits(model, main.inputs))
+        inputs = main.inputs | fitted.resolved(model, references_to_fits(model, main.inputs))
         model, inputs = model_and_inputs(model, inputs, main.cases, folder, main.solve, aside, main.sections)
         return model, {name: value for name, value in inputs.items() if name not in aside}, fitted
 

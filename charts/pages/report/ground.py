@@ -85,12 +85,13 @@ def _with_inputs(hole: StoredHole, cases: Sequence[ChosenCase]) -> StoredHole:
     for number, layer in enumerate(hole.layers, 1):
         inputs = inputs_of_layer(names, number, layer.soil)
         values = {key: {case.known[name] for case in cases} for key, name in inputs.items()}
-        kept = [
-            {k: v for k, v in each.items() if k not in inputs}
-            for each in (layer.properties, layer.assumptions, layer.sources)
-        ]
-        properties = kept[0] | {key: found.pop() for key, found in values.items() if len(found) == 1}
-        layers.append(replace(layer, properties=properties, assumptions=kept[1], sources=kept[2]))
+        assumed, measured = (
+            {key: why for key, why in reasons.items() if key not in inputs}
+            for reasons in (layer.assumptions, layer.sources)
+        )
+        properties = {key: value for key, value in layer.properties.items() if key not in inputs}
+        properties |= {key: found.pop() for key, found in values.items() if len(found) == 1}
+        layers.append(replace(layer, properties=properties, assumptions=assumed, sources=measured))
     return replace(hole, layers=tuple(layers))
 
 

@@ -4,6 +4,7 @@ import base64
 import dataclasses
 import importlib.util
 import json
+import os
 import unicodedata
 from pathlib import Path
 
@@ -47,7 +48,7 @@ def write_document(document: Document, folder: Path) -> None:
     # Unless it needs a font that we do not ship, the same sheet is the same bytes on any machine.
     folders = [Path(matplotlib.get_data_path(), "fonts", "ttf"), japanese_font().parent]
     installed = filter(None, map(font_with, _not_shipped(content)))
-    folders += dict.fromkeys(Path(face(family).fname).parent for family in installed)
+    folders += dict.fromkeys(Path(os.fsdecode(face(family).fname)).parent for family in installed)
     pdf = typst.compile(source, font_paths=folders, ignore_system_fonts=True)
     assert isinstance(pdf, bytes)
     (folder / PDF).write_bytes(pdf)
