@@ -113,7 +113,7 @@ class SingleKernel:
         for found in self.model.checks(value, shaped, self.tip) if self.model.checks else ():
             detail = "" if found.depth is None else repr(found.depth)
             counts[Event(KernelEvent.FINDING, "", found.diagnostic, detail)] += int(
-                np.count_nonzero(found.cases)
+                np.count_nonzero(found.cases) if found.cases.dtype == bool else found.cases.sum()
             )
         return counts
 

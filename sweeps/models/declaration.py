@@ -52,7 +52,7 @@ class Condition:
 
 
 class Finding(NamedTuple):
-    """A warning, and the cases of a block that it concerns. Each `depth` (m) is listed in its value `depths`."""
+    """A warning, and a mask or counts of the cases that it concerns. `depth` (m) is listed in its value `depths`."""
 
     diagnostic: Diagnostic
     cases: Any

@@ -47,9 +47,12 @@ class PileChecks:
             warning = Diagnostic(
                 "layers.weak-below", "soil", severity=Severity.UNSAFE, within=WEAK_WITHIN, depths=""
             )
-            is_weak = is_weak & np.isfinite(concerned[0])
-            for depth in np.unique(weak_top[weak_top < math.inf]):
-                yield Finding(warning, is_weak & (weak_top == depth), float(depth))
+            # The depth depends on L alone, so the cases are first counted over the axes that L does not vary along.
+            weak_top = np.atleast_2d(weak_top)
+            others = tuple(axis for axis, length in enumerate(weak_top.shape) if length == 1)
+            counts = np.count_nonzero(is_weak & np.isfinite(concerned[0]), axis=others, keepdims=True)
+            for depth in np.unique(weak_top[counts > 0]):
+                yield Finding(warning, counts[weak_top == depth], float(depth))
         if (is_short := (end - L < LOGGED_TO * D * (1 - 1e-9)) & bears).any():
             warning = Diagnostic(
                 "layers.log-ends", "L", severity=Severity.UNSAFE, within=LOGGED_TO, depths=""
