@@ -18,6 +18,7 @@ BENCHMARKS = (
     "todays_methods",
     "long_logs",
     "solving",
+    "fitting",
     "sensitivity",
     "reliability",
     "ground",

@@ -18,6 +18,7 @@ KINDS = {
     "reliability": "kinds.sensitivity.bars",
     "elasticity": "kinds.sensitivity.bars",
     "morris": "kinds.sensitivity.morris",
+    "residuals": "kinds.residuals",
     "parity": "kinds.parity",
     "curves": "kinds.curves",
     "depth": "kinds.curves",
