@@ -27,7 +27,7 @@ def _merged(table: pd.DataFrame) -> list[Any]:
     return list(si.itertuples())
 
 
-def _ground(pile: Any) -> dict[str, Any]:
+def ground(pile: Any) -> dict[str, Any]:
     return {
         "L": pile.L,
         "profile": [{"bottom": 100, "soil": "clay" if pile.soil_C else "sand", "N": pile.avg_N}],
@@ -38,15 +38,24 @@ def _closed(model: str, pile: Any, **inputs: Any) -> float:
     # A closed tube is listed with the area of its wall.
     circle = pile.perimeter**2 / (4 * math.pi)
     area = pile.area if pile.area > circle / 2 else circle
-    return solid_capacity(model, area, pile.perimeter, _ground(pile) | inputs)
+    return solid_capacity(model, area, pile.perimeter, ground(pile) | inputs)
+
+
+def pipes(folder: Path) -> list[Any]:
+    """The tests on open pipes."""
+    return _merged(pd.read_csv(folder / FILES[0]).iloc[[line - 2 for line in _PIPES]])
+
+
+def pipe_size(pile: Any) -> tuple[float, float]:
+    """The outer diameter and the wall's thickness in m, from the listed perimeter and area."""
+    D = pile.perimeter / math.pi
+    return D, (D - math.sqrt(D * D - 4 * pile.area / math.pi)) / 2
 
 
 def _pipe(model: str, pile: Any, **inputs: str) -> float:
-    D = pile.perimeter / math.pi
-    t = (D - math.sqrt(D * D - 4 * pile.area / math.pi)) / 2
-    return calc(model, {"D_outer": D, "t": t, "water_table": WATER_TABLE, **_ground(pile), **inputs})[
-        "capacity"
-    ]
+    D, t = pipe_size(pile)
+    inputs = {"D_outer": D, "t": t, "water_table": WATER_TABLE, **ground(pile), **inputs}
+    return calc(model, inputs)["capacity"]
 
 
 def comparisons(folder: Path) -> Iterator[Comparison]:
@@ -64,14 +73,14 @@ def comparisons(folder: Path) -> Iterator[Comparison]:
         predicted = [_closed("axial", pile, rules=preset, **factors) for pile in closed]
         loads = [pile.load for pile in closed]
         yield Comparison(f"axial {preset}", "capacity", "IFCEE, closed", what, loads, predicted)
-    pipes = _merged(table.iloc[[line - 2 for line in _PIPES]])
+    tests = pipes(folder)
     for model, words in (("open-pile", {"tip_method": "prandtl"}), ("api-axial", {})):
         what = (
             ("Davisson load of open pipes", "開端杭の Davisson 荷重")
             if model == "api-axial"
             else ("Davisson load, on default soil values", "Davisson 荷重（既定の地盤定数）")
         )
-        predicted = [_pipe(model, pile, **words) for pile in pipes]
+        predicted = [_pipe(model, pile, **words) for pile in tests]
         yield Comparison(
-            model, "capacity", "IFCEE, open pipes", what, [pile.load for pile in pipes], predicted
+            model, "capacity", "IFCEE, open pipes", what, [pile.load for pile in tests], predicted
         )

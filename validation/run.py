@@ -1,6 +1,6 @@
 """Score the models against public load tests: python validation/run.py FOLDER.
 
-It rewrites the scores that the models carry, and the table in the docs. That page states every assumption.
+It rewrites the scores that the models carry, and the tables in the docs. That page states every assumption.
 """
 
 import csv
@@ -11,6 +11,7 @@ import warnings
 from pathlib import Path
 
 import abu_kiefa
+import calibration
 import doan_lehane
 import ifcee
 import nejad_jaksa
@@ -65,11 +66,12 @@ def main(folder: Path) -> None:
     comparisons = [each for module in SETS for each in module.comparisons(folder)]
     scores, table = _scores(sorted(comparisons, key=lambda each: list(BUILT_IN).index(each.model.split()[0])))
     page = ROOT / "docs/methods/scores.md"
-    write_text(
-        page, re.sub(r"(?m)^\| model \| tests .*\n(\|.*\n)*", lambda _: table, page.read_text("utf-8"))
-    )
+    text, calibrated = page.read_text("utf-8"), calibration.table(folder)
+    for start, rows in (("model", table), ("fitted", calibrated)):
+        text = re.sub(rf"(?m)^\| {start} \| .*\n(\|.*\n)*", rows.replace("\\", r"\\"), text)
+    write_text(page, text)
     write_text(ROOT / "sweeps/models/scores.csv", scores)
-    print(table, end="")
+    print(table, calibrated, sep="\n", end="")
 
 
 if __name__ == "__main__":

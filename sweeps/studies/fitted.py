@@ -26,6 +26,8 @@ if TYPE_CHECKING:
     import xarray as xr
 
 SCATTER = "scatter"
+_CARRIED = ("fit.few", "fit.poor-start", "fit.slow-model")
+"""The warnings of a fit that go with its values, besides all those that could make a result unsafe."""
 
 
 class _FittedKeys(Keys):
@@ -185,7 +187,7 @@ class FittedInputs:
             found += [
                 warning.within(source.name)
                 for warning in diagnostics_of(source.data.attrs)
-                if warning.severity == Severity.UNSAFE or warning.code.startswith("fit.")
+                if warning.severity == Severity.UNSAFE or warning.code in _CARRIED
             ]
         return replace(job, grid=replace(grid, warnings=(*grid.warnings, *found)))
 
