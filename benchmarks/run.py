@@ -23,6 +23,7 @@ BENCHMARKS = (
     "reliability",
     "ground",
     "commands",
+    "serving",
     "scale",
 )
 

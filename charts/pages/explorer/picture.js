@@ -1,12 +1,13 @@
 // A slice drawn by BokehJS, as curves or as a map.
 
 const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#000000", "#cc79a7"];
+const PINNED = "#999";
 const DASHES = [[], [8, 4]];
 const curveStyle = j => ({ colour: COLOURS[j % COLOURS.length], dash: DASHES[Math.floor(j / COLOURS.length)] });
 
 // One side of the frame: its limits, and the share of the way along it at which a value lies.
 class Side {
-  constructor(values, { log, label, words, reversed, margin = 0.03 }) {
+  constructor(values, { log, label, words, reversed, limits = [], margin = 0.03 }) {
     Object.assign(this, { log, label, words });
     this.forward = log ? Math.log10 : value => value;
     this.back = log ? value => 10 ** value : value => value;
@@ -17,7 +18,10 @@ class Side {
     if (low > high) [low, high] = [0, 1];
     const flat = high - low <= 1e-12 * Math.abs(high);
     const room = words ? 0.5 : flat ? Math.abs(high) / 10 || 1 : (high - low) * margin;
-    [this.start, this.end] = reversed ? [high + room, low - room] : [low - room, high + room];
+    const ends = [low - room, high + room].map((end, k) => (this.holds(limits[k]) ? this.forward(limits[k]) : end));
+    const [least, greatest] = ends[0] < ends[1] ? ends : [low - room, high + room];
+    this.clips = least > low || greatest < high;
+    [this.start, this.end] = reversed ? [greatest, least] : [least, greatest];
   }
 
   holds(value) {
@@ -46,6 +50,27 @@ class Side {
   }
 }
 
+// Limits that leave out a singularity, which would otherwise flatten everything else. Empty where there is none.
+function usualLimits(values) {
+  const sorted = Float64Array.from(values.filter(Number.isFinite)).sort();
+  if (sorted.length < 50) return [];
+  const [low, high] = [0.05, 0.95].map(share => sorted[Math.floor(share * sorted.length)]), span = high - low;
+  if (!(span > 0)) return [];
+  return [low - sorted[0] > 5 * span ? low - span / 2 : NaN, sorted.at(-1) - high > 5 * span ? high + span / 2 : NaN];
+}
+
+// The output's side of the frame, or its colour bar. The limits that the user typed come first.
+function outputSide({ view, output }, values, options) {
+  const { scale, axis } = output.units[view.system];
+  if (output.flags) {
+    const words = Object.values(output.flags);
+    return new Side(words.map((_, k) => k), { ...options, log: false, label: output.meaning, words });
+  }
+  const usual = options.log ? [] : usualLimits(values);
+  const limits = view.limits.map((end, k) => (Number.isFinite(end) ? end * scale : usual[k]));
+  return new Side(values, { ...options, label: axis, limits });
+}
+
 function plainText(text) {
   // Bokeh would take text between dollar signs for TeX.
   return new (Bokeh.Models.get("PlainText"))({ text });
@@ -60,11 +85,13 @@ function framed(horizontal, vertical, above) {
     y_axis_type: vertical.log ? "log" : "linear",
     x_axis_location: above ? "above" : "below",
     sizing_mode: "stretch_both",
-    tools: [],
-    toolbar_location: null,
+    tools: ["box_zoom", "pan", "wheel_zoom", "reset"],
+    toolbar_location: "right",
     outline_line_color: "#000",
     min_border_right: 16,
   });
+  // A finger on the chart scrolls the page until a tool is chosen.
+  figure.toolbar.setv({ logo: null, active_drag: matchMedia("(pointer: coarse)").matches ? null : "auto" });
   for (const [side, axis] of [[horizontal, figure.xaxes[0]], [vertical, figure.yaxes[0]]]) {
     axis.setv({
       axis_label: plainText(side.label),
@@ -87,14 +114,25 @@ function framed(horizontal, vertical, above) {
 }
 
 // Each kind gives its figure, the point nearest to the pointer, and where a point lies.
-function curvesPicture(slice) {
+function curvesPicture(slice, pins) {
   const { dataset, view, output, downward } = slice, axis = dataset.get(view.x);
   const along = slice.coordinates(view.x, slice.along), curves = slice.across.map((_, j) => slice.curve(j));
   const turned = (a, b) => (downward ? [b, a] : [a, b]);
   const [logInput, logOutput] = turned(view.logX, view.logY);
-  const input = new Side(along, { log: logInput, label: axis.units[view.system].axis, words: axis.labels, reversed: downward });
-  const result = new Side(curves.flat(), { log: logOutput, label: output.units[view.system].axis });
+  const references = slice.references();
+  const pinned = pins.flatMap(pin => pin.across.map((_, j) => ({ at: pin.coordinates(view.x, pin.along), values: pin.curve(j) })));
+  const input = new Side([along, ...pinned.map(pin => pin.at)].flat(), { log: logInput, label: axis.units[view.system].axis, words: axis.labels, reversed: downward && view.x === "z" });
+  const result = outputSide(slice, [...curves, ...pinned.map(pin => pin.values), ...references.map(line => line.values)].flat(), { log: logOutput });
   const figure = framed(...turned(input, result), downward), joined = dataset.isContinuous(view.x);
+  for (const { at, values } of pinned) {
+    const [x, y] = turned(input.drawn(at), result.drawn(values));
+    if (joined) figure.line({ x, y, line_color: PINNED, line_width: 1.5 });
+    else figure.scatter({ x, y, size: 6, color: PINNED });
+  }
+  for (const { values } of references) {
+    const [x, y] = turned(input.drawn(along), result.drawn(values));
+    figure.line({ x, y, line_color: "#000", line_width: 1.5, line_dash: [2, 3] });
+  }
   curves.forEach((values, j) => {
     const drawn = result.drawn(values), [x, y] = turned(input.drawn(along), drawn), { colour, dash } = curveStyle(j);
     if (joined) figure.line({ x, y, line_color: colour, line_dash: dash, line_width: 2 });
@@ -105,6 +143,8 @@ function curvesPicture(slice) {
   });
   return {
     figure,
+    references,
+    clipped: result.clips,
     leftOut: curves.flat().some(v => !Number.isNaN(v) && !result.holds(v)) || along.some(v => !input.holds(v)),
     nearest(x, y) {
       const [a, b] = turned(x, y), i = input.nearest(along, a);
@@ -119,7 +159,7 @@ function mapPicture(slice) {
   const xs = slice.coordinates(view.x, slice.along), ys = slice.coordinates(view.by, slice.across);
   const horizontal = new Side(xs, { log: view.logX, label: label(dataset.get(view.x)), margin: 0 });
   const vertical = new Side(ys, { log: view.logY, label: label(dataset.get(view.by)), margin: 0, reversed: view.by === "z" });
-  const values = ys.flatMap((_, j) => slice.curve(j)), colours = new Side(values, { log: view.logZ, margin: 0 });
+  const values = ys.flatMap((_, j) => slice.curve(j)), colours = outputSide(slice, values, { log: view.logZ, margin: 0 });
   const [columns, rows] = [horizontal.edges(xs), vertical.edges(ys)];
   const edge = (pick, end) => values.map((_, k) => pick(k)[end]);
   const column = k => columns[k % xs.length], row = k => rows[Math.floor(k / xs.length)];
@@ -137,6 +177,8 @@ function mapPicture(slice) {
   figure.add_layout(new Bokeh.ColorBar({ color_mapper: mapper, ticker, title: plainText(label(output)), title_text_font_style: "normal", height: 14 }), "above");
   return {
     figure,
+    references: [],
+    clipped: colours.clips,
     leftOut: values.some(v => !Number.isNaN(v) && !colours.holds(v)) || xs.some(v => !horizontal.holds(v)) || ys.some(v => !vertical.holds(v)),
     nearest: (x, y) => [horizontal.nearest(xs, x), vertical.nearest(ys, y)],
     point: (i, j) => [xs[i], ys[j]],
@@ -149,8 +191,8 @@ class Canvas {
     Object.assign(this, { element, onPoint, queue: Promise.resolve() });
   }
 
-  show(slice) {
-    const picture = (this.picture = slice.view.map ? mapPicture(slice) : curvesPicture(slice)), { figure } = picture;
+  show(slice, pins) {
+    const picture = (this.picture = slice.view.map ? mapPicture(slice) : curvesPicture(slice, pins)), { figure } = picture;
     this.cursor = new Bokeh.ColumnDataSource({ data: { x: [], y: [] } });
     figure.scatter({ x: { field: "x" }, y: { field: "y" }, source: this.cursor, size: 13, fill_color: null, line_color: "#e00", line_width: 2.5 });
     const pointed = [{ execute: ({ x, y }) => Number.isFinite(x + y) && this.onPoint(...picture.nearest(x, y)) }];

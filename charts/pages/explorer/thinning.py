@@ -7,6 +7,8 @@ import math
 import numpy as np
 import xarray as xr
 
+from pilecharts.charts.nomograms.forms.rounding import round_steps
+
 MOST_VALUES = 600_000
 """The most numbers on a page. As text they take 6.4 MB."""
 _WORD_COST = 3
@@ -42,19 +44,46 @@ def strides(dataset: xr.Dataset, most: int = MOST_VALUES) -> dict[str, int]:
     return chosen
 
 
-def thinned(variable: xr.Variable, steps: dict[str, int]) -> np.ndarray:
-    """Every `step`th value along each axis, and the last.
+def thin(dataset: xr.Dataset, most: int = MOST_VALUES) -> xr.Dataset:
+    """The dataset in memory, with at most about `most` values. Each axis keeps its ends, and round values."""
+    kept = {name: _kept(dataset[name].values, step) for name, step in strides(dataset, most).items()}
+    variables = {name: _read(variable, kept) for name, variable in dataset.variables.items()}
+    coords = {name: variables.pop(name) for name in dataset.coords}
+    return xr.Dataset(variables, coords, dataset.attrs)
 
-    It is read in slices, since netCDF takes a list of positions one value at a time.
-    """
-    pieces = [_kept(size, steps.get(str(name), 1)) for name, size in variable.sizes.items()]
+
+def _read(variable: xr.Variable, kept: dict[str, list[slice]]) -> xr.Variable:
+    """It is read in slices, since netCDF takes a list of positions one value at a time."""
+    pieces = [kept.get(str(name), [slice(None)]) for name in variable.dims]
     blocks = np.empty([len(slices) for slices in pieces], dtype=object)
     for place, slices in zip(np.ndindex(blocks.shape), itertools.product(*pieces), strict=True):
         blocks[place] = variable[slices].values
-    return np.block(blocks.tolist()) if pieces else variable.values
+    return xr.Variable(
+        variable.dims, np.block(blocks.tolist()) if pieces else variable.values, variable.attrs
+    )
 
 
-def _kept(size: int, step: int) -> list[slice]:
+def _kept(values: np.ndarray, step: int) -> list[slice]:
+    """The ends of an axis, and at most every `step`th value between them."""
     if step <= 1:
-        return [slice(0, size if step else 1)]
-    return [slice(0, size - 1, step), slice(size - 1, size)]
+        return [slice(0, len(values) if step else 1)]
+    first, step = _round_values(values, step) or (step, step)
+    return [slice(0, 1), slice(first or step, len(values) - 1, step), slice(len(values) - 1, None)]
+
+
+def _round_values(values: np.ndarray, step: int) -> tuple[int, int] | None:
+    """On an evenly spaced axis, the position and spacing of the finest round values at least `step` apart."""
+    if (
+        values.dtype.kind not in "fiu"
+        or not np.allclose(np.diff(values), gap := values[1] - values[0])
+        or not gap
+    ):
+        return None
+    for spacing in reversed(list(round_steps(2.5 * step * abs(float(gap))))):
+        if (count := float(spacing) / abs(gap)) < step - 1e-6:
+            continue
+        multiples = values / float(spacing)
+        on_step = np.flatnonzero(np.abs(multiples - multiples.round()) < 1e-6)
+        if on_step.size and abs(count - round(count)) < 1e-6:
+            return int(on_step[0]), round(count)
+    return None

@@ -23,11 +23,12 @@ def browser(chromium):
 @pytest.fixture
 def visit(browser):
     """Open a file. The test fails if the page raises an error, or asks for anything else."""
-    context, trouble = browser.new_context(offline=True), []
+    contexts, trouble = [], []
 
-    def opened(path, width=1100):
-        page = context.new_page()
-        page.set_viewport_size({"width": width, "height": 900})
+    def opened(path, width=1100, touch=False):
+        size = {"width": width, "height": 700 if touch else 900}
+        contexts.append(browser.new_context(offline=True, viewport=size, has_touch=touch, is_mobile=touch))
+        page = contexts[-1].new_page()
         page.on("pageerror", lambda error: trouble.append(error))
         page.on(
             "request", lambda r: r.url.startswith(("data:", "blob:", path.as_uri())) or trouble.append(r.url)
@@ -36,5 +37,6 @@ def visit(browser):
         return page
 
     yield opened
-    context.close()
+    for context in contexts:
+        context.close()
     assert trouble == []

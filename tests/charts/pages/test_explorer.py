@@ -9,7 +9,7 @@ import pytest
 import xarray as xr
 
 import pilecharts
-from pilecharts.charts.pages.explorer.thinning import strides, thinned
+from pilecharts.charts.pages.explorer.thinning import thin
 
 TITLE = "</script><script>document.title = 'ran'</script> & <b>"
 STUDY = f"""
@@ -110,7 +110,7 @@ def test_the_slice_is_saved_and_its_table_prints_it(made, visit, command, tmp_pa
             D_outer=float(row["D_outer [m]"]), L=float(row["L [m]"]), mu=0.3, z=0
         ).item()
         assert float(row["capacity [kN]"]) == cell
-    tables = [page.text_content("#toml").replace('"view"', '"curves"')]
+    tables = [page.text_content("#toml")]
     page.check("#map")
     page.check("#logX")
     tables.append(page.text_content("#toml"))
@@ -120,7 +120,8 @@ def test_the_slice_is_saved_and_its_table_prints_it(made, visit, command, tmp_pa
         "plot", made[1].with_name("study.nc"), tmp_path / "views.toml", "-o", tmp_path, "--no-explorer"
     )
     assert finished.code == 0, finished.err
-    assert (tmp_path / "view.pdf").exists() and not (tmp_path / "explorer.html").exists()
+    assert download.value.suggested_filename == "capacity-vs-L-by-D_outer-mu-0.3-z-10.csv"
+    assert len(list(tmp_path.glob("capacity-vs-L-*.pdf"))) == 2 and not (tmp_path / "explorer.html").exists()
 
 
 def test_it_fits_a_phone(made, visit):
@@ -130,8 +131,13 @@ def test_it_fits_a_phone(made, visit):
     assert page.locator("#chart").bounding_box()["width"] > 300
 
 
-def test_a_nomogram_answers_typing_and_dragging(visit, tmp_path):
-    _, path = run(tmp_path, NOMOGRAMS)
+@pytest.fixture(scope="module")
+def with_nomogram(tmp_path_factory):
+    return run(tmp_path_factory.mktemp("nomogram"), NOMOGRAMS)[1]
+
+
+def test_a_nomogram_answers_typing_and_dragging(visit, with_nomogram):
+    path = with_nomogram
     sheet, page = json.loads(path.with_name("q.json").read_text("utf-8")), visit(path)
 
     def check():
@@ -155,11 +161,82 @@ def test_a_nomogram_answers_typing_and_dragging(visit, tmp_path):
     assert "not on its scale" in page.inner_text(".answers")
 
 
-def test_thinning_keeps_the_ends_and_short_axes():
+def bearing_pressure(page):
+    """From the values in the nomogram's fields, in their units."""
+    c, phi, p = (float(page.input_value(f".nomogram [name={name}]")) for name in ("c", "phi", "p"))
+    tan = np.tan(np.radians(phi))
+    N_q = np.exp(np.pi * tan) * np.tan(np.radians(45 + phi / 2)) ** 2
+    return c * (N_q - 1) / tan + p * N_q
+
+
+def answer(page):
+    return float(page.inner_text(".nomogram output[name=q]"))
+
+
+def test_the_controls_agree_with_the_answers_after_back_and_forward(visit, with_nomogram):
+    page = visit(with_nomogram)
+    page.fill(".nomogram [name=c]", "47")
+    choose(page, x="p")
+    page.go_back()
+    page.go_forward()
+    page.wait_for_selector("#chart[aria-busy=false]")
+    assert answer(page) == pytest.approx(bearing_pressure(page), rel=0.01)
+    assert page.input_value("#x") == page.evaluate("explorer.slice.view.x")
+
+
+def test_a_nomogram_follows_the_units_and_gives_digits_for_its_error(visit, with_nomogram):
+    page = visit(with_nomogram)
+    in_kpa = answer(page)
+    choose(page, system="us")
+    assert answer(page) == pytest.approx(in_kpa / 47.880259, rel=1e-4)
+    assert answer(page) == pytest.approx(bearing_pressure(page), rel=0.01)
+    page.goto(f"{with_nomogram.as_uri()}#nomogram-q")
+    page.reload()
+    assert page.locator(".nomogram h2").bounding_box()["y"] < 300
+
+
+def test_a_finger_drags_the_ruler_with_the_answer_in_sight(visit, with_nomogram):
+    page = visit(with_nomogram, width=360, touch=True)
+    ring = page.locator(".handle").first
+    ring.evaluate("ring => ring.scrollIntoView({block: 'center'})")
+    box, scrolled, before = ring.bounding_box(), page.evaluate("scrollY"), answer(page)
+    assert box["width"] >= 44
+    x, y, device = box["x"] + 22, box["y"] + 22, page.context.new_cdp_session(page)
+    for kind, rise in [("touchStart", 0), *(("touchMove", rise) for rise in range(5, 41, 5))]:
+        device.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [{"x": x, "y": y - rise}]})
+    device.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+    assert page.evaluate("scrollY") == scrolled and box["y"] - ring.bounding_box()["y"] > 25
+    assert before != answer(page) == pytest.approx(bearing_pressure(page), rel=0.01)
+    assert 0 < page.locator(".nomogram output[name=q]").bounding_box()["y"] < 690
+
+
+def test_checks_reference_lines_and_a_singularity(visit, tmp_path):
+    study = """
+    inputs = { a = { from = 0.001, to = 1, num = 400 }, load = 3, room = 0.9 }
+    formulas = { R = "1 / a", bearing = "load <= R", fits = "a <= room" }
+    charts = [{ x = "a", y = "R", reference = "load" }]
+    """
+    page = visit(run(tmp_path, study)[1])
+    choose(page)
+    assert page.evaluate("explorer.canvas.picture.figure.y_range.end") < 50
+    assert "beyond the limits" in page.inner_text("#remarks") and "load" in page.inner_text("#legend")
+    page.fill("#high", "1200")
+    assert page.evaluate("explorer.canvas.picture.figure.y_range.end") == 1200
+    page.locator("#chart").press("End")
+    assert page.locator("#checks li").all_inner_texts() == [
+        "bearing: FAILED, 3.00, governs",
+        "fits: FAILED, 1.12",
+    ]
+    choose(page, output="bearing")
+    page.locator("#chart").press("Home")
+    assert page.inner_text("#value").endswith("passed")
+
+
+def test_thinning_keeps_the_ends_short_axes_and_round_values():
     values = np.arange(1001 * 701 * 3, dtype=float).reshape(1001, 701, 3)
-    dataset = xr.Dataset({"y": (("a", "b", "c"), values)})
-    steps = strides(dataset, 50_000)
-    kept = thinned(dataset.y.variable, steps)
-    assert 35_000 < kept.size <= 50_000 and kept.shape[2] == 3
-    np.testing.assert_array_equal(kept[:-1, :-1], values[: -1 : steps["a"], : -1 : steps["b"]])
-    np.testing.assert_array_equal(kept[-1, [0, -1]], values[-1, [0, -1]])
+    coords = {"a": 0.31 + np.arange(1001) / 100, "b": np.geomspace(1, 90, 701), "c": [1, 2, 3]}
+    dataset = xr.Dataset({"y": (("a", "b", "c"), values)}, coords)
+    kept = thin(dataset, 50_000)
+    assert 30_000 < kept.y.size <= 50_000 and kept.sizes["c"] == 3
+    assert {0.31, 0.8, 1.0, 10.31} <= set(kept.a.values.round(9)) and list(kept.b[[0, -1]]) == [1, 90]
+    xr.testing.assert_equal(kept, dataset.sel(a=kept.a, b=kept.b))
