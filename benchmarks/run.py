@@ -14,6 +14,7 @@ BENCHMARKS = (
     "peers",
     "formulas",
     "lookups",
+    "python_functions",
     "models",
     "todays_methods",
     "long_logs",

@@ -32,7 +32,9 @@ from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.keys import lower_case
 from pilecharts.sweeps.basics.names import resolve
 from pilecharts.sweeps.basics.units import factor, to_number
+from pilecharts.sweeps.grids.python_session import python_session
 
+_USUAL_CALLS = 130_000
 _LEAST_HEIGHT = 62.0
 """Of the chart itself, in mm."""
 _NARROWEST_KEY = 125.0
@@ -209,4 +211,10 @@ def _printed(spec: Spec, paper: PaperSize, sections: list[legend.Section]) -> li
     ]
 
 
-KIND = ChartKind(Spec, check, draw)
+def _draw_in_one_session(spec: Spec, dataset: xr.Dataset, overlays: Overlays, figure: Figure) -> Drawing:
+    """An uncompiled model then reports one count of calls, keeps its processes, and can resume."""
+    with python_session(_USUAL_CALLS):
+        return draw(spec, dataset, overlays, figure)
+
+
+KIND = ChartKind(Spec, check, _draw_in_one_session)
