@@ -281,7 +281,7 @@ class _Page:
     def lines(self, lines: list[str], x: float, top: float, size: float, align: str = "left") -> None:
         for line in lines:
             excess = text.excess_height(line, size)
-            position = self.at(x, top + size + 0.6 * excess)
+            position = self.at(x, top + size + 0.45 * excess)
             top += size * LEADING + excess
             text.write(self.figure.text(*position, "", size=size, ha=align, va="baseline"), line)
 

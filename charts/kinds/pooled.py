@@ -71,7 +71,10 @@ class Pool:
         if is_words(by) or len(values) <= len(MARKERS):
             listed = xr.Dataset(coords={self.by: (self.by, list(dict.fromkeys(values)), attrs)})
             places = selection.distinct(listed, [self.by], len(MARKERS), "kinds of marker")
-            return [(panels.title(self.spec, listed, place), by.isin([place[self.by]])) for place in places]
+            words = attrs.get("flag_meanings", "").split()  # of an output that is a code, such as a mode
+            labels = [wording.word(words[int(code)]) for code in values] if words else []
+            labels = labels or [panels.title(self.spec, listed, place) for place in places]
+            return [(label, by.isin([at[self.by]])) for label, at in zip(labels, places, strict=True)]
         shown = by * wording.scale(attrs)
         edges = _round_edges(np.quantile(values * wording.scale(attrs), np.linspace(0, 1, _RANGES + 1)))
         found = []

@@ -27,7 +27,8 @@ _LAWS = {
     "exponential": (False, True, "{a} * exp({b} * x)"),
     "logarithmic": (True, False, "{b} * log(x) + {a}"),
 }
-_BAND = (2.5, 97.5)
+_TAIL = 0.025
+"""At most this share of the cases lies beyond each edge of the band."""
 
 
 class Spec(PooledSpec):
@@ -97,7 +98,8 @@ def _add_fit(spec: Spec, pool: Pool, panel: Panel, x: np.ndarray, y: np.ndarray)
     slope = np.mean((u - u.mean()) * (v - v.mean())) / u.var()
     intercept = v.mean() - slope * u.mean()
     residuals = v - (intercept + slope * u)
-    low, high = np.percentile(residuals, _BAND)
+    outside = int(_TAIL * len(u))
+    low, high = np.sort(residuals)[[outside, -1 - outside]]
     along = (np.geomspace if panel.x.log and x.min() > 0 else np.linspace)(x.min(), x.max(), 60)
     line = intercept + slope * (np.log(along) if log_x else along)
     middle, lower, upper = (np.exp(line + shift) if log_y else line + shift for shift in (0, low, high))
