@@ -19,7 +19,7 @@ from pilecharts.charts.drawing.words.wording import number
 from pilecharts.charts.kinds import panels
 from pilecharts.charts.kinds.compared import references, scan
 from pilecharts.charts.kinds.families import MOST_CURVES
-from pilecharts.charts.kinds.marked_case import mark_on_contours
+from pilecharts.charts.kinds.marked_case import mark_at_values
 from pilecharts.sweeps.basics.diagnostics import (
     Diagnostic,
     Message,
@@ -98,7 +98,7 @@ def picture(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> Picture:
             where = panel.title or Message("charts.the-chart")
             result.warnings.append(Diagnostic("charts.no-contour", z, panel=where))
         panel.curves += [references.stretch(line, panel) for line in ruled]
-        key += mark_on_contours(panel, in_panel(data, place) or data, x, y, wording)
+        key += mark_at_values(panel, in_panel(data, place) or data, x, y, wording)
         result.panels.append(panel)
     key += scan.lay_under(spec, result.panels, attrs_of(data, x), attrs_of(data, y))
     result.notes = notes.sheet_notes(spec, key, [("", data)])

@@ -49,7 +49,7 @@ def mark_on_curves(panel: Panel, family: Sequence[Member], wording: Wording) -> 
     return [wording.text("sheet.heavy-line")] if 0 < len(found) < len(family) else []
 
 
-def mark_on_contours(panel: Panel, data: xr.Dataset, x: str, y: str, wording: Wording) -> list[str]:
+def mark_at_values(panel: Panel, data: xr.Dataset, x: str, y: str, wording: Wording) -> list[str]:
     """Mark the case in a panel's slice of the data. Returns the key."""
     if (at := _position(data)) is None or (one := data.isel(at))[x].size * one[y].size > 1:
         return []

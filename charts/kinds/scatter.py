@@ -9,12 +9,13 @@ from pydantic import BeforeValidator, Field
 from pilecharts.charts.drawing import axes, notes, soil
 from pilecharts.charts.drawing.kind import framed_kind
 from pilecharts.charts.drawing.picture import Area, Axis, Curve, Panel, Picture
-from pilecharts.charts.drawing.selection import DEPTH, attrs_of
+from pilecharts.charts.drawing.selection import DEPTH, attrs_of, in_panel
 from pilecharts.charts.drawing.spec import Overlays, Values
 from pilecharts.charts.drawing.words import tex
 from pilecharts.charts.drawing.words.wording import number
 from pilecharts.charts.kinds import marks, panels
 from pilecharts.charts.kinds.compared import references
+from pilecharts.charts.kinds.marked_case import mark_at_values
 from pilecharts.charts.kinds.pooled import Pool, PooledSpec
 from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.keys import lower_case
@@ -65,6 +66,7 @@ def picture(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> Picture:
         elif spec.fit:
             result.warnings.append(Diagnostic("charts.no-fit"))
         panel.curves += [references.stretch(line, panel) for line in ruled]
+        findings += mark_at_values(panel, in_panel(data, place) or data, pool.x, pool.y, spec.wording)
         result.panels.append(panel)
     result.notes = notes.sheet_notes(spec, pool.report(result), [("", data)], findings=findings)
     result.assumed = soil.assumed_line(soil.holes_of(data), spec.wording)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from pilecharts.charts.drawing import selection
@@ -23,28 +24,40 @@ def write_case_charts(
     appearance: Mapping[str, Any],
 ) -> list[WrittenChart]:
     """Each chart selects the sheet's own values in place of any others, and marks the sheet's case."""
-    fixed = {name: value for name, value in scope.fixed.items() if name in dataset.coords}
-    charts = [_at_case(keys, dataset, fixed) for keys in study.charts or default_charts(dataset)]
-    marked = {
-        dim: found for dim, found in scope.cases.positions.items() if dim in dataset.dims and len(found) == 1
+    positions = {
+        dim: found[0]
+        for dim, found in scope.cases.positions.items()
+        if dim in dataset.dims and len(found) == 1
     }
+    charts = [_at_case(keys, dataset, positions) for keys in study.charts or default_charts(dataset)]
     marks = {
-        dim: dataset[dim].values[found[0]].item() for dim, found in marked.items() if dataset.sizes[dim] > 1
+        dim: dataset[dim].values[index].item() for dim, index in positions.items() if dataset.sizes[dim] > 1
     }
     return write_charts(charts, with_marked_case(dataset, marks), overlays, folder, **appearance)
 
 
-def _at_case(keys: Mapping[str, Any], dataset: xr.Dataset, fixed: Mapping[str, Any]) -> dict[str, Any]:
-    key = next((key for key in keys if key.lower() == "select"), "select")
-    select = {}
-    for spelling, wanted in keys.get(key, {}).items():
-        name = selection.find(dataset, spelling)
-        axis = selection.dimension_of(dataset, name)
-        if axis is None or axis not in fixed:
-            select[spelling] = wanted
-            continue
-        # By the axis, since several rows of a table may share the value of one column.
-        kept = {place for value in as_list(wanted) for place in selection.positions(dataset[name], value)}
-        values = dataset[axis].values[sorted(kept)].tolist() if len(kept) > 1 else []
-        select[axis] = values if fixed[axis] in values else [*values, fixed[axis]]
-    return {**keys, key: select} if select else dict(keys)
+def _at_case(keys: Any, dataset: xr.Dataset, positions: Mapping[str, int]) -> Any:
+    """A chart's keys, or those of each chart in a figure, with `select` changed to include the case."""
+    if not isinstance(keys, Mapping) or "overlay" in keys:
+        return keys
+    changed = dict(keys)
+    for key, given in keys.items():
+        if key.lower() == "charts":
+            changed[key] = [_at_case(part, dataset, positions) for part in as_list(given)]
+        elif key.lower() == "select":
+            changed[key] = dict(_choice(dataset, positions, *choice) for choice in given.items())
+    return changed
+
+
+def _choice(dataset: xr.Dataset, positions: Mapping[str, int], spelling: str, wanted: Any) -> tuple[str, Any]:
+    """One value gives way to the case's own. A list gains it."""
+    name = selection.find(dataset, spelling)
+    if name in dataset.data_vars:
+        own = np.unique(dataset[name].isel(positions, missing_dims="ignore")).tolist()
+        listed = as_list(wanted) if len(as_list(wanted)) > 1 else []
+        return spelling, [*listed, *own] if len(own) == 1 else wanted
+    if (axis := selection.dimension_of(dataset, name) or "") not in positions:
+        return spelling, wanted
+    # By the axis, since several rows of a table may share the value of one column.
+    kept = {place for value in as_list(wanted) for place in selection.positions(dataset[name], value)}
+    return axis, dataset[axis].values[sorted({*(kept if len(kept) > 1 else ()), positions[axis]})].tolist()

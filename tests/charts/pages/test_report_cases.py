@@ -134,6 +134,11 @@ def test_the_diagrams_meet_the_results_and_the_loads():
         ('x = "L"\ny = "shaft_capacity"\nselect = { D_outer = 0.6 }', (15, 24 * math.pi * 0.4 * 15)),
         ('kind = "depth"\nx = "shaft_capacity"\ny = "L"\nby = "D_outer"', (24 * math.pi * 0.4 * 15, 15)),
         ('kind = "contours"\nx = "D_outer"\ny = "L"\nz = "shaft_capacity"', (0.4, 15)),
+        ('kind = "scatter"\nx = "L"\ny = "shaft_capacity"', (15, 24 * math.pi * 0.4 * 15)),
+        (
+            'kind = "figure"\nnote = true\ncharts = [{ x = "L", y = "shaft_capacity", select = { D_outer = 0.6 } }]',
+            (15, 24 * math.pi * 0.4 * 15),
+        ),
     ],
 )
 def test_a_chart_is_drawn_for_the_sheets_case_and_marks_it(chart, point, tmp_path, monkeypatch):
