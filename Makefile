@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 RUN := $(BIN)/pilecharts run
 STUDIES := examples/lgp30.toml examples/plug-grid.toml examples/ono-beta.toml examples/embedment.toml \
-	examples/size-a-pile.toml $(wildcard examples/nomograms/*.toml)
+	examples/size-a-pile.toml examples/eurocode-7.toml $(wildcard examples/nomograms/*.toml)
 RESULTS := $(STUDIES:examples/%.toml=results/%)
 
 .PHONY: all papers report large test bench validate survey lint types docs clean $(RESULTS)

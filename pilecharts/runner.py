@@ -12,7 +12,7 @@ from typing import Any
 
 import xarray as xr
 
-from pilecharts.charts.pages.answers import SHORTLIST
+from pilecharts.charts.drawing.answers import SHORTLIST
 from pilecharts.charts.pages.explorer.page import NAME as EXPLORER
 from pilecharts.charts.pages.explorer.page import write_explorer
 from pilecharts.charts.pages.index import Entry, write_index
@@ -141,7 +141,7 @@ class Run:
                     for name, overlay in overlays.items()
                     for warning in diagnostics_of(overlay.attrs)
                 ]
-                entry = replace(entry, warnings=[*entry.warnings, *others, *remarks])
+                entry = replace(entry, warnings=[*entry.warnings, *others, *remarks, *self.study.warnings])
                 if index:
                     write_pages(entry, dataset, stage, explorer, appearance)
         return moved(entry, folder)

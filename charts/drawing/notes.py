@@ -31,7 +31,8 @@ def fixed(dataset: xr.Dataset, wording: Wording) -> list[tuple[str, str]]:
     The remark names the model that alone takes the input, or the methods that ignore it. The hole is left
     out, since it is named with its layers.
     """
-    settings, hidden = [], ("hole", *own_dimensions(dataset))
+    settings, hidden = [], ["hole", *own_dimensions(dataset)]
+    hidden += [name for name in ("case", "section") if f"{name}_name" in dataset.coords]
     for name, entry in dataset.coords.items():
         if entry.dims or name in hidden or "distribution" in entry.attrs:
             continue

@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from pilecharts.charts.drawing import axes, notes, selection, soil
+from pilecharts.charts.drawing.answers import design_table
 from pilecharts.charts.drawing.axes import FramedSpec
 from pilecharts.charts.drawing.kind import ChartKeys, framed_kind
 from pilecharts.charts.drawing.picture import Axis, Curve, Panel, Picture, Point
@@ -14,7 +15,6 @@ from pilecharts.charts.drawing.selection import attrs_of
 from pilecharts.charts.drawing.spec import Overlays
 from pilecharts.charts.kinds import marks
 from pilecharts.charts.kinds.levels import is_level
-from pilecharts.charts.pages.answers import design_table
 from pilecharts.sweeps.analyses.optimise.shortlist import (
     LENGTHS,
     OBJECTIVE,

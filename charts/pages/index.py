@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from pilecharts.charts.pages.answers import answers
+from pilecharts.charts.drawing.answers import answers
 from pilecharts.charts.pages.sheet_link import INDEX, digest
 from pilecharts.charts.pages.templates import write_page
 from pilecharts.sweeps.analyses.fitting.report import report

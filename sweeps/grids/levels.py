@@ -14,7 +14,7 @@ from pilecharts.sweeps.grids.layout import dims_of
 from pilecharts.sweeps.ground.excavation import excavated
 from pilecharts.sweeps.ground.hole import Hole
 from pilecharts.sweeps.models.declaration import Model
-from pilecharts.sweeps.models.levels import CUTOFF, GROUND, has_cutoff
+from pilecharts.sweeps.models.levels import CUTOFF, GROUND, TOE, has_cutoff, has_levels
 
 MOST_CUTOFFS = 200
 _DEPTHS = ("water_table", "L_2", "z")
@@ -38,6 +38,7 @@ def ground_levels(
 
 def levels_to_bind(model: Model, values: Mapping[str, float | Floats], from_holes: bool) -> tuple[str, ...]:
     """The levels that vary, and for each of whose values the model is bound anew, as it is for each word."""
+    _check_toe(model, values)
     wanted = (GROUND, CUTOFF) if has_cutoff(model) else (GROUND,) if from_holes else ()
     if has_cutoff(model) and (made := [name for name in wanted if name not in values]):
         raise InputError(
@@ -50,6 +51,17 @@ def levels_to_bind(model: Model, values: Mapping[str, float | Floats], from_hole
                 f"with a cut-off, {name} takes a list of at most {MOST_CUTOFFS} values; give fewer"
             )
     return names
+
+
+def _check_toe(model: Model, values: Mapping[str, float | Floats]) -> None:
+    """Refuse toes that are all above the ground, as they are when depths are given for levels."""
+    if has_levels(model) and {TOE, GROUND} <= values.keys():
+        head = min(np.max(values[GROUND]), np.max(values.get(CUTOFF, np.inf)))
+        if np.min(values[TOE]) >= head:
+            raise InputError(
+                f"{TOE} is not below the head of the pile, at {head:g} m; "
+                "give a level, which is positive upward, and not a depth"
+            )
 
 
 def placed_holes(

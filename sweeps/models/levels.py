@@ -32,6 +32,12 @@ def level_named(text: str) -> str | None:
     return None
 
 
+def has_levels(model: Model) -> bool:
+    """Whether the model's length is the one that levels give it."""
+    length = model.formulas.get("L") if isinstance(model, Composed) else None
+    return length is not None and length.text in (_FROM_GROUND, _FROM_CUTOFF)
+
+
 def has_cutoff(model: Model) -> bool:
     """Whether the model's piles start at `cutoff_level`, so that the ground above it is to be left out."""
     return isinstance(model, Composed) and "L" in model.formulas and model.formulas["L"].text == _FROM_CUTOFF

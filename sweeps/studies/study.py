@@ -9,9 +9,10 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator
 
+from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.keys import Keys, as_list
-from pilecharts.sweeps.files.text import decode, read_bytes
+from pilecharts.sweeps.files.text import decoded, read_bytes
 from pilecharts.sweeps.files.toml_text import parse_toml
 from pilecharts.sweeps.storage.settings import Storage
 
@@ -71,6 +72,8 @@ class Study:
     overlays: Mapping[str, Calculation] = field(default_factory=dict)
     charts: list[Table] = field(default_factory=list)
     report: ReportKeys = field(default_factory=ReportKeys)
+    warnings: list[Diagnostic] = field(default_factory=list)
+    """From reading the file."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "charts", _with_files_in(self.folder, self.charts))
@@ -98,7 +101,11 @@ def _with_files_in(folder: Path, value: Any) -> Any:
 
 def read_study(path: Path, model: str | None = None) -> Study:
     with located(path):
-        return parse_study(decode(read_bytes(path, LARGEST_STUDY)), path.parent, model)
+        text, guess = decoded(read_bytes(path, LARGEST_STUDY))
+        warnings = [Diagnostic("ground.encoding-guessed", encoding=guess).within(path.name)] if guess else []
+        study = parse_study(text, path.parent, model)
+    study.warnings.extend(warnings)
+    return study
 
 
 def _with_model(table: Table, inherited: Table) -> Table:

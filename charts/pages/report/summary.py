@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from pilecharts.charts.pages.answers import design_table
+from pilecharts.charts.drawing.answers import design_table
 from pilecharts.charts.pages.report.document import Block, Paragraph, SectionHeading, Text, ValueTable
 from pilecharts.charts.pages.report.formulas import compared, outcome, utilisation_text
 from pilecharts.charts.pages.report.notation import Notation

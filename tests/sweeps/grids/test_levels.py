@@ -105,6 +105,8 @@ def test_a_ground_level_may_be_given_and_a_study_may_keep_its_own_formula():
         ({"toe_level": -9, "profile": [{"bottom": 20, "N": 5}], "hole": None}, "no ground level is known"),
         ({"toe_level": -9, "cutoff_level": -2, "layer2_N": 9}, "layer2_N is ambiguous"),
         ({"toe_level": -50, "cutoff_level": -40}, "past the end of the hole"),
+        ({"toe_level": 12}, "positive upward, and not a depth"),
+        ({"toe_level": 1, "cutoff_level": -9}, "not below the head of the pile, at -9 m"),
         ({"toe_level": "-9 kN"}, "wrong dimension"),
     ],
 )

@@ -73,12 +73,9 @@ def _verdict(optimum: Optimum, place: Index, best: Design, wording: Wording) -> 
 
 
 def _utilisation(design: Design) -> str:
-    """Rounded up, so that a design that fails never shows as 1."""
-    return (
-        f"{math.ceil(design.utilisation * 1000 - 1e-9) / 1000:.3f}"
-        if math.isfinite(design.utilisation)
-        else "–"
-    )
+    """To three decimals, but a design that fails never shows as 1.000."""
+    value = design.utilisation
+    return f"{max(value, 1.001) if value > 1 else value:.3f}" if math.isfinite(value) else "–"
 
 
 def design_table(optimum: Optimum, designs: list[Design], wording: Wording, symbols: bool = False) -> Rows:
