@@ -89,7 +89,9 @@ def read_holes(path: Path) -> Holes:
         return _read_data(data, path)
     except InputError:
         if kind := other_format(data, path):
-            raise InputError(f"this is {kind}. The formats that are read are {READ}") from None
+            raise InputError(
+                f"this is {kind}. It is not a boring log or sounding in a format that is read: {READ}"
+            ) from None
         raise
 
 

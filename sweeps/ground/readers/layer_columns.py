@@ -7,9 +7,10 @@ from dataclasses import replace
 from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.files.data_table import DataTable
+from pilecharts.sweeps.files.headings import is_number
 from pilecharts.sweeps.ground.classify import classify
 from pilecharts.sweeps.ground.layers import ignored_columns
-from pilecharts.sweeps.ground.messages import warning
+from pilecharts.sweeps.ground.messages import LEVEL, WATER, warning
 from pilecharts.sweeps.ground.properties import near_miss
 from pilecharts.sweeps.ground.readers.marks import unescape
 
@@ -73,7 +74,20 @@ def resolve_columns(sheet: DataTable) -> tuple[DataTable, list[Diagnostic]]:
         warning("ground.column-misspelt", heading=heading, meant=meant) for heading, meant in misses.items()
     ]
     notes += ignored_columns([heading for heading in ignored if heading not in misses])
-    return replace(sheet, columns=columns), notes
+    sheet = replace(sheet, columns=columns)
+    return sheet, notes + _bare_lengths(sheet)
+
+
+def _bare_lengths(sheet: DataTable) -> list[Diagnostic]:
+    """A length with no unit is in m, which is doubtful if another is in feet."""
+    names = [name for name in ("top", *DEPTH_COLUMNS, WATER, LEVEL) if name in sheet.columns]
+    columns = [sheet.columns[name] for name in names]
+    other = next((each for each in columns if re.match(r"(?i)ft|feet|foot", each.unit)), None)
+    return [
+        warning("ground.bare-beside-other-unit", heading=column.heading, other=other.heading, unit=other.unit)
+        for name, column in zip(names, columns, strict=True)
+        if other and not column.unit and any(map(is_number, sheet.texts(name)))
+    ]
 
 
 def _numbers(sheet: DataTable, name: str) -> list[float]:

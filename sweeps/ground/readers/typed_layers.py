@@ -100,6 +100,7 @@ def read_layer_table(
         try:
             hole = _hole(sheet, name, indices, has_rows, list(notes))
             hole = with_columns(with_placement(hole, above), sheet, indices)
+            hole = hole.with_warnings(*_water_notes(hole, sheet))
             file = unescape(sheet.text("readings", indices[0]))
             holes[name] = sounding(hole, file) if sounding and file else hole
         except InputError as error:
@@ -140,6 +141,19 @@ def _preamble_notes(sheet: DataTable) -> list[Diagnostic]:
                 f"'{line[:60]}' above the header speaks of feet; head the depths with [ft] or [m]"
             )
     return notes
+
+
+def _water_notes(hole: Hole, sheet: DataTable) -> list[Diagnostic]:
+    """Beside a ground level, a "water level" may be an elevation, which matters if that is the higher water."""
+    if hole.ground_level is None or hole.water_table is None:
+        return []
+    heading, depth = sheet.columns[WATER].heading, round(hole.ground_level - hole.water_table, 3)
+    says_depth = re.search(r"(?i)depth|water_table|b\.?g\.?[ls]|\bG\.?L|below|深", heading)
+    if says_depth or not 0 <= depth < hole.water_table:
+        return []
+    return [
+        warning("ground.water-may-be-elevation", WATER, heading=heading, level=hole.water_table, depth=depth)
+    ]
 
 
 def _hole(sheet: DataTable, name: str, indices: list[int], has_rows: bool, notes: list[Diagnostic]) -> Hole:

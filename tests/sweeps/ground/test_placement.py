@@ -58,7 +58,8 @@ def test_every_format_places_its_hole(read, name):
         (ags(GEOL=SAND, LOCA=[{"GL": 0}]), 0, "level-is-zero"),
         (ags(GEOL=SAND, LOCA=[{"GL": 12340}]), None, "level-impossible"),
         (ags(GEOL=SAND, LOCA=[{"LOCZ": 100}]), 100, "level-is-local"),
-        ("bottom,ground_level [ft]\n4,10", 3.048, None),
+        ("bottom [m],ground_level [ft]\n4,10", 3.048, None),
+        ("bottom,ground_level [ft]\n4,10", 3.048, "bare-beside-other-unit"),
         ("bottom,ground_level\n4,0", 0, None),
         ("bottom,ground_level\n4,10\n9,6", None, "column-varies"),
         ("bottom,ground_level\n4,not surveyed", None, "column-unread"),
@@ -81,3 +82,20 @@ def test_the_level_is_shown(command, read, tmp_path):
     with styled():
         texts = " ".join(text.get_text() for text in draw_log(completed(hole)).axes[0].texts)
     assert "−2.35" in texts and "−11.35" in texts
+
+
+@pytest.mark.parametrize(
+    ("text", "code", "is_doubtful"),
+    [
+        ("ground level,bottom [ft],soil\n100,30,sand", "bare-beside-other-unit", True),
+        ("water_table,bottom [ft],soil\n6,30,sand", "bare-beside-other-unit", True),
+        ("ground level,bottom [ft],soil\n100 ft,30,sand", "bare-beside-other-unit", False),
+        ("ground level,bottom [m],soil\n100,30,sand", "bare-beside-other-unit", False),
+        ("ground_level,water level,bottom,soil\n10,8.5,30,sand", "water-may-be-elevation", True),
+        ("ground_level,water level,bottom,soil\n10,1.5,30,sand", "water-may-be-elevation", False),
+        ("ground_level,water depth,bottom,soil\n10,8.5,30,sand", "water-may-be-elevation", False),
+    ],
+)
+def test_a_level_with_two_meanings_is_questioned(read, text, code, is_doubtful):
+    (hole,) = read(text)
+    assert (f"ground.{code}" in [entry.code for entry in hole.diagnostics]) == is_doubtful
