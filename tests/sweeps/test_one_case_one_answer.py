@@ -177,3 +177,12 @@ def test_splitting_every_layer_in_two(model):
                 if gradient := upper.get(f"{name}_gradient"):
                     lower[name] += gradient * (lower["top"] - upper["top"])
             assert_same(calc(model, case.inputs | {"profile": halves}), calc(model, case.inputs), tolerance)
+
+
+@pytest.mark.parametrize("name", ["alpha", "pile.alpha"])
+def test_a_formula_supplies_an_input_that_only_a_rule_names(name):
+    inputs = CASES["axial"](Draw(0))
+    assert "alpha" in inputs
+    composed = pilecharts.compose({"pile": "axial"}, {name: "given"})
+    found = calc(composed, inputs | {"alpha": None, "given": inputs["alpha"]})
+    assert_same(found, calc("axial", inputs), prefix="pile_")

@@ -20,7 +20,13 @@ from pilecharts.sweeps.models.formulas.formula import Formula, read_formulas
 from pilecharts.sweeps.models.formulas.functions import Function
 from pilecharts.sweeps.models.formulas.lookups.lookup import Lookup
 from pilecharts.sweeps.models.formulas.lookups.reading import read_lookups
-from pilecharts.sweeps.models.formulas.members import Member, member_input_name, member_model, read_members
+from pilecharts.sweeps.models.formulas.members import (
+    Member,
+    formula_name,
+    member_input_name,
+    member_model,
+    read_members,
+)
 from pilecharts.sweeps.models.formulas.parser import as_read, fault
 from pilecharts.sweeps.models.formulas.terms import Term
 from pilecharts.sweeps.models.formulas.tree import Name
@@ -194,7 +200,7 @@ def compose(
     written = read_formulas(
         {} if formulas is None else formulas,
         [member.name for member in members],
-        lambda key: member_input_name(members, key) or key,
+        lambda key: formula_name(members, key),
         _functions(tables),
     )
     if not members and not written:

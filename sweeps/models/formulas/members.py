@@ -9,6 +9,7 @@ from typing import Any
 
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.keys import Keys
+from pilecharts.sweeps.basics.names import in_latin
 from pilecharts.sweeps.basics.quantities import Input
 from pilecharts.sweeps.models.declaration import KernelModel, Model
 from pilecharts.sweeps.models.formulas.formula import checked_name
@@ -115,6 +116,19 @@ def member_input_name(members: Sequence[Member], text: str, loosely: bool = Fals
             return member.qualified(name)
     found = {member.model.input_name(text) for member in members if loosely} - {None}
     return found.pop() if len(found) == 1 else None
+
+
+def formula_name(members: Sequence[Member], key: str) -> str:
+    """The name of a formula, which is that of the input it supplies, if it supplies one."""
+    if name := member_input_name(members, key):
+        return name
+    # An open model, such as `axial`, learns of some inputs only from its rules.
+    named = (
+        m.qualified(in_latin(rest))
+        for m in members
+        if m.model.is_open and "." in key and (rest := m.unqualified(key))
+    )
+    return next(named, key)
 
 
 def member_model(given: str | Model) -> KernelModel:
