@@ -45,12 +45,27 @@ def linear_uncertainty(problem: FitProblem, solution: Solution) -> Uncertainty:
     known = sizes > _SINGULAR
     undetermined = np.linalg.norm(directions[~known], axis=0) > 1e-3
     inverse = (directions[known].T / sizes[known] ** 2) @ directions[known]
+    if problem.censored.any() and known.all():
+        curvature = _curvature(problem, solution.values) / np.outer(norms, norms)
+        inverse = np.linalg.inv(curvature) if np.linalg.eigvalsh(curvature)[0] > _SINGULAR else inverse
     freedom, spread = problem.exact - int(known.sum()), np.sqrt(inverse.diagonal())
     deviations = spread / norms * (np.sqrt(solution.cost / freedom) if freedom > 0 else np.nan)
     # The correlation of inseparable unknowns is the limit of a very large variance along what is unknown.
     inverse += (directions[~known].T @ directions[~known]) / _SINGULAR**2
     correlation = inverse / np.sqrt(np.outer(inverse.diagonal(), inverse.diagonal()))
     return Uncertainty(freedom, np.where(undetermined, np.inf, deviations), correlation, undetermined, slopes)
+
+
+def _curvature(problem: FitProblem, values: Floats) -> Floats:
+    """Half the second derivatives of the sum of squares. With lower bounds, JᵀJ is a poor estimate of them."""
+
+    def gradients(trials: Floats) -> Floats:
+        residuals = problem.residuals(trials)
+        pairs = zip(trials, residuals, strict=True)
+        return np.array([problem.jacobian(problem.residuals, trial, here) @ here for trial, here in pairs])
+
+    found = problem.jacobian(gradients, values, gradients(values[None])[0])
+    return (found + found.T) / 2
 
 
 def intervals(problem: FitProblem, solution: Solution, linear: Uncertainty, profile: bool) -> Floats:

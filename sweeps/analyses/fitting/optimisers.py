@@ -34,6 +34,7 @@ def least_squares(
     """
     free = np.ones(len(start), bool) if free is None else free
     is_large = problem.size > SAMPLE
+    tolerance = max(tolerance, 1e-11) if problem.censored.any() else tolerance
     last: list[Floats] = []
 
     @lru_cache(maxsize=1)
@@ -104,14 +105,14 @@ def local_minima(problem: FitProblem, thorough: bool = True) -> list[Solution]:
         usable = np.flatnonzero(np.isfinite(costs))
         # The best trials may all lie in one valley, so half are taken as they come.
         chosen = {*usable[np.argsort(costs[usable])[: _OTHER_STARTS // 2]], *usable[: _OTHER_STARTS // 2]}
-        found += [least_squares(problem, trials[k], tolerance=1e-8, steps=100) for k in sorted(chosen)]
+        found += [least_squares(problem, trials[k], tolerance=1e-6, steps=100) for k in sorted(chosen)]
     return found
 
 
 def refit(problem: FitProblem, start: Floats, free: Flags | None = None) -> Solution:
     """The best fit near `start`, by the problem's own measure of error."""
     if problem.is_least_squares:
-        return least_squares(problem, start, free, tolerance=1e-10)
+        return least_squares(problem, start, free, tolerance=1e-8)
     return constrained(problem, least_squares(problem.sample, start, free, tolerance=1e-8).values, free)
 
 

@@ -132,6 +132,12 @@ def test_lower_bounds_maximise_the_censored_likelihood():
     for cases in (TESTS | {"Lower bound": stopped}, PILES | {"measured_capacity": written}):
         found = plug({"mu": 0.25}, cases=cases)
         np.testing.assert_allclose([found.mu, found.fit_scatter], best, rtol=1e-5)
+    # The standard deviation is that of the likelihood's curvature, once σ is at its best for each μ.
+    steps = [
+        optimize.minimize_scalar(lambda s, mu=mu: misfit([mu, s]), (0.1, 0.2)).fun
+        for mu in best[0] + np.array([-1e-3, 0, 1e-3])
+    ]
+    assert found.mu_sd == pytest.approx(1e-3 / np.sqrt(np.diff(steps, 2)[0]), rel=0.02)
     assert found.mu > plug({"mu": 0.25}).mu
 
 
