@@ -18,7 +18,7 @@ from pilecharts.sweeps.ground.hole import Hole
 from pilecharts.sweeps.models.built_in import axial_common, common
 from pilecharts.sweeps.models.built_in.rules import reading
 from pilecharts.sweeps.models.built_in.rules.compiling import BUILT_IN_NAMES, RuleCompiler, tip_property
-from pilecharts.sweeps.models.built_in.rules.layers import SEEN, RuleGround
+from pilecharts.sweeps.models.built_in.rules.layers import SEEN, RuleGround, needed
 from pilecharts.sweeps.models.built_in.rules.reading import PRESETS, TIP, RuleSet
 from pilecharts.sweeps.models.built_in.rules.steps import rule_steps
 from pilecharts.sweeps.models.declaration import Choices, Condition, Kernel, KernelModel, Model, Source
@@ -180,7 +180,12 @@ def _constants(sets: Mapping[str, RuleSet], given: Mapping[str, Mapping[str, str
             "symbol": _GREEK.get(first, first) + underscore + rest.replace("_", ","),
             "unit": like.unit if like else entry.unit,
         }
-        constants[name] = replace(entry, default=defaults.get(name), **usual | stated)  # type: ignore[arg-type]
+        # A default that only multiplies properties which the ground lacks is left out of a chart's note.
+        beside = [
+            needed(f.names, (name,)) for each in sets.values() for f in each.formulas if name in f.names
+        ]
+        needs = tuple(dict.fromkeys(other for names in beside for other in names)) if all(beside) else ()
+        constants[name] = replace(entry, default=defaults.get(name), default_needs=needs, **usual | stated)  # type: ignore[arg-type]
     if len(constants) > MOST_CONSTANTS:
         raise InputError(f"rules: they have {len(constants)} inputs, past the limit of {MOST_CONSTANTS}")
     return constants
