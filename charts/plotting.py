@@ -11,7 +11,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from pilecharts.charts.drawing.derived import LOST_UNIT
+from pilecharts.charts.drawing.derived import doubts_about
 from pilecharts.charts.drawing.kind import ChartKeys, ChartKind
 from pilecharts.charts.drawing.selection import as_placeholders, prepared
 from pilecharts.charts.drawing.spec import ChartSpec, Drawing, Overlays, as_list
@@ -154,22 +154,18 @@ def plot(dataset: xr.Dataset, ax: Axes | None = None, **chart_keys: Any) -> Axes
             drawing = kind.draw_on(spec, dataset, ax)
     else:
         raise InputError(f"a chart of the kind {spec.kind} fills a whole sheet; leave out ax")
-    for warning in [*_lost_units(chart_keys, dataset), *drawing.warnings]:
+    for warning in [*_derived_warnings(chart_keys, dataset), *drawing.warnings]:
         warnings.warn(warning.text(), ModelWarning, stacklevel=2)
     return ax
 
 
-def _lost_units(keys: Keys, dataset: xr.Dataset) -> Iterator[Diagnostic]:
-    """A warning for each variable drawn that was derived from one with a unit, and has none of its own."""
+def _derived_warnings(keys: Keys, dataset: xr.Dataset) -> Iterator[Diagnostic]:
+    """Warnings about the variables drawn that the user derived with xarray."""
     for name in (name for key in ("x", "y", "z", "by") for name in as_list(keys.get(key, []))):
-        if (
-            isinstance(name, str)
-            and name in dataset.variables
-            and (unit := dataset[name].attrs.get(LOST_UNIT))
-        ):
-            yield Diagnostic("charts.inherited-unit", name, unit=unit)
+        if isinstance(name, str) and name in dataset.variables:
+            yield from doubts_about(dataset, name)
     for part in as_list(keys.get("charts", [])):
-        yield from _lost_units(part, prepared(part["data"]) if "data" in part else dataset)
+        yield from _derived_warnings(part, prepared(part["data"]) if "data" in part else dataset)
 
 
 def _with_charts_named(keys: Keys, charts: Sequence[Keys]) -> Keys:

@@ -128,9 +128,9 @@ def sheet_notes(
     inputs = _stated_inputs(spec, drawn, holes, ground)
     equations = [] if spec.note in ("short", "caption") else leading_equations(slices, wording)
     authors = "; ".join(", ".join(parts) for parts in _citations(slices, wording, wording.author))
-    if authors and not equations and spec.note not in ("short", "caption"):
-        inputs = f"{inputs} {wording.text('source', text=authors.rstrip('.'))}".strip()
-    typeset = ";   ".join(equations) + (f"   ({authors})" if equations and authors else "")
+    cited = wording.text("model", text=authors.rstrip(".")) if authors and spec.note in (None, True) else ""
+    typeset = f"{';   '.join(equations)}.   {cited}".strip() if equations else ""
+    inputs = inputs if equations else f"{inputs} {cited}".strip()
     lead = [" ".join(opening).strip(), inputs] if opening[0] else [f"{opening[1]} {inputs}".strip()]
     short = [*lead, *results, typeset, unsafe_note(spec, slices, holes)]
     printed = [Printed(note) for note in dict.fromkeys(short) if note and not isinstance(note, Aside)]

@@ -245,6 +245,8 @@ def _fill(
         start, align = (x, "left") if panel.letter else (x + width / 2, "center")
         page.lines(heading, start, y - 3 - len(heading) * sizes.axis * LEADING, sizes.axis, align)
         labels.append(draw_panel(ax, panel, style, not with_legend))
+    if layout.legend.names and (own := figure.axes[0].get_legend()):
+        figure.axes[0].add_artist(own)  # or the sheet's legend would replace it
     layout.legend.draw(
         figure.axes[0],
         [line for ax in figure.axes for line in ax.lines],

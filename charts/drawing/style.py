@@ -194,7 +194,7 @@ class PublishedFigure(Figure):
     """A figure that keeps its text as text when the user saves it, outside `styled`."""
 
     def savefig(self, *arguments: Any, **options: Any) -> None:
-        with PROCESS_SETTINGS, matplotlib.rc_context(_FOR_A_PUBLISHER):
+        with PROCESS_SETTINGS, matplotlib.rc_context(_FOR_A_PUBLISHER | {"text.hinting": "no_hinting"}):
             super().savefig(*arguments, **options)
 
 

@@ -40,7 +40,9 @@ def mark_on_curves(panel: Panel, family: Sequence[Member], wording: Wording) -> 
     marks = []
     for member, at in found:
         if member.series.along in at:
-            curve, index = member.peaks or member.curve, at[member.series.along]
+            index, peaks = at[member.series.along], member.peaks
+            # An envelope's own values are drawn apart only where they stand above it.
+            curve = peaks if peaks and np.isfinite(peaks.x[index] + peaks.y[index]) else member.curve
             marks.append((float(curve.x[index]), float(curve.y[index])))
         elif len(found) < len(family):
             member.curve.width = _HEAVY

@@ -68,6 +68,8 @@ class Pool:
             return [("", xr.DataArray(True))]
         by, attrs, wording = self.data[self.by], attrs_of(self.data, self.by), self.spec.wording
         values = by.values.ravel() if is_words(by) else np.unique(by.values[np.isfinite(by.values)])
+        if not len(values):
+            raise InputError(f"by: {self.by} has no value in any case; name another variable")
         if is_words(by) or len(values) <= len(MARKERS):
             listed = xr.Dataset(coords={self.by: (self.by, list(dict.fromkeys(values)), attrs)})
             places = selection.distinct(listed, [self.by], len(MARKERS), "kinds of marker")

@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field
 from pilecharts.charts.drawing import axes, notes, soil
 from pilecharts.charts.drawing.kind import framed_kind
 from pilecharts.charts.drawing.picture import Area, Axis, Curve, Panel, Picture
-from pilecharts.charts.drawing.selection import DEPTH, attrs_of, in_panel
+from pilecharts.charts.drawing.selection import DEPTH, Place, attrs_of, in_panel
 from pilecharts.charts.drawing.spec import Overlays, Values
 from pilecharts.charts.drawing.words import tex
 from pilecharts.charts.drawing.words.wording import number
@@ -61,7 +61,7 @@ def picture(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> Picture:
     for place in places:
         panel = Panel(x, y, panels.title(spec, data, place))
         pool.add_markers(panel, place)
-        if spec.fit and (found := _add_fit(spec, pool, panel, *pool.points(place, x, y))):
+        if spec.fit and (found := _add_fit(spec, pool, panel, place, result.warnings)):
             findings.append(f"{panel.title}: {found}" if panel.title else found)
         elif spec.fit:
             result.warnings.append(Diagnostic("charts.no-fit"))
@@ -87,18 +87,22 @@ def _axis(spec: Spec, side: axes.Side, data: xr.Dataset, name: str, ruled: list[
     return axis
 
 
-def _add_fit(spec: Spec, pool: Pool, panel: Panel, x: np.ndarray, y: np.ndarray) -> str:
+def _add_fit(spec: Spec, pool: Pool, panel: Panel, place: Place, warnings: list[Diagnostic]) -> str:
     """Draw the least-squares line, and the band that holds 95% of the cases. Returns the note's sentence."""
+    x, y = pool.points(place, panel.x, panel.y)
     straight = next(law for law in _LAWS.values() if law[:2] == (panel.x.log, panel.y.log))
     log_x, log_y, formula = straight if spec.fit is True else _LAWS[str(spec.fit)]
     with np.errstate(all="ignore"):
         u, v = np.log(x) if log_x else x, np.log(y) if log_y else y
     usable = (np.abs(u) <= axes.LARGEST) & (np.abs(v) <= axes.LARGEST)
+    if dropped := int((np.isfinite(x + y) & ~usable).sum()):
+        warnings.append(Diagnostic("charts.not-fitted", count=dropped))
     x, u, v = x[usable], u[usable], v[usable]
     if len(u) < 3 or np.ptp(u) == 0:
         return ""
     slope = np.mean((u - u.mean()) * (v - v.mean())) / u.var()
     intercept = v.mean() - slope * u.mean()
+    intercept = intercept if abs(intercept) > 1e-12 * np.abs(v).max() else 0.0  # rounding noise
     residuals = v - (intercept + slope * u)
     outside = int(_TAIL * len(u))
     low, high = np.sort(residuals)[[outside, -1 - outside]]

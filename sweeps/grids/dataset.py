@@ -53,6 +53,7 @@ def make_dataset(
             continue
         if axis.name not in axis.columns:
             attrs = {"units": "1", "long_name": f"{axis.name} number", "symbol": axis.name}
+            attrs |= {"long_name_ja": "ケース番号"} if axis.name == "case" else {}
             coords[axis.name] = grid.labels.get(axis.name, (axis.name, np.arange(1, len(axis) + 1), attrs))
         for name, values in axis.inputs.items():
             dims = axis.spread[name].dims if name in axis.spread else (axis.name,)

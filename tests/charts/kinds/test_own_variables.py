@@ -57,6 +57,13 @@ def test_a_stored_result_is_treated_alike_and_a_renamed_or_masked_variable_keeps
     assert drawn((result.deflection / 0.5).rename("r"), "r")[0] == "r"
 
 
+def test_a_variable_scaled_under_its_own_name_is_questioned_and_a_selection_is_not(result):
+    assert (
+        "give it a new name" in drawn(result.assign(deflection=result.deflection * 1000), "deflection")[2][0]
+    )
+    assert drawn(result.sel(H=[100, 300]).sortby("H").copy(deep=True).compute(), "deflection")[2] == []
+
+
 X, Y = np.array([0.5, 1.0, 1.5]), np.array([110.0, 130.0, 190.0])
 
 

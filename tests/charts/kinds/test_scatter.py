@@ -67,6 +67,16 @@ def test_cases_without_a_value_are_counted():
     assert "on 37 cases" in drawing.caption and drawing.warnings[0].count == 3
 
 
+def test_a_power_law_says_which_cases_it_cannot_take_and_a_few_cases_all_lie_in_the_band():
+    data = cloud(12)
+    data.y[:2] = -1
+    figure, drawing = sheet(data, kind="scatter", x="x", y="y", fit="power", x_scale="log", y_scale="log")
+    assert {one.code: one.count for one in drawing.warnings}["charts.not-fitted"] == 2
+    lower, upper = (np.log(line.get_xydata()).T for line in figure.axes[0].lines[-2:])
+    x, y = np.log(data.x.values[2:]), np.log(data.y.values[2:])
+    assert (np.interp(x, *lower) - 1e-9 <= y).all() and (y <= np.interp(x, *upper) + 1e-9).all()
+
+
 def test_parity_takes_any_two_variables_in_like_units():
     data = cloud(9).assign_coords(case_name=("case", [f"TP-{number}" for number in range(9)]))
     data["twice"] = ("case", 2 * data.y.values / 1000, attrs("T", "MN"))

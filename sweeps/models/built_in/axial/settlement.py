@@ -67,7 +67,7 @@ MODEL = KernelModel(
         Input("L_2", "m", "depth at which the ground settles no more, if not the tip", japanese="圧密層下端の深さ",
               limits=POSITIVE, absent=math.nan),
         Input("residual", "1", "residual friction in clay, over the peak", symbol="t_res/f", japanese="残留摩擦比",
-              limits="(0, 1]", source_range=(0.7, 0.9), default=0.8),
+              limits="(0, 1]", source_range=(0.7, 0.9), default=0.8, default_needs=("c",)),
         *api_layers.UNIFORM_GROUND,
         common.WATER_TABLE,
         common.GAMMA_W,
