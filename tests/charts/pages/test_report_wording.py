@@ -7,6 +7,7 @@ import pytest
 from random_cases import CASES, Draw
 from sheet_text import document_of, lines_of
 
+import pilecharts
 from pilecharts.charts.pages import report
 from pilecharts.sweeps.analyses.worked.case import Case
 from pilecharts.sweeps.basics.diagnostics import templates
@@ -24,7 +25,9 @@ BARE_LAYERS = [
 def english_in(case):
     """The lines with two English words in a row, besides cited titles and the log's own descriptions."""
     document = document_of({"model": case.model.name, "inputs": case.inputs}, "ja", folder=case.folder)
-    descriptions = [layer.description for hole in case.holes for layer in hole.layers]
+    is_file = isinstance(profile := case.inputs.get("profile"), str)
+    holes = pilecharts.read_ground(profile, case.folder) if is_file else []
+    descriptions = [layer.description for hole in holes for layer in hole.layers]
     quoted = [*str(case.model.source).split(", "), *sorted(descriptions, key=len, reverse=True)]
     found = []
     for line in lines_of(document):
