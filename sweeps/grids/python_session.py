@@ -151,9 +151,9 @@ class Session:
 
     def status(self) -> str:
         """A line of progress."""
-        if not (calls := self.current):
-            return ""
         total = max(self.expected, self.least)
+        if not (calls := self.current) or calls.done == total:
+            return ""
         line = f"{calls.function.name}: {calls.done:,} of {'about ' if total > self.least else ''}{total:,} cases"
         return f"{line}, {duration(self._seconds_left(calls))} left" if calls.is_timed else line
 
