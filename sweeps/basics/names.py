@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 
 from pilecharts.sweeps.basics.errors import unknown
 
@@ -30,5 +31,6 @@ def in_latin(name: str) -> str:
     return "".join(_GREEK.get(letter, letter) for letter in name)
 
 
+@lru_cache(maxsize=4096)
 def _loose(name: str) -> str:
     return re.sub(r"[-_ .]", "", in_latin(name)).lower()

@@ -8,7 +8,7 @@ import tomlkit
 import xarray as xr
 
 from pilecharts.charts.drawing.words.wording import Wording, number
-from pilecharts.commands.serve.typed import as_text, as_value, inline_table, is_editable
+from pilecharts.commands.serve.typed import as_text, as_value, inline_table, is_editable, with_unit
 from pilecharts.sweeps.basics.errors import InputError, located, unknown
 from pilecharts.sweeps.basics.quantities import Input
 from pilecharts.sweeps.basics.units import pretty
@@ -34,6 +34,8 @@ class InputField:
     hint: str = ""
     """What applies while the field is empty."""
     words: tuple[str, ...] = ()
+    unit: str = ""
+    """What a bare number is written with. Only a study's own input needs it, as no model gives it a unit."""
 
 
 def input_fields(study: Study, skeleton: xr.Dataset, wording: Wording) -> dict[str, InputField]:
@@ -44,7 +46,11 @@ def input_fields(study: Study, skeleton: xr.Dataset, wording: Wording) -> dict[s
         unit, meaning = "" if entry.words else pretty(entry.unit), wording.name(entry.attrs)
         label = (name if meaning == entry.name else f"{name}: {meaning}") + (f" ({unit})" if unit else "")
         group = wording.text(f"explorer.{group}")
-        found.setdefault(name, InputField(name, path, group, label, as_text(value), hint, entry.words))
+        is_own = entry.name in getattr(model, "own_inputs", ()) or not model.input_name(
+            entry.name, loosely=False
+        )
+        bare = entry.unit if is_own and entry.unit != "1" else ""
+        found.setdefault(name, InputField(name, path, group, label, as_text(value), hint, entry.words, bare))
 
     given = set()
     for key, path, value in _given(study):
@@ -138,7 +144,7 @@ def changed_text(text: str, fields: Mapping[str, InputField], changes: Mapping[s
         for key in parents:
             table = table[key] if isinstance(key, int) else table.setdefault(_key_in(table, key), {})
         with located(name):
-            value = as_value(typed)
+            value = with_unit(as_value(typed), fields[name].unit)
         if value == []:
             table.pop(last, None)
         else:

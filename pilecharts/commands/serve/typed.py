@@ -14,8 +14,8 @@ LONGEST_TEXT = 2000
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _RANGE = re.compile(r"(?P<from>.+?) to (?P<to>.+?) (?P<key>step|num) (?P<size>.+?)(?P<log> log)?", re.I)
 # No other key is allowed in a table, so that a request cannot name a file.
-_TABLE_KEYS = {"from", "to", "step", "num", "scale", "distribution", "mean", "sd", "cov", "mode"}
-_TABLE_KEYS |= {"location", "shape", "alpha", "beta"}
+_PURE_KEYS = {"num", "distribution", "cov", "shape", "alpha", "beta"}
+_TABLE_KEYS = {"from", "to", "step", "scale", "mean", "sd", "mode", "location", *_PURE_KEYS}
 
 
 def is_editable(value: Any) -> bool:
@@ -67,6 +67,17 @@ def as_value(text: str) -> Any:
     # A comma with no space after it may be a decimal comma, which the study's own parser questions.
     parts = _with_last_unit([part for part in re.split(r", |; ?|,$", text) if part])
     return parts[0] if len(parts) == 1 else parts
+
+
+def with_unit(value: Any, unit: str) -> Any:
+    """The value with this unit after each bare amount."""
+    if isinstance(value, list):
+        return [with_unit(part, unit) for part in value]
+    if isinstance(value, dict):
+        return {
+            key: part if key.lower() in _PURE_KEYS else with_unit(part, unit) for key, part in value.items()
+        }
+    return f"{value} {unit}" if unit and isinstance(value, int | float) else value
 
 
 def _with_last_unit(parts: list[str]) -> list[Any]:

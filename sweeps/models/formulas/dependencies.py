@@ -158,7 +158,16 @@ class DependencyGraph:
 
     def needs(self, step: Step, given: Collection[str] = ()) -> list[str]:
         """The variables that a step reads, when the inputs in `given` are given."""
-        return list((step.names if isinstance(step, Formula) else self.feeds(step, given)).values())
+        if isinstance(step, Formula):
+            return list(step.names.values())
+        if (key := (step.name, tuple(given))) not in self._members_needs:
+            self._members_needs[key] = list(self.feeds(step, given).values())
+        return list(self._members_needs[key])
+
+    @cached_property
+    def _members_needs(self) -> dict[tuple[str, tuple[str, ...]], list[str]]:
+        """What `needs` has found. It is asked once for each condition of each model."""
+        return {}
 
     def _cycle_error(self, steps: list[Step]) -> InputError:
         start = next(k for k, step in enumerate(steps) if isinstance(step, Formula))

@@ -101,7 +101,10 @@ def test_changes_checks_pins_and_downloads(page, served):
             page.click(f"[data-download={kind}]")
         files[kind] = download.value.path().read_bytes()
     inputs = tomllib.loads(files["study"].decode())["Inputs"]
-    assert (inputs["layer1_c"], inputs["load"]) == ("0.08 MPa", {"value": 1200, "meaning": "service load"})
+    assert (inputs["layer1_c"], inputs["load"]) == (
+        "0.08 MPa",
+        {"value": "1200 kN", "meaning": "service load"},
+    )
     assert b"# kept comment" in files["study"]
     assert files["chart"].startswith(b"%PDF") and files["sheet"].startswith(b"%PDF")
     assert sorted(path.name for path in served[0].iterdir()) == ["ground.csv", "study.toml"]
