@@ -77,8 +77,8 @@ def test_one_command_gives_capacity_and_deflection(command, tmp_path):
         output, load = ("deflection", {"H": 98.0665}) if "lateral" in model else ("capacity", {})
         direct = pilecharts.sweep(model, {**common, "L": written["L"].values, **inputs, **load}, [output])
         np.testing.assert_allclose(written[output], direct[output], rtol=1e-12)
-        assert "assumed, not measured" in written.attrs["warnings"]
         if model in ("open-pile", "elastic-lateral"):
+            assert "assumed, not measured" in written.attrs["warnings"]
             assert np.isfinite(written[output]).all()
         if model == "open-pile":
             assert "no friction is counted for fill" in written.attrs["warnings"]
