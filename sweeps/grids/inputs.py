@@ -100,7 +100,7 @@ def make_grid(
         inputs={name: declared.get(name) or model.input(name) for name in (*values, *constants)},
         axes=axes,
         constants=constants,
-        given=frozenset(values),
+        given=frozenset(values).union(binder.inferred if isinstance(binder, ComposedBinder) else ()),
         outputs=_outputs(model, list(bound_kernels.values()), with_compared(outputs, measured)),
         bound_kernels=bound_kernels,
         word_inputs=word_inputs,

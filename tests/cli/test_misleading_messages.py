@@ -22,11 +22,11 @@ def test_a_study_that_is_not_a_file():
         pilecharts.run({"model": "plug"})
 
 
-def test_a_nomogram_of_a_solved_study():
+def test_a_nomogram_of_a_study_solved_for_one_target():
     solved = pilecharts.solve(
         "plug", SOIL | {"D": [1, 2]}, "x", output="capacity", target=900, between=(1, 60)
     )
-    with pytest.raises(pilecharts.InputError, match="a solved study has no nomogram"):
+    with pytest.raises(pilecharts.InputError, match="target has one value; give it a range"):
         pilecharts.plot(solved, kind="nomogram", inputs=["D", "target"], output="x")
 
 

@@ -49,6 +49,8 @@ class ComposedBinder:
         self.model, self.inputs, self.axes, self.graph = model, inputs, axes, model.graph
         self.defaults: dict[str, float] = {}
         self.used: set[str] = set()
+        self.inferred: set[str] = set()
+        """The words among `defaults` that follow from other inputs. They count as given, as in a model alone."""
         self.feeds = {member: self.graph.feeds(member, list(raw)) for member in model.members}
         self.binders: dict[Member, KernelBinder] = {}
         for member in model.members:
@@ -240,7 +242,10 @@ class ComposedBinder:
                         found[m].get(name) == value for m in users
                     )
                 if name != "hole":
-                    self.defaults[name if is_shared else member.qualified(name)] = value
+                    stored = name if is_shared else member.qualified(name)
+                    self.defaults[stored] = value
+                    if name not in self.binders[member].defaults and member.model.input(name).words:
+                        self.inferred.add(stored)
 
 
 def _placed(member: Member) -> AbstractContextManager[None]:

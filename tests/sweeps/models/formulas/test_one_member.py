@@ -23,9 +23,7 @@ def test_the_dataset_is_the_same(model):
         assert composed.equals(plain)
         assert {name: composed.attrs[name] for name in plain.attrs} == plain.attrs
         for name in plain.variables:
-            # A word that the model infers counts as given in one, and as a default in the other.
-            inferred = {"origin": ""} if name not in inputs and plain[name].dtype.kind == "U" else {}
-            assert composed[name].attrs | inferred == plain[name].attrs | inferred, name
+            assert composed[name].attrs == plain[name].attrs, name
 
 
 @pytest.mark.parametrize("model", BUILT_IN)
