@@ -96,7 +96,8 @@ class InputsFit(Fit):
         if is_slow := grid.is_uncompiled and _seconds(whole.subset(points[usable]), start) > _SLOW_SECONDS:
             warnings.append(Diagnostic("fit.slow-model", severity=Severity.NOTE))
         while True:
-            problem = replace(whole.subset(points[usable]), start=start)
+            problem = whole.subset(points[usable])
+            problem = problem if start is problem.start else replace(problem, start=start)
             self._check_points(problem)
             found = estimate(problem, self.unknowns, thorough=not is_slow)
             # A point that had no result at the start joins the fit if it has one at the fitted values.

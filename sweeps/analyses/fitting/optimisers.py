@@ -49,8 +49,7 @@ def least_squares(
 
     def jacobian(moved: Floats) -> Floats:
         values, here = at(*moved)
-        # With many points the derivatives are costly, and a very short step does not change them.
-        if not (is_large and last and (abs(values - last[0]) < 1e-5 * problem.magnitudes(values)).all()):
+        if not (is_large and last and _still_valid(problem, last[0], values)):
             last[:] = values, problem.jacobian(problem.residuals, values, here)
         slopes = last[1] if free.all() else last[1][free]
         return _condensed(slopes, here) if is_large else slopes.T
@@ -72,6 +71,19 @@ def least_squares(
     values = start.copy()
     values[free] = found.x
     return Solution(values, 2 * found.cost, found.status > 0, found.jac)
+
+
+def _still_valid(problem: FitProblem, before: Floats, now: Floats) -> bool:
+    """Whether the derivatives at `before`, which are costly, will do at `now`, as judged on the sample.
+
+    They will if they span the same directions, since the residuals at the minimum are normal to those.
+    """
+    sample = problem.sample
+    old, new = (sample.jacobian(sample.residuals, at, sample.residuals(at)).T for at in (before, now))
+    size = np.linalg.norm(new, axis=0).clip(1e-300)
+    mixing = np.linalg.lstsq(old / size, new / size)[0]
+    is_near = abs(mixing - np.eye(len(now))).max() < 0.02
+    return bool(is_near and np.linalg.norm(old / size @ mixing - new / size) < 1e-5)
 
 
 def _condensed(slopes: Floats, residuals: Floats) -> Floats:

@@ -77,7 +77,11 @@ class FitProblem:
         They are ln(output/target) for "relative", output/target − 1 for "largest", and else output − target.
         """
         if self.size > 2 * _BLOCK:
-            return self._errors_in_blocks(trials)
+            # Most steps of a fit begin with the errors that the step before ended with.
+            if trials.ndim == 1 and (key := trials.tobytes()) not in self._latest:
+                self._latest.clear()
+                self._latest[key] = self._errors_in_blocks(trials)
+            return self._latest[key] if trials.ndim == 1 else self._errors_in_blocks(trials)
         errors, target = self.predictor(np.atleast_2d(trials))
         if not self.is_relative:
             errors -= target
@@ -87,6 +91,10 @@ class FitProblem:
             if target.min(initial=0) < 0:
                 errors *= np.sign(target)
         return errors if trials.ndim == 2 else errors[0]
+
+    @cached_property
+    def _latest(self) -> dict[bytes, Floats]:
+        return {}
 
     @cached_property
     def _blocks(self) -> dict[int, "FitProblem"]:
@@ -127,19 +135,21 @@ class FitProblem:
         The differences are central, except at a bound, where the model has no result, and for many points.
         """
         forward = self.size > 10 * SAMPLE
+        values = np.clip(values, self.low, self.high)
         step = (_FORWARD_STEP if forward else _CENTRAL_STEP) * self.magnitudes(values)
 
-        def slopes(sign: int) -> Floats:
-            trials = np.clip(values + sign * np.diag(step), self.low, self.high)
+        def slopes(*signs: int) -> Floats:
+            trials = np.clip(
+                np.vstack([values + sign * np.diag(step) for sign in signs]), self.low, self.high
+            )
             found = function(trials)
             found -= here
-            found /= (trials.diagonal() - values)[:, None]
+            found /= (trials - values).sum(axis=1, keepdims=True)
             return found
 
-        up = slopes(1)
-        if forward and np.isfinite(up.sum()):
+        if forward and np.isfinite((up := slopes(1)).sum()):
             return up
-        down = slopes(-1)
+        up, down = np.split(slopes(1, -1), 2)
         one_sided = np.where(np.isfinite(up), up, np.where(np.isfinite(down), down, 0))
         return np.where(np.isfinite(up + down), (up + down) / 2, one_sided)
 

@@ -31,7 +31,7 @@ def codes(dataset):
 
 def test_a_stored_fit_gives_values_with_their_units_and_says_so(fitted, tmp_path):
     fitted.to_netcdf(tmp_path / "line.nc")
-    study = 'formulas = { y = "a + b * x" }\n[inputs]\nx = ["2 m", "20 m"]\n'
+    study = 'formulas = { y = "a + b * x + e" }\n[inputs]\ne = "0 kN"\nx = ["2 m", "20 m"]\n'
     (tmp_path / "later.toml").write_text(study + 'a = { fitted = "line.nc" }\nb = { fitted = "line.nc" }')
     later = pilecharts.run(tmp_path / "later.toml")
     np.testing.assert_allclose(later.y, np.polyval(np.polyfit(X, Y, 1), [2, 20]), rtol=1e-8)
