@@ -16,6 +16,7 @@ from pilecharts.sweeps.models.built_in.rules.layers import COLUMNS, SEEN
 from pilecharts.sweeps.models.built_in.rules.reading import TIP, Expression, Rule, RuleSet
 from pilecharts.sweeps.models.declaration import Kernel
 from pilecharts.sweeps.models.formulas.analysis import Term, UnitAnalysis
+from pilecharts.sweeps.models.formulas.arithmetic import constant
 from pilecharts.sweeps.models.formulas.compiling import SourceWriter
 from pilecharts.sweeps.models.formulas.dimensions import PURE, dimension_of
 from pilecharts.sweeps.models.formulas.parser import fault
@@ -123,6 +124,11 @@ class RuleCompiler:
             return self.tree(formula, "m")[0]
         if key == "pullout":
             tree, unit = self.tree(formula, "kPa", "1")
+            if unit == "1" and not 0 <= (factor := constant(tree) or 0.0) <= 1:
+                raise InputError(
+                    f"rules {formula.place}: a bare number here is a factor on `shaft`, from 0 to 1; "
+                    f'for a friction, write "{factor:g} kPa"'
+                )
             return tree if unit == "kPa" else Binary("*", tree, self._trees(rule, "shaft") or Number(0.0))
         return self.tree(formula, "1" if key.endswith("valid") else "kPa")[0]
 

@@ -27,7 +27,7 @@ from pilecharts.sweeps.models.records import UNTESTED, joined, record_of
 
 MOST_CONSTANTS = 40
 _USUAL = ("N", "c", "phi", "q_c", "q_t", "I_c", "q_unconfined")
-_OWN_RULES = Source("", "")
+_ANY_RULES = Source("", "a study's own rules, or a preset")
 _GREEK = {
     "alpha": "α",
     "beta": "β",
@@ -271,7 +271,7 @@ def _declare(sets: Mapping[str, RuleSet], constants: Mapping[str, Input], defini
     plain = axial_common.axial_model(
         name="axial",
         title="Axial capacity by design rules",
-        source=sources.pop() if len(sources) == 1 else _OWN_RULES,
+        source=sources.pop() if len(sources) == 1 else Source("", "") if sets else _ANY_RULES,
         kernel=partial(_choose, definition),
         ground=replace(ground.ground(), remarks=partial(_remarks, definition, ground)),
         inputs=(replace(_RULES, words=tuple(sets) or PRESETS), *_INPUTS, *constants.values()),

@@ -153,6 +153,7 @@ def test_a_bare_angle_and_a_rule_for_an_absent_soil_are_questioned():
         ("fhwa", "Did you mean 'fhwa-1999'"),
         ({"clay": {"shaft": "2 * N"}}, r"must be in kPa; give a number its unit"),
         ({"clay": {"shaft": "0.5 * cc"}}, "unknown name 'cc'"),
+        ({"clay": {"shaft": 30, "pullout": 20}}, 'a factor on `shaft`.*write "20 kPa"'),
         ({"clay": {"shaf": "c"}}, "Did you mean 'shaft'"),
         ({"caly": {"shaft": "c"}}, "Did you mean 'clay'"),
         ({"clay": {"shaft": "c"}, "tipzone": {"above": 1}}, "Did you mean 'tip_zone'"),
