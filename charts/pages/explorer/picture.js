@@ -113,7 +113,7 @@ function framed(horizontal, vertical, above) {
   return figure;
 }
 
-// Each kind gives its figure, the point nearest to the pointer, and where a point lies.
+// Each kind builds its figure, and gives the point nearest to the pointer, and where a point lies.
 function curvesPicture(slice, pins) {
   const { dataset, view, output, downward } = slice, axis = dataset.get(view.x);
   const along = slice.coordinates(view.x, slice.along), curves = slice.across.map((_, j) => slice.curve(j));
@@ -123,26 +123,34 @@ function curvesPicture(slice, pins) {
   const pinned = pins.flatMap(pin => pin.across.map((_, j) => ({ at: pin.coordinates(view.x, pin.along), values: pin.curve(j) })));
   const input = new Side([along, ...pinned.map(pin => pin.at)].flat(), { log: logInput, label: axis.units[view.system].axis, words: axis.labels, reversed: downward && view.x === "z" });
   const result = outputSide(slice, [...curves, ...pinned.map(pin => pin.values), ...references.map(line => line.values)].flat(), { log: logOutput });
-  const figure = framed(...turned(input, result), downward), joined = dataset.isContinuous(view.x);
-  for (const { at, values } of pinned) {
-    const [x, y] = turned(input.drawn(at), result.drawn(values));
-    if (joined) figure.line({ x, y, line_color: PINNED, line_width: 1.5 });
-    else figure.scatter({ x, y, size: 6, color: PINNED });
+  const sides = turned(input, result), joined = dataset.isContinuous(view.x);
+  const lines = { xs: [], ys: [], colour: [], dash: [], width: [] }, marks = { x: [], y: [], colour: [], fill: [] };
+  const add = (table, row) => Object.keys(table).forEach(key => table[key].push(row[key]));
+  const series = [
+    ...pinned.map(pin => ({ ...pin, colour: PINNED, dash: [], width: 1.5, joined })),
+    ...references.map(({ values }) => ({ at: along, values, colour: "#000", dash: [2, 3], width: 1.5, joined: true })),
+    ...curves.map((values, j) => ({ at: along, values, ...curveStyle(j), width: 2, joined, dotted: along.length <= 40 })),
+  ];
+  for (const { at, values, colour, dash, width, joined, dotted } of series) {
+    const drawn = result.drawn(values), [xs, ys] = turned(input.drawn(at), drawn);
+    if (joined) add(lines, { xs, ys, colour, dash, width });
+    drawn.forEach((_, k) => {
+      // A point with no neighbour has no line to show it.
+      const isAlone = !(Number.isFinite(drawn[k - 1]) || Number.isFinite(drawn[k + 1]));
+      if (!joined || dotted || isAlone) add(marks, { x: xs[k], y: ys[k], colour, fill: dash.length ? "#fff" : colour });
+    });
   }
-  for (const { values } of references) {
-    const [x, y] = turned(input.drawn(along), result.drawn(values));
-    figure.line({ x, y, line_color: "#000", line_width: 1.5, line_dash: [2, 3] });
-  }
-  curves.forEach((values, j) => {
-    const drawn = result.drawn(values), [x, y] = turned(input.drawn(along), drawn), { colour, dash } = curveStyle(j);
-    if (joined) figure.line({ x, y, line_color: colour, line_dash: dash, line_width: 2 });
-    // A point with no neighbour has no line to show it.
-    const marked = k => !joined || along.length <= 40 || !(Number.isFinite(drawn[k - 1]) || Number.isFinite(drawn[k + 1]));
-    const only = all => all.filter((_, k) => marked(k));
-    figure.scatter({ x: only(x), y: only(y), size: 6, line_color: colour, fill_color: dash.length ? "#fff" : colour });
-  });
   return {
-    figure,
+    sides,
+    data: [lines, marks],
+    frame: JSON.stringify([downward, ...sides.map(({ log, label, words }) => [log, label, words])]),
+    build() {
+      const figure = framed(...sides, downward), sources = this.data.map(data => new Bokeh.ColumnDataSource({ data }));
+      const [xs, ys, x, y, colour, dash, width, fill] = ["xs", "ys", "x", "y", "colour", "dash", "width", "fill"].map(field => ({ field }));
+      figure.multi_line({ xs, ys, source: sources[0], line_color: colour, line_dash: dash, line_width: width });
+      figure.scatter({ x, y, source: sources[1], size: 6, line_color: colour, fill_color: fill });
+      return { figure, sources };
+    },
     references,
     clipped: result.clips,
     leftOut: curves.flat().some(v => !Number.isNaN(v) && !result.holds(v)) || along.some(v => !input.holds(v)),
@@ -176,7 +184,7 @@ function mapPicture(slice) {
   const ticker = view.logZ ? new Bokeh.LogTicker() : new Bokeh.BasicTicker();
   figure.add_layout(new Bokeh.ColorBar({ color_mapper: mapper, ticker, title: plainText(label(output)), title_text_font_style: "normal", height: 14 }), "above");
   return {
-    figure,
+    build: () => ({ figure }),
     references: [],
     clipped: colours.clips,
     leftOut: values.some(v => !Number.isNaN(v) && !colours.holds(v)) || xs.some(v => !horizontal.holds(v)) || ys.some(v => !vertical.holds(v)),
@@ -192,22 +200,32 @@ class Canvas {
   }
 
   show(slice, pins) {
-    const picture = (this.picture = slice.view.map ? mapPicture(slice) : curvesPicture(slice, pins)), { figure } = picture;
+    const before = this.picture, picture = (this.picture = slice.view.map ? mapPicture(slice) : curvesPicture(slice, pins));
+    if (picture.frame && picture.frame === before?.frame) {
+      // Building a figure takes far longer than giving one new data.
+      this.sources.forEach((source, k) => (source.data = picture.data[k]));
+      [this.figure.x_range, this.figure.y_range].forEach((range, k) => {
+        const side = picture.sides[k], [start, end] = [side.start, side.end].map(side.back);
+        range.setv({ start, end, reset_start: start, reset_end: end });
+      });
+      return picture;
+    }
+    const { figure } = Object.assign(this, picture.build());
     this.cursor = new Bokeh.ColumnDataSource({ data: { x: [], y: [] } });
     figure.scatter({ x: { field: "x" }, y: { field: "y" }, source: this.cursor, size: 13, fill_color: null, line_color: "#e00", line_width: 2.5 });
-    const pointed = [{ execute: ({ x, y }) => Number.isFinite(x + y) && this.onPoint(...picture.nearest(x, y)) }];
+    const pointed = [{ execute: ({ x, y }) => Number.isFinite(x + y) && this.onPoint(...this.picture.nearest(x, y)) }];
     figure.setv({ js_event_callbacks: { mousemove: pointed, tap: pointed } }, { silent: true });
     this.element.setAttribute("aria-busy", "true");
     // A slider sends slices faster than they are drawn, so only the newest is.
     this.queue = this.queue.then(async () => {
-      if (picture !== this.picture) return;
+      if (figure !== this.figure) return;
       const [old, holder] = [this.element.firstChild, this.element.appendChild(document.createElement("div"))];
       const view = await Bokeh.Plotting.show(figure, holder);
       this.view?.remove();
       Bokeh.documents.splice(0, Bokeh.documents.length - 1);
       old?.remove();
       this.view = view;
-      this.element.setAttribute("aria-busy", String(picture !== this.picture));
+      this.element.setAttribute("aria-busy", String(figure !== this.figure));
     });
     return picture;
   }

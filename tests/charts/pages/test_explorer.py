@@ -218,10 +218,10 @@ def test_checks_reference_lines_and_a_singularity(visit, tmp_path):
     """
     page = visit(run(tmp_path, study)[1])
     choose(page)
-    assert page.evaluate("explorer.canvas.picture.figure.y_range.end") < 50
+    assert page.evaluate("explorer.canvas.figure.y_range.end") < 50
     assert "beyond the limits" in page.inner_text("#remarks") and "load" in page.inner_text("#legend")
     page.fill("#high", "1200")
-    assert page.evaluate("explorer.canvas.picture.figure.y_range.end") == 1200
+    assert page.evaluate("explorer.canvas.figure.y_range.end") == 1200
     page.locator("#chart").press("End")
     assert page.locator("#checks li").all_inner_texts() == [
         "bearing: FAILED, 3.00, governs",
