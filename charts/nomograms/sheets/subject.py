@@ -141,6 +141,8 @@ class Subject:
     @cached_property
     def idle_constants(self) -> list[str]:
         """The constants that the output does not depend on. Listing them would suggest that it does."""
+        if self.study.fit:
+            return []  # A fitted equation holds only for the constants that it was fitted with.
         stored = np.tile(self.sample[:50], (len(_TRIAL_FACTORS), 1))
         expected = self._evaluate(stored)[0]
 

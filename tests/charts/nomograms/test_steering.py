@@ -90,9 +90,11 @@ def test_small_sheets_have_their_size_and_stay_legible(keys, size, has_steps):
     "fit", ['form = "power"\nvariables = ["a", "b"]', 'for = { k = 1, n = 1 }\noutput = "law"']
 )
 def test_a_fitted_equation_is_read_within_the_total_error_of_what_it_was_fitted_to(fit, tmp_path):
-    ranges = "a = { from = 1, to = 4, num = 9 }\nb = { from = 2, to = 6, num = 9 }"
+    ranges = "a = { from = 1, to = 4, num = 9 }\nb = { from = 2, to = 6, num = 9 }\nm = 1"
     law = "" if "power" in fit else 'law = "k * a^n * b"'
-    study = f'[inputs]\n{ranges}\n[formulas]\ny = "b * (a + sqrt(a * b))"\n{law}\n[fit]\n{fit}\ntarget = "y"'
+    study = (
+        f'[inputs]\n{ranges}\n[formulas]\ny = "b * (a + sqrt(m * a * b))"\n{law}\n[fit]\n{fit}\ntarget = "y"'
+    )
     (tmp_path / "study.toml").write_text(study)
     keys = {"inputs": ["a", "b"], "output": "law" if law else "fitted"}
     figure, drawing = sheet(pilecharts.run(tmp_path / "study.toml"), kind="nomogram", **keys)
@@ -100,7 +102,7 @@ def test_a_fitted_equation_is_read_within_the_total_error_of_what_it_was_fitted_
     error, worst = record["error"], ruler_errors(record, lambda a, b: b * (a + np.sqrt(a * b))).max()
     assert error["geometric"] < 0.7 * error["total"] < worst <= error["total"]
     assert f"Together with the geometric error: up to {100 * error['total']:g}%" in drawing.caption
-    assert "Fitted: " in drawing.caption and text_faults(figure) == []
+    assert "Fitted: " in drawing.caption and "m = 1" in drawing.caption and text_faults(figure) == []
 
 
 def test_a_surrogates_error_is_carried_through_the_formula_that_squares_it():
