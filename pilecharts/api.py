@@ -18,6 +18,13 @@ if TYPE_CHECKING:
     import xarray as xr
 
 
+class _Default(str):
+    """A default that can be told from the same word given by the caller."""
+
+
+_SMALLEST = _Default("smallest")
+
+
 def models() -> Catalogue:
     """The models by name, your own included. In a notebook, each shows its inputs and outputs.
 
@@ -76,7 +83,7 @@ def solve(
     output: str,
     target: Any,
     between: Sequence[float | str],
-    pick: str | None = None,
+    pick: str = _SMALLEST,
     outputs: Sequence[str] | None = None,
     cases: Any = None,
     lazy: bool = False,
@@ -91,8 +98,8 @@ def solve(
         output: The output to meet.
         target: Its value; or a list or range, which becomes the axis `target`.
         between: The least and greatest values to try.
-        pick: "smallest" or "largest", where there are several solutions. The default is "smallest",
-            and for `toe_level` "largest", which is the shortest pile.
+        pick: "smallest" or "largest", where there are several solutions. If it is left out,
+            `toe_level` takes "largest", which is the shortest pile.
         outputs: Further outputs to give at each solution.
 
     Example:
@@ -101,7 +108,9 @@ def solve(
         >>> round(float(found.x), 1)
         13.7
     """
-    table = {"for": unknown, "output": output, "target": target, "between": between, "pick": pick}
+    table = {"for": unknown, "output": output, "target": target, "between": between}
+    if pick is not _SMALLEST:
+        table["pick"] = pick
     job = plan(model, inputs, outputs, cases, solve=table)
     return warn_of(job.lazy() if lazy else job.compute())
 
