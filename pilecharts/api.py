@@ -222,33 +222,38 @@ def calc(
 
 
 def run(
-    study: str | os.PathLike[str], folder: str | os.PathLike[str] | None = None, *, explorer: bool = True
+    study: str | os.PathLike[str] | Mapping[str, Any],
+    folder: str | os.PathLike[str] | None = None,
+    *,
+    explorer: bool = True,
 ) -> "xr.Dataset":
-    """Run a study file, and return its Dataset.
+    """Run a study, and return its Dataset.
 
     Args:
-        study: The path of a TOML file.
+        study: The path of a TOML file, or a dict with the same keys. A dict is stored in the Dataset as TOML,
+            its files are found from the working directory, and its results are named study.nc and so on.
         folder: Where to write all that `pilecharts run` does. Without it, nothing is written.
         explorer: Whether that includes explorer.html.
 
     Example:
         >>> pilecharts.run("examples/lgp30.toml").capacity.size
         11856
+        >>> inputs = {"D": [0.6, 0.8], "x": 12, "mu": 0.25, "nu": 0.15, "gamma": 17}
+        >>> pilecharts.run({"model": "plug", "inputs": inputs}).capacity.dims
+        ('D',)
     """
     from pilecharts.runner import run_study
     from pilecharts.sweeps.basics.errors import located
     from pilecharts.sweeps.files.reads import noting_reads
+    from pilecharts.sweeps.files.toml_text import as_toml
     from pilecharts.sweeps.storage.opening import open_stored
-    from pilecharts.sweeps.studies.study import read_study
+    from pilecharts.sweeps.studies.study import parse_study, read_study
 
-    if not isinstance(study, str | os.PathLike):
-        raise InputError(
-            f"run takes the path of a study file, not a {type(study).__name__}; for values that are already in "
-            "Python, call sweep, solve or sensitivity"
-        )
-    path = Path(study)
+    if not isinstance(study, str | os.PathLike | Mapping):
+        raise InputError(f"run takes a dict or the path of a study file, not a {type(study).__name__}")
+    path = Path("study" if isinstance(study, Mapping) else study)
     with noting_reads():
-        parsed = read_study(path)
+        parsed = parse_study(as_toml(study)) if isinstance(study, Mapping) else read_study(path)
         with located(path):
             if folder is None:
                 return warn_of(compute_study(parsed)[0])

@@ -1,11 +1,13 @@
 """TOML as people type it: Greek or full-width keys, full-width digits and spaces, and curly quotes."""
 
+import os
 import re
 import tomllib
 import unicodedata
+from collections.abc import Mapping
 from typing import Any
 
-from pilecharts.sweeps.basics.errors import InputError
+from pilecharts.sweeps.basics.errors import InputError, located
 
 _PIECE = re.compile(
     r'''(?P<kept>"""(?:\\.|[^\\])*?"{3,5}|\'\'\'.*?\'{3,5}|"(?:\\.|[^"\\\n])*"|'[^'\n]*'|\#[^\n]*)'''
@@ -27,6 +29,41 @@ def _standard(piece: re.Match[str]) -> str:
 def standard_toml(text: str) -> str:
     """The text as standard TOML, with its comments and layout kept."""
     return _PIECE.sub(_standard, text)
+
+
+def as_toml(tables: Mapping[str, Any]) -> str:
+    """The TOML text of a dict. Entries that are None are left out."""
+    import tomlkit
+
+    def item(value: Any, depth: int) -> Any:
+        if isinstance(value, Mapping):
+            # Inner tables are inline, because a table with a heading would move, and reorder a study's axes.
+            table = (
+                tomlkit.document()
+                if depth == 0
+                else tomlkit.table()
+                if depth == 1
+                else tomlkit.inline_table()
+            )
+            for key, entry in value.items():
+                if entry is not None:
+                    with located(key):
+                        table[str(key)] = item(entry, depth + 1)
+            return table
+        if type(value).__module__ == "numpy":
+            value = value.tolist()
+        if isinstance(value, list | tuple | range):
+            array = tomlkit.array()
+            array.extend(item(entry, 2) for entry in value)
+            return array
+        if isinstance(value, str | int | float | os.PathLike):
+            return os.fspath(value) if isinstance(value, os.PathLike) else value
+        raise InputError(
+            f"a study is stored as TOML, which cannot hold a {type(value).__name__}; give a model by its name, "
+            "and values as numbers, text, lists, NumPy arrays or dicts. Or call sweep, solve, sensitivity or fit"
+        )
+
+    return tomlkit.dumps(item(tables, 0))
 
 
 def parse_toml(text: str) -> dict[str, Any]:

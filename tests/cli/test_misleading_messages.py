@@ -18,8 +18,8 @@ def test_a_function_that_is_not_declared():
 
 
 def test_a_study_that_is_not_a_file():
-    with pytest.raises(pilecharts.InputError, match="the path of a study file, not a dict"):
-        pilecharts.run({"model": "plug"})
+    with pytest.raises(pilecharts.InputError, match="the path of a study file, not a list"):
+        pilecharts.run(["plug.toml"])
 
 
 def test_a_nomogram_of_a_study_solved_for_one_target():
