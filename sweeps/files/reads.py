@@ -1,5 +1,6 @@
-"""Track the files that were read, so that none is overwritten, and a changed one is detected."""
+"""Track the files that were read: to overwrite none, to detect a change, and to record them in a result."""
 
+import hashlib
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -10,6 +11,7 @@ from pilecharts.sweeps.basics.errors import InputError
 
 _BY_THIS_RUN: ContextVar[set[Path] | None] = ContextVar("files read", default=None)
 _INPUTS: set[Path] = set()
+_DIGESTS: ContextVar[tuple[Path, dict[str, str]] | None] = ContextVar("digests of files", default=None)
 
 
 @contextmanager
@@ -27,6 +29,32 @@ def note_read(path: Path) -> None:
     _INPUTS.add(path.absolute())
     if (paths := _BY_THIS_RUN.get()) is not None:
         paths.add(path.absolute())
+
+
+@contextmanager
+def noting_digests(folder: Path = Path()) -> Iterator[None]:
+    """Delimit the planning of one calculation, whose files are named from `folder`. An enclosing block prevails."""
+    token = _DIGESTS.set(_DIGESTS.get() or (folder.absolute(), {}))
+    try:
+        yield
+    finally:
+        _DIGESTS.reset(token)
+
+
+def note_digest(path: Path, content: bytes) -> None:
+    """Record the SHA-256 of a calculation's input file. No absolute path is kept, since results are shared."""
+    if (noting := _DIGESTS.get()) is not None:
+        (folder, digests), path = noting, path.absolute()
+        name = path.relative_to(folder).as_posix() if path.is_relative_to(folder) else path.name
+        digest = hashlib.sha256(content).hexdigest()
+        while digests.setdefault(name, digest) != digest:  # another folder's file of the same name
+            name += "'"
+
+
+def file_digests() -> dict[str, str]:
+    """By name, the digests of the calculation that is being planned. Files that it reads later are added."""
+    noting = _DIGESTS.get()
+    return noting[1] if noting else {}
 
 
 def files_read() -> set[Path]:

@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from pilecharts.sweeps.basics.errors import InputError
-from pilecharts.sweeps.files.reads import note_read
+from pilecharts.sweeps.files.reads import note_digest, note_read
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -46,9 +46,11 @@ def read_bytes(path: Path, limit: int) -> bytes:
         if path.stat().st_size > limit:
             raise InputError(f"the file is larger than the limit of {limit / 1e6:g} MB; split or trim it")
         with path.open("rb") as file:
-            return file.read(limit)
+            content = file.read(limit)
     except OSError as error:
         raise InputError(f"cannot be read ({error.strerror}); {_remedy(path)}") from None
+    note_digest(path, content)
+    return content
 
 
 def _remedy(path: Path) -> str:

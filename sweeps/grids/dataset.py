@@ -10,7 +10,7 @@ import numpy as np
 from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity, diagnostic_attrs
 from pilecharts.sweeps.basics.errors import ModelWarning
 from pilecharts.sweeps.basics.quantities import Input
-from pilecharts.sweeps.basics.version import FORMAT_VERSION, VERSION
+from pilecharts.sweeps.basics.version import FORMAT_VERSION, VERSION, library_versions
 from pilecharts.sweeps.grids.grid import Grid
 from pilecharts.sweeps.ground.stored import profile_attrs
 
@@ -39,6 +39,18 @@ def in_order(diagnostics: Iterable[Diagnostic]) -> list[Diagnostic]:
 def labelled(entry: Input, values: Any) -> Any:
     """Values as users see them: words in place of their positions."""
     return np.array(entry.words)[np.asarray(values, dtype=int)] if entry.words else values
+
+
+def provenance(action: str, files: Mapping[str, str]) -> dict[str, str]:
+    """The attributes that say what made a result. They hold no time, so the same input gives the same bytes."""
+    attrs = {
+        "Conventions": "CF-1.11",
+        "history": f"pilecharts {VERSION} {action}",
+        "pilecharts_version": VERSION,
+        "library_versions": library_versions(),
+        "input_files": "\n".join(f"{digest}  {name}" for name, digest in sorted(files.items())),
+    }
+    return {key: value for key, value in attrs.items() if value}
 
 
 def make_dataset(
@@ -77,7 +89,7 @@ def make_dataset(
         "source_author_ja": model.source.author_ja,
         **model.attrs,
         "given_inputs": " ".join(sorted(grid.given)),
-        "pilecharts_version": VERSION,
+        **provenance(f"evaluated the model {model.name}", grid.files),
     }
     attrs |= profile_attrs(table.hole for bound in grid.bound_kernels.values() for table in bound.tables)
     return xr.Dataset(

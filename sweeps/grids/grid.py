@@ -12,6 +12,7 @@ import numpy as np
 from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.quantities import Input
 from pilecharts.sweeps.basics.values import Floats
+from pilecharts.sweeps.files.reads import file_digests
 from pilecharts.sweeps.grids.bound_kernel import BoundKernel
 from pilecharts.sweeps.models.declaration import Model
 
@@ -91,6 +92,8 @@ class Grid:
     """For each input that some bound kernel does not use, the words that choose each such bound kernel."""
     measured: Mapping[str, Floats] = field(default_factory=dict)
     """The measured values in the table of cases, by output."""
+    files: Mapping[str, str] = field(default_factory=file_digests)
+    """The SHA-256 of each file that the calculation read, by name."""
 
     @cached_property
     def shape(self) -> tuple[int, ...]:

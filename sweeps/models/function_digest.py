@@ -1,12 +1,14 @@
-"""A digest of any Python function, and of the user's code and data that it refers to."""
+"""The digest and the source of any Python function, and of the user's code and data that it refers to."""
 
 import hashlib
 import inspect
 import sys
 import sysconfig
+import textwrap
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
+from numbers import Real
 from pathlib import PurePath
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
@@ -21,6 +23,52 @@ def function_digest(function: object) -> str:
     It cannot see the files that the function reads, nor the programs that it runs.
     """
     return hashlib.sha256("\0".join(_described(function, (), {})).encode(errors="replace")).hexdigest()
+
+
+def function_source(function: object) -> str:
+    """The text of a function, after that of the user's functions and classes, and the numbers, that it names."""
+    return "\n".join(dict.fromkeys(_sources("", function, (), set())))
+
+
+def _sources(name: str, value: Any, names: tuple[str, ...], seen: set[int]) -> Iterator[str]:
+    # Text is left out, since it may be a private path or a password.
+    if isinstance(value, Real):
+        yield f"{name} = {value}\n"
+    elif isinstance(value, ModuleType) and not _is_installed(value.__name__):
+        for inner in filter(vars(value).__contains__, names):
+            others = tuple(n for n in names if n != inner)
+            yield from _sources(f"{name}.{inner}", vars(value)[inner], others, seen)
+    elif isinstance(text := getattr(value, "declared_source", None), str):  # another of the user's models
+        yield text
+    elif isinstance(value, partial):
+        for key, argument in (*value.keywords.items(), (name, value.func)):
+            yield from _sources(key, argument, (), seen)
+    elif callable(value) and id(value) not in seen:
+        seen.add(id(value))
+        value = inspect.unwrap(value)
+        if isinstance(value, FunctionType) and not (
+            name and _is_installed(value.__globals__.get("__name__"))
+        ):
+            names, scope = (*value.__code__.co_freevars, *_names(value.__code__)), dict(value.__globals__)
+            for key, cell in zip(names, value.__closure__ or (), strict=False):
+                with suppress(ValueError):  # a cell that is not yet assigned
+                    scope[key] = cell.cell_contents
+            for key in filter(scope.__contains__, names):
+                yield from _sources(key, scope[key], names, seen)
+            yield _text(value)
+        else:
+            owner = getattr(value, "__self__", value)
+            kind = owner if isinstance(owner, type) else type(owner)
+            if not _is_installed(kind.__module__):
+                yield _text(kind)
+
+
+@lru_cache(maxsize=256)  # The file may be edited after the function was defined.
+def _text(definition: FunctionType | type) -> str:
+    try:
+        return textwrap.dedent(inspect.getsource(definition))
+    except (OSError, TypeError):
+        return f"# Python has not kept the source of {definition.__name__}\n"
 
 
 def _described(value: Any, names: tuple[str, ...], seen: dict[int, object]) -> Iterator[str]:

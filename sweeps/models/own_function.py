@@ -18,6 +18,7 @@ from pilecharts.sweeps.basics.units import factor
 from pilecharts.sweeps.basics.values import parse
 from pilecharts.sweeps.models.declaration import KernelModel, Model, Source
 from pilecharts.sweeps.models.formulas.dimensions import dimension_of
+from pilecharts.sweeps.models.function_digest import function_source
 from pilecharts.sweeps.models.ground_inputs import GROUND_KEYS
 from pilecharts.sweeps.models.own_equation import OwnEquation, Returned
 from pilecharts.sweeps.models.own_layers import cut_at_the_tip, own_ground
@@ -38,6 +39,16 @@ class UserModel(KernelModel):
 
     py_func: Any = None
     """The function, with its constants as they were when it was declared."""
+    declared_source: str = ""
+    """Its text and those constants."""
+
+    @property
+    def attrs(self) -> dict[str, str]:
+        # An uncompiled function sees later changes to its constants.
+        is_live = isinstance(self.kernel, PythonFunction)
+        return super().attrs | {
+            "model_code": function_source(self.py_func) if is_live else self.declared_source
+        }
 
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
         return self.py_func(*args, **kwargs)
@@ -135,6 +146,7 @@ def model(  # type: ignore[misc]
         declared_outputs,
         kernel,
         py_func,
+        function_source(function),
         ground=ground,
     )
     vars(declared).update(__name__=getattr(function, "__name__", name), __doc__=doc, __wrapped__=function)

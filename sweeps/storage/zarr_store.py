@@ -23,7 +23,7 @@ import xarray as xr
 from pilecharts.kernels.compiler.sources import source_digest
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.threads import PROCESS_SETTINGS
-from pilecharts.sweeps.basics.version import VERSION
+from pilecharts.sweeps.basics.version import VERSION, library_versions
 from pilecharts.sweeps.files.ownership import folded
 from pilecharts.sweeps.files.writing import is_windows_device, write_text
 from pilecharts.sweeps.grids.counts import Counts, counts_as_data, counts_from_data
@@ -254,6 +254,7 @@ def _fingerprint(writer: _BlockWriter, attrs: Mapping[str, Any]) -> str:
     settings = [getattr(job, entry.name) for entry in fields(job) if entry.name != "grid"]
     described = (
         VERSION,
+        library_versions(),
         source_digest(),
         attrs,
         settings,

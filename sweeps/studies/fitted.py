@@ -17,6 +17,7 @@ from pilecharts.sweeps.basics.keys import Keys
 from pilecharts.sweeps.basics.names import resolve
 from pilecharts.sweeps.basics.quantities import with_unit
 from pilecharts.sweeps.basics.units import to_number
+from pilecharts.sweeps.files.reads import note_digest
 from pilecharts.sweeps.grids.dataset import labelled
 from pilecharts.sweeps.grids.grid import Grid
 from pilecharts.sweeps.models.declaration import Model
@@ -128,6 +129,9 @@ class FittedInputs:
                 raise InputError(
                     f"{name} is not the whole result of a [fit] with `for`; a power law is reused as its text"
                 )
+            if path:  # A Zarr store is a folder, whose root metadata describes the fit.
+                file = path / "zarr.json" if path.is_dir() else path
+                note_digest(file, file.read_bytes())
             per = fit_in(dataset)["per"]
             with located("select"):
                 for axis, wanted in ((resolve("axis of `per`", k, per), v) for k, v in keys.select.items()):

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from pilecharts.sweeps.analyses.scoring import sweep_of
 from pilecharts.sweeps.analyses.statistic_formulas import names_used_after
 from pilecharts.sweeps.basics.errors import InputError, located
+from pilecharts.sweeps.files.reads import noting_digests
 from pilecharts.sweeps.grids.cases import model_and_inputs
 from pilecharts.sweeps.grids.inputs import make_grid
 from pilecharts.sweeps.grids.job import Job
@@ -54,6 +55,7 @@ ANALYSES = {
 """By the name of the table, which is also a field of Calculation."""
 
 
+@noting_digests()
 def plan(
     model: str | Model,
     inputs: Mapping[str, Any],
@@ -163,17 +165,17 @@ def model_in(calculation: "Calculation", folder: Path = Path()) -> Model:
 def plan_calculation(calculation: "Calculation", folder: Path = Path()) -> Job:
     """The job of a study's main part, or of one of its overlays."""
     tables = {name: getattr(calculation, name, None) for name in ANALYSES}
-    model, inputs, outputs = model_in(calculation, folder), calculation.inputs, calculation.outputs
-    return plan(
-        model,
-        inputs,
-        outputs,
-        calculation.cases,
-        folder,
-        sections=calculation.sections,
-        infer_sensitivity=True,
-        **tables,
-    )
+    with noting_digests(folder):
+        return plan(
+            model_in(calculation, folder),
+            calculation.inputs,
+            calculation.outputs,
+            calculation.cases,
+            folder,
+            sections=calculation.sections,
+            infer_sensitivity=True,
+            **tables,
+        )
 
 
 def plan_study(study: "Study") -> tuple[Job, dict[str, Job]]:

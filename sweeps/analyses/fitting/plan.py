@@ -22,6 +22,7 @@ from pilecharts.sweeps.basics.machine_limits import check_memory
 from pilecharts.sweeps.basics.names import resolve
 from pilecharts.sweeps.basics.units import pretty, to_number
 from pilecharts.sweeps.basics.values import OnAxis, is_several, parse
+from pilecharts.sweeps.files.reads import file_digests
 from pilecharts.sweeps.grids.cases import model_and_inputs
 from pilecharts.sweeps.grids.grid import Grid
 from pilecharts.sweeps.grids.inputs import make_grid
@@ -86,12 +87,14 @@ def plan_fit(
             raise InputError(f"{twice[0]} is to be fitted, so take it out of the inputs and the cases")
         target, needed = _target(model, keys, measured_in(inputs), bool(renames))
 
+    files = file_digests()
+
     def grid_at(values: Mapping[str, Any]) -> Grid:
         listed = None if outputs is None else [*as_list(outputs), *needed]
         grid = make_grid(model, {**inputs, **values}, listed, folder)
         if lacking := [name for name in needed if name not in grid.outputs]:
             make_grid(model, {**inputs, **values}, lacking, folder)  # This says what the output needs.
-        return grid
+        return replace(grid, files=files)
 
     grid = grid_at({one.entry.name: OnAxis(_TRIALS, _trial_values(model, one)) for one in wanted})
     grid = replace(grid, axes=tuple(axis for axis in grid.axes if axis.name != _TRIALS))

@@ -24,6 +24,7 @@ from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message, Severity
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.quantities import NOT_NEGATIVE, POSITIVE, Input, Quantity
 from pilecharts.sweeps.basics.values import Floats
+from pilecharts.sweeps.files.reads import noting_digests
 from pilecharts.sweeps.grids.sweep import evaluate
 from pilecharts.sweeps.models.built_in.common import TAKAHASHI
 from pilecharts.sweeps.models.declaration import Source
@@ -59,6 +60,7 @@ _CRITERIA = Source("", "Davisson's offset limit; Chin's hyperbola; the load at a
 _ONE_STIFFNESS = "give either the wall thickness t or the axial stiffness EA"
 
 
+@noting_digests()
 def axial(readings: Any, inputs: Mapping[str, Any]) -> xr.Dataset:
     """An axial load test's failure loads; and with strain gauges its forces, friction, C_s and f_m.
 

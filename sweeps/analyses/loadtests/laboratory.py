@@ -19,6 +19,7 @@ from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.quantities import POSITIVE, Input, Quantity
 from pilecharts.sweeps.basics.values import Floats
+from pilecharts.sweeps.files.reads import noting_digests
 from pilecharts.sweeps.models.built_in.common import YAMAHARA
 
 CURVED = 0.1
@@ -57,6 +58,7 @@ _NU = _LaboratoryTest(
 )
 
 
+@noting_digests()
 def mu(readings: Any, inputs: Mapping[str, Any] | None = None) -> xr.Dataset:
     """The friction coefficient of soil on steel.
 
@@ -72,6 +74,7 @@ def mu(readings: Any, inputs: Mapping[str, Any] | None = None) -> xr.Dataset:
     return finished(test, "mu", YAMAHARA, readings, _notes(_MU, test))
 
 
+@noting_digests()
 def nu(readings: Any, inputs: Mapping[str, Any] | None = None) -> xr.Dataset:
     """The lateral pressure coefficient.
 

@@ -24,6 +24,7 @@ from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.quantities import Quantity
 from pilecharts.sweeps.basics.values import Floats, parse
+from pilecharts.sweeps.files.reads import noting_digests
 from pilecharts.sweeps.files.tables import is_file
 from pilecharts.sweeps.grids.sweep import evaluate
 from pilecharts.sweeps.models.ground_inputs import GROUND_KEYS, is_class_input
@@ -46,6 +47,7 @@ _HEADINGS = {
 }
 
 
+@noting_digests()
 def lateral(readings: Any, inputs: Mapping[str, Any]) -> xr.Dataset:
     """The uniform k_H that explains each reading, and the law k_H = k_H10 (y / 10 mm)^exponent.
 

@@ -16,10 +16,11 @@ from pilecharts.sweeps.basics.names import resolve
 from pilecharts.sweeps.basics.quantities import Input, Quantity
 from pilecharts.sweeps.basics.units import to_number
 from pilecharts.sweeps.basics.values import Floats
-from pilecharts.sweeps.basics.version import VERSION
 from pilecharts.sweeps.files.data_table import DataTable
 from pilecharts.sweeps.files.headings import Recogniser
+from pilecharts.sweeps.files.reads import file_digests
 from pilecharts.sweeps.files.tables import is_file, read_table
+from pilecharts.sweeps.grids.dataset import provenance
 from pilecharts.sweeps.models.declaration import Source
 
 MAX_ROWS = 100_000
@@ -103,11 +104,11 @@ def finished(
 ) -> xr.Dataset:
     """The dataset with its attributes. Each of `notes` is stored, and issued as a Python warning."""
     for note in notes:
-        warnings.warn(note.text(), ModelWarning, stacklevel=3)
+        warnings.warn(note.text(), ModelWarning, stacklevel=4)
     return dataset.assign_attrs(
         test=kind,
         readings=Path(readings).name if is_file(readings) else "",
         source=str(source),
-        pilecharts_version=VERSION,
+        **provenance(f"reduced a load test ({kind})", file_digests()),
         **diagnostic_attrs(notes),
     )

@@ -138,9 +138,11 @@ class Composed(Model):
             composition["labels"] = labels
         lookups = {"lookups": _as_json(self.graph.lookups)} if self.graph.lookups else {}
         alone = self.members[0].model.attrs if self.member_names == ("",) else {}
+        code = "\n".join(dict.fromkeys(filter(None, (m.model.attrs.get("model_code") for m in self.members))))
         return (
             super().attrs
             | alone
+            | ({"model_code": code} if code else {})
             | lookups
             | {
                 "formulas": "\n".join(

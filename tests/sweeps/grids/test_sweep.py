@@ -186,6 +186,7 @@ def test_a_table_of_cases_is_crossed_with_the_grid(tmp_path):
     assert found.capacity.dims == ("case", "gamma")
     expected = [capacity(0.5, 10, 0.25, 0.15, 17), math.pi * 0.8 * 5 * 20, math.pi * 0.5 * 5 * 10]
     np.testing.assert_allclose(found.capacity.sel(gamma=17), expected, rtol=1e-12)
+    assert found.attrs.pop("input_files").endswith("  cases.csv")
     for same in (table, pd.DataFrame(table), pd.DataFrame(table).to_dict("records")):
         xr.testing.assert_identical(pilecharts.sweep("plug", rest, cases=same), found)
 
