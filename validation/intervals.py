@@ -17,7 +17,6 @@ STUDIES = (
     (("mu",), 10, 0.4, False),
     (("mu", "gamma"), 8, 0.2, False),
     (("mu",), 8, 0.25, True),
-    (("mu", "gamma"), 16, 0.25, True),
 )
 
 

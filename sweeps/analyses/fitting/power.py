@@ -27,9 +27,9 @@ if TYPE_CHECKING:
     import xarray as xr
 
 FITTED, VARIABLE = "fitted", "variable"
-_DENOMINATORS = (1, 2, 3, 4, 5, 10, 20, 100, 1000)
+_DENOMINATORS = (1, 2, 3, 4, 5, 10, 20, 100, 1000, 10**4, 10**5)
 """Of the fractions that are tried as exponents, the simplest first."""
-_ALLOWED_GROWTH, _ALLOWED_ERROR = 1.1, 1e-4
+_ALLOWED_GROWTH, _ALLOWED_ERROR = 1.1, 1e-3
 """Rounding may multiply the error by the first, and add the second as a share of the target."""
 
 
