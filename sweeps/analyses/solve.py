@@ -29,7 +29,7 @@ from pilecharts.sweeps.grids.labelled_arrays import aligned
 from pilecharts.sweeps.grids.layout import dims_of, with_input
 from pilecharts.sweeps.models.declaration import Model
 from pilecharts.sweeps.models.input_names import canonical_inputs
-from pilecharts.sweeps.models.levels import TOE, check_may_vary
+from pilecharts.sweeps.models.levels import TOE, check_may_vary, has_levels
 
 SEVERAL_SOLUTIONS = "analyses.several-solutions"
 _TILE = 16_384
@@ -147,7 +147,7 @@ def solve_over(grid: Grid, search: SolveRequest, output: str, equation: str = ""
     )
     grid = with_input(grid, search.target, search.targets, search.targets_as_given)
     # The highest toe gives the shortest pile.
-    pick = search.keys.pick or ("largest" if unknown.name == TOE else "smallest")
+    pick = search.keys.pick or ("largest" if unknown.name == TOE and has_levels(grid.model) else "smallest")
     return Solve(grid, unknown, output, low, high, pick, equation)
 
 
