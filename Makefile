@@ -5,7 +5,7 @@ STUDIES := examples/lgp30.toml examples/plug-grid.toml examples/ono-beta.toml ex
 	examples/size-a-pile.toml examples/eurocode-7.toml $(wildcard examples/nomograms/*.toml)
 RESULTS := $(STUDIES:examples/%.toml=results/%)
 
-.PHONY: all papers report large test bench validate survey lint types docs clean $(RESULTS)
+.PHONY: all papers report large test bench validate survey lint types docs gallery audit clean $(RESULTS)
 
 all: .venv/installed
 	$(MAKE) --no-print-directory -j2 $(RESULTS)
@@ -50,16 +50,19 @@ lint: .venv/installed-dev
 types: .venv/installed-dev
 	$(BIN)/mypy
 
-# What is generated and also committed.
-docs: all
+docs: .venv/installed-docs
 	$(BIN)/python -c 'from pathlib import Path; from pilecharts.sweeps.models.reference import markdown; \
 		Path("docs/reference/models.md").write_text(markdown(), encoding="utf-8")'
+	$(BIN)/python docs/generator/build.py
+
+gallery: .venv/installed-dev
+	$(BIN)/python docs/generator/pictures.py
+
+audit: papers
 	cp results/papers/audit.csv results/
-	mkdir -p results/gallery
-	cp results/lgp30/lgp30.png results/gallery/
 
 clean:
-	rm -rf build $(filter-out results/gallery results/audit.csv,$(wildcard results/*))
+	rm -rf build $(filter-out results/audit.csv,$(wildcard results/*))
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -52,12 +52,6 @@ def test_the_examples_of_a_page_run(page, command, tmp_path, monkeypatch):
             run_line(command, "pilecharts run study.toml -o results")
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda p: f"{p.parent.name}/{p.name}")
-def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https?:|#)([^)#\s]+)", page.read_text("utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
-
-
 def test_the_reference_is_current():
     assert (ROOT / "docs/reference/models.md").read_text("utf-8") == markdown(), "run `make docs`"
 

@@ -23,12 +23,12 @@ def rows(tmp_path_factory):
 
 def test_the_committed_table_is_current(rows):
     committed = read(ROOT / "results/audit.csv")
-    assert len(committed) == len(rows), "run `make docs`"
+    assert len(committed) == len(rows), "run `make audit`"
     for old, new in zip(committed, rows, strict=True):
         # Another platform may round the last digit the other way.
         noise = 2e-6 * abs(float(new["computed"]))
         numbers = {name: pytest.approx(float(new[name]), abs=noise) for name in ("computed", "difference")}
-        assert old | {name: float(old[name]) for name in numbers} == new | numbers, "run `make docs`"
+        assert old | {name: float(old[name]) for name in numbers} == new | numbers, "run `make audit`"
 
 
 def test_each_row_is_distinct_and_each_difference_has_a_note(rows):
