@@ -12,6 +12,7 @@ from pilecharts.sweeps.analyses.statistic_formulas import names_used_after
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.files.reads import noting_digests
 from pilecharts.sweeps.grids.cases import model_and_inputs
+from pilecharts.sweeps.grids.dataset import signed
 from pilecharts.sweeps.grids.inputs import make_grid
 from pilecharts.sweeps.grids.job import Job
 from pilecharts.sweeps.models.declaration import Model
@@ -190,4 +191,5 @@ def plan_study(study: "Study") -> tuple[Job, dict[str, Job]]:
 def compute_study(study: "Study") -> tuple["xr.Dataset", dict[str, "xr.Dataset"]]:
     """The main dataset and the overlays' datasets, in memory."""
     main, overlays = plan_study(study)
-    return main.compute().assign_attrs(study.attrs), {name: job.compute() for name, job in overlays.items()}
+    others = {name: signed(job.compute()) for name, job in overlays.items()}
+    return signed(main.compute()).assign_attrs(study.attrs), others
