@@ -1,4 +1,4 @@
-"""How long whole commands take, cold and warm, beside the release."""
+"""How long whole commands take, cold and warm."""
 
 import os
 import subprocess
@@ -9,14 +9,11 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
-from release import RELEASE, ROOT, release_environment
-from timing import race, show
+from timing import ROOT, best, show
 
-from pilecharts.charts.published.papers import figure_ids
 from pilecharts.sweeps.models.registry import BUILT_IN
 
 EXAMPLES = ROOT / "examples"
-PAPERS = ("yamahara", "ono", "takahashi", "ohno", "hasekura")
 PILE = "D_outer=0.6 L=15 t=12mm"
 CALCS = {
     "plug": "D=600mm x=12 mu=0.25 nu=0.15 gamma=17",
@@ -28,6 +25,7 @@ CALCS = {
     "spt-friction": "soil=sand N=20",
     "elastic-lateral": f"{PILE} H=100 N=10",
     "broms": "D_outer=0.6 L=8 c=50 M_y=600",
+    "axial": "D_outer=0.6 L=15 rules=uk-clay gamma=18 c=50",
     "api-axial": f"{PILE} gamma=18 c=50",
     "cpt-axial": f"{PILE} gamma=18 soil=sand q_c=10MPa",
     "meyerhof": f"{PILE} N=20",
@@ -36,9 +34,9 @@ CALCS = {
 }
 
 
-def timed(words: Sequence[object], environment: dict[str, str], folder: str, cache: str) -> float:
+def timed(words: Sequence[object], folder: str, cache: str) -> float:
     """In `folder`, with the compiled code in `cache`."""
-    environment = {key: value for key, value in environment.items() if key != "PYTHONDONTWRITEBYTECODE"}
+    environment = {key: value for key, value in os.environ.items() if key != "PYTHONDONTWRITEBYTECODE"}
     start = time.perf_counter()
     subprocess.run(
         [sys.executable, "-m", "pilecharts", *map(str, words)],
@@ -50,43 +48,20 @@ def timed(words: Sequence[object], environment: dict[str, str], folder: str, cac
     return time.perf_counter() - start
 
 
-def cold_and_warm(
-    commands: dict[str, tuple[Sequence[object], dict[str, str]]],
-) -> dict[str, tuple[float, float]]:
+def cold_and_warm(words: Sequence[object]) -> tuple[float, float]:
     with tempfile.TemporaryDirectory() as folder:
-        runs = {}
-        for name, (words, environment) in commands.items():
-            Path(folder, name).mkdir()
-            runs[name] = partial(timed, words, environment, f"{folder}/{name}", f"{folder}/{name}/cache")
-        cold = {name: run() for name, run in runs.items()}
-        return {name: (cold[name], warm) for name, warm in race(runs, 2).items()}
-
-
-def beside_the_release() -> None:
-    figures = [figure for figure in figure_ids([]) if figure.startswith(PAPERS)]
-    commands = {
-        "--help": (["--help"], []),
-        "calc plug": (["calc", "plug", *CALCS["plug"].split()], []),
-        "run plug-grid.toml": (["run", EXAMPLES / "plug-grid.toml"], ["--no-explorer"]),
-        "the same, with its explorer": (["run", EXAMPLES / "plug-grid.toml"], []),
-        "profile site.ags --design": (["profile", EXAMPLES / "ground/site.ags", "--design"], []),
-        f"papers, {len(figures)} figures": (["papers", *figures], []),
-    }
-    rows, theirs = [], release_environment()
-    for name, (words, flags) in commands.items():
-        times = cold_and_warm({"ours": ([*words, *flags], dict(os.environ)), "release": (words, theirs)})
-        (cold, warm), (cold_then, warm_then) = times.values()
-        rows.append((name, cold, cold_then / cold, warm, warm_then / warm))
-    header = ("", "cold, s", f"times as fast as {RELEASE}", "warm, s", f"times as fast as {RELEASE}")
-    show("Whole commands", header, rows)
-
-
-def first_calc() -> None:
-    commands = {name: (["calc", name, *CALCS[name].split()], dict(os.environ)) for name in BUILT_IN}
-    rows = [(name, cold, warm, cold / warm) for name, (cold, warm) in cold_and_warm(commands).items()]
-    show("One case", ("model", "cold, s", "warm, s", "ratio"), rows)
+        run = partial(timed, words, folder, f"{folder}/cache")
+        return run(), best(run, 2)
 
 
 def main() -> None:
-    beside_the_release()
-    first_calc()
+    commands: dict[str, Sequence[object]] = {
+        "--help": ["--help"],
+        "run plug-grid.toml": ["run", EXAMPLES / "plug-grid.toml", "--no-explorer"],
+        "the same, with its explorer": ["run", EXAMPLES / "plug-grid.toml"],
+        "profile site.ags --design": ["profile", EXAMPLES / "ground/site.ags", "--design"],
+        "papers": ["papers"],
+    }
+    commands |= {f"calc {name}": ["calc", name, *CALCS[name].split()] for name in BUILT_IN}
+    rows = ((name, *cold_and_warm(words)) for name, words in commands.items())
+    show("Whole commands", ("", "cold, s", "warm, s"), rows)

@@ -1,14 +1,9 @@
-"""The axial models on a log of 40 layers, beside the release. Run as a script, it prints its times as JSON."""
+"""The axial models on a log of 40 layers."""
 
-import json
-import subprocess
-import sys
-import warnings
 from functools import partial
 from typing import Any
 
 import numpy as np
-from release import RELEASE, release_environment
 from timing import best, show
 
 import pilecharts
@@ -37,16 +32,14 @@ def log() -> list[dict[str, Any]]:
     ]
 
 
-def measure() -> dict[str, tuple[float, float]]:
-    """Nanoseconds a case, and the sum of the results, for each study with each axis last."""
-    found = {}
+def each_axis_last() -> None:
+    rows = []
     for title, (model, inputs, output) in STUDIES.items():
         for order in (list(AXES), list(AXES)[::-1]):
             grid = {name: AXES[name] for name in order} | inputs | {"profile": log()}
             run = partial(pilecharts.sweep, model, grid, [output])
-            values = run()[output]
-            found[f"{title} | {order[-1]}"] = 1e9 * best(run, repeat=3) / values.size, float(values.sum())
-    return found
+            rows.append((title, order[-1], 1e9 * best(run, repeat=3) / run()[output].size))
+    show("A log of 40 layers, over 4×10⁶ cases", ("model", "last axis", "ns a case"), rows)
 
 
 def rules_beside_api() -> None:
@@ -65,19 +58,5 @@ def rules_beside_api() -> None:
 
 
 def main() -> None:
-    command = [sys.executable, __file__]
-    before = json.loads(
-        subprocess.run(command, env=release_environment(), stdout=subprocess.PIPE, check=True).stdout
-    )
-    rows = []
-    for name, (taken, total) in measure().items():
-        np.testing.assert_allclose(total, before[name][1], rtol=1e-12)
-        rows.append((*name.split(" | "), taken, before[name][0], before[name][0] / taken))
-    header = ("model", "last axis", "ns a case", f"release {RELEASE}", "faster by")
-    show("A log of 40 layers, over 4×10⁶ cases", header, rows)
+    each_axis_last()
     rules_beside_api()
-
-
-if __name__ == "__main__":
-    warnings.simplefilter("ignore")
-    print(json.dumps(measure()))

@@ -7,8 +7,7 @@ import sys
 import tempfile
 import time
 
-from release import ROOT
-from timing import show
+from timing import ROOT, show
 
 STUDY = ROOT / "examples/size-a-pile.toml"
 # The time in the browser from the field's input event to the frame after the chart is drawn.

@@ -3,9 +3,12 @@
 import time
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 from dask.system import CPU_COUNT
+
+ROOT = Path(__file__).parents[1]
 
 
 def best(function: Callable[[], object], repeat: int = 5) -> float:
