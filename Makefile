@@ -5,7 +5,7 @@ STUDIES := examples/lgp30.toml examples/plug-grid.toml examples/ono-beta.toml ex
 	examples/size-a-pile.toml examples/eurocode-7.toml $(wildcard examples/nomograms/*.toml)
 RESULTS := $(STUDIES:examples/%.toml=results/%)
 
-.PHONY: all papers report large test bench validate survey lint types docs gallery audit clean $(RESULTS)
+.PHONY: all papers report large test test-lowest bench validate survey lint types docs gallery audit clean $(RESULTS)
 
 all: .venv/installed
 	$(MAKE) --no-print-directory -j2 $(RESULTS)
@@ -25,6 +25,18 @@ large: .venv/installed
 
 test: .venv/installed-dev
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
+
+# Each direct dependency at its declared lower bound. TESTS="tests/cli -k run" chooses some of the tests.
+test-lowest: build/lowest/installed
+	OPENBLAS_NUM_THREADS=1 build/lowest/bin/pytest -q -n auto --maxprocesses 4 --dist worksteal $(TESTS)
+
+# The test tools have no lower bounds. They come second, and leave what is installed as it is.
+build/lowest/installed: pyproject.toml
+	$(PYTHON) -m venv --clear build/lowest
+	build/lowest/bin/python -m pip install --quiet uv
+	build/lowest/bin/uv pip install --quiet --python build/lowest --resolution lowest-direct --editable '.[cluster,zarr]'
+	build/lowest/bin/uv pip install --quiet --python build/lowest --editable '.[dev]'
+	touch $@
 
 bench: .venv/installed-bench build/peers/installed
 	$(BIN)/python benchmarks/run.py

@@ -4,11 +4,15 @@ import os
 import shutil
 import subprocess
 import sys
+import tarfile
 
 import pytest
 from checkout import ROOT
 
+import pilecharts
+
 PACKAGED = ("pilecharts", "kernels", "sweeps", "charts", "examples", "pyproject.toml", "README.md", "LICENSE")
+IN_SDIST = ("tests", "docs", "benchmarks", "validation", "Makefile", "MANIFEST.in", "CITATION.cff")
 
 
 def call(*words, **options):
@@ -21,7 +25,7 @@ def call(*words, **options):
 def source(tmp_path):
     folder = tmp_path / "source"
     folder.mkdir()
-    for name in PACKAGED:
+    for name in (*PACKAGED, *IN_SDIST):
         if (ROOT / name).is_dir():
             shutil.copytree(
                 ROOT / name, folder / name, symlinks=True, ignore=shutil.ignore_patterns("__pycache__")
@@ -32,7 +36,12 @@ def source(tmp_path):
 
 
 def wheel(source):
-    call(sys.executable, "-m", "build", "--wheel", "--no-isolation", source)
+    """Built from the sdist, which must also hold the tests and the docs."""
+    files = (path for name in IN_SDIST for path in (source / name, *(source / name).rglob("*")))
+    wanted = {path.relative_to(source).as_posix() for path in files if path.is_file()}
+    call(sys.executable, "-m", "build", "--no-isolation", source)
+    with tarfile.open(next((source / "dist").glob("*.tar.gz"))) as sdist:
+        assert wanted - {name.partition("/")[2] for name in sdist.getnames()} == set()
     return next((source / "dist").glob("*.whl"))
 
 
@@ -46,6 +55,10 @@ def git_url(source):
     for words in (("init",), ("add", "."), (*identity, "commit", "-m", "Package")):
         call("git", "-C", source, *words)
     return f"git+{source.as_uri()}"
+
+
+def test_the_citation_names_this_version():
+    assert f"version: {pilecharts.__version__}" in (ROOT / "CITATION.cff").read_text("utf-8").splitlines()
 
 
 @pytest.mark.parametrize("distribution", [wheel, git_url])
