@@ -1,13 +1,13 @@
 """How long whole commands take, cold and warm."""
 
 import os
+import shlex
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Sequence
 from functools import partial
-from pathlib import Path
 
 from timing import ROOT, best, show
 
@@ -25,7 +25,7 @@ CALCS = {
     "spt-friction": "soil=sand N=20",
     "elastic-lateral": f"{PILE} H=100 N=10",
     "broms": "D_outer=0.6 L=8 c=50 M_y=600",
-    "axial": "D_outer=0.6 L=15 rules=uk-clay gamma=18 c=50",
+    "axial": f"D_outer=0.6 L=15 rules=fhwa-1999 hole=BH1 'profile={EXAMPLES}/ground/site.ags'",
     "api-axial": f"{PILE} gamma=18 c=50",
     "cpt-axial": f"{PILE} gamma=18 soil=sand q_c=10MPa",
     "meyerhof": f"{PILE} N=20",
@@ -62,6 +62,6 @@ def main() -> None:
         "profile site.ags --design": ["profile", EXAMPLES / "ground/site.ags", "--design"],
         "papers": ["papers"],
     }
-    commands |= {f"calc {name}": ["calc", name, *CALCS[name].split()] for name in BUILT_IN}
+    commands |= {f"calc {name}": ["calc", name, *shlex.split(CALCS[name])] for name in BUILT_IN}
     rows = ((name, *cold_and_warm(words)) for name, words in commands.items())
     show("Whole commands", ("", "cold, s", "warm, s"), rows)
