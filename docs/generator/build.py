@@ -4,6 +4,7 @@ The pages are GitHub's Markdown, with no Sphinx syntax. This script copies them 
 adds what the site needs: the navigation, the generated reference, and a page for each file that is linked to.
 """
 
+import json
 import os
 import re
 import shutil
@@ -21,7 +22,7 @@ DOCS, ROOT = HERE.parent, HERE.parents[1]
 INDEX = DOCS / "README.md"
 SOURCE, SITE = ROOT / "build/manual-source", ROOT / "build/manual"
 
-LISTED_AS = {".toml": "toml", ".py": "python", ".cff": "yaml"}
+LISTED_AS = {".toml": "toml", ".py": "python", ".ipynb": "python", ".cff": "yaml"}
 """The files that are shown as a listing, and their languages. Other files are downloads."""
 CODE_OR_LINK = re.compile(
     r"^ *```.*?^ *```|`[^`\n]*`|\]\((?![a-z]+:)(?P<path>[^)#\s]+)", re.MULTILINE | re.DOTALL
@@ -84,13 +85,33 @@ GENERATED = {
 
 
 def listing(file: Path) -> str:
-    """The page of a study file or a program, or of the names in a folder."""
+    """The page of a study file, a program or a notebook, or of the names in a folder."""
     title = f"# `{file.relative_to(ROOT).as_posix()}`\n\n"
     if file.is_dir():
         names = sorted(entry.name for entry in file.iterdir() if not entry.name.startswith(("_", ".")))
         return title + "".join(f"- [`{name}`]({file.name}/{name})\n" for name in names)
     language, text = LISTED_AS[file.suffix], file.read_text("utf-8")
-    return f"{title}{{download}}`Download this file <{file.name}>`\n\n````{language}\n{text}````\n"
+    download = f"{{download}}`Download this file <{file.name}>`"
+    if file.suffix == ".ipynb":
+        return f"{notebook_cells(text)}\n\n{download}\n"
+    return f"{title}{download}\n\n````{language}\n{text}\n````\n{pictures_of(file)}"
+
+
+def notebook_cells(notebook: str) -> str:
+    """A notebook's text and code, as Markdown."""
+    forms = {"markdown": "{}", "code": "```python\n{}\n```"}
+    cells = json.loads(notebook)["cells"]
+    return "\n\n".join(forms[cell["cell_type"]].format("".join(cell["source"])) for cell in cells)
+
+
+def pictures_of(study: Path) -> str:
+    """The gallery's pictures that lead to a study, at their full size."""
+    gallery = (DOCS / "gallery.md").read_text("utf-8")
+    return "".join(
+        f"\n![{words}](/{picture})\n"
+        for words, picture, target in re.findall(r"\[!\[([^]]*)\]\(([^)]+)\)\]\(([^)]+)\)", gallery)
+        if (DOCS / target).resolve() == study
+    )
 
 
 def stage(file: Path) -> None:

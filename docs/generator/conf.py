@@ -10,7 +10,7 @@ myst_enable_extensions = ["dollarmath"]
 myst_fence_as_directive = ["math"]
 myst_dmath_allow_space = False  # as on GitHub
 myst_heading_anchors = 6
-smartquotes = False  # it would turn the -- of a flag into a dash
+smartquotes_action = "D"  # dashes only: quotation marks are often part of what a user types
 highlight_language = "text"
 
 default_role = "literal"
