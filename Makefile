@@ -30,12 +30,12 @@ test: .venv/installed-dev
 test-lowest: build/lowest/installed
 	OPENBLAS_NUM_THREADS=1 build/lowest/bin/pytest -q -n auto --maxprocesses 4 --dist worksteal $(TESTS)
 
-# The test tools have no lower bounds. They come second, and leave what is installed as it is.
+# The test tools come second, at their newest. The whole dev extra would upgrade rich.
 build/lowest/installed: pyproject.toml
 	$(PYTHON) -m venv --clear build/lowest
 	build/lowest/bin/python -m pip install --quiet uv
 	build/lowest/bin/uv pip install --quiet --python build/lowest --resolution lowest-direct --editable '.[cluster,zarr]'
-	build/lowest/bin/uv pip install --quiet --python build/lowest --editable '.[dev]'
+	build/lowest/bin/uv pip install --quiet --python build/lowest build hypothesis mpmath playwright pypdf pytest pytest-xdist 'setuptools>=77'
 	touch $@
 
 bench: .venv/installed-bench build/peers/installed
