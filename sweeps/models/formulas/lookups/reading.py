@@ -169,12 +169,24 @@ def _rows(found: Found, units: Mapping[str, str]) -> tuple[Rows, list[Diagnostic
     return rows.distinct(numbers[kept].tolist() if found.is_long else ()), remarks
 
 
+def _is_bare_amount(cell: Any) -> bool:
+    """Whether a cell is a number without a unit. Zero needs none."""
+    try:
+        return abs(float(cell.replace(",", ".") if isinstance(cell, str) else cell)) > 0
+    except (TypeError, ValueError):
+        return False
+
+
 def _with_unit(column: Column, declared: str) -> Column:
-    """The column with the unit of its bare numbers: its heading's, the study's, or that of its other cells."""
+    """The column with the unit of its bare numbers: its heading's, the study's, or for zeros its other cells'."""
     texts = () if is_numeric(column.cells) else (cell for cell in column.cells if isinstance(cell, str))
     in_cells = next((unit for unit in map(unit_in, texts) if unit and is_unit(unit)), "")
     stated = column.unit if column.unit != "1" else ""
     with located(f"column '{column.heading}'"):
+        if in_cells and not (stated or declared) and any(map(_is_bare_amount, column.cells)):
+            raise InputError(
+                f"only some values have a unit; give one to each, or put it after the name: [{in_cells}]"
+            )
         unit = stated or declared or in_cells or "1"
         factor(unit, declared or stored_unit(unit))
     return replace(column, unit=unit)

@@ -242,3 +242,13 @@ def test_a_dataset_stores_its_lookups(model):
     first = pilecharts.sweep(model, inputs)
     assert json.loads(first.attrs["lookups"]).keys() == LOOKUPS.keys()
     assert pilecharts.sweep(model_of(first.attrs), inputs).equals(first)
+
+
+def test_a_bare_number_does_not_take_the_unit_of_its_neighbour():
+    def diameters(name, given):
+        return read_lookups({"k": {"inputs": {name: given}, "values": [1, 2]}})["k"].rows.levels[0].tolist()
+
+    with pytest.raises(InputError, match="only some values have a unit"):
+        diameters("D", [0.6, "800 mm"])
+    assert diameters("D [m]", [0.6, "800 mm"]) == pytest.approx([0.6, 0.8])
+    assert diameters("D", [0, "800 mm"]) == pytest.approx([0, 0.8])
