@@ -10,10 +10,12 @@ import xarray as xr
 from pilecharts.charts.drawing.words.wording import Wording, number
 from pilecharts.commands.serve.typed import as_text, as_value, inline_table, is_editable, with_unit
 from pilecharts.sweeps.basics.errors import InputError, located, unknown
+from pilecharts.sweeps.basics.names import resolve
 from pilecharts.sweeps.basics.quantities import Input
 from pilecharts.sweeps.basics.units import pretty
 from pilecharts.sweeps.files.toml_text import standard_toml
 from pilecharts.sweeps.ground.stored import holes_in
+from pilecharts.sweeps.models.built_in.rules.reading import PRESETS
 from pilecharts.sweeps.models.declaration import Model
 from pilecharts.sweeps.models.formulas.composition import model_of
 from pilecharts.sweeps.models.ground_inputs import CLASSES, GROUND_KEYS
@@ -56,6 +58,7 @@ def input_fields(study: Study, skeleton: xr.Dataset, wording: Wording) -> dict[s
     for key, path, value in _given(study):
         if entry := _entry(model, skeleton, key):
             given.add(entry.name)
+            value = _with_units_in_place(value)
             if isinstance(value, Mapping) and (inner := _key_in(value, "value")) in value:
                 path, value = (*path, inner), value[inner]
             if is_editable(value):
@@ -89,6 +92,16 @@ def _given(study: Study) -> Iterator[tuple[str, KeyPath, Any]]:
     for row, case in enumerate(main.cases if isinstance(main.cases, list) else ()):
         for key, value in case.items() if isinstance(case, Mapping) else ():
             yield key, ("cases", row, key), value
+
+
+def _with_units_in_place(value: Any) -> Any:
+    """A table's `unit` moved to each of its amounts, so that the field shows it."""
+    if not isinstance(value, Mapping):
+        return value
+    rest = dict(value)
+    unit = str(rest.pop(_key_in(rest, "unit"), "1"))
+    rest = with_unit(rest, "" if unit == "1" else unit)
+    return next(iter(rest.values())) if [key.lower() for key in rest] == ["values"] else rest
 
 
 def _entry(model: Model, skeleton: xr.Dataset, key: str) -> Input | None:
@@ -131,6 +144,13 @@ def _key_in(table: Mapping[str, Any], key: str) -> str:
     return key if key in table else next((other for other in table if other.lower() == key.lower()), key)
 
 
+def _presets(value: Any, own: list[str]) -> Any:
+    """Design rules may be a file, so only presets and those that the study itself names are accepted."""
+    if isinstance(value, list):
+        return [_presets(part, own) for part in value]
+    return value if value in own else resolve("preset", str(value), PRESETS)
+
+
 def changed_text(text: str, fields: Mapping[str, InputField], changes: Mapping[str, str]) -> str:
     """The study with these fields' new texts, and with its comments kept. An empty text removes the input."""
     if not changes:
@@ -145,6 +165,10 @@ def changed_text(text: str, fields: Mapping[str, InputField], changes: Mapping[s
             table = table[key] if isinstance(key, int) else table.setdefault(_key_in(table, key), {})
         with located(name):
             value = with_unit(as_value(typed), fields[name].unit)
+            if fields[name].words and str(last).lower().endswith("rules"):
+                value = _presets(value, fields[name].text.split(", "))
+        if str(last).lower() == "value":
+            table.pop(_key_in(table, "unit"), None)
         if value == []:
             table.pop(last, None)
         else:

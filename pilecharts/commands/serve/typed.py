@@ -32,13 +32,19 @@ def _is_single(value: Any) -> bool:
 
 def as_text(value: Any) -> str:
     if isinstance(value, list):
-        return ", ".join(map(as_text, value))
+        return tomlkit.item(value).as_string() if _is_mixed(value) else ", ".join(map(as_text, value))
     if not isinstance(value, Mapping):
         return str(value).lower() if isinstance(value, bool) else str(value)
     for key in ("step", "num"):
-        if value.keys() == {"from", "to", key}:
+        amounts = [part for name, part in value.items() if name != "num"]
+        if value.keys() == {"from", "to", key} and not _is_mixed(amounts):
             return f"{value['from']} to {value['to']} {key} {value[key]}"
     return inline_table(value).as_string()
+
+
+def _is_mixed(parts: list[Any]) -> bool:
+    """Whether only some have a unit. In the short forms, the bare numbers would then take that unit."""
+    return len({isinstance(part, str) for part in parts}) > 1
 
 
 def inline_table(value: Mapping[str, Any]) -> tomlkit.items.InlineTable:
@@ -61,6 +67,7 @@ def as_value(text: str) -> Any:
             ends = _with_last_unit([match["from"], match["to"]])
             return dict(zip(("from", "to", key), [*ends, _single(match["size"])], strict=True)) | scale
         parts = _with_last_unit([match["from"], match["to"], match["size"]])
+        _check_step(match["from"], match["to"], match["size"])
         return dict(zip(("from", "to", key), parts, strict=True)) | scale
     if " to " in text:
         raise InputError("write a range as 18 to 36 step 0.5, or as 18 to 36 num 10")
@@ -78,6 +85,14 @@ def with_unit(value: Any, unit: str) -> Any:
             key: part if key.lower() in _PURE_KEYS else with_unit(part, unit) for key, part in value.items()
         }
     return f"{value} {unit}" if unit and isinstance(value, int | float) else value
+
+
+def _check_step(start: str, end: str, step: str) -> None:
+    """In "18 to 36 step 500 mm" the ends cannot be meant in the step's unit."""
+    size = re.match(rf"({_NUMBER}) ?[^\d.eE ]", step)
+    are_bare = re.fullmatch(_NUMBER, start) and re.fullmatch(_NUMBER, end)
+    if size and are_bare and abs(float(size[1])) > abs(float(end) - float(start)):
+        raise InputError("the step is longer than the range; give a unit after every number")
 
 
 def _with_last_unit(parts: list[str]) -> list[Any]:

@@ -171,6 +171,32 @@ def test_a_request_cannot_name_a_file_or_pass_a_limit(served, path, body, messag
     assert status == 400 and message in text
 
 
+def test_rules_can_be_changed_to_a_preset_but_not_to_a_file(tmp_path):
+    (tmp_path / "ground.csv").write_text(GROUND.format(c=50))
+    (tmp_path / "other.toml").write_text("[clay]\nshaft = 1\nbase = 1")
+    (tmp_path / "study.toml").write_text(
+        'model = "axial"\ninputs = { rules = "uk-clay", profile = "ground.csv", D_outer = 1, L = 9 }'
+    )
+    session = Session(tmp_path / "study.toml", "si", "en")
+    assert b'rules = "fhwa-1999"' in session.study_file({"rules": "fhwa-1999"})[1]
+    for text in ("other.toml", "uk-clay, other.toml"):
+        with pytest.raises(InputError, match="unknown preset"):
+            session.study_file({"rules": text})
+
+
+def test_a_unit_that_has_its_own_key_is_shown_and_replaced(tmp_path):
+    (tmp_path / "study.toml").write_text(
+        'formulas = { stress = "load / D^2" }\n[inputs]\nD = { values = [600, 800], unit = "mm" }\n'
+        'load = { value = 2, unit = "MN", meaning = "service load" }'
+    )
+    session = Session(tmp_path / "study.toml", "si", "en")
+    assert {field.name: field.text for field in session.fields()} == {"D": "600 mm, 800 mm", "load": "2 MN"}
+    assert tomllib.loads(session.study_file({"load": "2500", "D": "0.7"})[1].decode())["inputs"] == {
+        "D": "0.7 m",
+        "load": {"value": "2500 kN", "meaning": "service load"},
+    }
+
+
 def test_a_long_computation_reports_progress_and_can_be_stopped(tmp_path):
     study = (
         'model = "plug"\noutputs = ["capacity"]\ninputs = { D = 1, x = 9, mu = 0.25, nu = 0.15, gamma = 17 }'
@@ -198,6 +224,9 @@ def test_a_long_computation_reports_progress_and_can_be_stopped(tmp_path):
         ("600, 800 mm", ["600 mm", "800 mm"]),
         ("2,000 kN", "2,000 kN"),
         ("free, fixed", ["free", "fixed"]),
+        ('[0.6, "800 mm"]', [0.6, "800 mm"]),
+        ('{ from = 18, to = 36, step = "500 mm" }', {"from": 18, "to": 36, "step": "500 mm"}),
+        ("0 to 500 step 50 mm", {"from": "0 mm", "to": "500 mm", "step": "50 mm"}),
         ("-36 to -16 step 0.25", {"from": -36, "to": -16, "step": 0.25}),
         ("1 to 5 ft num 3 log", {"from": "1 ft", "to": "5 ft", "num": 3, "scale": "log"}),
         ('{ distribution = "normal", mean = 3, sd = 1 }', {"distribution": "normal", "mean": 3, "sd": 1}),
@@ -207,7 +236,7 @@ def test_typed_values_and_their_text(text, value):
     assert as_value(text) == value == as_value(as_text(value))
 
 
-@pytest.mark.parametrize("text", ["600 mm, 800", "1 to 5"])
+@pytest.mark.parametrize("text", ["600 mm, 800", "1 to 5", "18 to 36 step 500 mm"])
 def test_an_unclear_value_is_questioned(text):
     with pytest.raises(InputError):
         as_value(text)
