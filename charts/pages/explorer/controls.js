@@ -103,7 +103,9 @@ class Explorer {
     allow("logY", view.map || !["z", "toe_level"].includes(view.x));
     allow("logZ", view.map);
     byId("pin").disabled = view.map;
-    byId("sliders").replaceChildren(...axes.filter(a => a.name !== view.x && a.name !== view.by).map(a => this.slider(a)));
+    // A check may vary along an axis that the output lacks, such as the depth. Its slider says where it is read.
+    const read = new Set([output, ...dataset.all.filter(v => v.isCheck)].flatMap(v => dataset.axesOf(v)));
+    byId("sliders").replaceChildren(...[...read].filter(dim => dim !== view.x && dim !== view.by).map(dim => this.slider(dataset.get(dim))));
     this.draw();
   }
 

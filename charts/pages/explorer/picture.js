@@ -120,7 +120,10 @@ function curvesPicture(slice, pins) {
   const turned = (a, b) => (downward ? [b, a] : [a, b]);
   const [logInput, logOutput] = turned(view.logX, view.logY);
   const references = slice.references();
-  const pinned = pins.flatMap(pin => pin.across.map((_, j) => ({ at: pin.coordinates(view.x, pin.along), values: pin.curve(j) })));
+  // The words along the axis may have changed since the curves were pinned.
+  const placeOf = word => (axis.words.includes(word) ? axis.words.indexOf(word) : NaN);
+  const pinnedAt = pin => (axis.words ? pin.along.map(k => placeOf(pin.dataset.get(view.x).values[k])) : pin.coordinates(view.x, pin.along));
+  const pinned = pins.flatMap(pin => pin.across.map((_, j) => ({ at: pinnedAt(pin), values: pin.curve(j) })));
   const input = new Side([along, ...pinned.map(pin => pin.at)].flat(), { log: logInput, label: axis.units[view.system].axis, words: axis.labels, reversed: downward && view.x === "z" });
   const result = outputSide(slice, [...curves, ...pinned.map(pin => pin.values), ...references.map(line => line.values)].flat(), { log: logOutput });
   const sides = turned(input, result), joined = dataset.isContinuous(view.x);
