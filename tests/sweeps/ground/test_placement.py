@@ -74,6 +74,12 @@ def test_a_doubtful_level_is_questioned(read, text, level, code):
     )
 
 
+@pytest.mark.parametrize("heading", ["Water table depth", "Depth to water", "Depth to groundwater"])
+def test_a_column_headed_as_the_depth_of_the_water_table_is_read(read, heading):
+    (hole,) = read(f"Ground level [ft],{heading} [ft],Bottom [ft],Soil\n12,10,30,sand")
+    assert hole.water_table == pytest.approx(3.048) and "water-may-be-elevation" not in codes(hole)
+
+
 def test_the_level_is_shown(command, read, tmp_path):
     (hole,) = read(LOCA)
     (shown,) = json.loads(command("profile", tmp_path / "log.dat", "--json").out)["holes"]
