@@ -135,7 +135,7 @@ class Run:
                 for name, overlay in self.shortlists.items():
                     write_table(Optimum(overlays[overlay] if overlay else dataset).table(), stage / name)
                 files = [path, *(stage / name for name in (*tables, *self.shortlists))]
-                entry = Entry.of(dataset, charts, files)
+                entry = Entry.of(dataset, charts, files, appearance.get("units") or "si")
                 others = [
                     warning.within(name)
                     for name, overlay in overlays.items()

@@ -18,9 +18,9 @@ _MOST_PLACES, _MOST_ROWS, _MOST_VALUES = 12, 10, 40
 Rows = list[list[str]]
 
 
-def answers(dataset: xr.Dataset) -> tuple[list[Message], Rows]:
+def answers(dataset: xr.Dataset, units: str = "si") -> tuple[list[Message], Rows]:
     """Sentences that give the answer, and the shortlist as a table with a row of headings."""
-    wording = Wording()
+    wording = Wording(units)
     if SETTINGS in dataset.attrs:
         optimum = Optimum(dataset)
         places = list(islice(optimum.places(), _MOST_PLACES))

@@ -58,8 +58,10 @@ class Entry:
         return [*self.warnings, *of_charts]
 
     @classmethod
-    def of(cls, dataset: "xr.Dataset", charts: Sequence["WrittenChart"], files: Sequence[Path]) -> "Entry":
-        """The entry for a dataset, with the charts and files that were written from it."""
+    def of(
+        cls, dataset: "xr.Dataset", charts: Sequence["WrittenChart"], files: Sequence[Path], units: str = "si"
+    ) -> "Entry":
+        """The entry for a dataset, with the charts and files that were written from it. Its answer is in `units`."""
         attrs = dataset.attrs
         inputs = [
             (str(name), entry.attrs.get("long_name", ""), _describe(entry))
@@ -68,7 +70,7 @@ class Entry:
         title = attrs.get("title") or attrs.get("model_title", "")
         track_record = attrs.get("record", ""), attrs.get("record_ja", "")
         warnings, study = diagnostics_of(attrs), attrs.get("study", "")
-        answer, shortlist = answers(dataset)
+        answer, shortlist = answers(dataset, units)
         scores = [*answer, *report(dataset), *map(verbatim, summary(dataset))]
         return cls(
             title, charts, inputs, warnings, files, study, track_record, scores=scores, shortlist=shortlist

@@ -34,7 +34,7 @@ def main(arguments: argparse.Namespace) -> None:
             written = write_charts(charts, dataset, overlays, stage, **appearance)
             beside = [file for file in sorted(folder.glob("*.*")) if file.stem == path.stem]
             data = [file for file in beside if file.suffix in (".nc", ".zarr", ".csv", ".xlsx")]
-            entry = Entry.of(dataset, written, data)
+            entry = Entry.of(dataset, written, data, arguments.units or "si")
             write_pages(entry, dataset, stage, arguments.explorer, appearance)
     print(f"wrote {folder / 'index.html'}")
     print_written(moved(Entry(entry.title, entry.charts, warnings=entry.warnings), folder))

@@ -130,10 +130,16 @@ formulas = { volume = "D_outer^2 * L", ok = "load <= capacity / 3" }
 """
 
 
-def run(folder, text):
+def run(folder, text, *options):
     (folder / "s.toml").write_text(STUDY + text)
-    assert main(["run", str(folder / "s.toml"), "-o", str(folder), "--no-explorer"]) == 0
+    assert main(["run", str(folder / "s.toml"), "-o", str(folder), "--no-explorer", *options]) == 0
     return pilecharts.open_dataset(folder / "s.nc"), (folder / "index.html").read_text()
+
+
+def test_the_answer_is_in_the_units_asked_for(tmp_path, capsys):
+    found, page = run(tmp_path, 'optimise = { minimise = "volume" }', "--units", "us")
+    length = f"L = {found.L_at_volume_min.item() / 0.3048:.5g} ft, with"
+    assert length in capsys.readouterr().out and length in page
 
 
 def test_a_run_prints_the_answer_and_writes_the_shortlist_and_the_chart(tmp_path, capsys):
