@@ -131,6 +131,24 @@ def test_saving_refreshes_and_a_mistake_keeps_the_last_chart_marked_as_stale(pag
     assert capacity(page) == pytest.approx(by_hand(70, D=0.7), rel=1e-3)
 
 
+def test_pins_follow_their_words_and_a_check_has_a_slider_for_its_depth(page, served):
+    (served[0] / "study.toml").write_text(
+        'model = "api-axial"\noutputs = ["capacity", "low"]\nformulas = { low = "friction < 50 [kPa]" }\n'
+        '[inputs]\napi_class = ["dense sand", "very dense sand"]\nz = [1, 9]\nD_outer = 1\nL = 10\ngamma = 18'
+    )
+    page.wait_for_selector("#x option[value=api_class]", state="attached")
+    settled(page)
+    for position, verdict in (("0", "passed"), ("1", "FAILED")):
+        page.fill("#sliders [name=z]", position)
+        assert verdict in page.inner_text("#checks")
+    page.click("#pin")
+    type_into(page, "api_class", "very dense sand, dense sand")
+    settled(page)
+    marks = page.evaluate("explorer.canvas.picture.data[1]")
+    points = list(zip(marks["x"], marks["y"], strict=True))
+    assert len(points) == 4 and set(points[:2]) == set(points[2:])
+
+
 def ask(address, path="/", body=None, token=True, **headers):
     parts = urlsplit(address)
     connection = http.client.HTTPConnection(parts.netloc, timeout=120)
