@@ -132,7 +132,8 @@ def plot(dataset: xr.Dataset, ax: Axes | None = None, **chart_keys: Any) -> Axes
         charts, columns: A figure's charts, each a dict of keys, which may have its own `data`; panels in a row.
         fit: For a scatter chart of x, y and by: True, False, "linear", "power", "exponential" or "logarithmic".
         inputs, method, paper, tolerance: A nomogram's scales, layout, paper size and greatest reading error.
-            A nomogram also takes symbols and meanings, and its display_units may be by variable.
+            A nomogram also takes symbols, meanings, width and note, and its display_units may be by variable.
+        groups, ranges: The formulas that a nomogram carries between its parts; {input: [low, high]} for a scale.
 
     Example:
         >>> plug = {"D": [0.6, 0.9, 1.2], "x": [10, 15], "mu": 0.25, "nu": 0.15, "gamma": 17}

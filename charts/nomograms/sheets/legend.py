@@ -97,7 +97,13 @@ def _fitted(subject: Subject) -> list[str]:
     ] or [
         wording.setting(subject.study.model.input(name).attrs, value) for name, value in fit["values"].items()
     ]
-    return [subject.text("fitted", parts="; ".join(parts))]
+    lines = [subject.text("fitted", parts="; ".join(parts))]
+    if fit["output"] != subject.output:
+        attrs = subject.study.data[fit["output"]].attrs
+        worst = round_up(fit["worst"])
+        error = f"{number(100 * worst)}%" if fit["relative"] else wording.amount(attrs, worst)
+        lines.append(subject.text("fit-error-not-added", name=wording.symbol(attrs), error=error))
+    return lines
 
 
 def all_sections(

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pilecharts.charts.nomograms.layouts.measure import round_up
+from pilecharts.charts.nomograms.sheets.recovered import RecoveredStudy
 from pilecharts.charts.nomograms.sheets.subject import Subject
 from pilecharts.sweeps.analyses.fitting.equation import literal
 from pilecharts.sweeps.basics.diagnostics import Diagnostic
@@ -47,27 +48,26 @@ def _of_fit(subject: Subject) -> Iterator[SourceError]:
 
 
 def _of_surrogate(subject: Subject, accuracy: Diagnostic) -> SourceError:
-    """How far the answer moves when the lookup is out by its worst cross-validated error."""
-    model, worst, unit = subject.study.model, accuracy.values["worst"], accuracy.values["unit"]
+    """How far the answer moves when the lookup is out by its worst cross-validated error, either way."""
+    worst, unit = accuracy.values["worst"], accuracy.values["unit"]
+    changes = [f"{sign} {literal(worst, unit)}" if unit else f"* (1 {sign} {worst!r})" for sign in "+-"]
+    studies = [subject.study, *(_with_changed_calls(subject, accuracy.subject, one) for one in changes)]
+    columns = dict(zip(subject.inputs, subject.sample.T, strict=True))
+    factor = subject.factor(subject.output)
+    true, *moved = (factor * study.evaluate(subject.output, columns)[0] for study in studies)
+    share = np.nanmax(subject.relation.output.error(np.array(moved), true))
+    return SourceError("surrogate", accuracy.subject, float(share))
+
+
+def _with_changed_calls(subject: Subject, lookup: str, change: str) -> RecoveredStudy:
+    """The study with `change`, such as "* 1.02", applied to each call of a lookup."""
+    model, changed = subject.study.model, {}
     assert isinstance(model, Composed)
-    change = f" + {literal(worst, unit)})" if unit else f" * {1 + worst!r})"
-    changed = {}
     for name, formula in model.formulas.items():
         text = as_read(formula.text)
-        calls = [
-            node
-            for node in walk(formula.tree)
-            if isinstance(node, Call) and node.function == accuracy.subject
-        ]
-        marks = [mark for call in calls for mark in zip(call.span, ("(", change), strict=True)]
+        calls = [node for node in walk(formula.tree) if isinstance(node, Call) and node.function == lookup]
+        marks = [mark for call in calls for mark in zip(call.span, ("(", f" {change})"), strict=True)]
         for place, inserted in sorted(marks, reverse=True):
             text = text[:place] + inserted + text[place:]
         changed[name] = {**formula.keys, "formula": text}
-    columns = dict(zip(subject.inputs, subject.sample.T, strict=True))
-    studies = (subject.study.with_formulas(changed), subject.study)
-    moved, true = (
-        subject.factor(subject.output) * one.evaluate(subject.output, columns)[0] for one in studies
-    )
-    return SourceError(
-        "surrogate", accuracy.subject, float(np.nanmax(subject.relation.output.error(moved, true)))
-    )
+    return subject.study.with_formulas(changed)

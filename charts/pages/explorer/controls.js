@@ -45,7 +45,9 @@ class Explorer {
     const at = before ? Object.fromEntries(Object.entries(this.view.place).map(([dim, k]) => [dim, before.get(dim).values[k]])) : result.start.at;
     const place = dataset.all.filter(v => v.dims[0] === v.name)
       .map(v => [v.name, dataset.nearest(v.name, at[v.name]) ?? dataset.ordered(v.name)[v.values.length >> 1]]);
-    Object.assign(this, { dataset, result, view: { ...(this.view ?? result.start), place: Object.fromEntries(place) } });
+    // An axis that had one value for a while, as a list was being typed, comes back when it has more.
+    this.axes ??= { x: result.start.x, by: result.start.by };
+    Object.assign(this, { dataset, result, view: { ...(this.view ?? result.start), ...this.axes, place: Object.fromEntries(place) } });
     document.title = byId("title").textContent = result.title;
     byId("warnings").replaceChildren(...result.warnings.map(text => element("li", {}, text)));
     byId("findings").textContent = result.findings.join("\n");
@@ -73,6 +75,7 @@ class Explorer {
   change(key, value) {
     if (key === "x" && value === this.view.by) this.view.by = this.view.x;
     this.view[key] = value;
+    if (key === "x" || key === "by") this.axes = { x: this.view.x, by: this.view.by };
     this.arrange();
   }
 

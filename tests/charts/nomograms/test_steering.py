@@ -105,6 +105,15 @@ def test_a_fitted_equation_is_read_within_the_total_error_of_what_it_was_fitted_
     assert "Fitted: " in drawing.caption and "m = 1" in drawing.caption and text_faults(figure) == []
 
 
+def test_a_formula_that_rests_on_a_fit_states_the_fits_error():
+    formulas = {"y": "b * (a + sqrt(a))", "law": "k * a * b", "allowed": "law / 3"}
+    study = {"inputs": {"a": [1, 2, 4], "b": [2, 6]}, "formulas": formulas}
+    dataset = pilecharts.run(study | {"fit": {"for": {"k": 1}, "output": "law", "target": "y"}})
+    drawing = sheet(dataset, kind="nomogram", inputs=["a", "b"], output="allowed")[1]
+    stated = float(re.search(r"an error of up to ([\d.]+)% in law", drawing.caption)[1])
+    assert stated == pytest.approx(100 * abs(dataset.law / dataset.y - 1).max().item(), rel=0.1)
+
+
 def test_a_surrogates_error_is_carried_through_the_formula_that_squares_it():
     random = np.random.default_rng(0)
     rows = dict(zip("ab", random.uniform(1, 3, (2, 60)), strict=True))

@@ -1,5 +1,6 @@
 """The equations that a calculation sheet prints, held to the kernels over random cases."""
 
+import itertools
 from dataclasses import replace
 
 import pytest
@@ -8,8 +9,19 @@ from random_cases import CASES, Draw
 from pilecharts.sweeps.analyses.worked.case import Case
 from pilecharts.sweeps.analyses.worked.sums import WorkedSum
 from pilecharts.sweeps.analyses.worked.whole import work_through
+from pilecharts.sweeps.ground.hole import Layer, Spt
+from pilecharts.sweeps.ground.layers import logged_hole
 from pilecharts.sweeps.models.calculation_steps import Step, Sum
 from pilecharts.sweeps.models.registry import BUILT_IN, get_model
+
+
+def _weak_tips(name):
+    """Logs whose last SPT is weaker than its layer, which no random table of layers gives."""
+    others = {"api-axial": {}, "settlement": {"EA": 5e6, "W": 50}}
+    for soil, blows in (("sand", (48, 46, 42, 12)), ("clay", (16, 18, 20, 6))) if name in others else ():
+        tests = [Spt(depth, N) for depth, N in zip((1.5, 3.5, 5.5, 8.5), blows, strict=True)]
+        hole = logged_hole("A", [Layer(0, 12, soil, soil.upper())], tests, [])
+        yield {"profile": hole, "D_outer": 0.5, "L": 8.8, **others[name]}
 
 
 def _lines(worked):
@@ -21,8 +33,8 @@ def test_every_equation_is_met_and_agrees_with_the_kernel(name):
     model, draw = get_model(name), Draw(name)
     steps = [s for step in model.working.steps for s in (step.steps if isinstance(step, Sum) else [step])]
     unmet = {step.text for step in steps}
-    for count in range(400):
-        inputs = CASES[name](draw)
+    drawn = (CASES[name](draw) for _ in range(400))
+    for count, inputs in enumerate(itertools.chain(_weak_tips(name), drawn)):
         worked = work_through(Case(model, inputs))
         for step in worked.steps:
             lines = (
