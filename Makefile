@@ -5,7 +5,7 @@ STUDIES := examples/lgp30.toml examples/plug-grid.toml examples/ono-beta.toml ex
 	examples/size-a-pile.toml examples/eurocode-7.toml $(wildcard examples/nomograms/*.toml)
 RESULTS := $(STUDIES:examples/%.toml=results/%)
 
-.PHONY: all papers report large test test-lowest bench validate survey lint types docs gallery audit clean $(RESULTS)
+.PHONY: all papers report large test test-all test-lowest bench validate survey lint types docs gallery audit clean $(RESULTS)
 
 all: .venv/installed
 	$(MAKE) --no-print-directory -j2 $(RESULTS)
@@ -23,8 +23,9 @@ report: .venv/installed
 large: .venv/installed
 	$(RUN) examples/envelope.toml -o results/envelope
 
-test: .venv/installed-dev
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
+test: SELECTED = -m "not slow"
+test test-all: .venv/installed-dev
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal $(SELECTED)
 
 # Each direct dependency at its declared lower bound. TESTS="tests/cli -k run" chooses some of the tests.
 test-lowest: build/lowest/installed

@@ -61,7 +61,7 @@ def test_the_citation_names_this_version():
     assert f"version: {pilecharts.__version__}" in (ROOT / "CITATION.cff").read_text("utf-8").splitlines()
 
 
-@pytest.mark.parametrize("distribution", [wheel, git_url])
+@pytest.mark.parametrize("distribution", [wheel, pytest.param(git_url, marks=pytest.mark.slow)])
 def test_it_runs_outside_the_checkout(source, tmp_path, distribution):
     site = tmp_path / "site"
     call(

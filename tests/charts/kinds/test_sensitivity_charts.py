@@ -134,7 +134,7 @@ def test_default_charts_are_legible(method, grid, lang):
         assert text_faults(sheet(result, lang=lang, **chart)[0]) == []
 
 
-@pytest.mark.parametrize("method", ["tornado", "sobol"])
+@pytest.mark.parametrize("method", ["tornado", pytest.param("sobol", marks=pytest.mark.slow)])
 def test_many_factors_in_several_panels(method):
     layers = {"layer1_c": uniform(5, 15), "layer1_phi": uniform(0, 5), "layer2_mu": uniform(0.2, 0.3)}
     layers |= {

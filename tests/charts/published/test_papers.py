@@ -39,7 +39,9 @@ def test_there_are_39():
     assert figure_ids(["Ohno", "ohno-02", "ono-01"]) == ["ohno-01", "ohno-02", "ohno-03", "ono-01"]
 
 
-@pytest.mark.parametrize(("lang", "units"), [("en", None), ("ja", None), ("en", "si")])
+@pytest.mark.parametrize(
+    ("lang", "units"), [("en", None), ("ja", None), pytest.param("en", "si", marks=pytest.mark.slow)]
+)
 @pytest.mark.parametrize("name", PAPERS)
 def test_no_label_overlaps_or_is_cut_off_or_lacks_a_glyph(name, lang, units):
     keys, dataset, overlays = figure_data(name)
@@ -60,6 +62,7 @@ def test_no_label_overlaps_or_is_cut_off_or_lacks_a_glyph(name, lang, units):
     assert not (units and re.search("tf|kgf|cm", labels))
 
 
+@pytest.mark.slow
 def test_two_runs_give_the_same_bytes_and_a_study_redraws_its_figure(tmp_path):
     """One run is in worker processes with another hash seed; the other is in this process."""
     ids = figure_ids(["ono", "yamahara-07", "yamahara-13"])

@@ -184,6 +184,7 @@ def test_a_changed_study_or_table_never_resumes(tmp_path):
         assert_stored(path, compute_study(parse_study(second, tmp_path))[0])
 
 
+@pytest.mark.slow
 def test_a_run_killed_at_random_moments_resumes_to_the_unbroken_result(tmp_path, unbroken):
     (tmp_path / "s.toml").write_text(ZARR.replace("2500", "500"))
     words = [sys.executable, "-m", "pilecharts", "run", str(tmp_path / "s.toml"), "-o", str(tmp_path)]
@@ -253,6 +254,7 @@ def test_a_cluster_gives_the_same_bits(cluster, command, tmp_path, unbroken):
         assert tasks_run(client) > 2 * so_far
 
 
+@pytest.mark.slow
 def test_a_killed_worker_changes_nothing(cluster, tmp_path, unbroken):
     with Client(cluster) as client:
         victim, calls = next(iter(client.run(os.getpid).values())), iter(range(10**6))
