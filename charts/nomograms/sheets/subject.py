@@ -53,7 +53,7 @@ class Subject:
                     raise InputError(
                         f"{name} has one value; give it a range in [inputs], which its scale covers"
                     )
-        data = data.squeeze()
+        data = data.squeeze([dim for dim, size in data[output].sizes.items() if size == 1])
         for other, coordinate in data[output].coords.items():
             if coordinate.dims and other not in names and other != "case":
                 first = coordinate.values[0]
