@@ -15,15 +15,21 @@ _GREEK = {
 
 def resolve(kind: str, name: object, known: Iterable[str], aliases: Mapping[str, str] | None = None) -> str:
     """The known name that `name` spells: as it stands, in Greek, or in another case if that is unambiguous."""
+    known = list(known)
+    if (found := spelt(name, known, aliases)) is None:
+        raise unknown(kind, name, dict.fromkeys([*(aliases or {}).values(), *known]))
+    return found
+
+
+def spelt(name: object, known: Iterable[str], aliases: Mapping[str, str] | None = None) -> str | None:
+    """As `resolve`, but None for an unknown name, which spares the search for a suggestion."""
     spellings = {**(aliases or {}), **{choice: choice for choice in known}}
     text = unicodedata.normalize("NFKC", str(name)).strip()
     for spelling in (name, text, in_latin(text)):
         if spelling in spellings:
             return spellings[str(spelling)]
     matches = {target for spelling, target in spellings.items() if _loose(spelling) == _loose(text)}
-    if len(matches) != 1:
-        raise unknown(kind, name, dict.fromkeys(spellings.values()))
-    return matches.pop()
+    return matches.pop() if len(matches) == 1 else None
 
 
 def in_latin(name: str) -> str:

@@ -5,7 +5,6 @@ Validation, help, labels, netCDF attributes and the reference pages are all gene
 
 import inspect
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -15,7 +14,7 @@ import numpy as np
 
 from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError, unknown
-from pilecharts.sweeps.basics.names import in_latin, resolve
+from pilecharts.sweeps.basics.names import in_latin, resolve, spelt
 from pilecharts.sweeps.basics.quantities import Input, Output
 from pilecharts.sweeps.basics.values import Floats
 from pilecharts.sweeps.ground.hole import Hole
@@ -200,8 +199,7 @@ class Model:
         if text not in names and (layer := self.ground and self.ground.layer_input(text)):
             return layer.name
         if loosely:
-            with suppress(InputError):
-                return resolve("input", text, names, self.aliases)
+            return spelt(text, names, self.aliases)
         spellings = self.aliases | {name: name for name in names}
         return spellings.get(text) or spellings.get(in_latin(text))
 
