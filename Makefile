@@ -23,8 +23,10 @@ report: .venv/installed
 large: .venv/installed
 	$(RUN) examples/envelope.toml -o results/envelope
 
+# Many tests start a new Python. Where it may not write bytecode, each would compile the source again.
 test: SELECTED = -m "not slow"
 test test-all: .venv/installed-dev
+	$(BIN)/python -m compileall -q pilecharts kernels sweeps charts
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal $(SELECTED)
 
 # Each direct dependency at its declared lower bound. TESTS="tests/cli -k run" chooses some of the tests.

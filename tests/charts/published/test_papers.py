@@ -40,9 +40,14 @@ def test_there_are_39():
 
 
 @pytest.mark.parametrize(
-    ("lang", "units"), [("en", None), ("ja", None), pytest.param("en", "si", marks=pytest.mark.slow)]
+    ("name", "lang", "units"),
+    [
+        # Without the slow tests, every figure is drawn in English and every third in Japanese.
+        pytest.param(name, lang, units, marks=pytest.mark.slow if is_slow else ())
+        for place, name in enumerate(PAPERS)
+        for lang, units, is_slow in [("en", None, False), ("ja", None, place % 3), ("en", "si", True)]
+    ],
 )
-@pytest.mark.parametrize("name", PAPERS)
 def test_no_label_overlaps_or_is_cut_off_or_lacks_a_glyph(name, lang, units):
     keys, dataset, overlays = figure_data(name)
     if keys.get("units", "si") == units:
