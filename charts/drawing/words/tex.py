@@ -98,7 +98,8 @@ def equation(
     """Two sides in the grammar of formulas, for a chart. `symbols` has the declared symbol of each name."""
 
     def leaf(name: str) -> Expression:
-        declared = symbols.get(name, name)
+        # A symbol may carry its definition for an axis title, as "ψ = s_u/σ′" does.
+        declared = symbols.get(name, name).partition(" = ")[0]
         return symbol(text.in_greek(name if "$" in declared else declared))
 
     own_functions = (

@@ -90,3 +90,8 @@ def test_no_equation_is_shown_that_holds_for_only_some_curves():
 def test_a_users_symbol_is_never_a_command(symbol):
     typeset = tex.equation("y", "2 * q / 3", {"q": symbol}, "en", "plain")
     assert text.plain(typeset) == "plain" and r"\input" not in typeset and text.width(typeset, 8) > 0
+
+
+def test_a_symbol_that_carries_its_definition_stands_alone_in_an_equation():
+    defined, bare = (tex.equation("y", "2 * psi", {"psi": sign}, "en", "") for sign in ("ψ = s_u/σ′", "ψ"))
+    assert defined == bare
