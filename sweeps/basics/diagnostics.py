@@ -106,9 +106,9 @@ class Diagnostic(Message):
         return super().as_data() | fields | {"places": [place.as_data() for place in self.places]}
 
 
-def verbatim(text: str | Diagnostic, severity: Severity = Severity.CAUTION) -> Diagnostic:
+def verbatim(text: str, severity: Severity = Severity.CAUTION) -> Diagnostic:
     """A warning that is the same in every language."""
-    return text if isinstance(text, Diagnostic) else Diagnostic(VERBATIM, severity=severity, text=text)
+    return Diagnostic(VERBATIM, severity=severity, text=text)
 
 
 def from_data(data: Mapping[str, Any]) -> Any:
