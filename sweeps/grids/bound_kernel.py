@@ -13,6 +13,31 @@ from pilecharts.sweeps.models.kernel_layers import LayerTable
 Arrays = Mapping[str, Floats]
 
 
+class Block(NamedTuple):
+    """outer × inner cases, the inner index varying fastest. Its arrays are contiguous and one-dimensional."""
+
+    outer: int
+    inner: int
+    rows: Arrays
+    """The inputs that have `inner` values."""
+    columns: Arrays
+    """The inputs that have `outer` values."""
+
+    @property
+    def size(self) -> int:
+        return self.outer * self.inner
+
+    def varying(self, name: str) -> Floats:
+        """An input's values, in a shape that broadcasts to (outer, inner)."""
+        return self.rows[name] if name in self.rows else self.columns[name][:, None]
+
+    def take(self, where: np.ndarray) -> "Block":
+        """The cases at which an (outer, inner) mask is true, as one row."""
+        names = (*self.rows, *self.columns)
+        rows = {name: np.broadcast_to(self.varying(name), where.shape)[where] for name in names}
+        return Block(1, int(np.count_nonzero(where)), rows, {})
+
+
 class BoundKernel(Protocol):
     """A model with its words, constants and ground fixed, ready to run over blocks of cases."""
 
@@ -49,32 +74,8 @@ class BoundKernel(Protocol):
     def fingerprint(self) -> bytes:
         """Bytes that change whenever its results could, so that a run resumes only with the same model."""
 
-    def run(self, outer: int, inner: int, rows: Arrays, columns: Arrays, out: Arrays, tuned: bool) -> Counts:
-        """Fill `out` with outer × inner cases, the inner index varying fastest, and count what happened.
+    def run(self, block: Block, out: Arrays, tuned: bool) -> Counts:
+        """Fill `out` with a value for each of the block's cases, and count what happened.
 
-        Each of `rows` has `inner` values and each of `columns` has `outer`. All arrays are contiguous and
-        one-dimensional. A tuned loop is many times faster, but takes a few tenths of a second to compile.
+        A tuned loop is many times faster, but takes a few tenths of a second to compile.
         """
-
-
-class Block(NamedTuple):
-    """The cases of one call to `BoundKernel.run`."""
-
-    outer: int
-    inner: int
-    rows: Arrays
-    columns: Arrays
-
-    @property
-    def size(self) -> int:
-        return self.outer * self.inner
-
-    def varying(self, name: str) -> Floats:
-        """An input's values, in a shape that broadcasts to (outer, inner)."""
-        return self.rows[name] if name in self.rows else self.columns[name][:, None]
-
-    def take(self, where: np.ndarray) -> "Block":
-        """The cases at which an (outer, inner) mask is true, as one row."""
-        names = (*self.rows, *self.columns)
-        rows = {name: np.broadcast_to(self.varying(name), where.shape)[where] for name in names}
-        return Block(1, int(np.count_nonzero(where)), rows, {})

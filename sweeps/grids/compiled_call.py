@@ -2,8 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
@@ -12,7 +11,7 @@ import numpy as np
 from pilecharts.sweeps.grids.against_python import run_and_compare
 from pilecharts.sweeps.grids.bound_kernel import Arrays, Block
 from pilecharts.sweeps.grids.counts import Counts, Event, KernelEvent, count_not_finite
-from pilecharts.sweeps.models.declaration import Choices, Ground, Kernel, KernelModel, parameters
+from pilecharts.sweeps.models.declaration import Choices, Ground, KernelModel, parameters
 from pilecharts.sweeps.models.kernel_layers import LayerTable
 from pilecharts.sweeps.models.own_equation import OwnEquation
 
@@ -23,20 +22,53 @@ _NO_TABLE = np.empty((0, 0))
 _NO_SLOTS = np.empty(0, dtype=np.int64)
 
 
-@dataclass(frozen=True)
 class CompiledCall:
     """A compiled loop, and the order of its arguments. `kernels/compiler/loops.py` describes them."""
 
-    model: KernelModel
-    kernel: Kernel
-    constants: Mapping[str, float]
-    table: LayerTable | None
-    loop: Callable[..., None]
-    inputs: tuple[str, ...]
-    outputs: tuple[str, ...]
-    conditions: tuple[str, ...]
-    steps: np.ndarray
-    cached: bool
+    def __init__(
+        self,
+        model: KernelModel,
+        choices: Choices,
+        constants: Mapping[str, float],
+        table: LayerTable | None,
+        block: Block,
+        wanted: tuple[str, ...],
+        tuned: bool,
+    ) -> None:
+        """For blocks in which the same inputs vary as in `block`. A tuned loop computes only what is `wanted`."""
+        from pilecharts.kernels.compiler.loops import Layout, block_loop
+
+        self.model, self.constants, self.table = model, constants, table
+        self.kernel = kernel = model.kernel(choices)
+        names, results, ground = parameters(kernel), model.fields(kernel), model.ground
+        self.outputs = wanted if tuned else tuple(one.name for one in model.outputs if one.name in results)
+        self.conditions = tuple(
+            entry.name
+            for entry in model.conditions
+            if entry.name in results and (not tuned or any(map(entry.concerns, wanted)))
+        )
+        inputs, varying = tuple(name for name in names if name != "layers"), {*block.rows, *block.columns}
+        cells: tuple[tuple[Any, ...], ...] = ()
+        layer_inputs: tuple[str, ...] = ()
+        is_short = table and len(table.values) <= MOST_UNROLLED and not table.dependent
+        if tuned and is_short and table and ground and kernel in ground.unrolled:
+            cells, layer_inputs = _unrolled_cells(table, ground, varying)
+        self.inputs = inputs + layer_inputs
+        is_row = tuple(name in block.rows for name in self.inputs)
+        left_out = set(inputs) - choices.given - varying
+        self.layout = Layout(
+            kernel=kernel,
+            inputs=len(inputs),
+            layers_position=names.index("layers") if "layers" in names else None,
+            outputs=tuple(map(results.index, self.outputs)),
+            conditions=tuple(map(results.index, self.conditions)),
+            rows=is_row if tuned else None,
+            fixed=tuple((k, constants[name]) for k, name in enumerate(inputs) if tuned and name in left_out),
+            cells=cells,
+            cached=bool("layers" in names and ground and ground.sums and not cells),
+        )
+        self.steps = np.array([*is_row, *(name in wanted for name in self.outputs)], dtype=np.int64)
+        self.loop = block_loop(self.layout)
 
     def run(self, block: Block, out: Arrays) -> Counts:
         """Fill `out`, and count the conditions that hold and the values that are not finite."""
@@ -88,56 +120,8 @@ class CompiledCall:
             patches[position] = values
             for cell in cells:
                 slots += [*divmod(cell, table.shape[1]), position]
-        layers = with_workspace(table, self.model.ground.sums) if self.cached else table
+        layers = with_workspace(table, self.model.ground.sums) if self.layout.cached else table
         return layers, np.array(slots, dtype=np.int64), patches.reshape(len(found), block.size)
-
-
-def plan_call(
-    model: KernelModel,
-    choices: Choices,
-    constants: Mapping[str, float],
-    table: LayerTable | None,
-    rows: tuple[str, ...],
-    columns: tuple[str, ...],
-    wanted: tuple[str, ...],
-    tuned: bool,
-) -> CompiledCall:
-    """The loop for blocks in which these inputs vary. A tuned one computes only the `wanted` outputs."""
-    from pilecharts.kernels.compiler.loops import Layout, block_loop
-
-    kernel = model.kernel(choices)
-    names, results = parameters(kernel), model.fields(kernel)
-    inputs = tuple(name for name in names if name != "layers")
-    outputs = wanted if tuned else tuple(entry.name for entry in model.outputs if entry.name in results)
-    conditions = tuple(
-        entry.name
-        for entry in model.conditions
-        if entry.name in results and (not tuned or any(map(entry.concerns, wanted)))
-    )
-    cells: tuple[tuple[Any, ...], ...] = ()
-    extra: tuple[str, ...] = ()
-    ground = model.ground
-    is_short = table and len(table.values) <= MOST_UNROLLED and not table.dependent
-    if tuned and is_short and table and ground and kernel in ground.unrolled:
-        cells, extra = _unrolled_cells(table, ground, {*rows, *columns})
-    is_row = tuple(name in rows for name in inputs + extra)
-    left_out = {name for name in inputs if name not in (*choices.given, *rows, *columns)}
-    layout = Layout(
-        kernel=kernel,
-        inputs=len(inputs),
-        layers_position=names.index("layers") if "layers" in names else None,
-        outputs=tuple(map(results.index, outputs)),
-        conditions=tuple(map(results.index, conditions)),
-        rows=is_row if tuned else None,
-        fixed=tuple((k, constants[name]) for k, name in enumerate(inputs) if tuned and name in left_out),
-        cells=cells,
-        cached=bool("layers" in names and ground and ground.sums and not cells),
-    )
-    steps = np.array([*is_row, *(name in wanted for name in outputs)], dtype=np.int64)
-    loop = block_loop(layout)
-    return CompiledCall(
-        model, kernel, constants, table, loop, inputs + extra, outputs, conditions, steps, layout.cached
-    )
 
 
 def _unrolled_cells(

@@ -4,26 +4,20 @@ import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from enum import StrEnum
 from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pilecharts.sweeps.basics.values import Floats
-from pilecharts.sweeps.grids.bound_kernel import BoundKernel
+from pilecharts.sweeps.grids.bound_kernel import Block, BoundKernel
 from pilecharts.sweeps.grids.counts import Counts, Event
 from pilecharts.sweeps.grids.grid import Part, flatten
 
 Indices = NDArray[np.intp]
 Flags = NDArray[np.bool_]
 
-
-class _Kind(StrEnum):
-    RUNS = "model runs"
-
-
-RUNS = Event(_Kind.RUNS)
+RUNS = Event("model runs")
 """The key that counts the cases whose conditions were counted."""
 
 
@@ -69,37 +63,29 @@ class Evaluator:
         known = {**self.inputs, **values}
         shape = np.broadcast_shapes((self.size,), *map(np.shape, values.values()))
         rows = {name: _flattened(given, shape) for name, given in known.items()}
-        found = self._run(1, math.prod(shape), rows, {}, outputs, counted)
+        found = self._run(Block(1, math.prod(shape), rows, {}), outputs, counted)
         return {name: array.reshape(shape) for name, array in found.items()}
 
     def sampled(self, samples: Mapping[str, Floats]) -> dict[str, Floats]:
         """Each output as (point, sample), with the same samples at every point."""
         count = len(next(iter(samples.values())))
-        return self._run(self.size, count, samples, self.inputs, None, counted=True)
+        return self._run(Block(self.size, count, samples, self.inputs), None, counted=True)
 
     def scanned(
         self, trials: Mapping[str, Floats], outputs: Sequence[str] | None = None
     ) -> dict[str, Floats]:
         """Each output as (trial, point), with the same trial values at every point. Nothing is counted."""
         count = len(next(iter(trials.values())))
-        return self._run(count, self.size, self.inputs, trials, outputs, counted=False)
+        return self._run(Block(count, self.size, self.inputs, trials), outputs, counted=False)
 
-    def _run(
-        self,
-        outer: int,
-        inner: int,
-        rows: Mapping[str, Floats],
-        columns: Mapping[str, Floats],
-        outputs: Sequence[str] | None,
-        counted: bool,
-    ) -> dict[str, Floats]:
-        out = {name: np.empty(outer * inner) for name in outputs or self.outputs}
-        if outer * inner:
-            counts = self.kernel.run(outer, inner, rows, columns, out, self.tuned)
+    def _run(self, block: Block, outputs: Sequence[str] | None, counted: bool) -> dict[str, Floats]:
+        out = {name: np.empty(block.size) for name in outputs or self.outputs}
+        if block.size:
+            counts = self.kernel.run(block, out, self.tuned)
             if counted:
                 self.counts.update(counts)
-                self.counts[RUNS] += outer * inner
-        return {name: values.reshape(outer, inner) for name, values in out.items()}
+                self.counts[RUNS] += block.size
+        return {name: values.reshape(block.outer, block.inner) for name, values in out.items()}
 
 
 def _flattened(given: ArrayLike, shape: tuple[int, ...]) -> Floats:

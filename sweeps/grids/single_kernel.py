@@ -5,14 +5,14 @@ import os
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from pilecharts.sweeps.basics.values import Floats
 from pilecharts.sweeps.grids.bound_kernel import Arrays, Block
-from pilecharts.sweeps.grids.compiled_call import MOST_UNROLLED, CompiledCall, plan_call
+from pilecharts.sweeps.grids.compiled_call import MOST_UNROLLED, CompiledCall
 from pilecharts.sweeps.grids.counts import Counts, Event, KernelEvent
 from pilecharts.sweeps.ground.near_tip import TipGround
 from pilecharts.sweeps.models.declaration import Choices, Kernel, KernelModel, parameters
@@ -96,38 +96,30 @@ class SingleKernel:
         # A function with no digest cannot be compared with an earlier one, so it must never match.
         return found + (digest.encode() if digest else os.urandom(16))
 
-    def run(self, outer: int, inner: int, rows: Arrays, columns: Arrays, out: Arrays, tuned: bool) -> Counts:
-        for arrays, length in ((rows, inner), (columns, outer), (out, outer * inner)):
+    def run(self, block: Block, out: Arrays, tuned: bool) -> Counts:
+        for arrays, length in ((block.rows, block.inner), (block.columns, block.outer), (out, block.size)):
             if any(array.shape != (length,) for array in arrays.values()):
                 raise ValueError("an array does not fit the block")
-        block = Block(outer, inner, rows, columns)
-        return self._where_covered(block, out, tuned) + self._findings(block, out)
+        table, ground = self.table, self.model.ground
+        counts = self._compute(block, out, tuned) if not table or table.covered else Counter()
+        if table and ground and table.covered < math.inf:
+            too_deep = self._value(block, ground.length) > table.covered * (1 + 1e-12)
+            too_deep = np.broadcast_to(too_deep, (block.outer, block.inner)).ravel()
+            for values in out.values():
+                values[too_deep] = np.nan
+            counts[Event(KernelEvent.NO_RESULT, message=table.why_not)] += int(too_deep.sum())
+        if self.model.checks:
+            shaped = {name: values.reshape(block.outer, block.inner) for name, values in out.items()}
+            for found in self.model.checks(partial(self._value, block), shaped, self.tip):
+                detail = "" if found.depth is None else repr(found.depth)
+                count = np.count_nonzero(found.cases) if found.cases.dtype == bool else found.cases.sum()
+                counts[Event(KernelEvent.FINDING, "", found.diagnostic, detail)] += int(count)
+        return +counts
 
-    def _findings(self, block: Block, out: Arrays) -> Counts:
-        def value(name: str) -> Floats:
-            varies = name in block.rows or name in block.columns
-            return block.varying(name) if varies else np.full(1, self.constants.get(name, math.nan))
-
-        shaped = {name: values.reshape(block.outer, block.inner) for name, values in out.items()}
-        counts: Counts = Counter()
-        for found in self.model.checks(value, shaped, self.tip) if self.model.checks else ():
-            detail = "" if found.depth is None else repr(found.depth)
-            counts[Event(KernelEvent.FINDING, "", found.diagnostic, detail)] += int(
-                np.count_nonzero(found.cases) if found.cases.dtype == bool else found.cases.sum()
-            )
-        return counts
-
-    def _where_covered(self, block: Block, out: Arrays, tuned: bool) -> Counts:
-        (outer, inner, rows, columns), table, ground = block, self.table, self.model.ground
-        if not (table and ground) or table.covered == math.inf:
-            return self._compute(block, out, tuned)
-        counts = self._compute(block, out, tuned) if table.covered else Counter()
-        varies = ground.length in rows or ground.length in columns
-        pile = block.varying(ground.length) if varies else self.constants[ground.length]
-        beyond = np.broadcast_to(pile > table.covered * (1 + 1e-12), (outer, inner))
-        for values in out.values():
-            values[beyond.ravel()] = np.nan
-        return counts + Counter({Event(KernelEvent.NO_RESULT, message=table.why_not): int(beyond.sum())})
+    def _value(self, block: Block, name: str) -> Floats:
+        """An input in a shape that broadcasts to the block's, or NaN if it has no value."""
+        varies = name in block.rows or name in block.columns
+        return block.varying(name) if varies else np.full(1, self.constants.get(name, math.nan))
 
     def _compute(self, block: Block, out: Arrays, tuned: bool) -> Counts:
         if isinstance(self.function, PythonFunction):
@@ -136,5 +128,7 @@ class SingleKernel:
             return run_python(self.model, self.function, self.constants, self.table, block, out)
         key = (tuple(block.rows), tuple(block.columns), tuple(out), tuned)
         if key not in self._calls:
-            self._calls[key] = plan_call(self.model, self.choices, self.constants, self.table, *key)
+            self._calls[key] = CompiledCall(
+                self.model, self.choices, self.constants, self.table, block, tuple(out), tuned
+            )
         return self._calls[key].run(block, out)

@@ -10,6 +10,7 @@ import numpy as np
 
 from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.values import Floats, OnAxis
+from pilecharts.sweeps.grids.bound_kernel import Block
 from pilecharts.sweeps.grids.counts import Counts, count_diagnostics
 from pilecharts.sweeps.grids.dataset import in_order
 from pilecharts.sweeps.grids.grid import Part, flatten
@@ -76,8 +77,8 @@ class Sweep(GridJob):
             rows = flatten(part.axes[split:])
             if runs_whole_axes:
                 self._whole_rows[split] = rows
-        outer, inner = math.prod(shape[:split]), math.prod(shape[split:])
-        return part.bound_kernel.run(outer, inner, rows, columns, out, tuned=self.cases >= TUNED_FROM)
+        block = Block(math.prod(shape[:split]), math.prod(shape[split:]), rows, columns)
+        return part.bound_kernel.run(block, out, tuned=self.cases >= TUNED_FROM)
 
     def notes(self, counts: Counts | None) -> list[Diagnostic]:
         if counts is None:

@@ -76,15 +76,15 @@ class ComposedKernel:
     def fingerprint(self) -> bytes:
         return b"".join(stage.kernel.fingerprint() for stage in self.stages)
 
-    def run(self, outer: int, inner: int, rows: Arrays, columns: Arrays, out: Arrays, tuned: bool) -> Counts:
+    def run(self, block: Block, out: Arrays, tuned: bool) -> Counts:
         counts: Counts = Counter()
-        if not outer * inner:
+        if not block.size:
             return counts
-        key = (tuple(rows), tuple(columns), tuple(out))
+        key = (tuple(block.rows), tuple(block.columns), tuple(out))
         calls, variation = self._schedules.get(key) or self._schedules.setdefault(
             key, _schedule(self.stages, *key)
         )
-        values = _BlockValues(outer, inner, {**rows, **columns}, variation)
+        values = _BlockValues(block.outer, block.inner, {**block.rows, **block.columns}, variation)
         for call in calls:
             if call.variation != _BOTH:
                 counts += values.compute(call, {}, tuned)

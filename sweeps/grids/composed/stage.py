@@ -45,12 +45,12 @@ class Stage:
         counts: Counts = Counter()
         usable = self._usable(block, counts)
         if usable is None:
-            counts += self.kernel.run(*block, out, tuned)
+            counts += self.kernel.run(block, out, tuned)
         else:
             picked = block.take(usable)
             found = {name: np.empty(picked.size) for name in out}
             if picked.size:
-                counts += self.kernel.run(*picked, found, tuned)
+                counts += self.kernel.run(picked, found, tuned)
             for name, values in out.items():
                 values[:] = np.nan
                 values[usable.ravel()] = found[name]

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from pilecharts.sweeps.basics.values import Floats
+from pilecharts.sweeps.grids.bound_kernel import Block
 from pilecharts.sweeps.grids.composed.bound_kernel import ComposedKernel, variables_needed
 from pilecharts.sweeps.grids.grid import Axis
 
@@ -16,7 +17,7 @@ def trial_values(kernel: ComposedKernel, variable: str, axes: Sequence[Axis]) ->
     """A variable's values over the grid, or over a sample of a large grid."""
     rows = _trial_cases(axes, variables_needed(kernel.stages, [variable]) - kernel.constants.keys())
     found = np.empty(len(next(iter(rows.values()), [0])))
-    kernel.run(1, len(found), rows, {}, {variable: found}, tuned=False)
+    kernel.run(Block(1, len(found), rows, {}), {variable: found}, tuned=False)
     return found
 
 
