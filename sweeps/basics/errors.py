@@ -15,21 +15,26 @@ class ModelWarning(UserWarning):
 
 @contextmanager
 def located(place: object) -> Iterator[None]:
-    """Prefix any InputError raised inside with the file, key or row that it concerns."""
+    """Prefix any InputError raised inside with the file, key or row that it concerns, unless `place` is empty."""
     try:
         yield
     except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+        raise InputError(f"{place}: {error}" if place else str(error)) from None
 
 
-def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
-    """The error for a misspelt name, with the nearest known one."""
+def suggestion(name: object, known: Iterable[str]) -> str:
+    """A sentence that offers the known name nearest to a misspelt one, after a space. Empty if none is near."""
     by_lower = {choice.lower(): choice for choice in known}
     nearest = difflib.get_close_matches(str(name).lower(), by_lower, n=1)
     nearest = nearest or [choice for choice in by_lower if choice.startswith(f"{str(name).lower()}_")]
-    guess = f" Did you mean '{by_lower[nearest[0]]}'?" if nearest else ""
-    choices = f" Choose from: {', '.join(by_lower.values())}." if by_lower else ""
-    return InputError(f"unknown {kind} '{name}'.{guess}{choices}")
+    return f" Did you mean '{by_lower[nearest[0]]}'?" if nearest else ""
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
+    """The error for a misspelt name, with the nearest known one and a list of them all."""
+    choices = {choice.lower(): choice for choice in known}.values()
+    listed = f" Choose from: {', '.join(choices)}." if choices else ""
+    return InputError(f"unknown {kind} '{name}'.{suggestion(name, choices)}{listed}")
 
 
 def missing_extra(feature: str, extra: str) -> InputError:
