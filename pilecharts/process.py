@@ -38,7 +38,9 @@ def mapper(tasks: int, may_spawn: bool = True) -> Iterator[Any]:
 
     from dask.system import CPU_COUNT
 
-    forks = _is_cli and sys.platform == "linux" and not sys.modules.get("distributed")
+    from pilecharts.sweeps.grids.schedule import open_client
+
+    forks = _is_cli and sys.platform == "linux" and not open_client()
     worth_spawning = tasks // _TASKS_PER_SPAWN if may_spawn else 0
     processes = min(CPU_COUNT, tasks if forks else worth_spawning, _MOST_PROCESSES)
     if processes < 2 or multiprocessing.parent_process():

@@ -38,7 +38,9 @@ def _die(_):
 def test_a_chart_process_that_is_killed(monkeypatch):
     monkeypatch.setattr(process, "_is_cli", True)
     monkeypatch.setattr("dask.system.CPU_COUNT", 2)
-    monkeypatch.delitem(sys.modules, "distributed", raising=False)
+    pytest.importorskip(
+        "distributed"
+    )  # xarray imports it, which must not stop charts being drawn in parallel
     with pytest.raises(ChildProcessError, match="drawing charts was killed"), process.mapper(2) as each:
         assert each is not map
         list(each(_die, range(2)))
