@@ -8,6 +8,7 @@ import tempfile
 import time
 from collections.abc import Sequence
 from functools import partial
+from pathlib import Path
 
 from timing import ROOT, best, show
 
@@ -34,13 +35,13 @@ CALCS = {
 }
 
 
-def timed(words: Sequence[object], folder: str, cache: str) -> float:
-    """In `folder`, with the compiled code in `cache`."""
+def timed(words: Sequence[object], folder: str, cache: str, tree: Path = ROOT) -> float:
+    """In `folder`, with the compiled code in `cache` and the source in `tree`."""
     environment = {key: value for key, value in os.environ.items() if key != "PYTHONDONTWRITEBYTECODE"}
     start = time.perf_counter()
     subprocess.run(
         [sys.executable, "-m", "pilecharts", *map(str, words)],
-        env=environment | {"NUMBA_CACHE_DIR": cache},
+        env=environment | {"NUMBA_CACHE_DIR": cache, "PYTHONPATH": str(tree)},
         cwd=folder,
         check=True,
         capture_output=True,

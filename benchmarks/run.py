@@ -24,6 +24,7 @@ BENCHMARKS = (
     "reliability",
     "ground",
     "commands",
+    "release",
     "serving",
     "scale",
 )
