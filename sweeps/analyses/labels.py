@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from pilecharts.sweeps.basics.amounts import units_of
 from pilecharts.sweeps.basics.diagnostics import Message
 
 
@@ -17,3 +18,9 @@ def labels(name: str, symbol: str, of: Mapping[str, Any] | None = None) -> dict[
         "long_name_ja": Message(code, of=japanese).text("ja"),
         "symbol": symbol,
     }
+
+
+def labels_like(name: str, subscript: str, of: Mapping[str, Any]) -> dict[str, Any]:
+    """The attributes of a statistic that has the units of its quantity, and that quantity's symbol with a subscript."""
+    symbol = of["symbol"]
+    return labels(name, f"{symbol}{',' if '_' in symbol else '_'}{subscript}", of) | units_of(of)

@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pilecharts.sweeps.analyses.labels import labels
-from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
+from pilecharts.sweeps.analyses.labels import labels, labels_like
+from pilecharts.sweeps.analyses.places import described, indices, value_at
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message, Severity
 from pilecharts.sweeps.grids.counts import Counts, Event, counted
 from pilecharts.sweeps.grids.grid import Grid, Region, region_shape
 from pilecharts.sweeps.grids.job import Arrays, Variable
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 
 STATISTICS = {"count": "n", "median": "λ_median", "mean": "λ_mean", "cov": "CoV"}
 """With their symbols."""
+_MOST_SUMMARISED = 12
 
 
 class _Counted(StrEnum):
@@ -87,7 +89,7 @@ class RatioSweep(Sweep):
             counts[Event(_Counted.NO_RATIO, name)] += int((np.isnan(ratios) & ~np.isnan(measured)).sum())
         return counts
 
-    def notes(self, counts: Counts | None) -> list[Diagnostic]:
+    def notes(self, counts: Counts) -> list[Diagnostic]:
         found = super().notes(counts)
         for name in self.grid.measured:
             if counts and (count := counts[Event(_Counted.NO_RATIO, name)]):
@@ -98,19 +100,18 @@ class RatioSweep(Sweep):
             found.append(Diagnostic("fit.lower-bounds-scored", LOWER_BOUND, count=count))
         return found
 
-    def dataset(self, arrays: Arrays, counts: Counts | None) -> "xr.Dataset":
+    def dataset(self, arrays: Arrays, counts: Counts) -> "xr.Dataset":
         dataset = super().dataset(arrays, counts)
         for ratios in (dataset[ratio_name(name)] for name in self.grid.measured):
             if ratios.chunks is None:  # A lazy result has no statistics, since they need all of it.
                 others = [dim for dim in ratios.dims if dim != CASE]
-                for key, values in statistics(ratios.values, ratios.dims.index(CASE)).items():
+                found = statistics(ratios.values, ratios.dims.index(CASE))
+                for key, values in found.items():
                     attrs = labels(f"ratio-{key}", STATISTICS[key], ratios.attrs)
                     dataset[f"{ratios.name}_{key}"] = (others, values, attrs)
-                ends = mean_interval(
-                    *(dataset[f"{ratios.name}_{key}"].values for key in ("count", "mean", "cov"))
-                )
+                ends = mean_interval(found["count"], found["mean"], found["cov"])
                 for end, values in zip(("low", "high"), ends, strict=True):
-                    attrs = labels(f"fitted-{end}", f"λ_mean,{end}", dataset[f"{ratios.name}_mean"].attrs)
+                    attrs = labels_like(f"fitted-{end}", end, dataset[f"{ratios.name}_mean"].attrs)
                     dataset[f"{ratios.name}_mean_{end}"] = (others, values, attrs)
         return dataset
 
@@ -125,21 +126,18 @@ def compared_in(dataset: "xr.Dataset") -> list[str]:
     return [str(name) for name in dataset.data_vars if f"measured_{name}" in dataset.coords]
 
 
-def summary(dataset: "xr.Dataset", most: int = 12) -> list[str]:
+def summary(dataset: "xr.Dataset") -> list[Message]:
     """The statistics in words, a line for each place on the other axes, where those are few."""
     lines = []
     for name in map(ratio_name, compared_in(dataset)):
-        if f"{name}_count" not in dataset or (counts := dataset[f"{name}_count"]).size > most:
+        if f"{name}_count" not in dataset or (counts := dataset[f"{name}_count"]).size > _MOST_SUMMARISED:
             continue
-        for index in np.ndindex(counts.shape):
-            at = dataset.isel(dict(zip(counts.dims, index, strict=True)))
-            place = "".join(f", {dim} = {str(at[dim].item()).removesuffix('.0')}" for dim in counts.dims)
-            count, median, mean, cov = (at[f"{name}_{key}"].item() for key in STATISTICS)
-            lines.append(
-                f"{name} (measured/predicted){place}: count {count:.0f}, median {median:.3g}, mean {mean:.3g}, "
-                f"CoV {cov:.3g}"
-            )
-            if count > 1 and f"{name}_mean_low" in at:
-                low, high = (at[f"{name}_mean_{end}"].item() for end in ("low", "high"))
-                lines[-1] += f"; 95% interval of the mean {low:.3g} to {high:.3g}"
+        for index in indices(counts.sizes):
+            tests, median, mean, cov = (value_at(dataset, f"{name}_{key}", index) for key in STATISTICS)
+            place = [described(dataset, index)] if index else []
+            line = Message("fit.scores", ratio=[name, *place], tests=tests, median=median, mean=mean, cov=cov)
+            if tests > 1 and f"{name}_mean_low" in dataset:
+                low, high = (value_at(dataset, f"{name}_mean_{end}", index) for end in ("low", "high"))
+                line = Message("fit.scores-and-interval", scores=line, low=low, high=high)
+            lines.append(line)
     return lines
