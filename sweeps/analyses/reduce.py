@@ -17,7 +17,7 @@ import numpy as np
 from pydantic import BeforeValidator
 
 from pilecharts.kernels.compiler import folding
-from pilecharts.sweeps.analyses.labels import labels
+from pilecharts.sweeps.analyses.labels import labels, labels_like
 from pilecharts.sweeps.analyses.statistic_formulas import (
     COUNTED_BY,
     StatisticFormulas,
@@ -48,7 +48,7 @@ _TILE = 2**20
 _LARGEST_TASK = 2**25
 _MOST_CELLS_A_TASK = 2**17
 
-_Variables = list[tuple[str, Any, dict[str, Any]]]
+_Variables = Iterator[tuple[str, Any, dict[str, Any]]]
 Statistic = Literal["min", "max", "mean", "argmin", "argmax", "count"]
 
 _USUAL: list[Statistic] = ["min", "max", "mean"]
@@ -144,36 +144,30 @@ class Reduction(Job):
 
     def skeleton(self) -> "xr.Dataset":
         state = np.broadcast_to(np.zeros((8, 1)), (8, self.cells))
-        return self._dataset(dict.fromkeys(self.names, state), self.job.notes(None), computed=False)
+        return self._dataset(dict.fromkeys(self.names, state), self.job.notes(Counter()), computed=False)
 
     def compute(self, progress: Progress = no_progress) -> "xr.Dataset":
         states = {name: folding.new_state(self.cells) for name in self.names}
         shape = self.job.grid.shape
         size = min(max(self.cases // 64, self.job.block_cases), _LARGEST_TASK, self.run * _MOST_CELLS_A_TASK)
         waiting: dict[int, tuple[int, dict[str, Floats]]] = {}
-        due: dict[int, int] = {}
+        merged = 0
 
         def store(region: Region, partial: dict[str, Floats]) -> None:
-            """Merge a cell's parts in the grid's order, whatever order they come in."""
-            start = self._start(region)
-            cell = start // self.run
-            waiting[start] = (math.prod(region_shape(region)), partial)
-            position = due.pop(cell, cell * self.run)
-            while position // self.run == cell and position in waiting:
-                length, partial = waiting.pop(position)
+            """Merge the regions in the grid's order, whatever order they come in."""
+            nonlocal merged
+            waiting[self._start(region)] = (math.prod(region_shape(region)), partial)
+            while merged in waiting:
+                (length, partial), cell = waiting.pop(merged), merged // self.run
                 for name, state in partial.items():
                     folding.merge(states[name][:, cell : cell + state.shape[1]], state)
-                position += length
-            if position // self.run == cell:
-                due[cell] = position
+                merged += length
 
-        counts = run_regions(
-            self.job, self._reduce_region, regions(shape, block_shape(shape, size)), store, progress
-        )
-        skipped = [
-            entry for name, state in states.items() for entry in self._gaps(name, state[folding.COUNT])
-        ]
-        return self._dataset(states, [*self.job.notes(counts), *skipped])
+        tasks = regions(shape, block_shape(shape, size))
+        notes = self.job.notes(run_regions(self.job, self._reduce_region, tasks, store, progress))
+        for name, state in states.items():
+            notes += self._gaps(name, state[folding.COUNT])
+        return self._dataset(states, notes)
 
     def _start(self, region: Region) -> int:
         """The position of the region's first case in the flattened grid."""
@@ -210,12 +204,13 @@ class Reduction(Job):
             for output, state in states.items()
             for name, values, attrs in self._statistics(output, state)
         }
+        kept_inputs = {*grid.constants, *(name for axis in grid.axes[: self.kept] for name in axis.inputs)}
+        if taken := variables.keys() & kept_inputs:
+            raise InputError(f"the input {min(taken)} has the name of a statistic; rename it")
         ranges = [
-            Message(
-                "analyses.reduced-axis", name=name, size=len(axis), values=_span(grid.inputs[name], values)
-            )
+            Message("analyses.reduced-axis", name=name, size=len(axis), values=_span(grid.inputs[name], each))
             for axis in grid.axes[self.kept :]
-            for name, values in axis.inputs.items()
+            for name, each in axis.inputs.items()
             if name != GROUND or "hole" not in axis.columns
         ]
         dataset = make_dataset(grid, variables, notes, without=over)
@@ -235,8 +230,7 @@ class Reduction(Job):
             stats, attrs[COUNTED_BY] = tuple(dict.fromkeys((*stats, "count"))), f"{output}_count"
         elif partial.any():
             state = np.where(partial, np.nan, state)
-        symbol, defined = attrs["symbol"], np.where(count > 0, count, np.nan)
-        found = []
+        defined = np.where(count > 0, count, np.nan)
         for stat in stats:
             if stat == "same":
                 if (state[folding.MIN] < state[folding.MAX]).any():
@@ -244,35 +238,24 @@ class Reduction(Job):
                         f"[reduce.formulas]: {output} varies along an axis that is reduced; "
                         f"name a statistic of it, such as {output}_min or {output}_max"
                     )
-                found.append((output, np.where(partial, np.nan, state[folding.MIN]), attrs))
-            elif stat in ("min", "max", "mean"):
-                values = (
-                    state[folding.SUM] / defined if stat == "mean" else state[getattr(folding, stat.upper())]
-                )
-                own = labels(f"reduced-{stat}", f"{symbol}{',' if '_' in symbol else '_'}{stat}", attrs)
-                found.append((f"{output}_{stat}", values.copy(), attrs | own | {"units": attrs["units"]}))
+                yield output, np.where(partial, np.nan, state[folding.MIN]), attrs
             elif stat == "count":
-                found.append(
-                    (f"{output}_count", count.copy(), labels("reduced-count", "n", attrs) | self._whole_count)
-                )
+                whole = {"complete": self.run, "counts": "hole" if self._counts_holes else "case"}
+                yield f"{output}_count", count.copy(), labels("reduced-count", "n", attrs) | whole
+            elif stat in ("argmin", "argmax"):
+                yield from self._inputs_at(output, stat.removeprefix("arg"), _row(state, stat))
             else:
-                found += self._inputs_at(
-                    output, stat.removeprefix("arg"), state[getattr(folding, stat.upper())]
-                )
+                values = state[folding.SUM] / defined if stat == "mean" else _row(state, stat).copy()
+                yield f"{output}_{stat}", values, attrs | labels_like(f"reduced-{stat}", stat, attrs)
         for (name, side), threshold in self.thresholds.items():
             if name == output:
-                text = f"share of cases with {symbol} {side} {with_unit(threshold, attrs['units'])}"
-                share = state[getattr(folding, side.upper())] / defined
-                found.append((f"{output}_share_{side}", share, _plain(text, "s") | {"threshold": threshold}))
-        return found
+                text = f"share of cases with {attrs['symbol']} {side} {with_unit(threshold, attrs['units'])}"
+                share = _row(state, side) / defined
+                yield f"{output}_share_{side}", share, _plain(text, "s") | {"threshold": threshold}
 
     @property
-    def _whole_count(self) -> dict[str, Any]:
-        """The attributes of a count: its greatest possible value, and whether it counts holes."""
-        return {
-            "complete": self.run,
-            "counts": "hole" if self.job.grid.dims[self.kept :] == ("hole",) else "case",
-        }
+    def _counts_holes(self) -> bool:
+        return self.job.grid.dims[self.kept :] == ("hole",)
 
     def _gaps(self, name: str, count: Floats) -> Iterator[Diagnostic]:
         """Warnings about the cases that have no value of this output."""
@@ -281,7 +264,7 @@ class Reduction(Job):
         if not self.skips_missing:
             if partial.size:
                 yield Diagnostic("site.statistics-are-nan", name, severity=Severity.UNDEFINED, **cells)
-        elif partial.size and self._whole_count["counts"] == "hole":
+        elif partial.size and self._counts_holes:
             cells |= {"fewest": int(partial.min()), "total": self.run}
             yield Diagnostic("site.fewer-holes", name, severity=Severity.UNSAFE, **cells)
         elif missing := self.cases - int(count.sum()):
@@ -292,21 +275,23 @@ class Reduction(Job):
         grid, missing = self.job.grid, np.isnan(positions)
         indices = np.unravel_index(np.nan_to_num(positions).astype(np.int64), grid.shape[self.kept :])
         where = "at the " + labels(f"reduced-{extreme}", "", self.job.variables[output].attrs)["long_name"]
-        found = []
         for axis, index in zip(grid.axes[self.kept :], indices, strict=True):
             for name, values in axis.columns.items():
                 entry = grid.inputs[name]
                 attrs = entry.attrs | {"long_name": f"{entry.meaning} {where}"}
                 picked = np.where(missing, "" if entry.words else np.nan, labelled(entry, values[index]))
-                found.append((f"{name}_at_{output}_{extreme}", picked, attrs))
+                yield f"{name}_at_{output}_{extreme}", picked, attrs
             if axis.name not in axis.columns and (axis.spread or axis.name in grid.labels):
                 label = grid.labels.get(axis.name)
                 names = np.arange(1, len(axis) + 1) if label is None else label.values
                 names = names if names.dtype.kind in "fiu" else names.astype(object).astype(str)
                 picked = np.where(missing, "" if names.dtype.kind == "U" else np.nan, names[index])
                 attrs = _plain(f"{axis.name} {where}", axis.name) | ({} if label is None else label.attrs)
-                found.append((f"{axis.name}_at_{output}_{extreme}", picked, attrs))
-        return found
+                yield f"{axis.name}_at_{output}_{extreme}", picked, attrs
+
+
+def _row(state: Floats, statistic: str) -> Floats:
+    return state[getattr(folding, statistic.upper())]
 
 
 def _plain(meaning: str, symbol: str) -> dict[str, Any]:
