@@ -34,6 +34,26 @@ COUNTED_BY = "ancillary_variables"
 @dataclass(frozen=True, kw_only=True)
 class _Statistic(Input):
     yes_no: bool = False
+    radians: bool = False
+
+
+def _declared(name: str, attrs: Mapping[Any, Any], model: Model) -> _Statistic:
+    """A variable of the reduced dataset as an input. A statistic of a check, or of an angle, is one too."""
+    checks = {entry.name for entry in model.outputs if entry.yes_no}
+    angles = {entry.name for entry in model.outputs if entry.radians}
+    for formula in model.formulas.values() if isinstance(model, Composed) else ():
+        if formula.term and formula.term.angle_power == 1 and formula.quantity.unit == "1":
+            angles.add(formula.name)
+    return _Statistic(
+        name,
+        attrs.get("units", "1"),
+        attrs.get("long_name", ""),
+        symbol=attrs.get("symbol", ""),
+        japanese=attrs.get("long_name_ja", ""),
+        display=attrs.get("display_units", ""),
+        yes_no=bool(checks & {name, re.sub("_(min|max)$", "", name)}),
+        radians=bool(angles & {name, re.sub("_(min|max|mean)$", "", name)}),
+    )
 
 
 def read_statistic_formulas(table: Any, model: Model) -> Composed | None:
@@ -96,9 +116,8 @@ class StatisticFormulas:
         """Bind the formulas to the variables of `reduced`, which is the reduction of `inner`."""
         model, sources, declared = inner.model, {}, {}
         for name in formulas.own_inputs:
-            source = sources[name] = (
-                name if name in reduced.variables else model.input_name(name, loosely=False) or name
-            )
+            spelt = model.input_name(name, loosely=False)
+            source = sources[name] = spelt if spelt and name not in reduced.variables else name
             if source in inner.inputs and source not in reduced.variables:
                 raise InputError(
                     f"[formulas]: {name} varies along an axis that is reduced, so it has no one value here; "
@@ -108,23 +127,10 @@ class StatisticFormulas:
                 numbers = (str(key) for key, one in reduced.variables.items() if one.dtype.kind in "fiu")
                 with located("[formulas]"):
                     raise unknown("name", name, numbers)
-            attrs = reduced[source].attrs
-            declared[name] = _Statistic(
-                name,
-                attrs.get("units", "1"),
-                attrs.get("long_name", ""),
-                symbol=attrs.get("symbol", ""),
-                japanese=attrs.get("long_name_ja", ""),
-                display=attrs.get("display_units", ""),
-                yes_no=any(
-                    one.yes_no and name in (one.name, f"{one.name}_min", f"{one.name}_max")
-                    for one in model.outputs
-                ),
-            )
-        if taken := [
-            name for name in formulas.formulas if name in {*reduced.variables, *inner.inputs, *inner.outputs}
-        ]:
-            raise InputError(f"[formulas] {taken[0]}: this name is taken; choose another")
+            declared[name] = _declared(name, reduced[source].attrs, model)
+        for name in formulas.formulas:
+            if name in {*reduced.variables, *inner.inputs, *inner.outputs}:
+                raise InputError(f"[formulas] {name}: this name is taken; choose another")
         placeholders = {name: OnAxis("cell", np.ones(2)) for name in declared}
         return cls(make_grid(*bind_inputs(formulas, placeholders, None, declared)), sources)
 
@@ -144,9 +150,7 @@ class StatisticFormulas:
             }
             (kernel,) = self.grid.bound_kernels.values()
             evaluator = Evaluator(kernel, inputs, int(np.prod(shape)), outputs)
-            results = {
-                name: values.reshape(shape) for name, values in evaluator.at({}, counted=False).items()
-            }
+            results = evaluator.at({}, counted=False)
             # A statistic that is NaN has its own warning, so only the other cells are counted.
             known = np.flatnonzero(np.isfinite([np.ones(evaluator.size), *inputs.values()]).all(axis=0))
             evaluator.subset(known).at({})
@@ -157,10 +161,9 @@ class StatisticFormulas:
             counts = [one[COUNTED_BY] for one in used if COUNTED_BY in one]
             if counts:
                 attrs[COUNTED_BY] = min(counts, key=lambda count: reduced[count].values.sum())
-            reduced[name] = (tuple(sizes), results[name], attrs)
-        reduced.attrs["formulas"] = (
-            f"{reduced.attrs.get('formulas', '')}\n{self.model.attrs['formulas']}".strip()
-        )
+            reduced[name] = (tuple(sizes), results[name].reshape(shape), attrs)
+        earlier = reduced.attrs.get("formulas", "")
+        reduced.attrs["formulas"] = f"{earlier}\n{self.model.attrs['formulas']}".strip()
         symbols = {name: entry.symbol for name, entry in self.model.own_inputs.items() if entry.symbol}
         reduced.attrs["statistic_symbols"] = json.dumps(symbols, ensure_ascii=False)
         return notes

@@ -83,3 +83,21 @@ def test_refusals(formula, message):
 def test_a_statistic_among_the_ordinary_formulas_is_sent_to_its_place():
     with pytest.raises(InputError, match=r"capacity_min is a statistic.*\[reduce.formulas\]"):
         reduced(pilecharts.compose("spt-friction", {"R": "capacity_min / 1.4"}))
+
+
+def test_a_statistic_of_an_angle_in_radians_is_converted_to_degrees():
+    model = pilecharts.compose("elastic-lateral", {"twice": "2 * rotation"})
+    pile = {"D_outer": 0.6, "t": 0.01, "L": 20, "H": 100, "k_H": [1e4, 2e4]}
+    formulas = {
+        "a": {"formula": "rotation_max", "unit": "deg"},
+        "b": {"formula": "twice_mean", "unit": "deg"},
+    }
+    found = pilecharts.sweep(model, pile, ["rotation"], reduce={"over": "k_H", "formulas": formulas})
+    assert found.a == pytest.approx(np.degrees(found.rotation_max.item()))
+    assert found.b == pytest.approx(np.degrees(2 * found.rotation_mean.item()))
+
+
+def test_an_input_with_the_name_of_a_statistic_is_refused():
+    model = pilecharts.compose("spt-friction", {"ok": "capacity >= capacity_min"})
+    with pytest.raises(InputError, match="the input capacity_min has the name of a statistic"):
+        reduced(model, {"capacity_min": "100 kN"})
