@@ -12,7 +12,7 @@ from pilecharts.charts.pages.report.case_charts import write_case_charts
 from pilecharts.charts.pages.report.document import Document
 from pilecharts.charts.pages.report.selecting import select_scope
 from pilecharts.charts.pages.report.sheet import make_document
-from pilecharts.charts.pages.report.writing import HTML, PDF, can_write_pdf, font_warnings, write_document
+from pilecharts.charts.pages.report.writing import HTML, PDF, can_write_pdf, write_html, write_pdf
 from pilecharts.charts.pages.sheet_link import stage_link
 from pilecharts.charts.plotting import check_charts
 from pilecharts.commands.calc import read_pairs
@@ -49,8 +49,12 @@ def write_report(
                     study, scope, results(), others, Path(scratch, "charts"), appearance
                 )
             warnings += [w.within(c.name) for c in charts for w in c.warnings if w not in warnings]
-            document = make_document(study, path.name, scope, charts, warnings, wording, Path(scratch))
-            write_document(document, stage)
+            document = make_document(path.name, scope, charts, warnings, wording, Path(scratch))
+            write_html(document, Path(scratch), stage)
+            if PDF in names:
+                warnings += write_pdf(document, Path(scratch), stage)
+            else:
+                warnings.append(Diagnostic("sheet.stale-pdf" if (folder / PDF).exists() else "sheet.no-pdf"))
             stage_link(folder, stage, study.text)
     return document, names, warnings
 
@@ -60,13 +64,7 @@ def main(arguments: argparse.Namespace) -> None:
     appearance = {"units": arguments.units, "lang": arguments.lang, "style": arguments.style}
     study, select = read_study(path), read_pairs(arguments.select or ())
     document, names, warnings = write_report(study, path, folder, select, appearance)
-    print(
-        *(f"wrote {folder / name}" for name in names),
-        *filter(None, [document.verdict, document.notice]),
-        sep="\n",
-    )
-    if PDF in names:
-        warnings += font_warnings(document)
-    else:
-        warnings.append(Diagnostic("sheet.stale-pdf" if (folder / PDF).exists() else "sheet.no-pdf"))
+    for name in names:
+        print(f"wrote {folder / name}")
+    print(*filter(None, [document.verdict, document.notice]), sep="\n")
     print_warnings(warnings)

@@ -46,16 +46,8 @@ class Outcome:
         return bool(self.values[self.name] == 1)
 
     @property
-    def utilisation(self) -> float:
-        return float(checks.utilisation(self.name, self.tests, self.values))
-
-    @property
     def criticality(self) -> float:
         return float(checks.criticality(self.name, self.tests, self.values))
-
-    @property
-    def limit(self) -> checks.Limit | None:
-        return checks.governing_limit(self.name, self.tests, self.values)
 
 
 @dataclass(frozen=True)

@@ -23,7 +23,7 @@ def document_of(study, lang="en", units="si", folder=Path(), **select):
         mock.patch.object(ground, "_draw_column"),
         mock.patch.object(calculation, "diagrams_of", return_value=()),
     ):
-        return make_document(study, "study.toml", scope, [], scope.warnings, Wording(units, lang), folder)
+        return make_document("study.toml", scope, [], scope.warnings, Wording(units, lang), folder)
 
 
 def flat(part):

@@ -12,8 +12,7 @@ from matplotlib.ticker import AutoMinorLocator, MaxNLocator
 from pilecharts.charts.drawing.style import LABEL_SIZE, save_figure, styled
 from pilecharts.charts.drawing.words import text
 from pilecharts.charts.drawing.words.wording import Wording
-from pilecharts.charts.pages.report.ground import DEPTH, length_of
-from pilecharts.charts.pages.report.notation import Notation
+from pilecharts.charts.pages.report.notation import DEPTH, Notation
 from pilecharts.sweeps.analyses.worked.case import Case
 from pilecharts.sweeps.basics.quantities import Output
 from pilecharts.sweeps.basics.values import Floats
@@ -37,7 +36,7 @@ def diagrams_of(case: Case, model: str) -> Iterator[Diagram]:
     """Those that the model can give for this case. `model` is its name in the study."""
     outputs = {entry.name: entry for entry in case.model.outputs if "z" in entry.needs}
     known, names = case.known, [name for name in _DRAWN if name in outputs]
-    if not names or not (tip := length_of(case)) > 0:
+    if not names or not (tip := case.length) > 0:
         return
     boundaries = [layer.top for layer in case.layers if 0 < layer.top < tip]
     peaks = [known.get(name, 0.0) for name in ("max_moment_depth", "neutral_depth")]
@@ -63,9 +62,7 @@ def draw_diagrams(diagrams: Sequence[Diagram], notation: Notation, path: Path) -
             peak = int(np.nanargmax(np.abs(diagram.values)))
             _draw(ax, diagram, peak, wording)
             value = wording.amount(diagram.quantity.attrs, diagram.values[peak])
-            at = notation.say(
-                "value-at", value=value, depth=wording.amount(DEPTH.attrs, diagram.depths[peak], 3)
-            )
+            at = notation.say("value-at", value=value, depth=notation.depth(diagram.depths[peak], 3))
             text.write_label(ax.title, f"{diagram.model}\n{at}".strip(), LABEL_SIZE)
         for ax in axes.flat[len(diagrams) :]:
             ax.remove()

@@ -4,13 +4,13 @@ Neither reads a string as markup, so users' text stays text.
 """
 
 import itertools
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from pathlib import Path
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 from pilecharts.charts.drawing.words.typesetting import Math
 
 Text = Sequence[str | Math]
+"""Plain text, or a list of text and mathematics."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,14 @@ class Items:
 
 
 @dataclass(frozen=True)
+class Column:
+    head: Text
+    cells: Sequence[Text]
+    align: str = "r"
+    total: str = ""
+
+
+@dataclass(frozen=True)
 class ValueTable:
     head: Sequence[Text]
     rows: Sequence[Sequence[Text]]
@@ -45,6 +53,15 @@ class ValueTable:
     strong: Sequence[int] = ()
     """The rows to print in bold."""
     kind: str = "table"
+
+    @classmethod
+    def of(cls, *columns: Column, strong: Sequence[int] = ()) -> "ValueTable":
+        """A column that is shorter than the others is blank at the top."""
+        height = max(len(column.cells) for column in columns)
+        padded = ([""] * (height - len(column.cells)) + [*column.cells] for column in columns)
+        head, total = [column.head for column in columns], [column.total for column in columns]
+        align = "".join(column.align for column in columns)
+        return cls(head, list(zip(*padded, strict=True)), align, total if any(total) else (), strong)
 
     @property
     def width(self) -> float:
@@ -57,7 +74,13 @@ class ValueTable:
         )
 
 
-def _width(part: Text | Math | str) -> float:
+def split_tables(leading: Sequence[Column], columns: Sequence[Column], most: int = 7) -> Iterator[ValueTable]:
+    """Tables that fit the page: each has the leading columns, and then at most so many of the others."""
+    for start in range(0, len(columns), most):
+        yield ValueTable.of(*leading, *columns[start : start + most])
+
+
+def _width(part: Text | Math) -> float:
     if isinstance(part, str):
         return max(sum(1 if ord(letter) > 0x2E7F else 0.64 for letter in line) for line in part.split("\n"))
     return sum(map(_width, part[1:] if isinstance(part, tuple) else part))
@@ -98,4 +121,3 @@ class Document:
     footer: str
     study_digest: str
     blocks: Sequence[Block]
-    pictures: Path = field(repr=False)

@@ -13,36 +13,27 @@ from matplotlib.ticker import AutoMinorLocator
 from pilecharts.charts.drawing.soil import SOIL_LOOKS
 from pilecharts.charts.drawing.style import LABEL_SIZE, save_figure, styled
 from pilecharts.charts.drawing.words import text
-from pilecharts.charts.drawing.words.typesetting import DIGITS
 from pilecharts.charts.drawing.words.wording import Wording
 from pilecharts.charts.pages.report.document import (
     Block,
+    Column,
     Illustration,
     Items,
     Paragraph,
     SectionHeading,
     Text,
     ValueTable,
+    split_tables,
 )
-from pilecharts.charts.pages.report.notation import Notation
+from pilecharts.charts.pages.report.notation import DEPTH, Notation
 from pilecharts.sweeps.analyses.worked.case import Case
 from pilecharts.sweeps.basics.errors import InputError
-from pilecharts.sweeps.basics.quantities import Quantity
 from pilecharts.sweeps.ground.hole import Layer
 from pilecharts.sweeps.ground.near_tip import WEAK_WITHIN, TipGround
 from pilecharts.sweeps.ground.stored import StoredHole, merged
-from pilecharts.sweeps.models.ground_inputs import inputs_of_layer
 from pilecharts.sweeps.studies.chosen_case import ChosenCase
 
-DEPTH = Quantity("z", "m", "depth", japanese="深さ")
-_MOST_COLUMNS = 7
 _COLUMN_HEIGHT = 175.0
-_MARKS = {"given": "ᵍ", "measured": "ᵐ", "assumed": "ᵃ"}
-
-
-def length_of(case: Case) -> float:
-    """The embedded length of a model's pile or caisson, in m. NaN if it has none."""
-    return float(case.known.get("L", case.known.get("h", math.nan)))
 
 
 def ground_blocks(cases: Sequence[ChosenCase], notation: Notation, pictures: Path) -> Iterator[Block]:
@@ -54,18 +45,19 @@ def ground_blocks(cases: Sequence[ChosenCase], notation: Notation, pictures: Pat
             by_id.setdefault(hole.id, []).append((hole, chosen))
     for number, (name, uses) in enumerate(by_id.items(), 1):
         yield SectionHeading(notation.say("ground") + ("" if name == "profile" else f": {name}"))
-        hole = _with_inputs(merged([hole for hole, _ in uses]), [chosen for _, chosen in uses])
+        hole = _in_common([hole for hole, _ in uses])
         yield from _hole_blocks(hole, notation)
         piles = [pile for _, chosen in uses for pile in _piles_in(name, chosen)]
-        tip = max((length for length in map(length_of, piles) if length > 0), default=1.0)
-        layers, deepest = hole.layers, 1.25 * tip
-        for pile in (pile for pile in piles if length_of(pile) == tip):
-            if near := getattr(next(iter(pile.grid.bound_kernels.values())), "tip", None):
+        tip = max((pile.length for pile in piles if pile.length > 0), default=1.0)
+        deepest = 1.25 * tip
+        for pile in piles:
+            if pile.length == tip and (near := getattr(pile.kernel, "tip", None)):
                 yield from _near_tip(near, tip, pile.known["D_outer"], notation)
-                layers, deepest = near.hole.layers, max(deepest, tip + WEAK_WITHIN * pile.known["D_outer"])
+                hole = replace(hole, layers=near.hole.layers)
+                deepest = max(deepest, tip + WEAK_WITHIN * pile.known["D_outer"])
                 break
         picture = pictures / f"column-{number}"
-        _draw_column(replace(hole, layers=layers), tip, deepest, notation.wording, picture)
+        _draw_column(hole, tip, deepest, notation.wording, picture)
         yield Illustration(picture.name, notation.say("soil-column"))
 
 
@@ -78,56 +70,39 @@ def _piles_in(hole: str, chosen: ChosenCase) -> Iterator[Case]:
                 yield case
 
 
-def _with_inputs(hole: StoredHole, cases: Sequence[ChosenCase]) -> StoredHole:
-    """With the values that inputs such as layer2_c set. One that differs between the cases is left blank."""
-    ground, layers = cases[0].whole.grid.model.ground, []
-    names = [name for name in cases[0].known if ground and ground.layer_input(name)]
-    for number, layer in enumerate(hole.layers, 1):
-        inputs = inputs_of_layer(names, number, layer.soil)
-        values = {key: {case.known[name] for case in cases} for key, name in inputs.items()}
-        assumed, measured = (
-            {key: why for key, why in reasons.items() if key not in inputs}
-            for reasons in (layer.assumptions, layer.sources)
-        )
-        properties = {key: value for key, value in layer.properties.items() if key not in inputs}
-        properties |= {key: found.pop() for key, found in values.items() if len(found) == 1}
-        layers.append(replace(layer, properties=properties, assumptions=assumed, sources=measured))
+def _in_common(holes: Sequence[StoredHole]) -> StoredHole:
+    """One hole as several cases use it. A value that differs between them is left blank."""
+    hole, layers = merged(holes), []
+    for index, layer in enumerate(hole.layers):
+        versions = [each.layers[index].properties for each in holes if index < len(each.layers)]
+        agreed = {
+            name: value
+            for name, value in layer.properties.items()
+            if all(version.get(name, value) == value for version in versions)
+        }
+        layers.append(replace(layer, properties=agreed))
     return replace(hole, layers=tuple(layers))
 
 
 def _near_tip(near: TipGround, tip: float, diameter: float, notation: Notation) -> Iterator[Block]:
     """The layers and single SPTs from two diameters above the tip, unless all is one untested layer."""
-    pieces = [
-        p for p in near.slices if p.bottom > tip - 2 * diameter and p.top < tip + WEAK_WITHIN * diameter
-    ]
+    top, bottom = tip - 2 * diameter, tip + WEAK_WITHIN * diameter
+    pieces = [piece for piece in near.slices if piece.bottom > top and piece.top < bottom]
     if len(pieces) < 2 and not any(piece.test for piece in pieces):
         return
-    say, length, rows = notation.say, notation.shown_unit("z"), list[list[Text]]()
-    for piece in pieces:
-        layer = near.hole.layers[piece.layer]
-        N = piece.N if piece.test else layer.properties.get("N", math.nan)
-        depths = [
-            notation.cell("z", z, length)
-            for z in (piece.top, piece.bottom, piece.test.depth if piece.test else math.nan)
-        ]
-        here = (
-            say("tip-here", depth=notation.wording.amount(DEPTH.attrs, tip, DIGITS))
-            if piece.top < tip <= piece.bottom
-            else ""
-        )
-        rows.append(
-            [
-                [cell]
-                for cell in (
-                    _layer_name(piece.layer + 1, layer, notation),
-                    *depths,
-                    notation.cell("N", N, "1"),
-                    here,
-                )
-            ]
-        )
-    heads = [notation.heading("z", length, ("word", say(key))) for key in ("top", "bottom", "test-depth")]
-    yield ValueTable([[say("near-tip")], *heads, notation.heading("N", "1"), []], rows, "wrrrrl")
+    say, layers = notation.say, near.hole.layers
+    names = [_layer_name(piece.layer + 1, layers[piece.layer], notation) for piece in pieces]
+    tests = [piece.test.depth if piece.test else math.nan for piece in pieces]
+    blows = [p.N if p.test else layers[p.layer].properties.get("N", math.nan) for p in pieces]
+    here = say("tip-here", depth=notation.depth(tip))
+    yield ValueTable.of(
+        Column(say("near-tip"), names, "w"),
+        notation.column("z", [piece.top for piece in pieces], ("word", say("top"))),
+        notation.column("z", [piece.bottom for piece in pieces], ("word", say("bottom"))),
+        notation.column("z", tests, ("word", say("test-depth"))),
+        notation.column("N", blows),
+        Column("", [here if piece.top < tip <= piece.bottom else "" for piece in pieces], "l"),
+    )
 
 
 def _layer_name(number: int, layer: Layer, notation: Notation) -> str:
@@ -137,61 +112,47 @@ def _layer_name(number: int, layer: Layer, notation: Notation) -> str:
 
 def _hole_blocks(hole: StoredHole, notation: Notation) -> Iterator[Block]:
     say, layers = notation.say, hole.layers
+    leading = [
+        Column(say("layer"), [_layer_name(n, layer, notation) for n, layer in enumerate(layers, 1)], "w"),
+        notation.column("z", [layer.top for layer in layers], ("word", say("top"))),
+        notation.column("z", [layer.bottom for layer in layers], ("word", say("bottom"))),
+    ]
     names = list(dict.fromkeys(name for layer in layers for name in layer.properties))
-    for start in range(0, len(names) or 1, _MOST_COLUMNS):
-        yield _layer_table(layers, names[start : start + _MOST_COLUMNS], notation)
+    columns = [Column(notation.heading(name), [_marked(x, name, notation) for x in layers]) for name in names]
+    yield from split_tables(leading, columns) if names else [ValueTable.of(*leading)]
     yield Paragraph([say("marks"), *(notation.settings(names) if names else ())], quiet=True)
     if hole.water_origin:
         source = f" ({hole.water_reason.text(notation.wording.lang)})" if hole.water_reason else ""
-        yield Paragraph([say(f"water-{hole.water_origin}"), source], say("water-table"))
+        yield Paragraph(say(f"water-{hole.water_origin}") + source, say("water-table"))
     if reasons := _reasons(layers, notation):
         yield Items(reasons)
 
 
-def _mark(layer: Layer, name: str) -> str:
-    return "assumed" if name in layer.assumptions else "measured" if name in layer.sources else "given"
-
-
-def _layer_table(layers: Sequence[Layer], names: Sequence[str], notation: Notation) -> ValueTable:
-    say, length = notation.say, notation.shown_unit("z")
-    ends = [notation.heading("z", length, ("word", say(end))) for end in ("top", "bottom")]
-    heads = [
-        [say("layer")],
-        *ends,
-        *(notation.heading(name, notation.shown_unit(name)) for name in names),
-    ]
-    rows = []
-    for number, layer in enumerate(layers, 1):
-        values = layer.properties
-        cells = [
-            f"{notation.cell(name, values[name], notation.shown_unit(name))}\u202f{_MARKS[_mark(layer, name)]}"
-            if name in values
-            else ""
-            for name in names
-        ]
-        depths = [notation.cell("z", end, length) for end in (layer.top, layer.bottom)]
-        rows.append([[cell] for cell in (_layer_name(number, layer, notation), *depths, *cells)])
-    return ValueTable(heads, rows, "w" + "r" * (len(heads) - 1))
+def _marked(layer: Layer, name: str, notation: Notation) -> str:
+    """A layer's value, marked as assumed, measured or given."""
+    if name not in layer.properties:
+        return ""
+    mark = "ᵃ" if name in layer.assumptions else "ᵐ" if name in layer.sources else "ᵍ"
+    return f"{notation.cell(name, layer.properties[name])}\u202f{mark}"
 
 
 def _reasons(layers: Sequence[Layer], notation: Notation) -> list[Text]:
     """Where each assumed or measured value came from."""
     found: dict[tuple[str, str, str], list[str]] = {}
     for number, layer in enumerate(layers, 1):
-        for mark, sources in (("assumed", layer.assumptions), ("measured", layer.sources)):
-            for name in filter(layer.properties.__contains__, sources):
-                found.setdefault((mark, name, sources[name].text(notation.wording.lang)), []).append(
-                    str(number)
-                )
+        for origin, sources in (("assumed", layer.assumptions), ("measured", layer.sources)):
+            for name in sources.keys() & layer.properties.keys():
+                why = sources[name].text(notation.wording.lang)
+                found.setdefault((origin, name, why), []).append(str(number))
     return [
         notation.sentence(
             "layer-source",
             symbol=[notation.symbol(name).math],
             layers=[", ".join(numbers)],
-            origin=[notation.say(mark)],
+            origin=[notation.say(origin)],
             reason=[why],
         )
-        for (mark, name, why), numbers in sorted(found.items(), key=lambda entry: entry[0][:2])
+        for (origin, name, why), numbers in sorted(found.items(), key=lambda entry: entry[0][:2])
     ]
 
 

@@ -7,9 +7,8 @@ from dataclasses import replace
 from typing import Any
 
 from pilecharts.charts.drawing.words.typesetting import Math, row
-from pilecharts.charts.pages.report.document import Block, Paragraph, Text, ValueTable
+from pilecharts.charts.pages.report.document import Block, Column, Paragraph, ValueTable, split_tables
 from pilecharts.charts.pages.report.notation import EQUALS, Notation
-from pilecharts.sweeps.analyses.worked.case import Case
 from pilecharts.sweeps.analyses.worked.steps import parsed
 from pilecharts.sweeps.analyses.worked.sums import WorkedSum
 from pilecharts.sweeps.basics.quantities import Quantity
@@ -18,121 +17,75 @@ _FORCE = Quantity("force", "kN", symbol="ΔR")
 _SPAN = Quantity("span", "m", symbol="Δz")
 _COLUMNS_BESIDE_SUM, _COLUMNS_ALONE = 7, 9
 """How many columns of intermediate values fit beside the sum, and in a table of their own."""
-_Column = tuple[Text, list[str]]
+_TIMES: Math = ("sign", "×")
 
 
 def sum_table(
-    summed: WorkedSum, case: Case, notation: Notation, letters: Mapping[str, str], given: Collection[str]
+    summed: WorkedSum, notation: Notation, letters: Mapping[str, str], given: Collection[str]
 ) -> Iterator[Block]:
     """A row for each segment, and the total. `letters` has the label of each equation, by its text.
 
     What has been `given` a value earlier has no column, unless it takes another here.
     """
-    segments, declared, say = summed.segments, summed.declared, notation.say
+    segments, starts, declared, say = summed.segments, summed.starts, summed.declared, notation.say
     force = replace(notation.quantities[declared.total], symbol="ΔS") if declared.total else _FORCE
     notation = replace(notation, quantities={**notation.quantities, "force": force, "span": _SPAN})
 
-    def column(name: str, values: Sequence[Any], sign: Math | None = None, unit: str = "") -> _Column:
-        unit = unit or notation.working_unit(name)
+    def column(name: str, values: Sequence[Any], sign: Math | None = None, unit: str = "") -> Column:
         # Under a millionth of the column's largest value is rounding error.
         least = 1e-6 * max((abs(value) for value in values if isinstance(value, float)), default=0)
         values = [0.0 if isinstance(value, float) and abs(value) < least else value for value in values]
-        cells = ["" if value is None else notation.cell(name, value, unit) for value in values]
-        return notation.heading(name, unit, sign), cells
+        return notation.column(name, values, sign, unit or notation.working_unit(name))
 
     def subscripted(name: str, word: str) -> Math:
-        return row(notation.symbol(name).math, ("word", f"\u00a0{word}"))
+        return row(notation.symbol(name).math, ("word", f"\u00a0{say(word)}"))
 
-    layers = [
-        str(p.layer)
-        if (soil := p.middle["soil"]) == "unknown"
-        else f"{p.layer} {notation.wording.word(soil)}"
-        for p in segments
+    names = [say("at-head"), say("at-ground")][: len(starts)]
+    for segment in segments:
+        soil = segment.middle["soil"]
+        names.append(str(segment.layer) + ("" if soil == "unknown" else f" {notation.wording.word(soil)}"))
+    at_bottoms = [*starts, *(segment.at_bottom for segment in segments)]
+    layers = Column(say("layer"), names, "l", total=say("total"))
+    tops = column("span", [segment.top for segment in segments], ("word", say("top")))
+    bottoms = column("span", [known["z"] for known in at_bottoms], ("word", say("bottom")))
+    columns = [layers, tops, bottoms]
+    if summed.is_reproduced and len({tuple(segment.lines) for segment in segments}) > 1:
+        cells = [",".join(letters[line.text] for line in segment.lines) for segment in segments]
+        columns.insert(1, Column(say("by-equations"), cells, "l"))
+
+    working = [
+        column(name, [segment.middle[name] if segment.uses(name) else None for segment in segments])
+        for name in (summed.varying if summed.is_reproduced else ())
+        if name not in given or any(each.middle.get(name) != notation.known.get(name) for each in segments)
     ]
-    words: list[_Column] = [([say("layer")], layers)]
-    if summed.is_reproduced and len({tuple(p.lines) for p in segments}) > 1:
-        words.append(
-            ([say("by-equations")], [",".join(letters[line.text] for line in p.lines) for p in segments])
-        )
-    columns = [
-        column("span", [segment.top for segment in segments], ("word", say("top"))),
-        column("span", [segment.bottom for segment in segments], ("word", say("bottom"))),
-    ]
-    working = []
-    for name in varying(summed, case) if summed.is_reproduced else ():
-        if name in given and all(p.middle.get(name) == notation.known.get(name) for p in segments):
-            continue
-        used = [any(name in line.names for line in segment.lines) for segment in segments]
-        working.append(
-            column(name, [p.middle[name] if yes else None for p, yes in zip(segments, used, strict=True)])
-        )
     if len(working) <= _COLUMNS_BESIDE_SUM:
         columns += working
     else:
-        for start in range(0, len(working), _COLUMNS_ALONE):
-            some = working[start : start + _COLUMNS_ALONE]
-            rows = [
-                cells for cells in _rows([words[0], *columns, *some]) if any(cell for (cell,) in cells[3:])
-            ]
-            yield ValueTable(
-                [head for head, _ in (words[0], *columns, *some)], rows, "l" + "r" * (2 + len(some))
-            )
-    rates = [segment.middle[declared.rate] for segment in segments]
-    is_uniform = all(
-        math.isclose(rate, segment.mean, rel_tol=1e-5) for rate, segment in zip(rates, segments, strict=True)
-    )
-    mean = notation.symbol(declared.rate).math if is_uniform else subscripted(declared.rate, say("mean"))
+        for table in split_tables([layers, tops, bottoms], working, _COLUMNS_ALONE):
+            yield replace(table, rows=[cells for cells in table.rows if any(cells[3:])], total=())
+
+    rate, forces = declared.rate, [segment.force for segment in segments]
+    is_uniform = all(math.isclose(each.middle[rate], each.mean, rel_tol=1e-5) for each in segments)
+    mean = notation.symbol(rate).math if is_uniform else subscripted(rate, "mean")
     if summed.is_reproduced and not is_uniform:
-        columns.append(column(declared.rate, rates))
-    forces = [segment.force for segment in segments]
-    columns += [column(declared.rate, [segment.mean for segment in segments], mean), column("force", forces)]
-    total: list[Text] = [
-        [say("total")],
-        *[[]] * (len(words + columns) - 2),
-        column("force", [sum(forces)])[1],
-    ]
+        columns.append(column(rate, [segment.middle[rate] for segment in segments]))
+    columns.append(column(rate, [segment.mean for segment in segments], mean))
+    total = notation.cell("force", sum(forces), notation.working_unit("force"))
+    columns.append(replace(column("force", forces), total=total))
     if not declared.total:
         columns.append(column("force", list(itertools.accumulate(forces)), ("word", "ΣΔR")))
-    starts = [[[say("at-head" if k == 0 else "at-ground")]] for k in range(len(summed.starts))]
-    for cells_above, known in zip(starts, summed.starts, strict=True):
-        cells_above += [[""] for _ in range(len(words + columns) - 1)]
-        cells_above[len(words) + 1] = column("span", [known["z"]])[1]
     for name in declared.carried:
-        values = [known[name] for known in (*summed.starts, *(p.at_bottom for p in segments))]
-        head, cells = column(name, values, subscripted(name, say("at-bottom")), notation.shown_unit(name))
-        columns.append((head, cells[len(starts) :]))
-        for cells_above, cell in zip(starts, cells, strict=False):
-            cells_above.append([cell])
-    heads, rows = [head for head, _ in words + columns], [*starts, *_rows(words + columns)]
-    yield ValueTable(
-        heads, rows, "l" * len(words) + "r" * len(columns), [*total, *[[]] * (len(heads) - len(total))]
-    )
+        values = [known[name] for known in at_bottoms]
+        columns.append(column(name, values, subscripted(name, "at-bottom"), notation.shown_unit(name)))
+    yield ValueTable.of(*columns)
 
-    width = [notation.symbolic(parsed(declared.over)), ("sign", "×")] if declared.over else []
-    rule = row(
-        notation.symbol("force").math, EQUALS, *width, mean, ("sign", "×"), notation.symbol("span").math
-    )
+    width = [notation.symbolic(parsed(declared.over)), _TIMES] if declared.over else []
+    rule = row(notation.symbol("force").math, EQUALS, *width, mean, _TIMES, notation.symbol("span").math)
     if declared.total:
         total_sign, value = notation.symbol(declared.total).math, notation.answers(declared.total, None)
         yield Paragraph([rule, say("separator"), row(total_sign, EQUALS, ("word", "ΣΔS"), *value)])
-        return
-    phrase = "sum-at-mid-depth" if is_uniform else "sum-of-exact-means"
-    yield Paragraph(
-        notation.sentence(phrase if summed.is_reproduced else "sum-of-readings", rule=[rule]), quiet=True
-    )
-
-
-def _rows(columns: Sequence[_Column]) -> list[list[list[str]]]:
-    return [[[cell] for cell in cells] for cells in zip(*(cells for _, cells in columns), strict=True)]
-
-
-def varying(summed: WorkedSum, case: Case) -> list[str]:
-    """The quantities in the equations that vary with depth, in the order in which they are computed."""
-    names = [name for line in summed.lines for name in (*line.names[1:], line.gives)]
-    local = {
-        name
-        for segment in summed.segments
-        for name in names
-        if segment.middle.get(name) != case.known.get(name)
-    }
-    return [name for name in dict.fromkeys(names) if name in local and name != summed.declared.rate]
+    elif not summed.is_reproduced:
+        yield Paragraph(notation.sentence("sum-of-readings", rule=[rule]), quiet=True)
+    else:
+        phrase = "sum-at-mid-depth" if is_uniform else "sum-of-exact-means"
+        yield Paragraph(notation.sentence(phrase, rule=[rule]), quiet=True)

@@ -7,28 +7,25 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from pilecharts.charts.drawing.words import text
-from pilecharts.charts.drawing.words.typesetting import (
-    DIGITS,
-    Expression,
-    Math,
-    Typesetter,
-    numeral,
-    pieces,
-    row,
-)
+from pilecharts.charts.drawing.words import text, typesetting
+from pilecharts.charts.drawing.words.typesetting import DIGITS, Expression, Math, Typesetter, pieces, row
 from pilecharts.charts.drawing.words.wording import Wording, number
-from pilecharts.charts.pages.report.document import Text
-from pilecharts.charts.pages.report.symbols import symbol_of
+from pilecharts.charts.pages.report.document import Column, Text
 from pilecharts.sweeps.analyses.worked.steps import Quantities, agrees, in_radians
-from pilecharts.sweeps.basics.diagnostics import Message, templates
+from pilecharts.sweeps.basics.diagnostics import templates
+from pilecharts.sweeps.basics.quantities import Quantity
 from pilecharts.sweeps.basics.units import display_unit, factor, pretty
+from pilecharts.sweeps.models.declaration import Model
 from pilecharts.sweeps.models.formulas.dimensions import dimension_of
-from pilecharts.sweeps.models.formulas.tree import Call, Node, Number, walk
-from pilecharts.sweeps.studies.selected_cases import LOAD_CASE
+from pilecharts.sweeps.models.formulas.tree import Node, Number, own_functions
 
 EQUALS: Math = ("sign", "=")
+DEPTH = Quantity("z", "m", "depth", japanese="深さ")
 _PIECES_A_LINE = 4
+
+
+def symbol_of(entry: Quantity, owner: str = "") -> Expression:
+    return typesetting.symbol(text.in_greek(entry.symbol or entry.name), owner)
 
 
 def consistent_unit(unit: str, system: str) -> str:
@@ -71,16 +68,18 @@ class Notation:
 
     def say(self, phrase: str, **values: Any) -> str:
         """A phrase of messages/sheet.toml, in the sheet's language."""
-        return Message(f"sheet.{phrase}", **values).text(self.wording.lang)
+        return self.wording.text(f"sheet.{phrase}", **values)
 
-    def sentence(self, phrase: str, **values: Text) -> list[str | Math]:
+    def sentence(self, phrase: str, **values: list[Any]) -> list[str | Math]:
         """The same, for a phrase whose values hold mathematics."""
         parsed = string.Formatter().parse(templates("sheet")[phrase][self.wording.lang])
         return [part for words, name, _, _ in parsed for part in (words, *values.get(name or "", ())) if part]
 
+    def title(self, model: Model) -> str:
+        return self.wording.title({"model": model.name, "model_title": model.title})
+
     def meaning(self, name: str) -> str:
-        entry = self.quantities[name]
-        return self.wording.say(entry.meaning or name, entry.japanese)
+        return self.wording.name(self.quantities[name].attrs)
 
     def symbol(self, name: str) -> Expression:
         return self.symbols.get(name) or symbol_of(self.quantities[name])
@@ -89,7 +88,7 @@ class Notation:
         """Which of the sheet's cases is meant, such as "case ULS, hole B2"."""
         parts = []
         for name, value in place.items():
-            if name in (LOAD_CASE, "hole", "section"):
+            if name in ("case", "hole", "section"):
                 parts.append(self.say(f"named-{name}", name=str(value)))
             elif name in self.quantities:
                 parts.append(text.plain(self.wording.setting(self.quantities[name].attrs, value, DIGITS)))
@@ -97,32 +96,41 @@ class Notation:
                 parts.append(f"{name} {value}")
         return self.say("comma").join(parts)
 
+    def places(self, places: Iterable[Mapping[str, Any]], align: str) -> Column:
+        return Column(self.say("case-heading"), list(map(self.place, places)), align)
+
     def shown_unit(self, name: str) -> str:
         return self.wording.unit(self.quantities[name].attrs)
 
     def working_unit(self, name: str, system: str = "") -> str:
         return consistent_unit(self.quantities[name].unit, system or self.wording.units)
 
-    def cell(self, name: str, value: Any, unit: str) -> str:
-        """A value without its unit."""
-        entry = self.quantities[name]
+    def cell(self, name: str, value: Any, unit: str = "") -> str:
+        """A value without its unit, which by default is the one that charts show. None is blank."""
+        entry, unit = self.quantities[name], unit or self.shown_unit(name)
+        if value is None:
+            return ""
         if isinstance(value, str):
             return self.wording.word(value)
         if getattr(entry, "yes_no", False) and not math.isnan(value):
             return self.say("yes" if value else "no")
-        scale = (
-            _scale(entry.unit, self.wording.units)
-            if unit == self.working_unit(name)
-            else factor(entry.unit, unit)
-        )
-        return number(value * scale, DIGITS)
+        if unit == self.working_unit(name):
+            return number(value * _scale(entry.unit, self.wording.units), DIGITS)
+        return number(value * factor(entry.unit, unit), DIGITS)
 
-    def amount(self, name: str, unit: str | None = None) -> str:
+    def heading(self, name: str, sign: Math | None = None, unit: str = "") -> Text:
+        """A column's heading: the quantity's symbol, or else `sign`, over its unit."""
         unit = unit or self.shown_unit(name)
-        return with_unit(self.cell(name, self.known[name], unit), unit)
-
-    def heading(self, name: str, unit: str, sign: Math | None = None) -> Text:
         return [sign or self.symbol(name).math, "" if unit == "1" else f"\n({pretty(unit)})"]
+
+    def column(self, name: str, values: Iterable[Any], sign: Math | None = None, unit: str = "") -> Column:
+        return Column(self.heading(name, sign, unit), [self.cell(name, value, unit) for value in values])
+
+    def amount(self, name: str, unit: str = "") -> str:
+        return with_unit(self.cell(name, self.known[name], unit), unit or self.shown_unit(name))
+
+    def depth(self, metres: float | None, digits: int = DIGITS) -> str:
+        return self.wording.amount(DEPTH.attrs, metres, digits)
 
     def setting(self, name: str, in_working_unit: bool = False) -> list[str | Math]:
         """A quantity with its symbol and value, such as "embedment L = 20 m"."""
@@ -131,36 +139,30 @@ class Notation:
             return [words, self.symbol(name).math]
         if isinstance(self.known[name], str | bool):
             return [f"{self.meaning(name)}: {self.amount(name)}"]
-        amount = self.amount(name, self.working_unit(name) if in_working_unit else None)
+        amount = self.amount(name, self.working_unit(name) if in_working_unit else "")
         return [words, self.symbol(name).math, f"\u00a0=\u00a0{amount}"]
 
     def settings(self, names: Iterable[str], in_working_unit: bool = False) -> list[str | Math]:
-        parts = [
-            part for name in names for part in (self.say("separator"), *self.setting(name, in_working_unit))
-        ]
+        """Several of those, as a sentence."""
+        separator = self.say("separator")
+        parts = [part for name in names for part in (separator, *self.setting(name, in_working_unit))]
         return [*parts[1:], self.say("full-stop")]
 
     def numbers(self, system: str) -> dict[str, float]:
         """The numeric values in a system's consistent units, with angles in radians."""
-        plain = in_radians(self.known, self.quantities)
+        quantities = self.quantities
+        plain = in_radians(self.known, quantities)
         return {
-            k: v * _scale(self.quantities[k].unit, system) for k, v in plain.items() if k in self.quantities
+            name: x * _scale(quantities[name].unit, system) for name, x in plain.items() if name in quantities
         }
 
     def system_for(self, left: Node, right: Node) -> str | None:
         """The system of units in which an equation holds: the sheet's, or else SI, or else None."""
-        systems = dict.fromkeys((self.wording.units, "si"))
         # A lookup's table is in the stored units.
-        if any(isinstance(node, Call) and node.own for node in walk(right)):
-            systems = {"si": None}
-        return next(
-            (
-                each
-                for each in systems
-                if agrees(in_system(left, each), in_system(right, each), self.numbers(each))
-            ),
-            None,
-        )
+        for system in ["si"] if own_functions(right) else [self.wording.units, "si"]:
+            if agrees(in_system(left, system), in_system(right, system), self.numbers(system)):
+                return system
+        return None
 
     def symbolic(self, node: Node) -> Math:
         return Typesetter(self.symbol, self.wording.lang)(node)
@@ -169,8 +171,10 @@ class Notation:
         def leaf(name: str) -> Expression:
             entry, value = self.quantities[name], self.known[name]
             if getattr(entry, "yes_no", False):
-                return Expression(("word", self.cell(name, value, "1")))
-            return numeral(value * _scale(entry.unit, system), "°" * (entry.unit == "degree"))
+                return Expression(("word", self.cell(name, value)))
+            return typesetting.numeral(
+                value * _scale(entry.unit, system), "°" if entry.unit == "degree" else ""
+            )
 
         return Typesetter(leaf, self.wording.lang, numbers=True)(in_system(node, system, DIGITS))
 

@@ -41,7 +41,9 @@
 
 // An unbroken run of letters, such as a file's name, may still wrap.
 #let words(string) = string.replace(regex("[!-~]{24}"), run => run.text + "\u{200b}")
-#let rich(parts) = parts.map(part => if type(part) == str { words(part) } else { math.equation(typeset(part)) }).join()
+#let rich(parts) = if type(parts) == str { words(parts) } else {
+  parts.map(part => if type(part) == str { words(part) } else { math.equation(typeset(part)) }).join()
+}
 
 #let fitted(body) = layout(room => {
   let size = measure(body)

@@ -5,20 +5,13 @@ import dataclasses
 import importlib.util
 import json
 import os
+import shutil
 import unicodedata
 from pathlib import Path
 
 import matplotlib
 
-from pilecharts.charts.drawing.words.lettering import (
-    JAPANESE,
-    LATIN,
-    SERIF,
-    face,
-    font_with,
-    has_glyph,
-    japanese_font,
-)
+from pilecharts.charts.drawing.words import lettering
 from pilecharts.charts.pages.report.document import Document, Illustration
 from pilecharts.charts.pages.templates import write_page
 from pilecharts.sweeps.basics.diagnostics import Diagnostic
@@ -31,41 +24,34 @@ def can_write_pdf() -> bool:
     return importlib.util.find_spec("typst") is not None
 
 
-def write_document(document: Document, folder: Path) -> None:
-    """Write the page and, if possible, the PDF."""
+def write_html(document: Document, pictures: Path, folder: Path) -> None:
+    """Write the page in `folder`, with the sheet's figures from the folder `pictures` embedded in it."""
     names = [block.name for block in document.blocks if isinstance(block, Illustration)]
-    drawn = {
-        name: base64.b64encode((document.pictures / f"{name}.svg").read_bytes()).decode() for name in names
-    }
+    drawn = {name: base64.b64encode((pictures / f"{name}.svg").read_bytes()).decode() for name in names}
     write_page("report/report.html", folder / HTML, doc=document, pictures=drawn)
-    if not can_write_pdf():
-        return
+
+
+def write_pdf(document: Document, pictures: Path, folder: Path) -> list[Diagnostic]:
+    """The same for the PDF. Returns a warning if it has characters that no font on this computer can print."""
     import typst
 
-    source, content = document.pictures / "report.typ", _as_json(document)
-    source.write_bytes(Path(__file__).with_name(source.name).read_bytes())
-    source.with_name("document.json").write_text(content, encoding="utf-8")
+    content = json.dumps(dataclasses.asdict(document), ensure_ascii=False)
+    (pictures / "document.json").write_text(content, encoding="utf-8")
+    source = shutil.copyfile(Path(__file__).with_name("report.typ"), pictures / "report.typ")
     # Unless it needs a font that we do not ship, the same sheet is the same bytes on any machine.
-    folders = [Path(matplotlib.get_data_path(), "fonts", "ttf"), japanese_font().parent]
-    installed = filter(None, map(font_with, _not_shipped(content)))
-    folders += dict.fromkeys(Path(os.fsdecode(face(family).fname)).parent for family in installed)
-    pdf = typst.compile(source, font_paths=folders, ignore_system_fonts=True)
+    fonts = [Path(matplotlib.get_data_path(), "fonts", "ttf"), lettering.japanese_font().parent]
+    families = {letter: lettering.font_with(letter) for letter in dict.fromkeys(content) if _lacks(letter)}
+    installed = (lettering.face(family).fname for family in families.values() if family)
+    fonts += dict.fromkeys(Path(os.fsdecode(file)).parent for file in installed)
+    pdf = typst.compile(source, font_paths=fonts, ignore_system_fonts=True)
     assert isinstance(pdf, bytes)
     (folder / PDF).write_bytes(pdf)
-
-
-def font_warnings(document: Document) -> list[Diagnostic]:
-    """A warning, if the PDF has characters that no font on this computer can print."""
-    missing = "".join(letter for letter in _not_shipped(_as_json(document)) if not font_with(letter))
+    missing = "".join(letter for letter, family in families.items() if not family)
     return [Diagnostic("sheet.missing-glyphs", letters=missing[:30])] if missing else []
 
 
-def _as_json(document: Document) -> str:
-    return json.dumps(dataclasses.asdict(document) | {"pictures": ""}, ensure_ascii=False)
-
-
-def _not_shipped(content: str) -> str:
-    letters = (letter for letter in dict.fromkeys(content) if unicodedata.category(letter)[0] not in "CZ")
-    return "".join(
-        letter for letter in letters if not any(has_glyph(f, letter) for f in (LATIN, JAPANESE, SERIF))
-    )
+def _lacks(letter: str) -> bool:
+    """Whether this is a visible character that none of our own fonts has."""
+    shipped = (lettering.LATIN, lettering.JAPANESE, lettering.SERIF)
+    is_visible = unicodedata.category(letter)[0] not in "CZ"
+    return is_visible and not any(lettering.has_glyph(family, letter) for family in shipped)

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from pilecharts.sweeps.basics.quantities import Quantity
+from pilecharts.sweeps.grids.bound_kernel import BoundKernel
 from pilecharts.sweeps.grids.grid import Grid
 from pilecharts.sweeps.grids.inputs import make_grid
 from pilecharts.sweeps.grids.one_case import CaseResult, evaluate_case
@@ -28,6 +29,8 @@ LAYER_TERMS = (
     Quantity("overburden", "kPa", "weight of the soil above", symbol="Σγ′Δz", japanese="土被り圧"),
 )
 # fmt: on
+_LOAD_UNITS = ("kN", "kN m")
+_OTHER_LOADS = ("surcharge", "p0", "k_h", "rho_s")
 
 
 @dataclass(frozen=True)
@@ -48,11 +51,10 @@ class Case:
     def result(self) -> CaseResult:
         return evaluate_case(Sweep(self.grid))
 
-    @cached_property
-    def holes(self) -> list[StoredHole]:
-        """The ground as it was read, in the form that a dataset records it. Only a composition has several."""
-        (bound_kernel,) = self.grid.bound_kernels.values()
-        return [table.hole for table in bound_kernel.tables]
+    @property
+    def kernel(self) -> BoundKernel:
+        (kernel,) = self.grid.bound_kernels.values()
+        return kernel
 
     @cached_property
     def quantities(self) -> dict[str, Quantity]:
@@ -89,20 +91,46 @@ class Case:
         ]
         return outputs | {entry.name: entry.words[int(outputs[entry.name])] for entry in coded}
 
-    @cached_property
-    def layers(self) -> list[Layer]:
-        """With the values that inputs such as layer2_mu set. Uniform ground is one layer."""
-        if not self.holes:
-            return [Layer(0.0, math.inf, self.known.get("soil", "unknown"))]
-        return [
-            replace(layer, properties={**layer.properties, **self._set_by_inputs(number, layer.soil)})
-            for number, layer in enumerate(self.holes[0].layers, 1)
-        ]
+    @property
+    def length(self) -> float:
+        """The embedded length of the pile or caisson, in m. NaN if the model has none."""
+        return float(self.known.get("L", self.known.get("h", math.nan)))
 
-    def _set_by_inputs(self, number: int, soil: str) -> dict[str, Any]:
-        ground = self.grid.model.ground
+    @cached_property
+    def defaulted_loads(self) -> list[str]:
+        """The loads that are not given, and so take their defaults."""
+        left_out = (self.grid.inputs[name] for name in self.grid.constants if name not in self.grid.given)
+        return [each.name for each in left_out if each.unit in _LOAD_UNITS or each.identifier in _OTHER_LOADS]
+
+    @cached_property
+    def holes(self) -> list[StoredHole]:
+        """The ground as the model read it. Only a composition has several holes."""
+        return [self._with_layer_inputs(table.hole) for table in self.kernel.tables]
+
+    def _with_layer_inputs(self, hole: StoredHole) -> StoredHole:
+        """The hole with the values that inputs such as layer2_mu set, which are neither assumed nor measured."""
+        ground, layers = self.grid.model.ground, []
         names = [name for name in self.known if ground and ground.layer_input(name)]
-        return {key: self.known[name] for key, name in inputs_of_layer(names, number, soil).items()}
+        for number, layer in enumerate(hole.layers, 1):
+            given = {
+                key: self.known[name] for key, name in inputs_of_layer(names, number, layer.soil).items()
+            }
+            assumed = {key: why for key, why in layer.assumptions.items() if key not in given}
+            measured = {key: why for key, why in layer.sources.items() if key not in given}
+            properties = {**layer.properties, **given}
+            layers.append(replace(layer, properties=properties, assumptions=assumed, sources=measured))
+        return replace(hole, layers=tuple(layers))
+
+    @cached_property
+    def layers(self) -> Sequence[Layer]:
+        """Uniform ground is one layer."""
+        return (
+            self.holes[0].layers if self.holes else [Layer(0.0, math.inf, self.known.get("soil", "unknown"))]
+        )
+
+    @cached_property
+    def layer_properties(self) -> set[str]:
+        return {name for layer in self.layers for name in layer.properties}
 
     def number_of_layer(self, depth: float) -> int:
         """The layer at a depth in m, counted from 1. A depth on a boundary belongs to the layer above."""
@@ -129,10 +157,9 @@ class Case:
         return found
 
     def _columns(self, depth: float) -> dict[str, float]:
-        (kernel,) = self.grid.bound_kernels.values()
-        if not (self.model.working and kernel.tables):
+        if not (self.model.working and self.kernel.tables):
             return {}
-        rows = kernel.tables[0].values
+        rows = self.kernel.tables[0].values
         row = rows[np.searchsorted(rows[:-1, 1], depth)]
         return {name: float(row[column]) for name, column in self.model.working.columns.items()}
 

@@ -2,7 +2,8 @@
 
 import itertools
 import math
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 from pilecharts.sweeps.analyses.worked.case import Case
@@ -36,12 +37,16 @@ class Segment:
     at_bottom: dict[str, Any]
     lines: list[WorkedStep]
 
+    def uses(self, name: str) -> bool:
+        return any(name in line.names for line in self.lines)
+
 
 @dataclass(frozen=True)
 class WorkedSum:
+    case: Case
     declared: Sum
     segments: list[Segment]
-    starts: list[dict[str, Any]] = field(default_factory=list)
+    starts: Sequence[dict[str, Any]] = ()
     """The values at the head and, if that stands above it, at the ground. Empty if no output is carried."""
 
     @property
@@ -55,7 +60,21 @@ class WorkedSum:
 
     @property
     def names(self) -> list[str]:
+        """The quantities that it rests on."""
         return list(dict.fromkeys([*(name for line in self.lines for name in line.names), self.declared.end]))
+
+    @property
+    def printed(self) -> list[str]:
+        """Those, and the outputs in its table."""
+        return [*self.names, self.declared.rate, *self.declared.carried]
+
+    @property
+    def varying(self) -> list[str]:
+        """The quantities behind the rate that vary with depth, in the order in which they are computed."""
+        names = dict.fromkeys(name for line in self.lines for name in (*line.names[1:], line.gives))
+        names.pop(self.declared.rate, None)
+        known = self.case.known
+        return [name for name in names if any(p.middle.get(name) != known.get(name) for p in self.segments)]
 
     @property
     def is_reproduced(self) -> bool:
@@ -73,41 +92,27 @@ def work_sum(case: Case, declared: Sum, defined: Known, depth: float = 0.0) -> W
         return None
     cuts = [layer.top for layer in case.layers]
     if not declared.total:
-        cuts += [
-            case.known.get("water_table", 0.0),
-            depth,
-            *(declared.cuts(case.known) if declared.cuts else ()),
-        ]
+        cuts += [case.known.get("water_table", 0.0), depth]
+        cuts += declared.cuts(case.known) if declared.cuts else ()
     depths = [0.0, *sorted({cut for cut in cuts if 0 < cut < end}), end]
-    worked = WorkedSum(declared, _segments(case, declared, depths, defined))
+    worked = WorkedSum(case, declared, _segments(case, declared, depths, defined))
     if any(math.isnan(segment.force) for segment in worked.segments):
         return None
+
+    def midpoint_error(segment: Segment) -> float:
+        return abs(segment.middle[declared.rate] - segment.mean) * (segment.bottom - segment.top)
+
     for _ in range(_MOST_SPLITS if worked.is_reproduced else 0):
-        worst = max(worked.segments, key=lambda segment: _midpoint_error(segment, declared))
-        if _midpoint_error(worst, declared) <= _TOLERANCE * sum(
-            abs(p.mean) * (p.bottom - p.top) for p in worked.segments
-        ):
+        worst = max(worked.segments, key=midpoint_error)
+        total = sum(abs(segment.mean) * (segment.bottom - segment.top) for segment in worked.segments)
+        if midpoint_error(worst) <= _TOLERANCE * total:
             break
-        depths = sorted([*depths, _round_middle(worst.top, worst.bottom)])
-        worked = WorkedSum(declared, _segments(case, declared, depths, defined))
+        decimals = math.ceil(-math.log10((worst.bottom - worst.top) / 3))
+        depths = sorted([*depths, round((worst.top + worst.bottom) / 2, decimals)])
+        worked = replace(worked, segments=_segments(case, declared, depths, defined))
     if not declared.carried:
         return worked
     return replace(worked, starts=case.at_depths(sorted({0.0, -case.known.get("height", 0.0)})))
-
-
-def _midpoint_error(segment: Segment, declared: Sum) -> float:
-    return abs(segment.middle[declared.rate] - segment.mean) * (segment.bottom - segment.top)
-
-
-def _round_middle(top: float, bottom: float) -> float:
-    return round((top + bottom) / 2, math.ceil(-math.log10((bottom - top) / 3)))
-
-
-def _lines(case: Case, declared: Sum, known: dict[str, Any]) -> list[WorkedStep]:
-    evaluator = StepEvaluator(known, case.quantities, case.terms)
-    return without_unused(
-        [line for step in declared.steps for line in evaluator.take(step)], case.terms - {declared.rate}
-    )
 
 
 def _segments(case: Case, declared: Sum, depths: list[float], defined: Known) -> list[Segment]:
@@ -117,25 +122,18 @@ def _segments(case: Case, declared: Sum, depths: list[float], defined: Known) ->
     if "shortened." in declared.above:
         for here, outputs in zip(bottoms, case.along("L", depths[1:]), strict=True):
             here |= {f"shortened.{name}": value for name, value in outputs.items()}
-    lines = [_lines(case, declared, middle) for middle in middles]
     width = calculate(parsed(declared.over or "1"), in_radians(case.known, case.quantities))
-    if declared.total:
-        rates = (middle.get(declared.rate, math.nan) for middle in middles)
-        sums = list(itertools.accumulate(rate * (b - a) for rate, (a, b) in zip(rates, spans, strict=True)))
-    else:
-        sums = [calculate(parsed(declared.above), in_radians(here, case.quantities)) for here in bottoms]
-    return [
-        Segment(
-            layer=case.number_of_layer(bottom),
-            top=top,
-            bottom=bottom,
-            force=below - above,
-            mean=(below - above) / (width * (bottom - top)),
-            middle=middle,
-            at_bottom=at_bottom,
-            lines=steps,
-        )
-        for (top, bottom), (above, below), middle, at_bottom, steps in zip(
-            spans, itertools.pairwise([0.0, *sums]), middles, bottoms, lines, strict=True
-        )
-    ]
+    segments, above = [], 0.0
+    for (top, bottom), middle, at_bottom in zip(spans, middles, bottoms, strict=True):
+        evaluator = StepEvaluator(middle, case.quantities, case.terms)
+        lines = [line for step in declared.steps for line in evaluator.take(step)]
+        lines = without_unused(lines, case.terms - {declared.rate})
+        if declared.total:
+            below = above + middle.get(declared.rate, math.nan) * (bottom - top)
+        else:
+            below = calculate(parsed(declared.above), in_radians(at_bottom, case.quantities))
+        force, layer = below - above, case.number_of_layer(bottom)
+        mean = force / (width * (bottom - top))
+        segments.append(Segment(layer, top, bottom, force, mean, middle, at_bottom, lines))
+        above = below
+    return segments

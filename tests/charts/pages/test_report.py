@@ -125,13 +125,12 @@ def test_what_has_no_result_does_not_pass(report):
     assert "“bearing”: NO RESULT" in made.out and "does not cover" in made.err
 
 
-def test_a_wide_table_keeps_its_last_column_when_a_browser_prints_it(tmp_path, visit, monkeypatch):
+def test_a_wide_table_keeps_its_last_column_when_a_browser_prints_it(tmp_path, visit):
     profile = [{"bottom": 3, "N": 12}, {"bottom": 13, "N": 3}, {"bottom": 30, "N": 42}]
     inputs = {"D_outer": 0.8, "t": 0.016, "L": 27, "H": 251, "profile": profile}
     document = document_of({"model": "elastic-lateral", "inputs": inputs})
     blocks = [block for block in document.blocks if block.kind != "picture"]
-    monkeypatch.setitem(sys.modules, "typst", None)
-    writing.write_document(replace(document, blocks=blocks), tmp_path)
+    writing.write_html(replace(document, blocks=blocks), tmp_path, tmp_path)
     page = visit(tmp_path / "report.html", width=658)  # A4 less its margins
     page.emulate_media(media="print")
     assert (
@@ -143,7 +142,7 @@ def test_a_wide_table_keeps_its_last_column_when_a_browser_prints_it(tmp_path, v
     widest = max((block for block in blocks if block.kind == "table"), key=lambda block: len(block.head))
     printed = pdf_text(io.BytesIO(page.pdf(prefer_css_page_size=True)))
     assert len(widest.head) > 12 and "total251" in printed
-    assert all(row[-1][0] in printed for row in widest.rows)
+    assert all(row[-1] in printed for row in widest.rows)
 
 
 NAMES = 'formulas = { area = "a^2" }\ninputs = { a = 2 }\nreport = { author = "\u1200\U00013000" }'

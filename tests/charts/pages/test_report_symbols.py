@@ -9,7 +9,7 @@ from random_cases import CASES, Draw
 from sheet_text import document_of, flat, lines_of
 
 from pilecharts.charts.pages.report.calculation import CalculationWriter
-from pilecharts.charts.pages.report.symbols import symbol_of
+from pilecharts.charts.pages.report.notation import symbol_of
 from pilecharts.sweeps.models.formulas.tree import names_in
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
