@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from pilecharts.sweeps.grids.against_python import run_and_compare
 from pilecharts.sweeps.grids.bound_kernel import Arrays, Block
 from pilecharts.sweeps.grids.counts import Counts, Event, KernelEvent, count_not_finite
 from pilecharts.sweeps.models.declaration import Choices, Ground, KernelModel, parameters
@@ -85,7 +84,7 @@ class CompiledCall:
         counts: Counts = Counter()
         if isinstance(self.model.kernel, OwnEquation):
             found = {self.model.fields(self.kernel).index(name): values for name, values in out.items()}
-            remarks = run_and_compare(run, self.model.kernel, partial(self._case, block), block.size, found)
+            remarks = self.model.kernel.run_checked(run, partial(self._case, block), block.size, found)
             counts.update(Event(KernelEvent.REMARK, message=remark) for remark in remarks)
         else:
             run()

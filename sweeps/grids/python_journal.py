@@ -28,9 +28,8 @@ class Journal:
             for line in self.path.read_bytes().splitlines():
                 with suppress(ValueError, TypeError):  # a line that the kill cut short
                     batch, positions, values, errors = json.loads(line)
-                    self.earlier[batch].append(
-                        (positions, Results(np.array(values, float), dict(errors), 0.0))
-                    )
+                    results = Results(np.array(values, float), dict(errors), 0.0)
+                    self.earlier[batch].append((positions, results))
 
     def add(self, batch: str, positions: list[int], results: Results) -> None:
         line = json.dumps([batch, positions, results.values.tolist(), list(results.errors.items())])

@@ -123,7 +123,7 @@ class SingleKernel:
 
     def _compute(self, block: Block, out: Arrays, tuned: bool) -> Counts:
         if isinstance(self.function, PythonFunction):
-            from pilecharts.sweeps.grids.python_call import run_python
+            from pilecharts.sweeps.grids.python_session import run_python
 
             return run_python(self.model, self.function, self.constants, self.table, block, out)
         key = (tuple(block.rows), tuple(block.columns), tuple(out), tuned)

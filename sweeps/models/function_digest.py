@@ -35,9 +35,8 @@ def _sources(name: str, value: Any, names: tuple[str, ...], seen: set[int]) -> I
     if isinstance(value, Real):
         yield f"{name} = {value}\n"
     elif isinstance(value, ModuleType) and not _is_installed(value.__name__):
-        for inner in filter(vars(value).__contains__, names):
-            others = tuple(n for n in names if n != inner)
-            yield from _sources(f"{name}.{inner}", vars(value)[inner], others, seen)
+        for inner, member, others in _members(value, names):
+            yield from _sources(f"{name}.{inner}", member, others, seen)
     elif isinstance(text := getattr(value, "declared_source", None), str):  # another of the user's models
         yield text
     elif isinstance(value, partial):
@@ -46,15 +45,9 @@ def _sources(name: str, value: Any, names: tuple[str, ...], seen: set[int]) -> I
     elif callable(value) and id(value) not in seen:
         seen.add(id(value))
         value = inspect.unwrap(value)
-        if isinstance(value, FunctionType) and not (
-            name and _is_installed(value.__globals__.get("__name__"))
-        ):
-            names, scope = (*value.__code__.co_freevars, *_names(value.__code__)), dict(value.__globals__)
-            for key, cell in zip(names, value.__closure__ or (), strict=False):
-                with suppress(ValueError):  # a cell that is not yet assigned
-                    scope[key] = cell.cell_contents
-            for key in filter(scope.__contains__, names):
-                yield from _sources(key, scope[key], names, seen)
+        if isinstance(value, FunctionType) and (not name or _is_own(value)):
+            for key, inner in _referenced(value).items():
+                yield from _sources(key, inner, _names(value.__code__), seen)
             yield _text(value)
         else:
             owner = getattr(value, "__self__", value)
@@ -87,15 +80,10 @@ def _parts(value: Any, names: tuple[str, ...]) -> list[tuple[Any, tuple[str, ...
     """The objects that a value consists of, each with the names to look up if it is a module."""
     parts: list[Any]
     if isinstance(value, ModuleType):
-        return [
-            (vars(value)[name], tuple(n for n in names if n != name)) for name in names if name in vars(value)
-        ]
-    if isinstance(value, FunctionType) and not _is_installed(value.__globals__.get("__name__")):
-        names, cells = _names(value.__code__), []
-        with suppress(ValueError):  # a cell that is not yet assigned
-            cells = [cell.cell_contents for cell in value.__closure__ or ()]
-        parts = [value.__code__, value.__defaults__, value.__kwdefaults__, *cells]
-        parts += [value.__globals__[name] for name in names if name in value.__globals__]
+        return [(member, others) for _, member, others in _members(value, names)]
+    if isinstance(value, FunctionType) and _is_own(value):
+        names = _names(value.__code__)
+        parts = [value.__code__, value.__defaults__, value.__kwdefaults__, *_referenced(value).values()]
     elif isinstance(value, CodeType):
         parts = [value.co_code, value.co_names, *value.co_consts]
     elif isinstance(value, Mapping | list | tuple):
@@ -109,13 +97,10 @@ def _parts(value: Any, names: tuple[str, ...]) -> list[tuple[Any, tuple[str, ...
     elif callable(value) and (inner := getattr(value, "py_func", None) or inspect.unwrap(value)) is not value:
         parts = [inner]
     elif isinstance(value, type) and not _is_installed(value.__module__):
-        members = {name: vars(value)[name] for name in sorted(vars(value))}
-        own = (
-            v
-            for name, v in members.items()
-            if isinstance(v, FunctionType) or not name.startswith(("__", "_abc"))
-        )
-        parts = [*value.__bases__, *own]
+        parts = list(value.__bases__)
+        for name, member in sorted(vars(value).items()):
+            if isinstance(member, FunctionType) or not name.startswith(("__", "_abc")):
+                parts.append(member)
     elif isinstance(value, staticmethod | classmethod):
         parts = [value.__func__]
     elif isinstance(value, property | cached_property):
@@ -135,6 +120,25 @@ def _token(value: object) -> str:
         return tokenize(value, ensure_deterministic=True)
     except TokenizationError:
         return type(value).__name__
+
+
+def _members(module: ModuleType, names: tuple[str, ...]) -> Iterator[tuple[str, Any, tuple[str, ...]]]:
+    """Each of these names that a module has, with its value and the other names."""
+    for name in filter(vars(module).__contains__, names):
+        yield name, vars(module)[name], tuple(other for other in names if other != name)
+
+
+def _referenced(function: FunctionType) -> dict[str, Any]:
+    """The values of the enclosed and global names in a function."""
+    enclosed, scope = {}, function.__globals__
+    for name, cell in zip(function.__code__.co_freevars, function.__closure__ or (), strict=True):
+        with suppress(ValueError):  # a cell that is not yet assigned
+            enclosed[name] = cell.cell_contents
+    return enclosed | {n: scope[n] for n in _names(function.__code__) if n in scope and n not in enclosed}
+
+
+def _is_own(function: FunctionType) -> bool:
+    return not _is_installed(function.__globals__.get("__name__"))
 
 
 def _names(code: CodeType) -> tuple[str, ...]:

@@ -4,7 +4,7 @@ import functools
 import itertools
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from types import FunctionType
@@ -14,9 +14,15 @@ import numpy as np
 
 from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError
+from pilecharts.sweeps.basics.values import Floats
 from pilecharts.sweeps.models.declaration import Choices, Kernel, parameters
 
 _AGREEMENT = 1e-7
+_SAMPLE = 24
+_MOST_SEARCHED = 1_000_000
+_GOLDEN = (5**0.5 - 1) / 2
+
+Case = Mapping[str, Any]
 
 
 class Returned(TypedDict):
@@ -48,9 +54,8 @@ class OwnEquation:
     def digest(self) -> str | None:
         from pilecharts.kernels.compiler.sources import source_digest
 
-        return self.frozen.digest and self.frozen.digest + source_digest(
-            "pilecharts.kernels.compiler.as_python"
-        )
+        own = self.frozen.digest
+        return own and own + source_digest("pilecharts.kernels.compiler.as_python")
 
     def _kernel(self, vector: bool) -> Any:
         from pilecharts.kernels.compiler.as_python import compiled
@@ -81,9 +86,8 @@ class OwnEquation:
                 if not vector:
                     raise _not_compiled(error) from None
         results = list(cast(Any, returned)) if isinstance(returned, types.BaseTuple) else [returned]
-        if not results or not all(
-            isinstance(one, types.Float | types.Integer | types.Boolean) for one in results
-        ):
+        real = types.Float | types.Integer | types.Boolean
+        if not results or not all(isinstance(one, real) for one in results):
             raise InputError(
                 f"it returns {returned}; on every path, return a real number or a tuple of them "
                 "(math.nan where the equation does not apply)"
@@ -99,12 +103,29 @@ class OwnEquation:
         paths = [path for path, then in self.frozen.contents.items() if now.get(path, then) != then]
         return list(dict.fromkeys(path.split()[-1] for path in paths if path))
 
-    def compare(self, case: Mapping[str, Any], found: Mapping[int, float] | None) -> Diagnostic | None:
-        """Check one case's compiled results against Python's. Raises InputError if they disagree.
+    def run_checked(
+        self, run: Callable[[], None], case_at: Callable[[int], Case], cases: int, found: Mapping[int, Floats]
+    ) -> set[Diagnostic]:
+        """Call `run`, which fills `found` with outputs by position, and compute a sample again in Python.
 
-        `found` has the results by position, or is None if the compiled code raised. Returns a warning
-        where the two differ for a reason that is not an error.
+        Raises InputError if the two disagree. Returns warnings where they differ for a reason that is no error.
         """
+        try:
+            run()
+        except Exception as error:  # whatever the user's code raises
+            # An error from compiled code does not name the case, so look for it in Python.
+            for k in (cases - 1, *range(0, cases, max(cases // _MOST_SEARCHED, 1))):
+                self._compare(case_at(k), None)
+            raise InputError(f"{self.original.__name__} fails in some case: {_described(error)}") from None
+        picked: Iterable[int] = range(cases)
+        if cases > _SAMPLE:
+            # Steps of the golden ratio avoid the period of every axis.
+            picked = [*(np.arange(_SAMPLE - 1) * _GOLDEN % 1 * cases).astype(int).tolist(), cases - 1]
+        remarks = (self._compare(case_at(k), {at: float(v[k]) for at, v in found.items()}) for k in picked)
+        return set(filter(None, remarks))
+
+    def _compare(self, case: Case, found: Mapping[int, float] | None) -> Diagnostic | None:
+        """Check one case. `found` has its compiled results, or is None if the compiled code raised."""
         name = self.original.__name__
         try:
             values = self._in_python(case)
@@ -133,12 +154,12 @@ class OwnEquation:
                 remark = Diagnostic("formulas.on-a-jump", name)
         return remark
 
-    def _in_python(self, case: Mapping[str, Any]) -> Sequence[Any]:
+    def _in_python(self, case: Case) -> Sequence[Any]:
         with np.errstate(all="ignore"):
             values = self.frozen.function(**case)
         return values if isinstance(values, tuple) else (values,)
 
-    def _nearby(self, case: Mapping[str, Any]) -> Iterator[Sequence[Any]]:
+    def _nearby(self, case: Case) -> Iterator[Sequence[Any]]:
         """Python's results with each input perturbed slightly, to show what rounding alone can change."""
         for name, factor in itertools.product(case.keys() - {"layers"}, (1 - 1e-11, 1 + 1e-11)):
             with suppress(Exception):
@@ -166,7 +187,7 @@ def _described(error: Exception) -> str:
     return f"{type(error).__name__}: {error}".rstrip(": ")
 
 
-def _where(case: Mapping[str, Any]) -> str:
+def _where(case: Case) -> str:
     return "at " + ", ".join(f"{name} = {value:.10g}" for name, value in case.items() if name != "layers")
 
 

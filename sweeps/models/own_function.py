@@ -12,7 +12,7 @@ from types import FunctionType
 from typing import Any, TypeVar, cast, overload
 
 from pilecharts.sweeps.basics.errors import InputError, located, unknown
-from pilecharts.sweeps.basics.names import resolve
+from pilecharts.sweeps.basics.names import spelt
 from pilecharts.sweeps.basics.quantities import Input, Output
 from pilecharts.sweeps.basics.units import factor
 from pilecharts.sweeps.basics.values import parse
@@ -45,10 +45,10 @@ class UserModel(KernelModel):
     @property
     def attrs(self) -> dict[str, str]:
         # An uncompiled function sees later changes to its constants.
-        is_live = isinstance(self.kernel, PythonFunction)
-        return super().attrs | {
-            "model_code": function_source(self.py_func) if is_live else self.declared_source
-        }
+        code = (
+            function_source(self.py_func) if isinstance(self.kernel, PythonFunction) else self.declared_source
+        )
+        return super().attrs | {"model_code": code}
 
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
         return self.py_func(*args, **kwargs)
@@ -115,37 +115,28 @@ def model(  # type: ignore[misc]
             raise InputError("vectorised=True goes with compile=False, and not with `layers`")
         takes_layers = "layers" in _signature(function).parameters
         if takes_layers != (layers is not None):
-            raise InputError(
-                'a parameter `layers` goes with the properties that it holds: layers=["c", "gamma"]'
-            )
-        declared_inputs = _inputs(function, inputs, compile)
-        ground = own_ground(layers, [entry.name for entry in declared_inputs]) if takes_layers else None
+            raise InputError('a parameter `layers` goes with the properties it holds: layers=["c", "gamma"]')
+        takes = _inputs(function, inputs, compile)
+        ground = own_ground(layers, list(takes)) if takes_layers else None
         kernel: OwnEquation | PythonFunction
         if compile:
-            plain = cast(FunctionType, function)
-            kernel = OwnEquation(cut_at_the_tip(plain) if takes_layers else plain)
-            declared_outputs, py_func = (
-                _outputs(kernel.returned, outputs, name),
-                cast(Function, kernel.frozen.function),
-            )
+            assert isinstance(function, FunctionType)
+            kernel = OwnEquation(cut_at_the_tip(function) if takes_layers else function)
+            gives = _outputs(kernel.returned, outputs, name)
         else:
-            declared_outputs, py_func = _uncompiled_outputs(function, outputs, name), function
-            takes, gives = (
-                tuple(entry.name for entry in each) for each in (declared_inputs, declared_outputs)
-            )
-            kernel = PythonFunction(name, function, takes, gives, takes_layers, vectorised)
-        if both := {entry.name for entry in declared_inputs} & {entry.name for entry in declared_outputs}:
+            gives = _uncompiled_outputs(function, outputs, name)
+            kernel = PythonFunction(name, function, tuple(takes), tuple(gives), takes_layers, vectorised)
+        if both := takes.keys() & gives.keys():
             raise InputError(f"{min(both)} is both an input and an output; rename one")
     doc = function.__doc__ if hasattr(function, "__name__") else None
-    summary = inspect.cleandoc(doc or name).partition("\n")[0].rstrip(".")
     declared = UserModel(
         name,
-        title or summary,
+        title or inspect.cleandoc(doc or name).partition("\n")[0].rstrip("."),
         Source("", source),
-        declared_inputs,
-        declared_outputs,
+        tuple(takes.values()),
+        tuple(gives.values()),
         kernel,
-        py_func,
+        kernel.frozen.function if isinstance(kernel, OwnEquation) else function,
         function_source(function),
         ground=ground,
     )
@@ -157,11 +148,8 @@ def model(  # type: ignore[misc]
 def _check_name(name: str) -> None:
     if not re.fullmatch(r"[^\W\d][\w-]{0,63}", name):
         raise InputError('name it with letters, digits, - and _, as in name="my-pile"')
-    try:
-        taken = resolve("model", name, BUILT_IN)
-    except InputError:
-        return
-    raise InputError(f'{taken} is a built-in model; rename the function, or add name="my-{taken}"')
+    if taken := spelt(name, BUILT_IN):
+        raise InputError(f'{taken} is a built-in model; rename the function, or add name="my-{taken}"')
 
 
 def _declared(kind: type[Declared], given: Any) -> dict[str, Declared]:
@@ -211,7 +199,7 @@ def _signature(function: Function) -> inspect.Signature:
         raise InputError("Python cannot tell its parameters; call it from a function made with def") from None
 
 
-def _inputs(function: Function, given: Inputs, is_compiled: bool) -> tuple[Input, ...]:
+def _inputs(function: Function, given: Inputs, is_compiled: bool) -> dict[str, Input]:
     parameters = {k: v for k, v in _signature(function).parameters.items() if k != "layers"}
     kinds: list[object] = [inspect.Parameter.POSITIONAL_OR_KEYWORD]
     if not is_compiled:
@@ -225,7 +213,7 @@ def _inputs(function: Function, given: Inputs, is_compiled: bool) -> tuple[Input
     for name in declared:
         if name not in parameters:
             raise unknown("parameter of the function", name, parameters)
-    inputs = []
+    inputs = {}
     for name, parameter in parameters.items():
         with located(name):
             if name not in declared:
@@ -240,8 +228,8 @@ def _inputs(function: Function, given: Inputs, is_compiled: bool) -> tuple[Input
                 entry = replace(entry, default=parameter.default)
             if entry.default is not None and not isinstance(parse(entry, entry.default), float):
                 raise InputError("a default must be a single value")
-        inputs.append(entry)
-    return tuple(inputs)
+        inputs[name] = entry
+    return inputs
 
 
 def _is_option(parameter: inspect.Parameter, numbers_are_inputs: bool) -> bool:
@@ -251,19 +239,18 @@ def _is_option(parameter: inspect.Parameter, numbers_are_inputs: bool) -> bool:
     return not (numbers_are_inputs and type(parameter.default) in (int, float))
 
 
-def _uncompiled_outputs(function: Function, given: Outputs, model_name: str) -> tuple[Output, ...]:
+def _uncompiled_outputs(function: Function, given: Outputs, model_name: str) -> dict[str, Output]:
     """The function may be slow, so it is not tried. Its annotation may name its outputs."""
     returned = _signature(function).return_annotation
     usual = getattr(returned, "_fields", model_name.replace("-", "_"))
     declared = _declared(Output, usual if given is None else given)
     if not declared:
         raise InputError("`outputs` is empty; name at least one")
-    return tuple(
-        replace(entry, yes_no=entry.yes_no or returned in (bool, "bool")) for entry in declared.values()
-    )
+    is_bool = returned in (bool, "bool")
+    return {name: replace(entry, yes_no=entry.yes_no or is_bool) for name, entry in declared.items()}
 
 
-def _outputs(returned: Returned, given: Outputs, model_name: str) -> tuple[Output, ...]:
+def _outputs(returned: Returned, given: Outputs, model_name: str) -> dict[str, Output]:
     results, fields = returned["yes_no"], returned["fields"]
     if given is None and not fields and len(results) > 1:
         raise InputError(
@@ -274,10 +261,8 @@ def _outputs(returned: Returned, given: Outputs, model_name: str) -> tuple[Outpu
         raise InputError(f"it returns {len(results)} and declares {len(declared)} outputs; make them agree")
     if fields and set(fields) != declared.keys():
         raise InputError(f"it returns {', '.join(fields)}; declare the outputs under those names")
-    return tuple(
-        replace(declared[name], yes_no=declared[name].yes_no or result)
-        for name, result in zip(fields or declared, results, strict=True)
-    )
+    named = zip(fields or declared, results, strict=True)
+    return {name: replace(declared[name], yes_no=declared[name].yes_no or is_bool) for name, is_bool in named}
 
 
 def load_models(path: Path) -> None:
@@ -295,10 +280,10 @@ def load_models(path: Path) -> None:
         except SyntaxError as error:
             raise InputError(f"line {error.lineno}: {error.msg}; --models takes a Python file") from None
         except Exception as error:
-            frames = [
-                frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)
+            lines = [
+                at.lineno for at in traceback.extract_tb(error.__traceback__) if at.filename == str(path)
             ]
             reason = error if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
-            raise InputError(f"line {frames[-1].lineno}: {reason}" if frames else str(reason)) from None
+            raise InputError(f"line {lines[-1]}: {reason}" if lines else str(reason)) from None
         if users_models() == before:
             raise InputError("it declares no model; put @pilecharts.model above a function")

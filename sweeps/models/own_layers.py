@@ -1,7 +1,8 @@
 """A profile's layers, for a user's function."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import partial
 from types import CodeType, FunctionType
 from typing import Any
 
@@ -14,7 +15,7 @@ from pilecharts.sweeps.models.declaration import Choices, Ground, parameters
 
 # The table reaches the tip of the longest pile. The block's own copy is shortened for each case, and restored.
 _CUT = """
-def {name}({parameters}):
+def cut({parameters}):
     last_ = 0
     while last_ + 1 < len(layers) and layers[last_ + 1, 0] < L:
         last_ += 1
@@ -29,7 +30,7 @@ def {name}({parameters}):
 
 def cut_at_the_tip(function: FunctionType) -> FunctionType:
     """Wrap a function of `layers` so that it sees only the layers above L, with the last ending at L."""
-    source = _CUT.format(name="cut", parameters=", ".join(parameters(function)))
+    source = _CUT.format(parameters=", ".join(parameters(function)))
     (code,) = (item for item in compile(source, "<layers>", "exec").co_consts if isinstance(item, CodeType))
     return FunctionType(code, {"function_": function}, function.__name__)
 
@@ -37,23 +38,17 @@ def cut_at_the_tip(function: FunctionType) -> FunctionType:
 def own_ground(given: Any, inputs: Sequence[str]) -> Ground:
     """The Ground of a user's model. `given` has the properties' names, or Inputs whose `absent` is their default."""
     if "L" not in inputs:
-        raise InputError(
-            "a function of `layers` needs the input L, the depth in m down to which they are read"
-        )
+        raise InputError("a function of `layers` needs the input L, the depth in m to which they are read")
     properties = []
     for entry in [given] if isinstance(given, str | Input) else given:
         name = resolve("property of a layer", getattr(entry, "name", entry), PROPERTIES)
         properties.append(replace(PROPERTIES[name], absent=getattr(entry, "absent", None)))
-    return Ground(tuple(properties), _Row(properties))
+    return Ground(tuple(properties), partial(_row, properties))
 
 
-@dataclass(frozen=True)
-class _Row:
-    properties: Sequence[Input]
-
-    def __call__(self, reader: LayerReader, choices: Choices) -> list[float]:
-        reader.refuse_rock(*(entry.name for entry in self.properties if entry.name != "gamma"))
-        return [_value(reader, entry) for entry in self.properties]
+def _row(properties: Sequence[Input], reader: LayerReader, choices: Choices) -> list[float]:
+    reader.refuse_rock(*(entry.name for entry in properties if entry.name != "gamma"))
+    return [_value(reader, entry) for entry in properties]
 
 
 def _value(reader: LayerReader, entry: Input) -> float:

@@ -1,15 +1,18 @@
-"""A user's function that runs as it is, without a compiler. Worker processes import only this module."""
+"""A user's function that runs as it is, without a compiler. Workers import little besides this module."""
 
-import inspect
+import pickle
 import time
+import uuid
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import lru_cache, partial
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pilecharts.sweeps.basics.errors import InputError
+from pilecharts.sweeps.models.function_digest import function_digest
 
 Floats = NDArray[np.float64]
 _LONGEST_ERROR = 300
@@ -50,10 +53,19 @@ class PythonFunction:
         return self
 
     @property
-    def __signature__(self) -> inspect.Signature:
+    def parameters(self) -> tuple[str, ...]:
         """The kernel's parameters, which leave out any of the function's that are not inputs."""
-        names = (*self.inputs, "layers") if self.takes_layers else self.inputs
-        return inspect.Signature([inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY) for name in names])
+        return (*self.inputs, "layers") if self.takes_layers else self.inputs
+
+    def for_workers(self) -> Callable[[tuple[object, Cases]], Results]:
+        """What a worker calls with a task. Raises DiffersInWorker if the function cannot be pickled."""
+        import cloudpickle
+
+        try:
+            pickled = cloudpickle.dumps(self)
+        except Exception as error:  # whatever the user's objects raise
+            raise DiffersInWorker(f"{type(error).__name__}: {error}") from None
+        return partial(_compute_in_worker, pickled, function_digest(self.function), uuid.uuid4().hex)
 
     def compute(self, cases: Cases) -> Results:
         """Call the function for these cases. Raises InputError if it does not return the declared outputs."""
@@ -125,23 +137,18 @@ class DiffersInWorker(Exception):
     """A worker cannot load the function, or its copy is not the same as the caller's."""
 
 
-_loaded: dict[str, PythonFunction] = {}
+def _compute_in_worker(pickled: bytes, digest: str, run: str, task: tuple[object, Cases]) -> Results:
+    return _loaded(pickled, digest, run).compute(task[1])
 
 
-def compute_in_worker(pickled: bytes, digest: str, key: str, task: tuple[object, Cases]) -> Results:
-    """`PythonFunction.compute` in another process. The function is unpickled once for each `key`."""
-    import pickle
-
-    from pilecharts.sweeps.models.function_digest import function_digest
-
-    if (function := _loaded.get(key)) is None:
-        try:
-            function = pickle.loads(pickled)
-        except Exception as error:
-            raise DiffersInWorker(f"{type(error).__name__}: {error}") from None
-        # A worker imports modules afresh, so it lacks any change that was made to them since their import.
-        if function_digest(function.function) != digest:
-            raise DiffersInWorker("")
-        _loaded.clear()
-        _loaded[key] = function
-    return function.compute(task[1])
+@lru_cache(1)
+def _loaded(pickled: bytes, digest: str, run: str) -> PythonFunction:
+    """The function in a worker. It is unpickled once for each `run`."""
+    try:
+        function = pickle.loads(pickled)
+    except Exception as error:
+        raise DiffersInWorker(f"{type(error).__name__}: {error}") from None
+    # A worker imports modules afresh, so it lacks any change that was made to them since their import.
+    if function_digest(function.function) != digest:
+        raise DiffersInWorker("")
+    return function
