@@ -210,10 +210,9 @@ def factor(source: str, target: str) -> float:
 def powers_in(unit: str) -> tuple[float, ...]:
     """The powers of force, length, angle and time in a unit."""
     if unit == "1":
-        return 0, 0, 0
+        return 0, 0, 0, 0
     powers = _quantity(unit).dimensionality
-    found = powers["[force]"], powers["[length]"], powers["[angle]"]
-    return (*found, powers["[time]"]) if powers["[time]"] else found
+    return powers["[force]"], powers["[length]"], powers["[angle]"], powers["[time]"]
 
 
 def name_and_unit(heading: str) -> tuple[str, str | None]:

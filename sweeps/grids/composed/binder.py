@@ -2,8 +2,8 @@
 
 import itertools
 import math
-from collections.abc import Mapping, Sequence
-from contextlib import AbstractContextManager, nullcontext, suppress
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -14,9 +14,8 @@ from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.quantities import Input
 from pilecharts.sweeps.basics.values import Floats, parse
-from pilecharts.sweeps.grids.composed.bound_kernel import ComposedKernel
-from pilecharts.sweeps.grids.composed.stage import Stage, StageOutput
-from pilecharts.sweeps.grids.composed.trials import trial_values
+from pilecharts.sweeps.grids.bound_kernel import Block
+from pilecharts.sweeps.grids.composed.bound_kernel import ComposedKernel, Stage, StageOutput, variables_needed
 from pilecharts.sweeps.grids.grid import Axis
 from pilecharts.sweeps.grids.kernel_binder import KernelBinder, ParsedInputs, Words
 from pilecharts.sweeps.grids.single_kernel import SingleKernel
@@ -32,6 +31,8 @@ from pilecharts.sweeps.models.formulas.members import Member
 from pilecharts.sweeps.models.formulas.tree import names_in, own_functions
 from pilecharts.sweeps.models.ground_inputs import GROUND_KEYS, is_class_input
 from pilecharts.sweeps.models.kernel_layers import LayerTable
+
+_MOST_TRIALS = 50_000
 
 
 class ComposedBinder:
@@ -51,16 +52,16 @@ class ComposedBinder:
         self.used: set[str] = set()
         self.inferred: set[str] = set()
         """The words among `defaults` that follow from other inputs. They count as given, as in a model alone."""
-        self.feeds = {member: self.graph.feeds(member, list(raw)) for member in model.members}
+        self.feeds = {member: self.graph.feeds(member, raw) for member in model.members}
         self.binders: dict[Member, KernelBinder] = {}
         for member in model.members:
-            with _placed(member):
+            with located(member.name and member.place):
                 self.binders[member] = KernelBinder(member.model, self._member_inputs(member, raw, folder))
 
     def use_holes(self, holes: Sequence[Hole]) -> None:
         """Bind to these holes from now on, in place of those of the shared profile."""
         for member, binder in self.binders.items():
-            if binder.inputs.holes and not member.inputs.keys() & {"profile", "hole"}:
+            if binder.inputs.holes and not member.has_own_ground:
                 binder.inputs = replace(binder.inputs, holes=holes)
 
     def bind(self, words: Words) -> ComposedKernel:
@@ -69,25 +70,22 @@ class ComposedBinder:
         stages: list[Stage] = []
         for is_formula, steps in itertools.groupby(self.model.steps, lambda step: isinstance(step, Formula)):
             if is_formula:
-                stages.append(
-                    self._formula_stage([s for s in steps if isinstance(s, Formula)], fixed, stages)
-                )
+                formulas = [step for step in steps if isinstance(step, Formula)]
+                stages.append(self._formula_stage(formulas, fixed, stages))
                 continue
             for member in (step for step in steps if isinstance(step, Member)):
-                with _placed(member):
+                with located(member.name and member.place):
                     stages.append(self._member_stage(member, words, fixed, stages))
         self._collect_defaults()
         for stage in stages:
-            if stage.member is None:
+            if (member := stage.member) is None:
                 self.used.update(stage.feeds.values())
                 continue
-            binder = self.binders[stage.member]
-            self.used.update(
-                source for name, source in self.feeds[stage.member].items() if name in binder.used
-            )
+            binder = self.binders[member]
+            self.used.update(source for name, source in self.feeds[member].items() if name in binder.used)
             self.used.update(binder.used & {"hole"})
             known = (*binder.inputs.given, *binder.defaults)
-            fixed |= {stage.member.qualified(k): v for k, v in stage.kernel.constants.items() if k in known}
+            fixed |= {member.qualified(k): v for k, v in stage.kernel.constants.items() if k in known}
         return ComposedKernel(self.model, self.defaults | fixed, tuple(stages), _tables(stages))
 
     def diagnostics(self) -> list[Diagnostic]:
@@ -107,7 +105,7 @@ class ComposedBinder:
                 found.append(Diagnostic("grids.formula-no-effect", name).within(formula.place))
             found += [
                 Diagnostic("grids.angle-in-radians", angle, severity=Severity.UNSAFE).within(formula.place)
-                for angle in sorted(formula.radians & self.model.own_inputs.keys())
+                for angle in sorted(self.model.own_inputs.keys() & formula.radians)
                 if np.abs(self.inputs.values[angle]).max() > 2 * math.pi * (1 + 1e-3)
             ]
         return found
@@ -145,9 +143,7 @@ class ComposedBinder:
                 else:
                     # A value that a formula supplies is known only case by case, so this one is a placeholder.
                     values[name] = shared.values.get(feeds[name], np.ones(1))
-        with_hole = [
-            name for name, source in feeds.items() if source in shared.with_hole and "hole" in values
-        ]
+        with_hole = [name for name in feeds if feeds[name] in shared.with_hole and "hole" in values]
         return ParsedInputs(declared, values, frozenset(prepared), holes, soils, with_hole)
 
     def _member_stage(
@@ -161,41 +157,36 @@ class ComposedBinder:
             hole = binder.inputs.holes[int(own_words.get("hole", 0))]
             bottom = hole.layers[-1].bottom if hole.layers else math.inf
             for name in supplied:
-                tried = trial_values(ComposedKernel(self.model, fixed, tuple(before)), feeds[name], self.axes)
+                tried = _trial_values(
+                    ComposedKernel(self.model, fixed, tuple(before)), feeds[name], self.axes
+                )
                 tried = tried[binder.inputs.declared[name].allows(tried)]
                 ends = np.array([tried.min(), tried.max()]) if tried.size else np.ones(1)
                 binder.inputs.values[name] = np.minimum(ends, bottom) if name == ground.length else ends
-        makes = {
-            member.qualified(e.name): StageOutput(e.name, frozenset(feeds)) for e in member.model.outputs
-        }
+        makes = {member.qualified(e.name): StageOutput(e.name, set(feeds)) for e in member.model.outputs}
         return Stage(binder.bind(own_words), feeds, makes, member, supplied)
 
     def _formula_stage(
         self, formulas: list[Formula], fixed: dict[str, float], before: Sequence[Stage]
     ) -> Stage:
         trees = {formula.name: formula.term.tree for formula in formulas if formula.term}
-        needs: dict[str, set[str]] = {}
-        counted: dict[str, frozenset[str]] = {}
+        used = {name: [node.name for node in names_in(tree)] for name, tree in trees.items()}
         sources: dict[str, str] = {}
         for formula in formulas:
-            names = [node.name for node in names_in(trees[formula.name])]
-            needs[formula.name] = {inner for name in names for inner in needs.get(name, [name])}
-            own = [formula.name] if own_functions(formula.tree) else []
-            counted[formula.name] = frozenset(own).union(*(counted.get(name, ()) for name in names))
             with located(formula.place):
-                sources |= {name: self._source(name, fixed, before) for name in names if name not in trees}
+                sources |= {n: self._source(n, fixed, before) for n in used[formula.name] if n not in trees}
         model = kernel_model(list(sources), trees)
         parameter = dict(zip(sources, (entry.name for entry in model.inputs), strict=False))
-        constants = {entry.name: 1.0 for entry in model.inputs}
-        constants |= {parameter[name]: fixed[source] for name, source in sources.items() if source in fixed}
-        return Stage(
-            SingleKernel(model, Choices({}, frozenset(constants)), constants),
-            {parameter[name]: source for name, source in sources.items()},
-            {
-                name: StageOutput(name, frozenset(parameter[need] for need in needs[name]), counted[name])
-                for name in trees
-            },
-        )
+        makes: dict[str, StageOutput] = {}
+        for name, tree in trees.items():
+            needs, counted = set[str](), {name} if own_functions(tree) else set()
+            for other in used[name]:
+                needs |= makes[other].needs if other in trees else {parameter[other]}
+                counted |= makes[other].counted if other in trees else set()
+            makes[name] = StageOutput(name, needs, counted)
+        feeds = {parameter[name]: source for name, source in sources.items()}
+        constants = {entry.name: fixed.get(feeds.get(entry.name, ""), 1.0) for entry in model.inputs}
+        return Stage(SingleKernel(model, Choices({}, frozenset(constants)), constants), feeds, makes)
 
     def _source(self, name: str, fixed: dict[str, float], before: Sequence[Stage]) -> str:
         """The variable that gives a formula this value. A model's default is added to `fixed`."""
@@ -203,7 +194,7 @@ class ComposedBinder:
             if reason := stage.kernel.lacks(stage.makes[name].output, remedy="do without it"):
                 raise InputError(f"{name} {reason}")
             return name
-        takers = self.graph.takers(name)
+        takers = [(member, entry.name) for member, entry in self.graph.takers(name).items()]
         sources = [name, *(self.feeds[member].get(inner) for member, inner in takers if inner != name)]
         if source := next((source for source in sources if source in self.inputs.values), None):
             return source
@@ -234,22 +225,17 @@ class ComposedBinder:
             found[member] = binder.defaults | inferred
         for member, defaults in found.items():
             for name, value in defaults.items():
-                users = [other for other in found if name in self.binders[other].used]
+                if name == "hole":
+                    continue
                 is_shared = False
                 with suppress(InputError):
                     self.graph.check_shared(name)
-                    is_shared = name not in self.inputs.given and all(
-                        found[m].get(name) == value for m in users
-                    )
-                if name != "hole":
-                    stored = name if is_shared else member.qualified(name)
-                    self.defaults[stored] = value
-                    if name not in self.binders[member].defaults and member.model.input(name).words:
-                        self.inferred.add(stored)
-
-
-def _placed(member: Member) -> AbstractContextManager[None]:
-    return located(member.place) if member.name else nullcontext()
+                    values = {found[other].get(name) for other in found if name in self.binders[other].used}
+                    is_shared = name not in self.inputs.given and values <= {value}
+                stored = name if is_shared else member.qualified(name)
+                self.defaults[stored] = value
+                if name not in self.binders[member].defaults and member.model.input(name).words:
+                    self.inferred.add(stored)
 
 
 def _tables(stages: Sequence[Stage]) -> tuple[LayerTable, ...]:
@@ -257,8 +243,7 @@ def _tables(stages: Sequence[Stage]) -> tuple[LayerTable, ...]:
     by_hole: dict[str, list[LayerTable]] = {}
     for stage in stages:
         if stage.member and (table := stage.kernel.table):
-            has_own = stage.member.inputs.keys() & {"profile", "hole"}
-            name = f"{stage.member.name}: {table.hole.id}" if has_own else table.hole.id
+            name = f"{stage.member.name}: {table.hole.id}" if stage.member.has_own_ground else table.hole.id
             by_hole.setdefault(name, []).append(table)
     return tuple(
         replace(
@@ -267,3 +252,34 @@ def _tables(stages: Sequence[Stage]) -> tuple[LayerTable, ...]:
         )
         for name, tables in by_hole.items()
     )
+
+
+def _trial_values(kernel: ComposedKernel, variable: str, axes: Sequence[Axis]) -> Floats:
+    """A formula's values over the grid, or over a sample of a large grid. They decide how deep to read."""
+    names = variables_needed(kernel.stages, [variable]) - kernel.constants.keys()
+    groups = list(_independent_groups(axes, names))
+    sizes = [len(next(iter(group.values()))) for group in groups]
+    if math.prod(sizes) <= _MOST_TRIALS or len(groups) == 1:
+        picks = np.indices(sizes).reshape(len(sizes), math.prod(sizes))
+    else:
+        # Half of the picks are the ends of an axis, where the extremes mostly lie.
+        draw = np.random.default_rng(0).integers
+        picks = np.array([draw(-n // 2, n + n // 2, _MOST_TRIALS).clip(0, n - 1) for n in sizes])
+    rows = {name: v[pick] for group, pick in zip(groups, picks, strict=True) for name, v in group.items()}
+    found = np.empty(picks.shape[1])
+    kernel.run(Block(1, len(found), rows, {}), {variable: found}, tuned=False)
+    return found
+
+
+def _independent_groups(axes: Sequence[Axis], names: set[str]) -> Iterator[dict[str, Floats]]:
+    """The values of the named inputs, in groups that vary together."""
+    for axis in axes:
+        for name, one in axis.spread.items():
+            if name in names and one.dims[0] == axis.name:
+                yield {name: one.values}
+        columns = {name: values for name, values in axis.columns.items() if name in names}
+        if len(axis) == 2:
+            # Solving and sensitivity give only the two ends of the range of each input.
+            yield from ({name: np.linspace(values[0], values[1], 9)} for name, values in columns.items())
+        elif columns:
+            yield columns

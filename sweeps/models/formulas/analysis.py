@@ -3,16 +3,16 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from typing import Any
 
 from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.quantities import Quantity
 from pilecharts.sweeps.models.formulas.arithmetic import constant
-from pilecharts.sweeps.models.formulas.dimensions import ANGLE, PURE, as_fraction, dimension_of
+from pilecharts.sweeps.models.formulas.dimensions import ANGLE, PURE, Dimension, as_fraction, dimension_of
 from pilecharts.sweeps.models.formulas.functions import UnitRule
 from pilecharts.sweeps.models.formulas.parser import as_read, fault
-from pilecharts.sweeps.models.formulas.terms import Summand, Term
 from pilecharts.sweeps.models.formulas.tree import (
     Binary,
     Call,
@@ -24,9 +24,49 @@ from pilecharts.sweeps.models.formulas.tree import (
     Pi,
     Unary,
     walk,
-)  # fmt: skip
+)
 
 _HIGHEST_POWER = 100
+
+Summand = str | tuple[str, float]
+"""A variable's name, or a constant's text and value."""
+
+
+@dataclass(frozen=True)
+class Term:
+    tree: Node
+    """In stored units, so an angle is in degrees. Its names are those of variables."""
+    dimension: Dimension | None
+    """None for a literal 0, which fits any."""
+    yes_no: bool = False
+    angle_power: Fraction | int = 0
+    """The power of the angles that went into it as radians. At 1, a pure number is an angle in radians."""
+    bare: tuple[Summand, ...] = ()
+    """The unitless variables and constants of which it is a plain sum. In an angle, they may be degrees."""
+
+    @classmethod
+    def of(cls, name: str, quantity: Quantity) -> "Term":
+        """The term for a variable."""
+        dimension, is_radians = dimension_of(quantity.unit), getattr(quantity, "radians", False)
+        bare = (name,) if dimension == PURE else ()
+        return cls(Name(name), dimension, getattr(quantity, "yes_no", False), int(is_radians), bare)
+
+    def times(self, scale: float) -> Node:
+        return self.tree if scale == 1 else Binary("*", self.tree, Number(scale))
+
+    @property
+    def in_radians(self) -> "Term":
+        return Term(self.times(math.pi / 180), PURE, angle_power=1) if self.dimension == ANGLE else self
+
+    @property
+    def in_degrees(self) -> "Term":
+        return Term(self.times(180 / math.pi), ANGLE) if self.dimension == PURE else self
+
+    def expressed_as(self, wanted: Dimension) -> "Term":
+        """An angle in radians if a pure number is wanted, and radians as an angle if that is wanted."""
+        if wanted == PURE:
+            return self.in_radians
+        return self.in_degrees if wanted == ANGLE and self.angle_power == 1 else self
 
 
 def _has_pi(node: Node) -> bool:
@@ -51,6 +91,13 @@ def _converts_angle(sign: str, number: float | None) -> bool:
         return False
     is_degree = any(math.isclose(abs(number), (math.pi / 180) ** power, rel_tol=0.03) for power in (1, -1))
     return is_degree or (sign == "/" and number in (90, 180, 360))
+
+
+def _is_empirical(node: Node) -> bool:
+    """Whether it is a step that a plain ratio does not have: a function such as sqrt, or adding a constant."""
+    if isinstance(node, Call):
+        return node.definition.units is not UnitRule.SAME
+    return isinstance(node, Binary) and node.operator in ("+", "-") and any(map(constant, node.children))
 
 
 def _bare_in_product(sign: str, a: Term, b: Term) -> tuple[Summand, ...]:
@@ -136,9 +183,8 @@ class UnitAnalysis:
     def test(self, node: Node) -> Node:
         term = self.term(node)
         if term.dimension not in (PURE, None):
-            raise self.fault(
-                node, f"{self.quote(node)} is {term.dimension}, not yes or no; compare it with >"
-            )
+            problem = f"{self.quote(node)} is {term.dimension}, not yes or no; compare it with >"
+            raise self.fault(node, problem)
         return term.tree
 
     def alike(self, whole: Node, nodes: Sequence[Node], verb: str) -> list[Term]:
@@ -181,13 +227,7 @@ class UnitAnalysis:
 
     def question_ratio_as_degrees(self, node: Node, term: Term) -> None:
         """For a result labelled as degrees. A plain ratio, such as y / L, is more likely a slope in radians."""
-        is_empirical = any(
-            (isinstance(part, Call) and part.definition.units is not UnitRule.SAME)
-            or (
-                isinstance(part, Binary) and part.operator in ("+", "-") and any(map(constant, part.children))
-            )
-            for part in walk(term.tree)
-        )
+        is_empirical = any(map(_is_empirical, walk(term.tree)))
         if term.dimension == PURE and not term.angle_power and self.has_dimensions and not is_empirical:
             self.warn("formulas.ratio-as-degrees", self.quote(node))
 
@@ -233,9 +273,7 @@ class UnitAnalysis:
             if max(abs(dimension.force), abs(dimension.length), abs(dimension.time)) > _HIGHEST_POWER:
                 raise self.fault(right, f"this raises a unit past the power of {_HIGHEST_POWER}")
         tree = Binary("**", base.tree, exponent.tree if value is None else Number(value))
-        return Term(
-            tree, dimension, angle_power=base.angle_power and base.angle_power * as_fraction(value or 0)
-        )
+        return Term(tree, dimension, angle_power=base.angle_power * as_fraction(value or 0))
 
     def call(self, node: Call) -> Term:
         first, rule = node.arguments[0], node.definition.units
@@ -270,9 +308,8 @@ class UnitAnalysis:
     def argument(self, call: Call, node: Node, parameter: Quantity) -> Term:
         """An argument in the dimension that the function declares for it. An angle is passed in radians."""
         term, wanted = self.term(node), dimension_of(parameter.unit)
-        if term.dimension in (wanted, None) or (
-            term.dimension == PURE and wanted == ANGLE and term.angle_power == 1
-        ):
+        is_radians = term.dimension == PURE and term.angle_power == 1
+        if term.dimension in (wanted, None) or (wanted == ANGLE and is_radians):
             return term.in_radians
         if wanted == PURE and term.dimension:
             hint = f'give that column of the table its unit, as in "{parameter.name} [{term.dimension.unit}]"'

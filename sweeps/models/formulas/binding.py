@@ -1,19 +1,18 @@
 """Bind inputs to a composed model: infer the units of its own inputs, and check that every name is used."""
 
 from collections.abc import Iterator, Mapping
-from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from pilecharts.sweeps.basics.errors import InputError, located, unknown
+from pilecharts.sweeps.basics.errors import InputError, located, suggestion, unknown
 from pilecharts.sweeps.basics.quantities import Input
 from pilecharts.sweeps.basics.units import split_unit, to_number, unit_in, unit_name
 from pilecharts.sweeps.basics.values import OnAxis, is_several
 from pilecharts.sweeps.models.declaration import Model
-from pilecharts.sweeps.models.formulas.composition import LABEL_KEYS, Composed, assemble, own_names
+from pilecharts.sweeps.models.formulas.composition import LABEL_KEYS, Composed, assemble
 from pilecharts.sweeps.models.formulas.dependencies import DependencyGraph
 from pilecharts.sweeps.models.formulas.dimensions import dimension_of, stored_unit
 from pilecharts.sweeps.models.formulas.formula import Formula
@@ -35,20 +34,17 @@ def specialise(model: Model, inputs: Mapping[str, Any], folder: Path) -> tuple[M
     shared = dict(flattened(inputs, model.member_names))
     rewritten, members = dict(shared), []
     for member in model.members:
-        keys = {key: key for key in shared} | {
-            name: key for key in shared if (name := member.unqualified(key))
-        }
+        # The key in `shared` for each name as the member spells it. One that is for it alone prevails.
+        keys = {key: key for key in shared}
+        keys |= {name: key for key in shared if (name := member.unqualified(key))}
         alone = {name: value for name, value in member.inputs.items() if keys.get(name, name) == name}
-        with located(member.place) if member.name else nullcontext():
-            own, taken = member.model.specialised(
-                {name: shared[key] for name, key in keys.items()} | alone, folder
-            )
+        offered = {name: shared[key] for name, key in keys.items()} | alone
+        with located(member.name and member.place):
+            own, taken = member.model.specialised(offered, folder)
             kept = canonical_inputs(own, {name: taken[name] for name in member.inputs})
-        rewritten |= {
-            key: taken[name]
-            for name, key in keys.items()
-            if name not in alone and taken[name] is not shared[key]
-        }
+        for name, key in keys.items():
+            if name not in alone and taken[name] is not shared[key]:
+                rewritten[key] = taken[name]
         members.append(replace(member, model=member_model(own), inputs=kept))
     return model if model.is_bound else assemble(replace(model.graph, members=tuple(members))), rewritten
 
@@ -72,10 +68,8 @@ def bind_inputs(
     """
     if not isinstance(model, Composed) or model.is_bound or not isinstance(inputs, Mapping):
         return model, inputs
-    given, others = (
-        canonical_inputs(model, inputs, keep_unknown=True),
-        canonical_inputs(model, elsewhere or {}, keep_unknown=True),
-    )
+    given = canonical_inputs(model, inputs, keep_unknown=True)
+    others = canonical_inputs(model, elsewhere or {}, keep_unknown=True)
     labels: dict[str, dict[str, Any]] = {}
     for name, value in given.items():
         if isinstance(value, Mapping) and name not in model.table_names:
@@ -91,7 +85,7 @@ def bind_inputs(
         raise InputError(f"[inputs] {stray[0]}: `value` is missing; add it")
     _check_names(graph, present)
     own = {}
-    for name in own_names(graph):
+    for name in graph.own_names:
         with located(name):
             entry = (declared or {}).get(name) or own_input(name, present[name])
             own[name] = replace(_like_its_output(graph, entry), **labels.get(name, {}))
@@ -120,13 +114,10 @@ def _with_inputs_alone(
     """An input named like drag_L_2 joins that model's own, in place of any value there."""
     members = []
     for member in graph.members:
-        alone = {
-            name: given.get(key)
-            for key in (*others, *given)
-            if member.name
-            and (name := member.unqualified(key))
-            and member.model.input_name(name, loosely=False) == name
-        }
+        alone = {}
+        for key in (*others, *given) if member.name else ():
+            if (name := member.unqualified(key)) and member.model.input_name(name, loosely=False) == name:
+                alone[name] = given.get(key)
         tables = {name: given[name] for name in member.model.tables if name in given}
         members.append(replace(member, inputs={**tables, **member.inputs, **alone}))
     return replace(graph, members=tuple(members))
@@ -139,7 +130,7 @@ def _check_names(graph: DependencyGraph, present: Mapping[str, Any]) -> None:
             where = f"the inputs of {alone[name].place}" if name in alone else "the inputs"
             raise InputError(f"[formulas] {name}: it is also among {where}; keep one")
     model_tables = {name for member in graph.members for name in member.model.tables}
-    own, used = own_names(graph), set()
+    own, used = graph.own_names, set[str]()
     for step in graph.steps:
         used.update(graph.needs(step, [*present, *alone]))
         if not isinstance(step, Formula):
@@ -157,7 +148,7 @@ def _check_names(graph: DependencyGraph, present: Mapping[str, Any]) -> None:
                 f"[inputs] {name}: it is unused, as each model that takes it has its own; leave it out"
             )
         known = [*own, *(entry.name for member in graph.members for entry in member.model.inputs)]
-        guess = str(unknown("input", name, dict.fromkeys(known))).partition("'.")[2]
+        guess = suggestion(name, known)
         raise InputError(
             f"[inputs] {name}: it is unused, as no model takes it and no formula uses it.{guess}"
         )

@@ -5,12 +5,9 @@ floats, never text that a user typed.
 """
 
 import hashlib
-import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from functools import cache
-from types import CodeType, FunctionType
+from functools import partial
 
 import numpy as np
 
@@ -33,6 +30,17 @@ from pilecharts.sweeps.models.formulas.tree import (
 _SIGNS = {sign: f"{{}} {sign} {{}}" for sign in ("+", "-", "*", "/", "<", "<=", ">", ">=", "==", "!=")}
 _SIGNS |= {"and": "both({}, {})", "or": "either({}, {})", "**": "power({}, {})"}
 _MOST_MULTIPLIED = 16
+_MODULE = """
+from math import nan
+from pilecharts.kernels.compiler.full_range import *
+from pilecharts.kernels.compiler.interpolation import *
+from pilecharts.kernels.compiler.jit import kernel
+
+@kernel
+def formulas({parameters}):
+    {statements}
+    return ({results},)
+"""
 
 
 def conditions_of(name: str, tree: Node) -> list[Condition]:
@@ -49,30 +57,38 @@ def conditions_of(name: str, tree: Node) -> list[Condition]:
     ]
 
 
-class _FormulaModel(KernelModel):
-    def fields(self, kernel: Kernel) -> tuple[str, ...]:
-        return (*(entry.name for entry in self.outputs), *(entry.name for entry in self.conditions))
-
-
 def kernel_model(arguments: Sequence[str], formulas: Mapping[str, Node]) -> KernelModel:
     """A model of the formulas, taken in order. Its inputs are x0, x1, …, and its outputs keep their names."""
-    parameters = [f"x{position}" for position in range(max(len(arguments), 1))]
-    writer, flags = SourceWriter(dict(zip(arguments, parameters, strict=False))), []
+    parameters = tuple(f"x{position}" for position in range(max(len(arguments), 1)))
+    writer, flags, conditions = SourceWriter(dict(zip(arguments, parameters, strict=False))), [], []
     for name, tree in formulas.items():
         writer.names[name] = writer.value(tree)
         flags += writer.flags(tree, writer.names[name])
-    returned = "".join(f"{variable}, " for variable in (*map(writer.names.get, formulas), *flags))
-    body = [f"    {variable} = {expression}" for expression, variable in writer.assigned.items()]
-    lines = [f"def formulas({', '.join(parameters)}):", *body, f"    return ({returned})"]
-    return _FormulaModel(
-        "formulas",
-        "",
-        Source("", ""),
-        tuple(map(Input, parameters)),
-        tuple(map(Output, formulas)),
-        _KernelSource("\n".join(lines), writer.arrays),
-        conditions=tuple(entry for name, tree in formulas.items() for entry in conditions_of(name, tree)),
+        conditions += conditions_of(name, tree)
+    source = _MODULE.format(
+        parameters=", ".join(parameters),
+        statements="\n    ".join(f"{variable} = {step}" for step, variable in writer.assigned.items()),
+        results=", ".join([*(writer.names[name] for name in formulas), *flags]),
     )
+    results = (*formulas, *(entry.name for entry in conditions))
+    kernel = partial(_kernel, source, parameters, results, writer.arrays)
+    inputs, outputs = tuple(map(Input, parameters)), tuple(map(Output, formulas))
+    return KernelModel("formulas", "", Source("", ""), inputs, outputs, kernel, conditions=tuple(conditions))
+
+
+def _kernel(
+    source: str,
+    parameters: tuple[str, ...],
+    results: tuple[str, ...],
+    arrays: Mapping[str, np.ndarray],
+    _: Choices,
+) -> Kernel:
+    """A model holds its kernel as source, so that it can be sent to a worker and found in that worker's cache."""
+    from pilecharts.kernels.compiler.generated import generated_kernel
+
+    kernel = generated_kernel(source, "formulas", parameters, results)
+    kernel.py_func.__globals__.update(arrays)
+    return kernel
 
 
 class SourceWriter:
@@ -167,30 +183,3 @@ class SourceWriter:
 
 def _is_simple(power: float | None) -> bool:
     return power is not None and 0 < abs(power) <= _MOST_MULTIPLIED and (4 * power).is_integer()
-
-
-@dataclass(frozen=True)
-class _KernelSource:
-    """A kernel held as source, so that it can be sent to a worker and found in that worker's cache."""
-
-    source: str
-    arrays: Mapping[str, np.ndarray] = field(compare=False, repr=False)
-
-    def __call__(self, choices: Choices) -> Kernel:
-        return _kernel(self)
-
-
-@cache
-def _kernel(written: _KernelSource) -> Kernel:
-    from pilecharts.kernels.compiler import full_range, interpolation
-    from pilecharts.kernels.compiler.jit import kernel
-    from pilecharts.kernels.compiler.sources import source_digest
-
-    module = compile(written.source, "<formulas>", "exec")
-    (code,) = (item for item in module.co_consts if isinstance(item, CodeType))
-    function = FunctionType(
-        code, {**vars(interpolation), **vars(full_range), **written.arrays, "nan": math.nan}
-    )
-    described = written.source + source_digest(full_range.__name__) + source_digest(interpolation.__name__)
-    vars(function)["digest"] = hashlib.sha256(described.encode()).hexdigest()
-    return kernel(function)

@@ -1,35 +1,27 @@
 """Models and formulas joined into one model. docs/reference/formulas.md describes it."""
 
 import json
+import math
 import unicodedata
-from collections.abc import Collection, Mapping
-from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cached_property
 from typing import Any
 
 from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError
-from pilecharts.sweeps.basics.names import resolve
+from pilecharts.sweeps.basics.names import resolve, spelt
 from pilecharts.sweeps.basics.quantities import Input, Output
 from pilecharts.sweeps.models.declaration import Condition, Model, Source
+from pilecharts.sweeps.models.formulas.analysis import Term
 from pilecharts.sweeps.models.formulas.compiling import conditions_of
 from pilecharts.sweeps.models.formulas.dependencies import DependencyGraph, Step
 from pilecharts.sweeps.models.formulas.formula import Formula, read_formulas
-from pilecharts.sweeps.models.formulas.functions import Function
 from pilecharts.sweeps.models.formulas.lookups.lookup import Lookup
 from pilecharts.sweeps.models.formulas.lookups.reading import read_lookups
-from pilecharts.sweeps.models.formulas.members import (
-    Member,
-    formula_name,
-    member_input_name,
-    member_model,
-    read_members,
-)
-from pilecharts.sweeps.models.formulas.parser import as_read, fault
-from pilecharts.sweeps.models.formulas.terms import Term
-from pilecharts.sweeps.models.formulas.tree import Name
+from pilecharts.sweeps.models.formulas.members import Member, member_model, read_members
+from pilecharts.sweeps.models.formulas.parser import as_read
 from pilecharts.sweeps.models.ground_inputs import GroundInputs
 from pilecharts.sweeps.models.listing import Rows, tabulate
 from pilecharts.sweeps.models.records import joined
@@ -51,16 +43,11 @@ class SupplyFault(StrEnum):
         return f"{self} {input_name}"
 
 
-def condition_name(member: Member, name: str) -> str:
-    """The composition's name for a condition of a member."""
-    return f"{member.name}: {name}"
-
-
 @dataclass(frozen=True, kw_only=True)
 class ComposedOutput(Output):
     """An output of a composition, which records where it came from."""
 
-    origin: tuple[tuple[str, str], ...] = ()
+    origin: tuple[tuple[str, str], ...]
 
     @property
     def attrs(self) -> dict[str, Any]:
@@ -74,9 +61,9 @@ class Composed(Model):
     graph: DependencyGraph
     steps: tuple[Step, ...]
     """The members and formulas, in the order of evaluation."""
-    own_inputs: Mapping[str, Input] = field(default_factory=dict)
+    own_inputs: Mapping[str, Input]
     """The inputs that only formulas use."""
-    is_bound: bool = False
+    is_bound: bool
     """Whether `bind_inputs` has inferred the units of those inputs from their values."""
 
     @property
@@ -88,9 +75,8 @@ class Composed(Model):
         return tuple(member.name for member in self.members)
 
     @property
-    def lookups(self) -> dict[str, Function]:
-        """The study's lookups, as the functions that `parse_formula` takes."""
-        return _functions(self.graph.lookups)
+    def lookups(self) -> Mapping[str, Lookup]:
+        return self.graph.lookups
 
     @cached_property
     def formulas(self) -> dict[str, Formula]:
@@ -101,11 +87,10 @@ class Composed(Model):
         text = unicodedata.normalize("NFKC", text).strip()
         if text in self.own_inputs or text in self.formulas:
             return text
-        if (name := member_input_name(self.members, text)) or not loosely:
+        if (name := self.graph.input_name(text)) or not loosely:
             return name
-        with suppress(InputError):
-            return resolve("input", text, self.own_inputs)
-        return member_input_name(self.members, text, loosely=True) or super().input_name(text)
+        own = spelt(text, self.own_inputs)
+        return own or self.graph.input_name(text, loosely=True) or super().input_name(text)
 
     def declared_input(self, name: str) -> Input | None:
         if name in self.formulas:
@@ -128,38 +113,25 @@ class Composed(Model):
 
     @property
     def attrs(self) -> dict[str, str]:
-        written = {name: self.formulas[name] for name in self.graph.formulas}
+        """Besides those of a lone member: the formulas as text, and all that `model_of` needs."""
+        formulas = self.graph.formulas
         composition = {
             "models": {member.name: _recorded(member) for member in self.members},
-            "formulas": {name: {"formula": f.text, **f.keys} for name, f in written.items()},
+            "formulas": {name: {"formula": f.text, **f.keys} for name, f in formulas.items()},
             "inputs": {name: [entry.unit, entry.display] for name, entry in self.own_inputs.items()},
         }
         if labels := {name: found for name, entry in self.own_inputs.items() if (found := _labels(entry))}:
             composition["labels"] = labels
-        lookups = {"lookups": _as_json(self.graph.lookups)} if self.graph.lookups else {}
-        alone = self.members[0].model.attrs if self.member_names == ("",) else {}
-        code = "\n".join(dict.fromkeys(filter(None, (m.model.attrs.get("model_code") for m in self.members))))
-        return (
-            super().attrs
-            | alone
-            | ({"model_code": code} if code else {})
-            | lookups
-            | {
-                "formulas": "\n".join(
-                    f"{name} = {as_read(formula.text)}" for name, formula in written.items()
-                ),
-                "supplied": " ".join(name for name in written if self.graph.takers(name)),
-                "composition": json.dumps(composition, ensure_ascii=False, default=str),
-            }
-        )
-
-
-def _as_json(lookups: Mapping[str, Lookup]) -> str:
-    return json.dumps({name: lookup.as_data() for name, lookup in lookups.items()}, ensure_ascii=False)
-
-
-def _functions(lookups: Mapping[str, Lookup]) -> dict[str, Function]:
-    return {name: lookup.function for name, lookup in lookups.items()}
+        attrs = super().attrs | (self.members[0].model.attrs if self.member_names == ("",) else {})
+        if code := list(filter(None, (member.model.attrs.get("model_code") for member in self.members))):
+            attrs["model_code"] = "\n".join(dict.fromkeys(code))
+        if lookups := {name: lookup.as_data() for name, lookup in self.lookups.items()}:
+            attrs["lookups"] = json.dumps(lookups, ensure_ascii=False)
+        return attrs | {
+            "formulas": "\n".join(f"{name} = {as_read(f.text)}" for name, f in formulas.items()),
+            "supplied": " ".join(filter(self.graph.takers, formulas)),
+            "composition": json.dumps(composition, ensure_ascii=False, default=str),
+        }
 
 
 def _labels(entry: Input) -> dict[str, str]:
@@ -198,16 +170,13 @@ def compose(
         3
     """
     members = () if models is None else read_members(models)
-    tables = {} if lookups is None else read_lookups(lookups)
-    written = read_formulas(
-        {} if formulas is None else formulas,
-        [member.name for member in members],
-        lambda key: formula_name(members, key),
-        _functions(tables),
-    )
-    if not members and not written:
+    graph = DependencyGraph(members, {}, {} if lookups is None else read_lookups(lookups))
+    if formulas is not None:
+        written = read_formulas(formulas, [m.name for m in members], graph.formula_name, graph.lookups)
+        graph = replace(graph, formulas=written)
+    if not members and not graph.formulas:
         raise InputError("there is nothing to compute; give `model`, [models.NAME] or [formulas]")
-    return assemble(DependencyGraph(members, written, tables))
+    return assemble(graph)
 
 
 def model_of(attrs: Mapping[str, Any]) -> Model:
@@ -224,35 +193,25 @@ def model_of(attrs: Mapping[str, Any]) -> Model:
         name: Input(name, unit, display=shown, **labels.get(name, {}))
         for name, (unit, shown) in stored["inputs"].items()
     }
-    lookups = {
-        name: Lookup.from_data(name, data) for name, data in json.loads(attrs.get("lookups", "{}")).items()
-    }
-    formulas = read_formulas(stored["formulas"], (), str, _functions(lookups))
+    tables = json.loads(attrs.get("lookups", "{}"))
+    lookups = {name: Lookup.from_data(name, data) for name, data in tables.items()}
+    formulas = read_formulas(stored["formulas"], lookups=lookups)
     return assemble(DependencyGraph(members, formulas, lookups), own)
-
-
-def own_names(graph: DependencyGraph) -> list[str]:
-    """The names in formulas that no model or formula has."""
-    used = (name for step in graph.steps if isinstance(step, Formula) for name in step.names.values())
-    made = {*graph.formulas, *graph.results}
-    return [name for name in dict.fromkeys(used) if name not in made and not graph.declared(name)]
 
 
 def assemble(
     graph: DependencyGraph, own: Mapping[str, Input] | None = None, given: Collection[str] = ()
 ) -> Composed:
     """The model. Without `own`, formulas that rest on its own inputs do not yet have their units."""
-    members = graph.members
-    steps = _analysed(graph, own or {})
+    members, steps, rests_on = graph.members, tuple(_analysed(graph, own or {})), graph.rests_on(given)
     formulas = {step.name: step for step in steps if isinstance(step, Formula)}
     names = [entry.name for member in members for entry in member.model.inputs]
     names += [m.qualified(name) for m in members for name in (*m.inputs, *(e.name for e in m.model.inputs))]
     inputs = [graph.declared(name) for name in dict.fromkeys(names) if name not in formulas]
-    own_inputs = {name: Input(name) for name in own_names(graph)} if own is None else own
+    own_inputs = {name: Input(name) for name in graph.own_names} if own is None else own
     outputs = [_member_output(name, *found) for name, found in graph.results.items()]
-    reach = {name: downstream(graph, [name], given) for name in given}
     for name in graph.formulas:
-        depends_on = " ".join(entry for entry in given if name in reach[entry])
+        depends_on = " ".join(entry for entry in given if entry in rests_on[name])
         origin = (("formula", as_read(formulas[name].text)), ("depends_on", depends_on))
         outputs.append(ComposedOutput(**vars(formulas[name].quantity), origin=origin))
     models = list({member.model.name: member.model for member in members}.values())
@@ -264,7 +223,7 @@ def assemble(
         source=_source([model.source for model in models]),
         inputs=(*filter(None, inputs), *own_inputs.values()),
         outputs=tuple(outputs),
-        conditions=_conditions(graph),
+        conditions=tuple(_conditions(graph, rests_on)),
         ground=GroundInputs(tuple(properties.values()), length=grounds[0].length) if grounds else None,
         tables={name: text for model in models for name, text in model.tables.items()},
         record=models[0].record if len(models) == 1 else joined({m.name: m.record for m in models}),
@@ -302,93 +261,63 @@ def _member_output(name: str, member: Member, entry: Output) -> Output:
         "source_author": model.source.author,
         "source_author_ja": model.source.author_ja,
     }
-    named: dict[str, Any] = {
-        "name": name,
-        "meaning": entry.meaning or entry.name,
-        "symbol": entry.symbol or entry.name,
-    }
-    return ComposedOutput(**vars(entry) | named, origin=tuple(origin.items()))
+    named = replace(entry, name=name, meaning=entry.meaning or entry.name, symbol=entry.symbol or entry.name)
+    return ComposedOutput(**vars(named), origin=tuple(origin.items()))
 
 
-def _analysed(graph: DependencyGraph, own: Mapping[str, Input]) -> tuple[Step, ...]:
-    known: dict[str, Any] = {**own, **{name: entry for name, (_, entry) in graph.results.items()}}
-    terms: dict[str, Term] = {}
-
-    def analysed(formula: Formula) -> Formula:
-        def look_up(node: Name) -> Term:
-            name = formula.names[node.name]
-            if name in terms:
-                return replace(terms[name], tree=Name(name))
-            entry = known.get(name) or graph.declared(name)
-            assert entry is not None
-            if getattr(entry, "words", ()):
-                raise fault(formula.text, node.span, f"{name} is a word, so a formula cannot use it")
-            return Term.of(name, entry)
-
-        def is_known(name: str) -> bool:
-            return name in terms if name in graph.formulas else name in known or bool(graph.declared(name))
-
-        if not all(map(is_known, formula.names.values())):
-            return formula
-        supplies = graph.declared(formula.name) if graph.takers(formula.name) else None
-        formula = formula.analysed(look_up, supplies)
-        assert formula.term is not None
-        terms[formula.name] = formula.term
-        return formula
-
-    return tuple(analysed(step) if isinstance(step, Formula) else step for step in graph.steps)
+def _analysed(graph: DependencyGraph, own: Mapping[str, Input]) -> Iterator[Step]:
+    """The steps. A formula has its term and unit if those of all that it names are known."""
+    known: dict[str, Term | Input | Output | None] = dict.fromkeys(graph.formulas)
+    known |= {**own, **{name: entry for name, (_, entry) in graph.results.items()}}
+    for step in graph.steps:
+        if isinstance(step, Formula):
+            known |= {name: graph.declared(name) for name in step.names.values() if name not in known}
+            if all(known[name] for name in step.names.values()):
+                step = step.analysed(known, graph.declared(step.name) if graph.takers(step.name) else None)
+                known[step.name] = step.term
+        yield step
 
 
 def downstream(
     graph: DependencyGraph, names: Collection[str], given: Collection[str] = ()
 ) -> tuple[str, ...]:
     """These variables, and every output that rests on them."""
-    reached = dict.fromkeys(names)
-    for step in graph.steps:
-        if reached.keys() & graph.needs(step, given):
-            made = [step.name] if isinstance(step, Formula) else _outputs_of(step)
-            reached |= dict.fromkeys(made)
-    return tuple(reached)
+    return _reached(graph.rests_on(given), names)
 
 
-def _outputs_of(member: Member, concerned: Collection[str] = ()) -> list[str]:
-    return [member.qualified(name) for name in concerned or (entry.name for entry in member.model.outputs)]
+def _reached(rests_on: Mapping[str, set[str]], names: Collection[str]) -> tuple[str, ...]:
+    return tuple(
+        dict.fromkeys([*names, *(name for name in rests_on if not rests_on[name].isdisjoint(names))])
+    )
 
 
-def _concerned(graph: DependencyGraph, member: Member, condition: Condition) -> tuple[str, ...]:
-    """The composition's outputs that a member's condition concerns. Empty means all, as in `Condition`."""
-    outputs = downstream(graph, _outputs_of(member, condition.outputs))
-    return () if not condition.outputs and set(outputs) == {*graph.results, *graph.formulas} else outputs
-
-
-def _conditions(graph: DependencyGraph) -> tuple[Condition, ...]:
-    conditions = []
+def _conditions(graph: DependencyGraph, rests_on: Mapping[str, set[str]]) -> Iterator[Condition]:
+    """The conditions of the members and of the lookups, each with the outputs that it reaches."""
     for member in graph.members:
-        found = list(member.model.conditions)
-        for name, source in graph.feeds(member, ()).items():
-            entry, ground = member.model.declared_input(name), member.model.ground
-            assert entry is not None
-            limits = entry.describe_limits() or "finite"
-            refused = Diagnostic("grids.supplied-impossible", source, limits=limits, interval=entry.limits)
-            found.append(Condition(SupplyFault.IMPOSSIBLE.condition(name), refused, "impossible"))
-            if ground and name == ground.length:
-                deep = Diagnostic("grids.supplied-too-deep", source)
-                found.append(Condition(SupplyFault.TOO_DEEP.condition(name), deep, "impossible"))
-            outside = entry.range_warning(-float("inf"), float("inf"))
-            found += [
-                Condition(SupplyFault.OUTSIDE_RANGE.condition(name), warning, "caution")
-                for warning in outside
-            ]
-        conditions += [
-            replace(
+        model = member.model
+        for entry in (*model.conditions, *_supply_conditions(model, graph.feeds(member, ()))):
+            concerned = entry.outputs or [output.name for output in model.outputs]
+            outputs = _reached(rests_on, list(map(member.qualified, concerned)))
+            yield replace(
                 entry,
-                name=condition_name(member, entry.name),
+                name=member.condition_name(entry.name),
                 diagnostic=entry.diagnostic.within(member.name) if member.name else entry.diagnostic,
-                outputs=_concerned(graph, member, entry),
+                outputs=outputs if entry.outputs or len(outputs) < len(rests_on) else (),
             )
-            for entry in found
-        ]
     for name, formula in graph.formulas.items():
-        if counted := conditions_of(name, formula.tree):
-            conditions += [replace(entry, outputs=downstream(graph, [name])) for entry in counted]
-    return tuple(conditions)
+        for entry in conditions_of(name, formula.tree):
+            yield replace(entry, outputs=_reached(rests_on, [name]))
+
+
+def _supply_conditions(model: Model, supplied: Mapping[str, str]) -> Iterator[Condition]:
+    """A condition for each fault that a supplied value can have. `supplied` has each such input's formula."""
+    for name, formula in supplied.items():
+        entry = model.input(name)
+        limits = entry.describe_limits() or "finite"
+        refused = Diagnostic("grids.supplied-impossible", formula, limits=limits, interval=entry.limits)
+        yield Condition(SupplyFault.IMPOSSIBLE.condition(name), refused, "impossible")
+        if model.ground and name == model.ground.length:
+            too_deep = Diagnostic("grids.supplied-too-deep", formula)
+            yield Condition(SupplyFault.TOO_DEEP.condition(name), too_deep, "impossible")
+        for warning in entry.range_warning(-math.inf, math.inf):
+            yield Condition(SupplyFault.OUTSIDE_RANGE.condition(name), warning, "caution")

@@ -1,23 +1,20 @@
 """What each name in a composition stands for, and the order in which its parts are computed."""
 
 import graphlib
+import unicodedata
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from pilecharts.sweeps.basics.errors import InputError, located, unknown
+from pilecharts.sweeps.basics.errors import InputError, located, suggestion, unknown
+from pilecharts.sweeps.basics.names import in_latin
 from pilecharts.sweeps.basics.quantities import Input, Output
 from pilecharts.sweeps.models.formulas.formula import RESERVED, Formula
 from pilecharts.sweeps.models.formulas.lookups.lookup import Lookup
-from pilecharts.sweeps.models.formulas.members import (
-    Member,
-    check_one_meaning,
-    member_input_name,
-    names_a_member,
-    shared_input,
-)
+from pilecharts.sweeps.models.formulas.members import Member, check_one_meaning, shared_input
 from pilecharts.sweeps.models.formulas.parser import fault
 from pilecharts.sweeps.models.formulas.tree import Name, names_in
+from pilecharts.sweeps.models.ground_inputs import is_class_input
 
 Step = Member | Formula
 
@@ -46,51 +43,85 @@ class DependencyGraph:
                 results[name] = member, entry
         return results
 
+    @cached_property
+    def own_names(self) -> list[str]:
+        """The study's own inputs: the names in formulas that no model or formula has."""
+        used = (name for step in self.steps if isinstance(step, Formula) for name in step.names.values())
+        made = {*self.formulas, *self.results}
+        return [name for name in dict.fromkeys(used) if name not in made and not self.declared(name)]
+
+    def input_name(self, text: str, loosely: bool = False) -> str | None:
+        """The variable for a model's input: `t` for every model that has it, or `drag_t` for one alone."""
+        text = unicodedata.normalize("NFKC", text).strip()
+        for member in self.members:
+            name = member.model.input_name(text, loosely=False)
+            if name and not self._is_hidden(member, name, text):
+                return name
+        for member in self.members:
+            rest = member.unqualified(text)
+            if rest and (name := member.model.input_name(rest, loosely=loosely)):
+                return member.qualified(name)
+        found = {member.model.input_name(text) for member in self.members if loosely} - {None}
+        return found.pop() if len(found) == 1 else None
+
+    def formula_name(self, key: str) -> str:
+        """The name of the formula that has this key. If it supplies an input, that is the input's name."""
+        if name := self.input_name(key):
+            return name
+        # An open model, such as `axial`, learns of some inputs only from its rules.
+        for member in self.members:
+            if member.model.is_open and "." in key and (rest := member.unqualified(key)):
+                return member.qualified(in_latin(rest))
+        return key
+
+    def _is_hidden(self, member: Member, name: str, text: str) -> bool:
+        """Whether `text` spells a member's input like clay_c, but belongs to a model that is called clay."""
+        return is_class_input(name) and any(other.unqualified(text) for other in self.members if other.name)
+
     def source(self, member: Member, name: str, given: Collection[str] = ()) -> str:
         """The composition's input or formula that feeds an input of a model."""
         own = member.qualified(name)
         return own if name in member.inputs or own in self.formulas or own in given else name
 
+    def _fed_by(self, variable: str, member: Member, given: Collection[str]) -> Iterator[str]:
+        """The inputs and tables of a model that take this variable."""
+        for name in filter(None, (variable, member.name and member.unqualified(variable))):
+            is_input = name in member.tables or member.model.declared_input(name)
+            is_hidden = name == variable and self._is_hidden(member, name, variable)
+            if is_input and not is_hidden and self.source(member, name, given) == variable:
+                yield name
+
     def feeds(self, member: Member, given: Collection[str]) -> dict[str, str]:
         """For each input of a model that is given or has a formula, the name of that input or formula."""
-        feeds = {}
-        for source in (*given, *self.formulas):
-            shared = None if names_a_member(self.members, source) else source
-            for name in (shared, member.name and member.unqualified(source)):
-                is_input = name and (name in member.tables or member.model.declared_input(name))
-                if name and is_input and self.source(member, name, given) == source:
-                    feeds[name] = source
-        return feeds
+        return {
+            name: source
+            for source in (*given, *self.formulas)
+            for name in self._fed_by(source, member, given)
+        }
 
-    def takers(self, variable: str) -> list[tuple[Member, str]]:
-        """The models that a variable goes to, each with its own name for it."""
-        return [(member, name) for member in self.members for name in self._taken(member, variable)]
-
-    def _taken(self, member: Member, variable: str) -> list[str]:
-        rest = member.name and member.unqualified(variable)
-        if rest and member.model.declared_input(rest):
-            return [rest]
-        if names_a_member(self.members, variable):
-            return []
-        return (
-            [variable]
-            if member.model.declared_input(variable) and self.source(member, variable) == variable
-            else []
-        )
+    def takers(self, variable: str) -> dict[Member, Input]:
+        """The models that a number or a word goes to, each with its own declaration of it."""
+        return {
+            member: entry
+            for member in self.members
+            for name in self._fed_by(variable, member, [variable])
+            if (entry := member.model.declared_input(name))
+        }
 
     def declared(self, variable: str) -> Input | None:
         """The declaration of a model's input, shared or for one model alone."""
-        takers = self.takers(variable)
-        if takers and takers[0][1] != variable:
-            member, name = takers[0]
-            entry = member.model.declared_input(name)
-            assert entry is not None
-            return replace(entry, name=variable, symbol=entry.symbol or name, aliases=())
-        return shared_input([member for member, _ in takers] or self.members, variable)
+        entries = list(self.takers(variable).values())
+        if entries and entries[0].name != variable:
+            return replace(entries[0], name=variable, symbol=entries[0].symbol or entries[0].name, aliases=())
+        if not entries:  # Each model that has it may have a value of its own.
+            found = (member.model.declared_input(variable) for member in self.members)
+            entries = list(filter(None, found))
+        return shared_input(entries) if entries else None
 
     def check_shared(self, variable: str) -> None:
         """Raise InputError if the models that take this variable mean different things by it."""
-        check_one_meaning([member for member, name in self.takers(variable) if name == variable], variable)
+        sharing = {member: entry for member, entry in self.takers(variable).items() if entry.name == variable}
+        check_one_meaning(variable, sharing)
 
     def output_named(self, text: str) -> str | None:
         """The stored name of a model's output: from `pile.capacity`, or plain `capacity` for one model."""
@@ -100,17 +131,18 @@ class DependencyGraph:
                     return member.qualified(name)
         return None
 
-    def variable(self, formula: Formula, node: Name) -> str:
+    def _variable(self, formula: Formula, node: Name) -> str:
         """What a name stands for. One that the models and formulas lack is the study's own input."""
         text = node.name
         if text in self.formulas:
             return text
-        if (name := member_input_name(self.members, text)) and not self.declared(name):
-            raise fault(formula.text, node.span, f"{name} is not a number, so a formula cannot use it")
-        if name and (takers := self.takers(name)) and self.source(*takers[0]) in self.formulas:
-            return self.source(*takers[0])
-        if found := name or self.output_named(text):
-            return found
+        if name := self.input_name(text):
+            if not self.declared(name):
+                raise fault(formula.text, node.span, f"{name} is not a number, so a formula cannot use it")
+            source = next((self.source(m, entry.name) for m, entry in self.takers(name).items()), name)
+            return source if source in self.formulas else name
+        if output := self.output_named(text):
+            return output
         if "." in text or text in RESERVED:
             raise fault(formula.text, node.span, self.why_unknown(text, ()))
         return text
@@ -127,13 +159,12 @@ class DependencyGraph:
         output, _, statistic = text.rpartition("_")
         if statistic in ("min", "max", "mean", "count") and output in (*self.results, *self.formulas):
             return f"{text} is a statistic, which exists only after reducing; move the formula to [reduce.formulas]"
-        owners = [f"{m.name}.{text}" for m in self.members if m.qualified(text) in self.results]
-        if owners:
+        if owners := [f"{m.name}.{text}" for m in self.members if m.qualified(text) in self.results]:
             return f"unknown name '{text}'; say whose it is: {' or '.join(owners)}"
         outputs = (f"{m.name}.{e.name}".lstrip(".") for m, e in self.results.values())
         inputs = (entry.name for member in self.members for entry in member.model.inputs)
-        guess = str(unknown("name", text, [*outputs, *inputs, *self.formulas, *given]))
-        return f"{guess.partition(' Choose from')[0]} If it is an input, give it under [inputs]"
+        guess = suggestion(text, [*outputs, *inputs, *self.formulas, *given])
+        return f"unknown name '{text}'.{guess} If it is an input, give it under [inputs]"
 
     @cached_property
     def steps(self) -> tuple[Step, ...]:
@@ -142,7 +173,7 @@ class DependencyGraph:
         for name, formula in self.formulas.items():
             with located(formula.place):
                 self.check_shared(name)
-                names = {node.name: self.variable(formula, node) for node in names_in(formula.tree)}
+                names = {node.name: self._variable(formula, node) for node in names_in(formula.tree)}
             formulas[name] = replace(formula, names=names)
         makers: dict[str, Step] = {name: member for name, (member, _) in self.results.items()}
         makers |= formulas
@@ -154,20 +185,15 @@ class DependencyGraph:
             sorter.prepare()
         except graphlib.CycleError as error:
             raise self._cycle_error(error.args[1][::-1]) from None
-        return tuple(_in_order(sorter, parts))
-
-    def needs(self, step: Step, given: Collection[str] = ()) -> list[str]:
-        """The variables that a step reads, when the inputs in `given` are given."""
-        if isinstance(step, Formula):
-            return list(step.names.values())
-        if (key := (step.name, tuple(given))) not in self._members_needs:
-            self._members_needs[key] = list(self.feeds(step, given).values())
-        return list(self._members_needs[key])
-
-    @cached_property
-    def _members_needs(self) -> dict[tuple[str, tuple[str, ...]], list[str]]:
-        """What `needs` has found. It is asked once for each condition of each model."""
-        return {}
+        ordered: list[Step] = []
+        ready: list[Step] = []
+        while sorter.is_active():
+            ready = sorted((*ready, *sorter.get_ready()), key=parts.index)
+            step = next((step for step in ready if ordered and type(step) is type(ordered[-1])), ready[0])
+            ready.remove(step)
+            sorter.done(step)
+            ordered.append(step)
+        return tuple(ordered)
 
     def _cycle_error(self, steps: list[Step]) -> InputError:
         start = next(k for k, step in enumerate(steps) if isinstance(step, Formula))
@@ -178,14 +204,18 @@ class DependencyGraph:
             hint += f". A formula named like {self.members[-1].name}.NAME goes to that model alone"
         return InputError(f"{steps[0].place}: these go in a circle: {chain}; {hint}")
 
+    def needs(self, step: Step, given: Collection[str] = ()) -> Collection[str]:
+        """The variables that a step reads, when the inputs in `given` are given."""
+        return (step.names if isinstance(step, Formula) else self.feeds(step, given)).values()
 
-def _in_order(sorter: "graphlib.TopologicalSorter[Step]", parts: list[Step]) -> Iterator[Step]:
-    ready: list[Step] = []
-    kind: type = Formula
-    while sorter.is_active():
-        ready = sorted((*ready, *sorter.get_ready()), key=parts.index)
-        step = next((step for step in ready if isinstance(step, kind)), ready[0])
-        kind = type(step)
-        ready.remove(step)
-        sorter.done(step)
-        yield step
+    def rests_on(self, given: Collection[str] = ()) -> dict[str, set[str]]:
+        """For each formula and model's output, in order of evaluation: itself, and all that it is computed from."""
+        found: dict[str, set[str]] = {}
+        for step in self.steps:
+            used = {inner for name in self.needs(step, given) for inner in found.get(name, [name])}
+            if isinstance(step, Formula):
+                made = [step.name]
+            else:
+                made = [step.qualified(entry.name) for entry in step.model.outputs]
+            found |= {name: used | {name} for name in made}
+        return found

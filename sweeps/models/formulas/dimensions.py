@@ -56,8 +56,8 @@ def as_fraction(power: float) -> Fraction:
 
 def dimension_of(unit: str) -> Dimension:
     """The dimension of a unit such as "kN/m3"."""
-    force, length, angle, *time = map(as_fraction, powers_in(unit))
-    dimension = Dimension(force, length, sum(time, Fraction(0)))
+    force, length, angle, time = map(as_fraction, powers_in(unit))
+    dimension = Dimension(force, length, time)
     return ANGLE if dimension.is_number and angle == 1 else dimension
 
 

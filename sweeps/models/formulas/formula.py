@@ -12,11 +12,10 @@ from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.keys import Keys
 from pilecharts.sweeps.basics.quantities import Input, Output
 from pilecharts.sweeps.basics.units import factor
-from pilecharts.sweeps.models.formulas.analysis import UnitAnalysis
-from pilecharts.sweeps.models.formulas.dimensions import ANGLE, PURE, Dimension, dimension_of, stored_unit
+from pilecharts.sweeps.models.formulas.analysis import Term, UnitAnalysis
+from pilecharts.sweeps.models.formulas.dimensions import PURE, dimension_of, stored_unit
 from pilecharts.sweeps.models.formulas.functions import Function
-from pilecharts.sweeps.models.formulas.parser import KEYWORDS, NAME, parse_formula
-from pilecharts.sweeps.models.formulas.terms import Term
+from pilecharts.sweeps.models.formulas.parser import KEYWORDS, NAME, fault, parse_formula
 from pilecharts.sweeps.models.formulas.tree import Name, Node, own_functions
 from pilecharts.sweeps.models.ground_inputs import GROUND_KEYS
 from pilecharts.sweeps.models.input_names import flattened
@@ -47,18 +46,31 @@ class Formula:
     term: Term | None = None
     """What is computed. None until the units of the study's own inputs are known."""
     cautions: tuple[Diagnostic, ...] = ()
-    radians: frozenset[str] = frozenset()
+    radians: Collection[str] = ()
     """The variables without a unit that it uses as angles."""
 
     @property
     def place(self) -> str:
         return f"[formulas] {self.name}"
 
-    def analysed(self, look_up: Callable[[Name], Term], supplies: Input | None) -> "Formula":
-        """A copy with its term and unit. `supplies` is the model's input that it is named after, if any."""
-        analysis = UnitAnalysis(self.text, look_up)
+    def analysed(self, known: Mapping[str, Any], supplies: Input | None) -> "Formula":
+        """A copy with its term and unit.
+
+        `known` has the Term of each other formula that it names, and the Quantity of each other variable.
+        `supplies` is the model's input that it is named after, if any.
+        """
+
+        def look_up(node: Name) -> Term:
+            name = self.names[node.name]
+            if isinstance(known[name], Term):
+                return replace(known[name], tree=Name(name))
+            if known[name].words:
+                raise fault(self.text, node.span, f"{name} is a word, so a formula cannot use it")
+            return Term.of(name, known[name])
+
+        analysis, unit = UnitAnalysis(self.text, look_up), self.keys.get("unit", "")
         with located(self.place):
-            term, unit = analysis.term(self.tree), self.keys.get("unit", "")
+            term = analysis.term(self.tree)
             if unit:
                 with located("unit"):
                     if stored_unit(unit) == "degree" and factor(unit, "degree") == 1:
@@ -67,29 +79,27 @@ class Formula:
             if supplies:
                 term = _as_input(term, supplies)
         stored = stored_unit(unit) if unit else (term.dimension or PURE).unit
-        like = supplies or Input(self.name)
+        like = supplies or Input(self.name, stored)
+        shown = unit if unit and factor(unit, stored) != 1 else ""
         quantity = Output(
             self.name,
-            supplies.unit if supplies else stored,
+            like.unit,
             self.keys.get("meaning", like.meaning),
             symbol=self.keys.get("symbol", like.symbol),
             japanese=self.keys.get("japanese", "" if "meaning" in self.keys else like.japanese),
-            display=unit if unit and factor(unit, stored) != 1 else "" if unit else like.display,
+            display=shown if unit else like.display,
             yes_no=term.yes_no,
         )
         cautions = tuple(entry.within(self.place) for entry in dict.fromkeys(analysis.cautions))
         cautions += tuple(entry for function in own_functions(self.tree) for entry in function.cautions)
-        radians = frozenset(analysis.radians)
-        return replace(self, quantity=quantity, term=term, cautions=cautions, radians=radians)
+        return replace(self, quantity=quantity, term=term, cautions=cautions, radians=analysis.radians)
 
 
 def _in_unit(term: Term, unit: str) -> Term:
+    """The term of a formula that has the key `unit`. A pure number is taken to be in that unit."""
     wanted = dimension_of(unit)
-    if wanted == PURE:
-        term = term.in_radians
-    elif wanted == ANGLE and term.angle_power == 1:
-        term = term.in_degrees
-    elif term.dimension == PURE:
+    term = term.expressed_as(wanted)
+    if term.dimension == PURE and wanted != PURE:
         return Term(term.times(factor(unit, stored_unit(unit))), wanted)
     if term.dimension not in (wanted, None):
         raise InputError(f"the result is {term.dimension}, which cannot be shown in {unit}; mend one of them")
@@ -97,18 +107,16 @@ def _in_unit(term: Term, unit: str) -> Term:
 
 
 def _as_input(term: Term, entry: Input) -> Term:
-    wanted: Dimension = dimension_of(entry.unit)
+    """The term of a formula that supplies this input."""
     if entry.words:
         raise InputError(f"{entry.name} is a word, which a formula cannot give; put it under [inputs]")
-    if wanted == PURE:
-        term = term.in_radians
-    elif wanted == ANGLE and term.angle_power == 1:
-        term = term.in_degrees
+    wanted = dimension_of(entry.unit)
+    term = term.expressed_as(wanted)
     if term.dimension not in (wanted, None):
-        hint = f'if it is empirical, add unit = "{entry.unit}"' if term.dimension == PURE else "or rename it"
+        empirical = f'or, if it is empirical, add unit = "{entry.unit}"'
         raise InputError(
             f"it supplies the {entry.meaning or entry.name}, which is {wanted}, but its result is "
-            f"{term.dimension}; mend its units{',' if term.dimension != PURE else ', or,'} {hint}"
+            f"{term.dimension}; mend its units, {empirical if term.dimension == PURE else 'or rename it'}"
         )
     return replace(term, dimension=wanted)
 
@@ -125,8 +133,8 @@ def checked_name(key: object) -> str:
 
 def read_formulas(
     table: Any,
-    members: Collection[str],
-    spelled: Callable[[str], str],
+    members: Collection[str] = (),
+    spelled: Callable[[str], str] = str,
     lookups: Mapping[str, Function] | None = None,
 ) -> dict[str, Formula]:
     """Parse a [formulas] table. `spelled` gives the declared spelling of a name that is a model's input."""
@@ -146,9 +154,8 @@ def read_formulas(
             if not isinstance(given, str | Mapping):
                 raise InputError('give the formula as text, such as "capacity / 2.5"')
             keys = _FormulaKeys.read({"formula": given} if isinstance(given, str) else given)
-            extra = {key: text for key, text in keys.model_dump(exclude={"formula"}).items() if text}
+            extra = keys.model_dump(exclude={"formula"}, exclude_defaults=True)
+            tree = parse_formula(keys.formula, lookups or ())
             quantity = Output(name, meaning=keys.meaning, symbol=keys.symbol)
-            formulas[name] = Formula(
-                name, keys.formula, parse_formula(keys.formula, lookups or ()), extra, quantity
-            )
+            formulas[name] = Formula(name, keys.formula, tree, extra, quantity)
     return formulas

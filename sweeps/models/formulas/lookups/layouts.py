@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity, diagnostics_of
 from pilecharts.sweeps.basics.errors import InputError
-from pilecharts.sweeps.basics.names import resolve
+from pilecharts.sweeps.basics.names import resolve, spelt
 from pilecharts.sweeps.files.data_table import Column, DataTable
 from pilecharts.sweeps.files.headings import HEADER_ROWS, Row, find_header, plain
 from pilecharts.sweeps.files.point_tables import SERIES, read_points
@@ -22,8 +22,6 @@ from pilecharts.sweeps.models.formulas.lookups.rows import MOST_VALUES
 _LARGEST_FILE = 50_000_000
 _LABEL = re.compile(r"(?:(?P<name>[^=:]*[^=:\s])\s*[=:]\s*|(?P<word>[^\W\d]\S*) )?(?P<value>[-+]?[.,]?\d.*)")
 """The heading of a column or the name of a curve: "10", "30°", "L/D = 10" or "phi 30"."""
-
-
 _NUMBERED = re.compile(r"(?i)\d+\.|(data ?set|series|curve|sheet|line) \d+")
 """The name that a program gives to a curve by default. Its number is not a value."""
 
@@ -44,7 +42,7 @@ def find_columns(source: Any, names: Sequence[str]) -> Found:
         assumed = [entry for entry in diagnostics_of(source.attrs) if entry.severity == Severity.UNSAFE]
         return find_columns(_dataset_columns(source, names), names)._replace(remarks=tuple(assumed))
     data = read_bytes(source, _LARGEST_FILE) if isinstance(source, Path) else source
-    for recognise in ({name: name for name in names}.get, lambda text: _name_in(text, names)):
+    for recognise in ({name: name for name in names}.get, lambda text: spelt(text, names)):
         with suppress(NoHeader):
             return Found(read_table(data, recognise, names, MOST_VALUES))
     found = _two_way(data, names) if len(names) == 3 else None
@@ -71,15 +69,9 @@ def _dataset_columns(dataset: Any, names: Sequence[str]) -> dict[str, Any]:
     }
 
 
-def _name_in(text: str, names: Sequence[str]) -> str | None:
-    with suppress(InputError):
-        return resolve("column", text, names)
-    return None
-
-
 def _heading(text: str, names: Sequence[str]) -> tuple[str | None, str]:
     """The name that a text such as "phi [deg]" gives, and its unit."""
-    header = find_header([[text]], lambda stem: _name_in(stem, names), ())
+    header = find_header([[text]], lambda stem: spelt(stem, names), ())
     return (header.headings[0].name, header.headings[0].unit) if header else (None, "")
 
 
@@ -112,16 +104,11 @@ def _unpivoted(rows: list[Row], delimiter: str, names: Sequence[str]) -> Found |
         return None
     body = [k for k in range(top + 1, len(rows)) if any(lines[k][first + 1 :])]
     # A number in the corner means a row of data, under a header that was not recognised.
-    if (
-        not body
-        or _LABEL.fullmatch(line[first])
-        or not all(_LABEL.fullmatch(lines[k][first]) for k in body[:1])
-    ):
+    if not body or _LABEL.fullmatch(line[first]) or not _LABEL.fullmatch(lines[body[0]][first]):
         return None
-    if stray := [
-        k for k in body if any(text and at > first and at not in labels for at, text in enumerate(lines[k]))
-    ]:
-        raise InputError(f"row {stray[0] + 1} has a value under no heading; head every column")
+    for row in body:
+        if any(text for k, text in enumerate(lines[row]) if k > first and k not in labels):
+            raise InputError(f"row {row + 1} has a value under no heading; head every column")
     headings = {k: match for k, match in labels.items() if match}
     corner = re.split(r"\\| / ", line[first], maxsplit=1)
     across_texts = [*corner[1:], *(m["name"] or m["word"] or "" for m in headings.values())]

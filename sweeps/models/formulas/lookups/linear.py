@@ -98,9 +98,8 @@ class LinearTable:
         # The last knot starts an interval like any other. What lies beyond it gets a share of 0.
         array = lines.constant(np.concatenate([values.ravel(), np.zeros(sum(strides))]))
         places = [_place(lines, knots, x) for knots, x in zip(self.knots, point, strict=True)]
-        first = lines.assign(
-            " + ".join(f"{k} * {step}" for (k, _), step in zip(places, strides, strict=True))
-        )
+        offsets = (f"{index} * {step}" for (index, _), step in zip(places, strides, strict=True))
+        first = lines.assign(" + ".join(offsets))
         blend = "between_or_at" if self.has_gaps else "between"
 
         def corner(axis: int, offset: int) -> str:

@@ -2,8 +2,6 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -14,92 +12,82 @@ from pilecharts.sweeps.basics.quantities import Quantity
 from pilecharts.sweeps.models.formulas.functions import Function, SourceLines, UnitRule
 from pilecharts.sweeps.models.formulas.lookups import linear
 from pilecharts.sweeps.models.formulas.lookups.rows import MOST_VALUES, Rows, amount
-from pilecharts.sweeps.models.formulas.lookups.surrogate import Surrogate
+from pilecharts.sweeps.models.formulas.lookups.surrogate import Fit, Surrogate
 
 Method = Literal["grid", "curves", "scattered"]
 _ROUNDING = 1e-11
 """A point this close to an end of the table, as a share of its size, is on it."""
 _POOR_RELATIVE, _POOR_SHARE_OF_SPREAD = 0.05, 0.2
+_SETTINGS = ("method", "along", "log", "hold", "origin")
+_SURROGATE_CHECKS = "formulas.far", "formulas.beyond-rows"
+_LINEAR_CHECKS = "formulas.no-value", "formulas.curve-held"
 
 
-class Range(NamedTuple):
-    """The ends of an input in the scale that is interpolated, and the ends between which it is not outside."""
+class _Reach(NamedTuple):
+    """Three intervals of an input, in the scale that is interpolated. They differ by a surrogate's margin."""
 
-    low: float
-    high: float
-    least: float
-    greatest: float
+    rows: tuple[float, float]
+    """Where the rows are, to within rounding."""
+    allowed: tuple[float, float]
+    """Beyond it, a point is outside the table."""
+    clipped: tuple[float, float]
+    """A point is moved into it before it is interpolated."""
+
+    @classmethod
+    def of(cls, low: float, high: float, margin: float) -> "_Reach":
+        slack, reach = _ROUNDING * max(abs(low), abs(high)), margin * (high - low)
+        return cls(*((low - extra, high + extra) for extra in (slack, max(slack, reach), reach)))
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class LookupFunction(Function):
-    table: "Lookup"
+class Lookup(Function):
+    """A table, as a function that formulas call.
 
+    `along` is the input along which curves run, `origin` the name of its file if it has one, and `remarks`
+    the warnings from reading it. A surrogate is fitted unless its `fit` is given.
+    """
 
-@dataclass(frozen=True, eq=False)
-class Lookup:
-    name: str
-    rows: Rows
-    method: Method
-    along: int = 0
-    """The input along which curves run."""
-    log: tuple[str, ...] = ()
-    hold: bool = False
-    origin: str = ""
-    """The name of its file, if it has one."""
-    remarks: tuple[Diagnostic, ...] = ()
-    """The warnings from reading it."""
-    stored_fit: Any = None
-
-    @cached_property
-    def interpolant(self) -> linear.LinearTable | Surrogate:
-        rows = self.rows.working(self.log)
-        if self.method == "scattered":
-            return Surrogate(rows, self.stored_fit) if self.stored_fit else Surrogate.of(rows)
-        return linear.LinearTable.of(
-            rows, self.along if self.method == "curves" or self.hold else None, self.hold
-        )
-
-    @cached_property
-    def function(self) -> Function:
-        """Its row for the table of functions."""
-        accuracy = [self._accuracy(self.interpolant)] if isinstance(self.interpolant, Surrogate) else []
-        return LookupFunction(
-            self.name,
+    def __init__(
+        self,
+        name: str,
+        rows: Rows,
+        method: Method,
+        along: int,
+        log: Sequence[str],
+        hold: bool,
+        origin: str,
+        remarks: Sequence[Diagnostic],
+        fit: Fit | None = None,
+    ) -> None:
+        self.rows, self.method, self.along, self.log, self.hold = rows, method, along, log, hold
+        self.origin, self.remarks = origin, remarks
+        self.table = self
+        working, margin = rows.working(log), 0.0
+        cautions = [remark.within(f"[lookups.{name}]") for remark in remarks]
+        self.interpolant: linear.LinearTable | Surrogate
+        if method == "scattered":
+            self.interpolant = Surrogate(working, fit) if fit else Surrogate.of(working)
+            cautions.insert(0, self._accuracy(name, self.interpolant.fit))
+            margin = 0.0 if hold else self.interpolant.margin
+        else:
+            self.interpolant = linear.LinearTable.of(
+                working, along if method == "curves" or hold else None, hold
+            )
+        self._reaches = [_Reach.of(float(each[0]), float(each[-1]), margin) for each in working.levels]
+        super().__init__(
+            name,
             self.value_at,
             UnitRule.DECLARED,
-            len(self.rows.inputs),
-            declared=self.rows.columns,
-            cautions=(*accuracy, *(remark.within(f"[lookups.{self.name}]") for remark in self.remarks)),
-            write=self.write,
-            checks=self._checks(),
-            table=self,
+            len(rows.inputs),
+            declared=rows.columns,
+            cautions=tuple(cautions),
+            write=self._write,
+            checks=self._checks(name),
         )
-
-    @cached_property
-    def _ranges(self) -> list[Range]:
-        margin = self.interpolant.margin if isinstance(self.interpolant, Surrogate) and not self.hold else 0.0
-        found = []
-        for levels in self.rows.working(self.log).levels:
-            low, high = float(levels[0]), float(levels[-1])
-            slack = _ROUNDING * max(abs(low), abs(high))
-            reach = margin * (high - low)
-            found.append(Range(low - reach, high + reach, low - slack, high + slack))
-        return found
-
-    def span(self, position: int) -> dict[str, Any]:
-        """An input's name and the ends of its values, as text for a message."""
-        entry, levels = self.rows.inputs[position], self.rows.levels[position]
-        return {
-            "input": entry.name,
-            "low": amount(levels[0], entry),
-            "high": amount(levels[-1], entry),
-        }
 
     @property
     def description(self) -> Message:
         """What it is made from and how it is read, for the calculation sheet."""
-        spans = [Message("formulas.span", **self.span(k)) for k in range(len(self.rows.inputs))]
+        spans = [Message("formulas.span", **span) for span in self.rows.spans]
         found = Message(f"formulas.{self.method}", rows=len(self.rows.values), spans=spans)
         if self.log:
             found = Message("formulas.in-logarithms", table=found, names=self.log)
@@ -119,92 +107,84 @@ class Lookup:
     def value_at(self, *arguments: float) -> float:
         """The value in plain Python. Angles are in radians, and other quantities in their stored units."""
         point = []
-        for entry, ends, x in zip(self.rows.inputs, self._ranges, arguments, strict=True):
+        for entry, reach, x in zip(self.rows.inputs, self._reaches, arguments, strict=True):
             if entry.name in self.log:
                 x = -math.inf if x <= 0 else math.log(x)
-            if math.isnan(x) or not (
-                self.hold or min(ends.low, ends.least) <= x <= max(ends.high, ends.greatest)
-            ):
+            if math.isnan(x) or not (self.hold or reach.allowed[0] <= x <= reach.allowed[1]):
                 return math.nan
-            point.append(min(max(x, ends.low), ends.high))
+            point.append(min(max(x, reach.clipped[0]), reach.clipped[1]))
         value = self.interpolant(point)
-        return math.exp(value) if self.rows.columns[-1].name in self.log else value
+        return math.exp(value) if self.rows.output.name in self.log else value
 
-    def write(self, lines: SourceLines, arguments: Sequence[str]) -> tuple[str, list[str]]:
+    def _write(self, lines: SourceLines, arguments: Sequence[str]) -> tuple[str, list[str]]:
         """Write the source that does the same. Returns the value's variable, and a test for each check."""
-        point, outside, beyond = [], [], []
-        for entry, ends, x in zip(self.rows.inputs, self._ranges, arguments, strict=True):
+        point, outside, beyond_rows = [], [], []
+        for entry, reach, x in zip(self.rows.inputs, self._reaches, arguments, strict=True):
             if entry.name in self.log:
                 x = lines.assign(f"log(greater({x}, 0.0))")
-            point.append(lines.assign(f"lesser(greater({x}, {ends.low!r}), {ends.high!r})"))
-            least, greatest = min(ends.low, ends.least), max(ends.high, ends.greatest)
-            outside.append(lines.assign(f"({x} < {least!r}) | ({x} > {greatest!r})"))
-            beyond.append(f"({x} < {ends.least!r}) | ({x} > {ends.greatest!r})")
+            point.append(lines.assign(f"lesser(greater({x}, {reach.clipped[0]!r}), {reach.clipped[1]!r})"))
+            outside.append(lines.assign(f"({x} < {reach.allowed[0]!r}) | ({x} > {reach.allowed[1]!r})"))
+            beyond_rows.append(f"({x} < {reach.rows[0]!r}) | ({x} > {reach.rows[1]!r})")
         table, is_outside = self.interpolant, lines.assign(" | ".join(outside))
         value = table.write(lines, point)
-        is_asked = " & ".join(
-            [f"({x} == {x})" for x in point] + ([] if self.hold else [f"(not {is_outside})"])
+        is_asked = " & ".join(f"({x} == {x})" for x in point) + (
+            "" if self.hold else f" & (not {is_outside})"
         )
-        tests = [*outside, f"({value} != {value}) & {is_asked}"]
-        if isinstance(table, Surrogate):
-            tests.append(
-                "False" if self.hold else f"({' | '.join(beyond)}) & ({value} == {value}) & {is_asked}"
-            )
-        else:
-            tests[-1] = tests[-1] if table.has_gaps else "False"
-            tests.append("False" if table.held is None else f"{table.write(lines, point, table.held)} > 1e-9")
-        if self.rows.columns[-1].name in self.log:
+        is_missing = is_extended = "False"
+        if isinstance(table, Surrogate) or table.has_gaps:
+            is_missing = f"({value} != {value}) & {is_asked}"
+        if isinstance(table, Surrogate) and not self.hold:
+            is_extended = f"({' | '.join(beyond_rows)}) & ({value} == {value}) & {is_asked}"
+        if isinstance(table, linear.LinearTable) and table.held is not None:
+            is_extended = f"{table.write(lines, point, table.held)} > 1e-9"
+        if self.rows.output.name in self.log:
             value = lines.assign(f"exp({value})")
-        return value if self.hold else lines.assign(f"nan if {is_outside} else {value}"), tests
+        if not self.hold:
+            value = lines.assign(f"nan if {is_outside} else {value}")
+        return value, [*outside, is_missing, is_extended]
 
-    def _checks(self) -> tuple[Diagnostic, ...]:
+    def _checks(self, name: str) -> tuple[Diagnostic, ...]:
         """For each input that it is outside the table; that the table has no value; and that it is extended."""
         code, severity = ("held", Severity.UNSAFE) if self.hold else ("outside", Severity.UNDEFINED)
-        outside = (
-            Diagnostic(f"formulas.{code}", self.name, severity=severity, **self.span(position))
-            for position in range(len(self.rows.inputs))
-        )
-        missing, extended = (
-            ("far", "beyond-rows") if self.method == "scattered" else ("no-value", "curve-held")
-        )
+        missing, extended = _SURROGATE_CHECKS if self.method == "scattered" else _LINEAR_CHECKS
         return (
-            *outside,
-            Diagnostic(f"formulas.{missing}", self.name, severity=Severity.UNDEFINED),
-            Diagnostic(f"formulas.{extended}", self.name, severity=Severity.UNSAFE),
+            *(Diagnostic(f"formulas.{code}", name, severity=severity, **span) for span in self.rows.spans),
+            Diagnostic(missing, name, severity=Severity.UNDEFINED),
+            Diagnostic(extended, name, severity=Severity.UNSAFE),
         )
 
-    def _accuracy(self, surrogate: Surrogate) -> Diagnostic:
-        """The surrogate's cross-validated error, which goes with every result that rests on it."""
-        output, values, errors = (
-            self.rows.columns[-1],
-            self.rows.values[:, -1],
-            np.array(surrogate.fit["errors"]),
-        )
+    def _accuracy(self, name: str, fit: Fit) -> Diagnostic:
+        """A surrogate's cross-validated error, which goes with every result that rests on it."""
+        output, values, errors = self.rows.output, self.rows.values[:, -1], np.array(fit["errors"])
         if output.name in self.log:
             errors = values * np.expm1(errors)
         elif output.unit == "degree":
             errors = np.degrees(errors)
         rms = math.sqrt(np.mean(errors**2))
         is_poor = rms > _POOR_SHARE_OF_SPREAD * values.std() + 1e-9 * abs(values.mean())
-        typical, worst = (amount(float(f"{e:.2g}"), output) for e in (rms, np.abs(errors).max()))
-        error = Message("formulas.error", rms=typical, worst=worst)
-        largest: dict[str, Any] = {"worst": np.abs(errors).max(), "unit": output.unit}
         if values.min() > 0 or values.max() < 0:
-            relative = np.abs(errors / values)
-            share = math.sqrt(np.mean(relative**2))
+            share, worst = math.sqrt(np.mean((errors / values) ** 2)), np.abs(errors / values).max()
             is_poor |= share > _POOR_RELATIVE
-            percent = [f"{float(f'{100 * e:.2g}'):g}%" for e in (share, relative.max())]
-            error = Message("formulas.error", rms=percent[0], worst=percent[1])
-            largest = {"worst": relative.max(), "unit": ""}  # No unit means a relative error.
+            shown, unit = [f"{float(f'{100 * e:.2g}'):g}%" for e in (share, worst)], ""  # a relative error
+        else:
+            worst = np.abs(errors).max()
+            shown, unit = [amount(float(f"{e:.2g}"), output) for e in (rms, worst)], output.unit
         code = "formulas.poor-surrogate" if is_poor else "formulas.surrogate"
+        error = Message("formulas.error", rms=shown[0], worst=shown[1])
         return Diagnostic(
-            code, self.name, severity=Severity.UNSAFE, rows=len(values), error=error, rms=rms, **largest
+            code,
+            name,
+            severity=Severity.UNSAFE,
+            rows=len(values),
+            error=error,
+            rms=rms,
+            worst=worst,
+            unit=unit,
         )
 
     def as_data(self) -> dict[str, Any]:
         """A form that JSON can hold, and `from_data` reads."""
-        keys = ("method", "along", "log", "hold", "origin")
-        return {key: getattr(self, key) for key in keys} | {
+        return {key: getattr(self, key) for key in _SETTINGS} | {
             "columns": [[entry.name, entry.unit, entry.display] for entry in self.rows.columns],
             "remarks": [remark.as_data() for remark in self.remarks],
             "rows": self.rows.values.tolist(),
@@ -213,12 +193,9 @@ class Lookup:
 
     @classmethod
     def from_data(cls, name: str, data: Mapping[str, Any]) -> "Lookup":
-        rows = Rows(
-            tuple(Quantity(key, unit, display=shown) for key, unit, shown in data["columns"]),
-            np.array(data["rows"], np.float64),
-        )
-        settings = data["method"], data["along"], tuple(data["log"]), data["hold"], data["origin"]
-        return cls(name, rows, *settings, tuple(map(from_data, data["remarks"])), data["fit"])
+        columns = tuple(Quantity(key, unit, display=shown) for key, unit, shown in data["columns"])
+        rows, remarks = Rows(columns, np.array(data["rows"], float)), list(map(from_data, data["remarks"]))
+        return cls(name, rows, remarks=remarks, fit=data["fit"], **{key: data[key] for key in _SETTINGS})
 
 
 def choose_method(
@@ -264,3 +241,6 @@ def choose_method(
     is_shared = count > 1.5 * len(rows.levels[along])
     bridged = Diagnostic("formulas.bridged", input=rows.inputs[along].name, **missing)
     return "curves", along, [bridged] if is_shared else []
+
+
+LookupFunction = Lookup

@@ -53,13 +53,12 @@ def read_lookups(table: Any, folder: Path = Path()) -> dict[str, Lookup]:
         with located(f"[lookups.{key}]"):
             if (name := checked_name(key)) in FUNCTIONS or name in lookups:
                 raise InputError(f"{name} is already a function; choose another name")
-            lookups[name] = (
-                given if isinstance(given, Lookup) else _read(name, _LookupKeys.read(given), folder)
-            )
+            lookups[name] = given if isinstance(given, Lookup) else _read(name, given, folder)
     return lookups
 
 
-def _read(name: str, keys: _LookupKeys, folder: Path) -> Lookup:
+def _read(name: str, given: Any, folder: Path) -> Lookup:
+    keys = _LookupKeys.read(given)
     is_typed = isinstance(keys.inputs, dict)
     if (keys.values is not None, keys.data is None) != (is_typed, is_typed):
         raise InputError(
@@ -85,9 +84,7 @@ def _read(name: str, keys: _LookupKeys, folder: Path) -> Lookup:
         method, along, gaps = choose_method(rows, asked, found.along)
     log = tuple(resolve("column in `log`", text, names) for text in keys.log)
     origin, hold = path.name if path else "", keys.outside == "hold"
-    lookup = Lookup(name, rows, method, along, log, hold, origin, (*found.remarks, *remarks, *gaps))
-    _ = lookup.function  # interpolate or fit it now, so that an error names the lookup
-    return lookup
+    return Lookup(name, rows, method, along, log, hold, origin, (*found.remarks, *remarks, *gaps))
 
 
 def _name_and_unit(text: str) -> tuple[str, str]:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -41,10 +42,22 @@ class Rows:
     def inputs(self) -> tuple[Quantity, ...]:
         return self.columns[:-1]
 
+    @property
+    def output(self) -> Quantity:
+        return self.columns[-1]
+
     @cached_property
     def levels(self) -> list[Floats]:
         """The distinct values of each input, in increasing order."""
         return [np.unique(column) for column in self.values.T[:-1]]
+
+    @property
+    def spans(self) -> list[dict[str, Any]]:
+        """Each input's name and the ends of its values, as text for a message."""
+        return [
+            {"input": entry.name, "low": amount(levels[0], entry), "high": amount(levels[-1], entry)}
+            for entry, levels in zip(self.inputs, self.levels, strict=True)
+        ]
 
     def describe(self, point: Sequence[float]) -> str:
         """A point as text, such as "phi = 30°, n = 2"."""
@@ -58,17 +71,15 @@ class Rows:
         earlier = first[inverse.ravel()]
         for row in np.flatnonzero(~np.isclose(outputs, outputs[earlier], rtol=1e-9, atol=0))[:1]:
             which = f"rows {numbers[earlier[row]]} and {numbers[row]}" if len(numbers) else "two entries"
-            both = " and ".join(amount(outputs[k], self.columns[-1]) for k in (earlier[row], row))
+            both = " and ".join(amount(outputs[k], self.output) for k in (earlier[row], row))
             raise InputError(
                 f"{which} are duplicates that disagree: at {self.describe(points[row])}, "
-                f"{self.columns[-1].name} is {both}; keep one, or add the input in which they differ"
+                f"{self.output.name} is {both}; keep one, or add the input in which they differ"
             )
         found = Rows(self.columns, np.column_stack([unique, outputs[first]]))
         for entry, levels in zip(self.inputs, found.levels, strict=True):
             if len(levels) < 2:
-                raise InputError(
-                    f"{entry.name} has only one value; give at least two, or leave that input out"
-                )
+                raise InputError(f"{entry.name} has only one value; give at least two, or leave it out")
         return found
 
     def working(self, log: Collection[str]) -> "Rows":

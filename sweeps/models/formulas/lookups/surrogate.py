@@ -54,9 +54,8 @@ class Surrogate:
                 + ("add rows, or complete the grid" if count < fewest else "use a sample of them")
             )
         digest = hashlib.sha256(rows.values.tobytes()).hexdigest()
-        return cls(
-            rows, remembered(f"surrogate {_REVISION} {rows.values.shape} {digest}", lambda: _fit(rows))
-        )
+        key = f"surrogate {_REVISION} {rows.values.shape} {digest}"
+        return cls(rows, remembered(key, lambda: _fit(rows)))
 
     @property
     def margin(self) -> float:
@@ -66,9 +65,8 @@ class Surrogate:
     @cached_property
     def _transforms(self) -> tuple[Floats, Floats]:
         """From a point to the coordinates of the Matérn kernel, and to those in which far means beyond 1."""
-        return np.diag(math.sqrt(5) / np.array(self.fit["lengths"])), _whitening(self.rows) / self.fit[
-            "radius"
-        ]
+        smooth = np.diag(math.sqrt(5) / np.array(self.fit["lengths"]))
+        return smooth, _whitening(self.rows) / self.fit["radius"]
 
     def __call__(self, point: Sequence[float]) -> float:
         """The value at a point in plain Python, or NaN if it is far from the data."""
@@ -87,11 +85,9 @@ class Surrogate:
             f"({', '.join(point)},), {lines.constant(transform)}, {lines.constant(transform @ points.T)}"
             for transform in self._transforms
         )
-        weights, mean = (
-            lines.constant(np.pad(self.fit["weights"], (0, padding))),
-            self.rows.values[:, -1].mean(),
-        )
-        return lines.assign(f"{float(mean)!r} + matern_sum({smooth}, {weights}) if is_near({near}) else nan")
+        weights = lines.constant(np.pad(self.fit["weights"], (0, padding)))
+        mean = float(self.rows.values[:, -1].mean())
+        return lines.assign(f"{mean!r} + matern_sum({smooth}, {weights}) if is_near({near}) else nan")
 
 
 def _whitening(rows: Rows) -> Floats:

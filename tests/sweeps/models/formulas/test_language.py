@@ -106,10 +106,13 @@ def test_damaged_text_is_read_or_refused_and_nothing_else():
 def test_compiled_formulas_equal_a_plain_evaluation():
     draw = random.Random(3)
     texts = {f"y{k}": random_formula(draw, 3) for k in range(60)}
-    inputs = dict(zip("abc", np.random.default_rng(3).uniform(-2, 2, (3, 40)), strict=True))
+    inputs = dict(zip("abc", np.random.default_rng(3).uniform(-2, 2, (3, 70)), strict=True))
     in_radians = {name: {"formula": text, "unit": "1"} for name, text in texts.items()}
-    found, compared = evaluate(compose(formulas=in_radians), inputs)[0], 0
+    model = compose(formulas=in_radians)
+    uncompiled = evaluate(model, {name: values[:20] for name, values in inputs.items()})[0]
+    found, compared = evaluate(model, inputs)[0], 0
     for name, text in texts.items():
+        np.testing.assert_array_equal(uncompiled[name], found[name][:20], text)
         for k, value in enumerate(found[name]):
             expected = calculate(parse_formula(text), {key: float(v[k]) for key, v in inputs.items()})
             if math.isfinite(expected):

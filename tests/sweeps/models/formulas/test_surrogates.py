@@ -90,7 +90,7 @@ def test_a_point_far_from_the_rows_has_no_value(model):
 
 def test_a_missing_input_makes_a_poor_surrogate():
     hidden = np.random.default_rng(0).uniform(0.7, 1.3, len(D))
-    (told,) = read_lookups(keys(D, PHI, truth(D, PHI) * hidden, log="R"))["R"].function.cautions
+    (told,) = read_lookups(keys(D, PHI, truth(D, PHI) * hidden, log="R"))["R"].cautions
     assert told.code == "formulas.poor-surrogate"
 
 
