@@ -12,7 +12,7 @@ from pilecharts.sweeps.models.formulas import tree
 from pilecharts.sweeps.models.formulas.arithmetic import calculate
 from pilecharts.sweeps.models.formulas.checks import utilisation
 from pilecharts.sweeps.models.formulas.formula import Formula
-from pilecharts.sweeps.models.formulas.lookups.lookup import Lookup, LookupFunction
+from pilecharts.sweeps.models.formulas.lookups.lookup import Lookup
 
 
 def outcome(value: float, notation: Notation) -> str:
@@ -37,8 +37,8 @@ def formula_blocks(
     assert formula.term is not None
     analysed = list(tree.walk(formula.term.tree))
     for node in dict.fromkeys(reversed(analysed)):
-        if isinstance(node, tree.Call) and isinstance(node.own, LookupFunction):
-            yield from _lookup(node, node.own.table, notation)
+        if isinstance(node, tree.Call) and isinstance(node.own, Lookup):
+            yield from _lookup(node, node.own, notation)
     name, right = formula.name, _renamed(formula.tree, formula.names)
     label = notation.meaning(name)
     system = notation.system_for(tree.Name(name), right)

@@ -60,7 +60,6 @@ class Lookup(Function):
     ) -> None:
         self.rows, self.method, self.along, self.log, self.hold = rows, method, along, log, hold
         self.origin, self.remarks = origin, remarks
-        self.table = self
         working, margin = rows.working(log), 0.0
         cautions = [remark.within(f"[lookups.{name}]") for remark in remarks]
         self.interpolant: linear.LinearTable | Surrogate
@@ -241,6 +240,3 @@ def choose_method(
     is_shared = count > 1.5 * len(rows.levels[along])
     bridged = Diagnostic("formulas.bridged", input=rows.inputs[along].name, **missing)
     return "curves", along, [bridged] if is_shared else []
-
-
-LookupFunction = Lookup
