@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from pilecharts.sweeps.analyses.optimise.cautions import cautions
 from pilecharts.sweeps.analyses.optimise.shortlist import Optimum
 from pilecharts.sweeps.analyses.reduce import Reduction
 from pilecharts.sweeps.analyses.solve import Solve
@@ -298,7 +299,7 @@ class Scope:
                     Diagnostic("sheet.missing", name, count=missing, severity=Severity.UNSAFE, total=total)
                 )
         if self.choice and (self.choice.is_whole or not self.choice.passes):
-            found += self.choice.optimum.diagnostics()
+            found += cautions(self.choice.optimum)
         if DEPTH in self.cases.dims:
             depths = self.open_axes[DEPTH]
             found.append(Diagnostic("sheet.listed-depths", DEPTH, count=depths, severity=Severity.UNSAFE))

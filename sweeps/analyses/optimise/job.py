@@ -4,14 +4,15 @@ The result keeps the whole grid. It adds each design's verdict, and the answer a
 """
 
 import json
-import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
 from pydantic import BeforeValidator
 
+from pilecharts.sweeps.analyses.labels import labels
+from pilecharts.sweeps.analyses.optimise.cautions import cautions
 from pilecharts.sweeps.analyses.optimise.shortlist import (
     OBJECTIVE,
     PASSES,
@@ -21,7 +22,7 @@ from pilecharts.sweeps.analyses.optimise.shortlist import (
     governing_name,
 )
 from pilecharts.sweeps.analyses.reduce import Reduction, with_outputs
-from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message, diagnostic_attrs, diagnostics_of
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, diagnostic_attrs, diagnostics_of
 from pilecharts.sweeps.basics.errors import InputError, located, unknown
 from pilecharts.sweeps.basics.keys import Keys, as_list
 from pilecharts.sweeps.basics.machine_limits import check_memory
@@ -30,7 +31,7 @@ from pilecharts.sweeps.basics.values import Floats
 from pilecharts.sweeps.grids.dataset import labelled
 from pilecharts.sweeps.grids.grid import Grid
 from pilecharts.sweeps.grids.job import GridJob, Job, Progress, no_progress
-from pilecharts.sweeps.models.formulas.checks import checks_of, criticality, variables_of
+from pilecharts.sweeps.models.formulas.checks import checks_of, criticality
 from pilecharts.sweeps.models.formulas.formula import Formula
 from pilecharts.sweeps.models.formulas.tree import Binary, Name, Node
 
@@ -59,6 +60,30 @@ class _Source:
     formulas: Mapping[str, Formula]
     """All of its checks, by name."""
     checks: tuple[str, ...]
+    variables: Mapping[str, str] = field(default_factory=dict)
+    """The dataset's name for each that the formulas may spell in another way."""
+
+    def criticality(self, name: str, dataset: "xr.Dataset", dims: Sequence[str]) -> Floats:
+        """A check's `criticality` over these axes, which here is infinite only where it has no result."""
+        values: dict[str, Any] = {}
+        for used in _names_behind([name], self.formulas):
+            variable = dataset.variables.get(self.variables.get(used, used))
+            values[used] = np.nan if variable is None else variable.set_dims(dims).values
+        if name in self.formulas:
+            found = np.minimum(criticality(name, self.formulas, values), _NO_RATIO)
+        else:
+            found = np.where(values[name] == 1, -np.inf, _NO_RATIO)
+        found = np.where(np.isnan(values[name]), np.inf, found)
+        return np.broadcast_to(found, [dataset.sizes[dim] for dim in dims])
+
+
+def _names_behind(names: Sequence[str], checks: Mapping[str, Formula]) -> list[str]:
+    """These checks, and the inputs and outputs that they name, directly or through other checks."""
+    found = list(names)
+    for name in found:
+        if name in checks:
+            found += [used for used in checks[name].names.values() if used not in found]
+    return found
 
 
 def plan_optimisation(job: GridJob | Reduction, table: Mapping[str, Any]) -> "Optimisation":
@@ -68,13 +93,13 @@ def plan_optimisation(job: GridJob | Reduction, table: Mapping[str, Any]) -> "Op
     keys = _OptimiseKeys.read(table)
     reduction, sweep = (job, job.job) if isinstance(job, Reduction) else (None, job)
     grid, model = sweep.grid, sweep.grid.model
-    reduced = reduction.skeleton().data_vars if reduction else {}
+    reduced = reduction.skeleton().variables if reduction else {}
     of_model = checks_of(getattr(model, "formulas", {}).values())
-    of_statistics = (
-        checks_of(reduction.formulas.formulas.values()) if reduction and reduction.formulas else {}
-    )
+    after = reduction.after if reduction else None
+    of_statistics = checks_of(after.model.formulas.values()) if after else {}
     with located("minimise"):
-        minimise = keys.minimise if keys.minimise in reduced else _output_or_input(grid, keys.minimise)
+        is_statistic = keys.minimise in reduced and keys.minimise not in {*grid.inputs, *grid.dims}
+        minimise = keys.minimise if is_statistic else _output_or_input(grid, keys.minimise)
     with located("subject_to"):
         known = [*of_model, *of_statistics]
         subject_to = [_check_named(name, known, grid) for name in keys.subject_to or known]
@@ -82,19 +107,21 @@ def plan_optimisation(job: GridJob | Reduction, table: Mapping[str, Any]) -> "Op
             raise InputError('the study has no check; add a formula such as ok = "load <= capacity / 3"')
     over, for_all = _axes(keys, grid, grid.dims[reduction.kept :] if reduction else ())
     checks = _parts([name for name in subject_to if name not in of_statistics], of_model)
-    needed = [minimise, *checks, *variables_of({name: of_model[name] for name in checks if name in of_model})]
-    outputs = [name for name in needed if any(name == entry.name for entry in model.outputs)]
+    declared = {entry.name for entry in model.outputs}
+    outputs = [name for name in _names_behind([minimise, *checks], of_model) if name in declared]
     sources = []
     if reduction:
         own = _parts([name for name in subject_to if name in of_statistics], of_statistics)
-        sources.append(_Source(reduction, of_statistics, own))
-        # The cases themselves are then needed only for the outputs that are not statistics.
+        sources.append(_Source(reduction, of_statistics, own, after.sources if after else {}))
+        # The cases themselves are then needed only for what the reduced result does not hold.
         sweep = replace(sweep, grid=replace(grid, outputs=()))
-    if outputs or not reduction:
+    if outputs or not reduction or minimise not in reduced:
         sweep = with_outputs(sweep, outputs)
         check_memory(grid.size, sweep.bytes_per_point + 40)
         sources.append(_Source(sweep, of_model, checks))
-    return Optimisation(sources[0].job, grid, minimise, tuple(subject_to), over, for_all, tuple(sources))
+    if (answer := f"{minimise}_min") in {*grid.inputs, *declared}:
+        raise InputError(f"the result needs the name {answer} for itself; rename that input or formula")
+    return Optimisation(grid, minimise, tuple(subject_to), over, for_all, tuple(sources))
 
 
 def _output_or_input(grid: Grid, name: str) -> str:
@@ -157,14 +184,17 @@ def _axes(keys: _OptimiseKeys, grid: Grid, reduced: Sequence[str]) -> tuple[tupl
 
 @dataclass(frozen=True)
 class Optimisation(Job):
-    job: Job
-    """The sweep or the reduction whose result this extends."""
     grid: Grid
     minimise: str
     subject_to: tuple[str, ...]
     over: tuple[str, ...]
     for_all: tuple[str, ...]
     sources: tuple[_Source, ...]
+
+    @property
+    def job(self) -> Job:
+        """The sweep or the reduction whose result this extends."""
+        return self.sources[0].job
 
     @property
     def cases(self) -> int:
@@ -196,8 +226,7 @@ class Optimisation(Job):
         for source, dataset in zip(self.sources, datasets, strict=False):
             conditions = {dim: dataset.sizes[dim] for dim in self.for_all if dim in dataset.dims}
             for name in source.checks:
-                values = _criticality(name, source.formulas, dataset, (*self._sizes, *conditions))
-                values = values.reshape(*shape, -1)
+                values = source.criticality(name, dataset, (*self._sizes, *conditions)).reshape(*shape, -1)
                 governs = (greatest := values.max(axis=-1)) > worst
                 worst[governs], place[:, governs] = greatest[governs], 0
                 check[governs] = self._checks.index(name) + 1
@@ -217,13 +246,12 @@ class Optimisation(Job):
         utilisation = np.where(np.abs(worst) < _NO_RATIO, worst, np.nan)
         result = datasets[0].copy()
         result[OBJECTIVE] = (dims, values, {k: v for k, v in objective.attrs.items() if k != "depends_on"})
-        result[PASSES] = (dims, passes, _attrs("design-passes", "pass"))
-        result[UTILISATION] = (dims, utilisation, _attrs("utilisation", "U"))
-        result[governing_name("check")] = (dims, check, _attrs("governing", "check", of="check"))
-        for dim, numbers in zip(self.for_all, place, strict=True):
-            attrs = _attrs("governing", dim, of=dim)
-            result[governing_name(dim)] = (dims, np.where(numbers > 0, numbers, np.nan), attrs)
+        result[PASSES] = (dims, passes, labels("design-passes", "pass"))
+        result[UTILISATION] = (dims, utilisation, labels("utilisation", "U"))
         names = {"check": checks} | {dim: self._names_along(dim) for dim in self.for_all}
+        for what, numbers in zip(names, (check, *place), strict=True):
+            attrs = labels("governing", what, {"long_name": what})
+            result[governing_name(what)] = (dims, np.where(numbers > 0, numbers, np.nan), attrs)
         settings = {
             "minimise": self.minimise,
             "subject_to": self.subject_to,
@@ -236,7 +264,7 @@ class Optimisation(Job):
         notes = [entry for dataset in datasets for entry in diagnostics_of(dataset.attrs)]
         if left_out := [name for source in self.sources for name in source.formulas if name not in checks]:
             notes.append(Diagnostic("site.checks-left-out", left_out[0], names=left_out))
-        return result.assign_attrs(diagnostic_attrs([*(optimum.diagnostics() if computed else ()), *notes]))
+        return result.assign_attrs(diagnostic_attrs([*(cautions(optimum) if computed else ()), *notes]))
 
     def _names_along(self, dim: str) -> list[str]:
         """What a report calls each position on an axis."""
@@ -247,21 +275,3 @@ class Optimisation(Job):
             return [str(number) for number in range(1, len(axis) + 1)]
         values = labelled(self.grid.inputs[dim], axis.columns[dim]).tolist()
         return [value if isinstance(value, str) else f"{value:g}" for value in values]
-
-
-def _criticality(name: str, checks: Mapping[str, Formula], dataset: "xr.Dataset", dims: Sequence[str]) -> Any:
-    """A check's `criticality` over these axes, which here is infinite only where it has no result."""
-    used = [name, *variables_of(checks)]
-    values = {
-        key: dataset[key].variable.set_dims(dims).values if key in dataset else math.nan for key in used
-    }
-    found = (
-        criticality(name, checks, values) if name in checks else np.where(values[name] == 1, -np.inf, np.inf)
-    )
-    found = np.where(np.isnan(values[name]), np.inf, np.minimum(found, _NO_RATIO))
-    return np.broadcast_to(found, [dataset.sizes[dim] for dim in dims])
-
-
-def _attrs(phrase: str, symbol: str, **values: str) -> dict[str, str]:
-    message = Message(f"site.{phrase}", **values)
-    return {"units": "1", "long_name": message.text(), "long_name_ja": message.text("ja"), "symbol": symbol}

@@ -89,6 +89,45 @@ def test_a_best_design_on_the_edge_of_a_range_is_questioned():
     assert "edge" not in optimised().warnings
 
 
+def test_any_column_of_a_table_of_sections_may_be_on_the_edge():
+    sections = {"b": [1, 1], "D_outer": [0.7, 0.9]}
+    warnings = optimised(inputs(D_outer=None), sections=sections).warnings
+    assert "D_outer = 0.7 m is the least value tried" in warnings
+
+
+def test_a_better_design_just_beyond_a_range_is_foreseen():
+    """The best design lies inside both ranges, but a thinner pile fails only because the levels end."""
+    given = inputs(D_outer=[0.3, 0.5, 0.7, 0.9], toe_level=list(range(-18, -7)), profile=site(25, 25))
+    model, keys = pilecharts.compose("spt-friction", FORMULAS), BEST | {"subject_to": "bearing"}
+    short, wider = (
+        pilecharts.sweep(model, given | levels, cases=CASES, optimise=keys)
+        for levels in ({}, {"toe_level": list(range(-30, -7))})
+    )
+    assert wider.volume_min < short.volume_min and "the best design lies on the edge" not in short.warnings
+    assert "D_outer = 0.3 m, toe_level = -18 m is at the least toe_level tried" in short.warnings
+
+
+def test_many_edges_do_not_hide_that_nothing_passes():
+    loads = {"load": [f"{load} kN" for load in (*range(1, 14), 90_000)], "FS": 3}
+    found = optimised(inputs(**loads), cases=None, over=["D_outer", "toe_level"])
+    assert "load = 90000 kN: no design passes" in found.warnings
+
+
+def test_the_utilisation_does_not_depend_on_the_outputs_that_are_kept():
+    model = pilecharts.compose("spt-friction", FORMULAS | {"ok": "bearing or squat"})
+    whole, few = (
+        pilecharts.sweep(model, inputs(), kept, cases=CASES, optimise=BEST) for kept in (None, ["L"])
+    )
+    assert whole.design_utilisation.notnull().all()
+    np.testing.assert_array_equal(few.design_utilisation, whole.design_utilisation)
+
+
+def test_the_answer_does_not_replace_an_input():
+    model = pilecharts.compose("spt-friction", FORMULAS | {"ok": "volume >= volume_min"})
+    with pytest.raises(InputError, match="needs the name volume_min for itself"):
+        pilecharts.sweep(model, inputs(volume_min="1 m3"), cases=CASES, optimise=BEST)
+
+
 def test_what_the_answer_does_not_cover_is_said():
     assert "`subject_to` leaves out squat, ok" in optimised(subject_to="bearing").warnings
     model = pilecharts.compose("spt-friction", {name: FORMULAS[name] for name in ("volume", "squat")})
@@ -98,6 +137,10 @@ def test_what_the_answer_does_not_cover_is_said():
         model, short, cases=CASES, reduce=keys, optimise=BEST | {"subject_to": "bearing"}
     )
     assert "rests on only 1 of the 2 holes" in found.warnings
+    keys = {"over": ["hole", "D_outer"], "formulas": keys["formulas"]}
+    best = {"minimise": "D_outer", "subject_to": "bearing"}
+    found = pilecharts.sweep(model, short, cases=CASES, reduce=keys, optimise=best)
+    assert found.D_outer_min == 0.9 and "rests on only 4 of the 8 reduced cases" in found.warnings
 
 
 def test_checks_on_statistics_and_on_single_holes_go_together():
