@@ -10,12 +10,14 @@ from typing import Any
 import xarray as xr
 
 from pilecharts import loadtests
+from pilecharts.charts.drawing.words.wording import Wording
 from pilecharts.charts.pages.index import Entry, write_index
 from pilecharts.charts.plotting import WrittenChart
 from pilecharts.commands.calc import read_pairs
 from pilecharts.console import print_rows, print_warnings, print_written
 from pilecharts.runner import moved
 from pilecharts.sweeps.analyses.loadtests.failure import CRITERIA, outcome
+from pilecharts.sweeps.basics.amounts import in_units
 from pilecharts.sweeps.basics.diagnostics import diagnostics_of
 from pilecharts.sweeps.basics.errors import ModelWarning
 from pilecharts.sweeps.basics.units import display_unit, factor, pretty
@@ -61,7 +63,7 @@ def main(arguments: argparse.Namespace) -> None:
         print(f"\nwrote {arguments.output / 'index.html'}")
         print_written(entry)
     else:
-        print_warnings(diagnostics_of(test.attrs))
+        print_warnings(in_units(diagnostics_of(test.attrs), Wording(arguments.units).unit))
 
 
 def _print_table(table: xr.Dataset) -> None:
@@ -131,6 +133,6 @@ def _write(test: xr.Dataset, tables: dict[str, xr.Dataset], arguments: argparse.
             WrittenChart(name, name, "", list(paths), [])
             for name, paths in groupby(drawn, lambda path: path.stem)
         ]
-        entry = moved(Entry.of(test, charts, files), arguments.output)
+        entry = moved(Entry.of(test, charts, files, arguments.units), arguments.output)
         write_index(stage, arguments.file.name, [entry])
     return entry

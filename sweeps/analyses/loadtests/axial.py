@@ -13,7 +13,6 @@ from pilecharts.sweeps.analyses.loadtests.failure import failure_loads
 from pilecharts.sweeps.analyses.loadtests.friction_law import fit_friction_law
 from pilecharts.sweeps.analyses.loadtests.gauges import Gauges, mean_strain, read_gauges
 from pilecharts.sweeps.analyses.loadtests.readings import (
-    constants,
     finished,
     first_loading,
     origin,
@@ -22,6 +21,7 @@ from pilecharts.sweeps.analyses.loadtests.readings import (
 )
 from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message, Severity
 from pilecharts.sweeps.basics.errors import InputError, located
+from pilecharts.sweeps.basics.names import spelt
 from pilecharts.sweeps.basics.quantities import NOT_NEGATIVE, POSITIVE, Input, Quantity
 from pilecharts.sweeps.basics.values import Floats
 from pilecharts.sweeps.files.reads import noting_digests
@@ -78,6 +78,10 @@ def axial(readings: Any, inputs: Mapping[str, Any]) -> xr.Dataset:
     pile = parse_inputs({key: value for key, value in inputs.items() if key not in ground}, INPUTS)
     _check(pile, ground)
     notes: list[Diagnostic] = []
+    if "t" not in pile:
+        del pile["E"]
+        if any(spelt(key, ["E"]) for key in inputs):
+            notes.append(Diagnostic("loadtests.needs-thickness", "E"))
     with located(origin(readings)):
         gauges = read_gauges(readings, notes)
         if not (gauges.load > 0).any() or not first_loading(gauges.displacement).any():
@@ -98,9 +102,10 @@ def axial(readings: Any, inputs: Mapping[str, Any]) -> xr.Dataset:
         notes += [Diagnostic("loadtests.needs-gauges", name) for name in (*unused, *ground)]
     if "L" in pile or not gauges.depths.size:
         results |= failure_loads(gauges.load, gauges.displacement, pile["D_outer"], _flexibility(pile), notes)
-    if "t" not in pile:
-        del pile["E"]
-    test = xr.Dataset(results, coordinates | constants(pile, INPUTS))
+    for entry in INPUTS:
+        if entry.name in pile:
+            coordinates |= variable(entry, "", pile[entry.name])
+    test = xr.Dataset(results, coordinates)
     return finished(test, "axial", TAKAHASHI if gauges.depths.size else _CRITERIA, readings, notes)
 
 
@@ -139,9 +144,8 @@ def _from_gauges(
         results |= variable(replace(entry, symbol=entry.name), "", pooled)
         results |= variable(_renamed(entry, "segment"), "segment", by_segment)
         if entry.name in pile:
-            results |= variable(
-                _renamed(entry, "design"), "segment", np.full(z.size - 1, pile.pop(entry.name))
-            )
+            design = np.full(z.size - 1, pile.pop(entry.name))
+            results |= variable(_renamed(entry, "design"), "segment", design)
     if ground:
         results |= variable(_renamed(F_M, "design"), "segment", _design_friction(pile, ground, z, notes))
     return z, results

@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from pilecharts.sweeps.analyses.loadtests.readings import first_loading, variable
+from pilecharts.sweeps.basics.amounts import amount
 from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.names import resolve
@@ -48,8 +49,8 @@ def failure_loads(
     found["chin"], intercept = _chin(P, w)
 
     def warn(code: str, criterion: str, severity: Severity, **values: Any) -> None:
-        subject = CRITERIA[criterion].name
-        notes.append(Diagnostic(f"loadtests.{code}", subject, severity=severity, greatest=P.max(), **values))
+        subject, greatest = CRITERIA[criterion].name, amount(P.max(), _GREATEST.attrs, 5)
+        notes.append(Diagnostic(f"loadtests.{code}", subject, severity=severity, greatest=greatest, **values))
 
     if math.isnan(flexibility):
         warn("davisson-needs-pile", "davisson", Severity.UNDEFINED)
@@ -58,7 +59,8 @@ def failure_loads(
     elif diameter > WIDEST_FOR_DAVISSON:
         warn("davisson-wide-pile", "davisson", Severity.CAUTION)
     if math.isnan(found["0.1D"]):
-        warn("tenth-not-reached", "0.1D", Severity.UNDEFINED, needed=100 * diameter, reached=1000 * w.max())
+        needed, reached = (amount(length, _FURTHEST.attrs, 4) for length in (diameter / 10, w.max()))
+        warn("tenth-not-reached", "0.1D", Severity.UNDEFINED, needed=needed, reached=reached)
     if math.isnan(found["chin"]):
         warn("chin-not-found", "chin", Severity.UNDEFINED)
     elif (ratio := found["chin"] / P.max()) > 1:
@@ -133,10 +135,8 @@ def as_cases(tests: xr.Dataset | Sequence[xr.Dataset], criterion: str = "0.1D") 
     for test in tests:
         pile = {name: test[name].item() for name in sizes}
         if criterion == "curve":
-            steps = test.isel(step=(test["first_loading"].values > 0) & (test["load"].values > 0))
-            pairs = zip(
-                steps["load"].values.tolist(), steps["head_displacement"].values.tolist(), strict=True
-            )
+            used = (test["first_loading"].values > 0) & (test["load"].values > 0)
+            pairs = np.transpose([test["load"].values, test["head_displacement"].values])[used].tolist()
             rows += [{**pile, "W": load, "measured_settlement": settlement} for load, settlement in pairs]
         else:
             is_bound = outcome(test, criterion) == _NOT_REACHED

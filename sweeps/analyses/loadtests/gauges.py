@@ -8,10 +8,10 @@ import numpy as np
 
 from pilecharts.sweeps.analyses.loadtests.readings import (
     LOAD_HEADINGS,
+    MAX_ROWS,
     first_loading,
-    made_positive,
+    from_zero,
     movements,
-    read_readings,
     recogniser,
 )
 from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message
@@ -19,7 +19,7 @@ from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.units import to_number
 from pilecharts.sweeps.basics.values import Floats
 from pilecharts.sweeps.files.data_table import DataTable
-from pilecharts.sweeps.files.tables import is_file
+from pilecharts.sweeps.files.tables import is_file, read_table
 
 MAX_CELLS = 5_000_000
 OFF_SCALE = 5.0
@@ -70,20 +70,16 @@ def _recognise(heading: str) -> str | None:
 
 def read_gauges(readings: Any, notes: list[Diagnostic]) -> Gauges:
     """Read a table with a row for each step and a column for each gauge, or with a row for each step and depth."""
-    table = read_readings(readings, _recognise, ("load", "displacement"))
+    table = read_table(readings, _recognise, ("load", "displacement"), MAX_ROWS)
+    names = [name for name in table.columns if name.startswith("strain|")]
+    by_row, unread = "depth" in table.columns, list(filter(_GAUGE.match, table.ignored))
+    has_gauges = bool(names or by_row or unread)
     notes += [
-        Diagnostic("loadtests.ignored-column", heading=each) for each in table.ignored if _GAUGE.match(each)
+        Diagnostic("loadtests.ignored-column", heading=each)
+        for each in (unread if has_gauges else table.ignored)
     ]
     notes += table.warnings
-    names = [name for name in table.columns if name.startswith("strain|")]
-    by_row = "depth" in table.columns
-    if not (names or by_row or any(map(_GAUGE.match, table.ignored))):
-        notes += [Diagnostic("loadtests.ignored-column", heading=each) for each in table.ignored]
-        load, head = _from_zero(
-            table.numbers("load", "kN"), movements(table, "displacement", is_file(readings))
-        )
-        return Gauges(load, head, np.empty(0), [], np.empty((load.size, 0, 0)), np.empty((0, 0)))
-    if not names or any(bool(name.split("|")[1]) == by_row for name in names):
+    if has_gauges and (not names or any(bool(name.split("|")[1]) == by_row for name in names)):
         raise InputError(
             "head each gauge's column like 'strain 1.5 m A', "
             "or give a column `depth` and head them 'strain A'"
@@ -91,6 +87,8 @@ def read_gauges(readings: Any, notes: list[Diagnostic]) -> Gauges:
     blank = np.nan if by_row else None
     load = table.numbers("load", "kN", blank)
     head = movements(table, "displacement", is_file(readings), blank)
+    if not has_gauges:
+        return Gauges(*from_zero(load, head), np.empty(0), [], np.empty((load.size, 0, 0)), np.empty((0, 0)))
     if by_row:
         row_depths = table.numbers("depth", "m")
         steps, load, head = _steps(table, row_depths, load, head)
@@ -118,12 +116,7 @@ def read_gauges(readings: Any, notes: list[Diagnostic]) -> Gauges:
     moves = np.fmax.reduce(strain) - np.fmin.reduce(strain)
     sizes = moves[moves > 0] if (moves > 0).any() else np.abs(strain[np.isfinite(strain)])
     scale = 1e-6 if np.median(sizes) > 0.05 else 1.0
-    return Gauges(*_from_zero(load, head), depths, faces, strain * scale, fitted)
-
-
-def _from_zero(load: Floats, head: Floats) -> tuple[Floats, Floats]:
-    """Load and displacement, positive in the direction of loading. A first row with no load is the zero."""
-    return made_positive(load), made_positive(head - head[0] if load[0] == 0 else head)
+    return Gauges(*from_zero(load, head), depths, faces, strain * scale, fitted)
 
 
 def _steps(table: DataTable, depths: Floats, load: Floats, head: Floats) -> tuple[Any, Floats, Floats]:
@@ -156,10 +149,9 @@ def _strains(table: DataTable, name: str) -> Floats:
         cell if re.search(r"\d", text) else None
         for cell, text in zip(column.cells, table.texts(name), strict=True)
     ]
+    plain = replace(table, columns={name: replace(column, unit="", cells=cells)})
     with located("strain"):
-        return replace(table, columns={**table.columns, name: replace(column, unit="", cells=cells)}).numbers(
-            name, "1", np.nan
-        )
+        return plain.numbers(name, "1", np.nan)
 
 
 def mean_strain(gauges: Gauges, stiffness: Floats, notes: list[Diagnostic]) -> Floats:

@@ -8,10 +8,10 @@ import numpy as np
 import xarray as xr
 
 from pilecharts.sweeps.analyses.loadtests.readings import (
+    MAX_ROWS,
     finished,
     origin,
     parse_inputs,
-    read_readings,
     recogniser,
     variable,
 )
@@ -20,6 +20,7 @@ from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.quantities import POSITIVE, Input, Quantity
 from pilecharts.sweeps.basics.values import Floats
 from pilecharts.sweeps.files.reads import noting_digests
+from pilecharts.sweeps.files.tables import read_table
 from pilecharts.sweeps.models.built_in.common import YAMAHARA
 
 CURVED = 0.1
@@ -70,8 +71,8 @@ def mu(readings: Any, inputs: Mapping[str, Any] | None = None) -> xr.Dataset:
         >>> round(float(pilecharts.loadtests.mu("examples/loadtests/synthetic-mu.csv").mu), 2)
         0.28
     """
-    test = _reduce(_MU, readings, inputs)
-    return finished(test, "mu", YAMAHARA, readings, _notes(_MU, test))
+    test, notes = _reduce(_MU, readings, inputs)
+    return finished(test, "mu", YAMAHARA, readings, notes)
 
 
 @noting_digests()
@@ -86,21 +87,24 @@ def nu(readings: Any, inputs: Mapping[str, Any] | None = None) -> xr.Dataset:
         >>> round(float(pilecharts.loadtests.nu("examples/loadtests/synthetic-nu.csv").nu), 2)
         0.14
     """
-    test = _reduce(_NU, readings, inputs)
-    return finished(test, "nu", YAMAHARA, readings, _notes(_NU, test))
+    test, notes = _reduce(_NU, readings, inputs)
+    return finished(test, "nu", YAMAHARA, readings, notes)
 
 
-def _reduce(test: _LaboratoryTest, readings: Any, inputs: Mapping[str, Any] | None) -> xr.Dataset:
-    ratio = test.ratio
+def _reduce(test: _LaboratoryTest, readings: Any, inputs: Any) -> tuple[xr.Dataset, list[Diagnostic]]:
+    ratio, notes = test.ratio, list[Diagnostic]()
     design = parse_inputs(inputs, [ratio]).get(ratio.name)
     with located(origin(readings)):
-        applied, measured = _pressures(test, readings)
+        applied, measured = _pressures(test, readings, notes)
     slope = applied @ measured / (applied @ applied)
     misfit = measured - slope * applied
     error = np.sqrt(misfit @ misfit / (applied.size - 1) / (applied @ applied))
+    if np.abs(misfit).max() > CURVED * measured.max():
+        values = {"low": min(measured / applied), "high": max(measured / applied), "symbol": ratio.symbol}
+        notes.append(Diagnostic("loadtests.not-proportional", ratio.name, severity=Severity.UNSAFE, **values))
     low, high = test.sand if design is None else (design, design)
     basis = "design value" if design else "Yamahara's value for sand"
-    return xr.Dataset(
+    result = xr.Dataset(
         variable(ratio, "", slope)
         | variable(replace(ratio, name="standard_error", meaning="standard error"), "", error)
         | variable(replace(ratio, name="design_low", meaning=f"{basis}, least"), "", low)
@@ -108,11 +112,13 @@ def _reduce(test: _LaboratoryTest, readings: Any, inputs: Mapping[str, Any] | No
         | variable(test.applied, "reading", applied)
         | variable(test.measured, "reading", measured)
     )
+    return result, notes
 
 
-def _pressures(test: _LaboratoryTest, readings: Any) -> tuple[Floats, Floats]:
+def _pressures(test: _LaboratoryTest, readings: Any, notes: list[Diagnostic]) -> tuple[Floats, Floats]:
     names = (test.applied.name, test.measured.name)
-    table = read_readings(readings, recogniser(test.headings), names)
+    table = read_table(readings, recogniser(test.headings), names, MAX_ROWS)
+    notes += table.warnings
     if len({bool(table.columns[name].unit) for name in names}) > 1:
         raise InputError(f"only one of the columns {' and '.join(names)} has a unit; give both one")
     applied, measured = (table.numbers(name, "kPa") for name in names)
@@ -123,12 +129,3 @@ def _pressures(test: _LaboratoryTest, readings: Any) -> tuple[Floats, Floats]:
     if loaded.sum() < 2:
         raise InputError("a slope needs at least two readings under pressure; add more")
     return applied[loaded], measured[loaded]
-
-
-def _notes(test: _LaboratoryTest, result: xr.Dataset) -> list[Diagnostic]:
-    applied, measured = result[test.applied.name].values, result[test.measured.name].values
-    if np.abs(measured - float(result[test.ratio.name]) * applied).max() <= CURVED * measured.max():
-        return []
-    ratios = measured / applied
-    values = {"low": ratios.min(), "high": ratios.max(), "symbol": test.ratio.symbol}
-    return [Diagnostic("loadtests.not-proportional", test.ratio.name, severity=Severity.UNSAFE, **values)]

@@ -11,12 +11,12 @@ from scipy.interpolate import CubicSpline
 
 from pilecharts.sweeps.analyses.loadtests.readings import (
     LOAD_HEADINGS,
+    MAX_ROWS,
     finished,
     first_loading,
-    made_positive,
+    from_zero,
     movements,
     origin,
-    read_readings,
     recogniser,
     variable,
 )
@@ -25,7 +25,7 @@ from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.quantities import Quantity
 from pilecharts.sweeps.basics.values import Floats, parse
 from pilecharts.sweeps.files.reads import noting_digests
-from pilecharts.sweeps.files.tables import is_file
+from pilecharts.sweeps.files.tables import is_file, read_table
 from pilecharts.sweeps.grids.sweep import evaluate
 from pilecharts.sweeps.models.ground_inputs import GROUND_KEYS, is_class_input
 from pilecharts.sweeps.models.input_names import canonical_inputs
@@ -83,10 +83,14 @@ def lateral(readings: Any, inputs: Mapping[str, Any]) -> xr.Dataset:
                 raise InputError("give one value")
         settings |= variable(entry, "", entry.words[int(number)] if entry.words else number)
     with located(origin(readings)):
-        load, deflection = _read(readings)
+        table = read_table(readings, recogniser(_HEADINGS), tuple(_HEADINGS), MAX_ROWS)
+        load, deflection = from_zero(
+            table.numbers("load", "kN"), movements(table, "deflection", is_file(readings))
+        )
+        if not (loading := first_loading(deflection) & (load > 0)).any():
+            raise InputError("no row has both a load and a deflection; fill them in")
 
-    notes: list[Diagnostic] = []
-    loading = first_loading(deflection) & (load > 0)
+    notes = list(table.warnings)
     moduli = np.array([_moduli(given | {"tip": each}, load, deflection, loading) for each in tips])
     if np.isnan(moduli).all():
         raise InputError(
@@ -94,10 +98,8 @@ def lateral(readings: Any, inputs: Mapping[str, Any]) -> xr.Dataset:
         )
     for each, missed in zip(tips, np.isnan(moduli[:, loading]).sum(axis=1), strict=True):
         if missed:
-            values = {"tip": each, "count": missed, "readings": loading.sum()}
-            notes.append(
-                Diagnostic("loadtests.no-modulus-fits", "k_H", severity=Severity.UNDEFINED, **values)
-            )
+            values = {"tip": each, "count": missed, "readings": loading.sum(), "severity": Severity.UNDEFINED}
+            notes.append(Diagnostic("loadtests.no-modulus-fits", "k_H", **values))
     fits = np.array([_power_law(deflection, each) for each in moduli])
     if np.isnan(fits).all():
         notes.append(Diagnostic("loadtests.one-deflection", "exponent", severity=Severity.UNDEFINED))
@@ -112,16 +114,6 @@ def lateral(readings: Any, inputs: Mapping[str, Any]) -> xr.Dataset:
         variable(tip, "tip", tips) | variable(LOAD, "step", load) | variable(DEFLECTION, "step", deflection)
     )
     return finished(xr.Dataset(results, coordinates | settings), "lateral", model.source, readings, notes)
-
-
-def _read(readings: Any) -> tuple[Floats, Floats]:
-    table = read_readings(readings, recogniser(_HEADINGS), tuple(_HEADINGS))
-    load = made_positive(table.numbers("load", "kN"))
-    deflection = movements(table, "deflection", is_file(readings))
-    deflection = made_positive(deflection - deflection[0] if load[0] == 0 else deflection)
-    if not (first_loading(deflection) & (load > 0)).any():
-        raise InputError("no row has both a load and a deflection; fill them in")
-    return load, deflection
 
 
 def _moduli(pile: Mapping[str, Any], load: Floats, deflection: Floats, used: Any) -> Floats:

@@ -19,7 +19,7 @@ from pilecharts.sweeps.basics.values import Floats
 from pilecharts.sweeps.files.data_table import DataTable
 from pilecharts.sweeps.files.headings import Recogniser
 from pilecharts.sweeps.files.reads import file_digests
-from pilecharts.sweeps.files.tables import is_file, read_table
+from pilecharts.sweeps.files.tables import is_file
 from pilecharts.sweeps.grids.dataset import provenance
 from pilecharts.sweeps.models.declaration import Source
 
@@ -46,11 +46,6 @@ def origin(readings: Any) -> str:
     return str(readings) if is_file(readings) else "readings"
 
 
-def read_readings(readings: Any, recognise: Recogniser, required: Sequence[str]) -> DataTable:
-    """The table in a file, a DataFrame or a dict of columns."""
-    return read_table(readings, recognise, required, MAX_ROWS)
-
-
 def movements(table: DataTable, name: str, from_file: bool, blank: float | None = None) -> Floats:
     """A column of displacements in m. Gauges usually read in mm, so a file must state its unit."""
     column = table.columns[name]
@@ -61,9 +56,13 @@ def movements(table: DataTable, name: str, from_file: bool, blank: float | None 
     return table.numbers(name, "m", blank)
 
 
-def made_positive(values: Floats) -> Floats:
-    """The values, signed so that the largest is positive. Tension tests then read as compression tests do."""
-    return -values if -np.nanmin(values) > np.nanmax(values) else values
+def from_zero(load: Floats, movement: Floats) -> tuple[Floats, Floats]:
+    """Both positive in the direction of loading, even in a tension test. A first row with no load is the zero."""
+
+    def positive(values: Floats) -> Floats:
+        return -values if -np.nanmin(values) > np.nanmax(values) else values
+
+    return positive(load), positive(movement - movement[0] if load[0] == 0 else movement)
 
 
 def first_loading(movement: Floats) -> NDArray[np.bool_]:
@@ -90,13 +89,6 @@ def parse_inputs(inputs: Mapping[str, Any] | None, declared: Sequence[Input]) ->
 def variable(quantity: Quantity, dims: str, values: Any) -> dict[str, xr.Variable]:
     """One variable of a dataset, by name. `dims` are separated by spaces."""
     return {quantity.name: xr.Variable(dims.split(), values, quantity.attrs)}
-
-
-def constants(values: Mapping[str, float], declared: Sequence[Input]) -> dict[str, xr.Variable]:
-    """The given inputs as scalar variables."""
-    return {
-        each.name: xr.Variable((), values[each.name], each.attrs) for each in declared if each.name in values
-    }
 
 
 def finished(

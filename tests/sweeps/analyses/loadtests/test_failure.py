@@ -67,3 +67,8 @@ def test_the_command_writes_tables_that_a_study_can_score(tmp_path, capsys):
     springs = {"EA": 4e6, "C_s": 5000, "k_tip": 0}
     curve = pilecharts.sweep("settlement", springs, ["settlement"], cases=tmp_path / "out" / "p-curve.csv")
     assert curve.measured_settlement.values.tolist() == [0.002, 0.006, 0.02, 0.06]
+
+
+def test_a_modulus_that_is_not_used_is_questioned():
+    assert "E has no effect" in loadtests.axial(hyperbola(0.06), PILE | {"E": "30 GPa"}).warnings
+    assert "no effect" not in loadtests.axial(hyperbola(0.06), PILE).warnings
