@@ -6,11 +6,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pilecharts.charts.drawing.answers import answers
+from pilecharts.charts.drawing.words.wording import Wording
 from pilecharts.charts.pages.sheet_link import INDEX, digest
 from pilecharts.charts.pages.templates import write_page
 from pilecharts.sweeps.analyses.fitting.report import report
 from pilecharts.sweeps.analyses.scoring import summary
-from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message, diagnostics_of, verbatim
+from pilecharts.sweeps.basics.amounts import in_units
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message, diagnostics_of
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -61,7 +63,7 @@ class Entry:
     def of(
         cls, dataset: "xr.Dataset", charts: Sequence["WrittenChart"], files: Sequence[Path], units: str = "si"
     ) -> "Entry":
-        """The entry for a dataset, with the charts and files that were written from it. Its answer is in `units`."""
+        """The entry for a dataset, with the charts and files that were written from it. Its text is in `units`."""
         attrs = dataset.attrs
         inputs = [
             (str(name), entry.attrs.get("long_name", ""), _describe(entry))
@@ -69,9 +71,10 @@ class Entry:
         ]
         title = attrs.get("title") or attrs.get("model_title", "")
         track_record = attrs.get("record", ""), attrs.get("record_ja", "")
-        warnings, study = diagnostics_of(attrs), attrs.get("study", "")
+        unit_of = Wording(units).unit
+        warnings, study = in_units(diagnostics_of(attrs), unit_of), attrs.get("study", "")
         answer, shortlist = answers(dataset, units)
-        scores = [*answer, *report(dataset), *map(verbatim, summary(dataset))]
+        scores = in_units([*answer, *report(dataset), *summary(dataset)], unit_of)
         return cls(
             title, charts, inputs, warnings, files, study, track_record, scores=scores, shortlist=shortlist
         )
@@ -82,8 +85,6 @@ _ORIGINS = {"default": " (default)", "profile": " (from the profile)"}
 
 def _describe(coordinate: "xr.DataArray") -> str:
     """An input's values with their unit, or their range if there are many."""
-    from pilecharts.charts.drawing.words.wording import Wording
-
     values, stored = coordinate.values.ravel(), {"units": coordinate.attrs.get("units", "1")}
     shown = [
         Wording().amount(stored, value, 6) for value in (values if len(values) <= 12 else values[[0, -1]])

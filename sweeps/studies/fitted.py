@@ -3,19 +3,19 @@
 import itertools
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pilecharts.sweeps.analyses.fitting.report import fit_in, fits_in
+from pilecharts.sweeps.analyses.fitting.report import error_amount, fits_in, values_used
+from pilecharts.sweeps.basics.amounts import amount
 from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity, diagnostics_of
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.keys import Keys
 from pilecharts.sweeps.basics.names import resolve
-from pilecharts.sweeps.basics.quantities import with_unit
 from pilecharts.sweeps.basics.units import to_number
 from pilecharts.sweeps.files.reads import note_digest
 from pilecharts.sweeps.grids.dataset import labelled
@@ -42,18 +42,84 @@ class _Source:
     """One fit, and what a study takes from it."""
 
     name: str
+    fit: dict[str, Any]
     data: "xr.Dataset"
-    details: dict[str, Any]
     taken: dict[str, str] = field(default_factory=dict)
     """For each of the study's inputs, the fitted unknown that gives it, or SCATTER."""
 
-    def error(self, statistic: str) -> str:
-        value = self.data[statistic].item()
-        return (
-            f"{value:.1%}"
-            if self.details["relative"]
-            else with_unit(value, self.data[statistic].attrs["units"])
+    def value(self, own: str) -> tuple[float, str]:
+        """The median of an unknown, or of the scatter, and its unit."""
+        if own == SCATTER:
+            return float(self.fit["relative"]), self.data["fit_scatter"].attrs["units"]
+        return self.data[own].item(), self.data[own].attrs["units"]
+
+    def distribution(self, own: str) -> dict[str, Any]:
+        """The keys of the distribution that has the fit's median and 95% limits."""
+        from scipy import special
+
+        from pilecharts.sweeps.analyses.sensitivity.distributions import FITTED
+
+        (median, unit), freedom = self.value(own), float(self.fit["freedom"])
+        deviation = self.data["fit_scatter" if own == SCATTER else f"{own}_sd"].item()
+        if own == SCATTER:
+            limits = special.stdtrit(freedom, 0.975) * np.array([-deviation, deviation])
+            low, high = (np.exp(limits) if self.fit["relative"] else limits).tolist()
+        else:
+            low, high = self.data[f"{own}_low"].item(), self.data[f"{own}_high"].item()
+        if not (low <= median <= high and 0 < high - low < math.inf and deviation < math.inf):
+            raise InputError(
+                f"{self.name} gives {own} no finite interval, so it has no distribution; "
+                "fit by least squares, with more tests than unknowns, and only what the tests can separate"
+            )
+        bounds = tuple(map(float, self.fit["bounds"].get(own, (-math.inf, math.inf))))
+        numbers = {"median": median, "low": low, "high": high, "freedom": freedom}
+        return {"distribution": FITTED, "unit": unit, "bounds": bounds, **numbers}
+
+    def warnings(self, grid: Grid, as_distribution: bool) -> Iterator[Diagnostic]:
+        """What a study on this grid rests on, and where it departs from the conditions of the fit."""
+        names = [name for name, own in self.taken.items() if own != SCATTER]
+        unsafe: dict[str, Any] = {"source": self.name, "severity": Severity.UNSAFE}
+        rms, scatter = (
+            error_amount(self.data[name].item(), self.fit["relative"], self.data[name].attrs)
+            for name in ("fit_rms", "fit_scatter")
         )
+        for name in names:
+            yield Diagnostic("fit.reused", name, severity=Severity.NOTE, source=self.name, error=rms)
+        if names and (others := [name for name in self.fit["values"] if name not in self.taken.values()]):
+            yield Diagnostic("fit.partly-reused", names[0], names=names, others=others, **unsafe)
+        if as_distribution and SCATTER not in self.taken.values():
+            yield Diagnostic("fit.scatter-left-out", names[0], names=names, scatter=scatter, **unsafe)
+        for code, name, values in self._departures(grid):
+            yield Diagnostic(code, name, **values, **unsafe)
+        for warning in diagnostics_of(self.data.attrs):
+            if warning.severity == Severity.UNSAFE or warning.code in _CARRIED:
+                yield warning.within(self.name)
+
+    def _departures(self, grid: Grid) -> Iterator[tuple[str, str, dict[str, Any]]]:
+        """A warning's code, subject and values for each input that may leave the values that it had in the fit."""
+        known = {
+            **grid.constants,
+            **{name: values for axis in grid.axes for name, values in axis.inputs.items()},
+        }
+        for name in dict.fromkeys([*known, *grid.inputs, *(entry.name for entry in grid.model.outputs)]):
+            attrs = self.data[name].attrs if name in self.data.coords else {}
+            if "identifier" not in attrs or name in (*self.taken, "hole"):
+                continue
+            there = values_used(self.data, name)
+            if there.dtype.kind != "f":
+                if name in known and not np.isin(labelled(grid.inputs[name], known[name]), there).all():
+                    yield "fit.other-setting", name, {"value": np.unique(there).tolist()}
+                continue
+            low, high = there.min(), there.max()
+            span = {"low": amount(low, attrs, shows_unit=False), "high": amount(high, attrs)}
+            if name not in known:
+                yield "fit.range-not-checked", name, span
+            elif np.min(known[name]) < low - 1e-9 * abs(low) or np.max(known[name]) > high + 1e-9 * abs(high):
+                yield (
+                    "fit.extrapolated" if low < high else "fit.other-setting",
+                    name,
+                    span | {"value": span["high"]},
+                )
 
 
 @dataclass
@@ -77,45 +143,18 @@ class FittedInputs:
 
     def _value(self, name: str, keys: _FittedKeys) -> Any:
         source = self._source(keys)
-        data, known = source.data, [*source.details["values"], SCATTER]
+        known = [*source.fit["values"], SCATTER]
         # An input for one model of several, such as pile_mu, may have been fitted as plain mu.
-        own = next(
-            (one for one in known if name == one),
-            name.partition("_")[2] if name.partition("_")[2] in known else name,
-        )
+        own = keys.use or (name if name in known else name.partition("_")[2])
         if not keys.use and own not in known:
             raise InputError(
                 f'{source.name} fitted {", ".join(known[:-1])}; say which to take, as use = "{known[0]}"'
             )
-        source.taken[name] = own = resolve("fitted value", keys.use or own, known)
-        is_relative = own == SCATTER and source.details["relative"]
-        unit = data["fit_scatter" if own == SCATTER else own].attrs["units"]
-        value = float(is_relative) if own == SCATTER else data[own].item()
-        if not self.as_distribution:
-            return value if unit == "1" else f"{value!r} {unit}"
-        from scipy import special
-
-        from pilecharts.sweeps.analyses.sensitivity.distributions import FITTED
-
-        freedom, bounds = source.details["freedom"], fit_in(data)["bounds"].get(own, ["-inf", "inf"])
-        if own == SCATTER:
-            half = special.stdtrit(freedom, 0.975) * data["fit_scatter"].item()
-            low, high = np.exp([-half, half]) if is_relative else (-half, half)
-        else:
-            low, high = (data[f"{own}_{end}"].item() for end in ("low", "high"))
-        if not (
-            low <= value <= high
-            and 0 < high - low < math.inf
-            and (own == SCATTER or data[f"{own}_sd"] < math.inf)
-        ):
-            raise InputError(
-                f"{source.name} gives {own} no finite interval, so it has no distribution; "
-                "fit by least squares, with more tests than unknowns, and only what the tests can separate"
-            )
-        numbers = dict(
-            zip(("median", "low", "high", "freedom"), map(float, (value, low, high, freedom)), strict=True)
-        )
-        return {"distribution": FITTED, "unit": unit, "bounds": tuple(map(float, bounds)), **numbers}
+        source.taken[name] = own = resolve("fitted value", own, known)
+        if self.as_distribution:
+            return source.distribution(own)
+        value, unit = source.value(own)
+        return value if unit == "1" else f"{value!r} {unit}"
 
     def _source(self, keys: _FittedKeys) -> _Source:
         is_path = isinstance(keys.fitted, str | os.PathLike)
@@ -132,16 +171,17 @@ class FittedInputs:
             if path:  # A Zarr store is a folder, whose root metadata describes the fit.
                 file = path / "zarr.json" if path.is_dir() else path
                 note_digest(file, file.read_bytes())
-            per = fit_in(dataset)["per"]
+            per = fits[0][0]["per"]
             with located("select"):
-                for axis, wanted in ((resolve("axis of `per`", k, per), v) for k, v in keys.select.items()):
-                    fits = [(details, data) for details, data in fits if _matches(data[axis], wanted)]
+                for axis, wanted in keys.select.items():
+                    axis = resolve("axis of `per`", axis, per)
+                    fits = [(fit, data) for fit, data in fits if _matches(data[axis], wanted)]
             if len(fits) != 1:
                 example = ", ".join(f"{axis} = {dataset[axis].values[0].item()!r}" for axis in per)
                 raise InputError(
                     f"{name} has a fit for each {' and '.join(per)}; choose one, as select = {{ {example} }}"
                 )
-            self.sources[key] = _Source(name, fits[0][1], fits[0][0])
+            self.sources[key] = _Source(name, *fits[0])
         return self.sources[key]
 
     def with_correlations(self, table: Mapping[str, Any]) -> dict[str, Any]:
@@ -158,82 +198,19 @@ class FittedInputs:
         if not pairs or str(keys.get("method", "")).lower().startswith(("elasticit", "tornado")):
             return dict(table)  # These methods move one input at a time.
         listed = list(keys.get("correlation") or ())
-        return keys | {
-            "correlation": [*([listed] if listed and isinstance(listed[0], str) else listed), *pairs]
-        }
+        if listed and isinstance(listed[0], str):  # One pair may stand for a list of one.
+            listed = [listed]
+        return keys | {"correlation": [*listed, *pairs]}
 
     def with_warnings(self, job: Any) -> Any:
         """The job, with warnings of what it rests on, and where it departs from the conditions of the fit."""
-        grid, found = job.grid, []
+        warnings = list(job.grid.warnings)
         for source in self.sources.values():
-            names = [name for name, own in source.taken.items() if own != SCATTER]
-            common: dict[str, Any] = {"source": source.name, "severity": Severity.UNSAFE}
-            found += [
-                Diagnostic(
-                    "fit.reused",
-                    name,
-                    severity=Severity.NOTE,
-                    source=source.name,
-                    error=source.error("fit_rms"),
-                )
-                for name in names
-            ]
-            if names and (
-                others := [name for name in source.details["values"] if name not in source.taken.values()]
-            ):
-                found.append(Diagnostic("fit.partly-reused", names[0], names=names, others=others, **common))
-            if self.as_distribution and SCATTER not in source.taken.values():
-                scatter = source.error("fit_scatter")
-                found.append(
-                    Diagnostic("fit.scatter-left-out", names[0], names=names, scatter=scatter, **common)
-                )
-            found += _departures(grid, source)
-            found += [
-                warning.within(source.name)
-                for warning in diagnostics_of(source.data.attrs)
-                if warning.severity == Severity.UNSAFE or warning.code in _CARRIED
-            ]
-        return replace(job, grid=replace(grid, warnings=(*grid.warnings, *found)))
+            warnings += source.warnings(job.grid, self.as_distribution)
+        return replace(job, grid=replace(job.grid, warnings=tuple(warnings)))
 
 
 def _matches(held: "xr.DataArray", wanted: Any) -> bool:
     if held.dtype.kind in "UO":
         return str(held.item()).lower() == str(wanted).lower()
     return math.isclose(held.item(), to_number(wanted, held.attrs.get("units", "1")), rel_tol=1e-9)
-
-
-def _departures(grid: Grid, source: _Source) -> list[Diagnostic]:
-    """A warning for each input whose values here lie outside those that it had in the fit."""
-    found = []
-    here: dict[str, Any] = {
-        **grid.constants,
-        **{name: values for axis in grid.axes for name, values in axis.inputs.items()},
-    }
-    for name, values in here.items():
-        if (
-            name not in source.data.coords
-            or name in (*source.taken, "hole")
-            or "identifier" not in source.data[name].attrs
-        ):
-            continue
-        entry, there = grid.inputs[name], source.data[name].values
-        if entry.words and not np.isin(labelled(entry, values), there).all():
-            value = ", ".join(np.unique(there).tolist())
-            found.append(
-                Diagnostic(
-                    "fit.other-setting", name, severity=Severity.UNSAFE, value=value, source=source.name
-                )
-            )
-        elif not entry.words and there.dtype.kind == "f":
-            low, high = np.nanmin(there), np.nanmax(there)
-            if np.min(values) < low - 1e-9 * abs(low) or np.max(values) > high + 1e-9 * abs(high):
-                code, end = (
-                    "fit.extrapolated" if low < high else "fit.other-setting",
-                    with_unit(high, entry.unit),
-                )
-                found.append(
-                    Diagnostic(
-                        code, name, severity=Severity.UNSAFE, low=low, high=end, value=end, source=source.name
-                    )
-                )
-    return found

@@ -30,49 +30,37 @@ def curve_as_cases(keys: CurveKeys, output: str, folder: Path) -> tuple[dict[str
 
     Several series are fitted together if their names, such as "D = 0.6", say what tells them apart.
     """
-
-    def recognise(heading: str) -> str | None:
-        named = {
-            "x": "x",
-            "y": "y",
-            keys.x.lower(): "x",
-            output.lower(): "y",
-            f"measured_{output}".lower(): "y",
-        }
-        return named.get(heading.lower())
-
-    series: dict[str, list[Floats]] = {}
+    sides = {"x": "x", "y": "y", keys.x.lower(): "x", output.lower(): "y", f"measured_{output}".lower(): "y"}
+    series: dict[str, list[tuple[float, float]]] = {}
+    x_unit, y_unit = keys.x_unit, keys.y_unit
     with located(keys.file):
-        tables, units = read_points(folder / keys.file.expanduser(), recognise), [keys.x_unit, keys.y_unit]
+        tables = read_points(folder / keys.file.expanduser(), lambda heading: sides.get(heading.lower()))
         for table in tables:
             data = table.data
             names = data.texts(table.tags[SERIES]) if SERIES in table.tags else [""] * len(data.rows)
-            for heading, *columns in table.pairs:
-                units = [
-                    unit or data.columns[column].unit for unit, column in zip(units, columns, strict=True)
-                ]
-                rows, name = (
-                    np.transpose([_numbers(data, *pair) for pair in zip(columns, units, strict=True)]),
-                    "",
-                )
-                for own, row in zip(names, rows, strict=True):
+            for heading, x, y in table.pairs:
+                x_unit, y_unit, name = x_unit or data.columns[x].unit, y_unit or data.columns[y].unit, ""
+                points = zip(_numbers(data, x, x_unit), _numbers(data, y, y_unit), strict=True)
+                for own, point in zip(names, points, strict=True):
                     name = own or name  # A series' name may stand beside its first row only.
-                    if np.isfinite(row).all():
-                        series.setdefault(name or heading or data.title, []).append(row)
+                    label = f"{heading}, {name}" if name and len(table.pairs) > 1 else name or heading
+                    if np.isfinite(point).all():
+                        series.setdefault(label or data.title, []).append(point)
+                    elif np.isfinite(point).any() and len(table.pairs) == 1:
+                        table.warnings.append(Diagnostic("tables.incomplete-points"))
         if keys.series:
             series = {"": series[resolve("series", keys.series, series)]}
         if not series:
             raise InputError("no row has both an x and a y; check its columns")
-        x, y = np.concatenate(list(series.values())).T
-        headings = [
-            f"{name} [{unit}]" if unit else name
-            for name, unit in zip((keys.x, f"measured_{output}"), units, strict=True)
-        ]
-        cases: dict[str, Any] = dict(zip(headings, (x, y), strict=True))
-        for name, points in series.items() if len(series) > 1 else ():
-            if not (match := re.fullmatch(r"\s*([^=]+?)\s*=\s*([^=]+)", name)):
-                raise InputError(f"it holds several series; set `series` to one of {', '.join(series)}")
-            cases.setdefault(match[1], []).extend([match[2]] * len(points))
+        columns = np.concatenate(list(series.values())).T
+        cases: dict[str, Any] = {
+            f"{keys.x} [{x_unit}]" if x_unit else keys.x: columns[0],
+            f"measured_{output} [{y_unit}]" if y_unit else f"measured_{output}": columns[1],
+        }
+        for name, rows in series.items() if len(series) > 1 else ():
+            if not (match := re.fullmatch(r"\s*([^=,]+?)\s*=\s*([^=]+)", name)):
+                raise InputError(f"it holds several series; set `series` to one of {'; '.join(series)}")
+            cases.setdefault(match[1], []).extend([match[2]] * len(rows))
     return cases, [warning.within(keys.file.name) for table in tables for warning in table.warnings]
 
 

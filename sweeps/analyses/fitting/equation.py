@@ -13,8 +13,6 @@ from pilecharts.sweeps.models.formulas.composition import Composed, downstream
 from pilecharts.sweeps.models.formulas.parser import as_read
 from pilecharts.sweeps.models.formulas.tree import names_in
 
-Formulas = dict[str, dict[str, str]]
-"""Entries of [formulas], each with the key `formula` and perhaps `unit`."""
 _MOST_FOR_EVERY_ROUNDING = 8
 
 
@@ -26,9 +24,8 @@ def rounded(
     Their errors are returned too. `exact` has the errors before rounding, and `as_trials` turns rows of
     constants into the problem's unknowns.
     """
-    sample, sign = problem.sample, {"below": 1, "above": -1, None: 0}[problem.side]
+    sample, noise = problem.sample, 1e-9 * problem.error_scale
     on_sample = sample.errors(as_trials(constants[None]))
-    noise = 1e-9 * (1 if problem.is_relative else abs(sample.predictor(as_trials(constants[None]))[1]).max())
 
     def harm(errors: Floats, before: Floats) -> Floats:
         """The growth in the largest or the RMS error; infinite where the side is passed."""
@@ -36,22 +33,19 @@ def rounded(
             np.linalg.norm(errors, order, -1) / (np.linalg.norm(before, order, -1) + noise)
             for order in (2, np.inf)
         ]
-        return np.where(((sign * errors).max(axis=-1) <= 0), np.maximum(*growth), np.inf)
+        return np.where((problem.side_sign * errors).max(axis=-1) <= 0, np.maximum(*growth), np.inf)
 
-    directed = problem.side and len(constants) <= _MOST_FOR_EVERY_ROUNDING
+    is_directed = problem.side and len(constants) <= _MOST_FOR_EVERY_ROUNDING
+    ways = (ROUND_FLOOR, ROUND_CEILING) if is_directed else (ROUND_HALF_EVEN,)
     for digits in range(3, 16):
-        contexts = [
-            Context(digits, way) for way in ((ROUND_FLOOR, ROUND_CEILING) if directed else (ROUND_HALF_EVEN,))
-        ]
-        choices = [{float(context.plus(Decimal(value))) for context in contexts} for value in constants]
+        choices = [{float(Context(digits, way).plus(Decimal(value))) for way in ways} for value in constants]
         candidates = np.array(list(itertools.product(*map(sorted, choices))))
         trials = np.clip(as_trials(candidates), problem.low, problem.high)
-        harms = np.where(
-            (trials == as_trials(candidates)).all(axis=1), harm(sample.errors(trials), on_sample), np.inf
-        )
-        harms = np.nan_to_num(harms, nan=np.inf)
-        if harms.min() <= 1.01 and harm(errors := problem.errors(trials[harms.argmin()]), exact) <= 1.01:
-            return candidates[harms.argmin()], errors
+        harms = harm(sample.errors(trials), on_sample)
+        harms[np.isnan(harms) | (trials != as_trials(candidates)).any(axis=1)] = np.inf
+        best = harms.argmin()
+        if harms[best] <= 1.01 and harm(errors := problem.errors(trials[best]), exact) <= 1.01:
+            return candidates[best], errors
     return constants, exact
 
 
@@ -60,8 +54,8 @@ def literal(value: float, unit: str) -> str:
     return repr(float(value)).removesuffix(".0") + ("" if unit == "1" else f" [{unit}]")
 
 
-def with_constants(model: Model, output: str, values: Mapping[str, float]) -> Formulas:
-    """The formulas that lead from these inputs to the output, with the values written in.
+def with_constants(model: Model, output: str, values: Mapping[str, float]) -> dict[str, dict[str, str]]:
+    """The entries of [formulas] that lead from these inputs to the output, with the values written in.
 
     There are none if one of the inputs also goes to a model, since the text alone would then miss it.
     """
@@ -76,11 +70,10 @@ def with_constants(model: Model, output: str, values: Mapping[str, float]) -> Fo
                 entry, (start, end) = model.own_inputs[formula.names[node.name]], node.span
                 number = literal(values[entry.name], entry.unit)
                 is_raised = text[end:].lstrip().startswith(("**", "^"))
-                bracketed = (number[0] == "-" and start > 0) or (
-                    is_raised and not number.replace(".", "").isdigit()
-                )
-                text = text[:start] + (f"({number})" if bracketed else number) + text[end:]
-            found[name] = {"formula": text} | (
-                {"unit": formula.keys["unit"]} if formula.keys.get("unit") else {}
-            )
+                if (number[0] == "-" and start > 0) or (is_raised and not number.replace(".", "").isdigit()):
+                    number = f"({number})"
+                text = text[:start] + number + text[end:]
+            found[name] = {"formula": text}
+            if unit := formula.keys.get("unit"):
+                found[name]["unit"] = unit
     return found

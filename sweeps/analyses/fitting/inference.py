@@ -3,17 +3,17 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg, special
+from scipy import special
 
 from pilecharts.sweeps.analyses.fitting.optimisers import Solution, least_squares, refit
-from pilecharts.sweeps.analyses.fitting.problem import FitProblem
+from pilecharts.sweeps.analyses.fitting.problem import FitProblem, root_mean_square
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.values import Floats
 from pilecharts.sweeps.grids.evaluator import Flags
 
 CONFIDENCE = 0.95
-MOST_LEFT_OUT_SINGLY, _FOLDS = 50, 5
-_SINGULAR = 2e-7
+_MOST_LEFT_OUT_SINGLY, _FOLDS = 50, 5
+SINGULAR = 2e-7
 """A singular value of the scaled derivatives below this is rounding: the data say nothing in that direction."""
 
 
@@ -42,16 +42,16 @@ def linear_uncertainty(problem: FitProblem, solution: Solution) -> Uncertainty:
     slopes = np.where(effects > 1e-10 * effects.max(), solution.slopes, 0)
     norms[norms == 0] = 1
     _, sizes, directions = np.linalg.svd(np.vstack([slopes / norms, np.zeros((count, count))]), False)
-    known = sizes > _SINGULAR
+    known = sizes > SINGULAR
     undetermined = np.linalg.norm(directions[~known], axis=0) > 1e-3
     inverse = (directions[known].T / sizes[known] ** 2) @ directions[known]
     if problem.censored.any() and known.all():
         curvature = _curvature(problem, solution.values) / np.outer(norms, norms)
-        inverse = np.linalg.inv(curvature) if np.linalg.eigvalsh(curvature)[0] > _SINGULAR else inverse
+        inverse = np.linalg.inv(curvature) if np.linalg.eigvalsh(curvature)[0] > SINGULAR else inverse
     freedom, spread = problem.exact - int(known.sum()), np.sqrt(inverse.diagonal())
     deviations = spread / norms * (np.sqrt(solution.cost / freedom) if freedom > 0 else np.nan)
     # The correlation of inseparable unknowns is the limit of a very large variance along what is unknown.
-    inverse += (directions[~known].T @ directions[~known]) / _SINGULAR**2
+    inverse += (directions[~known].T @ directions[~known]) / SINGULAR**2
     correlation = inverse / np.sqrt(np.outer(inverse.diagonal(), inverse.diagonal()))
     return Uncertainty(freedom, np.where(undetermined, np.inf, deviations), correlation, undetermined, slopes)
 
@@ -123,23 +123,13 @@ def _profile_limit(
     return bound if outside[0] == np.inf else centre + sign * outside[0]
 
 
-def counted_errors(problem: FitProblem, errors: Floats) -> Floats:
-    """The errors, with NaN at each lower bound that the output exceeds: there the error is not known."""
-    return np.where(problem.censored & (errors > 0), np.nan, errors) if problem.censored.any() else errors
-
-
-def root_mean_square(errors: Floats) -> float:
-    known = errors[~np.isnan(errors)] if np.isnan(errors.sum()) else errors
-    return float(np.sqrt(known @ known / len(known)))
-
-
 def prediction_ratio(problem: FitProblem, values: Floats, singly: bool = True) -> float:
     """Cross-validation: the RMS error at points that are left out of the fit, over that at `values`.
 
     Points are left out one at a time, or a fifth at a time if there are many. The result is
     NaN if too few points are left to fit, or if a fit without some point has no result there.
     """
-    folds = problem.size if problem.size <= (MOST_LEFT_OUT_SINGLY if singly else _FOLDS) else _FOLDS
+    folds = problem.size if problem.size <= (_MOST_LEFT_OUT_SINGLY if singly else _FOLDS) else _FOLDS
     fold_of = np.random.default_rng(0).permutation(problem.size) % folds
     errors = np.empty(problem.size)
     for fold in range(folds):
@@ -152,35 +142,5 @@ def prediction_ratio(problem: FitProblem, values: Floats, singly: bool = True) -
             return np.nan
     if not np.isfinite(errors).all():
         return np.nan
-    unseen, seen = (
-        root_mean_square(counted_errors(problem, each)) for each in (errors, problem.errors(values))
-    )
-    return unseen / seen if seen else 1.0
-
-
-def combinations(slopes: Floats, values: Floats, rank: int | None = None) -> list[tuple[Floats, bool]]:
-    """What the data determine of these unknowns: for each combination its weights, and whether it is a product.
-
-    A product has the weights as exponents, and a sum as coefficients. The form with rounder weights is taken.
-    `rank` is the number of combinations, by default all that are determined at all.
-    """
-
-    def weights(scaled: Floats) -> Floats:
-        norms = np.linalg.norm(scaled, axis=0).clip(1e-300)
-        _, sizes, directions = np.linalg.svd(scaled / norms, full_matrices=False)
-        basis = directions[: int((sizes > _SINGULAR).sum()) if rank is None else rank] * norms
-        # Reduced row echelon form, so that each combination leads with an unknown of its own.
-        leading = np.sort(
-            linalg.qr(basis / norms * 0.9 ** np.arange(len(norms)), mode="r", pivoting=True)[1][: len(basis)]
-        )
-        return np.linalg.solve(basis[:, leading], basis)
-
-    def roughness(rows: Floats) -> float:
-        return float(abs(rows * 12 - np.round(rows * 12)).max(initial=0))
-
-    sums = weights(slopes)
-    if (values == 0).any():
-        return [(row, False) for row in sums]
-    products = weights(slopes * values)
-    is_product = roughness(products) < 1e-3 or roughness(sums) > 1e-3
-    return [(row, is_product) for row in (products if is_product else sums)]
+    seen = root_mean_square(problem.known(problem.errors(values)))
+    return root_mean_square(problem.known(errors)) / seen if seen else 1.0

@@ -1,23 +1,22 @@
 """The job of a fit: one fit for each place on the `per` axes, and the dataset that holds them."""
 
-import itertools
 import json
 import math
 from abc import abstractmethod
-from collections.abc import Sequence
-from contextlib import nullcontext
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pilecharts.sweeps.analyses.fitting.equation import Formulas
-from pilecharts.sweeps.analyses.fitting.inference import counted_errors, root_mean_square
-from pilecharts.sweeps.analyses.fitting.problem import FitProblem, Measure
-from pilecharts.sweeps.analyses.fitting.regression import Estimate
+from pilecharts.sweeps.analyses.fitting.problem import FitProblem, Measure, Side, root_mean_square
 from pilecharts.sweeps.analyses.fitting.report import report
 from pilecharts.sweeps.analyses.labels import labels
+from pilecharts.sweeps.analyses.places import described, indices
+from pilecharts.sweeps.basics.amounts import units_of
 from pilecharts.sweeps.basics.diagnostics import (
+    VERBATIM,
     Diagnostic,
     Message,
     Severity,
@@ -25,38 +24,34 @@ from pilecharts.sweeps.basics.diagnostics import (
     diagnostics_of,
 )
 from pilecharts.sweeps.basics.errors import InputError, located
-from pilecharts.sweeps.basics.quantities import Input, with_unit
 from pilecharts.sweeps.basics.values import Floats
-from pilecharts.sweeps.grids.dataset import in_order, labelled
+from pilecharts.sweeps.grids.dataset import in_order, make_dataset
 from pilecharts.sweeps.grids.evaluator import Flags, Indices
-from pilecharts.sweeps.grids.grid import Grid, Region, region_shape
+from pilecharts.sweeps.grids.grid import Grid
 from pilecharts.sweeps.grids.job import Job, Progress, no_progress
 from pilecharts.sweeps.grids.measured import CASE, CASE_NAME, LOWER_BOUND
 
 if TYPE_CHECKING:
     import xarray as xr
 
-STATISTICS = ("rms", "worst", "predicted_rms", "scatter")
+Declarations = dict[str, tuple[tuple[str, ...], dict[str, Any]]]
+"""The dimensions and the attributes of variables, by name."""
+_STATISTICS = {"rms": "e_rms", "worst": "e_worst", "predicted_rms": "e_predicted,rms", "scatter": "e_scatter"}
+"""With their symbols."""
 _MOST_NAMED, _FEW_DEGREES_OF_FREEDOM = 5, 4
 
 
 @dataclass
 class FitResult:
-    """One fit. Those of its numbers that depend on the data are NaN in a skeleton."""
+    """One of the separate fits."""
 
-    estimate: Estimate
-    errors: Floats
-    """At each point of its region. NaN where the point was not used."""
-    statistics: dict[str, float] = field(default_factory=lambda: dict.fromkeys(STATISTICS, math.nan))
-    formulas: Formulas = field(default_factory=dict)
-    details: dict[str, Any] = field(default_factory=dict)
+    points: Indices
+    """Those that it used. A point is a position in the flattened grid."""
+    values: dict[str, Any]
+    """Its part of each variable. `fit_error` has a value for each of `points`. A skeleton has none."""
+    details: dict[str, Any]
     """Stored in the attribute `fit`, for the report and for later studies."""
-
-
-def error_sizes(problem: FitProblem, errors: Floats) -> Floats:
-    """|output/target − 1|, or |output − target|, at each point. It is 0 at a lower bound that is exceeded."""
-    known = counted_errors(problem, errors)
-    return np.fmax(abs(np.expm1(known) if problem.measure == "relative" else known), 0)
+    warnings: list[Diagnostic] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -67,16 +62,27 @@ class Fit(Job):
     target: str
     """The name of an output, or of a measured column."""
     measure: Measure
-    side: Any
+    side: Side
     per: tuple[str, ...]
 
     @property
     @abstractmethod
-    def unknowns(self) -> Sequence[Input]: ...
+    def own_variables(self) -> Declarations:
+        """Those that the result has besides the outputs and the errors."""
+
+    @property
+    @abstractmethod
+    def own_axes(self) -> dict[str, tuple[Any, ...]]:
+        """The coordinate of each axis that only those variables have, as xarray takes it."""
+
+    @property
+    @abstractmethod
+    def own_settings(self) -> dict[str, Any]:
+        """What the attribute `fit` holds besides the keys that all fits have."""
 
     @abstractmethod
     def fit_all(self, progress: Progress) -> "xr.Dataset":
-        """Fit each region, and return `with_results`."""
+        """Make the fits with `fit_each`, and return `with_results`."""
 
     @property
     def cases(self) -> int:
@@ -87,196 +93,183 @@ class Fit(Job):
         return self.target in self.grid.labels
 
     @property
-    def per_shape(self) -> tuple[int, ...]:
-        return tuple(self.grid.shape[self.grid.dims.index(name)] for name in self.per)
+    def target_attrs(self) -> dict[str, Any]:
+        source = self.grid.labels[self.target] if self.is_measured else self.grid.model.output(self.target)
+        return dict(source.attrs)
 
-    def regions(self) -> list[Region]:
-        """The points of each separate fit, in C order of the `per` axes."""
-        whole = dict(zip(self.grid.dims, self.grid.whole, strict=True))
-        return [
-            tuple((whole | {name: slice(k, k + 1) for name, k in zip(self.per, index, strict=True)}).values())
-            for index in itertools.product(*map(range, self.per_shape))
-        ]
+    @property
+    def per_sizes(self) -> dict[str, int]:
+        return {dim: self.grid.shape[self.grid.dims.index(dim)] for dim in self.per}
+
+    @cached_property
+    def coordinates(self) -> "xr.Dataset":
+        """A dataset with only the grid's coordinates, which include the measured values."""
+        return make_dataset(self.grid, {}, ())
+
+    @cached_property
+    def censored(self) -> Flags:
+        """The points whose target is only a lower bound."""
+        if self.is_measured and LOWER_BOUND in self.grid.labels:
+            return self.at_points(self.coordinates[LOWER_BOUND] == "yes")
+        return np.zeros(self.grid.size, bool)
+
+    def at_points(self, array: "xr.DataArray") -> Any:
+        """An array along some of the grid's axes, with a value for each point."""
+        return array.variable.set_dims(dict(zip(self.grid.dims, self.grid.shape, strict=True))).values.ravel()
+
+    def place(self, point: int) -> Message:
+        """A point in words: the name or number of a load test, or else the inputs that vary within a fit."""
+        index = dict(zip(self.grid.dims, map(int, np.unravel_index(point, self.grid.shape)), strict=True))
+        within = {dim: k for dim, k in index.items() if dim not in self.per}
+        if not self.is_measured:
+            return described(self.coordinates, within) if within else Message("fit.only-case")
+        if CASE_NAME in self.grid.labels:
+            return Message(VERBATIM, text=self.grid.labels[CASE_NAME].values[index[CASE]])
+        return Message("fit.case", number=index[CASE] + 1)
 
     def compute(self, progress: Progress = no_progress) -> "xr.Dataset":
         # Trials far from the answer overflow or have no result. The fit allows for that, and reports what remains.
         with np.errstate(all="ignore"), located("[fit]"):
             return self.fit_all(progress)
 
-    def located(self, region: Region) -> Any:
-        """Names the separate fit in any error."""
-        return located(", ".join(self._settings(region, 0, self.per))) if self.per else nullcontext()
+    def separate_fits(self) -> Iterator[tuple[Message, Indices]]:
+        """Each place on the `per` axes, with its points."""
+        positions = np.arange(self.grid.size).reshape(self.grid.shape)
+        for index in indices(self.per_sizes):
+            points = positions[tuple(index.get(dim, slice(None)) for dim in self.grid.dims)]
+            yield described(self.coordinates, index), points.ravel()
 
-    def along_cases(self, name: str, region: Region) -> Any:
-        """A coordinate of the table of cases, at each point of a region."""
-        position = self.grid.dims.index(CASE)
-        values = self.grid.labels[name].values[region[position]]
-        spread = values.reshape(-1, *[1] * (len(region) - position - 1))
-        return np.broadcast_to(spread, region_shape(region)).ravel()
+    def fit_each(
+        self, target: Floats, fit: Callable[[Indices, Measure], FitResult], progress: Progress = no_progress
+    ) -> list[FitResult]:
+        """Call `fit` for each place on the `per` axes, with those of its points that have a target."""
+        has_target = np.isfinite(target) & ~self.grid.blank(self.grid.whole).ravel()
+        measure, results = self._measure_for(has_target & (target == 0)), []
+        for place, points in self.separate_fits():
+            usable = points[has_target[points]]
+            with located(place.text()):
+                if not usable.size:
+                    raise InputError(f"{self.target} has no value at any point, so there is nothing to fit")
+                results.append(result := fit(usable, measure))
+            no_target = "fit.not-measured" if self.is_measured else "fit.no-target"
+            for code, subject, severity, before, after in (
+                (no_target, self.target, Severity.CAUTION, points, usable),
+                ("fit.not-computed", self.output, Severity.UNSAFE, usable, result.points),
+            ):
+                if len(after) < len(before):
+                    warning = Diagnostic(code, subject, severity=severity, total=len(points))
+                    result.warnings.append(self._naming(np.setdiff1d(before, after, True), warning))
+            progress(len(points))
+        return results
 
-    def usable_targets(self, target: Floats, region: Region) -> tuple[Flags, Measure, list[Diagnostic]]:
-        """The points that have a target, the measure of error that suits them, and warnings about the rest."""
-        usable, measure, warnings = np.isfinite(target), self.measure, []
-        if self.grid.blanks:
-            usable &= ~self.grid.blank(region).ravel()
-        if not usable.any():
-            raise InputError(f"{self.target} has no value at any point, so there is nothing to fit")
-        if not usable.all():
-            code = "fit.not-measured" if self.is_measured else "fit.no-target"
-            warnings.append(self.about_points(code, self.target, ~usable, region, Severity.CAUTION))
-        if measure != "absolute" and (zero := np.flatnonzero(usable & (target == 0))).size:
-            if measure == "relative":
-                raise InputError(
-                    f"{self.target} is 0 at {self.place(region, zero[0])}, so a relative error has no meaning "
-                    'there; leave that point out, or set error = "absolute"'
-                )
-            measure = "largest absolute"
-            warnings.append(Diagnostic("fit.largest-is-absolute", self.target))
-        return usable, measure, warnings
-
-    def about_points(
-        self, code: str, subject: str, where: Flags, region: Region, severity: Severity
-    ) -> Diagnostic:
-        """A warning that counts some points, and names the first few."""
-        points = np.flatnonzero(where)
-        named = [
-            self.place(region, point) for point in points[: _MOST_NAMED if CASE in self.grid.dims else 1]
-        ]
-        listed = Message("analyses.and-others", items=named) if len(points) > len(named) else named
-        return Diagnostic(
-            code, subject, count=len(points), severity=severity, total=len(where), points=listed
-        )
-
-    def place(self, region: Region, point: int) -> str:
-        """A point in words: the name or number of a load test, or else the inputs that vary."""
-        if (
-            self.is_measured
-            and CASE_NAME in self.grid.labels
-            and (name := self.along_cases(CASE_NAME, region)[point])
-        ):
-            return str(name)
-        dims = [name for name in self.grid.dims if name not in self.per]
-        return ", ".join(self._settings(region, point, dims)) or "the only case"
-
-    def _settings(self, region: Region, point: int, dims: Sequence[str]) -> list[str]:
-        found = []
-        for axis, span, k in zip(
-            self.grid.axes, region, np.unravel_index(point, region_shape(region)), strict=True
-        ):
-            if axis.name not in dims:
-                continue
-            if axis.name not in axis.columns and (self.is_measured or not axis.columns):
-                label = self.grid.labels.get(axis.name)
-                found.append(
-                    f"{axis.name} {span.start + k + 1 if label is None else label.values[span.start + k]}"
-                )
-                continue
-            for name, values in axis.columns.items():
-                entry, value = self.grid.inputs[name], values[span.start + k]
-                found.append(
-                    f"{name} = {labelled(entry, value) if entry.words else with_unit(value, entry.unit)}"
-                )
-        return found
-
-    def censored(self, region: Region) -> Flags:
-        if self.is_measured and LOWER_BOUND in self.grid.labels:
-            return self.along_cases(LOWER_BOUND, region) == "yes"
-        return np.zeros(math.prod(region_shape(region)), bool)
-
-    def result(self, problem: FitProblem, points: Indices, region: Region, estimate: Estimate) -> FitResult:
-        """The errors and their statistics. `points` are the positions of the problem's points in the region."""
-        errors = problem.errors(estimate.values)
-        sizes = error_sizes(problem, errors)
-        rms, worst = root_mean_square(counted_errors(problem, errors)), int(sizes.argmax())
-        scatter = problem.scatter(errors, estimate.freedom)
-        statistics = dict(
-            zip(STATISTICS, (rms, sizes[worst], rms * estimate.prediction_ratio, scatter), strict=True)
-        )
-        everywhere = np.full(math.prod(region_shape(region)), np.nan)
-        everywhere[points] = errors
-        if estimate.freedom < (_FEW_DEGREES_OF_FREEDOM if self.is_measured else 1):
-            code, severity = (
-                ("fit.too-few", Severity.UNSAFE) if estimate.freedom < 1 else ("fit.few", Severity.CAUTION)
+    def _measure_for(self, is_zero: Flags) -> Measure:
+        """The measure of error, which is the same for all the fits because their errors share one variable."""
+        if self.measure == "absolute" or not is_zero.any():
+            return self.measure
+        if self.measure == "relative":
+            raise InputError(
+                f"{self.target} is 0 at {self.place(int(is_zero.argmax()))}, so a relative error has no meaning "
+                'there; leave that point out, or set error = "absolute"'
             )
-            count = len(estimate.values)
-            estimate.warnings.append(Diagnostic(code, count=problem.exact, severity=severity, unknowns=count))
+        return "largest absolute"
+
+    def _naming(self, points: Indices, warning: Diagnostic) -> Diagnostic:
+        """The warning, with the count of these points and the names of the first few."""
+        named = [self.place(point) for point in points[: _MOST_NAMED if CASE in self.grid.dims else 1]]
+        listed = Message("analyses.and-others", items=named) if len(points) > len(named) else named
+        return warning.changed(count=len(points), points=listed)
+
+    def result(
+        self, problem: FitProblem, points: Indices, values: Floats, freedom: int, prediction_ratio: float
+    ) -> FitResult:
+        """A result with the errors at the fitted `values`, and their statistics."""
+        errors = problem.errors(values)
+        sizes = problem.sizes(errors)
+        rms, worst = root_mean_square(problem.known(errors)), int(sizes.argmax())
+        statistics = {
+            "fit_error": errors,
+            "fit_rms": rms,
+            "fit_worst": sizes[worst],
+            "fit_predicted_rms": rms * prediction_ratio,
+            "fit_scatter": problem.scatter(errors, freedom),
+        }
+        place = self.place(points[worst])
         details = {
+            "formulas": {},
             "points": problem.size,
             "lower_bounds": problem.size - problem.exact,
-            "freedom": estimate.freedom,
+            "freedom": freedom,
             "relative": problem.is_relative,
             "worst": sizes[worst],
-            "worst_at": self.place(region, points[worst]),
+            "worst_at": place.text(),
+            "worst_at_data": place.as_data(),
             "worst_is_above": bool(errors[worst] > 0),
         }
-        return FitResult(estimate, everywhere, statistics, details=details)
+        result = FitResult(points, statistics, details)
+        counts: dict[str, Any] = {"count": problem.exact, "unknowns": len(values)}
+        if freedom < 1:
+            result.warnings.append(Diagnostic("fit.too-few", severity=Severity.UNSAFE, **counts))
+        elif freedom < _FEW_DEGREES_OF_FREEDOM and self.is_measured:
+            result.warnings.append(Diagnostic("fit.few", **counts))
+        return result
 
-    def placeholders(self, values: Floats) -> list[FitResult]:
-        """Results for a skeleton."""
-        blank = np.full((2, len(values)), np.nan)
-        estimate = Estimate(values, blank[0], blank, np.eye(len(values)), 0, math.nan)
-        return [FitResult(estimate, np.empty(0))] * math.prod(self.per_shape)
+    def variables(self, is_relative: bool = True) -> Declarations:
+        """All the variables that the fit adds to the outputs."""
+        units = {"display_units": "%"} if is_relative else units_of(self.target_attrs)
+        found = self.own_variables | {"fit_error": (self.grid.dims, labels("fit-error", "e") | units)}
+        for name, symbol in _STATISTICS.items():
+            found[f"fit_{name}"] = self.per, labels(f"fit-{name}", symbol) | units
+        return found
 
-    def stacked(self, values: Sequence[Any]) -> Floats:
-        """One value or array for each fit, as an array whose first dimensions are `per`."""
-        return np.reshape(values, (*self.per_shape, *np.shape(values[0]))).astype(float)
+    def _gathered(self, name: str, results: Sequence[FitResult]) -> Floats:
+        """A variable whose dimensions start with `per`, from the separate fits."""
+        parts = np.array([result.values[name] for result in results], float)
+        return parts.reshape((*self.per_sizes.values(), *parts.shape[1:]))
+
+    def placeholders(self, values: dict[str, float]) -> list[FitResult]:
+        """The results for a skeleton, which has these values for the unknowns."""
+        details = {"values": values, "formulas": {}, "relative": self.measure != "absolute"}
+        return [FitResult(np.empty(0, int), {}, details)] * math.prod(self.per_sizes.values())
 
     def with_results(
-        self, dataset: "xr.Dataset", results: Sequence[FitResult], **stored: Any
+        self, dataset: "xr.Dataset", results: Sequence[FitResult], **on_grid: Floats
     ) -> "xr.Dataset":
-        """The dataset with the errors, their statistics, the warnings and the attribute `fit`."""
-        regions, attrs, shape = self.regions(), dataset[self.output].attrs, self.grid.shape
-        errors: Any = np.broadcast_to(1.0, shape)
-        if results[0].errors.size:
-            errors = np.empty(shape)
-            for region, result in zip(regions, results, strict=True):
-                errors[region] = result.errors.reshape(region_shape(region))
-        is_relative = all(one.details.get("relative", self.measure != "absolute") for one in results)
-        units = (
-            {"display_units": "%"}
-            if is_relative
-            else {k: attrs[k] for k in ("units", "display_units") if k in attrs}
-        )
-        variables = {"fit_error": (self.grid.dims, errors, labels("fit-error", "e", attrs) | units)}
-        for name in STATISTICS:
-            values = self.stacked([one.statistics[name] for one in results])
-            variables[f"fit_{name}"] = (
-                self.per,
-                values,
-                labels(f"fit-{name}", f"e_{name}".replace("d_", "d,")) | units,
+        """The dataset of the outputs, with all that the fit adds. `on_grid` has variables that are already whole."""
+        dataset = dataset.assign_coords(self.own_axes)
+        is_computed, is_relative = bool(results[0].values), results[0].details["relative"]
+        if is_computed:
+            errors = np.full(self.grid.size, math.nan)
+            for result in results:
+                errors[result.points] = result.values["fit_error"]
+            on_grid["fit_error"] = errors.reshape(self.grid.shape)
+        variables = {}
+        for name, (dims, attrs) in self.variables(is_relative).items():
+            if not is_computed:
+                on_grid[name] = np.broadcast_to(1.0, [dataset.sizes[dim] for dim in dims])
+            variables[name] = (
+                dims,
+                on_grid[name] if name in on_grid else self._gathered(name, results),
+                attrs,
             )
-        fits = [
-            {
-                "at": self._settings(region, 0, self.per),
-                "values": dict(
-                    zip((entry.name for entry in self.unknowns), result.estimate.values.tolist(), strict=True)
-                ),
-                "formulas": result.formulas,
-                **result.details,
-            }
-            for region, result in zip(regions, results, strict=True)
-        ]
-        fit = {"output": self.output, "target": self.target, "error": self.measure, "side": self.side}
-        fit |= {"per": self.per, "fits": fits, **stored}
-        warnings = in_order([*self._warnings(results), *diagnostics_of(dataset.attrs), *self.grid.warnings])
+        settings = {"output": self.output, "target": self.target, "error": self.measure, "side": self.side}
+        settings |= {"per": self.per, "fits": [result.details for result in results], **self.own_settings}
+        warnings = [*self._warnings(results), *diagnostics_of(dataset.attrs), *self.grid.warnings]
+        if self.measure == "largest" and not is_relative:
+            warnings.insert(0, Diagnostic("fit.largest-is-absolute", self.target))
         dataset = dataset.assign(variables).assign_attrs(
-            fit=json.dumps(fit, ensure_ascii=False), **diagnostic_attrs(warnings)
+            fit=json.dumps(settings, ensure_ascii=False), **diagnostic_attrs(in_order(warnings))
         )
-        return (
-            dataset.assign_attrs(fit_report="\n".join(map(str, report(dataset))))
-            if results[0].details
-            else dataset
-        )
+        if is_computed:
+            dataset.attrs["fit_report"] = "\n".join(map(str, report(dataset)))
+        return dataset
 
     def _warnings(self, results: Sequence[FitResult]) -> list[Diagnostic]:
         """Each fit's warnings. One that many fits share is given once, with their number."""
         groups: dict[tuple[str, str], list[Diagnostic]] = {}
-        for region, result in zip(self.regions(), results, strict=True):
-            place = ", ".join(self._settings(region, 0, self.per))
-            for warning in result.estimate.warnings:
-                groups.setdefault((warning.code, warning.subject), []).append(
-                    warning.within(place) if place else warning
-                )
+        for index, result in zip(indices(self.per_sizes), results, strict=True):
+            for warning in result.warnings:
+                placed = warning.within(described(self.coordinates, index)) if index else warning
+                groups.setdefault((warning.code, warning.subject), []).append(placed)
         found = []
         for group in groups.values():
             many = Message("fit.fits-such-as", part=len(group), total=len(results))

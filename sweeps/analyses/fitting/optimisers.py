@@ -98,7 +98,7 @@ def _condensed(slopes: Floats, residuals: Floats) -> Floats:
     return np.vstack([first, (directions * np.sqrt(sizes.clip(0))).T * scale])
 
 
-def probes(problem: FitProblem) -> Floats:
+def _probes(problem: FitProblem) -> Floats:
     """The start, and other trials spread over the bounds, or else over a factor of ten each way."""
     random, start, low, high = np.random.default_rng(0), problem.start, problem.low, problem.high
     shares = (random.permuted(np.tile(np.arange(_PROBES), (len(start), 1)), axis=1).T + 0.5) / _PROBES
@@ -108,11 +108,27 @@ def probes(problem: FitProblem) -> Floats:
     return np.vstack([start, np.clip(trials, low, high)])
 
 
+def computable(problem: FitProblem) -> tuple[Flags, Floats]:
+    """The points that the fit must use, and values to start from at which they all have a result.
+
+    A point is left out only if the trial that computes the most points gives it no result. How well
+    the points fit plays no part in this.
+    """
+    usable = np.isfinite(problem.errors(problem.start))
+    if usable.all():
+        return usable, problem.start
+    trials = _probes(problem)
+    counts = np.isfinite(problem.sample.errors(trials)).sum(axis=1)
+    distances = (abs(trials - problem.start) / problem.magnitudes(problem.start)).sum(axis=1)
+    start = trials[np.lexsort([distances, -counts])[0]]
+    return np.isfinite(problem.errors(start)), start
+
+
 def local_minima(problem: FitProblem, thorough: bool = True) -> list[Solution]:
     """The least-squares minima that are reached from the start, which comes first, and from other trials."""
     found = [least_squares(problem, problem.start, tolerance=1e-15 if thorough else 1e-8)]
     if thorough or not np.isfinite(found[0].cost):
-        trials = probes(problem)[1:]
+        trials = _probes(problem)[1:]
         costs = (problem.residuals(trials) ** 2).sum(axis=1)
         usable = np.flatnonzero(np.isfinite(costs))
         # The best trials may all lie in one valley, so half are taken as they come.
@@ -135,9 +151,7 @@ def constrained(problem: FitProblem, start: Floats, free: Flags | None = None) -
     until there are none. `start` should be the least-squares solution.
     """
     free = np.ones(len(start), bool) if free is None else free
-    is_minimax, sign = problem.measure.startswith("largest"), {"below": 1, "above": -1, None: 0}[problem.side]
-    errors = problem.errors(start)
-    size = 1 if problem.is_relative else float(abs(problem.sample.predictor(start[None])[1]).max()) or 1
+    errors, sign, size = problem.errors(start), problem.side_sign, problem.error_scale
     scale = max(float(abs(errors).max()), 1e-7 * size)
     # The margin keeps the side exact, in spite of the optimiser's tolerance and of rounding.
     margin = 1e-6 * scale + 1e-13 * size
@@ -146,7 +160,7 @@ def constrained(problem: FitProblem, start: Floats, free: Flags | None = None) -
     for _ in range(_MOST_EXCHANGES):
         values, converged = _on_working_set(problem, problem.subset(working), values, free, scale, margin)
         errors = np.nan_to_num(problem.errors(values), nan=np.inf, posinf=np.inf)
-        limit = abs(errors[working]).max() * (1 + 1e-6) if is_minimax else np.inf
+        limit = abs(errors[working]).max() * (1 + 1e-6) if problem.is_minimax else np.inf
         violation = np.where(np.isinf(errors), np.inf, np.maximum(sign * errors, abs(errors) - limit))
         violation[working] = 0
         if not (violation > 0).any():
@@ -161,7 +175,7 @@ def constrained(problem: FitProblem, start: Floats, free: Flags | None = None) -
             f"no values were found that {aim} at every point; widen `between`, "
             "or add a factor or a constant term to the equation"
         )
-    return Solution(values, float(abs(errors).max() if is_minimax else errors @ errors), converged)
+    return Solution(values, float(abs(errors).max() if problem.is_minimax else errors @ errors), converged)
 
 
 def _largest(values: Floats) -> Indices:
@@ -174,10 +188,9 @@ def _on_working_set(
     whole: FitProblem, working: FitProblem, start: Floats, free: Flags, scale: float, margin: float
 ) -> tuple[Floats, bool]:
     """One run of SLSQP, whose variables are uncorrelated changes of the unknowns, and the largest error."""
-    is_minimax, sample = whole.measure.startswith("largest"), whole.sample
-    slopes = sample.jacobian(sample.errors, start, sample.errors(start))[free] / (
-        scale * np.sqrt(sample.size)
-    )
+    is_minimax, sample = whole.is_minimax, whole.sample
+    slopes = sample.jacobian(sample.errors, start, sample.errors(start))[free]
+    slopes /= scale * np.sqrt(sample.size)
     norms = np.linalg.norm(slopes, axis=1)
     norms[norms == 0] = 1
     directions, sizes, _ = np.linalg.svd(slopes / norms[:, None], full_matrices=False)

@@ -11,9 +11,9 @@ import numpy as np
 from pydantic import BeforeValidator, Field
 
 from pilecharts.sweeps.analyses.fitting.curve import CurveKeys, curve_as_cases
-from pilecharts.sweeps.analyses.fitting.inputs_fit import InputsFit, Unknown
-from pilecharts.sweeps.analyses.fitting.job import STATISTICS, Fit
-from pilecharts.sweeps.analyses.fitting.power import FITTED, VARIABLE, PowerFit
+from pilecharts.sweeps.analyses.fitting.inputs_fit import InputsFit
+from pilecharts.sweeps.analyses.fitting.job import Fit
+from pilecharts.sweeps.analyses.fitting.power import FITTED, PowerFit
 from pilecharts.sweeps.analyses.solve import has_no_effect
 from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError, located
@@ -28,6 +28,7 @@ from pilecharts.sweeps.grids.grid import Grid
 from pilecharts.sweeps.grids.inputs import make_grid
 from pilecharts.sweeps.grids.measured import CASE, LOWER_BOUND, measured_in
 from pilecharts.sweeps.models.declaration import Model
+from pilecharts.sweeps.models.formulas.composition import Composed, downstream
 from pilecharts.sweeps.models.input_names import canonical_inputs, flattened
 
 MOST_UNKNOWNS, MOST_FITS = 30, 1000
@@ -71,9 +72,8 @@ def plan_fit(
                     raise InputError(
                         "a curve takes the place of `cases`, and needs `output`; mend one of them"
                     )
-                cases, warnings = curve_as_cases(
-                    CurveKeys.read(keys.target), model.output(keys.output).name, folder
-                )
+                curve = CurveKeys.read(keys.target)
+                cases, warnings = curve_as_cases(curve, model.output(keys.output).name, folder)
             keys = keys.model_copy(update={"target": None})
     # The starting values and bounds give a formula's own constants their units.
     spans = {name: [one.start, one.between] for name, one in given.items()}
@@ -82,9 +82,12 @@ def plan_fit(
         model, inputs, cases, folder, sections=sections, unknowns=spans, renames=renames
     )
     with located("[fit]"):
-        wanted = [_unknown(model, name, one) for name, one in given.items()]
-        if twice := [one.entry.name for one in wanted if one.entry.name in inputs]:
+        unknowns = dict(_unknown(model, name, one) for name, one in given.items())
+        if twice := [name for name in unknowns if name in inputs]:
             raise InputError(f"{twice[0]} is to be fitted, so take it out of the inputs and the cases")
+        for name, (_, low, high) in unknowns.items():
+            if math.isinf(high - low) and "profile" in inputs and _sets_length(model, name):
+                raise InputError(f"for: {name} sets the pile's length, so it needs `between`")
         target, needed = _target(model, keys, measured_in(inputs), bool(renames))
 
     files = file_digests()
@@ -96,20 +99,26 @@ def plan_fit(
             make_grid(model, {**inputs, **values}, lacking, folder)  # This says what the output needs.
         return replace(grid, files=files)
 
-    grid = grid_at({one.entry.name: OnAxis(_TRIALS, _trial_values(model, one)) for one in wanted})
+    grid = grid_at({name: OnAxis(_TRIALS, _trial_values(*values)) for name, values in unknowns.items()})
     grid = replace(grid, axes=tuple(axis for axis in grid.axes if axis.name != _TRIALS))
     with located("[fit]"):
         with located("per"):
             per = tuple(dict.fromkeys(resolve("axis", name, grid.dims) for name in keys.per))
-        job: Fit
         if keys.form:
             variables = [_variable(grid, name) for name in keys.variables]
-            job = PowerFit(grid, FITTED, target, keys.error, keys.side, per, variables)
-        else:
-            job = InputsFit(grid, needed[0], target, keys.error, keys.side, per, wanted, grid_at)
-        _check(job)
-    # The model's warnings come from the sweep at the fitted values, and not from the trial values.
-    return job if keys.form else replace(job, grid=replace(grid, warnings=tuple(warnings)))
+            return _checked(
+                PowerFit(grid, FITTED, target, keys.error, keys.side, per, variables), len(variables) + 1
+            )
+        for name in unknowns:
+            if any(has_no_effect(warning, name) for warning in grid.warnings):
+                raise InputError(f"{name} has no effect with these inputs; fit another")
+        # The model's warnings come from the sweep at the fitted values, and not from the trial values.
+        grid, entries = replace(grid, warnings=tuple(warnings)), [model.input(name) for name in unknowns]
+        start, low, high = np.transpose(list(unknowns.values())).copy()
+        job = InputsFit(
+            grid, needed[0], target, keys.error, keys.side, per, entries, start, low, high, grid_at
+        )
+        return _checked(job, len(unknowns))
 
 
 def _unknowns_as_given(model: Model, inputs: Mapping[str, Any], keys: FitKeys) -> dict[str, _UnknownKeys]:
@@ -135,7 +144,8 @@ def _unknowns_as_given(model: Model, inputs: Mapping[str, Any], keys: FitKeys) -
     return found
 
 
-def _unknown(model: Model, name: str, keys: _UnknownKeys) -> Unknown:
+def _unknown(model: Model, name: str, keys: _UnknownKeys) -> tuple[str, tuple[float, float, float]]:
+    """The input's own name, with its starting value and its bounds in its stored unit."""
     with located(f"for: {name}"):
         entry = model.input(name)
         if entry.words:
@@ -143,13 +153,11 @@ def _unknown(model: Model, name: str, keys: _UnknownKeys) -> Unknown:
         low, high = entry.interval()
         if keys.between is not None:
             with located("between"):
-                ends = (
-                    [to_number(end, entry.unit) for end in keys.between] if is_several(keys.between) else []
-                )
+                given = keys.between if is_several(keys.between) else ()
+                ends = [to_number(end, entry.unit) for end in given]
                 if len(ends) != 2 or max(ends[0], low) >= min(ends[1], high):
-                    within = (
-                        f"; the input must be {entry.describe_limits()}" if entry.describe_limits() else ""
-                    )
+                    limits = entry.describe_limits()
+                    within = f"; the input must be {limits}" if limits else ""
                     raise InputError(f"give two values, the lower first, such as [0.1, 0.5]{within}")
             low, high = max(ends[0], low), min(ends[1], high)
         if is_several(keys.start) or (keys.start is None and keys.between is None):
@@ -159,24 +167,24 @@ def _unknown(model: Model, name: str, keys: _UnknownKeys) -> Unknown:
             raise InputError("`start` lies outside `between`; check the values and their units")
     # A limit such as "above 0" is itself impossible, so the bound lies just inside it.
     inside = 1e-9 * (abs(start) or 1)
-    return Unknown(
-        entry,
-        start,
-        low if entry.allows(low) else low + inside,
-        high if entry.allows(high) else high - inside,
-    )
+    low = low if entry.allows(low) else low + inside
+    high = high if entry.allows(high) else high - inside
+    return entry.name, (start, low, high)
 
 
-def _trial_values(model: Model, unknown: Unknown) -> np.ndarray:
+def _sets_length(model: Model, name: str) -> bool:
+    """Whether the input is a pile's length, or gives one through a level or a formula."""
+    takers = [(model, name)]
+    if isinstance(model, Composed):
+        reached = downstream(model.graph, [name])
+        takers = [(member.model, own) for each in reached for member, own in model.graph.takers(each)]
+    return any(taker.ground and taker.ground.length == own for taker, own in takers)
+
+
+def _trial_values(start: float, low: float, high: float) -> np.ndarray:
     """The values for which the grid is checked. The ground is read only as deep as the longest of them."""
-    if model.ground and unknown.entry.name == model.ground.length and unknown.high == math.inf:
-        raise InputError(f"[fit]: for: {unknown.entry.name} is the pile's length, so it needs `between`")
-    nearby = np.clip([unknown.start / 2, unknown.start * 2], unknown.low, unknown.high)
-    ends = [
-        end if math.isfinite(end) else other
-        for end, other in zip((unknown.low, unknown.high), nearby, strict=True)
-    ]
-    return np.array([unknown.start, *ends])
+    nearby = np.clip([start / 2, start * 2], low, high)
+    return np.array([start, *np.where(np.isfinite([low, high]), [low, high], nearby)])
 
 
 def _column_as_measured(model: Model, keys: FitKeys) -> dict[str, str]:
@@ -199,16 +207,13 @@ def _target(
     known = {entry.name: entry for entry in model.outputs} | {
         f"measured_{name}": model.output(name) for name in measured
     }
-    if named.lower().startswith("measured") and not measured:
+    is_column = named.lower().startswith("measured")
+    if is_column and not measured:
         raise InputError(
             f"there is no column {keys.target or named} to fit to; add it to `cases`, or set `target` to an output"
         )
     with located("target"):
-        name = (
-            resolve("target", named, known)
-            if named.lower().startswith("measured")
-            else model.output(named).name
-        )
+        name = resolve("target", named, known) if is_column else model.output(named).name
     for entry in (*fitted, known[name]):
         if entry.is_discrete:
             raise InputError(f"{entry.name} is not an amount, so it cannot be fitted")
@@ -244,11 +249,8 @@ def _variable(grid: Grid, text: str) -> str:
     return name
 
 
-def _check(job: Fit) -> None:
-    grid, names = job.grid, [entry.name for entry in job.unknowns]
-    for name in names:
-        if any(has_no_effect(warning, name) for warning in grid.warnings):
-            raise InputError(f"{name} has no effect with these inputs; fit another")
+def _checked(job: Fit, unknowns: int) -> Fit:
+    grid = job.grid
     repeated = [axis.name for axis in grid.axes if axis.name not in (CASE, *job.per) and len(axis) > 1]
     if job.is_measured and repeated:
         raise InputError(
@@ -259,19 +261,12 @@ def _check(job: Fit) -> None:
         raise InputError(
             'lower bounds need a least-squares fit; leave out `side` and error = "largest", or those tests'
         )
-    if (count := math.prod(job.per_shape)) > MOST_FITS:
+    if (count := math.prod(job.per_sizes.values())) > MOST_FITS:
         raise InputError(
             f"per: there would be {count:,} fits, past the limit of {MOST_FITS:,}; use fewer values"
         )
-    added = {"fit_error", *(f"fit_{name}" for name in STATISTICS)}
-    if isinstance(job, PowerFit):
-        added |= {FITTED, VARIABLE, "coefficient", "exponent"}
-    else:
-        added |= {
-            "unknown",
-            "other_unknown",
-            *(f"{name}_{key}" for name in names for key in ("sd", "low", "high")),
-        }
-    if taken := added & {*grid.inputs, *grid.outputs}:
+    added = {name for name, (_, attrs) in job.variables().items() if attrs.get("origin") != "fitted"}
+    if taken := {*added, *job.own_axes} & {*grid.inputs, *grid.outputs}:
         raise InputError(f"the result needs the name {min(taken)} for itself; rename that input or formula")
-    check_memory(grid.size, 8 * (3 * len(names) + len(grid.outputs) + len(grid.inputs) + 6))
+    check_memory(grid.size, 8 * (3 * unknowns + len(grid.outputs) + len(grid.inputs) + 6))
+    return job

@@ -8,11 +8,13 @@ from typing import Literal, Protocol, Self
 import numpy as np
 from scipy import special
 
+from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.values import Floats
 from pilecharts.sweeps.grids.evaluator import Flags, Indices
 from pilecharts.sweeps.grids.schedule import run_blocks
 
 Measure = Literal["relative", "absolute", "largest", "largest absolute"]
+Side = Literal["below", "above"] | None
 SAMPLE = 1000
 """With more points than this, searching and cross-validation use a sample of this size."""
 _BLOCK = 2**16
@@ -23,6 +25,10 @@ _CENTRAL_STEP, _FORWARD_STEP = 6e-6, 1e-7
 class Predictor(Protocol):
     """The output that is fitted, and its target, at a set of points."""
 
+    @property
+    def target(self) -> Floats:
+        """At each point. If it depends on the unknowns, this is its value at the start."""
+
     def __call__(self, trials: Floats) -> tuple[Floats, Floats]:
         """A new array of outputs as (trial, point), and the targets. `trials` is (trial, unknown)."""
 
@@ -32,8 +38,6 @@ class Predictor(Protocol):
 @dataclass(frozen=True)
 class FitProblem:
     predictor: Predictor
-    size: int
-    """The number of points."""
     measure: Measure
     start: Floats
     low: Floats
@@ -41,7 +45,31 @@ class FitProblem:
     """The bounds of each unknown, which may be infinite."""
     censored: Flags
     """The points whose target is only a lower bound."""
-    side: Literal["below", "above"] | None = None
+    side: Side = None
+
+    @property
+    def size(self) -> int:
+        """The number of points."""
+        return len(self.censored)
+
+    @property
+    def side_sign(self) -> int:
+        """The sign of the errors that `side` forbids, or 0."""
+        return {"below": 1, "above": -1, None: 0}[self.side]
+
+    @property
+    def error_scale(self) -> float:
+        """The size of an error of 100%, against which rounding is judged."""
+        return 1.0 if self.is_relative else float(abs(self.sample.predictor.target).max()) or 1.0
+
+    @property
+    def cost_of_rounding(self) -> float:
+        """A sum of squares that is too small to tell two fits apart."""
+        return self.size * (1e-10 * (1 if self.is_relative else root_mean_square(self.predictor.target))) ** 2
+
+    @property
+    def is_minimax(self) -> bool:
+        return self.measure in ("largest", "largest absolute")
 
     @property
     def is_relative(self) -> bool:
@@ -50,7 +78,7 @@ class FitProblem:
     @property
     def is_least_squares(self) -> bool:
         """Whether the fit is a plain regression, for which confidence intervals have a meaning."""
-        return self.measure in ("relative", "absolute") and self.side is None
+        return not self.is_minimax and self.side is None
 
     @property
     def exact(self) -> int:
@@ -61,8 +89,13 @@ class FitProblem:
         """The problem at some of its points, which are in ascending order."""
         if len(points) == self.size:
             return self
-        predictor = self.predictor.subset(points)
-        return replace(self, predictor=predictor, size=len(points), censored=self.censored[points])
+        return replace(self, predictor=self.predictor.subset(points), censored=self.censored[points])
+
+    def check_limited(self) -> None:
+        if not self.exact:
+            raise InputError(
+                "every test is a lower bound, so nothing limits the fit from above; add one that failed"
+            )
 
     @cached_property
     def sample(self) -> "FitProblem":
@@ -112,6 +145,17 @@ class FitProblem:
         run_blocks(int, blocks, fill)
         return errors
 
+    def known(self, errors: Floats) -> Floats:
+        """The errors, with NaN at each lower bound that the output exceeds: there the error is not known."""
+        return np.where(self.censored & (errors > 0), np.nan, errors) if self.censored.any() else errors
+
+    def sizes(self, errors: Floats) -> Floats:
+        """|output/target − 1|, or |output − target|, at each point. It is 0 at a lower bound that is exceeded."""
+        known = self.known(errors)
+        if self.measure == "relative":
+            known = np.expm1(known * np.sign(self.predictor.target))
+        return np.fmax(abs(known), 0)
+
     def residuals(self, trials: Floats) -> Floats:
         """The errors, transformed so that least squares maximises the likelihood even with lower bounds."""
         errors, freedom = self.errors(trials), self.exact - len(self.start)
@@ -152,6 +196,12 @@ class FitProblem:
         up, down = np.split(slopes(1, -1), 2)
         one_sided = np.where(np.isfinite(up), up, np.where(np.isfinite(down), down, 0))
         return np.where(np.isfinite(up + down), (up + down) / 2, one_sided)
+
+
+def root_mean_square(errors: Floats) -> float:
+    """Over those that are not NaN."""
+    known = errors[~np.isnan(errors)] if np.isnan(errors.sum()) else errors
+    return float(np.sqrt(known @ known / len(known)))
 
 
 def _precision(errors: Floats, censored: Flags, freedom: int) -> Floats:

@@ -1,20 +1,20 @@
 """A fit in words, from its dataset: for the console, the page and the charts."""
 
+import itertools
 import json
 import math
 from decimal import ROUND_CEILING, Context, Decimal
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from pilecharts.sweeps.basics.diagnostics import Message
-from pilecharts.sweeps.basics.quantities import with_unit
+from pilecharts.sweeps.analyses.places import described, indices
+from pilecharts.sweeps.basics.amounts import Attrs, amount
+from pilecharts.sweeps.basics.diagnostics import Message, from_data
 from pilecharts.sweeps.grids.measured import LOWER_BOUND
 
 if TYPE_CHECKING:
     import xarray as xr
 
-_MOST_FITS_LISTED = 12
+_MOST_FITS_LISTED, _MOST_CORRELATIONS = 12, 6
 
 
 def fit_in(dataset: "xr.Dataset") -> dict[str, Any]:
@@ -24,101 +24,98 @@ def fit_in(dataset: "xr.Dataset") -> dict[str, Any]:
 
 def own_dimensions(dataset: "xr.Dataset") -> list[str]:
     """The dimensions that a fit added to the grid's. They index its unknowns, and are not inputs."""
-    fit = fit_in(dataset)
-    return [] if not fit else ["variable"] if "variables" in fit else ["unknown", "other_unknown"]
+    if not (fit := fit_in(dataset)):
+        return []
+    return ["variable"] if "variables" in fit else ["unknown", "other_unknown"]
 
 
 def fits_in(dataset: "xr.Dataset") -> list[tuple[dict[str, Any], "xr.Dataset"]]:
-    """The stored details of each separate fit, with its part of the dataset. None once fits were selected away."""
+    """Each separate fit, with its part of the dataset. There are none once some were selected away.
+
+    A fit has the keys of the attribute `fit`, its own details, and under `at` its place on the `per` axes.
+    """
     fit = fit_in(dataset)
-    shape = [dataset.sizes.get(name, 0) for name in fit.get("per", ())]
-    if not fit or math.prod(shape) != len(fit["fits"]):
+    places = list(indices({name: dataset.sizes.get(name, 0) for name in fit.get("per", ())}))
+    if not fit or len(places) != len(fit["fits"]):
         return []
-    places = (dict(zip(fit["per"], index, strict=True)) for index in np.ndindex(*shape))
-    return [(details, dataset.isel(place)) for details, place in zip(fit["fits"], places, strict=True)]
+    return [
+        (fit | details | {"at": [described(dataset, place)] if place else []}, dataset.isel(place))
+        for details, place in zip(fit["fits"], places, strict=True)
+    ]
 
 
 def report(dataset: "xr.Dataset") -> list[Message]:
     """The lines that a run prints."""
-    fit, fits, lines = fit_in(dataset), fits_in(dataset), []
-    for details, data in fits[:_MOST_FITS_LISTED]:
-        found = [*value_lines(details, data), *error_lines(fit, details, data)]
-        if details["formulas"]:
+    fits, lines = fits_in(dataset), []
+    for fit, data in fits[:_MOST_FITS_LISTED]:
+        found: list[Message | str] = [*value_lines(fit, data), *error_lines(fit, fit, data)]
+        if fit["formulas"]:
             found += [range_line(fit, data), Message("fit.paste")]
-            found += [Message("fit.indented", line=_as_toml(*entry)) for entry in details["formulas"].items()]
-        lines += [heading(fit, details), *(Message("fit.indented", line=line) for line in found)]
+            found += [Message("fit.indented", line=_as_toml(*entry)) for entry in fit["formulas"].items()]
+        lines += [_heading(fit), *(Message("fit.indented", line=line) for line in found)]
     if len(fits) > _MOST_FITS_LISTED:
         lines.append(Message("fit.more-fits", count=len(fits) - _MOST_FITS_LISTED))
     return lines
 
 
-def heading(fit: dict[str, Any], details: dict[str, Any]) -> Message:
-    measure = "largest-absolute" if fit["error"] == "largest" and not details["relative"] else fit["error"]
-    parts = [Message(f"fit.by-{measure}"), Message("fit.points", count=details["points"])]
-    if details["lower_bounds"]:
-        parts.append(Message("fit.lower-bounds", count=details["lower_bounds"]))
-    return Message(
-        "fit.power-heading" if "variables" in fit else "fit.heading",
-        output=fit["output"],
-        target=fit["target"],
-        parts=[*details["at"], *parts],
-    )
+def _heading(fit: dict[str, Any]) -> Message:
+    measure = "largest-absolute" if fit["error"] == "largest" and not fit["relative"] else fit["error"]
+    parts = [*fit["at"], Message(f"fit.by-{measure}"), Message("fit.points", count=fit["points"])]
+    if fit["lower_bounds"]:
+        parts.append(Message("fit.lower-bounds", count=fit["lower_bounds"]))
+    code = "fit.power-heading" if "variables" in fit else "fit.heading"
+    return Message(code, output=fit["output"], target=fit["target"], parts=parts)
 
 
-def value_lines(details: dict[str, Any], data: "xr.Dataset") -> list[Message]:
-    """Each unknown with its interval, and the correlations."""
-    if "exponent" in data and "fit_correlation" not in data:
-        pairs = zip(data["variable"].values, data["exponent_unrounded"].values, strict=True)
-        return [Message("fit.unrounded", exponents=[f"{name} {value:.3f}" for name, value in pairs])]
-    lines, names = [], list(details["values"])
-    for name in names:
-        value, deviation, low, high = (data[f"{name}{key}"].item() for key in ("", "_sd", "_low", "_high"))
-        unit, digits = data[name].attrs["units"], 4 if not 0 < deviation < abs(value) / 1e3 else 6
-        shown = {
-            key: _amount(number, unit, digits)
-            for key, number in (("value", value), ("low", low), ("high", high))
-        }
-        code = (
-            "fit.value"
-            if math.isnan(deviation)
-            else "fit.undetermined"
-            if math.isinf(deviation)
-            else "fit.interval"
-        )
-        lines.append(Message(code, name=name, deviation=_amount(deviation, unit, 2), **shown))
+def value_lines(fit: dict[str, Any], data: "xr.Dataset") -> list[Message]:
+    """Each unknown with its interval, and the strongest correlations."""
+    if "variables" in fit:
+        exponents = zip(fit["variables"], data["exponent_unrounded"].values, strict=True)
+        return [Message("fit.unrounded", exponents=[f"{name} {value:.3f}" for name, value in exponents])]
+    lines = [_value_line(name, data) for name in fit["values"]]
     matrix = data["fit_correlation"].values
-    strongest = sorted(
-        zip(*np.triu_indices(len(names), 1), strict=True), key=lambda pair: -abs(matrix[pair])
-    )[:6]
-    if strongest:
-        listed = [
-            Message("fit.pair", first=names[a], second=names[b], value=matrix[a, b]) for a, b in strongest
-        ]
-        lines.append(Message("fit.correlation", pairs=listed))
+    pairs = [
+        Message("fit.pair", first=first, second=second, value=matrix[row, column])
+        for (row, first), (column, second) in itertools.combinations(enumerate(fit["values"]), 2)
+    ]
+    if strongest := sorted(pairs, key=lambda pair: -abs(pair.values["value"]))[:_MOST_CORRELATIONS]:
+        lines.append(Message("fit.correlation", pairs=strongest))
     return lines
+
+
+def _value_line(name: str, data: "xr.Dataset") -> Message:
+    value, deviation, low, high = (data[f"{name}{key}"].item() for key in ("", "_sd", "_low", "_high"))
+    attrs, digits = data[name].attrs, 6 if 0 < deviation < abs(value) / 1e3 else 4
+    shown = {"name": name, "value": amount(value, attrs, digits)}
+    if not math.isfinite(deviation):
+        return Message("fit.value" if math.isnan(deviation) else "fit.undetermined", **shown)
+    limits = {"low": amount(low, attrs, digits), "high": amount(high, attrs, digits)}
+    return Message("fit.interval", deviation=amount(deviation, attrs, 2), **limits, **shown)
+
+
+def error_amount(error: float, is_relative: bool, attrs: Attrs) -> Message | str:
+    """An error to three digits. An absolute one has the units in `attrs`."""
+    if math.isnan(error):
+        return Message("fit.not-known")
+    return f"{100 * error:.3g}%" if is_relative else amount(error, attrs, 3)
 
 
 def error_lines(fit: dict[str, Any], details: dict[str, Any], data: "xr.Dataset") -> list[Message]:
     """The RMS, cross-validated and worst errors."""
-
-    def error(value: float) -> Message | str:
-        if math.isnan(value):
-            return Message("fit.not-known")
-        return (
-            f"{100 * value:.3g}%"
-            if details["relative"]
-            else _amount(value, data["fit_rms"].attrs["units"], 3)
-        )
-
-    rms, predicted = (error(data[f"fit_{key}"].item()) for key in ("rms", "predicted_rms"))
+    fit = fit | details
+    worst = float(Context(3, ROUND_CEILING).plus(Decimal(fit["worst"])))
+    rms, predicted, largest = (
+        error_amount(error, fit["relative"], data["fit_rms"].attrs)
+        for error in (data["fit_rms"].item(), data["fit_predicted_rms"].item(), worst)
+    )
     if fit["error"] == "relative" and data["fit_rms"] > 0.25:
         # A large error in the logarithm is no longer about the same as a relative one.
         rms = Message("fit.logarithmic", error=rms)
-    worst = float(Context(3, ROUND_CEILING).plus(Decimal(details["worst"])))
-    side = Message("fit.above" if details["worst_is_above"] else "fit.below")
+    side = Message("fit.above" if fit["worst_is_above"] else "fit.below")
+    place = from_data(fit["worst_at_data"]) if "worst_at_data" in fit else fit["worst_at"]
     lines = [
         Message("fit.rms", rms=rms, predicted=predicted),
-        Message("fit.worst", error=error(worst), side=side, place=details["worst_at"]),
+        Message("fit.worst", error=largest, side=side, place=place),
     ]
     if fit["side"]:
         lines.append(Message(f"fit.always-{fit['side']}", output=fit["output"], target=fit["target"]))
@@ -138,20 +135,22 @@ def varying_inputs(fit: dict[str, Any], data: "xr.Dataset") -> list[str]:
     return list(dict.fromkeys([*fit.get("variables", ()), *inputs]))
 
 
+def values_used(data: "xr.Dataset", name: str) -> Any:
+    """A variable's values at the points that one fit used. Outside their range its error is not known."""
+    used, variable = data["fit_error"].variable.notnull(), data[name].variable
+    used = used.any([dim for dim in used.dims if dim not in variable.dims])
+    return variable.values[used.transpose(*variable.dims).values]
+
+
 def range_line(fit: dict[str, Any], data: "xr.Dataset") -> Message:
-    """The range of each variable over the points that were used, outside which the error is not known."""
-    used, spans = data["fit_error"].notnull(), []
+    """The range of each variable over the points that were used."""
+    spans = []
     for name in varying_inputs(fit, data):
-        entry = data[name]
-        if entry.dtype.kind == "f":
-            values = entry.where(used.any([dim for dim in used.dims if dim not in entry.dims]))
-            high = _amount(values.max().item(), entry.attrs["units"], 4)
-            spans.append(Message("fit.span", name=name, low=f"{values.min().item():.4g}", high=high))
+        if data[name].dtype.kind == "f":
+            values, attrs = values_used(data, name), data[name].attrs
+            low, high = amount(values.min(), attrs, 4, shows_unit=False), amount(values.max(), attrs, 4)
+            spans.append(Message("fit.span", name=name, low=low, high=high))
     return Message("fit.range", spans=spans)
-
-
-def _amount(value: float, unit: str, digits: int) -> str:
-    return with_unit(float(f"{value:.{digits}g}"), unit)
 
 
 def _as_toml(name: str, keys: dict[str, str]) -> str:

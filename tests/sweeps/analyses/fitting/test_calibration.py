@@ -8,6 +8,7 @@ from scipy import optimize, stats
 
 import pilecharts
 from pilecharts import InputError
+from pilecharts.charts.pages.index import Entry
 from pilecharts.sweeps.analyses.fitting import inference
 from pilecharts.sweeps.analyses.fitting.optimisers import least_squares
 from pilecharts.sweeps.analyses.fitting.power import PowerLaw
@@ -105,7 +106,7 @@ def test_a_second_minimum_is_named():
     y = np.sin(X) + np.tile([0.05, -0.05], 4)
     found = curve({"w": {"start": 1.1, "between": [0.7, 7.6]}}, {"a": 0, "b": 0, "edge": 9}, y=y)
     assert found.w == pytest.approx(1, abs=0.01)
-    assert codes(found)["fit.second-minimum"].values["settings"][0].startswith("w = 7.28")
+    assert str(codes(found)["fit.second-minimum"].values["settings"][0]).startswith("w = 7.28")
 
 
 def test_no_case_is_dropped_to_improve_the_fit():
@@ -116,7 +117,7 @@ def test_no_case_is_dropped_to_improve_the_fit():
     assert "fit.at-edge" in codes(found)
     never = curve({"a": 1}, {"b": 2, "w": 0, "edge": 15})
     assert never.a == pytest.approx((Y - 2 * X)[:7].mean())
-    assert codes(never)["fit.not-computed"].values["points"] == ("case 8",)
+    assert list(map(str, codes(never)["fit.not-computed"].values["points"])) == ["case 8"]
 
 
 def test_lower_bounds_maximise_the_censored_likelihood():
@@ -146,7 +147,7 @@ def test_intervals_hold_the_truth_on_simulated_sites():
     random, held = np.random.default_rng(1), []
     for _ in range(150):
         law = PowerLaw(np.ones((1, 5)), random.lognormal(0, 0.3, 5), 1)
-        problem = FitProblem(law, 5, "relative", *np.array([[1], [-np.inf], [np.inf]]), np.zeros(5, bool))
+        problem = FitProblem(law, "relative", *np.array([[1], [-np.inf], [np.inf]]), np.zeros(5, bool))
         best = least_squares(problem, np.zeros(1), tolerance=1e-6)
         low, high = inference.intervals(problem, best, inference.linear_uncertainty(problem, best), True)
         held.append(low < 0 < high)
@@ -180,6 +181,37 @@ def test_the_strength_of_a_class_is_recovered_across_holes():
         "api-axial", inputs, {"clay": {"c": "0.03 MPa"}}, output="capacity", target="load", cases=cases
     )
     assert found.clay_c == pytest.approx(55)
+
+
+def test_the_worst_error_of_a_negative_target_is_that_of_the_ratio():
+    cases = {"x": [1, 1, 1], "measured_y": [-1, -2, -2.2]}
+    found = pilecharts.fit(CURVE, PLAIN | {"a": 0}, {"b": -1}, output="y", cases=cases)
+    assert found.fit_worst == pytest.approx(abs(found.y / found.measured_y - 1).max())
+
+
+def test_a_level_needs_bounds_because_the_ground_is_read_only_as_deep_as_it_may_go():
+    profile = [{"soil": "clay", "bottom": z, "c": 20 + 3 * z, "gamma": 17} for z in (4, 8, 18, 40)]
+    inputs, cases = {"profile": profile, "water_table": 0, "ground_level": 0}, {"D_outer": [0.5, 0.8]}
+    true = pilecharts.sweep("api-axial", inputs | {"toe_level": -22}, ["capacity"], cases=cases).capacity
+    keys = {"output": "capacity", "cases": cases | {"measured_capacity": true.values}}
+    with pytest.raises(InputError, match="toe_level sets the pile's length, so it needs `between`"):
+        pilecharts.fit("api-axial", inputs, {"toe_level": -4}, **keys)
+    found = pilecharts.fit("api-axial", inputs, {"toe_level": {"start": -4, "between": [-30, -2]}}, **keys)
+    assert found.toe_level == pytest.approx(-22)
+
+
+def test_the_report_and_the_warnings_can_be_shown_in_other_units():
+    found = plug({"gamma": {"start": 12, "between": [10, 15]}}, {"mu": 0.25, "nu": 0.15}, error="absolute")
+    entry, pcf = Entry.of(found, [], [], "us"), 15 / (0.45359237 * 9.80665e-3 / 0.3048**3)
+    shown = "\n".join(map(str, [*entry.scores, *entry.warnings]))
+    assert f"gamma = {pcf:.4g} pcf" in shown and f"at its bound, {pcf:.6g} pcf" in shown
+    assert f"RMS error {found.fit_rms.item() / 4.4482216:.3g} kip" in shown and "kN" not in shown
+
+
+def test_several_curves_are_not_merged_under_the_name_of_their_rows(tmp_path):
+    (file := tmp_path / "curves.csv").write_text("series,x,low,high\nA,10,100,200\nA,12,200,400\n")
+    with pytest.raises(InputError, match="it holds several series"):
+        plug({"mu": 0.3}, SOIL | {"D": 0.6}, cases=None, target={"file": file, "x": "x"})
 
 
 def test_a_digitised_family_of_curves_is_a_target(tmp_path):

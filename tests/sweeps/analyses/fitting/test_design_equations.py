@@ -98,3 +98,10 @@ def test_a_law_that_cannot_be_determined_is_refused():
         power(variables=("D", "x", "plug_weight"))
     with pytest.raises(InputError, match="needs p0 to be above 0"):
         power(GRID | {"p0": [0, 10]}, ("p0",))
+
+
+def test_separate_fits_share_one_measure_of_error():
+    model = pilecharts.compose(None, {"y": "a * x + b", "exact": "(x + k) * x"})
+    grid, keys = {"x": [1, 2, 3, 4], "k": [-1, 1]}, {"error": "largest", "per": "k"}
+    found = pilecharts.fit(model, grid, {"a": 1, "b": 1}, output="y", target="exact", **keys)
+    np.testing.assert_allclose(found.fit_worst, abs(found.y - found.exact).max("x"))

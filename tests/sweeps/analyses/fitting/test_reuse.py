@@ -64,3 +64,18 @@ def test_one_of_several_fits_must_be_chosen():
         pilecharts.calc(LINE, inputs | {"a": {"fitted": several}})
     case = pilecharts.calc(LINE, inputs | {"a": {"fitted": several, "select": {"e": "1000 N"}}})
     assert case["outputs"]["y"] == pytest.approx(np.polyfit(X, Y, 1)[1] - 1)
+
+
+def test_a_case_that_was_not_in_the_fit_does_not_widen_its_range():
+    cases = {"x [m]": [*X, 30], "measured_y [kN]": [*Y, None]}
+    fit = pilecharts.fit(LINE, {"e": "0 kN", "a": "1 kN"}, {"b": "1 kN/m"}, output="y", cases=cases)
+    later = pilecharts.sweep(LINE, {"x": "20 m", "a": "1 kN", "b": {"fitted": fit}, "e": "0 kN"})
+    assert "x goes outside the range over which the fit was fitted, 1 to 8 m" in later.warnings
+
+
+def test_an_input_that_is_solved_for_or_sampled_is_given_the_range_of_the_fit(fitted):
+    inputs = {"a": {"fitted": fitted}, "b": {"fitted": fitted}, "e": "0 kN"}
+    solved = pilecharts.solve(LINE, inputs, "x", between=["0 m", "99 m"], output="y", target="100 kN")
+    spread = {"distribution": "uniform", "from": "20 m", "to": "30 m"}
+    for later in (solved, pilecharts.sensitivity(LINE, inputs | {"x": spread}, percentiles=[50])):
+        assert codes(later) & {"fit.range-not-checked", "fit.extrapolated"} and "1 to 8 m" in later.warnings
