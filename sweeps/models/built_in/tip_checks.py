@@ -38,26 +38,32 @@ class PileChecks:
         if self.force in out:
             yield from _section(value, out[self.force])
         concerned = [out[name] for name in self.from_tip if name in out]
-        if not (ground and concerned):
+        if not (ground and concerned) or (self.bearing and not (value(self.bearing) > 0).any()):
             return
         L, D, end = value("L"), value("D_outer"), ground.hole.layers[-1].bottom
-        bears = value(self.bearing) > 0 if self.bearing else True
-        weak_top = ground.weak_top(L)
-        if (is_weak := (weak_top - L < WEAK_WITHIN * D) & bears).any():
+
+        def within(depth: Floats | float, diameters: float) -> np.ndarray | None:
+            """The cases with a result whose tip bears within some diameters above a depth, if there may be any."""
+            if (depth - L >= diameters * D.max(initial=0)).all():
+                return None
+            cases = (depth - L < diameters * D) & np.isfinite(concerned[0])
+            return cases & (value(self.bearing) > 0) if self.bearing else cases
+
+        weak_top = np.atleast_2d(ground.weak_top(L))
+        if (is_weak := within(weak_top, WEAK_WITHIN)) is not None:
             warning = Diagnostic(
                 "layers.weak-below", "soil", severity=Severity.UNSAFE, within=WEAK_WITHIN, depths=""
             )
             # The depth depends on L alone, so the cases are first counted over the axes that L does not vary along.
-            weak_top = np.atleast_2d(weak_top)
             others = tuple(axis for axis, length in enumerate(weak_top.shape) if length == 1)
-            counts = np.count_nonzero(is_weak & np.isfinite(concerned[0]), axis=others, keepdims=True)
+            counts = is_weak.sum(axis=others, keepdims=True, dtype=np.int32)
             for depth in np.unique(weak_top[counts > 0]):
                 yield Finding(warning, counts[weak_top == depth], float(depth))
-        if (is_short := (end - L < LOGGED_TO * D * (1 - 1e-9)) & bears).any():
+        if (is_short := within(end, LOGGED_TO * (1 - 1e-9))) is not None:
             warning = Diagnostic(
                 "layers.log-ends", "L", severity=Severity.UNSAFE, within=LOGGED_TO, depths=""
             )
-            yield Finding(warning, is_short & np.isfinite(concerned[0]), end)
+            yield Finding(warning, is_short, end)
 
 
 def _section(value: Callable[[str], Floats], force: Floats) -> Iterator[Finding]:
