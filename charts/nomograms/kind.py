@@ -15,15 +15,16 @@ from pilecharts.charts.drawing.axes import size_on_paper
 from pilecharts.charts.drawing.kind import ChartKind
 from pilecharts.charts.drawing.picture import Aside
 from pilecharts.charts.drawing.spec import ChartSpec, Drawing, Names, Overlays, Values
-from pilecharts.charts.drawing.style import Style, get_style
+from pilecharts.charts.drawing.style import Style
 from pilecharts.charts.drawing.words import text
 from pilecharts.charts.nomograms.layouts.design import INPUT_COUNTS, Requirements, redesign
+from pilecharts.charts.nomograms.layouts.panels import LEAST_HEIGHT
 from pilecharts.charts.nomograms.layouts.refusal import LOOSEST, Alternatives, design
 from pilecharts.charts.nomograms.sheets import legend
 from pilecharts.charts.nomograms.sheets.drawing import draw_nomogram, is_legible
 from pilecharts.charts.nomograms.sheets.example import worked_example
 from pilecharts.charts.nomograms.sheets.json_file import sheet_json
-from pilecharts.charts.nomograms.sheets.page import PAPERS, Page, PaperSize, figure_size
+from pilecharts.charts.nomograms.sheets.page import PAPERS, Page, PaperSize, Section, figure_size
 from pilecharts.charts.nomograms.sheets.recovered import RecoveredStudy
 from pilecharts.charts.nomograms.sheets.source_errors import source_errors
 from pilecharts.charts.nomograms.sheets.subject import Subject
@@ -35,8 +36,6 @@ from pilecharts.sweeps.basics.units import factor, to_number
 from pilecharts.sweeps.grids.python_session import python_session
 
 _USUAL_CALLS = 130_000
-_LEAST_HEIGHT = 62.0
-"""Of the chart itself, in mm."""
 _NARROWEST_KEY = 125.0
 _SOLVED_IN_LAYERS = (
     "In layered ground the length has a step or a kink at each boundary. Sweep the length in place of [solve], "
@@ -60,11 +59,9 @@ class Spec(ChartSpec):
     @field_validator("display_units", mode="wrap")
     @classmethod
     def _by_variable(cls, given: Any, as_usual: Callable[[Any], Any]) -> Any:
-        return (
-            {str(name): str(unit) for name, unit in given.items()}
-            if isinstance(given, Mapping)
-            else as_usual(given)
-        )
+        if isinstance(given, Mapping):
+            return {str(name): str(unit) for name, unit in given.items()}
+        return as_usual(given)
 
     def _altered_style(self) -> Style:
         style = super()._altered_style()
@@ -136,43 +133,41 @@ def check(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> None:
     _subject(spec, dataset)
 
 
+# In one session, an uncompiled model reports one count of calls, keeps its processes, and can resume.
+@python_session(_USUAL_CALLS)
 def draw(spec: Spec, dataset: xr.Dataset, overlays: Overlays, figure: Figure) -> Drawing:
     method, paper, tolerance = _options(spec)
     subject = _subject(spec, dataset)
     subject.study.check(subject.output, subject.inputs)
-    if spec.note is None:
-        # A full sheet is used away from its page, so it carries the whole note.
-        spec = spec.model_copy(
-            update={"note": spec.has_legend and ("full" if paper.width > 200 else "short")}
-        )
-    pages, found, inherited = _pages(spec, subject, paper), None, None
+    notes = legend.notes_section(spec, subject)
+    pages, found, inherited = _pages(spec, subject, paper, notes), None, None
+    # The legend depends on the design, and the room for the design on the legend.
     while True:
-        if not (pages := [page for page in pages if page.frame.size[1] >= _LEAST_HEIGHT]):
+        if not (pages := [page for page in pages if page.frame.size[1] >= LEAST_HEIGHT]):
             raise InputError(
                 "the title and notes leave no room for the chart; shorten them, set note = false, "
                 "or use larger paper"
             )
         frames = [page.frame for page in pages]
-        asked = Requirements(method, tolerance, frames, partial(is_legible, subject=subject))
+        asked = Requirements(
+            subject.relation, method, tolerance, frames, partial(is_legible, subject=subject)
+        )
         # The matrices are small, and BLAS threads would only wait on each other.
         with threadpool_limits(1, "blas"):
-            found = found and redesign(found, subject.relation, asked)
-            found = found or design(subject.relation, asked, _alternatives(spec, subject, paper))
+            found = found and redesign(found, asked)
+            found = found or design(asked, _alternatives(spec, subject, paper, notes))
         page, example = pages[frames.index(found.frame)], worked_example(found.nomogram, subject.relation)
         inherited = source_errors(subject) if inherited is None else inherited
-        sections = legend.all_sections(spec, subject, found, example, inherited)
+        sections = [*legend.design_sections(subject, found, example, inherited), notes]
         printed = _printed(spec, paper, sections)
-        if (lacking := max(map(len, page.columns(printed))) - page.rows) <= 0:
+        if (lacking := page.rows_for(printed) - page.rows) <= 0:
             break
         pages = [replace(page, rows=page.rows + lacking) for page in pages]
 
-    sheet = page.draw(figure, printed, spec.wording)
-    draw_nomogram(sheet, found.nomogram, subject, example, get_style(spec.style))
-    caption = "\n".join(
-        line
-        for section in sections[1 if len(printed) == len(sections) else 0 :]
-        for line in section.paragraphs
-    )
+    draw_nomogram(page.draw(figure, printed, spec.wording), found.nomogram, subject, example, spec.look)
+    # The key is in the caption only if it is not on the sheet.
+    described = sections[1:] if len(printed) == len(sections) else sections
+    caption = "\n".join(line for _, paragraphs in described for line in paragraphs)
     warnings = []
     if not subject.relation.output.logarithmic:
         warnings.append(Diagnostic("charts.tolerance-of-largest", subject.output))
@@ -180,41 +175,32 @@ def draw(spec: Spec, dataset: xr.Dataset, overlays: Overlays, figure: Figure) ->
     return Drawing(text.plain(caption).replace("\u00a0", " "), warnings, texts)
 
 
-def _alternatives(spec: Spec, subject: Subject, paper: PaperSize) -> Alternatives:
+def _alternatives(spec: Spec, subject: Subject, paper: PaperSize, notes: Section) -> Alternatives:
     larger = [PAPERS[name] for name in ("A4", "A3") if PAPERS[name].width > paper.width]
-    frames = {other.name: [page.frame for page in _pages(spec, subject, other)] for other in larger}
+    frames = {other.name: [page.frame for page in _pages(spec, subject, other, notes)] for other in larger}
     advice = _SOLVED_IN_LAYERS if subject.is_tip_position(subject.study.unknown) else ""
     return Alternatives(frames, subject.bearing_layers, advice)
 
 
-def _pages(spec: Spec, subject: Subject, paper: PaperSize) -> list[Page]:
+def _pages(spec: Spec, subject: Subject, paper: PaperSize, notes: Section) -> list[Page]:
     """The paper upright and on its side, with room for the legend that the design is likely to need."""
-    turns = (False, True) if paper.name in PAPERS else (False,)
-    pages = [Page(paper, turned, spec.heading(subject.data), 0) for turned in turns]
-    if not spec.has_legend:
-        return pages
-    key, notes = legend.known_sections(spec, subject)
     count = len(subject.inputs)
     steps = count if count <= 3 else 2 * count - 2
-    likely = [legend.Section("", [""] * lines) for lines in (steps, 2 if count <= 4 else 3, 3)]
-    sections = _printed(spec, paper, [key, *likely, notes])
-    return [replace(page, rows=max(map(len, page.columns(sections)))) for page in pages]
+    likely = [("", [""] * lines) for lines in (steps, 2 if count <= 4 else 3, 3)]
+    sections = _printed(spec, paper, [legend.key_section(subject), *likely, notes])
+    turns = (False, True) if paper.name in PAPERS else (False,)
+    pages = [Page(paper, turned, spec.heading(subject.data), 0) for turned in turns]
+    return [replace(page, rows=page.rows_for(sections)) for page in pages]
 
 
-def _printed(spec: Spec, paper: PaperSize, sections: list[legend.Section]) -> list[legend.Section]:
+def _printed(spec: Spec, paper: PaperSize, sections: list[Section]) -> list[Section]:
     """The part of the legend that is on the sheet. The smallest have no room for the key, which is first."""
     if not spec.has_legend:
         return []
     return [
-        replace(section, paragraphs=[line for line in section.paragraphs if not isinstance(line, Aside)])
-        for section in (sections[1:] if paper.width < _NARROWEST_KEY else sections)
+        (heading, [line for line in paragraphs if not isinstance(line, Aside)])
+        for heading, paragraphs in (sections[1:] if paper.width < _NARROWEST_KEY else sections)
     ]
 
 
-def _draw_in_one_session(spec: Spec, dataset: xr.Dataset, overlays: Overlays, figure: Figure) -> Drawing:
-    """An uncompiled model then reports one count of calls, keeps its processes, and can resume."""
-    with python_session(_USUAL_CALLS):
-        return draw(spec, dataset, overlays, figure)
-
-
-KIND = ChartKind(Spec, check, _draw_in_one_session)
+KIND = ChartKind(Spec, check, draw)

@@ -6,14 +6,12 @@ Each answer is seen only where it governs, so its scales end there: nothing is e
 
 import itertools
 from collections.abc import Callable, Iterator
-from dataclasses import replace
-from functools import partial, reduce
-from operator import add
+from functools import partial
 
 import numpy as np
 
-from pilecharts.charts.nomograms.forms.nesting import PlanSearch, Region
-from pilecharts.charts.nomograms.forms.plans import Choice, Plan
+from pilecharts.charts.nomograms.forms.nesting import Region, whole_output
+from pilecharts.charts.nomograms.forms.plans import Choice, Plan, PlanSearch
 from pilecharts.charts.nomograms.forms.relation import STEP, Flags, Relation, ValueRange, gradient, scatter
 from pilecharts.sweeps.basics.values import Floats
 
@@ -46,16 +44,11 @@ def capped(relation: Relation, tolerance: float, parallel_only: bool) -> list[Pl
 
 
 def _sorters(relation: Relation) -> Iterator[Sorter]:
-    count = len(relation.inputs)
-
-    def slopes(points: Floats) -> Floats:
-        return gradient(relation.level, (1 - _CLEAR) * points)
+    count, per_unit = len(relation.inputs), partial(relation.per_unit, relation.at)
 
     def by_idle_inputs(points: Floats) -> Floats:
-        return (np.abs(slopes(points)) < 1e-10) @ 2.0 ** np.arange(count)
-
-    def per_unit(points: Floats) -> Floats:
-        return relation.per_unit(gradient(relation.at, points), points)
+        slopes = gradient(relation.level, (1 - _CLEAR) * points)
+        return (np.abs(slopes) < 1e-10) @ 2.0 ** np.arange(count)
 
     def elasticities(points: Floats) -> Floats:
         centres = (1 - STEP) * points
@@ -100,28 +93,26 @@ def _clear_of_kinks(relation: Relation, sorter: Sorter) -> Sorter:
 def _plans(
     relation: Relation, sides: Sorter, survey: Floats, kinds: Floats, search: PlanSearch
 ) -> list[Plan]:
+    def inputs_that_act(region: Region) -> int:
+        return int(np.count_nonzero(np.abs(gradient(relation.level, region.probes)).max(axis=0) > 1e-9))
+
     # The answer that depends on most inputs is the calculation proper, and is read first.
-    regions = sorted(
-        (_region(relation, sides, survey, kind) for kind in kinds),
-        key=lambda region: (
-            -np.count_nonzero(np.abs(gradient(relation.level, region.probes)).max(axis=0) > 1e-9)
-        ),
-    )
+    regions = [_region(relation, sides, survey, kind) for kind in kinds]
+    regions.sort(key=inputs_that_act, reverse=True)
     if any(len(region.points) < _CASES / 4 for region in regions) or not (take := _take(regions[0], survey)):
         return []
-    answers: list[list[Plan]] = []
+    answers: dict[str, list[Plan]] = {}
     limit = None
     for region in regions:
         values = relation.at(region.points)
         if np.ptp(values) <= 1e-9 * relation.output.largest:
             limit = float(values[0])
         else:
-            answers.append(search.every(region, answer_name(relation.output_name, len(answers) + 1))[:2])
-    names = tuple(answer_name(relation.output_name, number + 1) for number in range(len(answers)))
-    plans = (reduce(add, chosen) for chosen in itertools.product(*answers) if chosen)
-    return [
-        replace(plan, choice=Choice(take, names, limit)) for plan in plans if len(plan.parts) <= _MOST_PARTS
-    ]
+            name = answer_name(relation.output_name, len(answers) + 1)
+            answers[name] = search.plans(*whole_output(region, name))[:2]
+    choice = Choice(take, tuple(answers), limit)
+    plans = (sum(chosen, Plan(())) for chosen in itertools.product(*answers.values()))
+    return [Plan(plan.parts, choice) for plan in plans if 0 < len(plan.parts) <= _MOST_PARTS]
 
 
 def _region(relation: Relation, sides: Sorter, survey: Floats, kind: float) -> Region:
@@ -141,10 +132,7 @@ def _region(relation: Relation, sides: Sorter, survey: Floats, kind: float) -> R
     one, other = np.nonzero((corners[is_in][:, None] != corners[~is_in]).sum(axis=2) == 1)
     near = np.vstack([corners[is_in][one], random.choice(inside, _PAIRS)])
     far = np.vstack([corners[~is_in][other], random.choice(outside, _PAIRS)])
-    for _ in range(12):
-        middle = (near + far) / 2
-        is_in = (holds(middle) & _agrees(relation, middle))[:, None]
-        near, far = np.where(is_in, middle, near), np.where(is_in, far, middle)
+    near, _ = _bisected(lambda points: holds(points) & _agrees(relation, points), near, far, 12)
     points = np.vstack([inside[: _CASES // 4], near, inside[_CASES // 4 : _CASES]])
     # `sides` tests just inside the box, so a case on a face may still lie on the kink.
     points = points[_agrees(relation, points)]
@@ -152,12 +140,23 @@ def _region(relation: Relation, sides: Sorter, survey: Floats, kind: float) -> R
     return Region(relation, points, spans, holds)
 
 
+def _bisected(
+    holds: Callable[[Floats], Flags], near: Floats, far: Floats, steps: int
+) -> tuple[Floats, Floats]:
+    """Bring pairs of points together at a region's boundary. `near` stays inside it, and `far` outside."""
+    for _ in range(steps):
+        middle = (near + far) / 2
+        is_in = holds(middle)[:, None]
+        near, far = np.where(is_in, middle, near), np.where(is_in, far, middle)
+    return near, far
+
+
 def _agrees(relation: Relation, points: Floats) -> Flags:
     """Whether the slopes at each point are those of a point just inside the box."""
     here, there = (gradient(relation.level, at) for at in ((1 + STEP) * points, (1 - 2 * _CLEAR) * points))
     here = np.where(np.abs(points) > 1 - STEP, gradient(relation.level, points), here)
     same = np.abs(here - there) <= 0.05 * np.abs(there) + 0.02 * np.abs(there).max(axis=1, keepdims=True)
-    return (same & (np.abs(here) < 1e-10) | same & (np.abs(there) >= 1e-10)).all(axis=1)
+    return (same & ((np.abs(here) < 1e-10) | (np.abs(there) >= 1e-10))).all(axis=1)
 
 
 def _seen(span: ValueRange, coordinates: Floats) -> ValueRange:
@@ -173,13 +172,9 @@ def _take(region: Region, survey: Floats) -> str:
     assert region.holds
     near = random.choice(region.points, _PAIRS)
     far = random.choice(survey[~region.holds(survey)], _PAIRS)
-    for _ in range(7):
-        middle = (near + far) / 2
-        is_in = region.holds(middle)[:, None]
-        near, far = np.where(is_in, middle, near), np.where(is_in, far, middle)
+    near, far = _bisected(region.holds, near, far, 7)
     beyond = (3 * far - 2 * near).clip(-1, 1)
-    bends = ((gradient(relation.level, beyond) - gradient(relation.level, near)) * (beyond - near)).sum(
-        axis=1
-    )
+    turns = gradient(relation.level, beyond) - gradient(relation.level, near)
+    bends = (turns * (beyond - near)).sum(axis=1)
     falling = np.abs(bends[bends < 0]).sum() / (np.abs(bends).sum() + 1e-300)
     return "lesser" if falling > 0.9 else "greater" if falling < 0.1 else ""

@@ -1,12 +1,13 @@
 """Fit three curved scales to a function of two variables, by least squares on the value read."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
-from numpy.polynomial import chebyshev
+from numpy.polynomial.chebyshev import chebder, chebfit, chebmul, chebpts1, chebval, chebvander
 
-from pilecharts.charts.nomograms.forms.relation import Samples
+from pilecharts.charts.nomograms.forms.relation import Fit, Samples
 from pilecharts.charts.nomograms.forms.separation import SumFit, extension, one_sum
 from pilecharts.sweeps.basics.values import Floats
 
@@ -15,32 +16,23 @@ _STIFFNESS = (3e-3, 3e-4, 3e-5, 3e-6)
 """Penalties on curvature, tried in decreasing order so that the scales curve as little as possible."""
 
 # The inputs' scales end at the corners of a square, which leaves the fit no projective freedom.
-_PINNED = np.array(
-    [np.pad(chebyshev.chebmul([0.5, 0, -0.5], row[: k + 1]), (0, _DEGREE - 2 - k))
-     for k, row in enumerate(np.eye(_DEGREE - 1))]
-).T  # fmt: skip
-_DERIVATIVE = np.vstack([chebyshev.chebder(np.eye(_DEGREE + 1)), np.zeros(_DEGREE + 1)])
+# So they are bent by polynomials that have the factor 1 − x².
+_BENDS = [chebmul([0.5, 0, -0.5], row) for row in np.eye(_DEGREE - 1)]
+_PINNED = np.array([np.pad(bend, (0, _DEGREE + 1 - len(bend))) for bend in _BENDS]).T
+_DERIVATIVE = np.vstack([chebder(np.eye(_DEGREE + 1)), np.zeros(_DEGREE + 1)])
 
 
 @dataclass(frozen=True)
-class Curves:
-    """Chebyshev coefficients, as (degree, x and y), of the two inputs' scales and the output's."""
-
-    table: Samples
+class Curves(Fit):
+    method = "fitted"
     series: tuple[Floats, ...]
-    residuals: Floats
-
-    @property
-    def misfit(self) -> float:
-        return self.table.misfit(self.residuals)
+    """Chebyshev coefficients, as (degree, x and y), of the two inputs' scales and the output's."""
 
     def at(self, scale: int, coordinate: Floats) -> Floats:
         """Points of a scale, carried on along its tangent past the ends."""
         inside = np.clip(coordinate, -1, 1)
         series = self.series[scale]
-        points, tangents, bends = (
-            chebyshev.chebval(inside, chebyshev.chebder(series, k)).T for k in range(3)
-        )
+        points, tangents, bends = (chebval(inside, chebder(series, k)).T for k in range(3))
         growth = (bends * tangents).sum(axis=1) / ((tangents**2).sum(axis=1) + 1e-300)
         return points + tangents * extension(coordinate - inside, growth)[:, None]
 
@@ -49,9 +41,10 @@ def fit_curves(table: Samples, tolerance: float) -> list[Curves]:
     """The closest fits. Several are returned, because a closer fit can be harder to read."""
     from scipy.optimize import least_squares
 
-    bases = [chebyshev.chebvander(along, _DEGREE) for along in (*table.coordinates.T, table.level)]
+    bases = [chebvander(along, _DEGREE) for along in (*table.coordinates.T, table.level)]
     weight = table.weights.max()
-    start = _straight_scales(table)
+    # The fit starts from the nearest parallel-scale chart, with its scales kept apart.
+    start = straight(one_sum(table, degrees=(1,)), _DEGREE, slack=1e-3, reach=0.9).series
     bends = np.arange(_DEGREE + 1.0) ** 2
     stiffness = np.concatenate([*[bends[2:]] * 4, bends + 0.3, bends + 0.3]) * weight
 
@@ -86,54 +79,31 @@ def fit_curves(table: Samples, tolerance: float) -> list[Curves]:
     def jacobian(change: Floats, resistance: Floats) -> Floats:
         return np.vstack([np.hstack(list(errors(change)[1])), np.diag(resistance)])
 
+    minimise = partial(
+        least_squares, residuals, jac=jacobian, method="lm", x_scale=1.0, ftol=1e-4, max_nfev=80
+    )
     fits, change = [], np.zeros(len(stiffness))
     for softening in _STIFFNESS:
         with np.errstate(all="ignore"):
-            change = least_squares(
-                residuals,
-                change,
-                jacobian,
-                method="lm",
-                x_scale=1.0,
-                ftol=1e-4,
-                max_nfev=80,
-                args=(softening * stiffness,),
-            ).x
-        fits.append(Curves(table, bent(change), errors(change, None)[0] / weight))
+            change = minimise(change, args=(softening * stiffness,)).x
+        fits.append(Curves(table, errors(change, None)[0] / weight, bent(change)))
         if fits[-1].misfit < tolerance / 50:
             break
     closest = min(fit.misfit for fit in fits)
-    return [fit for fit in fits if fit.misfit <= 4 * closest + 1e-4] or fits[:1]
+    return [fit for fit in fits if fit.misfit <= 4 * closest + 1e-4 and np.isfinite(fit.misfit)]
 
 
-def straight(part: SumFit) -> Curves:
-    """A sum of two terms as three straight scales."""
-    along, rises = chebyshev.chebpts1(60), [abs(term.rise) for term in part.terms]
-    heights = [2 * (term(along) - term.middle) / rise for term, rise in zip(part.terms, rises, strict=True)]
-    heights.append(2 * (part.result(along) - sum(term.middle for term in part.terms)) / sum(rises))
-    places = (-1.0, 1.0, (rises[1] - rises[0]) / sum(rises))
-    return Curves(part.table, tuple(_upright(along, places, heights, 2 * _DEGREE)), part.residuals)
+def straight(fit: SumFit, degree: int = 2 * _DEGREE, slack: float = 0.0, reach: float = 1.0) -> Curves:
+    """A sum of two terms as three upright scales. A term that folds back gets an even scale.
 
-
-def _upright(along: Floats, places: Sequence[float], heights: Sequence[Floats], degree: int) -> list[Floats]:
-    return [
-        chebyshev.chebfit(along, np.column_stack([np.full(len(along), x), y]), degree).astype(float)
-        for x, y in zip(places, heights, strict=True)
-    ]
-
-
-def _straight_scales(table: Samples) -> list[Floats]:
-    """The nearest parallel-scale chart, from which the fit starts."""
-    along = chebyshev.chebpts1(40)
-    part = one_sum(table, degrees=(1,))
-    rises = np.array([abs(term.rise) for term in part.terms]) + 1e-3
-    heights = [
-        2 * (term(along) - term.middle) / abs(term.rise)
-        if term.is_monotonic
-        else along * np.copysign(1, term.rise)
-        for term in part.terms
-    ]
-    middle = sum(term.middle for term in part.terms)
-    heights.append(2 * (part.result(along) - middle) / rises.sum())
-    places = (-1.0, 1.0, float(np.clip((rises[1] - rises[0]) / rises.sum(), -0.9, 0.9)))
-    return _upright(along, places, heights, _DEGREE)
+    The output's scale stands within `reach` of the middle, placed as if each term rose by `slack` more.
+    """
+    along, rises = chebpts1(60), np.array([abs(term.rise) for term in fit.terms]) + slack
+    heights = []
+    for term in fit.terms:
+        even = along * np.copysign(1, term.rise)
+        heights.append(2 * (term(along) - term.middle) / abs(term.rise) if term.is_monotonic else even)
+    heights.append(2 * (fit.result(along) - sum(term.middle for term in fit.terms)) / rises.sum())
+    places = (-1.0, 1.0, np.clip((rises[1] - rises[0]) / rises.sum(), -reach, reach))
+    scales = (np.column_stack([np.full(len(y), x), y]) for x, y in zip(places, heights, strict=True))
+    return Curves(fit.table, fit.residuals, tuple(chebfit(along, xy, degree).astype(float) for xy in scales))

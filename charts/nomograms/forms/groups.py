@@ -7,14 +7,14 @@ such as H/(c·D²), and a last part multiplies it back.
 import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from fractions import Fraction
 
 import numpy as np
 
-from pilecharts.charts.nomograms.forms.nesting import InputGroup, PlanSearch, Region, sampled, whole_output
-from pilecharts.charts.nomograms.forms.plans import Plan
+from pilecharts.charts.nomograms.forms.nesting import InputGroup, Region, sampled, whole_output
+from pilecharts.charts.nomograms.forms.plans import Plan, PlanSearch
 from pilecharts.charts.nomograms.forms.relation import Samples, gradient
-from pilecharts.charts.nomograms.forms.transfers import Named, Product, Transfer, transfer_name
+from pilecharts.charts.nomograms.forms.rounding import simple_fractions
+from pilecharts.charts.nomograms.forms.transfers import Named, Product, transfer_name
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.units import factor
 from pilecharts.sweeps.basics.values import Floats
@@ -28,7 +28,7 @@ _CONSTANT = 1e-4
 def dimensionless_plans(region: Region, search: PlanSearch, count: int) -> list[Plan]:
     """Plans on `count` dimensionless groups. There are none unless the units give exactly that many."""
     choices = [groups for groups in _dimensionless_groups(region) if len(groups) == count]
-    whole, weights = whole_output(region, region.relation.output_name)
+    whole, weights = whole_output(region)
     # A constant with dimensions, such as a fixed length, makes further groups that the inputs do not show.
     if not choices or _scaled_output(whole, sampled(whole, choices[0], weights), choices[0]) is None:
         return []
@@ -49,7 +49,7 @@ def named_plans(region: Region, search: PlanSearch) -> list[Plan]:
     if not all(candidates):
         raise InputError("groups: each needs an input of its own, which no other group has; leave one out")
     if scaled:
-        scaled = replace(scaled, own=_through_output(scaled, whole_output(region, relation.output_name)[0]))
+        scaled = replace(scaled, own=_through_output(scaled, whole_output(region)[0]))
     for replaced in itertools.islice(itertools.product(*candidates), _MOST_CHOICES):
         chosen = [replace(group, own=(k,)) for group, k in zip(groups, replaced, strict=True)]
         plans += _plans(region, search, chosen, scaled and replace(scaled, own=scaled.own or replaced))
@@ -84,7 +84,7 @@ def _named_group(region: Region, name: str) -> InputGroup:
 def _plans(
     region: Region, search: PlanSearch, groups: Sequence[InputGroup], scaled: InputGroup | None = None
 ) -> list[Plan]:
-    whole, weights = whole_output(region, region.relation.output_name)
+    whole, weights = whole_output(region)
     direct = sampled(whole, groups, weights)
     if scaled is None and (plans := search.joined(search.one_part(direct), groups, direct)):
         return plans
@@ -92,9 +92,8 @@ def _plans(
         return []
     outer = sampled(whole, [scaled], weights)
     inner = sampled(scaled, groups, outer.weights * np.abs(outer.slopes[:, 0]))
-    carried = Plan((), (Transfer(scaled.name, scaled.meaning),))
     firsts = search.joined(search.one_part(inner), groups, inner)
-    return [first + carried + last for first in firsts for last in search.one_part(outer)]
+    return [first + last for first in firsts for last in search.one_part(outer)]
 
 
 def _scaled_output(whole: InputGroup, samples: Samples, groups: Sequence[InputGroup]) -> InputGroup | None:
@@ -103,7 +102,7 @@ def _scaled_output(whole: InputGroup, samples: Samples, groups: Sequence[InputGr
     for span, slopes in list(zip(samples.inputs, samples.slopes.T, strict=True))[len(groups) :]:
         exponents = slopes * samples.output.half / span.half
         if span.low > 0 and samples.output.low > 0 and np.ptp(exponents) < _CONSTANT:
-            powers[span.name] = -_simple(float(np.median(exponents)))
+            powers[span.name] = -simple_fractions([np.median(exponents)], 100).item()
         elif _dimensions([span.unit]).any():
             return None
     own = tuple(k for group in groups for k in group.own)
@@ -122,9 +121,9 @@ def _dimensionless_groups(region: Region) -> Iterator[list[InputGroup]]:
             continue
         groups = {}
         for own in (k for k in dimensional if k not in repeating):
-            found = np.linalg.lstsq(basis, -dimensions[own], rcond=None)[0]
-            powers = {spans[k].name: _simple(power) for k, power in zip(repeating, found, strict=True)}
-            powers = {spans[own].name: 1.0} | {name: power for name, power in powers.items() if power}
+            found = simple_fractions(np.linalg.lstsq(basis, -dimensions[own], rcond=None)[0], 100).tolist()
+            powers = {spans[own].name: 1.0}
+            powers |= {spans[k].name: power for k, power in zip(repeating, found, strict=True) if power}
             # By custom the numerator is the shorter side, as in M/(c·D³).
             is_top_heavy = sum(np.sign(power) for power in powers.values()) > 0 and spans[own].low > 0
             groups[own] = {name: -power if is_top_heavy else power for name, power in powers.items()}
@@ -138,9 +137,8 @@ def _product(region: Region, powers: Mapping[str, float], own: tuple[int, ...]) 
     """A product of powers of the inputs and the output. If it is dimensionless, the sheet's units cancel in it."""
     relation = region.relation
     places = {span.name: k for k, span in enumerate(relation.inputs)}
-    units = [
-        relation.inputs[places[name]].unit if name in places else relation.output_unit for name in powers
-    ]
+    known = {span.name: span.unit for span in relation.inputs}
+    units = [known.get(name, relation.output_unit) for name in powers]
     exponents = np.array(list(powers.values()))
     is_dimensionless = np.allclose(exponents @ _dimensions(units), 0)
     to_stored = np.array([factor(unit, stored_unit(unit)) if is_dimensionless else 1.0 for unit in units])
@@ -159,7 +157,3 @@ def _dimensions(units: Sequence[str]) -> Floats:
     """The powers of the base dimensions, one row per unit. An angle counts as a pure number."""
     found = map(dimension_of, units)
     return np.array([(entry.force, entry.length, entry.time) for entry in found], dtype=float)
-
-
-def _simple(power: float) -> float:
-    return float(Fraction(power).limit_denominator(100))

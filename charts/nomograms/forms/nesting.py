@@ -7,22 +7,20 @@ A group's value is a function of fewer inputs, and is decomposed in the same way
 
 import itertools
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 
-from pilecharts.charts.nomograms.forms.plans import Plan, ruled_once, summed, summed_twice
 from pilecharts.charts.nomograms.forms.relation import STEP, Flags, Relation, Samples, ValueRange, gradient
-from pilecharts.charts.nomograms.forms.transfers import Held, Meaning, Product, Total, Transfer, transfer_name
+from pilecharts.charts.nomograms.forms.rounding import simple_fractions
+from pilecharts.charts.nomograms.forms.transfers import Held, Meaning, Product, Total, transfer_name
 from pilecharts.sweeps.basics.values import Floats
 
 _PROBES, _NUDGE = 40, 0.02
 _SAME = 2e-5
 """Slopes whose ratios or values agree so nearly are taken to agree exactly."""
-_MOST_FITS, _MOST_PLANS, _MOST_PARTS = 60, 6, 4
 
 Function = Callable[[Floats], Floats]
 """A function of the coordinates of all the relation's inputs."""
@@ -72,9 +70,8 @@ class InputGroup:
     @cached_property
     def span(self) -> ValueRange:
         known = {span.name: span for span in self.region.spans}
-        return known.get(self.name) or ValueRange(
-            self.name, float(self.values.min()), float(self.values.max())
-        )
+        low, high = float(self.values.min()), float(self.values.max())
+        return known.get(self.name) or ValueRange(self.name, low, high, meaning=self.meaning)
 
     @cached_property
     def slopes(self) -> Floats:
@@ -83,16 +80,15 @@ class InputGroup:
     @cached_property
     def per_unit(self) -> Floats:
         """The slopes at the probes, for a unit of each input."""
-        return self.region.relation.per_unit(gradient(self.function, self.region.probes), self.region.probes)
+        return self.region.relation.per_unit(self.function, self.region.probes)
 
     @cached_property
     def _growth(self) -> Floats:
         """At [probe, k, i], the factor by which a nudge to input k changes the slope for a unit of input i."""
         probes = self.region.probes[:, None]
         nudged = probes - np.copysign(_NUDGE, probes) * np.eye(probes.shape[-1])
-        relation = self.region.relation
         with np.errstate(all="ignore"):
-            return relation.per_unit(gradient(self.function, nudged), nudged) / self.per_unit[:, None]
+            return self.region.relation.per_unit(self.function, nudged) / self.per_unit[:, None]
 
     @cached_property
     def turned_by(self) -> Flags:
@@ -108,6 +104,16 @@ class InputGroup:
 def _often(changes: Floats) -> Flags:
     """Whether a change occurs at many probes. A few may cross a cap, and those are ignored."""
     return (np.abs(changes) > _SAME).mean(axis=0) > 0.3
+
+
+def whole_output(region: Region, name: str = "") -> tuple[InputGroup, Floats]:
+    """The output, under another name if one is given; and the error that a unit of its level is in each case."""
+    relation = region.relation
+    whole = InputGroup(region, name or relation.output_name, (), relation.at, Held({}))
+    members = np.flatnonzero(np.abs(whole.slopes).max(axis=0) > 1e-8)
+    sizes = np.abs(whole.values) if relation.output.logarithmic else relation.output.largest
+    stretch = np.abs(whole.values) if whole.span.logarithmic else np.ones_like(whole.values)
+    return replace(whole, members=tuple(members.tolist())), whole.span.half * stretch / sizes
 
 
 def sampled(variable: InputGroup, groups: Sequence[InputGroup], weights: Floats) -> Samples:
@@ -133,6 +139,23 @@ def sampled(variable: InputGroup, groups: Sequence[InputGroup], weights: Floats)
     )
 
 
+def group_choices(variable: InputGroup) -> list[tuple[InputGroup, ...]]:
+    """The sets of a variable's groups that can be used together, the simplest first."""
+    groups = list(_groups(variable))
+    sets = (
+        chosen
+        for count in (1, 2, 3)
+        for chosen in itertools.combinations(groups, count)
+        if not any(set(one.own) & set(other.members) for one, other in itertools.permutations(chosen, 2))
+    )
+
+    def complexity(chosen: tuple[InputGroup, ...]) -> tuple[int, int]:
+        shared = sum(len(group.members) - len(group.own) for group in chosen)
+        return len(chosen) + shared, sum(len(group.own) for group in chosen)
+
+    return sorted(sets, key=complexity)
+
+
 def _groups(variable: InputGroup) -> Iterator[InputGroup]:
     members = variable.members
     owners: dict[tuple[int, ...], list[tuple[int, ...]]] = {}
@@ -156,9 +179,8 @@ def _groups(variable: InputGroup) -> Iterator[InputGroup]:
             ways += [(own, _per_slope(variable, own[::-1], needed)) for own in smaller if needed == largest]
         for number, (own, way) in enumerate(ways):
             if way:
-                yield InputGroup(
-                    variable.region, transfer_name(variable.name, f"{own}{number}"), needed, *way, own
-                )
+                name = transfer_name(variable.name, f"{own}{number}")
+                yield InputGroup(variable.region, name, needed, *way, own)
 
 
 GroupMeasure = tuple[Function, Meaning] | None
@@ -189,7 +211,7 @@ def _product(variable: InputGroup, own: tuple[int, ...]) -> GroupMeasure:
     values = region.relation.values((1 - STEP) * region.probes)[:, own]
     if (powers := _constant_ratios(variable.per_unit[:, own] * values)) is None:
         return None
-    simple = np.array([float(Fraction(power).limit_denominator(8)) for power in powers])
+    simple = simple_fractions(powers, 8)
     lows = np.array([region.relation.inputs[place].low for place in own])
     if np.abs(simple - powers).max() > 10 * _SAME or ((lows < 0) | (lows == 0) & (simple < 0)).any():
         return None
@@ -239,108 +261,9 @@ def _held(variable: InputGroup, needed: tuple[int, ...]) -> GroupMeasure:
         def function(points: Floats, at: Floats = at) -> Floats:
             return variable.function(np.where(is_held, at, points))
 
-        slopes = region.relation.per_unit(gradient(function, region.probes), region.probes)
+        slopes = region.relation.per_unit(function, region.probes)
         if (np.abs(slopes).mean(axis=0) > 1e-6 * np.abs(variable.per_unit).mean(axis=0))[list(needed)].all():
             values = {region.spans[k].name: float(region.relation.values(at)[k]) for k in others}
             known = variable.meaning
             return function, Held({**known.values, **values}) if isinstance(known, Held) else None
     return None
-
-
-@dataclass
-class PlanSearch:
-    """Searches for plans whose misfit is well within the tolerance, with a bounded number of fits."""
-
-    tolerance: float
-    only_sums: bool = False
-    _fits: int = 0
-
-    def grouped(self, region: Region, rivals: Sequence[Plan]) -> list[Plan]:
-        """The plans that use groups of inputs and can compete with `rivals`."""
-        return self._grouped(*whole_output(region, region.relation.output_name), self._close(rivals))
-
-    def every(self, region: Region, name: str) -> list[Plan]:
-        """The plans for the output in a region, under this name."""
-        return self._plans(*whole_output(region, name))
-
-    def _close(self, plans: Iterable[Plan]) -> list[Plan]:
-        return [plan for plan in plans if plan.misfit < 0.3 * self.tolerance]
-
-    def one_part(self, table: Samples) -> list[Plan]:
-        """The plans that draw these samples in a single part."""
-        self._fits += 1
-        plans = self._close(summed(table))
-        return plans if plans or self.only_sums else self._close(ruled_once(table, self.tolerance))
-
-    def _plans(self, variable: InputGroup, weights: Floats) -> list[Plan]:
-        table = sampled(variable, [], weights)
-        plans = self.one_part(table) or self._close(summed_twice(table, self.tolerance)[:1])
-        if not plans or plans[0].method == "grid" or len(plans[0].parts) > 1:
-            plans += self._grouped(variable, weights, plans)
-        return sorted(plans, key=lambda plan: plan.effort)
-
-    def _grouped(self, variable: InputGroup, weights: Floats, rivals: Sequence[Plan]) -> list[Plan]:
-        plans: list[Plan] = []
-        served: list[InputGroup] = []
-        choices = _compatible(list(_groups(variable)))
-        for groups in choices:
-            if len(plans) >= _MOST_PLANS or self._fits > _MOST_FITS:
-                break
-            # A group that holds one already drawn would only add a part.
-            if any(
-                set(done.members) < set(group.members) or (done.members == group.members and len(groups) > 1)
-                for done, group in itertools.product(served, groups)
-            ):
-                continue
-            table = sampled(variable, groups, weights)
-            if found := self.joined(self.one_part(table), groups, table):
-                plans += found
-                if len(groups) == 1 and found[0].parts[-1].method == "parallel":
-                    served += groups
-        for groups in [] if plans or rivals else choices[:4]:
-            table = sampled(variable, groups, weights)
-            if len(table.inputs) > 2 and self._fits <= 1.5 * _MOST_FITS:
-                self._fits += 3
-                plans += self.joined(self._close(summed_twice(table, self.tolerance)[:1]), groups, table)
-        # Sums that are merely split in two read no better than they did whole.
-        least = min(
-            (plan.effort for plan in (*rivals, *plans) if plan.method == "parallel"), default=math.inf
-        )
-        return [plan for plan in plans if plan.effort <= least]
-
-    def joined(self, outer: list[Plan], groups: Sequence[InputGroup], table: Samples) -> list[Plan]:
-        """Each of the `outer` plans, after the parts that give its groups."""
-        plans = outer
-        for group, slopes in zip(groups, table.slopes.T, strict=False):
-            inner = self._plans(group, table.weights * np.abs(slopes))[:2] if plans else []
-            carried = Plan((), (Transfer(group.name, group.meaning),))
-            plans = [first + carried + plan for first in inner for plan in plans]
-        return [plan for plan in plans if len(plan.parts) <= _MOST_PARTS]
-
-
-def whole_output(region: Region, name: str) -> tuple[InputGroup, Floats]:
-    """The output, and the error that a unit of its level amounts to in each case."""
-    relation = region.relation
-    whole = InputGroup(region, name, (), relation.at, Held({}))
-    members = np.flatnonzero(np.abs(whole.slopes).max(axis=0) > 1e-8)
-    sizes = np.abs(whole.values) if relation.output.logarithmic else relation.output.largest
-    per_level = whole.span.half * (
-        np.abs(whole.values) if whole.span.logarithmic else np.ones_like(whole.values)
-    )
-    return replace(whole, members=tuple(members.tolist())), per_level / sizes
-
-
-def _compatible(groups: Sequence[InputGroup]) -> list[tuple[InputGroup, ...]]:
-    """The sets of groups that can be used together, the simplest first."""
-    sets = (
-        chosen
-        for count in (1, 2, 3)
-        for chosen in itertools.combinations(groups, count)
-        if not any(set(one.own) & set(other.members) for one, other in itertools.permutations(chosen, 2))
-    )
-
-    def complexity(chosen: tuple[InputGroup, ...]) -> tuple[int, int]:
-        shared = sum(len(group.members) - len(group.own) for group in chosen)
-        return len(chosen) + shared, sum(len(group.own) for group in chosen)
-
-    return sorted(sets, key=complexity)

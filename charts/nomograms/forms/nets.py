@@ -12,7 +12,7 @@ import numpy as np
 from numpy.polynomial import Chebyshev
 from numpy.polynomial.chebyshev import chebvander, chebvander2d
 
-from pilecharts.charts.nomograms.forms.relation import Samples, ValueRange
+from pilecharts.charts.nomograms.forms.relation import Fit, Samples, ValueRange
 from pilecharts.charts.nomograms.forms.separation import SumTerm, solve
 from pilecharts.sweeps.basics.values import Floats
 
@@ -21,6 +21,7 @@ _POWERS = (1.0, 0.0, -1.0, 2.0, 0.5)
 _ROUGH = 0.02
 """How nearly the logarithm of the slope along x must separate, for a fit to be worth making."""
 _ORDERS = np.add.outer(range(_DEGREE + 1), range(_DEGREE + 1)).ravel()
+_ALONG = np.linspace(-1, 1, 13)
 
 
 def _surface(u: Floats, v: Floats, degree: int = _DEGREE + 2) -> Floats:
@@ -28,23 +29,18 @@ def _surface(u: Floats, v: Floats, degree: int = _DEGREE + 2) -> Floats:
 
 
 @dataclass(frozen=True)
-class NetFit:
+class NetFit(Fit):
     """In a square from -1 to 1: x up its left side, the output up its right, and the net between."""
 
-    table: Samples
+    method = "grid"
     order: tuple[int, int, int]
     """The places of x, u and v among the table's inputs."""
     entry: SumTerm
     result: SumTerm
     factors: Floats
     """Of the surfaces A and B, as two columns. A is negative, which puts the net between the scales."""
-    residuals: Floats
     horizon: tuple[float, Floats, Floats] | None = None
     """For the chart turned inside out: the upright that is sent to infinity, and the new square's middle and reach."""
-
-    @property
-    def misfit(self) -> float:
-        return self.table.misfit(self.residuals)
 
     def at(self, side: int, coordinate: Floats) -> Floats:
         """Points of the scale on the left (-1) or the right (1)."""
@@ -60,25 +56,24 @@ class NetFit:
         if self.horizon is None:
             return points
         x, middle, reach = self.horizon
-        return (
-            np.stack([np.ones_like(points[..., 1]), points[..., 1]], axis=-1) / (points[..., :1] - x) - middle
-        ) / reach
+        turned = np.stack([np.ones_like(points[..., 1]), points[..., 1]], axis=-1) / (points[..., :1] - x)
+        return (turned - middle) / reach
 
     def inside_out(self) -> "NetFit | None":
         """The same chart with the output between x and the net, which leaves more room for both."""
-        along = np.linspace(-1, 1, 13)
-        if (nearest := self.net(along[:, None], along)[..., 0].min()) < -0.999:
+        if (nearest := self.net(_ALONG[:, None], _ALONG)[..., 0].min()) < -0.999:
             return None
         turned = replace(self, horizon=(x := (nearest - 1) / 2, np.zeros(2), np.ones(2)))
-        points = np.vstack([turned.at(-1, along), turned.at(1, along), *turned.net(along[:, None], along)])
+        points = np.vstack(
+            [turned.at(-1, _ALONG), turned.at(1, _ALONG), *turned.net(_ALONG[:, None], _ALONG)]
+        )
         reach = np.ptp(points, axis=0) / 2
         return replace(self, horizon=(x, points.min(axis=0) + reach, reach))
 
     @property
     def is_drawable(self) -> bool:
         """The net lies between the scales, and neither folds nor shrinks to a line."""
-        along = np.linspace(-1, 1, 13)
-        points = self.net(along[:, None], along)
+        points = self.net(_ALONG[:, None], _ALONG)
         (ux, uy), (vx, vy) = (np.moveaxis(np.gradient(points, axis=axis), -1, 0) for axis in (0, 1))
         areas = np.array(ux * vy - uy * vx)[1:-1, 1:-1]
         opening = np.abs(areas) / np.array(np.hypot(ux, uy) * np.hypot(vx, vy) + 1e-300)[1:-1, 1:-1]
@@ -105,7 +100,7 @@ def grids(table: Samples) -> Iterator[NetFit]:
         matrix = np.hstack([entry(x)[:, None] * surface, surface]) / steepness[:, None]
         found = solve(matrix, result(table.level) / steepness)
         residuals = matrix @ found - result(table.level) / steepness
-        grid = NetFit(table, order, entry, result, found.reshape(2, -1).T, residuals)
+        grid = NetFit(table, residuals, order, entry, result, found.reshape(2, -1).T)
         if grid.is_drawable:
             yield from filter(None, (grid, grid.inside_out()))
 
@@ -117,7 +112,7 @@ def _shapes(
     clear = np.abs(slopes) > 1e-2 * np.median(np.abs(slopes))
     if clear.mean() < 0.5:
         return None
-    results = [_power(table.output, power) for power in (_POWERS if table.output.low > 0 else _POWERS[:1])]
+    results = _power_terms(table.output)
     steepness = np.column_stack([result.series.deriv()(table.level) for result in results])
     targets = np.log(np.abs(slopes[:, None] * steepness)[clear])
     matrix = np.hstack([chebvander(x, _DEGREE)[:, 1:], surface])[clear]
@@ -129,9 +124,13 @@ def _shapes(
     logarithm = Chebyshev([0, *found[:_DEGREE, best]])
     fitted = _from_slope(span, Chebyshev.interpolate(lambda along: np.exp(logarithm(along)), 20))
     # A power that it all but equals is the exact one.
-    powers = [_power(span, power) for power in (_POWERS if span.low > 0 else _POWERS[:1])]
-    entry = next((term for term in powers if np.abs(term(x) - fitted(x)).max() < 2e-3), fitted)
+    entry = next((term for term in _power_terms(span) if np.abs(term(x) - fitted(x)).max() < 2e-3), fitted)
     return SumTerm(span, -np.sign(slopes.sum()) * entry.series), results[best]
+
+
+def _power_terms(span: ValueRange) -> list[SumTerm]:
+    """Each of `_POWERS` of a positive variable, with its logarithm for 0. Of any other, only the first."""
+    return [_power(span, power) for power in _POWERS if span.low > 0 or power == 1]
 
 
 @lru_cache(maxsize=64)

@@ -4,16 +4,18 @@ import itertools
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pilecharts.charts.nomograms.forms.rounding import roundest
+from pilecharts.charts.nomograms.forms.transfers import Meaning
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.values import Floats
 
 Flags = NDArray[np.bool_]
+Function = Callable[[Floats], Floats]
 
 _SAMPLES = 1200
 STEP = 2e-4
@@ -32,6 +34,8 @@ class ValueRange:
     low: float
     high: float
     unit: str = "1"
+    meaning: Meaning = field(default=None, compare=False)
+    """What the variable stands for, if it is carried from one part of the sheet to another."""
 
     @property
     def logarithmic(self) -> bool:
@@ -68,7 +72,7 @@ class ValueRange:
         """The span between two coordinates, rounded inward."""
         slack = 0.06 * (stop - start)
         low = self.low if start <= -1 else roundest(*self.value([start, start + slack]))
-        high = self.high if stop >= 1 else -roundest(*-self.value([stop, stop - slack])) + 0.0
+        high = self.high if stop >= 1 else roundest(*self.value([stop, stop - slack]))
         return replace(self, low=low, high=high)
 
     def error(self, read: Floats, true: Floats) -> Floats:
@@ -84,7 +88,7 @@ def scatter(count: int, inputs: int, seed: int = 0) -> Floats:
     return np.vstack([corners, (reach * random.uniform(-1, 1, (count, inputs))).clip(-1, 1)])
 
 
-def gradient(function: Callable[[Floats], Floats], coordinates: Floats) -> Floats:
+def gradient(function: Function, coordinates: Floats) -> Floats:
     """The slope along each coordinate by central differences, taken just inside the box."""
     steps = STEP * np.eye(coordinates.shape[-1])
     centres = (1 - STEP) * coordinates[..., None, :]
@@ -111,14 +115,33 @@ class Samples:
 
 
 @dataclass(frozen=True)
+class Fit:
+    """One form of equation, fitted to some samples."""
+
+    method: ClassVar[str]
+    table: Samples
+    residuals: Floats
+    """In units of the level."""
+
+    @property
+    def misfit(self) -> float:
+        return self.table.misfit(self.residuals)
+
+    @property
+    def spare(self) -> float:
+        """How far past its ends the output's scale may be read, in its coordinate."""
+        return float(np.abs(self.residuals).max())
+
+
+@dataclass(frozen=True)
 class Relation:
     inputs: tuple[ValueRange, ...]
     output_name: str
-    function: Callable[[Floats], Floats]
+    function: Function
     """Takes one row of input values per case, and returns the output."""
     why_undefined: str = ""
     output_unit: str = "1"
-    groups: Mapping[str, Callable[[Floats], Floats]] = field(default_factory=dict)
+    groups: Mapping[str, Function] = field(default_factory=dict)
     """The formulas that the sheet must carry from one part to the next, as functions like `function`."""
     scaled_output: str = ""
     """The one of `groups` that is computed from the output, if any."""
@@ -137,9 +160,9 @@ class Relation:
     def at(self, coordinates: Floats) -> Floats:
         return self.exact(self.values(coordinates))
 
-    def per_unit(self, slopes: Floats, coordinates: Floats) -> Floats:
-        """Convert slopes per unit of coordinate, from `gradient`, to slopes per unit of each input."""
-        centres = (1 - STEP) * coordinates
+    def per_unit(self, function: Function, coordinates: Floats) -> Floats:
+        """As `gradient`, but for a unit of each input rather than of its coordinate."""
+        centres, slopes = (1 - STEP) * coordinates, gradient(function, coordinates)
         return slopes * 2 * STEP / (self.values(centres + STEP) - self.values(centres - STEP))
 
     def level(self, coordinates: Floats) -> Floats:
@@ -148,7 +171,7 @@ class Relation:
 
     @cached_property
     def output(self) -> ValueRange:
-        found = self.exact(self.values(scatter(8 * _SAMPLES, len(self.inputs), seed=1)))
+        found = self.at(scatter(8 * _SAMPLES, len(self.inputs), seed=1))
         low, high = float(found.min()), float(found.max())
         if high - low <= 1e-9 * abs(high):
             raise InputError(f"{self.output_name} is the same all over these ranges; choose other inputs")

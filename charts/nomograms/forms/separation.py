@@ -9,20 +9,21 @@ The functions are Chebyshev series in the variables' coordinates.
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from fractions import Fraction
 
 import numpy as np
 from numpy.polynomial import Chebyshev
 from numpy.polynomial.chebyshev import chebvander
 
-from pilecharts.charts.nomograms.forms.relation import Samples, ValueRange
-from pilecharts.charts.nomograms.forms.transfers import Product, Transfer, transfer_name
+from pilecharts.charts.nomograms.forms.relation import Fit, Samples, ValueRange
+from pilecharts.charts.nomograms.forms.rounding import simple_fractions
+from pilecharts.charts.nomograms.forms.transfers import Product, transfer_name
 from pilecharts.sweeps.basics.values import Floats
 
 _DEGREE, _TRANSFER_DEGREE = 9, 14
 EXACT = 2e-5
 """A misfit below this is too small to see on any sheet."""
 _ALONG = np.linspace(-1, 1, 201)
+_IDENTITY = Chebyshev([0, 1])
 
 
 def extension(beyond: Floats, growth: Floats) -> Floats:
@@ -39,9 +40,8 @@ class SumTerm:
     def __call__(self, coordinate: Floats) -> Floats:
         inside = np.clip(coordinate, -1, 1)
         slope, bend = self.series.deriv()(inside), self.series.deriv(2)(inside)
-        return self.series(inside) + slope * extension(
-            coordinate - inside, bend * slope / (slope**2 + 1e-300)
-        )
+        growth = bend * slope / (slope**2 + 1e-300)
+        return self.series(inside) + slope * extension(coordinate - inside, growth)
 
     @property
     def rise(self) -> float:
@@ -57,14 +57,12 @@ class SumTerm:
 
 
 @dataclass(frozen=True)
-class SumFit:
+class SumFit(Fit):
     """The terms, one for each of the table's inputs, add up to the result, which rises with its variable."""
 
-    table: Samples
+    method = "parallel"
     terms: tuple[SumTerm, ...]
     result: SumTerm
-    residuals: Floats
-    """In units of the level."""
 
     @property
     def is_drawable(self) -> bool:
@@ -72,15 +70,13 @@ class SumFit:
         return all(term.is_monotonic for term in (*self.terms, self.result))
 
     @property
-    def misfit(self) -> float:
-        return self.table.misfit(self.residuals)
+    def weights(self) -> Floats:
+        """The relative error in the sheet's answer that corresponds to one unit of the sum, in each case."""
+        return self.table.weights / self.result.series.deriv()(self.table.level)
 
 
-@dataclass(frozen=True)
-class TwoSums:
-    first: SumFit
-    second: SumFit
-    transfer: Transfer
+TwoSums = tuple[SumFit, SumFit]
+"""The sum that gives λ, and the one that gives the output."""
 
 
 def _basis(coordinates: Floats, degree: int) -> Floats:
@@ -93,13 +89,17 @@ def solve(matrix: Floats, target: Floats) -> Floats:
 
 
 def _terms(spans: Sequence[ValueRange], coefficients: Floats) -> tuple[SumTerm, ...]:
-    rows = coefficients.reshape(len(spans), -1) if spans else ()
+    rows = coefficients.reshape(len(spans), -1)
     return tuple(SumTerm(span, Chebyshev([0, *row])) for span, row in zip(spans, rows, strict=True))
 
 
 def one_sum(table: Samples, degrees: Sequence[int] = (1, 3, 12)) -> SumFit:
     """The best fit with φ of one of these degrees, the lowest that is exact."""
     coordinates, level = table.coordinates, table.level
+    if len(table.inputs) == 1:
+        series = Chebyshev.fit(coordinates[:, 0], level, 12, domain=[-1, 1])
+        term, residuals = SumTerm(table.inputs[0], series), series(coordinates[:, 0]) - level
+        return SumFit(table, residuals, (term,), SumTerm(table.output, _IDENTITY))
     inputs = _basis(coordinates, _DEGREE)
     fits = []
     for degree in degrees:
@@ -114,7 +114,7 @@ def one_sum(table: Samples, degrees: Sequence[int] = (1, 3, 12)) -> SumFit:
             shape = Chebyshev(np.insert(rest, 1, 1 - rest @ np.delete(odd, 1)))
             slope = np.maximum(shape.deriv()(level), 1e-4)
         residuals = (inputs @ sums - shape(level)) / slope
-        fits.append(SumFit(table, _terms(table.inputs, sums), SumTerm(table.output, shape), residuals))
+        fits.append(SumFit(table, residuals, _terms(table.inputs, sums), SumTerm(table.output, shape)))
         if fits[-1].misfit < EXACT:
             break
     return min(fits, key=lambda fit: (not fit.is_drawable, fit.misfit))
@@ -126,13 +126,14 @@ def two_sums(table: Samples, tolerance: float) -> list[TwoSums]:
     for degree in (1, _DEGREE):
         powers, is_round = _powers(table, degree)
         if np.count_nonzero(powers) > 1:
-            fits += [fit for fit in _arrangements(table, powers, degree, is_round) if fit.second.is_drawable]
-        if any(fit.second.misfit < tolerance / 4 for fit in fits):
+            fits += _arrangements(table, powers, degree, is_round)
+        fits = [(first, second) for first, second in fits if second.is_drawable]
+        if any(second.misfit < tolerance / 4 for _, second in fits):
             break
 
-    def merit(fit: TwoSums) -> tuple[float, int, float]:
-        terms = fit.second.terms
-        return max(fit.second.misfit, tolerance / 4), len(terms), sum(abs(term.rise) for term in terms)
+    def merit(sums: TwoSums) -> tuple[float, int, float]:
+        _, fit = sums
+        return max(fit.misfit, tolerance / 4), len(fit.terms), sum(abs(term.rise) for term in fit.terms)
 
     return sorted(fits, key=merit)
 
@@ -148,12 +149,11 @@ def _fit(
     table: Samples, direction: Floats, degree: int, kept: Sequence[int]
 ) -> tuple[Floats, Chebyshev, Floats]:
     """For λ along `direction`: the coefficients of the kept inputs' terms, g, and the residuals."""
-    coordinates, level = table.coordinates, table.level
     transfer = chebvander(_along(table, direction)[0], _TRANSFER_DEGREE)
-    matrix = np.hstack([transfer, _basis(coordinates[:, kept], degree)])
-    found = solve(matrix, level)
+    matrix = np.hstack([transfer, _basis(table.coordinates[:, kept], degree)])
+    found = solve(matrix, table.level)
     shape, terms = np.split(found, [_TRANSFER_DEGREE + 1])
-    return terms, Chebyshev(shape), level - matrix @ found
+    return terms, Chebyshev(shape), table.level - matrix @ found
 
 
 def _powers(table: Samples, degree: int) -> tuple[Floats, bool]:
@@ -182,7 +182,7 @@ def _powers(table: Samples, degree: int) -> tuple[Floats, bool]:
     halves = np.array([span.half for span in table.inputs])
     powers = np.where(np.abs(best) > 2e-3, best, 0) / halves
     powers /= np.abs(powers).max() * (-1 if (powers < 0).sum() > (powers > 0).sum() else 1)
-    simple = np.array([float(Fraction(power).limit_denominator(8)) for power in powers])
+    simple = simple_fractions(powers, 8)
     residuals = _fit(table, simple * halves, degree, everything)[2]
     if np.linalg.norm(residuals) <= 1.5 * least + EXACT / table.weights.max():
         return simple, True
@@ -202,11 +202,9 @@ def _arrangements(table: Samples, powers: Floats, degree: int, is_round: bool) -
     # Units can make the product very large or small, and its labels long.
     exponent = 0 if abs(middle) + reach < 9.5 else -round(middle / math.log(10))
     middle += exponent * math.log(10)
-    span = ValueRange(
-        transfer_name(table.output.name, "powers"), math.exp(middle - reach), math.exp(middle + reach)
-    )
     product = Product(exponent, {spans[k].name: float(powers[k]) for k in used})
-    transfer = Transfer(span.name, product if is_round and is_product else None)
+    name, meaning = transfer_name(table.output.name, "powers"), product if is_round and is_product else None
+    span = ValueRange(name, math.exp(middle - reach), math.exp(middle + reach), meaning=meaning)
     logarithms = tuple(SumTerm(spans[k], Chebyshev([0, direction[k] / reach])) for k in used)
 
     def arranged(kept: list[int], coefficients: Floats, shape: Chebyshev, residuals: Floats) -> TwoSums:
@@ -215,10 +213,8 @@ def _arrangements(table: Samples, powers: Floats, degree: int, is_round: bool) -
         weights = table.weights * np.abs(outer.slopes[:, 0])
         inner = replace(table, output=span, level=along, weights=weights)
         inner = _tabulated(logarithms, table.coordinates[:, used], inner)
-        first = SumFit(inner, logarithms, SumTerm(span, Chebyshev([centre / reach, 1])), np.zeros_like(along))
-        return TwoSums(
-            first, SumFit(outer, terms, SumTerm(table.output, Chebyshev([0, 1])), residuals), transfer
-        )
+        first = SumFit(inner, np.zeros_like(along), logarithms, SumTerm(span, Chebyshev([centre / reach, 1])))
+        return first, SumFit(outer, residuals, terms, SumTerm(table.output, _IDENTITY))
 
     coefficients, shape, residuals = _fit(table, direction, degree, everything)
     rows, slopes = coefficients.reshape(len(spans), degree), shape.deriv()(_ALONG)

@@ -3,8 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-TRANSFER = "transfer"
-
 
 def transfer_name(user: str, detail: str) -> str:
     """A temporary name that no variable can have. Transfers are numbered when the sheet is laid out."""
@@ -47,9 +45,3 @@ class Named:
 
 
 Meaning = Product | Total | Held | Named | None
-
-
-@dataclass(frozen=True)
-class Transfer:
-    name: str
-    meaning: Meaning

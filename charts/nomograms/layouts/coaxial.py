@@ -21,6 +21,7 @@ from pilecharts.charts.nomograms.layouts.geometry import (
     RIGHT,
     UP,
     Coaxial,
+    Facing,
     Frame,
     Place,
     Quadrant,
@@ -34,7 +35,6 @@ _CURVE_GAP = 1.2
 """mm between curves, at the edge where they are labelled."""
 _NARROWEST_FAMILY = 3.2
 _GUTTER, _EDGE = 4.0, 17.0
-Facing = tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -53,16 +53,20 @@ class _Group:
         return np.interp(self.relation.level(held), self.levels, _DIAGONAL)
 
 
+def _senses(relation: Relation) -> Floats:
+    """For each input, 1 if the output rises with it, and -1 if it falls."""
+    return np.where(relation.table.slopes.mean(axis=0) < 0, -1.0, 1.0)
+
+
 def _on_diagonal(relation: Relation, members: Sequence[int], merged: Floats, others: Floats) -> Floats:
-    senses = np.where(relation.table.slopes.mean(axis=0) < 0, -1, 1)
-    return np.where(np.isin(range(len(senses)), members), merged[..., None] * senses, others)
+    is_member = np.isin(range(len(relation.inputs)), members)
+    return np.where(is_member, merged[..., None] * _senses(relation), others)
 
 
 def _group(relation: Relation, members: tuple[int, ...]) -> _Group | None:
     """None if the output does not rise along the diagonal. A cap may flatten it at some `others` only."""
-    everything = range(len(relation.inputs))
     for share in (0.0, -1.0, 1.0):
-        others = _on_diagonal(relation, everything, np.array(share), np.zeros(1))
+        others = share * _senses(relation)
         levels = relation.level(_on_diagonal(relation, members, _DIAGONAL, others))
         if (np.diff(levels) > 1e-12).all():
             return _Group(relation, members, others, levels)
@@ -75,10 +79,11 @@ class Chain:
     groups: tuple[_Group, ...]
     """Of the first two inputs, the first three, and so on to all but the last."""
     misfit: float
+    method = "coaxial"
 
 
-def find_chain(relation: Relation, tolerance: float) -> Chain | None:
-    """The order of the inputs that chains best; among equals, the one whose families are widest."""
+def find_chain(relation: Relation, tolerance: float) -> list[Chain]:
+    """The order of the inputs that chains best, if any does; among equals, the one whose families are widest."""
     coordinates, level = relation.table.coordinates[:300], relation.table.level[:300]
     effects = np.abs(relation.table.slopes).mean(axis=0)
 
@@ -98,7 +103,7 @@ def find_chain(relation: Relation, tolerance: float) -> Chain | None:
         groups, misfits = zip(*(merging(tuple(sorted(order[:k]))) for k in range(2, len(order))), strict=True)
         if all(groups):
             chains.append(Chain(order, groups, sum(misfits)))
-    return min(chains, key=merit, default=None)
+    return sorted(chains, key=merit)[:1]
 
 
 def _plan(frame: Frame, count: int) -> tuple[list[tuple[Frame, Facing]], Facing, Facing]:
@@ -149,31 +154,23 @@ def coaxial_chart(relation: Relation, chain: Chain, frame: Frame) -> Coaxial | N
         flips.append(sum(edge) * (1 if wide >= 0.9 * narrow else -1))
     flips.append(1)
 
-    first = relation.inputs[chain.order[0]]
-    sense = flips[0] * _on_diagonal(relation, chain.order[:1], np.array(1.0), np.zeros(1))[chain.order[0]]
-    scales = {
-        first.name: make_scale(
-            first, lambda along: _on_edge(plan[0][0], first_edge, sense * along), first_edge
-        )
-    }
+    sense = flips[0] * _senses(relation)[chain.order[0]]
+    span = relation.inputs[chain.order[0]]
+    first = make_scale(span, lambda along: _on_edge(plan[0][0], first_edge, sense * along), first_edge)
     quadrants = []
     for stage, (box, edge) in enumerate(plan):
         span, axis = relation.inputs[chain.order[stage + 1]], 0 if edge[0] else 1
         ends = flips[stage + 1] * merged(stage, np.array([flips[stage] * sum(edge)]), _DIAGONAL)[:, 0]
-        scale = scales[span.name] = make_scale(span, _tabulated(box, edge, ends), edge, gap=_CURVE_GAP)
+        scale = make_scale(span, _tabulated(box, edge, ends), edge, gap=_CURVE_GAP)
         shares = flips[stage + 1] * merged(stage, flips[stage] * _VERTICES, span.coordinate(scale.values))
         exits = _across(box, 1 - axis, shares).round(DECIMALS)
         apart = np.diff(exits, axis=0) * np.sign(ends[-1] - ends[0])
         if apart.min() < -0.01 or np.ptp(scale.points[[0, -1], 1 - axis]) < _NARROWEST_FAMILY:
             return None
-        quadrants.append(Quadrant(span.name, box, axis, _across(box, axis, _VERTICES).round(DECIMALS), exits))
-    scales[relation.output_name] = make_scale(
-        relation.output,
-        lambda along: _on_edge(plan[-1][0], last_edge, filled * along),
-        last_edge,
-        spare=chain.misfit / relation.output.weight,
-    )
-    return Coaxial(scales, first.name, tuple(quadrants), relation.output_name)
+        quadrants.append(Quadrant(scale, box, axis, _across(box, axis, _VERTICES).round(DECIMALS), exits))
+    last, spare = plan[-1][0], chain.misfit / relation.output.weight
+    answer = make_scale(relation.output, lambda at: _on_edge(last, last_edge, filled * at), last_edge, spare)
+    return Coaxial(first, quadrants, answer)
 
 
 def _tabulated(frame: Frame, edge: Facing, shares: Floats) -> Place:

@@ -8,8 +8,8 @@ import numpy as np
 
 from pilecharts.charts.nomograms.forms.caps import capped
 from pilecharts.charts.nomograms.forms.groups import dimensionless_plans, named_plans
-from pilecharts.charts.nomograms.forms.nesting import PlanSearch, Region
-from pilecharts.charts.nomograms.forms.plans import Plan, ruled_once, summed, summed_twice
+from pilecharts.charts.nomograms.forms.nesting import Region
+from pilecharts.charts.nomograms.forms.plans import Plan, PlanSearch, ruled_once, summed, summed_twice
 from pilecharts.charts.nomograms.forms.relation import Relation
 from pilecharts.charts.nomograms.layouts.coaxial import Chain, coaxial_chart, find_chain
 from pilecharts.charts.nomograms.layouts.geometry import Frame, Nomogram
@@ -39,6 +39,7 @@ class Design:
 class Requirements:
     """What a sheet must meet."""
 
+    relation: Relation
     method: str
     tolerance: float
     frames: Sequence[Frame]
@@ -46,16 +47,17 @@ class Requirements:
     is_legible: Callable[[Nomogram, Frame], bool]
 
 
-def redesign(found: Design, relation: Relation, asked: Requirements) -> Design | None:
+def redesign(found: Design, asked: Requirements) -> Design | None:
     """The same form in other frames, if it still meets the tolerance."""
-    return _most_readable(_drawn([found.form], relation, asked), asked.tolerance)
+    return _most_readable(_drawn([found.form], asked), asked.tolerance)
 
 
-def best_design(relation: Relation, asked: Requirements, thorough: bool) -> Design | None:
+def best_design(asked: Requirements, thorough: bool) -> Design | None:
     """The simplest exact form that meets the tolerance, or else the design of least error.
 
     Unless `thorough`, forms whose misfit already exceeds the tolerance are not measured.
     """
+    relation, tolerance = asked.relation, asked.tolerance
     for span, slopes in zip(relation.inputs, relation.table.slopes.T, strict=True):
         if np.abs(slopes).max() < 1e-9:
             raise InputError(
@@ -63,14 +65,14 @@ def best_design(relation: Relation, asked: Requirements, thorough: bool) -> Desi
                 "give it one value, and leave it out of the chart's inputs"
             )
     designs: list[Design] = []
-    tolerance = asked.tolerance
 
     def attempt(forms: Sequence[Form]) -> Design | None:
-        designs.extend(_drawn(forms, relation, asked))
+        designs.extend(_drawn(forms, asked))
         return _most_readable(designs, tolerance)
 
     inexact = []
     for forms in _forms(relation, asked.method, tolerance):
+        forms = [form for form in forms if asked.method in ("auto", form.method)]
         inexact += [form for form in forms if form.misfit > tolerance / 5]
         if found := attempt([form for form in forms if form.misfit <= tolerance / 5]):
             return found
@@ -80,9 +82,9 @@ def best_design(relation: Relation, asked: Requirements, thorough: bool) -> Desi
     return min(designs, key=lambda found: found.accuracy.geometric, default=None)
 
 
-def _drawn(forms: Sequence[Form], relation: Relation, asked: Requirements) -> Iterator[Design]:
+def _drawn(forms: Sequence[Form], asked: Requirements) -> Iterator[Design]:
     """The forms' legible sheets, least expected reading error first, until one is good enough."""
-    tolerance, upright = asked.tolerance, asked.frames[0]
+    relation, tolerance, upright = asked.relation, asked.tolerance, asked.frames[0]
     plans = [form for form in forms if isinstance(form, Plan)]
     layouts: list[tuple[Callable[[], Nomogram | None], Frame, Form]] = [
         *sheets(plans, relation, asked.frames, tolerance, may_tilt=asked.method != "parallel"),
@@ -99,53 +101,44 @@ def _drawn(forms: Sequence[Form], relation: Relation, asked: Requirements) -> It
         if found.meets(min(tolerance, _GOOD)):
             return
         # Another layout has other ticks, but the same misfit.
-        if (
-            found.accuracy.geometric > (2 if form.misfit > tolerance / 5 else 5) * tolerance
-            or form.misfit > tolerance
-        ):
+        excess = 2 if form.misfit > tolerance / 5 else 5
+        if found.accuracy.geometric > excess * tolerance or form.misfit > tolerance:
             hopeless.append(form)
 
 
 def _most_readable(designs: Iterable[Design], tolerance: float) -> Design | None:
     """Of the designs that meet the tolerance, the one with the least error when read by hand."""
-    meeting = (found for found in designs if found.meets(tolerance))
-    return min(
-        meeting, key=lambda found: 3 * found.accuracy.geometric + found.accuracy.every_slip, default=None
-    )
+    meeting = (one for one in designs if one.meets(tolerance))
+    return min(meeting, key=lambda one: 3 * one.accuracy.geometric + one.accuracy.every_slip, default=None)
 
 
 def _forms(relation: Relation, method: str, tolerance: float) -> Iterator[Sequence[Form]]:
     """Forms that compete with each other come together, and the easiest to read come first."""
     table, count, only_sums = relation.table, len(relation.inputs), method == "parallel"
-
-    def wanted(*plans: Plan) -> list[Plan]:
-        return [plan for plan in plans if method in ("auto", plan.method)]
-
-    whole = Region(relation, table.coordinates, relation.inputs)
+    whole, search = (
+        Region(relation, table.coordinates, relation.inputs),
+        partial(PlanSearch, tolerance, only_sums),
+    )
     if relation.groups:
-        yield wanted(*named_plans(whole, PlanSearch(tolerance, only_sums)))
+        yield named_plans(whole, search())
         return
     if method != "coaxial":
-        yield wanted(*summed(table))
-        once = [] if only_sums else wanted(*ruled_once(table, tolerance))
+        yield summed(table)
+        once = [] if only_sums else ruled_once(table, tolerance)
         if count == 2:
             yield once
+            once = []
         if method != "fitted":
-            twice = summed_twice(table, tolerance)
-            rivals = [*(once if count > 2 else []), *twice[:1]]
-            one_group = dimensionless_plans(whole, PlanSearch(tolerance, only_sums), 1)
+            twice, one_group = summed_twice(table, tolerance), dimensionless_plans(whole, search(), 1)
             if short := [plan for plan in one_group if len(plan.parts) == 2]:
-                yield wanted(*(once if count > 2 else []), *short)
-            yield wanted(*rivals, *PlanSearch(tolerance, only_sums).grouped(whole, wanted(*rivals)))
+                yield [*once, *short]
+            rivals = [plan for plan in (*once, *twice[:1]) if method in ("auto", plan.method)]
+            yield [*rivals, *search().grouped(whole, rivals)]
             # The best arrangement of two sums may have a scale that is too squeezed to graduate.
-            yield wanted(*(plan for plan in twice[1:] if plan.misfit <= tolerance / 5))
+            yield [plan for plan in twice[1:] if plan.misfit <= tolerance / 5]
             longer = [plan for plan in one_group if len(plan.parts) > 2]
-            yield wanted(*longer, *dimensionless_plans(whole, PlanSearch(tolerance, only_sums), 2))
-        yield wanted(*capped(relation, tolerance, only_sums))
+            yield [*longer, *dimensionless_plans(whole, search(), 2)]
+        yield capped(relation, tolerance, only_sums)
     least, most = INPUT_COUNTS["coaxial"]
-    if (
-        method in ("auto", "coaxial")
-        and least <= count <= most
-        and (chain := find_chain(relation, tolerance))
-    ):
-        yield [chain]
+    if method in ("auto", "coaxial") and least <= count <= most:
+        yield find_chain(relation, tolerance)

@@ -4,10 +4,9 @@ Reading uses nothing but what is on the paper: ticks and curves, with straight l
 """
 
 import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -24,8 +23,11 @@ OVERRUN = 4.0
 """mm: how far a scale that is read may run past its last answer, to end on a round number."""
 _POINTER = np.array([3.0, 0.0])
 
+Facing = tuple[float, float]
 Place = Callable[[Floats], Floats]
 """From a variable's coordinates to points on the sheet."""
+Cases = Mapping[str, Floats]
+"""The values of some variables, by name."""
 Slips = Mapping[int, tuple[float, float]]
 """For some steps, how far each end of the line lies to one side of its mark, in mm."""
 
@@ -45,6 +47,10 @@ class Frame:
     def size(self) -> Floats:
         return np.array([self.right - self.left, self.top - self.bottom])
 
+    @property
+    def outline(self) -> Floats:
+        return self.low + self.size * np.array([[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]])
+
     def inset(self, left: float, bottom: float, right: float, top: float) -> "Frame":
         return Frame(self.left + left, self.bottom + bottom, self.right - right, self.top - top)
 
@@ -53,13 +59,13 @@ class Frame:
         return self.inset(15, OVERRUN + 2, 15, OVERRUN + 8)
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False)
 class GraduatedScale:
     variable: str
     values: Floats
     points: Floats
     ranks: Floats
-    facing: tuple[float, float]
+    facing: Facing
     """Roughly the direction in which the ticks point."""
 
     @cached_property
@@ -68,14 +74,16 @@ class GraduatedScale:
         (across, up), (x, y) = self.points[-1] - self.points[0], (self.points - self.points[0]).T
         return bool(abs(across) < 0.25 * abs(up) and np.abs(x - y * across / up).max() < 3 * 10.0**-DECIMALS)
 
-    def at(self, values: Floats) -> Floats:
-        """The points for these values; NaN off the scale."""
-        columns = [np.interp(values, self.values, column, np.nan, np.nan) for column in self.points.T]
+    def at(self, cases: Cases) -> Floats:
+        """The point for each case; NaN off the scale."""
+        columns = [
+            np.interp(cases[self.variable], self.values, side, np.nan, np.nan) for side in self.points.T
+        ]
         return np.stack(columns, axis=-1)
 
-    def count(self, values: Floats) -> Floats:
-        """The ticks up to each value, with a fraction between two of them; NaN off the scale."""
-        return np.interp(values, self.values, np.arange(len(self.values)), np.nan, np.nan)
+    def count(self, cases: Cases) -> Floats:
+        """The ticks up to each case, with a fraction between two of them; NaN off the scale."""
+        return np.interp(cases[self.variable], self.values, np.arange(len(self.values)), np.nan, np.nan)
 
     def value_at(self, position: Floats, axis: int) -> Floats:
         """The value at a position along x (0) or y (1), on a straight scale."""
@@ -86,7 +94,7 @@ class GraduatedScale:
         """The value under each ruler; NaN where it misses the scale or crosses it twice."""
         if self.stands:
             return self.value_at(_on_line(start, stop, self.points)[:, 1], 1)
-        normal = _normal(start, stop)
+        normal = normals(stop - start)
         offset = (normal * start).sum(axis=1)
         above = np.einsum("rk,tk->rt", normal, self.points) > offset[:, None]
         changes = above[:, 1:] != above[:, :-1]
@@ -99,7 +107,7 @@ class GraduatedScale:
 def make_scale(
     span: ValueRange,
     place: Place,
-    facing: tuple[float, float],
+    facing: Facing,
     spare: float | None = None,
     gap: float = TICK_GAP,
     spacing: Place | None = None,
@@ -108,35 +116,50 @@ def make_scale(
 
     Ticks are at least `gap` mm apart, measured along the scale itself or along `spacing`.
     """
-    if spare is None and is_transfer(span.name):
-        spare = 0.0
-    if spare is not None:
-        ends = []
-        for end in (-1.0, 1.0):
-            per_mm = 1e-3 / max(math.dist(*place(np.array([end, end * 1.001]))), 1e-3)
-            least = min(spare + min(0.8 * per_mm, 0.02), (OVERRUN - 1) * per_mm)
-            most = min(OVERRUN * per_mm, 2 * least + 0.08)
-            ends.append(roundest(*sorted(span.value(end * (1 + np.array([least, most]))))))
-        shown = replace(span, low=ends[0], high=ends[1])
-    else:
-        shown = span
-    along = np.linspace(span.coordinate(shown.low), span.coordinate(shown.high), 2001)
-    lengths = np.append(0, np.cumsum(np.linalg.norm(np.diff((spacing or place)(along), axis=0), axis=1)))
+    low, high = span.low, span.high
+    if spare is not None or is_transfer(span.name):
+        low, high = (_round_end(span, place, end, spare or 0.0) for end in (-1.0, 1.0))
+    along = np.linspace(span.coordinate(low), span.coordinate(high), 2001)
+    lengths = lengths_along((spacing or place)(along))
     values, ranks = graduate(
-        shown.low, shown.high, lambda values: np.interp(span.coordinate(values), along, lengths), gap
+        low, high, lambda values: np.interp(span.coordinate(values), along, lengths), gap
     )
     return GraduatedScale(span.name, values, place(span.coordinate(values)).round(DECIMALS), ranks, facing)
 
 
-def _normal(start: Floats, stop: Floats) -> Floats:
-    along = stop - start
+def _round_end(span: ValueRange, place: Place, end: float, spare: float) -> float:
+    """A round value a little past one end of a scale, whose coordinate is -1 or 1."""
+    per_mm = 1e-3 / max(math.dist(*place(np.array([end, end * 1.001]))), 1e-3)
+    least = min(spare + min(0.8 * per_mm, 0.02), (OVERRUN - 1) * per_mm)
+    most = min(OVERRUN * per_mm, 2 * least + 0.08)
+    return roundest(*sorted(span.value(end * (1 + np.array([least, most])))))
+
+
+def lengths_along(line: Floats) -> Floats:
+    """The distance along a polyline to each of its points."""
+    return np.append(0, np.cumsum(np.linalg.norm(np.diff(line, axis=0), axis=1)))
+
+
+def normals(along: Floats) -> Floats:
+    """Unit vectors to the left of these directions."""
     return along[:, ::-1] * [-1, 1] / np.hypot(*along.T)[:, None]
 
 
 def _on_line(start: Floats, stop: Floats, line: Floats) -> Floats:
     """Where each ruler crosses a straight line."""
-    normal, along = _normal(start, stop), line[-1] - line[0]
+    normal, along = normals(stop - start), line[-1] - line[0]
     return line[0] + np.outer((normal * (start - line[0])).sum(axis=1) / (normal @ along), along)
+
+
+def _between(grid: Floats, rows: Floats, columns: Floats) -> Floats:
+    """Bilinear interpolation in a grid, at fractional indices into its last two dimensions."""
+    row = np.minimum(np.nan_to_num(rows).astype(int), grid.shape[-2] - 2)
+    column = np.minimum(np.nan_to_num(columns).astype(int), grid.shape[-1] - 2)
+    along = columns - column
+    near, far = (
+        (1 - along) * grid[..., r, column] + along * grid[..., r, column + 1] for r in (row, row + 1)
+    )
+    return near + (rows - row) * (far - near)
 
 
 @dataclass(frozen=True)
@@ -147,22 +170,23 @@ class RulerReading:
     """For each step, the points along its line: an array of (point, case, x and y)."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
+class TurningLine:
+    """A straight line with no ticks. One ruling makes a mark on it, and the next starts from that mark."""
+
+    points: Floats
+
+
+@dataclass(frozen=True, eq=False)
 class Net:
     """Two families of curves, one for each tick of two scales, which lie along its edges."""
 
-    scales: tuple[str, str]
+    edges: tuple[GraduatedScale, GraduatedScale]
     points: Floats
     """Where the curves cross: an array of (first scale's tick, second scale's tick, x and y)."""
 
-    def at(self, first: Floats, second: Floats) -> Floats:
-        """The points at these places, which count the curves and have a fraction between two of them."""
-        (row, up), (column, along) = map(_split, (first, second), self.points.shape)
-        near, far = (
-            (1 - along[:, None]) * self.points[r, column] + along[:, None] * self.points[r, column + 1]
-            for r in (row, row + 1)
-        )
-        return near + up[:, None] * (far - near)
+    def at(self, cases: Cases) -> Floats:
+        return _between(np.moveaxis(self.points, -1, 0), *(edge.count(cases) for edge in self.edges)).T
 
 
 @dataclass(frozen=True)
@@ -172,130 +196,127 @@ class Ruling:
     With no `stop`, `result` is graduated on the other side of the same line as `start`.
     """
 
-    start: str
-    stop: str | None
-    result: str
+    start: GraduatedScale | TurningLine
+    stop: GraduatedScale | Net | None
+    result: GraduatedScale | TurningLine
 
 
 @dataclass(frozen=True)
-class PartFrame:
+class Part:
+    """The rulings that give one variable, in a frame of their own."""
+
     name: str
     frame: Frame
-    steps: range
+    steps: Sequence[Ruling]
+
+    @cached_property
+    def scales(self) -> list[GraduatedScale]:
+        used: list[object] = []
+        for step in self.steps:
+            used += [
+                step.start,
+                *(step.stop.edges if isinstance(step.stop, Net) else [step.stop]),
+                step.result,
+            ]
+        return [line for line in used if isinstance(line, GraduatedScale)]
 
 
-@dataclass(frozen=True)
 class Alignment:
-    """A chart read with a ruler. A variable's second scale has the key `name#2`."""
+    """A chart read with a ruler."""
 
-    method: str
-    scales: Mapping[str, GraduatedScale]
-    steps: tuple[Ruling, ...]
-    turning_lines: Mapping[str, Floats] = field(default_factory=dict)
-    """The two ends of each straight, ungraduated line."""
-    nets: Mapping[str, Net] = field(default_factory=dict)
-    transfers: Mapping[str, Meaning] = field(default_factory=dict)
-    panels: tuple[PartFrame, ...] = ()
-    """The parts of a chart that has several."""
-    choice: Choice | None = None
-    output: str = ""
+    def __init__(
+        self,
+        method: str,
+        parts: list[Part],
+        output: str,
+        transfers: Mapping[str, Meaning],
+        choice: Choice | None,
+    ) -> None:
+        self.method, self.parts, self.output = method, parts, output
+        self.transfers, self.choice = transfers, choice
+        self.steps = [step for part in parts for step in part.steps]
+        self.scales = [scale for part in parts for scale in part.scales]
+        self.turning_lines = [step.result for step in self.steps if isinstance(step.result, TurningLine)]
+        self.nets = [step.stop for step in self.steps if isinstance(step.stop, Net)]
+        # A single part needs no frame or name of its own.
+        self.framed_parts = parts if len(parts) > 1 else []
 
-    def read(self, inputs: Mapping[str, Floats], slips: Slips | None = None) -> RulerReading:
-        values, lines = dict(inputs), []
-        marks: dict[str, Floats] = {}
-
-        def point(key: str) -> Floats:
-            if key in self.nets:
-                edges = (self.scales[edge] for edge in self.nets[key].scales)
-                return self.nets[key].at(*(edge.count(values[edge.variable]) for edge in edges))
-            return marks[key] if key in marks else self.scales[key].at(values[self.scales[key].variable])
-
+    def read(self, inputs: Cases, slips: Slips | None = None) -> RulerReading:
+        values, lines = dict(inputs), list[Floats]()
         for number, step in enumerate(self.steps):
-            start = point(step.start)
-            stop = point(step.stop) if step.stop else start + _POINTER
-            start = start if step.stop else start - _POINTER
+            start = lines[-1][1] if isinstance(step.start, TurningLine) else step.start.at(values)
+            start, stop = (start, step.stop.at(values)) if step.stop else (start - _POINTER, start + _POINTER)
             if slips and number in slips:
-                start, stop = np.stack([start, stop]) + np.multiply.outer(slips[number], _normal(start, stop))
-            if step.result in self.turning_lines:
-                marks[step.result] = _on_line(start, stop, self.turning_lines[step.result])
+                start, stop = np.stack([start, stop]) + np.multiply.outer(
+                    slips[number], normals(stop - start)
+                )
+            if isinstance(step.result, TurningLine):
+                crossing = _on_line(start, stop, step.result.points)
             else:
-                values[self.scales[step.result].variable] = self.scales[step.result].crossed(start, stop)
-            lines.append(np.stack([start, point(step.result), stop]))
+                values[step.result.variable] = step.result.crossed(start, stop)
+                crossing = step.result.at(values)
+            lines.append(np.stack([start, crossing, stop]))
         if self.choice:
             values[self.output] = self.choice.among(values)[0]
         return RulerReading(values, lines)
 
 
 @dataclass(frozen=True)
-class Placement:
-    """A part's layout in its panel, whose ticks are worked out only if it is chosen."""
-
-    slips: Floats
-    """The error that a slip at every step is expected to cost, in each case of the part's table."""
-    draw: Callable[[], Alignment]
-
-    @property
-    def slip(self) -> float:
-        return float(self.slips.max())
-
-
-@dataclass(frozen=True)
 class Quadrant:
     """A family of curves. A line comes in at a position along `axis` (0 is x), and turns at a curve."""
 
-    variable: str
+    scale: GraduatedScale
+    """It marks the ends of the curves."""
     frame: Frame
     axis: int
     entries: Floats
     """Rising positions along `axis`, at which every curve has a vertex."""
     exits: Floats
-    """The vertices' other coordinate, with a row for each tick of the variable's scale."""
+    """The vertices' other coordinate, with a row for each tick of the scale."""
 
     @property
     def curves(self) -> Floats:
         pairs = np.stack(np.broadcast_arrays(self.entries, self.exits), axis=-1)
         return pairs[..., ::-1] if self.axis else pairs
 
-    def turn(self, entry: Floats, curve: Floats) -> Floats:
-        """Where the line leaves. `curve` counts the curves, and has a fraction between two of them."""
-        column = np.interp(entry, self.entries, np.arange(len(self.entries)))
-        (row, up), (left, along) = _split(curve, len(self.exits)), _split(column, len(self.entries))
-        near, far = (
-            (1 - along) * self.exits[r, left] + along * self.exits[r, left + 1] for r in (row, row + 1)
-        )
-        return near + up * (far - near)
-
-
-def _split(position: Floats, count: int) -> tuple[Any, Floats]:
-    whole = np.minimum(np.nan_to_num(position).astype(int), count - 2)
-    return whole, position - whole
+    def turn(self, entry: Floats, cases: Cases) -> Floats:
+        """Where the line leaves, in each case."""
+        columns = np.interp(entry, self.entries, np.arange(len(self.entries)))
+        return _between(self.exits, self.scale.count(cases), columns)
 
 
 @dataclass(frozen=True)
 class Coaxial:
-    """A chart read along lines that turn at right angles. A family's scale marks the ends of its curves."""
+    """A chart read along lines that turn at right angles."""
 
-    scales: Mapping[str, GraduatedScale]
-    first: str
-    quadrants: tuple[Quadrant, ...]
-    output: str
-    method: str = "coaxial"
-    choice: None = None
+    first: GraduatedScale
+    quadrants: Sequence[Quadrant]
+    answer: GraduatedScale
+    method = "coaxial"
+    choice = None
 
-    def read(self, inputs: Mapping[str, Floats], slips: Slips | None = None) -> RulerReading:
+    @property
+    def scales(self) -> list[GraduatedScale]:
+        return [self.first, *(quadrant.scale for quadrant in self.quadrants), self.answer]
+
+    @property
+    def axes(self) -> list[int]:
+        """For each step, the axis along which its line has a fixed position: 0 for a vertical line."""
+        return [*(quadrant.axis for quadrant in self.quadrants), 1 - self.quadrants[-1].axis]
+
+    def read(self, inputs: Cases, slips: Slips | None = None) -> RulerReading:
         aside, lines = {step: ends[-1] for step, ends in (slips or {}).items()}, []
-        point = self.scales[self.first].at(inputs[self.first])
+        point = self.first.at(inputs)
         for number, quadrant in enumerate(self.quadrants):
-            ticks, turned = self.scales[quadrant.variable].values, point.copy()
-            curve = np.interp(inputs[quadrant.variable], ticks, np.arange(len(ticks)))
+            turned = point.copy()
             turned[:, 1 - quadrant.axis] = quadrant.turn(
-                point[:, quadrant.axis] + aside.get(number, 0), curve
+                point[:, quadrant.axis] + aside.get(number, 0), inputs
             )
             lines.append(np.stack([point, turned]))
             point = turned
-        axis, scale = 1 - self.quadrants[-1].axis, self.scales[self.output]
-        answer = scale.value_at(point[:, axis] + aside.get(len(lines), 0), axis)
-        return RulerReading({**inputs, self.output: answer}, [*lines, np.stack([point, scale.at(answer)])])
+        axis, values = self.axes[-1], dict(inputs)
+        values[self.answer.variable] = self.answer.value_at(point[:, axis] + aside.get(len(lines), 0), axis)
+        return RulerReading(values, [*lines, np.stack([point, self.answer.at(values)])])
 
 
 Nomogram = Alignment | Coaxial

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pilecharts.charts.nomograms.forms.relation import Relation, ValueRange, scatter
+from pilecharts.charts.nomograms.forms.rounding import round_up
 from pilecharts.charts.nomograms.layouts.geometry import Nomogram, RulerReading, Slips
 from pilecharts.sweeps.basics.values import Floats
 
@@ -33,17 +34,9 @@ class Accuracy:
     """Rulers that give no answer, or two."""
 
 
-def round_up(error: float) -> float:
-    """Round up to two significant figures."""
-    if error <= 0:
-        return 0.0
-    step = 10.0 ** (math.floor(math.log10(error)) - 1)
-    return float(f"{math.ceil(error / step - 1e-9) * step:.2g}")
-
-
 def ticks_of(nomogram: Nomogram, span: ValueRange, rank: int = 0) -> Floats:
     """The values marked on any of an input's scales, to this rank or above."""
-    scales = (scale for scale in nomogram.scales.values() if scale.variable == span.name)
+    scales = (scale for scale in nomogram.scales if scale.variable == span.name)
     return np.unique(np.concatenate([scale.values[scale.ranks >= rank] for scale in scales]))
 
 
@@ -91,14 +84,8 @@ def measure(nomogram: Nomogram, relation: Relation, hopeless: float = math.inf) 
             break
     worst = values_at(places[errors.max(axis=1).argmax()])
     slips = _slips(nomogram, relation)
-    return Accuracy(
-        round_up(errors.max() * _MARGIN),
-        round_up(slips.max()),
-        round_up(slips.sum(axis=0).max()),
-        worst,
-        rulers,
-        misses,
-    )
+    one_slip, every_slip = round_up(slips.max()), round_up(slips.sum(axis=0).max())
+    return Accuracy(round_up(errors.max() * _MARGIN), one_slip, every_slip, worst, rulers, misses)
 
 
 def _slips(nomogram: Nomogram, relation: Relation) -> Floats:
@@ -106,15 +93,11 @@ def _slips(nomogram: Nomogram, relation: Relation) -> Floats:
     values, choice = relation.values(relation.table.coordinates), nomogram.choice
     true = _read(nomogram, relation, values)
 
-    def answer(slips: Slips) -> Floats:
+    def change(slips: Slips) -> Floats:
         read = _read(nomogram, relation, values, slips).values
-        return choice.among(read, choice.among(true.values)[1])[0] if choice else read[relation.output_name]
+        answer = choice.among(read, choice.among(true.values)[1])[0] if choice else read[relation.output_name]
+        return relation.output.error(answer, true.values[relation.output_name])
 
-    changes = [
-        [
-            relation.output.error(answer({step: slip}), true.values[relation.output_name])
-            for step in range(len(true.lines))
-        ]
-        for slip in itertools.product((-SLIP, SLIP), (-SLIP, SLIP))
-    ]
-    return np.nan_to_num(np.fmax.reduce(changes))
+    slips = list(itertools.product((-SLIP, SLIP), (-SLIP, SLIP)))
+    changes = [np.fmax.reduce([change({step: slip}) for slip in slips]) for step in range(len(true.lines))]
+    return np.nan_to_num(changes)

@@ -10,25 +10,20 @@ from typing import Any
 import numpy as np
 
 from pilecharts.charts.nomograms.forms.curves import Curves, straight
+from pilecharts.charts.nomograms.forms.nets import NetFit
 from pilecharts.charts.nomograms.forms.plans import Plan, PlanPart
 from pilecharts.charts.nomograms.forms.relation import Relation
 from pilecharts.charts.nomograms.forms.separation import SumFit
-from pilecharts.charts.nomograms.forms.transfers import TRANSFER, Named, Product
-from pilecharts.charts.nomograms.layouts.geometry import (
-    Alignment,
-    Frame,
-    GraduatedScale,
-    Net,
-    PartFrame,
-    Placement,
-    Ruling,
-)
+from pilecharts.charts.nomograms.forms.transfers import Meaning, Named, Product, is_transfer
+from pilecharts.charts.nomograms.layouts.geometry import Alignment, Frame, Part
 from pilecharts.charts.nomograms.layouts.measure import SLIP
 from pilecharts.charts.nomograms.layouts.parallel import least_width, place_sum, slip_by_height
 from pilecharts.charts.nomograms.layouts.projected import place_curves, place_grid
+from pilecharts.charts.nomograms.layouts.search import Placement
 from pilecharts.sweeps.basics.values import Floats
 
-_LEAST_HEIGHT, _HEADINGS = 62.0, 18.0
+LEAST_HEIGHT, _HEADINGS = 62.0, 18.0
+"""mm: the least height of a part, and how much of its height goes to headings."""
 _WIDTHS = {"fitted": 85.0, "grid": 110.0}
 _MOST_PLANS, _MOST_PARTITIONS = 5, 3
 _TILT_COSTS = 1.5
@@ -55,7 +50,7 @@ def sheets(
         # Three scales are easiest to use upright.
         is_small = len(plan.parts) == 1 and plan.method != "grid" and len(relation.inputs) <= 3
         partitions = [
-            partition for frame in frames[: 1 if is_small else None] for partition in _partitions(plan, frame)
+            each for frame in frames[: 1 if is_small else None] for each in _partitions(plan, frame)
         ]
         for partition in sorted(partitions, key=lambda partition: partition.slip)[:_MOST_PARTITIONS]:
             placed = list(filter(None, itertools.takewhile(bool, map(place, plan.parts, partition.panels))))
@@ -75,14 +70,11 @@ def _rebalanced(
 ) -> list[Placement]:
     """The long sums laid out again, to read best in the cases where the other parts read worst."""
     for k, part in enumerate(() if plan.choice else plan.parts):
-        others = sum(other.slips for other in placed) - placed[k].slips
-        if (
-            isinstance(fit := part.fits[0], SumFit)
-            and part.steps > 1
-            and np.ptp(others) > 0.3 * placed[k].slip
-        ):
+        fit, own = part.fits[0], placed[k].slips
+        others = sum(other.slips for other in placed) - own
+        if isinstance(fit, SumFit) and part.steps > 1 and np.ptp(others) > 0.3 * own.max():
             again = place_sum(fit, panels[k], tolerance, may_tilt, others)
-            if again and (again.slips + others).max() < 0.95 * (placed[k].slips + others).max():
+            if again and (again.slips + others).max() < 0.95 * (own + others).max():
                 placed = [*placed[:k], again, *placed[k + 1 :]]
     return placed
 
@@ -92,29 +84,31 @@ def _total(plan: Plan, slips: Sequence[Any]) -> float:
     totals: list[Any] = [0.0]
     for part, slip in zip(plan.parts, slips, strict=True):
         totals[-1] = totals[-1] + slip
-        totals += [0.0] if plan.choice and part.table.output.name in plan.choice.of else []
+        if plan.choice and part.table.output.name in plan.choice.of:
+            totals.append(0.0)
     worst = [float(np.max(total)) for total in totals]
     return 0.7 * max(worst) + 0.3 * sum(worst)
 
 
 def _place(part: PlanPart, frame: Frame, tolerance: float, may_tilt: bool) -> Placement | None:
-    placed = []
+    """The layout of least error, among those of the part's fits."""
+    placed: list[tuple[float, Placement]] = []
+
+    def add(placement: Placement | None, misfit: float, handicap: float = 1.0) -> None:
+        if placement:
+            placed.append((handicap * placement.slips.max() + 5 * misfit, placement))
+
     for fit in part.fits:
         if isinstance(fit, SumFit):
-            placement = place_sum(fit, frame, tolerance, may_tilt)
-            if may_tilt and _has_uneven_slip(fit):
-                tilted = place_curves(straight(fit), frame)
-                placed.append((_TILT_COSTS * tilted.slip + 5 * fit.misfit, tilted))
-        else:
-            placement = place_curves(fit, frame) if isinstance(fit, Curves) else place_grid(fit, frame)
-        placed += [(placement.slip + 5 * fit.misfit, placement)] if placement else []
+            # Three scales' slips may cost far more at one end, as those of a plain sum do where it is small.
+            if may_tilt and len(fit.terms) == 2 and fit.weights.max() > 2.5 * np.median(fit.weights):
+                add(place_curves(straight(fit), frame), fit.misfit, _TILT_COSTS)
+            add(place_sum(fit, frame, tolerance, may_tilt), fit.misfit)
+        elif isinstance(fit, Curves):
+            add(place_curves(fit, frame), fit.misfit)
+        elif isinstance(fit, NetFit):
+            add(place_grid(fit, frame), fit.misfit)
     return min(placed, key=lambda entry: entry[0])[1] if placed else None
-
-
-def _has_uneven_slip(part: SumFit) -> bool:
-    """Whether three scales' slips cost far more at one end, as those of a plain sum do where it is small."""
-    weights = part.table.weights / part.result.series.deriv()(part.table.level)
-    return len(part.terms) == 2 and weights.max() > 2.5 * np.median(weights)
 
 
 def _needs(part: PlanPart) -> tuple[float, float]:
@@ -130,18 +124,15 @@ def _partitions(plan: Plan, frame: Frame) -> Iterator[_Partition]:
     (width, height), count = frame.size, len(plan.parts)
     for breaks in itertools.product((False, True), repeat=count - 1):
         rows = np.split(np.arange(count), np.flatnonzero(breaks) + 1)
-        if len(rows) * _LEAST_HEIGHT > height or any(widths[row].sum() > 1.03 * width for row in rows):
+        if len(rows) * LEAST_HEIGHT > height or any(widths[row].sum() > 1.03 * width for row in rows):
             continue
         # A row's error is its cost over its height, so the sum is least for heights ∝ √cost.
         shares = _divided(height - len(rows) * _HEADINGS, np.sqrt([slip_costs[row].sum() for row in rows]))
         tops = frame.top - np.cumsum([0, *(shares + _HEADINGS)])
-        panels = [
-            Frame(left, bottom, right, top)
-            for row, (top, bottom) in zip(rows, itertools.pairwise(tops), strict=True)
-            for left, right in itertools.pairwise(
-                frame.left + width * np.cumsum([0, *widths[row]]) / widths[row].sum()
-            )
-        ]
+        panels = []
+        for row, (top, bottom) in zip(rows, itertools.pairwise(tops), strict=True):
+            sides = frame.left + width * np.cumsum([0, *widths[row]]) / widths[row].sum()
+            panels += [Frame(left, bottom, right, top) for left, right in itertools.pairwise(sides)]
         across, up = np.transpose([panel.for_scales().size for panel in panels])
         steepness = np.hypot(1, 0.15 * up * np.sqrt([part.steps for part in plan.parts]) / across)
         yield _Partition(frame, panels, _total(plan, list(slip_costs / up * steepness)))
@@ -149,7 +140,7 @@ def _partitions(plan: Plan, frame: Frame) -> Iterator[_Partition]:
 
 def _divided(length: float, claims: Floats) -> Floats:
     """In proportion to the claims, as far as the least height allows."""
-    least = _LEAST_HEIGHT - _HEADINGS
+    least = LEAST_HEIGHT - _HEADINGS
     over = np.maximum(length * claims / claims.sum() - least, 1e-9)
     return least + over * (length - least * len(claims)) / over.sum()
 
@@ -157,55 +148,19 @@ def _divided(length: float, claims: Floats) -> Floats:
 def _joined(
     plan: Plan, placed: Sequence[Placement], frames: Sequence[Frame], relation: Relation
 ) -> Alignment:
-    """One chart, in which every scale, turning line and net has a key of its own."""
-    pieces = [placement.draw() for placement in placed]
-    taken = {relation.output_name, *(span.name for span in relation.inputs)}
-
-    def fresh(stem: str, first: str = "1") -> str:
-        names = (f"{stem}{number}" for number in itertools.chain([first], itertools.count(2)))
-        taken.add(name := next(name for name in names if name not in taken))
-        return name
-
-    meanings = {transfer.name: transfer.meaning for transfer in plan.transfers}
-    read = [part.table.output.name for part in plan.parts]
-    named = {name: meaning.name for name, meaning in meanings.items() if isinstance(meaning, Named)}
-    taken.update(named.values())
-    names = {name: named.get(name) or fresh(TRANSFER, "") for name in read if name in meanings}
-    scales: dict[str, GraduatedScale] = {}
-    turning_lines: dict[str, Floats] = {}
-    nets: dict[str, Net] = {}
-    steps: list[Ruling] = []
-    panels = []
-    for letter, piece, frame in zip(ascii_uppercase, pieces, frames, strict=False):
-        keys = {}
-        for old, scale in piece.scales.items():
-            variable = names.get(old, old)
-            earlier = sum(other.variable == variable for other in scales.values())
-            keys[old] = f"{variable}#{earlier + 1}" if earlier else variable
-            scales[keys[old]] = replace(scale, variable=variable)
-        for old, ends in piece.turning_lines.items():
-            turning_lines[keys.setdefault(old, fresh("R"))] = ends
-        for old, net in piece.nets.items():
-            nets[keys.setdefault(old, fresh("net"))] = Net(
-                (keys[net.scales[0]], keys[net.scales[1]]), net.points
-            )
-        panels.append(PartFrame(letter, frame, range(len(steps), len(steps) + len(piece.steps))))
-        steps += [Ruling(keys[s.start], s.stop and keys[s.stop], keys[s.result]) for s in piece.steps]
-    transfers = {
-        name: replace(meaning, powers={names.get(old, old): power for old, power in meaning.powers.items()})
-        if isinstance(meaning := meanings[working], Product)
-        else meaning
-        for working, name in names.items()
-    }
-    parts = tuple(panels) if len(panels) > 1 else ()
-    return Alignment(
-        plan.method,
-        scales,
-        tuple(steps),
-        turning_lines,
-        nets,
-        transfers,
-        parts,
-        plan.choice,
-        relation.output_name,
-    )
+    """One chart, in which the parts have letters and the carried values their final names."""
+    taken = {relation.output_name, *(span.name for span in relation.inputs), *relation.groups}
+    numbered = (f"transfer{number}" for number in itertools.chain([""], itertools.count(2)))
+    free = (name for name in numbered if name not in taken)
+    names: dict[str, str] = {}
+    transfers: dict[str, Meaning] = {}
+    for span in (part.table.output for part in plan.parts if is_transfer(part.table.output.name)):
+        meaning = span.meaning
+        if isinstance(meaning, Product):
+            meaning = replace(meaning, powers={names.get(old, old): p for old, p in meaning.powers.items()})
+        names[span.name] = meaning.name if isinstance(meaning, Named) else next(free)
+        transfers[names[span.name]] = meaning
+    parts = list(map(Part, ascii_uppercase, frames, [placement.draw() for placement in placed]))
+    for scale in (scale for part in parts for scale in part.scales):
+        scale.variable = names.get(scale.variable, scale.variable)
+    return Alignment(plan.method, parts, relation.output_name, transfers, plan.choice)

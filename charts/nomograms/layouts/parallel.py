@@ -15,15 +15,15 @@ from pilecharts.charts.nomograms.layouts.geometry import (
     DECIMALS,
     LEFT,
     RIGHT,
-    Alignment,
     Frame,
+    GraduatedScale,
     Place,
-    Placement,
     Ruling,
+    TurningLine,
     make_scale,
 )
 from pilecharts.charts.nomograms.layouts.measure import SLIP
-from pilecharts.charts.nomograms.layouts.search import best_layout, critical_cases
+from pilecharts.charts.nomograms.layouts.search import Placement, best_layout, critical_cases
 from pilecharts.sweeps.basics.values import Floats
 
 _LABEL_ROOM, _LINE_ROOM = 19.0, 9.0
@@ -55,11 +55,10 @@ class _OrderedSum:
     def of(cls, part: SumFit, others: Floats | float = 0.0) -> "_OrderedSum":
         # The turning lines grow as they go, so the short terms come first.
         order = sorted(range(len(part.terms)), key=lambda k: round(abs(part.terms[k].rise), 6))
-        weights = part.table.weights / part.result.series.deriv()(part.table.level)
         offsets = [part.terms[k](part.table.coordinates[:, k]) - part.terms[k].middle for k in order]
         rows = np.vstack([offsets, np.cumsum(offsets, axis=0)[1:]])
-        relief = np.max(others) - others + np.zeros_like(weights)
-        return cls(tuple(part.terms[k] for k in order), part.result, rows, weights, relief)
+        relief = np.max(others) - others + np.zeros_like(part.residuals)
+        return cls(tuple(part.terms[k] for k in order), part.result, rows, part.weights, relief)
 
     def in_cases(self, cases: Any) -> "_OrderedSum":
         return replace(
@@ -69,9 +68,8 @@ class _OrderedSum:
 
 def slip_by_height(part: SumFit) -> float:
     """Roughly the error of a slip at every step, times the scales' length in mm."""
-    chain = _OrderedSum.of(part)
-    rises = np.cumsum([abs(term.rise) for term in chain.terms])[1:-1]
-    return SLIP * float(chain.weights.max() * (rises.sum() + chain.result.rise))
+    rises = np.cumsum(sorted(abs(term.rise) for term in part.terms))[1:-1]
+    return SLIP * float(part.weights.max() * (rises.sum() + part.result.rise))
 
 
 def place_sum(
@@ -86,46 +84,33 @@ def place_sum(
     if (best := _arrange(chain.in_cases(cases), width, height, tolerance, may_tilt)) is None:
         return None
     lines = _lines(chain, best[0], width, height, best[1])
-    return Placement(lines.slips[0], partial(_chart, chain, lines, room, _spare(part)))
+    return Placement(lines.slips[0], partial(_rulings, chain, lines, room, part.spare))
 
 
-def _spare(part: SumFit) -> float:
-    return float(np.abs(part.residuals).max())
-
-
-def _side_by_side(part: SumFit, room: Frame) -> Alignment:
+def _side_by_side(part: SumFit, room: Frame) -> list[Ruling]:
     (term,), result, (x, y) = part.terms, part.result, room.low + room.size / 2
     modulus = room.size[1] / max(abs(term.rise), result.rise)
     given = make_scale(term.span, _upright(term, x, y, modulus), LEFT)
     place = _upright(result, x, y + modulus * (result.middle - term.middle), modulus)
-    read = make_scale(result.span, place, RIGHT, _spare(part))
-    steps = (Ruling(given.variable, None, read.variable),)
-    return Alignment("parallel", {given.variable: given, read.variable: read}, steps)
+    return [Ruling(given, None, make_scale(result.span, place, RIGHT, part.spare))]
 
 
-def _chart(chain: _OrderedSum, lines: "_Lines", room: Frame, spare: float) -> Alignment:
-    x, y, moduli, count = lines.x[:, 0], lines.y[:, 0], lines.moduli[:, 0], len(chain.terms)
-
+def _rulings(chain: _OrderedSum, lines: "_Lines", room: Frame, spare: float) -> list[Ruling]:
+    x, y, moduli, lengths = lines.x[:, 0], lines.y[:, 0], lines.moduli[:, 0], lines.lengths[:, 0]
     seen = partial(_in_perspective, tilt=lines.tilt[0], room=room)
 
-    def place(k: int, term: SumTerm) -> Place:
-        return lambda along: seen(_upright(term, x[k], y[k], moduli[k])(along))
+    def scale(k: int, term: SumTerm, spare: float | None = None) -> GraduatedScale:
+        upright, facing = _upright(term, x[k], y[k], moduli[k]), RIGHT if x[k] == x.max() else LEFT
+        return make_scale(term.span, lambda along: seen(upright(along)), facing, spare)
 
-    scales = {
-        term.span.name: make_scale(
-            term.span, place(k, term), RIGHT if x[k] == x.max() else LEFT, spare if k == -1 else None
-        )
-        for k, term in (*enumerate(chain.terms), (-1, chain.result))
-    }
-    turning_lines = {
-        f"#{k}": seen(np.array([x[k], y[k]]) + np.outer([-1, 1], [0, lines.lengths[k, 0] / 2 + 1])).round(
-            DECIMALS
-        )
-        for k in range(count, len(x) - 1)
-    }
-    *given, result = scales
-    steps = map(Ruling, [given[0], *turning_lines], given[1:], [*turning_lines, result])
-    return Alignment("parallel", scales, tuple(steps), turning_lines)
+    first, *others = (scale(k, term) for k, term in enumerate(chain.terms))
+    turning_lines = []
+    for k in range(len(chain.terms), len(x) - 1):
+        ends = np.array([x[k], y[k]]) + np.outer([-1, 1], [0, lengths[k] / 2 + 1])
+        turning_lines.append(TurningLine(seen(ends).round(DECIMALS)))
+    return list(
+        map(Ruling, [first, *turning_lines], others, [*turning_lines, scale(-1, chain.result, spare)])
+    )
 
 
 def _upright(term: SumTerm, x: float, y: float, modulus: float) -> Place:

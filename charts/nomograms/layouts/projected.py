@@ -11,22 +11,20 @@ import numpy as np
 
 from pilecharts.charts.nomograms.forms.curves import Curves
 from pilecharts.charts.nomograms.forms.nets import NetFit
-from pilecharts.charts.nomograms.forms.relation import Samples
+from pilecharts.charts.nomograms.forms.relation import Samples, ValueRange
 from pilecharts.charts.nomograms.layouts.geometry import (
     DECIMALS,
     LEFT,
     RIGHT,
-    Alignment,
     Frame,
     GraduatedScale,
     Net,
     Place,
-    Placement,
     Ruling,
     make_scale,
 )
 from pilecharts.charts.nomograms.layouts.measure import SLIP
-from pilecharts.charts.nomograms.layouts.search import best_layout, critical_cases
+from pilecharts.charts.nomograms.layouts.search import Placement, best_layout, critical_cases
 from pilecharts.sweeps.basics.values import Floats
 
 _CLEARANCE, _LABEL_ROOM = 30.0, 17.0
@@ -41,16 +39,11 @@ class _View:
     """The projection of three outlines that fills the frame best."""
 
     def __init__(
-        self,
-        table: Samples,
-        outlines: Sequence[Floats],
-        ends: Callable[[Floats], list[Floats]],
-        answer: Place,
-        frame: Frame,
+        self, table: Samples, outlines: Sequence[Floats], ends: Sequence[Floats], answer: Place, frame: Frame
     ) -> None:
-        """`ends` gives the two points that a ruler joins, from the coordinates of the table's inputs."""
+        """`ends` has the two points that a ruler joins, in each case of the table."""
         self.frame, self._outlines = frame.for_scales(), outlines
-        self._rulers = [*ends(table.coordinates), *(answer(table.level + at) for at in (0, _NUDGE))]
+        self._rulers = [*ends, answer(table.level), answer(table.level + _NUDGE)]
         self._weights = _NUDGE * table.weights
         self._cases = critical_cases(table.coordinates, table.weights)
         bounds = [(-0.92, 0.92)] * 2 + [(-1.5, 1.5), (-0.5, 0.5)]
@@ -105,62 +98,42 @@ def _size(outlines: Floats) -> Floats:
 
 
 def place_curves(curves: Curves, frame: Frame) -> Placement:
-    table = curves.table
-    view = _View(
-        table,
-        [curves.at(k, _ALONG) for k in range(3)],
-        lambda coordinates: [curves.at(k, coordinates[:, k]) for k in range(2)],
-        partial(curves.at, 2),
-        frame,
-    )
+    table, outlines = curves.table, [curves.at(k, _ALONG) for k in range(3)]
+    ends = [curves.at(k, table.coordinates[:, k]) for k in range(2)]
+    view = _View(table, outlines, ends, partial(curves.at, 2), frame)
 
-    def draw() -> Alignment:
-        places = [view.place(partial(curves.at, k)) for k in range(3)]
-        first, second, answer = (float(place(_ALONG)[:, 0].mean()) for place in places)
-        facings = (LEFT, RIGHT, LEFT if answer - first > second - answer else RIGHT)
-        spares = (None, None, 1.5 * float(np.abs(curves.residuals).max()))
-        scales = {
-            span.name: make_scale(span, places[k], facings[k], spares[k])
-            for k, span in enumerate((*table.inputs, table.output))
-        }
-        return Alignment("fitted", scales, (Ruling(*scales),))
+    def draw() -> list[Ruling]:
+        first, second, answer = (view.place(partial(curves.at, k)) for k in range(3))
+        left, right, middle = (view.seen(outline)[:, 0].mean() for outline in outlines)
+        start, stop = make_scale(table.inputs[0], first, LEFT), make_scale(table.inputs[1], second, RIGHT)
+        facing = LEFT if middle - left > right - middle else RIGHT
+        return [Ruling(start, stop, make_scale(table.output, answer, facing, 1.5 * curves.spare))]
 
     return Placement(view.slips, draw)
 
 
 def place_grid(grid: NetFit, frame: Frame) -> Placement:
-    table, (x, u, v), ends = grid.table, grid.order, np.ones(len(_ALONG[::2]))
-    around = np.concatenate([_ALONG[::2], ends, -_ALONG[::2], -ends])
+    table, (x, u, v), ones = grid.table, grid.order, np.ones(len(_ALONG[::2]))
+    around, cases = np.concatenate([_ALONG[::2], ones, -_ALONG[::2], -ones]), table.coordinates.T
+    outlines = [grid.at(-1, _ALONG), grid.net(around, np.roll(around, len(ones))), grid.at(1, _ALONG)]
     view = _View(
-        table,
-        [grid.at(-1, _ALONG), grid.net(around, np.roll(around, len(ends))), grid.at(1, _ALONG)],
-        lambda at: [grid.at(-1, at[:, x]), grid.net(at[:, u], at[:, v])],
-        partial(grid.at, 1),
-        frame,
+        table, outlines, [grid.at(-1, cases[x]), grid.net(cases[u], cases[v])], partial(grid.at, 1), frame
     )
 
-    def draw() -> Alignment:
-        spare = 1.5 * float(np.abs(grid.residuals).max()) + 0.002
+    def draw() -> list[Ruling]:
         entry = make_scale(table.inputs[x], view.place(partial(grid.at, -1)), LEFT)
-        answer = make_scale(
-            table.output, view.place(partial(grid.at, 1)), LEFT if grid.horizon else RIGHT, spare
-        )
+        facing, spare = LEFT if grid.horizon else RIGHT, 1.5 * grid.spare + 0.002
+        answer = make_scale(table.output, view.place(partial(grid.at, 1)), facing, spare)
         scales_at = np.vstack([entry.points, answer.points]) @ [1, 1j]
-        first = _edge(table, u, scales_at, lambda own, other: view.seen(grid.net(own, other)))
-        second = _edge(table, v, scales_at, lambda own, other: view.seen(grid.net(other, own)))
+        first = _edge(table.inputs[u], scales_at, lambda own, other: view.seen(grid.net(own, other)))
+        second = _edge(table.inputs[v], scales_at, lambda own, other: view.seen(grid.net(other, own)))
         ticks = table.inputs[u].coordinate(first.values)[:, None], table.inputs[v].coordinate(second.values)
-        net = Net((first.variable, second.variable), view.seen(grid.net(*ticks)).round(DECIMALS))
-        scales = {scale.variable: scale for scale in (entry, first, second, answer)}
-        return Alignment(
-            "grid", scales, (Ruling(entry.variable, "#net", answer.variable),), nets={"#net": net}
-        )
+        return [Ruling(entry, Net((first, second), view.seen(grid.net(*ticks)).round(DECIMALS)), answer)]
 
     return Placement(view.slips, draw)
 
 
-def _edge(
-    table: Samples, place: int, scales_at: Any, net: Callable[[Floats, Floats], Floats]
-) -> GraduatedScale:
+def _edge(span: ValueRange, scales_at: Any, net: Callable[[Floats, Floats], Floats]) -> GraduatedScale:
     """The scale that labels a family of curves, at the ends that lie further apart and clear of the scales."""
     along = np.linspace(-1, 1, 201)
     points = net(along[:, None], _ALONG) @ [1, 1j]
@@ -178,7 +151,7 @@ def _edge(
     distances = np.append(0, np.cumsum(usual))
     outward = side * heading[:, end] / np.abs(heading[:, end])
     return make_scale(
-        table.inputs[place],
+        span,
         lambda at: net(at, np.full(len(at), side)),
         (float(outward.real.mean()), float(outward.imag.mean())),
         gap=_CURVE_GAP,

@@ -1,7 +1,7 @@
 """Designing a nomogram, or else refusing with remedies that have each been tried."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -36,61 +36,66 @@ class Alternatives:
     advice: str = ""
 
 
-def design(relation: Relation, asked: Requirements, alternatives: Alternatives | None = None) -> Design:
+def design(asked: Requirements, alternatives: Alternatives) -> Design:
     """A nomogram that meets the requirements.
 
     Otherwise raises InputError, naming what does work: a sheet for each bearing layer, narrower ranges,
     larger paper, or a larger tolerance.
     """
-    alternatives = alternatives or Alternatives()
+    relation = asked.relation
     try:
-        found = best_design(relation, asked, thorough=True)
+        found = best_design(asked, thorough=True)
     except Undefined as error:
         spans = _defined_part(relation)
         options = [spans, *_narrower(replace(relation, inputs=spans), None)] if spans else []
-        remedy = _remedy(relation, asked, alternatives, options, [])
+        remedy = _remedy(asked, alternatives, options, [])
         raise Undefined(f"{error}, and a ruler would hide that. {remedy}") from None
     if found and found.meets(asked.tolerance):
         return found
-    papers = alternatives.papers.items()
-    paper = next((name for name, frames in papers if _drawable(relation, replace(asked, frames=frames))), "")
-    others = [f'use paper = "{paper}"'] if paper else []
-    if closest := _closest(relation, asked):
-        others.append(f'accept that error with tolerance = "{100 * closest[0]:g}%"')
-    worst = closest[1] if closest else found
+    others = []
+    for paper, frames in alternatives.papers.items():
+        if _drawable(replace(asked, frames=frames)):
+            others.append(f'use paper = "{paper}"')
+            break
+    tolerance, closest = _closest(asked)
+    if closest:
+        others.append(f'accept that error with tolerance = "{100 * tolerance:g}%"')
+    worst = closest or found
     options = list(_narrower(relation, worst.accuracy.worst if worst else None))
-    shortfall = _shortfall(relation, asked, closest[1] if closest else None)
-    raise InputError(f"{shortfall}. {_remedy(relation, asked, alternatives, options, others)}")
+    raise InputError(f"{_shortfall(asked, closest)}. {_remedy(asked, alternatives, options, others)}")
 
 
-def _drawable(relation: Relation, asked: Requirements) -> Design | None:
+def _drawable(asked: Requirements, spans: Iterable[ValueRange] = ()) -> Design | None:
+    """A design that meets the requirements, with these ranges in place of the inputs' own."""
+    if changed := {span.name: span for span in spans}:
+        inputs = tuple(changed.get(span.name, span) for span in asked.relation.inputs)
+        asked = replace(asked, relation=replace(asked.relation, inputs=inputs))
     try:
-        found = best_design(relation, asked, thorough=False)
+        found = best_design(asked, thorough=False)
     except InputError:
         return None
     return found if found and found.meets(asked.tolerance) else None
 
 
-def _closest(relation: Relation, asked: Requirements) -> tuple[float, Design] | None:
+def _closest(asked: Requirements) -> tuple[float, Design | None]:
     """The least tolerance that was found to give a sheet, and that sheet."""
     best = None
-    for tolerance in (share for share in (0.02, 0.05, LOOSEST) if share > asked.tolerance):
-        if found := _drawable(relation, replace(asked, tolerance=tolerance)):
-            best = tolerance, found
+    for tolerance in (0.02, 0.05, LOOSEST):
+        if tolerance > asked.tolerance and (best := _drawable(replace(asked, tolerance=tolerance))):
             break
     # The forms that are searched depend on the tolerance, so the sheet's own error must be tried too.
-    while best and asked.tolerance < (error := best[1].accuracy.geometric) < best[0]:
-        if not (found := _drawable(relation, replace(asked, tolerance=error))):
+    while best and asked.tolerance < (error := best.accuracy.geometric) < tolerance:
+        if not (found := _drawable(replace(asked, tolerance=error))):
             break
-        best = error, found
-    return best
+        tolerance, best = error, found
+    return tolerance, best
 
 
-def _shortfall(relation: Relation, asked: Requirements, closest: Design | None) -> str:
-    kind = "nomogram" if asked.method == "auto" else f"{asked.method} nomogram"
-    subject = relation.output_name + (
-        f" that carries {', '.join(relation.groups)}" if relation.groups else ""
-    )
+def _shortfall(asked: Requirements, closest: Design | None) -> str:
+    relation, kind = asked.relation, "nomogram" if asked.method == "auto" else f"{asked.method} nomogram"
+    subject = relation.output_name
+    if relation.groups:
+        subject += f" that carries {', '.join(relation.groups)}"
     lead = f"no {kind} of {subject} meets the tolerance of {100 * asked.tolerance:g}% over these ranges"
     if closest is None:
         return (
@@ -111,30 +116,21 @@ def _amount(value: float, span: ValueRange, digits: int = 12) -> str:
     return f"{float(f'{value:.{digits}g}'):.12g} {pretty(span.unit)}".strip().replace(" °", "°")
 
 
-def _remedy(
-    relation: Relation,
-    asked: Requirements,
-    alternatives: Alternatives,
-    options: Sequence[Ranges],
-    others: list[str],
-) -> str:
+def _remedy(asked: Requirements, alternatives: Alternatives, options: list[Ranges], others: list[str]) -> str:
     last = ", or ".join([*others, _CURVES])
-    layers, has_sheet = _by_layer(relation, asked, alternatives.layers)
+    layers, has_sheet = _by_layer(asked, alternatives.layers)
     lead = layers + alternatives.advice
     if has_sheet:
         return f"{lead}Or {last}"
-    spans = next((spans for spans in options if _drawable(replace(relation, inputs=spans), asked)), None)
+    spans = next((spans for spans in options if _drawable(asked, spans)), None)
     if spans is None:
         return f"{lead}No narrower ranges that were tried will do; {last}"
-    changed = ", ".join(
-        f"{span.name} from {span.low:.12g} to {_amount(span.high, span)}"
-        for span, before in zip(spans, relation.inputs, strict=True)
-        if span != before
-    )
+    narrowed = (span for span in spans if span not in asked.relation.inputs)
+    changed = ", ".join(f"{one.name} from {one.low:.12g} to {_amount(one.high, one)}" for one in narrowed)
     return f"{lead}These narrower ranges meet the tolerance: {changed}; set them with `ranges`. Or {last}"
 
 
-def _by_layer(relation: Relation, asked: Requirements, layers: Mapping[str, ValueRange]) -> tuple[str, bool]:
+def _by_layer(asked: Requirements, layers: Mapping[str, ValueRange]) -> tuple[str, bool]:
     """Sentences that name the layer boundaries and offer a sheet for each layer; and whether any has one."""
     if len(layers) < 2:
         return "", False
@@ -144,7 +140,7 @@ def _by_layer(relation: Relation, asked: Requirements, layers: Mapping[str, Valu
     thickest = sorted(layers, key=lambda name: layers[name].low - layers[name].high)[:_MOST_LAYERS]
     offers, refused = [], []
     for name in (name for name in layers if name in thickest):
-        if found := _within_layer(relation, asked, layers[name]):
+        if found := _within_layer(asked, layers[name]):
             ends = ", ".join(f'"{end:.12g} {found.unit}"' for end in (found.low, found.high))
             offers.append(f"in {name}, ranges = {{ {found.name} = [{ends}] }}")
         else:
@@ -158,23 +154,18 @@ def _by_layer(relation: Relation, asked: Requirements, layers: Mapping[str, Valu
     return text, bool(offers)
 
 
-def _within_layer(relation: Relation, asked: Requirements, layer: ValueRange) -> ValueRange | None:
+def _within_layer(asked: Requirements, layer: ValueRange) -> ValueRange | None:
     """The longest range of those tried inside a layer that gives a sheet."""
-    (whole,) = (span for span in relation.inputs if span.name == layer.name)
+    (whole,) = (span for span in asked.relation.inputs if span.name == layer.name)
     thickness = layer.high - layer.low
     for lower, upper in _LAYER_MARGINS:
         # On a boundary itself the tip may count as being in either layer.
         low, high = layer.low + (lower + 0.004) * thickness, layer.high - (upper + 0.004) * thickness
-        span = replace(
-            layer,
-            low=whole.low if layer.low == whole.low and not lower else roundest(low, low + 0.04 * thickness),
-            high=whole.high
-            if layer.high == whole.high and not upper
-            else -roundest(-high, -high + 0.04 * thickness) + 0.0,
+        low = whole.low if layer.low == whole.low and not lower else roundest(low, low + 0.04 * thickness)
+        high = (
+            whole.high if layer.high == whole.high and not upper else roundest(high, high - 0.04 * thickness)
         )
-        if _drawable(
-            replace(relation, inputs=tuple(span if s is whole else s for s in relation.inputs)), asked
-        ):
+        if _drawable(asked, [span := replace(layer, low=low, high=high)]):
             return span
     return None
 
@@ -187,24 +178,21 @@ def _narrower(relation: Relation, worst: Floats | None) -> Iterator[Ranges]:
         away = -np.array([span.coordinate(value) for span, value in zip(spans, worst, strict=True)]).round()
         anchors = [away, *anchors, -np.sign(relation.table.slopes.mean(axis=0))]
     for share in _SHRINKING:
-        yield from dict.fromkeys(
-            tuple(
-                span.part(round(centre - share, 9), round(centre + share, 9))
-                for span, centre in zip(spans, anchor * (1 - share), strict=True)
-            )
-            for anchor in anchors
-        )
+        boxes = []
+        for centres in (anchor * (1 - share) for anchor in anchors):
+            starts, stops = (centres - share).round(9), (centres + share).round(9)
+            boxes.append(tuple(map(ValueRange.part, spans, starts, stops)))
+        yield from dict.fromkeys(boxes)
 
 
 def _defined_part(relation: Relation) -> Ranges:
     """A large box where the output has a value, found by trimming the face with the most gaps. Empty if none."""
     count = len(relation.inputs)
     ends = np.array([[-1.0, 1.0]] * count)
+    points = scatter(2000, count)
     for _ in range(40 * count):
-        points = scatter(2000, count)
-        gaps = ~np.isfinite(
-            relation.function(relation.values(ends.mean(axis=1) + points * np.ptp(ends, axis=1) / 2))
-        )
+        inside = ends.mean(axis=1) + points * np.ptp(ends, axis=1) / 2
+        gaps = ~np.isfinite(relation.function(relation.values(inside)))
         if not gaps.any():
             return tuple(span.part(*pair) for span, pair in zip(relation.inputs, ends, strict=True))
         if gaps.all():

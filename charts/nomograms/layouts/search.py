@@ -2,11 +2,22 @@
 
 import itertools
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from pilecharts.charts.nomograms.layouts.geometry import Ruling
 from pilecharts.sweeps.basics.values import Floats
+
+
+@dataclass(frozen=True)
+class Placement:
+    """A part's layout in its panel, whose ticks are worked out only if it is chosen."""
+
+    slips: Floats
+    """The error that a slip at every step is expected to cost, in each case of the part's table."""
+    draw: Callable[[], list[Ruling]]
 
 
 def critical_cases(coordinates: Floats, weights: Floats, *concerns: Floats) -> Any:

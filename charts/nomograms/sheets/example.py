@@ -25,10 +25,7 @@ class Example:
     @property
     def strokes(self) -> list[Floats]:
         """Each line's two ends. The answer may lie beyond the two points that the ruler joins."""
-        along = [line @ (line[-1] - line[0]) for line in self.lines.values()]
-        return [
-            line[[np.argmin(at), np.argmax(at)]] for line, at in zip(self.lines.values(), along, strict=True)
-        ]
+        return [line[np.argsort(line @ (line[-1] - line[0]))[[0, -1]]] for line in self.lines.values()]
 
 
 def worked_example(nomogram: Nomogram, relation: Relation) -> Example:
@@ -49,17 +46,12 @@ def worked_example(nomogram: Nomogram, relation: Relation) -> Example:
     unread = np.sum([np.isnan(line).any(axis=(0, 2)) for line in reading.lines], axis=0)
     outlying = np.arange(len(unread)) >= _CANDIDATES
     best = int(np.argmin(figures - 20 * _clarity(reading.lines) + 50 * unread + 5 * outlying))
-    inputs = {name: float(values[best]) for name, values in tried.items()}
-    return Example(
-        inputs,
-        {
-            name: float(values[best])
-            for name, values in reading.values.items()
-            if name not in inputs and np.isfinite(values[best])
-        },
-        float(relation.exact(np.array([list(inputs.values())]))[0]),
-        {step: line[:, best] for step, line in enumerate(reading.lines) if np.isfinite(line[:, best]).all()},
-    )
+    read = {name: float(values[best]) for name, values in reading.values.items() if np.isfinite(values[best])}
+    inputs = {name: read.pop(name) for name in tried}
+    lines = {
+        step: line[:, best] for step, line in enumerate(reading.lines) if np.isfinite(line[:, best]).all()
+    }
+    return Example(inputs, read, float(relation.exact(np.array([list(inputs.values())]))[0]), lines)
 
 
 def _figures(value: float) -> int:

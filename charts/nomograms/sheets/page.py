@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,13 +13,14 @@ from pilecharts.charts.drawing.style import NOTE_SIZE, TITLE_SIZE
 from pilecharts.charts.drawing.words import text
 from pilecharts.charts.drawing.words.wording import Wording
 from pilecharts.charts.nomograms.layouts.geometry import Frame
-from pilecharts.charts.nomograms.sheets.legend import Section
-from pilecharts.charts.nomograms.sheets.paper import MM_PER_POINT, Paper, outline
+from pilecharts.charts.nomograms.sheets.paper import MM_PER_POINT, Paper, wrapped
 
 _PAD, _BAR_ROOM = 2.5, 7.0
 _ROW, _TITLE_ROW = NOTE_SIZE * 1.32 * MM_PER_POINT, (TITLE_SIZE + 1) * 1.4 * MM_PER_POINT
 _NARROWEST_COLUMN = 85.0
 
+Section = tuple[str, list[str]]
+"""A heading of the legend, and its paragraphs."""
 Row = tuple[str, bool]
 """A line of the legend, and whether it is a heading."""
 
@@ -86,7 +87,7 @@ class Page:
     @cached_property
     def _title_lines(self) -> list[str]:
         width = (self.paper.height if self.turned else self.paper.width) - 2 * self.paper.margin
-        return text.wrap(self.title, TITLE_SIZE + 1, width / MM_PER_POINT)
+        return wrapped(self.title, TITLE_SIZE + 1, width)
 
     @property
     def frame(self) -> Frame:
@@ -98,17 +99,16 @@ class Page:
         if not sections:
             return [[]]
         count = max(int(self._inside.size[0] // _NARROWEST_COLUMN), 2 if self._inside.size[0] > 125 else 1)
-        limit = (self._inside.size[0] / count - 2 * _PAD) / MM_PER_POINT
+        width = self._inside.size[0] / count - 2 * _PAD
         rows: list[Row] = []
         breaks = []
-        for section in (section for section in sections if section.paragraphs):
+        for heading, paragraphs in (section for section in sections if section[1]):
             breaks.append(len(rows))
-            rows.append((section.heading, True))
-            for line in (line for words in section.paragraphs for line in text.wrap(words, NOTE_SIZE, limit)):
+            rows.append((heading, True))
+            for line in (line for words in paragraphs for line in wrapped(words, NOTE_SIZE, width)):
                 # A typeset fraction needs empty rows above and below it.
-                blanks = [("", False)] * math.ceil(
-                    text.excess_height(line, NOTE_SIZE) * MM_PER_POINT / (2 * _ROW) - 0.15
-                )
+                excess = text.excess_height(line, NOTE_SIZE) * MM_PER_POINT
+                blanks = [("", False)] * math.ceil(excess / (2 * _ROW) - 0.15)
                 rows += [*blanks, (line, False), *blanks]
         # A column must not start or end among the empty rows of a fraction.
         cuts = range(breaks[-1] + 4, len(rows), 1 + len(rows) // 40)
@@ -119,26 +119,25 @@ class Page:
         )
         return min(options, key=lambda columns: sorted(map(len, columns), reverse=True))
 
+    def rows_for(self, sections: Sequence[Section]) -> int:
+        """The height that a legend needs, in lines."""
+        return max(map(len, self.columns(sections)))
+
     def draw(self, figure: Figure, sections: Sequence[Section], wording: Wording) -> Paper:
         inside, frame = self._inside, self.frame
         paper = Paper(figure, *self.size, frame)
         for row, line in enumerate(self._title_lines, 1):
             paper.write(line, inside.left, inside.top - (row - 0.25) * _TITLE_ROW, TITLE_SIZE + 1)
-        boxes = (
-            [frame, Frame(inside.left, inside.bottom, inside.right, frame.bottom)] if sections else [frame]
-        )
-        paper.lines(list(map(outline, boxes)), 0.8)
+        boxes = [frame, replace(inside, top=frame.bottom)] if sections else [frame]
+        paper.lines([box.outline for box in boxes], 0.8)
         columns = self.columns(sections)
         for place, column in enumerate(columns):
             x = inside.left + place * inside.size[0] / len(columns) + _PAD
             for row, (line, is_heading) in enumerate(column, 1):
-                # The Japanese font has no bold, so its headings are underlined.
                 y = frame.bottom - _PAD - (row - 0.25) * _ROW
-                if is_heading and line.isascii():
-                    paper.write(line, x, y, NOTE_SIZE, bold=True)
-                    continue
-                paper.write(line, x, y, NOTE_SIZE)
-                if is_heading:
+                paper.write(line, x, y, NOTE_SIZE, bold=is_heading and line.isascii())
+                # The Japanese font has no bold, so its headings are underlined.
+                if is_heading and not line.isascii():
                     rule = [[x, y - 0.6], [x + text.width(line, NOTE_SIZE) * MM_PER_POINT, y - 0.6]]
                     paper.lines([np.array(rule)], 0.5, False)
         if self.paper.check_bar:

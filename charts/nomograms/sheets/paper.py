@@ -1,30 +1,31 @@
 """A sheet of paper addressed in mm, with text that keeps clear of everything already on it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from pilecharts.charts.drawing.words import text
-from pilecharts.charts.nomograms.layouts.geometry import Frame
+from pilecharts.charts.nomograms.layouts.geometry import Frame, lengths_along
 from pilecharts.sweeps.basics.values import Floats
 
 MM_PER_POINT = 25.4 / 72
 _CLEAR = 0.2
 
 
-def outline(frame: Frame) -> Floats:
-    return frame.low + frame.size * np.array([[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]])
+def wrapped(words: str, size: float, width: float) -> list[str]:
+    """Lines of at most `width` mm."""
+    return text.wrap(words, size, width / MM_PER_POINT)
 
 
 def dotted(lines: Iterable[Floats]) -> Floats:
     """Points along polylines, too close together for any label to fit between."""
     points = [np.empty((0, 2))]
     for line in lines:
-        lengths = np.append(0, np.cumsum(np.hypot(*np.diff(line, axis=0).T)))
+        lengths = lengths_along(line)
         along = np.linspace(0, lengths[-1], int(lengths[-1] / 0.7) + 2)
         points.append(np.column_stack([np.interp(along, lengths, column) for column in line.T]))
     return np.vstack(points)
@@ -45,9 +46,7 @@ class Label:
         return half[::-1] if self.upright else half
 
     @classmethod
-    def beside(
-        cls, words: str, size: float, point: Floats, direction: Floats, upright: bool = False
-    ) -> "Label":
+    def beside(cls, words: str, size: float, point: Floats, direction: Floats, upright: bool = False) -> Self:
         """Just beyond a point, in a direction."""
         half = cls(words, size, point, upright).half
         return cls(words, size, point + half * np.clip(1.6 * direction, -1, 1), upright)
@@ -70,8 +69,8 @@ class Paper:
         self._ink = np.empty((0, 2))
         self._boxes = np.empty((0, 2, 2))
 
-    def lines(self, lines: Sequence[Floats], width: float, keep_clear: bool = True, **look: Any) -> None:
-        look = {"colors": "black", "capstyle": "butt", **look}
+    def lines(self, lines: Iterable[Floats], width: float, keep_clear: bool = True, **look: Any) -> None:
+        lines, look = list(lines), {"colors": "black", "capstyle": "butt", **look}
         self.ax.add_collection(LineCollection(lines, linewidths=width, **look), autolim=False)
         if keep_clear:
             self._ink = np.vstack([self._ink, dotted(lines)])

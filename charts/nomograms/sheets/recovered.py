@@ -92,12 +92,9 @@ class RecoveredStudy:
         """Raise InputError unless the recovered model gives the values that the dataset holds."""
         held = self.data[output]
         each = max(3, int(_MOST_CHECKED ** (1 / held.ndim)))
-        held = held.isel(
-            {name: np.unique(np.linspace(0, n - 1, each).astype(int)) for name, n in held.sizes.items()}
-        )
-        columns = {
-            name: held[name].broadcast_like(held).transpose(*held.dims).values.ravel() for name in inputs
-        }
+        places = {name: np.unique(np.linspace(0, n - 1, each).astype(int)) for name, n in held.sizes.items()}
+        held = held.isel(places)
+        columns = {name: held[name].broadcast_like(held).values.ravel() for name in inputs}
         found = self.evaluate(output, columns)[0]
         if np.allclose(found, held.values.ravel(), rtol=1e-5, atol=1e-12, equal_nan=True):
             return

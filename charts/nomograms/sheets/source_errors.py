@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pilecharts.charts.nomograms.layouts.measure import round_up
+from pilecharts.charts.nomograms.forms.rounding import round_up
 from pilecharts.charts.nomograms.sheets.recovered import RecoveredStudy
 from pilecharts.charts.nomograms.sheets.subject import Subject
 from pilecharts.sweeps.analyses.fitting.equation import literal
@@ -52,9 +52,8 @@ def _of_surrogate(subject: Subject, accuracy: Diagnostic) -> SourceError:
     worst, unit = accuracy.values["worst"], accuracy.values["unit"]
     changes = [f"{sign} {literal(worst, unit)}" if unit else f"* (1 {sign} {worst!r})" for sign in "+-"]
     studies = [subject.study, *(_with_changed_calls(subject, accuracy.subject, one) for one in changes)]
-    columns = dict(zip(subject.inputs, subject.sample.T, strict=True))
     factor = subject.factor(subject.output)
-    true, *moved = (factor * study.evaluate(subject.output, columns)[0] for study in studies)
+    true, *moved = (factor * study.evaluate(subject.output, subject.sample)[0] for study in studies)
     share = np.nanmax(subject.relation.output.error(np.array(moved), true))
     return SourceError("surrogate", accuracy.subject, float(share))
 

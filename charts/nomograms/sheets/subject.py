@@ -1,7 +1,8 @@
 """The subject of a nomogram: its variables, their ranges and their units."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -12,7 +13,7 @@ import xarray as xr
 from pilecharts.charts.drawing import selection, soil
 from pilecharts.charts.drawing.words.wording import Wording
 from pilecharts.charts.nomograms.forms.caps import answer_name
-from pilecharts.charts.nomograms.forms.relation import Relation, ValueRange, scatter
+from pilecharts.charts.nomograms.forms.relation import Function, Relation, ValueRange, scatter
 from pilecharts.charts.nomograms.forms.rounding import roundest
 from pilecharts.charts.nomograms.sheets.recovered import RecoveredStudy
 from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity, diagnostics_of
@@ -72,12 +73,10 @@ class Subject:
             name = resolve("input of the chart", given, self.ranges)
             (least, greatest), unit = self.ranges[name], self.attrs(name).get("units", "1")
             with located(name):
-                if (
-                    len(ends) != 2
-                    or (found_ends := [to_number(end, unit) for end in ends])[0] >= found_ends[1]
-                ):
+                values = [to_number(end, unit) for end in ends]
+                if len(values) != 2 or values[0] >= values[1]:
                     raise InputError("give two values, the lower first, such as [22.5, 35]")
-                low, high = found_ends
+                low, high = values
                 slack = 1e-9 * (greatest - least)
                 if low < least - slack or high > greatest + slack:
                     raise InputError(f"the study covers only {least:g} to {with_unit(greatest, unit)}")
@@ -134,71 +133,68 @@ class Subject:
         """What a stored value is multiplied by to be in the unit on the sheet."""
         return self.wording.scale(self.attrs(name))
 
-    def _evaluate(self, stored: Floats, output: str = "") -> tuple[Floats, list[Diagnostic]]:
-        columns = dict(zip(self.inputs, stored.T, strict=True))
-        return self.study.evaluate(output or self.output, columns)
+    def unit(self, name: str) -> str:
+        """A variable's unit on the sheet."""
+        return self.wording.unit(self.attrs(name))
+
+    def symbol(self, name: str) -> str:
+        return self.wording.symbol(self.attrs(name))
+
+    def name(self, variable: str) -> str:
+        """A variable's name in words; empty if it was declared without one."""
+        name = self.wording.name(self.attrs(variable))
+        return "" if name == variable.partition("@")[0] else name
+
+    def amount(self, name: str, shown: float, digits: int = 4) -> str:
+        """A value in the sheet's unit, with that unit."""
+        return self.wording.amount(self.attrs(name), shown / self.factor(name), digits)
 
     @cached_property
     def idle_constants(self) -> list[str]:
         """The constants that the output does not depend on. Listing them would suggest that it does."""
         if self.study.fit:
             return []  # A fitted equation holds only for the constants that it was fitted with.
-        stored = np.tile(self.sample[:50], (len(_TRIAL_FACTORS), 1))
-        expected = self._evaluate(stored)[0]
-
-        def is_idle(name: str, value: Any) -> bool:
-            if not isinstance(value, float):
-                return False
-            columns = dict(zip(self.inputs, stored.T, strict=True))
-            try:
-                trials = (value or 1.0) * np.repeat(_TRIAL_FACTORS, 50)
-                found = self.study.evaluate(self.output, columns | {name: trials})[0]
-            except InputError:
-                return False
-            return np.allclose(found, expected, rtol=1e-12, atol=0)
-
-        fixed = {str(name): entry.item() for name, entry in self.data.coords.items() if not entry.dims}
-        return [name for name, value in fixed.items() if name != "case" and is_idle(name, value)]
+        cases = {name: np.tile(values[:50], len(_TRIAL_FACTORS)) for name, values in self.sample.items()}
+        expected, idle = self.study.evaluate(self.output, cases)[0], []
+        for name, entry in self.data.coords.items():
+            if not entry.dims and name != "case" and isinstance(value := entry.item(), float):
+                trials = {str(name): (value or 1.0) * np.repeat(_TRIAL_FACTORS, 50)}
+                with suppress(InputError):
+                    found = self.study.evaluate(self.output, cases | trials)[0]
+                    if np.allclose(found, expected, rtol=1e-12, atol=0):
+                        idle.append(str(name))
+        return idle
 
     @cached_property
-    def _limits(self) -> Floats:
-        return np.array(list(self.ranges.values())).T
-
-    @cached_property
-    def sample(self) -> Floats:
-        """Rows of inputs scattered over the ranges, in stored units."""
-        low, high = self._limits
-        return (low + (scatter(5000, len(low)) + 1) / 2 * (high - low)).clip(low, high)
+    def sample(self) -> dict[str, Floats]:
+        """Cases scattered over the ranges, in stored units."""
+        low, high = np.array(list(self.ranges.values())).T
+        rows = (low + (scatter(5000, len(low)) + 1) / 2 * (high - low)).clip(low, high)
+        return dict(zip(self.inputs, rows.T, strict=True))
 
     @cached_property
     def _diagnostics(self) -> list[Diagnostic]:
-        return self._evaluate(self.sample)[1]
+        return self.study.evaluate(self.output, self.sample)[1]
 
     @property
     def cautions(self) -> list[Diagnostic]:
         """The model's warnings for these ranges, without the counts, which here mean nothing."""
-        found = [
-            entry
-            if (bare := uncounted(entry)) == entry
-            else Diagnostic("grids.in-part", severity=bare.severity, warning=bare)
-            for entry in self._diagnostics
-            if entry.severity != Severity.UNDEFINED
-        ]
+        found, codes = [], set()
+        for entry in self._diagnostics:
+            codes.add((bare := uncounted(entry)).code)
+            if entry.severity != Severity.UNDEFINED:
+                in_part = Diagnostic("grids.in-part", severity=bare.severity, warning=bare)
+                found.append(entry if bare == entry else in_part)
         # The stored layers and fitted values do not raise again the warnings that came with them.
-        stored = diagnostics_of(self.study.data.attrs)
-        codes = {uncounted(entry).code for entry in self._diagnostics}
-        return found + [
-            entry
-            for entry in stored
-            if entry.severity == Severity.UNSAFE and entry.code not in codes and uncounted(entry) == entry
-        ]
+        for entry in diagnostics_of(self.study.data.attrs):
+            if entry.severity == Severity.UNSAFE and entry.code not in codes and uncounted(entry) == entry:
+                found.append(entry)
+        return found
 
     @cached_property
     def relation(self) -> Relation:
         spans = tuple(_rounded(self._shown(name, *ends)) for name, ends in self.ranges.items())
-        reasons = (
-            uncounted(entry).text() for entry in self._diagnostics if entry.severity == Severity.UNDEFINED
-        )
+        reasons = [uncounted(one).text() for one in self._diagnostics if one.severity == Severity.UNDEFINED]
         model = self.study.model
         from_output = downstream(model.graph, [self.output]) if isinstance(model, Composed) else ()
         return Relation(
@@ -206,19 +202,24 @@ class Subject:
             self.output,
             self._function(self.output),
             why_undefined="; ".join(reasons),
-            output_unit=self.wording.unit(self.attrs(self.output)),
+            output_unit=self.unit(self.output),
             groups={name: self._function(name) for name in self.groups},
             scaled_output=next((name for name in self.groups if name in from_output), ""),
         )
 
     def _shown(self, name: str, low: float, high: float) -> ValueRange:
-        factor = self.factor(name)
-        return ValueRange(name, low * factor, high * factor, self.wording.unit(self.attrs(name)))
+        return ValueRange(name, low * self.factor(name), high * self.factor(name), self.unit(name))
 
-    def _function(self, output: str) -> Callable[[Floats], Floats]:
+    def _function(self, output: str) -> Function:
         """From rows of inputs to an output, all in the sheet's units."""
         factors, factor = np.array([self.factor(name) for name in self.inputs]), self.factor(output)
-        return lambda shown: factor * self._evaluate((shown / factors).clip(*self._limits), output)[0]
+        low, high = np.array(list(self.ranges.values())).T
+
+        def function(shown: Floats) -> Floats:
+            cases = dict(zip(self.inputs, (shown / factors).clip(low, high).T, strict=True))
+            return factor * self.study.evaluate(output, cases)[0]
+
+        return function
 
     def is_tip_position(self, name: str) -> bool:
         """Whether an input is the pile's length or toe level, in a profile."""
@@ -262,5 +263,5 @@ def _rounded(span: ValueRange) -> ValueRange:
     if float(f"{low:.4g}") != low:
         low = roundest(low, float(span.value(-0.96)))
     if float(f"{high:.4g}") != high:
-        high = -roundest(-high, -float(span.value(0.96))) + 0.0
+        high = roundest(high, float(span.value(0.96)))
     return ValueRange(span.name, low, high, span.unit)

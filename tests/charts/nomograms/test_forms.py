@@ -10,7 +10,8 @@ from rendered import sheet
 
 import pilecharts
 from pilecharts.charts.drawing.words.text import in_greek, plain
-from pilecharts.charts.nomograms.forms.nesting import PlanSearch, Region
+from pilecharts.charts.nomograms.forms.nesting import Region
+from pilecharts.charts.nomograms.forms.plans import PlanSearch
 from pilecharts.charts.nomograms.forms.relation import Relation, ValueRange
 
 

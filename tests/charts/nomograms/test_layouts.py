@@ -1,19 +1,18 @@
 """Layouts of plain NumPy functions, read with the tests' own ruler and compared with the function."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 import ruler
 
 from pilecharts import InputError
 from pilecharts.charts.nomograms.forms.relation import Relation, ValueRange
-from pilecharts.charts.nomograms.forms.rounding import roundest
+from pilecharts.charts.nomograms.forms.rounding import round_up, roundest
 from pilecharts.charts.nomograms.layouts.design import Requirements
 from pilecharts.charts.nomograms.layouts.geometry import Frame
-from pilecharts.charts.nomograms.layouts.measure import measure, round_up
-from pilecharts.charts.nomograms.layouts.refusal import design
+from pilecharts.charts.nomograms.layouts.measure import measure
+from pilecharts.charts.nomograms.layouts.refusal import Alternatives, design
 from pilecharts.charts.nomograms.layouts.ticks import LABELLED
+from pilecharts.charts.nomograms.sheets.json_file import as_drawn
 
 FRAMES = [Frame(10, 60, 200, 280), Frame(10, 50, 287, 195)]
 
@@ -24,38 +23,15 @@ def relation_of(function, *ranges):
 
 
 def designed(relation, method="auto", tolerance=0.01):
-    return design(relation, Requirements(method, tolerance, FRAMES, lambda nomogram, frame: True))
-
-
-def as_drawn(nomogram):
-    """What is on the paper, in the form that the tests' ruler reads."""
-    scales, choice = nomogram.scales, nomogram.choice
-    nets = {
-        key: {
-            "variables": [scales[edge].variable for edge in net.scales],
-            "values": [scales[edge].values for edge in net.scales],
-            "points": net.points,
-        }
-        for key, net in nomogram.nets.items()
-    }
-    return {
-        "method": nomogram.method,
-        "output": "y",
-        "scales": {key: np.column_stack([scale.values, scale.points]) for key, scale in scales.items()},
-        "steps": [
-            {"join": [s.start, s.stop], "cross": s.result} if s.stop else {"at": s.start, "read": s.result}
-            for s in nomogram.steps
-        ],
-        "turning_lines": nomogram.turning_lines,
-        "nets": nets,
-        "choice": choice and vars(choice),
-    }
+    asked = Requirements(relation, method, tolerance, FRAMES, lambda nomogram, frame: True)
+    return design(asked, Alternatives())
 
 
 def worst_error(nomogram, relation, count=120):
     shares = np.random.default_rng(11).uniform(-1.1, 1.1, (count, len(relation.inputs)))
     values = relation.values(shares.clip(-0.999999, 0.999999))
-    sheet, names = as_drawn(nomogram), [span.name for span in relation.inputs]
+    sheet = {"method": nomogram.method, "output": "y", **as_drawn(nomogram, lambda name, shown: shown)}
+    names = [span.name for span in relation.inputs]
     read = np.array([ruler.read(sheet, dict(zip(names, row, strict=True))) for row in values])
     true = relation.function(values)
     return np.max(np.abs(read - true) / (np.abs(true) if true.min() * true.max() > 0 else np.abs(true).max()))
@@ -64,7 +40,7 @@ def worst_error(nomogram, relation, count=120):
 def assert_true_and_within_the_frame(found, relation):
     assert worst_error(found.nomogram, relation) <= 1.05 * found.accuracy.geometric
     assert found.accuracy.geometric <= 0.01
-    for scale in found.nomogram.scales.values():
+    for scale in found.nomogram.scales:
         assert (scale.points >= found.frame.low).all()
         assert (scale.points <= found.frame.low + found.frame.size).all()
         assert (np.diff(scale.values) > 0).all() and np.count_nonzero(scale.ranks == LABELLED) >= 2
@@ -110,11 +86,10 @@ def test_the_least_of_two_answers_and_a_limit():
 def test_the_measurement_notices_one_misplaced_tick():
     relation = relation_of(lambda a, b: a * b, (1, 10), (1, 10))
     nomogram = designed(relation).nomogram
-    scale = nomogram.scales["a"]
-    points, middle = scale.points.copy(), len(scale.points) // 2
-    points[middle] += 0.8 * (points[middle + 1] - points[middle])
-    spoiled = replace(nomogram, scales={**nomogram.scales, "a": replace(scale, points=points)})
-    accuracy = measure(spoiled, relation)
+    (scale,) = (scale for scale in nomogram.scales if scale.variable == "a")
+    middle = len(scale.points) // 2
+    scale.points[middle] += 0.8 * (scale.points[middle + 1] - scale.points[middle])
+    accuracy = measure(nomogram, relation)
     assert accuracy.geometric == pytest.approx(
         0.8 * (scale.values[middle + 1] / scale.values[middle] - 1), rel=0.15
     )
