@@ -1,6 +1,5 @@
 """Charts of a reduced load test: the readings against the fit and the design value."""
 
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +7,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from pilecharts.charts.drawing.axes import FramedSpec, Side, make_axis
+from pilecharts.charts.drawing.axes import SIDES, FramedSpec, make_axis
 from pilecharts.charts.drawing.picture import Curve, Panel, Picture, Point
 from pilecharts.charts.drawing.sheet import draw_sheet
 from pilecharts.charts.drawing.style import save_figure, styled
@@ -17,9 +16,7 @@ from pilecharts.charts.drawing.words.wording import Wording, number
 from pilecharts.charts.kinds.defaults import spread
 from pilecharts.sweeps.analyses.loadtests.failure import CRITERIA, outcome
 from pilecharts.sweeps.analyses.loadtests.lateral import REFERENCE
-from pilecharts.sweeps.basics.diagnostics import (
-    diagnostics_of,
-)
+from pilecharts.sweeps.basics.diagnostics import diagnostics_of
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.files.writing import staging
 
@@ -73,19 +70,17 @@ def _notes(test: xr.Dataset, wording: Wording) -> list[str]:
 
 
 def _panel(
-    spec: FramedSpec, x: xr.DataArray, y: xr.DataArray, curves: Sequence[Curve], log: bool = False
+    spec: FramedSpec, x: xr.DataArray, y: xr.DataArray, curves: list[Curve], log: bool = False
 ) -> Panel:
     """A panel for curves in stored units, on axes named after `x` and `y`."""
     scale = "log" if log else "linear"
-    spec = spec.model_copy(update={"x_scale": scale, "y_scale": scale})
-    sides: tuple[tuple[Side, xr.DataArray], ...] = (("x", x), ("y", y))
-    axes = []
-    for side, quantity in sides:
+    spec, axes = spec.model_copy(update={"x_scale": scale, "y_scale": scale}), []
+    for side, quantity in zip(SIDES, (x, y), strict=True):
         for curve in curves:
             setattr(curve, side, np.asarray(getattr(curve, side), float) * spec.wording.scale(quantity.attrs))
         values = np.concatenate([getattr(curve, side) for curve in curves] + [np.zeros(0 if log else 1)])
         axes.append(make_axis(spec, side, [quantity.attrs], [values], swept=False))
-    return Panel(axes[0], axes[1], curves=list(curves))
+    return Panel(axes[0], axes[1], curves=curves)
 
 
 def _spread_by_load(test: xr.Dataset) -> list[int]:
@@ -135,20 +130,17 @@ def _settlement(test: xr.Dataset, spec: FramedSpec) -> Picture:
 
 def _gauges(test: xr.Dataset, spec: FramedSpec) -> dict[str, Picture]:
     wording, z = spec.wording, test["z"]
-    edges = np.repeat(z.values, 2)[1:-1]
+    edges, middles = np.repeat(z.values, 2)[1:-1], (test["top"] + test["bottom"]).values / 2
     forces, frictions = [], []
     for place, step in enumerate(_spread_by_load(test)):
         load = test["load"][step].item()
         look: Any = {"label": wording.setting(test["load"].attrs, load, 3), "colour": place}
         look["short"] = wording.amount(test["load"].attrs, load, 3)
         forces.append(Curve(test["force"].values[step], z.values, marked=True, **look))
-        middles = (test["top"] + test["bottom"]).values / 2
         frictions.append(Curve(test["friction"].values[step], middles, marked=True, **look))
     if "design_f_m" in test:
-        design = np.repeat(test["design_f_m"].values, 2)
-        frictions.append(
-            Curve(design, edges, f"design {symbol('f_m')}", "design", 6, _DESIGN_DASH, width=1.8)
-        )
+        design, label = np.repeat(test["design_f_m"].values, 2), f"design {symbol('f_m')}"
+        frictions.append(Curve(design, edges, label, "design", 6, _DESIGN_DASH, width=1.8))
     panels = [_panel(spec, test["force"], z, forces), _panel(spec, test["friction"], z, frictions)]
     for panel in panels:
         panel.y.downward = True
@@ -163,9 +155,8 @@ def _friction_law(test: xr.Dataset, spec: FramedSpec) -> Picture:
     panels = []
     for index in shown:
         segment = test.isel(segment=index)
-        curves = [
-            Curve(segment["displacement"].values[loading], segment["friction"].values[loading], joined=False)
-        ]
+        readings = segment["displacement"].values[loading], segment["friction"].values[loading]
+        curves = [Curve(*readings, joined=False)]
         for kind, label, dash in (("segment", "", 0), ("design", "design", _DESIGN_DASH)):
             C_s, f_m = (float(segment.get(f"{kind}_{name}", np.nan)) for name in ("C_s", "f_m"))
             if not np.isnan([C_s, f_m]).all():
@@ -177,37 +168,31 @@ def _friction_law(test: xr.Dataset, spec: FramedSpec) -> Picture:
     limits = [end for panel in panels for end in panel.y.limits]
     for panel in panels:
         panel.y.limits = min(limits), max(limits)
-    notes = [
-        f"Points: first loading. Solid line: the fit. All depths fitted together: {_fitted(test, '', wording)}."
-    ]
-    if len(shown) < test.sizes["segment"]:
-        notes.append(
-            f"{len(shown)} of the {test.sizes['segment']} lengths are drawn; the table has them all."
-        )
+    together, count = _fitted(test, "", wording), test.sizes["segment"]
+    notes = [f"Points: first loading. Solid line: the fit. All depths fitted together: {together}."]
+    if len(shown) < count:
+        notes.append(f"{len(shown)} of the {count} lengths are drawn; the table has them all.")
     return Picture("Friction against displacement", panels, 2 if len(panels) in (2, 4) else 3, notes)
 
 
 def _fitted(test: xr.Dataset, prefix: str, wording: Wording) -> str:
-    fits = [test[prefix + name] for name in ("C_s", "f_m")]
-    return ", ".join(
-        wording.setting(fit.attrs, fit.item(), 3)
-        if np.isfinite(fit)
-        else f"{wording.symbol(fit.attrs)} not found"
-        for fit in fits
-    )
+    parts = []
+    for fit in (test[f"{prefix}C_s"], test[f"{prefix}f_m"]):
+        missing = f"{wording.symbol(fit.attrs)} not found"
+        parts.append(wording.setting(fit.attrs, fit.item(), 3) if np.isfinite(fit) else missing)
+    return ", ".join(parts)
 
 
 def _lateral(test: xr.Dataset, spec: FramedSpec) -> dict[str, Picture]:
     wording, load, deflection = spec.wording, test["load"], test["deflection"]
     measured = [Curve(deflection.values, load.values, "readings", marked=True)]
     panels = []
-    lines: dict[Any, Any] = {}
+    lines: dict[float, list[str]] = {}
     for tip in test["tip"].values:
         one = test.sel(tip=tip)
         known = deflection.values[np.isfinite(one["k_H"].values)]
-        ends = np.array([known.min() / 1.3, known.max() * 1.3] if known.size else [0.1, 1]) * (
-            1 if known.size else REFERENCE
-        )
+        reached = [known.min() / 1.3, known.max() * 1.3] if known.size else [0.1 * REFERENCE, REFERENCE]
+        ends = np.array(reached)
         curves = [Curve(deflection.values, one["k_H"].values, joined=False)]
         title = f"{tip.capitalize()} tip"
         if np.isfinite(one["exponent"]):
@@ -218,9 +203,8 @@ def _lateral(test: xr.Dataset, spec: FramedSpec) -> dict[str, Picture]:
             curves.append(Curve(ends, np.full(2, one["design_k_H"]), "design", colour=1, dash=_DESIGN_DASH))
             # Tips that make no visible difference share a line.
             reach = float(one["design_deflection"].max())
-            lines.setdefault(
-                next((other for other in lines if abs(other / reach - 1) < 0.01), reach), []
-            ).append(tip)
+            reach = next((other for other in lines if abs(other / reach - 1) < 0.01), reach)
+            lines.setdefault(reach, []).append(tip)
         panels.append(_panel(spec, deflection, test["k_H"], curves, log=True))
         panels[-1].title = title
     for place, (reach, tips) in enumerate(lines.items(), 1):
@@ -244,9 +228,8 @@ def _laboratory(test: xr.Dataset, spec: FramedSpec) -> dict[str, Picture]:
     ]
     designs = dict.fromkeys(test[name].item() for name in ("design_low", "design_high"))
     basis = "design" if len(designs) == 1 else "Yamahara's sand"
-    curves += [
-        Curve(ends, each * ends, f"{basis}, {each:g}", f"{each:g}", 1, _DESIGN_DASH) for each in designs
-    ]
+    for each in designs:
+        curves.append(Curve(ends, each * ends, f"{basis}, {each:g}", f"{each:g}", 1, _DESIGN_DASH))
     note = f"Points: readings. The slope's standard error is {number(test['standard_error'].item(), 2)}."
     title = ratio.attrs["long_name"].capitalize()
     return {"slope": Picture(title, [_panel(spec, applied, measured, curves)], notes=[note])}

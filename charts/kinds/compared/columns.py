@@ -17,6 +17,7 @@ from pilecharts.sweeps.files.point_tables import PointTable, read_points
 
 INPUT = "input "
 _OTHER_OUTPUT = "output "
+_Meanings = dict[str, str | None]
 
 
 def spelling(words: object) -> str:
@@ -52,11 +53,8 @@ class ColumnMatcher:
     def read(self, path: Path | bytes) -> dict[int, list[PointTable]]:
         """The file's tables for each frame whose output it names, or else for the first."""
         meanings = [self._scan_headings(path, group) for group in self.groups]
-        frames = [
-            frame
-            for frame, group in enumerate(self.groups)
-            if ("y" if group[0].base == "x" else "x") in meanings[frame].values()
-        ]
+        outputs = ["y" if group[0].base == "x" else "x" for group in self.groups]
+        frames = [frame for frame, side in enumerate(outputs) if side in meanings[frame].values()]
         if self.entry.x or self.entry.y:
             frames = frames[:1]
             for heading in (*self.entry.x, *self.entry.y):
@@ -64,9 +62,9 @@ class ColumnMatcher:
                     raise InputError(f"no column is headed '{heading}'; with file, x and y name its columns")
         return {frame: self._tables(path, self.groups[frame], meanings[frame]) for frame in frames or [0]}
 
-    def _scan_headings(self, path: Path | bytes, group: list[Series]) -> dict[str, str | None]:
+    def _scan_headings(self, path: Path | bytes, group: list[Series]) -> _Meanings:
         """The meaning of each text that may be a heading. The letters x and y are left undecided."""
-        meanings: dict[str, str | None] = {}
+        meanings: _Meanings = {}
 
         def note_heading(heading: str) -> str | None:
             if heading not in meanings:
@@ -78,9 +76,7 @@ class ColumnMatcher:
             read_points(path, note_heading)
         return meanings
 
-    def _tables(
-        self, path: Path | bytes, group: list[Series], meanings: dict[str, str | None]
-    ) -> list[PointTable]:
+    def _tables(self, path: Path | bytes, group: list[Series], meanings: _Meanings) -> list[PointTable]:
         @cache
         def recognise(heading: str) -> str | None:
             # x and y may also be variables (a plug's length, a deflection). A letter means its axis
@@ -89,12 +85,8 @@ class ColumnMatcher:
             if letter and letter not in meanings.values() and not self._side_by_key(heading):
                 return letter
             meaning = self._meaning(heading, group)
-            is_free = (
-                letter
-                and not getattr(self.entry, letter)
-                and (meaning or _OTHER_OUTPUT).startswith(_OTHER_OUTPUT)
-            )
-            return letter if is_free else meaning
+            is_other = (meaning or _OTHER_OUTPUT).startswith(_OTHER_OUTPUT)
+            return letter if letter and is_other and not getattr(self.entry, letter) else meaning
 
         return read_points(path, recognise)
 

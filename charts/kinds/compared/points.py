@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import nullcontext, suppress
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -23,8 +23,6 @@ from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message, Severity
 from pilecharts.sweeps.basics.errors import InputError, located, unknown
 from pilecharts.sweeps.basics.units import factor, pretty, to_number
 from pilecharts.sweeps.files.point_tables import SERIES, PointTable
-
-_Row = tuple[float, float]
 
 
 @dataclass
@@ -50,42 +48,33 @@ class Given:
         return not values or (name in data and any(selection.matches(data[name], one).size for one in values))
 
 
-@dataclass
-class Files:
-    """What was read from all of a chart's files of points."""
-
-    series: list[Given] = field(default_factory=list)
-    warnings: list[Diagnostic] = field(default_factory=list)
-
-
-def read(spec: Spec, dataset: xr.Dataset, groups: list[list[Series]]) -> Files:
-    """Read the files of points that `spec` names. `groups` holds the computed series of each frame."""
-    files = Files()
+def read(spec: Spec, dataset: xr.Dataset, groups: list[list[Series]]) -> tuple[list[Given], list[Diagnostic]]:
+    """The series in the files of points that `spec` names, and the warnings from reading them."""
+    series, warnings = [], []
     for place, entry in enumerate(spec.points, 1):
-        if source := entry.source:
-            path = entry.file or Path(spec.wording.text("points"))
-            with located(f"points {place}"), located(path.name) if entry.file else nullcontext():
-                warnings: list[Diagnostic] = []
-                found: list[Given] = []
-                for frame, tables in ColumnMatcher(entry, dataset, groups).read(source).items():
-                    for table in tables:
-                        reader = _SeriesReader(spec, entry, groups[frame][0], frame, table, warnings)
-                        found += reader.series(is_one_of_several=len(tables) > 1)
-                files.series += _labelled(spec, entry, found, path.stem)
-            files.warnings += [warning.within(path.name) for warning in dict.fromkeys(warnings)]
-    ranks = {label: rank for rank, label in enumerate(dict.fromkeys(one.curve.label for one in files.series))}
+        if not entry.source:
+            continue
+        path, found, own = entry.file or Path(spec.wording.text("points")), list[Given](), list[Diagnostic]()
+        with located(f"points {place}"), located(entry.file and path.name):
+            for frame, tables in ColumnMatcher(entry, dataset, groups).read(entry.source).items():
+                for table in tables:
+                    reader = _SeriesReader(spec, entry, groups[frame][0], frame, table, own)
+                    found += reader.series(is_one_of_several=len(tables) > 1)
+            series += _labelled(spec, entry, found, path.stem)
+        warnings += [warning.within(path.name) for warning in dict.fromkeys(own)]
+    ranks = {label: rank for rank, label in enumerate(dict.fromkeys(one.curve.label for one in series))}
     if len(ranks) > MOST_CURVES:
         raise InputError(
             f"points: the files hold {len(ranks)} series, and a chart {MOST_CURVES}; name some in series"
         )
-    for curve in (given.curve for given in files.series):
+    for curve in (given.curve for given in series):
         lap, curve.marker = divmod(ranks[curve.label], len(MARKER_GLYPHS))
         curve.filled = curve.filled != bool(lap % 2)
         if not curve.joined:
             glyph = (MARKER_GLYPHS if curve.filled else OPEN_GLYPHS)[curve.marker]
             curve.label = curve.short = f"{glyph} {curve.label}"
             curve.keyed = spec.legend is not False
-    return files
+    return series, warnings
 
 
 def _labelled(spec: Spec, entry: Points, found: list[Given], stem: str) -> list[Given]:
@@ -96,16 +85,13 @@ def _labelled(spec: Spec, entry: Points, found: list[Given], stem: str) -> list[
     for wanted in entry.series:
         if spelling(wanted) not in names:
             raise unknown("series", wanted, filter(None, names.values()))
-    kept = [
-        given for given in found if not entry.series or spelling(given.name) in map(spelling, entry.series)
-    ]
+    kept = [one for one in found if not entry.series or spelling(one.name) in map(spelling, entry.series)]
     # A line named only "x = 10 m" would pass for a computed curve.
     lead = spec.wording.say(entry.label, entry.label_ja) or (stem if entry.line else "")
+    needs_name = not lead or len({given.name for given in kept}) > 1
     for given in kept:
-        own = given.curve.label if len({one.curve.label for one in kept}) > 1 or not lead else ""
-        given.curve.short = ", ".join(filter(None, [lead, own])) or stem
-    for given in kept:
-        given.curve.label = given.curve.short
+        label = ", ".join(filter(None, [lead, given.name if needs_name else ""]))
+        given.curve.label = given.curve.short = label or stem
     return kept
 
 
@@ -123,7 +109,7 @@ class _SeriesReader:
     def series(self, is_one_of_several: bool) -> Iterator[Given]:
         sheet, table = self.table.data, self.table
         self.warnings += table.warnings
-        with located(f"'{sheet.title}'") if is_one_of_several else nullcontext():
+        with located(f"'{sheet.title}'" if is_one_of_several else ""):
             names = sheet.texts(table.tags[SERIES]) if SERIES in table.tags else [""] * len(sheet.rows)
             inputs = {
                 tag.removeprefix(INPUT): self._inputs(tag.removeprefix(INPUT), column)
@@ -132,16 +118,15 @@ class _SeriesReader:
             }
             title = sheet.title if is_one_of_several or table.titled else ""
             for heading, x, y in table.pairs:
-                found: dict[tuple[str, tuple[Any, ...]], list[_Row]] = {}
+                found: dict[tuple[str, tuple[Any, ...]], list[Any]] = {}
                 name = ""
                 for index, row in enumerate(zip(self._values("x", x), self._values("y", y), strict=True)):
                     # People write a series' name once, beside its first row.
                     name = names[index] or name
                     if np.isfinite(row).all():
                         own = tuple((key, at[index]) for key, at in inputs.items() if at[index] is not None)
-                        found.setdefault((", ".join(filter(None, [title, heading, name])), own), []).append(
-                            row
-                        )
+                        label = ", ".join(filter(None, [title, heading, name]))
+                        found.setdefault((label, own), []).append(row)
                     elif np.isfinite(row).any() and len(table.pairs) == 1:
                         self.warnings.append(Diagnostic("tables.incomplete-points"))
                 yield from (self._given(name, dict(own), rows) for (name, own), rows in found.items())
@@ -172,21 +157,18 @@ class _SeriesReader:
         if bare and not (headed or keyed) and wording.scale(scale.attrs) != 1:
             read = pretty(stored) or Message("tables.plain-numbers")
             units: dict[str, Any] = {"read": read, "shown": pretty(scale.unit), "unit": scale.unit}
-            self.warnings.append(
-                Diagnostic("tables.points-lack-unit", side, severity=Severity.UNSAFE, **units)
-            )
+            warning = Diagnostic("tables.points-lack-unit", side, severity=Severity.UNSAFE, **units)
+            self.warnings.append(warning)
         return sheet.numbers(column, keyed or stored, np.nan) * factor(keyed or stored, scale.unit)
 
-    def _given(self, name: str, own: dict[str, Any], rows: list[_Row]) -> Given:
+    def _given(self, name: str, own: dict[str, Any], rows: list[tuple[float, float]]) -> Given:
         data, entry, wording = self.main.data, self.entry, self.spec.wording
         with located("select"):
             chosen = {selection.find_input(data, key): value for key, value in entry.select.items()}
         selection.select(data, chosen)
         settings = chosen | self._settings_in(name) | own
         lacking = [
-            key
-            for key, value in settings.items()
-            if key not in chosen and not selection.matches(data[key], value).size
+            k for k in settings if k not in chosen and not selection.matches(data[k], settings[k]).size
         ]
         if lacking:
             self.warnings.append(Diagnostic("tables.points-off-curves", lacking[0], inputs=lacking))

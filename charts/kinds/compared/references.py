@@ -10,14 +10,20 @@ import xarray as xr
 from pilecharts.charts.drawing import selection
 from pilecharts.charts.drawing.axes import SIDES, Side
 from pilecharts.charts.drawing.picture import Curve, Panel
-from pilecharts.charts.drawing.selection import attrs_of, dimension_of, in_panel
+from pilecharts.charts.drawing.selection import Place, attrs_of, dimension_of, in_panel
 from pilecharts.charts.drawing.spec import Keys, Phrase, as_list
-from pilecharts.charts.drawing.words.wording import Attrs, Wording, converts
+from pilecharts.charts.drawing.words.wording import Wording, converts
 from pilecharts.charts.kinds.families import MOST_CURVES, Scale
+from pilecharts.charts.kinds.series import Series
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.units import factor, to_number
 
-DASH = 4
+OTHER: dict[Side, Side] = {"x": "y", "y": "x"}
+_DASH = 4
+_LEVEL = np.full(2, np.nan)
+"""The ends of a level line, until `stretch` knows the frame."""
+
+Scales = dict[Side, Scale]
 
 
 class Reference(Keys):
@@ -30,6 +36,63 @@ class Reference(Keys):
     @property
     def given(self) -> Any:
         return next(side for side in (self.value, self.x, self.y) if side is not None)
+
+    def axis(self, dataset: xr.Dataset, frames: list[Scales], usual: Side) -> tuple[Side, list[int]]:
+        """The side on which the line is measured, and the frames that it goes in. `usual` has the outputs."""
+        given = self.given
+        sides = [side for side in SIDES if getattr(self, side) is not None] or [usual, OTHER[usual]]
+        unit = attrs_of(dataset, selection.find(dataset, given))["units"] if is_name(given) else None
+
+        def fits(scale: Scale) -> bool:
+            try:
+                is_like = converts(unit, scale.unit) if unit else to_number(given, scale.unit) is not None
+            except InputError:
+                return False
+            return is_like and not scale.words
+
+        for side in sides:
+            if found := [index for index, scales in enumerate(frames) if fits(scales[side])]:
+                return side, found[:1] if side == usual else found
+        shown = " or ".join(dict.fromkeys(frame[side].unit for side in sides for frame in frames))
+        raise InputError(
+            f"{given} does not fit the chart's axes; give a name, or a value in a unit like {shown}"
+        )
+
+    def of_value(self, side: Side, scale: Scale, wording: Wording) -> Curve:
+        """The line, if it is given as a value."""
+        value = to_number(self.given, scale.attrs["units"])
+        words = [wording.say(self.label, self.label_ja), wording.amount(scale.attrs, value, 5)]
+        shown = np.full(2, value * wording.scale(scale.attrs))
+        return _curve(side, _LEVEL, shown, ", ".join(filter(None, words)))
+
+    def of_variable(
+        self, side: Side, dataset: xr.Dataset, main: Series, place: Place, scales: Scales, wording: Wording
+    ) -> Iterator[Curve]:
+        """A level line for each of the variable's values or, if it changes along the other axis, its curves."""
+        name, across, scale = selection.find(dataset, self.given), getattr(main, OTHER[side]), scales[side]
+        used = [*map(str, main.data.dims), dimension_of(dataset, name)]
+        data = in_panel(selection.keep(dataset, [name, across], used), place)
+        assert data is not None
+        if not selection.has_results(dataset):
+            return
+        attrs, label = attrs_of(data, name), wording.say(self.label, self.label_ja)
+        attrs |= {"symbol": wording.meaning(attrs), "display_units": scale.unit}
+        values, along = xr.broadcast(data[name], data[across])
+        runs = data[across].dims if data[across].ndim == 1 else values.dims[-1:]
+        values, along = (array.transpose(..., *runs) for array in (values, along))
+        rows = np.stack([scale.place(values), scales[OTHER[side]].place(along)], axis=-2)
+        rows = np.unique(rows.reshape(-1, *rows.shape[-2:]), axis=0)
+        if len(rows) > MOST_CURVES:
+            raise InputError(f"{name} would make {len(rows)} lines; select fewer of its values")
+        if not np.allclose(rows[:, 0], rows[:, 0, :1], rtol=1e-12, atol=0):
+            for heights, places in rows:
+                order = np.argsort(places, kind="stable")
+                yield _curve(side, places[order], heights[order], label or attrs["symbol"])
+            return
+        for level in np.unique(rows[:, 0, 0]):
+            value = level * factor(scale.unit, attrs["units"])
+            amount, setting = wording.amount(attrs, value, 5), wording.setting(attrs, value, 5)
+            yield _curve(side, _LEVEL, np.full(2, level), f"{label}, {amount}" if label else setting)
 
 
 def entries(given: Any) -> list[Reference]:
@@ -44,84 +107,9 @@ def is_name(given: Any) -> bool:
     return isinstance(given, str) and given.strip()[:1].isalpha()
 
 
-def labelled(entry: Reference, attrs: Attrs, value: float, wording: Wording) -> str:
-    """`value` is in the stored unit."""
-    label = wording.say(entry.label, entry.label_ja)
-    if label or not attrs["symbol"]:
-        return ", ".join(filter(None, [label, wording.amount(attrs, value, 5)]))
-    return wording.setting(attrs, value, 5)
-
-
-def sides_on(
-    frame: int, entry: Reference, dataset: xr.Dataset, frames: list[dict[Side, Scale]], usual: Side
-) -> list[Side]:
-    """The side of this frame on which the line is measured, if it belongs there. `usual` has the outputs."""
-    given = entry.given
-    other: Side = "x" if usual == "y" else "y"
-    sides: list[Side] = [usual, other] if entry.value is not None else ["x" if entry.y is None else "y"]
-    unit = attrs_of(dataset, selection.find(dataset, given))["units"] if is_name(given) else None
-
-    def fits(scale: Scale) -> bool:
-        try:
-            return not scale.words and (
-                converts(unit, scale.unit) if unit else to_number(given, scale.unit) is not None
-            )
-        except InputError:
-            return False
-
-    for side in sides:
-        if found := [index for index, scales in enumerate(frames) if fits(scales[side])]:
-            return [side] if frame in (found if side == other else found[:1]) else []
-    shown = " or ".join(dict.fromkeys(frame[side].unit for side in sides for frame in frames))
-    raise InputError(f"{given} does not fit the chart's axes; give a name, or a value in a unit like {shown}")
-
-
-def curves(
-    entry: Reference, side: Side, dataset: xr.Dataset, drawn: xr.Dataset, across: str, place: dict[str, object],
-    scales: dict[Side, Scale], wording: Wording,
-) -> Iterator[Curve]:  # fmt: skip
-    """The entry's lines on one panel. A level one has NaN for its ends until `stretch` knows the frame."""
-    given = entry.given
-    scale, other = scales[side], scales["x" if side == "y" else "y"]
-
-    def curve(along: np.ndarray, values: np.ndarray, label: str) -> Curve:
-        x, y = (along, values) if side == "y" else (values, along)
-        return Curve(x, y, label, label, colour=-1, dash=DASH, width=0.9)
-
-    if not is_name(given):
-        value = to_number(given, scale.attrs["units"])
-        shown = np.full(2, value * wording.scale(scale.attrs))
-        label = labelled(entry, {**scale.attrs, "symbol": "", "long_name": ""}, value, wording)
-        yield curve(np.full(2, np.nan), shown, label)
-        return
-    name = selection.find(dataset, given)
-    used = [*map(str, drawn.dims), dimension_of(dataset, name)]
-    data = in_panel(selection.keep(dataset, [name, across], used), place)
-    assert data is not None
-    if not selection.has_results(dataset):
-        return
-    attrs, label = attrs_of(data, name), wording.say(entry.label, entry.label_ja)
-    attrs |= {"symbol": wording.meaning(attrs), "display_units": scale.unit}
-    values, along = xr.broadcast(data[name], data[across])
-    runs = [dimension for dimension in values.dims if data[across].dims == (dimension,)] or list(
-        values.dims[-1:]
-    )
-    values, along = (array.transpose(..., *runs) for array in (values, along))
-    length = values.shape[-1] if runs else 1
-    rows = np.unique(
-        np.hstack([scale.place(values).reshape(-1, length), other.place(along).reshape(-1, length)]), axis=0
-    )
-    levels = [row[0] for row in rows if np.allclose(row[:length], row[0], rtol=1e-12, atol=0)]
-    if len(rows) > MOST_CURVES:
-        raise InputError(f"{name} would make {len(rows)} lines; select fewer of its values")
-    if len(levels) < len(rows):
-        for row in rows:
-            order = np.argsort(row[length:], kind="stable")
-            yield curve(row[length:][order], row[:length][order], label or attrs["symbol"])
-        return
-    for level in sorted(set(levels)):
-        stored = level * factor(scale.unit, attrs["units"])
-        yield curve(np.full(2, np.nan), np.full(2, level), labelled(entry, attrs, stored, wording))
+def _curve(side: Side, along: np.ndarray, values: np.ndarray, label: str) -> Curve:
+    x, y = (along, values) if side == "y" else (values, along)
+    return Curve(x, y, label, label, colour=-1, dash=_DASH, width=0.9)
 
 
 def plain_lines(given: Any, data: xr.Dataset, x: str, y: str, wording: Wording) -> list[Curve]:
@@ -131,12 +119,8 @@ def plain_lines(given: Any, data: xr.Dataset, x: str, y: str, wording: Wording) 
         found = entries(given)
         if any(entry.value is not None or is_name(entry.given) for entry in found):
             raise InputError("here, give a value of x or y, as { y = 20 }; for a contour of z, use levels")
-        return [
-            line
-            for entry in found
-            for side in sides_on(0, entry, data, [scales], "y")
-            for line in curves(entry, side, data, data, x, {}, scales, wording)
-        ]
+        sides = [entry.axis(data, [scales], "y")[0] for entry in found]
+        return [entry.of_value(side, scales[side], wording) for entry, side in zip(found, sides, strict=True)]
 
 
 def stretch(curve: Curve, panel: Panel) -> Curve:

@@ -77,9 +77,8 @@ def underlay(spec: ScannedSpec, panels: list[Panel], x: Attrs, y: Attrs) -> Unde
                     f'a log axis cannot reach zero; take another mark, or set {side}_scale = "linear"'
                 )
         low, high = np.log10(at) if axis.log else at
-        edges.append(
-            tuple(low + (np.array([0, length]) - pixels[0]) * (high - low) / (pixels[1] - pixels[0]))
-        )
+        ends = np.array([0, length]) - pixels[0]
+        edges.append(tuple(low + ends * (high - low) / (pixels[1] - pixels[0])))
     return Underlay(image, *edges)
 
 

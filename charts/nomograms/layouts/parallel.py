@@ -103,14 +103,14 @@ def _rulings(chain: _OrderedSum, lines: "_Lines", room: Frame, spare: float) -> 
         upright, facing = _upright(term, x[k], y[k], moduli[k]), RIGHT if x[k] == x.max() else LEFT
         return make_scale(term.span, lambda along: seen(upright(along)), facing, spare)
 
-    first, *others = (scale(k, term) for k, term in enumerate(chain.terms))
-    turning_lines = []
-    for k in range(len(chain.terms), len(x) - 1):
+    scales = [scale(k, term) for k, term in enumerate(chain.terms)]
+    start: GraduatedScale | TurningLine = scales[0]
+    steps = []
+    for k, stop in enumerate(scales[1:-1], len(scales)):
         ends = np.array([x[k], y[k]]) + np.outer([-1, 1], [0, lengths[k] / 2 + 1])
-        turning_lines.append(TurningLine(seen(ends).round(DECIMALS)))
-    return list(
-        map(Ruling, [first, *turning_lines], others, [*turning_lines, scale(-1, chain.result, spare)])
-    )
+        steps.append(Ruling(start, stop, TurningLine(seen(ends).round(DECIMALS))))
+        start = steps[-1].result
+    return [*steps, Ruling(start, scales[-1], scale(-1, chain.result, spare))]
 
 
 def _upright(term: SumTerm, x: float, y: float, modulus: float) -> Place:
