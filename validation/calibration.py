@@ -1,16 +1,15 @@
 """Calibrate `open-pile` on the public pipe tests, and score it on tests that each calibration has not seen."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import ifcee
 import numpy as np
-from trial import WATER_TABLE
+from trial import WATER_TABLE, markdown, summary
 
 import pilecharts
-from pilecharts.sweeps.analyses.scoring import statistics
 
 MODEL = pilecharts.compose("open-pile", {"factored": "k * capacity"})
 CALIBRATIONS = {
@@ -19,7 +18,6 @@ CALIBRATIONS = {
     "ν of sand, and c of clay": {"sand_nu": 0.15, "clay_c": 100.0},
 }
 """The starting values of what is fitted. They were chosen before any was tried."""
-HEADER = "| fitted | values (95% interval) | left out | median | mean | CoV | range |\n" + "|---" * 7 + "|\n"
 
 
 def _study(piles: list[Any]) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -44,13 +42,13 @@ def _fit(piles: list[Any], starts: dict[str, float]) -> Any:
 
 def _ratios(piles: list[Any], values: dict[str, float]) -> np.ndarray:
     inputs, cases = _study(piles)
-    return pilecharts.sweep(
-        MODEL, inputs | {"k": 1} | values, ["factored"], cases=cases
-    ).factored_ratio.values
+    found = pilecharts.sweep(MODEL, inputs | {"k": 1} | values, ["factored"], cases=cases)
+    return found.factored_ratio.values
 
 
-def _unseen(piles: list[Any], starts: dict[str, float], groups: list[Any]) -> Iterator[np.ndarray]:
+def _unseen(piles: list[Any], starts: dict[str, float], groups: Sequence[float]) -> np.ndarray:
     """Measured over predicted for each group, from a calibration on the other groups."""
+    ratios = []
     for group in dict.fromkeys(groups):
         rest = [pile for pile, own in zip(piles, groups, strict=True) if own != group]
         # With no test in clay left, its c stays at the default.
@@ -59,13 +57,8 @@ def _unseen(piles: list[Any], starts: dict[str, float], groups: list[Any]) -> It
         }
         found = _fit(rest, fitted)
         left_out = [pile for pile, own in zip(piles, groups, strict=True) if own == group]
-        yield _ratios(left_out, {name: found[name].item() for name in fitted})
-
-
-def _row(cells: list[str], ratios: np.ndarray) -> str:
-    _, *figures = statistics(ratios).values()
-    spread = f"{ratios.min():.2f} to {ratios.max():.2f}"
-    return f"| {' | '.join([*cells, *(f'{value:.2f}' for value in figures), spread])} |\n"
+        ratios.append(_ratios(left_out, {name: found[name].item() for name in fitted}))
+    return np.concatenate(ratios)
 
 
 def table(folder: Path) -> str:
@@ -73,16 +66,13 @@ def table(folder: Path) -> str:
     piles = ifcee.pipes(folder)
     # The set names no sites. Piles of one diameter are probably from one.
     sites = [round(pile.perimeter / math.pi, 2) for pile in piles]
-    text = HEADER + _row(["nothing", "the defaults", ""], _ratios(piles, {}))
+    rows = [("nothing", "the defaults", "", *summary(_ratios(piles, {})))]
     for title, starts in CALIBRATIONS.items():
         found = _fit(piles, starts)
         values = "; ".join(
             "{:.3g} ({:.3g} to {:.3g})".format(*(found[name + end].item() for end in ("", "_low", "_high")))
             for name in starts
         )
-        for lead, groups in (
-            ([title, values, "each test"], list(range(len(piles)))),
-            (["", "", "each diameter"], sites),
-        ):
-            text += _row(lead, np.concatenate(list(_unseen(piles, starts, groups))))
-    return text
+        rows.append((title, values, "each test", *summary(_unseen(piles, starts, range(len(piles))))))
+        rows.append(("", "", "each diameter", *summary(_unseen(piles, starts, sites))))
+    return markdown(("fitted", "values (95% interval)", "left out", "median", "mean", "CoV", "range"), rows)

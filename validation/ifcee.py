@@ -61,26 +61,23 @@ def _pipe(model: str, pile: Any, **inputs: str) -> float:
 def comparisons(folder: Path) -> Iterator[Comparison]:
     table = pd.read_csv(folder / FILES[0])
     closed = _merged(table[(table.soil_S == 1) & (table.open_ended == 0)])
-    for model, inputs, what in (
-        ("meyerhof", {}, ("Davisson load in sand", "砂地盤の Davisson 荷重")),
+    in_sand = ("Davisson load in sand", "砂地盤の Davisson 荷重")
+    driven = ("Davisson load of driven piles in sand", "砂地盤の打込み杭の Davisson 荷重")
+    for method, inputs, what in (
+        ("meyerhof", {}, in_sand),
         ("spt-friction", {}, ("Davisson load over the shaft alone", "Davisson 荷重（計算は周面のみ）")),
-        ("api-axial", {"water_table": WATER_TABLE}, ("Davisson load in sand", "砂地盤の Davisson 荷重")),
+        ("api-axial", {"water_table": WATER_TABLE}, in_sand),
+        ("axial decourt", {"rules": "decourt"}, driven),
+        ("axial mlit-1113", {"rules": "mlit-1113", "tip_factor": 300}, driven),
     ):
-        predicted = [_closed(model, pile, **inputs) for pile in closed]
-        yield Comparison(model, "capacity", "IFCEE, closed", what, [pile.load for pile in closed], predicted)
-    for preset, factors in (("decourt", {}), ("mlit-1113", {"tip_factor": 300})):
-        what = ("Davisson load of driven piles in sand", "砂地盤の打込み杭の Davisson 荷重")
-        predicted = [_closed("axial", pile, rules=preset, **factors) for pile in closed]
-        loads = [pile.load for pile in closed]
-        yield Comparison(f"axial {preset}", "capacity", "IFCEE, closed", what, loads, predicted)
+        predicted = [_closed(method.split()[0], pile, **inputs) for pile in closed]
+        yield Comparison(method, "capacity", "IFCEE, closed", what, [pile.load for pile in closed], predicted)
     tests = pipes(folder)
-    for model, words in (("open-pile", {"tip_method": "prandtl"}), ("api-axial", {})):
-        what = (
-            ("Davisson load of open pipes", "開端杭の Davisson 荷重")
-            if model == "api-axial"
-            else ("Davisson load, on default soil values", "Davisson 荷重（既定の地盤定数）")
-        )
+    loads = [pile.load for pile in tests]
+    on_defaults = ("Davisson load, on default soil values", "Davisson 荷重（既定の地盤定数）")
+    for model, words, what in (
+        ("open-pile", {"tip_method": "prandtl"}, on_defaults),
+        ("api-axial", {}, ("Davisson load of open pipes", "開端杭の Davisson 荷重")),
+    ):
         predicted = [_pipe(model, pile, **words) for pile in tests]
-        yield Comparison(
-            model, "capacity", "IFCEE, open pipes", what, [pile.load for pile in tests], predicted
-        )
+        yield Comparison(model, "capacity", "IFCEE, open pipes", what, loads, predicted)

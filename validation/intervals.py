@@ -7,9 +7,11 @@ import sys
 import warnings
 
 import numpy as np
+from trial import markdown
 
 import pilecharts
 
+_HEADER = ("fitted", "tests", "scatter", "lower bounds", "sites with an interval", "it holds the truth")
 TRUTH = {"mu": 0.25, "gamma": 17.0}
 STUDIES = (
     # What is fitted, the number of tests, their scatter, and whether the rig limits the load.
@@ -32,11 +34,7 @@ def site(random: np.random.Generator, count: int, scatter: float, is_limited: bo
 def main(sites: int) -> None:
     warnings.simplefilter("ignore", pilecharts.ModelWarning)
     random = np.random.default_rng(0)
-    print(
-        "| fitted | tests | scatter | lower bounds | sites with an interval | it holds the truth |\n"
-        + "|---" * 6
-        + "|"
-    )
+    rows = []
     for names, count, scatter, is_limited in STUDIES:
         known = {name: value for name, value in TRUTH.items() if name not in names} | {"nu": 0.15}
         held = []
@@ -47,8 +45,8 @@ def main(sites: int) -> None:
                 found = pilecharts.fit("plug", known, starts, output="capacity", cases=cases)
                 held.append([found[f"{name}_low"] <= TRUTH[name] <= found[f"{name}_high"] for name in names])
         shares = ", ".join(f"{share:.1%}" for share in np.mean(held, axis=0))
-        cells = (", ".join(names), count, scatter, "yes" if is_limited else "no", len(held), shares)
-        print(f"| {' | '.join(map(str, cells))} |", flush=True)
+        rows.append((", ".join(names), count, scatter, "yes" if is_limited else "no", len(held), shares))
+    print(markdown(_HEADER, rows), end="")
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """Load-settlement curves with cone resistance in five lengths and at the base, from Nejad and Jaksa."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -15,7 +15,7 @@ from pilecharts.sweeps.ground.cone import normalise
 FILES = ("pile_data.xlsx",)
 _GAMMA, _GAMMA_W, _CONE_FACTOR, _CLAY_FROM = 19.0, 9.80665, 14.0, 2.6
 _DENSITY_BY_Q_C = (4000.0, 12000.0, 20000.0)
-_AT_A_TENTH = ("load at 0.1 D", "0.1D 沈下時の荷重")
+_DATA = "Nejad and Jaksa"
 _PIGEON_RIVER = {"D_outer": 0.356, "t": 0.032, "L": 7.04}
 """The one open pile whose section is known: its listed perimeter is the inner plus the outer."""
 
@@ -88,44 +88,39 @@ def _settlement(test: LoadTest, load: float) -> float:
     return found["settlement"] + load * test.free_length / test.EA
 
 
-def comparisons(folder: Path) -> Iterator[Comparison]:
-    tests = list(_tests(folder / FILES[0], "Driven"))
-    closed = [test for test in tests if test.closed]
-    failed = [test for test in closed if test.settlements[-1] >= 0.1 * diameter(test.area)]
+def _capacities(
+    method: str, tests: list[LoadTest], inputs: Callable[[LoadTest], dict[str, Any]]
+) -> Comparison:
+    """The comparison for those closed piles that reach a settlement of 0.1 D."""
+    failed = [test for test in tests if test.settlements[-1] >= 0.1 * diameter(test.area)]
     measured = [test.load_at(0.1 * diameter(test.area)) for test in failed]
-    for model, profiles in (("cpt-axial", "layers"), ("api-axial", "api_layers")):
-        grounds = [{"L": t.L, "water_table": WATER_TABLE, "profile": getattr(t, profiles)} for t in failed]
-        predicted = [
-            solid_capacity(model, t.area, t.perimeter, g) for t, g in zip(failed, grounds, strict=True)
-        ]
-        yield Comparison(model, "capacity", "Nejad and Jaksa", _AT_A_TENTH, measured, predicted)
+    model = method.split()[0]
+    predicted = [solid_capacity(model, t.area, t.perimeter, {"L": t.L, **inputs(t)}) for t in failed]
+    what = ("load at 0.1 D", "0.1D 沈下時の荷重")
+    return Comparison(method, "capacity", _DATA, what, measured, predicted)
 
-    bored = [
-        test
-        for test in _tests(folder / FILES[0], "Bored")
-        if test.settlements[-1] >= 0.1 * diameter(test.area)
-    ]
-    grounds = [{"rules": "doan-lehane", "L": test.L, "profile": test.with_water} for test in bored]
-    predicted = [solid_capacity("axial", t.area, t.perimeter, g) for t, g in zip(bored, grounds, strict=True)]
-    measured = [test.load_at(0.1 * diameter(test.area)) for test in bored]
-    yield Comparison("axial doan-lehane", "capacity", "Nejad and Jaksa", _AT_A_TENTH, measured, predicted)
+
+def comparisons(folder: Path) -> Iterator[Comparison]:
+    tests, bored = (list(_tests(folder / FILES[0], kind)) for kind in ("Driven", "Bored"))
+    closed, water = [test for test in tests if test.closed], {"water_table": WATER_TABLE}
+    yield _capacities("cpt-axial", closed, lambda test: water | {"profile": test.layers})
+    yield _capacities("api-axial", closed, lambda test: water | {"profile": test.api_layers})
+    yield _capacities(
+        "axial doan-lehane", bored, lambda test: {"rules": "doan-lehane", "profile": test.with_water}
+    )
 
     (pipe,) = (test for test in tests if not test.closed and math.isclose(test.L, _PIGEON_RIVER["L"]))
     for model, inputs in (
         ("cpt-axial", {"profile": pipe.layers}),
         ("open-pile", {"profile": [{"bottom": 20, "soil": "sand"}], "tip_method": "prandtl"}),
     ):
-        found = calc(model, {**_PIGEON_RIVER, "water_table": WATER_TABLE, **inputs})
+        found = calc(model, _PIGEON_RIVER | water | inputs)
         load = pipe.load_at(0.1 * _PIGEON_RIVER["D_outer"])
         what = ("open pipe at Pigeon River", "Pigeon River の開端杭")
-        yield Comparison(model, "capacity", "Nejad and Jaksa", what, [load], [found["capacity"]])
+        yield Comparison(model, "capacity", _DATA, what, [load], [found["capacity"]])
 
     halves = [(test, test.loads[-1] / 2) for test in closed]
-    yield Comparison(
-        "settlement",
-        "settlement",
-        "Nejad and Jaksa",
-        ("settlement at half the test load", "試験荷重の半分での沈下量"),
-        [np.interp(load, test.loads, test.settlements) for test, load in halves],
-        [_settlement(test, load) for test, load in halves],
-    )
+    measured = [np.interp(load, test.loads, test.settlements) for test, load in halves]
+    predicted = [_settlement(test, load) for test, load in halves]
+    what = ("settlement at half the test load", "試験荷重の半分での沈下量")
+    yield Comparison("settlement", "settlement", _DATA, what, measured, predicted)

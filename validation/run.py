@@ -18,7 +18,7 @@ import nejad_jaksa
 import numpy as np
 import pisa
 import sabine
-from trial import Comparison
+from trial import Comparison, markdown, summary
 
 import pilecharts
 from pilecharts.sweeps.analyses.scoring import ratio, statistics
@@ -27,34 +27,25 @@ from pilecharts.sweeps.models.registry import BUILT_IN
 
 ROOT = Path(__file__).parents[1]
 SETS = (ifcee, abu_kiefa, nejad_jaksa, doan_lehane, pisa, sabine)
-_HEADER = (
-    "| model | tests | measured | count | no prediction | median | mean | CoV | range |\n"
-    + "|---" * 9
-    + "|\n"
-)
+_HEADER = ("model", "tests", "measured", "count", "no prediction", "median", "mean", "CoV", "range")
 
 
 def _scores(comparisons: list[Comparison]) -> tuple[str, str]:
     """The statistics of measured over predicted, as CSV and as a Markdown table."""
-    text, table = io.StringIO(), _HEADER
+    text, rows = io.StringIO(), []
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(("model", "output", "data", "what", "what_ja", "count", "median", "mean", "cov"))
     for each in comparisons:
         ratios = ratio(np.asarray(each.measured), np.asarray(each.predicted))
-        count, median, mean, cov = map(float, statistics(ratios).values())
-        figures = (f"{value:.4g}" for value in (count, median, mean, cov))
-        writer.writerow((each.model, each.output, each.data, *each.what, *figures))
-        spread = (f"{mean:.2f}", f"{cov:.2f}", f"{np.nanmin(ratios):.2f} to {np.nanmax(ratios):.2f}")
-        cells = (
-            f"`{each.model}`",
-            each.data,
-            each.what[0],
-            int(count),
-            len(ratios) - int(count),
-            f"{median:.2f}",
+        figures = statistics(ratios)
+        writer.writerow(
+            (each.model, each.output, each.data, *each.what, *map("{:.4g}".format, figures.values()))
         )
-        table += f"| {' | '.join(map(str, (*cells, *(spread if count > 1 else [''] * 3))))} |\n"
-    return text.getvalue(), table
+        count = int(figures["count"])
+        rows.append(
+            (f"`{each.model}`", each.data, each.what[0], count, len(ratios) - count, *summary(ratios))
+        )
+    return text.getvalue(), markdown(_HEADER, rows)
 
 
 def main(folder: Path) -> None:
