@@ -6,13 +6,14 @@ The source has only generated names and numbers, never text that a user typed.
 import itertools
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from pilecharts.kernels.axial.rules import RuleCapacity
 from pilecharts.kernels.compiler.generated import generated_kernel
 from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.quantities import Input
-from pilecharts.sweeps.models.built_in.rules.layers import COLUMNS, SEEN
+from pilecharts.sweeps.models.built_in.rules.layers import COLUMNS, SEEN, tip_property
 from pilecharts.sweeps.models.built_in.rules.reading import TIP, Expression, Rule, RuleSet
 from pilecharts.sweeps.models.declaration import Kernel
 from pilecharts.sweeps.models.formulas.analysis import Term, UnitAnalysis
@@ -26,6 +27,7 @@ BUILT_IN_NAMES = {"z": "m", "sigma_v": "kPa", "D_outer": "m", "t": "m", "L": "m"
 """What a rule sees besides properties and inputs, with units. L_b is the penetration into the tip's layer."""
 _WATER = ("water_table", "gamma_w", "surcharge")
 _ALWAYS = ("D_outer", "t", "L", "plugging_ratio", "no_friction_top", "no_friction_tip", "z")
+_Body = Callable[[Rule], list[str]]
 
 _MODULE = """
 from math import inf, isnan, nan
@@ -54,7 +56,7 @@ def step(above, row, site, z):
     return total, (stress, 1.0 if is_outside else above[1], 0.0)
 
 @kernel
-def rules(layers, {parameters}):
+def rules({parameters}):
     table, tip = split(layers)[0], locate(layers, L)
     L_b, top, bottom = L - table[tip, {origin}], L - ({above}), L + ({below})
 {means}
@@ -75,11 +77,8 @@ def rules(layers, {parameters}):
     )
     return ({results}, at_tip[1] > 0.0, not base_valid(row, pile, L, stress), has_gap(row, ({gaps},)))
 """
-
-
-def tip_property(name: str) -> str | None:
-    """The property whose mean over the tip zone this name is, if it is one."""
-    return stem if name not in SEEN and (stem := name.removesuffix(TIP)) in SEEN else None
+_MEAN = "    {}, gap{k} = tip_mean(value{k}, layers, L, top, bottom)"
+_TENSION = "shaft_to(step, end, layers, (site[0], site[1], site[2], 1.0, {}), pile, highest, L, 1)[0]"
 
 
 @dataclass
@@ -87,6 +86,8 @@ class RuleCompiler:
     """Compiles one set of rules. `constants` are the study's own inputs, and `means` the `_tip` outputs."""
 
     rule_set: RuleSet
+    number: int
+    """The position of the set, which ends the names of the conditions for its ranges."""
     constants: Mapping[str, Input]
     means: tuple[str, ...]
     cautions: list[Diagnostic] = field(default_factory=list)
@@ -132,54 +133,46 @@ class RuleCompiler:
             return tree if unit == "kPa" else Binary("*", tree, self._trees(rule, "shaft") or Number(0.0))
         return self.tree(formula, "1" if key.endswith("valid") else "kPa")[0]
 
-    def kernel(self, number: int) -> Kernel:
-        """The kernel. Its conditions for the rules' ranges end in `number`, the position of this set."""
-        rule_set, rules = self.rule_set, self.rule_set.rules
+    @cached_property
+    def kernel(self) -> Kernel:
+        rule_set = self.rule_set
         own = [name for name in self.constants if name in rule_set.names]
         variables = {name: f"k{k}" for k, name in enumerate((*own, *self.means))}
+
+        def listed(names: Iterable[str]) -> str:
+            return ", ".join(variables.get(name, name) for name in names)
+
+        # Cases share the sums down the shaft while `site` is the same, so it has only what the shaft needs.
         in_pile = ["D_outer", "t", "L", "L_b", "no_friction_top", "no_friction_tip", *variables]
-        along = {
-            name
-            for rule in rules
-            for name in rule.names("shaft", "pullout", "no_friction_top", "shaft_valid")
-        }
-        in_site = [name for name in in_pile if name in along or name == "no_friction_top"]
+        along = {"no_friction_top", *rule_set.names_in("shaft", "pullout", "no_friction_top", "shaft_valid")}
+        in_site = [name for name in in_pile if name in along]
         pile = {name: f"pile[{k}]" for k, name in enumerate(in_pile)}
         site = {name: f"site[{k}]" for k, name in enumerate(in_site, 4)}
         water = _WATER if "sigma_v" in rule_set.names else ()
-        listed = ", ".join(variables.get(name, name) for name in in_site)
+        parameters = ("layers", *_ALWAYS, *water, *own)
         fields = [name for name in RuleCapacity._fields if water or name != "effective_stress"]
-        tension = (
-            f"shaft_to(step, end, layers, (site[0], site[1], site[2], 1.0, {listed}), pile, highest, L, 1)[0]"
-        )
         source = _MODULE.format(
             functions="".join(self._functions(site, pile)),
-            parameters=", ".join(variables.get(name, name) for name in (*_ALWAYS, *water, *own)),
+            parameters=listed(parameters),
             origin=COLUMNS["origin"],
             above="{!r} * D_outer + {!r}".format(*rule_set.zone[0]),
             below="{!r} * D_outer + {!r}".format(*rule_set.zone[1]),
-            means="\n".join(
-                f"    {variables[name]}, gap{k} = tip_mean(value{k}, layers, L, top, bottom)"
-                for k, name in enumerate(self.means)
-            ),
-            pile=", ".join(variables.get(name, name) for name in in_pile),
-            water=", ".join(water) or "inf, 0.0, 0.0",
-            site=listed,
-            tension=tension if any("pullout" in rule.formulas for rule in rules) else "whole",
+            means="\n".join(_MEAN.format(variables[name], k=k) for k, name in enumerate(self.means)),
+            pile=listed(in_pile),
+            water=listed(water) or "inf, 0.0, 0.0",
+            site=listed(in_site),
+            tension=_TENSION.format(listed(in_site)) if rule_set.has_pullout else "whole",
             has_ratio=rule_set.plugging_ratio is not None,
-            results=", ".join(
-                [*(f"found.{name}" for name in fields), *(variables[name] for name in self.means)]
-            ),
-            gaps=", ".join([*(f"gap{k}" for k in range(len(self.means))), "False"]),
+            results=listed([*(f"found.{name}" for name in fields), *self.means]),
+            gaps=listed([*(f"gap{k}" for k in range(len(self.means))), "False"]),
         )
-        parameters = ("layers", *_ALWAYS, *water, *own)
-        results = (*fields, *self.means, f"shaft_outside_{number}", f"base_outside_{number}", "tip_zone_gap")
-        return generated_kernel(source, "rules", parameters, results)
+        flags = (f"shaft_outside_{self.number}", f"base_outside_{self.number}", "tip_zone_gap")
+        return generated_kernel(source, "rules", parameters, (*fields, *self.means, *flags))
 
     def _functions(self, site: Mapping[str, str], pile: Mapping[str, str]) -> Iterable[str]:
         rules, at_site, at_pile = self.rule_set.rules, "row, site, z, stress", "row, pile, z, stress"
 
-        def formula(key: str, names: Mapping[str, str], result: str = "{}") -> Callable[[Rule], list[str]]:
+        def formula(key: str, names: Mapping[str, str], result: str = "{}") -> _Body:
             return lambda rule: self._lines(self._trees(rule, key), names, result)
 
         def friction(rule: Rule) -> list[str]:
@@ -198,27 +191,38 @@ class RuleCompiler:
             return [f"return {' or '.join(used)}"] if used else []
 
         top, tip = site["no_friction_top"], pile["no_friction_tip"]
-        yield _by_rule(f"friction({at_site})", rules, friction, "0.0, 0.0", "routine")
-        yield _by_rule("varies(row)", rules, varies, "False")
-        yield _by_rule("start(row, site)", rules, formula("no_friction_top", site, f"max({{}}, {top})"), top)
+        yield self._by_rule(f"friction({at_site})", friction, "0.0, 0.0", "routine")
+        yield self._by_rule("varies(row)", varies, "False")
+        yield self._by_rule("start(row, site)", formula("no_friction_top", site, f"max({{}}, {top})"), top)
         ends = formula("no_friction_tip", pile, f"pile[2] - max({{}}, {tip})")
-        yield _by_rule("end(row, pile)", rules, ends, f"pile[2] - {tip}")
+        yield self._by_rule("end(row, pile)", ends, f"pile[2] - {tip}")
         lengths = [tree for rule in rules if (tree := self._trees(rule, "no_friction_tip"))]
         longest = Call("max", (Name("no_friction_tip"), Number(0.0), *lengths))
         yield _function("longest_end(pile)", self._lines(longest, pile))
-        yield _by_rule(f"base({at_pile})", rules, formula("base", pile), "nan")
-        yield _by_rule(f"shaft_valid({at_site})", rules, formula("shaft_valid", site, "{} != 0.0"), "True")
-        yield _by_rule(f"base_valid({at_pile})", rules, formula("base_valid", pile, "{} != 0.0"), "True")
-        yield _by_rule("has_gap(row, gaps)", rules, has_gap, "False")
+        yield self._by_rule(f"base({at_pile})", formula("base", pile), "nan")
+        yield self._by_rule(f"shaft_valid({at_site})", formula("shaft_valid", site, "{} != 0.0"), "True")
+        yield self._by_rule(f"base_valid({at_pile})", formula("base_valid", pile, "{} != 0.0"), "True")
+        yield self._by_rule("has_gap(row, gaps)", has_gap, "False")
         ratio = self.rule_set.plugging_ratio
         lines = self._lines(self.tree(ratio, "1")[0], pile) if ratio else ["return nan"]
         yield _function(f"rule_ratio({at_pile})", lines)
         for k, name in enumerate(self.means):
-            value, tested = _local(stem := name.removesuffix(TIP)), COLUMNS.get(f"tested_{stem}")
-            yield _function(
-                f"value{k}(row, z)",
-                [f"return otherwise(row[{tested}], {value})" if tested else f"return {value}"],
-            )
+            value = _local(stem := name.removesuffix(TIP))
+            if tested := COLUMNS.get(f"tested_{stem}"):
+                value = f"otherwise(row[{tested}], {value})"
+            yield _function(f"value{k}(row, z)", [f"return {value}"])
+
+    def _by_rule(self, signature: str, body: _Body, default: str, decorator: str = "kernel") -> str:
+        """A function that runs the `body` of the row's rule. Rules with the same body share it."""
+        numbers: dict[tuple[str, ...], list[int]] = {}
+        for number, rule in enumerate(self.rule_set.rules):
+            if statements := tuple(body(rule)):
+                numbers.setdefault(statements, []).append(number)
+        lines = []
+        for statements, same in numbers.items():
+            test = " or ".join(f"row[{COLUMNS['rule']}] == {number}.0" for number in same)
+            lines += [f"if {test}:", *(f"    {statement}" for statement in statements)]
+        return _function(signature, [*lines, f"return {default}"], decorator)
 
     def _lines(self, tree: Node | None, names: Mapping[str, str], result: str = "{}") -> list[str]:
         """Statements that return a formula's value in the form `result`, which may also have its {branch}."""
@@ -249,31 +253,10 @@ def _branch_tests(node: Node, value: Callable[[Node], str]) -> list[str]:
         return [f"{value(a)} < {value(b)}" for a, b in itertools.pairwise(node.operands)]
     if isinstance(node, Call) and node.function in ("min", "max", "clip", "abs"):
         return [f"{value(node)} == {value(argument)}" for argument in node.arguments]
-    return (
-        [f"otherwise({value(node)}, 0.0)"]
-        if isinstance(node, Call) and node.function in ("floor", "ceil", "round")
-        else []
-    )
+    if isinstance(node, Call) and node.function in ("floor", "ceil", "round"):
+        return [f"otherwise({value(node)}, 0.0)"]
+    return []
 
 
 def _function(signature: str, lines: Iterable[str], decorator: str = "kernel") -> str:
     return f"\n@{decorator}\ndef {signature}:\n" + "".join(f"    {line}\n" for line in lines)
-
-
-def _by_rule(
-    signature: str,
-    rules: Iterable[Rule],
-    body: Callable[[Rule], list[str]],
-    default: str,
-    decorator: str = "kernel",
-) -> str:
-    """A function that runs the `body` of the row's rule. Rules with the same body share it."""
-    numbers: dict[tuple[str, ...], list[int]] = {}
-    for number, rule in enumerate(rules):
-        numbers.setdefault(tuple(body(rule)), []).append(number)
-    lines = []
-    for statements, same in numbers.items():
-        if statements:
-            test = " or ".join(f"row[{COLUMNS['rule']}] == {number}.0" for number in same)
-            lines += [f"if {test}:", *(f"    {statement}" for statement in statements)]
-    return _function(signature, [*lines, f"return {default}"], decorator)

@@ -30,7 +30,7 @@ from pilecharts.sweeps.models.declaration import Choices, Ground
 
 _DECLARED = (
     common.GAMMA, common.BLOWS, common.UNDRAINED_STRENGTH, common.STRENGTH_GRADIENT, common.PHI,
-    cpt_layers.CONE_RESISTANCE, cpt_layers.CONE_GRADIENT, cpt_layers.SLEEVE_FRICTION,
+    cpt_layers.CONE_RESISTANCE, cpt_layers.CONE_GRADIENT, properties.PROPERTIES["f_s"],
     replace(properties.PROPERTIES["I_c"], japanese="土質挙動タイプ指数"),
     replace(properties.PROPERTIES["q_unconfined"], symbol="q_u", japanese="一軸圧縮強さ", aliases=("q_u",)),
 )  # fmt: skip
@@ -52,6 +52,11 @@ _ONLY_IN = {"c": COHESIVE, "phi": ("sand", "gravel"), "q_unconfined": (*COHESIVE
 """The soils that count in a mean over the tip zone, besides those whose own rule uses the property."""
 
 
+def tip_property(name: str) -> str | None:
+    """The property whose mean over the tip zone this name is, if it is one."""
+    return stem if name not in SEEN and (stem := name.removesuffix(TIP)) in SEEN else None
+
+
 def needed(names: Collection[str], constants: Collection[str]) -> list[str]:
     """The properties behind these names, leaving out the names that are inputs."""
     stems = (name if name in SEEN else name.removesuffix(TIP) for name in names if name not in constants)
@@ -61,13 +66,20 @@ def needed(names: Collection[str], constants: Collection[str]) -> list[str]:
 def _is_named(layer: Layer, key: str) -> bool:
     """Whether a layer's description has this name in it. A name that implies a class needs that class."""
     name = key.removeprefix(NAMED)
-    pattern = rf"(?<![a-z]){re.escape(name)}(?![a-z])"
-    has_class = classify(name) in ("unknown", layer.soil)
-    return (
-        key != name
-        and has_class
-        and bool(re.search(pattern, " ".join(plain(layer.description).lower().split())))
-    )
+    if key == name or classify(name) not in ("unknown", layer.soil):
+        return False
+    description = " ".join(plain(layer.description).lower().split())
+    return bool(re.search(rf"(?<![a-z]){re.escape(name)}(?![a-z])", description))
+
+
+def unused_rules(rule_set: RuleSet, hole: Hole) -> list[Diagnostic]:
+    """A warning for each rule whose soil is named in no layer. A preset's need none."""
+    named = {rule.key: rule.soil for rule in rule_set.rules if rule.key.startswith(NAMED)}
+    return [
+        Diagnostic("layers.rule-unused", "soil", name=soil[:60])
+        for key, soil in named.items()
+        if rule_set.name not in PRESETS and not any(_is_named(layer, key) for layer in hole.layers)
+    ]
 
 
 def _states(reader: LayerReader, name: str) -> bool:
@@ -108,7 +120,7 @@ class RuleGround:
         diameters, length = (
             max((each.zone[1][k] for each in self.sets.values()), default=0.0) for k in (0, 1)
         )
-        has_tension = any("pullout" in rule.formulas for each in self.sets.values() for rule in each.rules)
+        has_tension = any(each.has_pullout for each in self.sets.values())
         return Ground(
             tuple(PROPERTIES.values()), self.row, cut=self.cut, below=diameters, beyond=length,
             row_below=self.row_below, sums=1 + has_tension,
@@ -118,6 +130,13 @@ class RuleGround:
     def names(self) -> list[str]:
         """The names in any of the rules, other than inputs."""
         return [name for each in self.sets.values() for name in each.names if name not in self.constants]
+
+    @cached_property
+    def means(self) -> tuple[str, ...]:
+        """The means over the tip zone that the rules use. N_tip is also an output wherever they use N."""
+        names = [name for each in self.sets.values() for name in each.names]
+        means = dict.fromkeys(f"N{TIP}" if name == "N" else name for name in names)
+        return tuple(name for name in means if tip_property(name) and name not in self.constants)
 
     def _rule(self, reader: LayerReader, rules: Sequence[Rule]) -> Rule | None:
         keys = [rule.key for rule in rules if _is_named(reader.layer, rule.key)]
@@ -160,35 +179,21 @@ class RuleGround:
         if "sigma_v" in rule_set.names:
             reader.require("gamma")
         along = [name for name in rule.names("shaft", "pullout") if name in SEEN] if rule else []
+        in_readings = _CONE if cpt_layers.has_readings(reader) else ()
         missing = [name for name in needed(along, self.constants) if math.isnan(values[name])]
-        has_readings = cpt_layers.has_readings(reader)
-        missing = [name for name in missing if not (has_readings and name in _CONE)]
+        missing = [name for name in missing if name not in in_readings]
         if missing and reader.soil != "rock" and not reader.hole.logged:
             reader.require(missing[0])
-        self._warn(reader, rule_set, rule, missing)
-        return self._row(reader, values, rule_set.rules.index(rule) if rule and not missing else -1)
-
-    def _warn(self, reader: LayerReader, rule_set: RuleSet, rule: Rule | None, missing: list[str]) -> None:
-        ground, name = soil_name(reader.soil), rule_set.name
         if missing:
-            reader.warnings.append(
-                Diagnostic("layers.rule-lacks", "soil", ground=ground, rules=name, names=missing)
+            reader.warn(
+                "layers.rule-lacks", "soil", ground=soil_name(reader.soil), rules=rule_set.name, names=missing
             )
         elif not (rule and "shaft" in rule.formulas):
-            reader.warnings.append(Diagnostic("layers.no-rule", "soil", ground=ground, rules=name))
+            reader.warn("layers.no-rule", "soil", ground=soil_name(reader.soil), rules=rule_set.name)
         for constant in rule.names() if rule else ():
             if constant in self.constants and constant in PROPERTIES and reader.is_stated(constant):
-                reader.warnings.append(Diagnostic("layers.input-wins", constant))
-
-    def remarks(self, hole: Hole, choices: Choices) -> list[Diagnostic]:
-        """The warnings about the rules themselves. A preset's rule for a soil that is absent needs none."""
-        rule_set = self.sets[choices.words["rules"]]
-        named = {rule.key: rule.soil for rule in rule_set.rules if rule.key.startswith(NAMED)}
-        absent = [
-            soil for key, soil in named.items() if not any(_is_named(layer, key) for layer in hole.layers)
-        ]
-        unused = [Diagnostic("layers.rule-unused", "soil", name=soil[:60]) for soil in absent]
-        return unused if rule_set.name not in PRESETS else []
+                reader.warn("layers.input-wins", constant)
+        return self._row(reader, values, rule_set.rules.index(rule) if rule and not missing else -1)
 
     def cut(self, reader: LayerReader, row: list[float]) -> Floats:
         """A row for each reading of a sounding and for each SPT, where the rules use them."""
@@ -218,5 +223,5 @@ def _with_readings(reader: LayerReader, row: list[float]) -> Floats:
     used = [COLUMNS[name] for name in _CONE if name == "q_c" or name in reader.used]
     if (is_blank := np.isnan(rows[:, used]).any(axis=1)).any() and row[COLUMNS["rule"]] >= 0:
         rows[is_blank, COLUMNS["rule"]] = -1
-        reader.warnings.append(Diagnostic("layers.no-readings", "q_c"))
+        reader.warn("layers.no-readings", "q_c")
     return rows

@@ -11,14 +11,20 @@ from typing import Any
 import numpy as np
 
 from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
-from pilecharts.sweeps.basics.errors import InputError, located, unknown
+from pilecharts.sweeps.basics.errors import InputError, located, suggestion
 from pilecharts.sweeps.basics.names import in_latin
 from pilecharts.sweeps.basics.quantities import NOT_NEGATIVE, Input, Output
 from pilecharts.sweeps.ground.hole import Hole
 from pilecharts.sweeps.models.built_in import axial_common, common
 from pilecharts.sweeps.models.built_in.rules import reading
-from pilecharts.sweeps.models.built_in.rules.compiling import BUILT_IN_NAMES, RuleCompiler, tip_property
-from pilecharts.sweeps.models.built_in.rules.layers import SEEN, RuleGround, needed
+from pilecharts.sweeps.models.built_in.rules.compiling import BUILT_IN_NAMES, RuleCompiler
+from pilecharts.sweeps.models.built_in.rules.layers import (
+    SEEN,
+    RuleGround,
+    needed,
+    tip_property,
+    unused_rules,
+)
 from pilecharts.sweeps.models.built_in.rules.reading import PRESETS, TIP, RuleSet
 from pilecharts.sweeps.models.built_in.rules.steps import rule_steps
 from pilecharts.sweeps.models.declaration import Choices, Condition, Kernel, KernelModel, Model, Source
@@ -28,16 +34,7 @@ from pilecharts.sweeps.models.records import UNTESTED, joined, record_of
 MOST_CONSTANTS = 40
 _USUAL = ("N", "c", "phi", "q_c", "q_t", "I_c", "q_unconfined")
 _ANY_RULES = Source("", "a study's own rules, or a preset")
-_GREEK = {
-    "alpha": "α",
-    "beta": "β",
-    "gamma": "γ",
-    "delta": "δ",
-    "eta": "η",
-    "lambda": "λ",
-    "phi": "φ",
-    "mu": "μ",
-}
+_GREEK = {in_latin(letter): letter for letter in "αβγδφμ"} | {"eta": "η", "lambda": "λ"}
 
 # fmt: off
 _RULES = Input("rules", meaning="design rules", japanese="設計式", words=PRESETS)
@@ -74,8 +71,6 @@ class AxialModel(KernelModel):
 
     definition: str = ""
     """As JSON: the tables of its rules, and the declarations of the study's own inputs."""
-    untyped: frozenset[str] = frozenset()
-    """The own inputs that have had no value yet, and so no unit."""
     sets: Mapping[str, RuleSet] = field(default_factory=dict)
     constants: Mapping[str, Input] = field(default_factory=dict)
     """The study's own inputs."""
@@ -116,7 +111,7 @@ class AxialModel(KernelModel):
             if name in keys and name not in BUILT_IN_NAMES:
                 with located(name):
                     entry, inputs[keys[name]] = labelled_input(name, inputs[keys[name]])
-                if not self.sets or name in self.untyped:
+                if not self.sets or (name in self.constants and name not in stored["inputs"]):
                     declared = ("unit", "display", "meaning", "symbol", "japanese")
                     stored["inputs"][name] = {attribute: getattr(entry, attribute) for attribute in declared}
         return _from_definition(_as_json(stored)), inputs
@@ -135,9 +130,9 @@ def _as_json(tables: Mapping[str, Any]) -> str:
 
 
 def _plain(value: Any) -> Any:
-    return (
-        dict(value) if isinstance(value, Mapping) else value.item() if hasattr(value, "item") else str(value)
-    )
+    if isinstance(value, Mapping):
+        return dict(value)
+    return value.item() if hasattr(value, "item") else str(value)
 
 
 @cache
@@ -158,14 +153,12 @@ def _constants(sets: Mapping[str, RuleSet], given: Mapping[str, Mapping[str, str
                 raise InputError(f"rules {each.name}: defaults: no rule uses {key}; leave it out")
             if defaults.setdefault(name, value) != value:
                 raise InputError(f"rules: two sets have different defaults for {name}; rename it in one")
-    constants = {}
+    constants, outputs = {}, {entry.name for entry in MODEL.outputs} - {"N_tip"}
     for name in dict.fromkeys(name for each in sets.values() for name in each.names):
         like = SEEN.get(tip_property(name) or name)
         if name in BUILT_IN_NAMES or (like and name not in {*given, *defaults}):
             continue
-        if MODEL.input_name(name, loosely=False) or name in {entry.name for entry in MODEL.outputs} - {
-            "N_tip"
-        }:
+        if MODEL.input_name(name, loosely=False) or name in outputs:
             raise InputError(
                 f"rules: a rule cannot use {name}; it sees {', '.join(BUILT_IN_NAMES)} and properties"
             )
@@ -216,64 +209,47 @@ def _ranges(number: int, rule_set: RuleSet) -> list[Condition]:
     return found
 
 
-@cache
-def _compiled(definition: str, name: str) -> tuple[Kernel, list[Diagnostic], set[str]]:
-    model = _from_definition(definition)
-    constants = model.constants
-    means = tuple(entry.name for entry in model.outputs if tip_property(entry.name))
-    compiler = RuleCompiler(model.sets[name], constants, means)
-    return (
-        compiler.kernel(list(model.sets).index(name)),
-        compiler.cautions,
-        compiler.radians & constants.keys(),
-    )
-
-
-def _choose(definition: str, choices: Choices) -> Kernel:
-    model = _from_definition(definition)
-    rule_set = model.sets[choices.words["rules"]]
+def _choose_kernel(compilers: Mapping[str, RuleCompiler], choices: Choices) -> Kernel:
+    compiler = compilers[choices.words["rules"]]
+    rule_set = compiler.rule_set
+    required = {name for name, entry in compiler.constants.items() if entry.default is None}
     for formula in rule_set.formulas:
-        for name in formula.names:
-            entry = model.constants.get(name)
-            if entry and entry.default is None and name not in choices.given:
-                guess = str(
-                    unknown("name", name, [*BUILT_IN_NAMES, *_USUAL, *(stem + TIP for stem in _USUAL)])
-                )
-                raise InputError(
-                    f"rules {formula.place}: {guess.partition(' Choose from')[0]} If it is an input, give its value"
-                )
+        if missing := [name for name in formula.names if name in required - choices.given]:
+            guess = suggestion(missing[0], [*BUILT_IN_NAMES, *_USUAL, *(stem + TIP for stem in _USUAL)])
+            raise InputError(
+                f"rules {formula.place}: unknown name '{missing[0]}'.{guess} If it is an input, give its value"
+            )
     if "plugging_ratio" in choices.given:
         common.require(choices, "plugging_ratio, which is for an open pipe,", "t")
-    if any("t" in rule.names() for rule in rule_set.rules):
+    if "t" in rule_set.names_in():
         common.require(choices, f"the rules {rule_set.name} use t, so axial", "t")
-    return _compiled(definition, rule_set.name)[0]
+    return compiler.kernel
 
 
 def _remarks(
-    definition: str, ground: RuleGround, choices: Choices, hole: Hole, values: Mapping[str, Any]
+    compilers: Mapping[str, RuleCompiler], choices: Choices, hole: Hole, values: Mapping[str, Any]
 ) -> list[Diagnostic]:
-    _, cautions, angles = _compiled(definition, choices.words["rules"])
-    in_degrees = [
-        name for name in sorted(angles) if np.abs(values.get(name, 0.0)).max() > math.pi / 2 * 1.001
-    ]
-    bare = [Diagnostic("grids.angle-in-radians", name, severity=Severity.UNSAFE) for name in in_degrees]
-    return [*dict.fromkeys(cautions), *bare, *ground.remarks(hole, choices)]
+    compiler = compilers[choices.words["rules"]]
+    found = [*dict.fromkeys(compiler.cautions)]
+    for name in sorted(compiler.radians & compiler.constants.keys()):
+        if np.abs(values.get(name, 0.0)).max() > math.pi / 2 * 1.001:
+            found.append(Diagnostic("grids.angle-in-radians", name, severity=Severity.UNSAFE))
+    return found + unused_rules(compiler.rule_set, hole)
 
 
 def _declare(sets: Mapping[str, RuleSet], constants: Mapping[str, Input], definition: str) -> AxialModel:
-    names = [name for each in sets.values() for name in each.names] if sets else ["N"]
-    means = (f"N{TIP}" if name == "N" else name for name in names)
-    means = (name for name in dict.fromkeys(means) if tip_property(name) and name not in constants)
-    sources = {Source(each.keys.author, each.keys.title) for each in sets.values()}
-    records = {name: record_of(f"axial {name}") for name in sets or PRESETS if name in PRESETS}
-    scored = {name: record for name, record in records.items() if record.scores}
     ground = RuleGround(sets, constants)
+    means = ground.means if sets else (f"N{TIP}",)
+    compilers = {name: RuleCompiler(sets[name], k, constants, means) for k, name in enumerate(sets)}
+    sources = {Source(each.keys.author, each.keys.title) for each in sets.values()}
+    records = {name: record_of(f"axial {name}") for name in sets or PRESETS}
+    scored = {name: record for name, record in records.items() if record.scores}
     plain = axial_common.axial_model(
         name="axial",
         title="Axial capacity by design rules",
         source=sources.pop() if len(sources) == 1 else Source("", "") if sets else _ANY_RULES,
-        kernel=partial(_choose, definition),
-        ground=replace(ground.ground(), remarks=partial(_remarks, definition, ground)),
+        kernel=partial(_choose_kernel, compilers),
+        ground=replace(ground.ground(), remarks=partial(_remarks, compilers)),
         inputs=(replace(_RULES, words=tuple(sets) or PRESETS), *_INPUTS, *constants.values()),
         outputs=(*_OUTPUTS, *map(_mean_output, means)),
         along=(axial_common.EFFECTIVE_STRESS,),
@@ -290,10 +266,7 @@ def _from_definition(definition: str) -> AxialModel:
         return MODEL
     stored = json.loads(definition)
     sets = _read(_as_json(stored["rules"]))
-    constants = _constants(sets, stored["inputs"])
-    return replace(
-        _declare(sets, constants, definition), untyped=frozenset(constants.keys() - stored["inputs"].keys())
-    )
+    return _declare(sets, _constants(sets, stored["inputs"]), definition)
 
 
 MODEL = _declare({}, {}, "")

@@ -82,8 +82,6 @@ class _SetKeys(Keys):
 @dataclass(frozen=True, eq=False)
 class RuleSet:
     name: str
-    table: Mapping[str, Any]
-    """As it was read, for storing with a result."""
     keys: _SetKeys
     rules: tuple[Rule, ...]
     """A soil may have several. A layer takes the first whose properties it states, or else the last."""
@@ -99,6 +97,14 @@ class RuleSet:
     @cached_property
     def names(self) -> list[str]:
         return list(dict.fromkeys(name for formula in self.formulas for name in formula.names))
+
+    def names_in(self, *keys: str) -> set[str]:
+        """The names in the formulas with these keys, or else in all, for any soil."""
+        return {name for rule in self.rules for name in rule.names(*keys)}
+
+    @property
+    def has_pullout(self) -> bool:
+        return any("pullout" in rule.formulas for rule in self.rules)
 
 
 def preset_text(name: str) -> str:
@@ -162,10 +168,9 @@ def read_rule_set(name: str, table: Mapping[str, Any]) -> RuleSet:
     shared = {key: getattr(keys, key) for key in ("no_friction_top", "no_friction_tip")}
     rules, seen = [], dict[str, str]()
     for soil, given in soils.items():
+        given = soils.get(given, given) if isinstance(given, str) else given
         with located(soil):
-            found = list(
-                _rules(name, soil, soils.get(given, given) if isinstance(given, str) else given, shared)
-            )
+            found = list(_rules(name, soil, given, shared))
             if (other := seen.setdefault(found[0].key, soil)) != soil:
                 raise InputError(f"it is the same soil as {other}; keep one")
         rules += found
@@ -176,13 +181,11 @@ def read_rule_set(name: str, table: Mapping[str, Any]) -> RuleSet:
     with located("tip_zone"):
         zone = _ZoneKeys.read(keys.tip_zone)
         above, below = _extent(zone.above), _extent(zone.below)
-    with located("plugging_ratio"):
-        ratio = (
-            None
-            if keys.plugging_ratio is None
-            else _expression(keys.plugging_ratio, "", f"{name}: plugging_ratio")
-        )
-    return RuleSet(name, table, keys, tuple(rules), (above, below), ratio)
+    ratio = None
+    if keys.plugging_ratio is not None:
+        with located("plugging_ratio"):
+            ratio = _expression(keys.plugging_ratio, "", f"{name}: plugging_ratio")
+    return RuleSet(name, keys, tuple(rules), (above, below), ratio)
 
 
 def _rules(set_name: str, soil: str, given: Any, shared: Mapping[str, Any]) -> Iterator[Rule]:
@@ -229,8 +232,8 @@ def spelled(name: str) -> str:
 
 
 def _extent(given: float | str) -> tuple[float, float]:
-    extent = (0.0, to_number(given, "m")) if isinstance(given, str) and given.strip()[-1:].isalpha() else None
-    extent = extent or (to_number(str(given), "1"), 0.0)
+    text = str(given).strip()
+    extent = (0.0, to_number(text, "m")) if text[-1:].isalpha() else (to_number(text, "1"), 0.0)
     if not 0 <= sum(extent) <= 100:
         raise InputError('give a number of diameters from 0 to 100, or a length such as "1 m"')
     return extent
