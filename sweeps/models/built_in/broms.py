@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from pilecharts.kernels import broms
-from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
+from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.quantities import POSITIVE, Input, Output, Quantity
 from pilecharts.sweeps.models.built_in import common
 from pilecharts.sweeps.models.built_in.axial_common import FLOATS
-from pilecharts.sweeps.models.built_in.common import optional, require
+from pilecharts.sweeps.models.built_in.common import optional, require, unsafe
 from pilecharts.sweeps.models.built_in.lateral_common import HEAD, HEIGHT
 from pilecharts.sweeps.models.calculation_steps import CalculationSteps, Known, Step, where
 from pilecharts.sweeps.models.declaration import Choices, Condition, Kernel, KernelModel, Source
@@ -109,7 +109,7 @@ MODEL = KernelModel(
         FLOATS,
         Condition("mixed_soil", Diagnostic("models.mixed-soil"), "impossible"),
         Condition("no_support", Diagnostic("models.no-support"), "caution"),
-        Condition("raised_fixed_head", Diagnostic("models.raised-fixed-head", severity=Severity.UNSAFE), "caution"),
+        unsafe("raised_fixed_head", "models.raised-fixed-head"),
     ),
     working=_STEPS,
 )

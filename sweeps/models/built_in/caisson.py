@@ -11,17 +11,8 @@ from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.names import resolve
 from pilecharts.sweeps.basics.quantities import NOT_NEGATIVE, POSITIVE, Input, Output, Quantity
 from pilecharts.sweeps.basics.units import to_number
+from pilecharts.sweeps.models.built_in import rigid_lateral
 from pilecharts.sweeps.models.built_in.common import GAMMA, ONO, PHI
-from pilecharts.sweeps.models.built_in.rigid_lateral import (
-    ALPHA,
-    BETA,
-    PIVOT_OUTSIDE,
-    PIVOT_RATIO,
-    PRESSURE_COEFFICIENT,
-    ROTATION,
-    VALIDITY,
-    XI1,
-)
 from pilecharts.sweeps.models.calculation_steps import CalculationSteps, Step
 from pilecharts.sweeps.models.declaration import Condition, KernelModel
 
@@ -58,13 +49,13 @@ def _reduce_loads(inputs: dict[str, Any]) -> dict[str, Any]:
 
 # fmt: off
 _STEPS = CalculationSteps(
-    VALIDITY,
+    rigid_lateral.VALIDITY,
     terms=(Quantity("reduced", "degree", "angle of friction, less the seismic angle", symbol="φ′",
                     japanese="地震時の見かけの内部摩擦角"),),
     steps=(
         Step("xi1 = xi / h"),
         Step("alpha = h_g / h"),
-        *ROTATION,
+        *rigid_lateral.ROTATION,
         Step("pivot_depth = pivot_ratio * h"),
         Step("required_pressure = pressure_coefficient * H / h"),
         Step("reduced = phi - atan(k_h)"),
@@ -106,21 +97,21 @@ MODEL = KernelModel(
         Output("safety_factor", "1", "safety factor", symbol="F_s", japanese="安全率", equation="eqs. 15, 17"),
         Output("allowable_load", "kN", "lateral load at a safety factor of 1", symbol="H_a", japanese="許容水平力",
                equation="eqs. 15, 17"),
-        BETA,
-        PIVOT_RATIO,
+        rigid_lateral.BETA,
+        rigid_lateral.PIVOT_RATIO,
         Output("pivot_depth", "m", "depth of the pivot", symbol="Y", japanese="回転中心の深さ", equation="eq. 14"),
-        PRESSURE_COEFFICIENT,
+        rigid_lateral.PRESSURE_COEFFICIENT,
         Output("passive_coefficient", "1", "passive pressure coefficient", symbol="K_p", japanese="受働土圧係数"),
         Output("passive_gradient", "kPa", "passive pressure gradient", symbol="r", japanese="抵抗土圧の勾配",
                equation="eq. 16"),
         *(Output(ratio.name, "1", ratio.meaning, symbol=ratio.symbol, japanese=ratio.japanese)
-          for ratio in (XI1, ALPHA)),
+          for ratio in rigid_lateral.MODEL.inputs),
         Output("pressure", "kN/m", "ground pressure", symbol="q", japanese="抵抗土圧", equation="eq. 3", needs=("z",)),
         Output("shear", "kN", "shear force", symbol="Q", japanese="せん断力", needs=("z",)),
         Output("moment", "kN m", "bending moment", symbol="M_z", japanese="曲げモーメント", needs=("z",)),
     ),
     conditions=(
-        replace(PIVOT_OUTSIDE, outputs=(
+        replace(rigid_lateral.PIVOT_OUTSIDE, outputs=(
             "required_pressure", "available_pressure", "safety_factor", "allowable_load", "beta", "pivot_ratio",
             "pivot_depth", "pressure_coefficient", *_ALONG)),
         Condition("ground_unstable", Diagnostic("models.ground-unstable"), outputs=(

@@ -3,8 +3,9 @@
 import math
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import Any
 
-from pilecharts.sweeps.basics.diagnostics import Diagnostic
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.quantities import ANGLE, NOT_NEGATIVE, POSITIVE, Input, Output, Quantity
 from pilecharts.sweeps.models.calculation_steps import Step
@@ -77,22 +78,32 @@ def below_tip(outputs: Iterable[Output]) -> Condition:
     return Condition("below_tip", Diagnostic("models.below-tip"), outputs=concerning(outputs, "z"))
 
 
+def unsafe(
+    name: str, code: str, subject: str = "", outputs: tuple[str, ...] = (), **values: Any
+) -> Condition:
+    """A condition under which the outputs stand, but may be on the unsafe side. `code` is that of its message."""
+    return Condition(name, Diagnostic(code, subject, severity=Severity.UNSAFE, **values), "caution", outputs)
+
+
 def require(choices: Choices, why: str, *names: str) -> None:
     """Refuse a case that lacks inputs which are optional only in other cases."""
     if missing := [name for name in names if name not in choices.given]:
         raise InputError(f"{why} needs {' and '.join(missing)}; add {'them' if missing[1:] else 'it'}")
 
 
-def refuse_beside_profile(choices: Choices, *names: str) -> None:
-    """Refuse the inputs of uniform ground, where it would be unclear which layers they are for."""
+def has_profile(choices: Choices, *uniform: str) -> bool:
+    """Whether a profile is given. Beside one, the inputs of `uniform` ground are refused: they name no layer."""
+    if "profile" not in choices.given:
+        return False
     if "soil" in choices.given:
         raise InputError("soil is for uniform ground; with a profile, give it in the column `soil`")
-    for name in names:
+    for name in uniform:
         if name in choices.given:
             raise InputError(
                 f"{name} is for uniform ground; with a profile, give it in the layers, "
                 f"by soil class in `soils`, or for one layer as layer1_{name}"
             )
+    return True
 
 
 def in_layers(strength: Input) -> Input:

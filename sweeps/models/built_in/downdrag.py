@@ -4,13 +4,21 @@ import math
 from dataclasses import replace
 
 from pilecharts.kernels import downdrag, full_drag
-from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
+from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.quantities import NOT_NEGATIVE, POSITIVE, Input, Output
 from pilecharts.sweeps.ground.layer_reader import LayerReader
+from pilecharts.sweeps.ground.properties import PROPERTIES
 from pilecharts.sweeps.models.built_in import common
 from pilecharts.sweeps.models.built_in.axial_common import FLOATS
-from pilecharts.sweeps.models.built_in.common import below_tip, concerning, in_layers, optional, require
+from pilecharts.sweeps.models.built_in.common import (
+    below_tip,
+    concerning,
+    in_layers,
+    optional,
+    require,
+    unsafe,
+)
 from pilecharts.sweeps.models.calculation_steps import CalculationSteps, Step, Sum, where
 from pilecharts.sweeps.models.declaration import Choices, Condition, Ground, Kernel, KernelModel
 
@@ -22,19 +30,14 @@ _METHODS: dict[str, tuple[Kernel, Kernel, tuple[str, ...]]] = {
 }
 
 # fmt: off
-_C_S = Input("C_s", "kN/m3", "friction per relative displacement", japanese="相対変位の定数", limits=POSITIVE,
-             equation="Fig. 1")
-_F_M = Input("f_m", "kPa", "greatest unit friction", japanese="周面摩擦の最大値", limits=NOT_NEGATIVE,
-             equation="Fig. 1")
+_C_S = replace(PROPERTIES["C_s"], meaning="friction per relative displacement", limits=POSITIVE, equation="Fig. 1")
+_F_M = replace(PROPERTIES["f_m"], equation="Fig. 1")
 _Q_U = Input("q_u", "kPa", "unconfined strength", japanese="一軸圧縮強さ", limits=NOT_NEGATIVE, equation="eq. 11",
              aliases=("q_unconfined",))
-_K_TAN_PHI = Input("K_tan_phi", "1", "Bjerrum's friction factor", symbol="K tan φ′", japanese="Bjerrum の係数",
-                   limits=NOT_NEGATIVE, source_range=(0.10, 0.30), equation="eq. 1")
-_KAPPA = Input("kappa", "1", "factor for the rate of strain", symbol="κ", japanese="ひずみ速度の係数",
-               limits=NOT_NEGATIVE, equation="eq. 12")
-_P_E = Input("p_e", "kPa", "equivalent consolidation pressure", japanese="等価圧密圧力", limits=NOT_NEGATIVE,
-             equation="eq. 12")
-_PROPERTIES = (_C_S, _F_M, in_layers(_Q_U), common.COHESION, common.GAMMA, _K_TAN_PHI, _KAPPA, _P_E)
+_K_TAN_PHI = replace(PROPERTIES["K_tan_phi"], source_range=(0.10, 0.30), equation="eq. 1")
+_KAPPA = replace(PROPERTIES["kappa"], meaning="factor for the rate of strain", equation="eq. 12")
+_P_E = replace(PROPERTIES["p_e"], meaning="equivalent consolidation pressure", equation="eq. 12")
+_IN_LAYERS = (_C_S, _F_M, in_layers(_Q_U), common.COHESION, common.GAMMA, _K_TAN_PHI, _KAPPA, _P_E)
 # fmt: on
 
 
@@ -76,7 +79,7 @@ def _read_layer(reader: LayerReader, choices: Choices) -> list[float]:
         values |= {name: _own(reader, choices, name, needed=False) for name in ("K_tan_phi", "kappa", "p_e")}
         if (reader.is_stated("kappa") or "kappa" in choices.given) and math.isnan(values["p_e"]):
             require(choices, "kappa", "p_e")
-    return [values.get(entry.name, math.nan) for entry in _PROPERTIES]
+    return [values.get(entry.name, math.nan) for entry in _IN_LAYERS]
 
 
 def _choose_kernel(choices: Choices) -> Kernel:
@@ -156,7 +159,7 @@ MODEL = KernelModel(
     title="Negative skin friction",
     source=common.TAKAHASHI,
     kernel=_choose_kernel,
-    ground=Ground(_PROPERTIES, _read_layer, unrolled=(full_drag.code_layered, full_drag.bjerrum_layered),
+    ground=Ground(_IN_LAYERS, _read_layer, unrolled=(full_drag.code_layered, full_drag.bjerrum_layered),
                   fallbacks=("C_s", "f_m", "gamma", "K_tan_phi", "kappa", "p_e"), sums=1),
     inputs=(
         Input("method", meaning="method", japanese="算定法", words=tuple(_METHODS), default="sawaguchi"),
@@ -191,9 +194,8 @@ MODEL = KernelModel(
         FLOATS,
         Condition("too_thick", Diagnostic("models.too-thick"), "impossible", concerning(_OUTPUTS, "t")),
         below_tip(_OUTPUTS),
-        Condition("loaded", Diagnostic("models.head-load-added", severity=Severity.UNSAFE),
-                  "caution", ("settlement", "relative_settlement", "neutral_depth", "drag_force", "friction",
-                              "upper_plastic_depth", "lower_plastic_depth")),
+        unsafe("loaded", "models.head-load-added", outputs=("settlement", "relative_settlement", "neutral_depth",
+               "drag_force", "friction", "upper_plastic_depth", "lower_plastic_depth")),
     ),
     working=_STEPS,
 )

@@ -1,22 +1,22 @@
 """The declaration of `elastic-lateral`."""
 
 import math
+from dataclasses import replace
 
 from pilecharts.kernels import elastic_lateral
-from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
+from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError
-from pilecharts.sweeps.basics.quantities import NOT_NEGATIVE, POSITIVE, Input, Quantity
+from pilecharts.sweeps.basics.quantities import POSITIVE, Input, Quantity
 from pilecharts.sweeps.ground.layer_reader import LayerReader
+from pilecharts.sweeps.ground.properties import PROPERTIES
 from pilecharts.sweeps.models.built_in import common, lateral_common
-from pilecharts.sweeps.models.built_in.common import optional, refuse_beside_profile
+from pilecharts.sweeps.models.built_in.common import has_profile, optional, unsafe
 from pilecharts.sweeps.models.built_in.lateral_common import check_loaded_pile, reactions
 from pilecharts.sweeps.models.calculation_steps import CalculationSteps, Step, Sum, where
 from pilecharts.sweeps.models.declaration import Choices, Condition, Ground, Kernel, KernelModel
 
-# fmt: off
-_E0 = Input("E0", "kPa", "deformation modulus", symbol="E_0", japanese="変形係数", limits=NOT_NEGATIVE,
-            equation="Fig. 3")
-# fmt: on
+_K_H = PROPERTIES["k_H"]
+_E0 = replace(PROPERTIES["E0"], equation="Fig. 3")
 _STIFFNESSES = ("k_H", "E0", "N")
 
 
@@ -37,8 +37,7 @@ def _read_layer(reader: LayerReader, choices: Choices) -> list[float]:
 def _choose_kernel(choices: Choices) -> Kernel:
     given = choices.given
     check_loaded_pile(choices, "elastic-lateral")
-    if "profile" in given:
-        refuse_beside_profile(choices, *_STIFFNESSES)
+    if has_profile(choices, *_STIFFNESSES):
         return elastic_lateral.layered
     if len(given & set(_STIFFNESSES)) != 1:
         raise InputError("give the ground as one of k_H, E0, N or profile")
@@ -57,7 +56,7 @@ _STEPS = CalculationSteps(
         "線形ばねのため、大きな変位は過小に評価する。原論文の試験杭は径 216.3 mm。"
         "軸力、鋼材の降伏、群杭効果は考慮しない。"),
     terms=(
-        lateral_common.K_H,
+        _K_H,
         _E0,
         Quantity("B_H", "m", "loaded width", japanese="換算載荷幅", equation="Fig. 3"),
         Quantity("d", "m", "depth that governs", japanese="水平抵抗に関与する深さ"),
@@ -94,10 +93,10 @@ MODEL = KernelModel(
     title="Elastic pile under lateral load",
     source=common.HASEKURA,
     kernel=_choose_kernel,
-    ground=Ground((lateral_common.K_H, _E0, common.BLOWS), _read_layer),
+    ground=Ground((_K_H, _E0, common.BLOWS), _read_layer),
     inputs=(
         *lateral_common.LOADED_PILE,
-        *map(optional, (lateral_common.K_H, _E0, common.BLOWS)),
+        *map(optional, (_K_H, _E0, common.BLOWS)),
         Input("alpha", "1", "everyday factor on E0", symbol="α", japanese="地盤反力係数の換算係数（常時）",
               limits=POSITIVE, absent=1.0, equation="Fig. 3"),
         Input("loading", meaning="kind of loading", japanese="荷重状態", words=elastic_lateral.LOADINGS, absent=0.0),
@@ -108,7 +107,7 @@ MODEL = KernelModel(
         lateral_common.NO_SECTION,
         Condition("unsupported", Diagnostic("models.unsupported"), "impossible"),
         lateral_common.MOMENT_IGNORED,
-        Condition("alpha_doubled", Diagnostic("models.alpha-doubled", severity=Severity.UNSAFE), "caution"),
+        unsafe("alpha_doubled", "models.alpha-doubled"),
         lateral_common.OFF_PILE,
     ),
     working=_STEPS,

@@ -14,7 +14,6 @@ from pilecharts.sweeps.models.declaration import Choices, Condition
 HEIGHT = Input("height", "m", "height of the head above ground", symbol="h", japanese="突出長", limits=NOT_NEGATIVE,
                default=0)
 HEAD = Input("head", meaning="head restraint", japanese="杭頭条件", words=HEADS, default="free")
-K_H = Input("k_H", "kN/m3", "horizontal subgrade modulus", japanese="水平方向地盤反力係数", limits=NOT_NEGATIVE)
 ALONG = Input("z", "m", "depth", japanese="深さ", absent=0.0, aliases=("depth",))
 
 LOADED_PILE = (
@@ -45,8 +44,8 @@ OUTPUTS = (
     Output("max_bending_stress", "kPa", "greatest bending stress", symbol="σ_max", japanese="最大曲げ応力度",
            display="MPa", needs=("t",)),
     Output("beta", "1/m", "characteristic value", symbol="β", japanese="杭の特性値", equation="Fig. 3"),
-    Output("subgrade_modulus", "kN/m3", "subgrade modulus over the depth 1/β", symbol="k_H,mean", japanese=K_H.japanese,
-           equation="Fig. 3"),
+    Output("subgrade_modulus", "kN/m3", "subgrade modulus over the depth 1/β", symbol="k_H,mean",
+           japanese="水平方向地盤反力係数", equation="Fig. 3"),
     Output("bending_stiffness", "kN m2", "bending stiffness", symbol="EI", japanese="曲げ剛性", needs=("t",)),
     Output("displacement", "m", "deflection", symbol="y", japanese="水平変位", display="mm", needs=("z",)),
     Output("moment", "kN m", "bending moment", symbol="M_z", japanese="曲げモーメント", needs=("z",)),

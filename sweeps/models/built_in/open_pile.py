@@ -7,19 +7,12 @@ from typing import Any
 
 from pilecharts.kernels import open_pile
 from pilecharts.kernels.plug import PLAUSIBLE_STRENGTH
-from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
+from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.quantities import NOT_NEGATIVE, POSITIVE, Input, Output, Quantity
 from pilecharts.sweeps.models.built_in import common
 from pilecharts.sweeps.models.built_in.axial_common import FLOATS
-from pilecharts.sweeps.models.built_in.common import (
-    below_tip,
-    concerning,
-    in_layers,
-    optional,
-    refuse_beside_profile,
-    require,
-)
+from pilecharts.sweeps.models.built_in.common import has_profile, optional, require, unsafe
 from pilecharts.sweeps.models.built_in.open_pile_layers import read_layer
 from pilecharts.sweeps.models.built_in.plug import BORE_AREA, PLUG_BALANCE, SIDE_SHEAR, shear_laws
 from pilecharts.sweeps.models.built_in.tip_bearing import C_P, FACTORS, I_RR, PRANDTL
@@ -67,8 +60,7 @@ def _check_partitions(choices: Choices) -> None:
 
 def _choose_kernel(choices: Choices) -> Kernel:
     _check_partitions(choices)
-    if "profile" in choices.given:
-        refuse_beside_profile(choices, "gamma", "mu", "nu", "c", "phi")
+    if has_profile(choices, "gamma", "mu", "nu", "c", "phi"):
         return open_pile.layered
     slip, method = choices.words["slip"], choices.words.get("tip_method")
     if slip != "soil":
@@ -78,9 +70,8 @@ def _choose_kernel(choices: Choices) -> Kernel:
     if slip == "soil" and "phi" in choices.given:
         require(choices, "slip in the soil, with phi,", "nu")
     if method:
-        needs = [name for name in _METHOD_OF if _METHOD_OF[name] == method] + (
-            [] if method == "given" else ["phi"]
-        )
+        needs = [name for name in _METHOD_OF if _METHOD_OF[name] == method]
+        needs += [] if method == "given" else ["phi"]
         require(choices, f'tip_method = "{method}"', *needs)
     return open_pile.uniform
 
@@ -125,7 +116,7 @@ _OUTPUTS = (
            equation="§9", display="MPa", needs=("z", *_CAP)),
 )
 _FROM_PLUG = ("capacity", "inner_capacity", "plug_pressure", "inner_friction", "axial_force", "axial_stress")
-_CAPPED = (*_FROM_PLUG, *concerning(_OUTPUTS, "tip_method"))
+_CAPPED = (*_FROM_PLUG, *common.concerning(_OUTPUTS, "tip_method"))
 
 _IN_THE_OPEN = "gamma_w * max(-water_table, 0)"
 _STEPS = CalculationSteps(
@@ -184,7 +175,7 @@ MODEL = KernelModel(
     kernel=_choose_kernel,
     prepare=_infer_words,
     ground=Ground((common.GAMMA, common.MU, common.COHESION, common.PHI, common.NU,
-                   in_layers(common.TIP_STRENGTH), C_P, I_RR), read_layer,
+                   common.in_layers(common.TIP_STRENGTH), C_P, I_RR), read_layer,
                   unrolled=(open_pile.layered,), fallbacks=("C_p", "I_rr"), sums=open_pile.SUMS),
     inputs=(
         common.D_OUTER,
@@ -224,14 +215,12 @@ MODEL = KernelModel(
         FLOATS,
         Condition("no_strength", Diagnostic("models.no-tip-strength"), "impossible", _CAPPED),
         Condition("tip_not_in_sand", Diagnostic("models.tip-not-in-sand"), "caution", _CAPPED),
-        Condition("implausible", Diagnostic("models.plug-pressure-implausible", severity=Severity.UNSAFE,
-                                            most=PLAUSIBLE_STRENGTH / 1000),
-                  "caution", (*_FROM_PLUG, "pressure", "resistance")),
-        Condition("overstated", Diagnostic("models.partitions-overstated", severity=Severity.UNSAFE), "caution"),
-        Condition("full_adhesion", Diagnostic("layers.full-adhesion", "c", severity=Severity.UNSAFE,
-                                              most=open_pile.FULL_ADHESION_UP_TO),
-                  "caution", (*_FROM_PLUG, "outer_capacity", "outer_friction", "closed_capacity")),
-        below_tip(_OUTPUTS),
+        unsafe("implausible", "models.plug-pressure-implausible", outputs=(*_FROM_PLUG, "pressure", "resistance"),
+               most=PLAUSIBLE_STRENGTH / 1000),
+        unsafe("overstated", "models.partitions-overstated"),
+        unsafe("full_adhesion", "layers.full-adhesion", "c", most=open_pile.FULL_ADHESION_UP_TO,
+               outputs=(*_FROM_PLUG, "outer_capacity", "outer_friction", "closed_capacity")),
+        common.below_tip(_OUTPUTS),
     ),
     working=_STEPS,
 )

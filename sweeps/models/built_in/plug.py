@@ -5,10 +5,19 @@ from dataclasses import replace
 from typing import Any
 
 from pilecharts.kernels import plug
-from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
+from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.quantities import NOT_NEGATIVE, POSITIVE, Input, Output, Quantity
-from pilecharts.sweeps.models.built_in.common import COHESION, GAMMA, MU, NU, PHI, TIP_STRENGTH, YAMAHARA
+from pilecharts.sweeps.models.built_in.common import (
+    COHESION,
+    GAMMA,
+    MU,
+    NU,
+    PHI,
+    TIP_STRENGTH,
+    YAMAHARA,
+    unsafe,
+)
 from pilecharts.sweeps.models.calculation_steps import CalculationSteps, Step, where
 from pilecharts.sweeps.models.declaration import Choices, Condition, Kernel, KernelModel
 
@@ -113,9 +122,8 @@ MODEL = KernelModel(
                equation="eq. 21"),
     ),
     conditions=(
-        Condition("implausible", Diagnostic("models.pressure-implausible", severity=Severity.UNSAFE,
-                                            most=plug.PLAUSIBLE_STRENGTH / 1000),
-                  "caution", ("pressure", "resistance", "capacity")),
+        unsafe("implausible", "models.pressure-implausible", outputs=("pressure", "resistance", "capacity"),
+               most=plug.PLAUSIBLE_STRENGTH / 1000),
         Condition("no_critical_diameter", Diagnostic("models.no-critical-diameter"), outputs=("critical_diameter",)),
     ),
     working=_STEPS,

@@ -1,35 +1,119 @@
 """The declaration of `py-lateral`."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from pilecharts.kernels.py_lateral import pile, uniform
-from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
-from pilecharts.sweeps.basics.quantities import Input, Output
-from pilecharts.sweeps.models.built_in import lateral_common, py_layers
-from pilecharts.sweeps.models.built_in.axial_common import FLOATS
-from pilecharts.sweeps.models.built_in.common import GAMMA_W, SURCHARGE, WATER_TABLE, refuse_beside_profile
-from pilecharts.sweeps.models.built_in.lateral_common import check_loaded_pile
-from pilecharts.sweeps.models.built_in.py_steps import STEPS
+from pilecharts.kernels.py_lateral import laws, pile, uniform
+from pilecharts.kernels.py_lateral.equilibrium import FLOOR
+from pilecharts.kernels.py_lateral.pile import USUAL_CYCLES
+from pilecharts.sweeps.basics.diagnostics import Diagnostic
+from pilecharts.sweeps.basics.errors import InputError
+from pilecharts.sweeps.basics.quantities import Input, Output, Quantity
+from pilecharts.sweeps.models.built_in import common, lateral_common, py_layers
+from pilecharts.sweeps.models.built_in.axial_common import EFFECTIVE_STRESS, FLOATS
+from pilecharts.sweeps.models.built_in.common import has_profile, require, unsafe
+from pilecharts.sweeps.models.built_in.py_layers import CLAYS
+from pilecharts.sweeps.models.calculation_steps import CalculationSteps, Known, Step, where
 from pilecharts.sweeps.models.declaration import Choices, Condition, Kernel, KernelModel, Source
 
 
 def _choose_kernel(choices: Choices) -> Kernel:
-    check_loaded_pile(choices, "py-lateral")
-    if "profile" in choices.given:
-        refuse_beside_profile(choices, *(entry.name for entry in py_layers.PROPERTIES))
+    lateral_common.check_loaded_pile(choices, "py-lateral")
+    if has_profile(choices, *(entry.name for entry in py_layers.PROPERTIES)):
         return pile.layered
-    py_layers.check_uniform(choices)
+    if "law" not in choices.words:
+        raise InputError(f"py-lateral needs a profile, or for uniform ground a law: {', '.join(laws.LAWS)}")
     law = choices.words["law"]
-    return uniform.in_sand if law == "api-sand" else uniform.in_clay if "clay" in law else uniform.by_modulus
+    require(choices, f"the law {law}", *py_layers.needs(law))
+    if law in CLAYS:
+        return uniform.in_clay
+    return uniform.in_sand if law == "api-sand" else uniform.by_modulus
 
 
 def _infer_cyclic(inputs: dict[str, Any]) -> dict[str, Any]:
     return inputs | {"cyclic": True} if "cycles" in inputs and "cyclic" not in inputs else inputs
 
 
+def _look_up(known: Known) -> dict[str, float]:
+    law, cyclic = known.get("law"), known["cyclic"] == "true"
+    if law == "api-sand":
+        found = dict(zip(("C_1", "C_2", "C_3"), laws.sand_coefficients(float(known["phi"])), strict=True))
+        return found | {"k_py": known.get("k_py") or laws.sand_modulus(float(known["phi"]))}
+    found = {"J": known.get("J", 0.5)} | ({"cycles": known.get("cycles", USUAL_CYCLES)} if cyclic else {})
+    if law == "api-clay" and "displacement" in known:
+        r = abs(known["displacement"]) / (2.5 * known["eps50"] * known["D_outer"])
+        found["curve"] = laws.table_shape(r, math.inf, 0.0)[0]
+    return found
+
+
+def _cyclic(*names: str) -> Callable[[Known], bool]:
+    return where(law=names, cyclic="true")
+
+
+def _moved(*names: str) -> Callable[[Known], bool]:
+    """The kernel makes a root's spring linear where the pile has hardly moved."""
+    return lambda known: (
+        known.get("law") in names and abs(known["displacement"]) > 100 * FLOOR * abs(known["deflection"])
+    )
+
+
+_SAND = where(law="api-sand")
+_ROOT = "displacement / sqrt(abs(displacement))"
+_LOSS = "(1.5 - N_p / 6) * min(max((r - 3) / 12, 0), 1)"
+
 # fmt: off
+_STEPS = CalculationSteps(
+    validity=(
+        "An elastic pile with small deflections. Layers are not corrected for those above them, and yield of the "
+        "steel and group effects are not counted. Written from secondary sources.",
+        "弾性杭・微小変位。上層による補正、鋼材の降伏、群杭効果は考慮しない。二次資料に基づく。"),
+    terms=(
+        EFFECTIVE_STRESS,
+        *(Quantity(f"C_{n}", "1", "API's coefficient, from φ", japanese="API の係数") for n in (1, 2, 3)),
+        Quantity("A", "1", "loading factor", japanese="載荷条件の係数"),
+        Quantity("strength", "kPa", "strength at this depth", symbol="s_uz", japanese="その深さのせん断強さ"),
+        Quantity("N_p", "1", "bearing factor", japanese="支持力係数"),
+        Quantity("p_u", "kN/m", "ultimate reaction", japanese="極限地盤反力"),
+        Quantity("r", "1", "deflection over y₅₀", japanese="変位比 y/y₅₀"),
+        Quantity("curve", "1", "the law's curve at r", symbol="m_0", japanese="p-y 曲線の値"),
+        Quantity("share", "1", "share of the ultimate reaction", symbol="m", japanese="極限地盤反力に対する比"),
+    ),
+    look_up=_look_up,
+    tabulated_by=dict.fromkeys(("C_1", "C_2", "C_3"), "phi"),
+    steps=(
+        *lateral_common.SECTION,
+        Step("EI * derivative(displacement, 4) + W * derivative(displacement, 2) + soil_reaction = 0",
+             about=("the beam, solved by finite elements", "梁の方程式（有限要素法）")),
+        lateral_common.reactions(
+            Step("soil_reaction = 0", lambda known: "law" not in known),
+            Step("soil_reaction = k_py * D_outer * displacement", where(law="linear")),
+            Step(f"soil_reaction = k_py * D_outer * z * {_ROOT}", _moved("phri-s")),
+            Step(f"soil_reaction = k_py * D_outer * {_ROOT}", _moved("phri-c")),
+            common.EFFECTIVE_FROM_WEIGHTS,
+            Step("A = 0.9", _cyclic("api-sand")),
+            Step("A = max(3 - 0.8 * z / D_outer, 0.9)", _SAND),
+            Step("p_u = A * effective_stress * min(C_1 * z + C_2 * D_outer, C_3 * D_outer)", _SAND),
+            Step("soil_reaction = p_u * tanh(k_py * z * displacement / p_u)", _SAND),
+            Step("strength = c + c_gradient * (z - layer_top)", where(law=CLAYS)),
+            Step("N_p = min(3 + effective_stress / strength + J * z / D_outer, 9)"),
+            Step("p_u = N_p * strength * D_outer"),
+            Step("r = abs(displacement) / (2.5 * eps50 * D_outer * (1 + 0.6 * log10(cycles)))", _cyclic("stiff-clay")),
+            Step("r = abs(displacement) / (2.5 * eps50 * D_outer)"),
+            Step("curve = 0.5 * r**(1 / 3)", where(law="soft-clay")),
+            Step("curve = 0.5 * r**(1 / 4)", where(law="stiff-clay")),
+            Step(f"share = min(curve, 0.72) * (1 - {_LOSS})", _cyclic("soft-clay", "api-clay")),
+            Step("share = min(curve, 1)"),
+            Step("soil_reaction = share * p_u * displacement / abs(displacement)", _moved(*CLAYS)),
+        ),
+        lateral_common.BENDING_STRESS,
+        Step("combined_stress = max_bending_stress + "
+             "abs(W) / (pi / 4 * ((D_outer - 2 * corrosion)**2 - (D_outer - 2 * t)**2))",
+             lambda known: not known["E_c"]),
+    ),
+)
+
 _EQUIVALENT = {
     "beta": {"meaning": "characteristic value of the equivalent linear spring", "equation": ""},
     "subgrade_modulus": {"meaning": "equivalent subgrade modulus", "japanese": "等価な水平方向地盤反力係数",
@@ -50,9 +134,9 @@ MODEL = KernelModel(
         *lateral_common.LOADED_PILE,
         Input("W", "kN", "axial compression", japanese="軸力", default=0),
         *py_layers.PROPERTIES,
-        WATER_TABLE,
-        GAMMA_W,
-        SURCHARGE,
+        common.WATER_TABLE,
+        common.GAMMA_W,
+        common.SURCHARGE,
         Input("cyclic", meaning="cyclic loading", japanese="繰返し載荷", words=("false", "true"), absent=0.0),
         Input("cycles", "1", "number of cycles, for stiff clay", symbol="n", japanese="繰返し回数", limits="[1, inf)",
               absent=math.nan),
@@ -67,14 +151,12 @@ MODEL = KernelModel(
         Condition("unresolved", Diagnostic("models.unresolved")),
         lateral_common.OFF_PILE,
         lateral_common.MOMENT_IGNORED,
-        Condition("steep", Diagnostic("models.steep", severity=Severity.UNSAFE), "caution"),
-        Condition("beyond_table", Diagnostic("models.beyond-table", severity=Severity.UNSAFE), "caution"),
+        unsafe("steep", "models.steep"),
+        unsafe("beyond_table", "models.beyond-table"),
         Condition("dry_sand", Diagnostic("models.dry-sand"), "caution"),
-        Condition("too_stiff", Diagnostic("models.too-stiff", severity=Severity.UNSAFE), "caution"),
-        Condition("cycles_assumed", Diagnostic("models.cycles-assumed", severity=Severity.UNSAFE,
-                                               cycles=pile.USUAL_CYCLES),
-                  "caution"),
+        unsafe("too_stiff", "models.too-stiff"),
+        unsafe("cycles_assumed", "models.cycles-assumed", cycles=USUAL_CYCLES),
         Condition("never_cyclic", Diagnostic("models.never-cyclic"), "caution"),
     ),
-    working=STEPS,
+    working=_STEPS,
 )

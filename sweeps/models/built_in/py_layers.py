@@ -7,15 +7,14 @@ from pilecharts.kernels.py_lateral.laws import LAWS
 from pilecharts.kernels.py_lateral.mesh import MOST_LAYERS
 from pilecharts.sweeps.basics.diagnostics import Message
 from pilecharts.sweeps.basics.errors import InputError
-from pilecharts.sweeps.basics.quantities import NOT_NEGATIVE, Input
+from pilecharts.sweeps.basics.quantities import Input
+from pilecharts.sweeps.ground import properties
 from pilecharts.sweeps.ground.correlations import estimate
 from pilecharts.sweeps.ground.layer_reader import LayerReader
-from pilecharts.sweeps.ground.messages import (
-    soil_name,
-)
+from pilecharts.sweeps.ground.messages import soil_name
 from pilecharts.sweeps.models.built_in import common
 from pilecharts.sweeps.models.built_in.axial_common import is_unnamed
-from pilecharts.sweeps.models.built_in.common import GAMMA, PHI, optional, require
+from pilecharts.sweeps.models.built_in.common import GAMMA, PHI, optional
 from pilecharts.sweeps.models.declaration import Choices, Ground
 
 # fmt: off
@@ -23,8 +22,7 @@ PROPERTIES = (
     Input("law", meaning="p-y law", japanese="p-y 曲線", words=LAWS),
     optional(GAMMA),
     optional(replace(PHI, limits="[0, 60]")),
-    Input("k_py", "kN/m3", "modulus of the p-y law", symbol="k", japanese="p-y 曲線の係数", limits=NOT_NEGATIVE,
-          absent=math.nan),
+    optional(replace(properties.PROPERTIES["k_py"], symbol="k")),
     optional(common.UNDRAINED_STRENGTH),
     common.STRENGTH_GRADIENT,
     Input("eps50", "1", "strain at half the strength", symbol="ε_50", japanese="強度の1/2でのひずみ",
@@ -34,7 +32,7 @@ PROPERTIES = (
 )
 # fmt: on
 _NAMES = [entry.name for entry in PROPERTIES]
-_CLAYS = ("soft-clay", "api-clay", "stiff-clay")
+CLAYS = ("soft-clay", "api-clay", "stiff-clay")
 _WEIGHTLESS = ("phri-s", "phri-c", "linear")
 _STIFFEST_SOFT_CLAY = 100.0
 _EPS50 = ((25.0, 0.02), (50.0, 0.01), (100.0, 0.007), (200.0, 0.005), (math.inf, 0.004))
@@ -43,19 +41,7 @@ _EPS50 = ((25.0, 0.02), (50.0, 0.01), (100.0, 0.007), (200.0, 0.005), (math.inf,
 
 def needs(law: str) -> tuple[str, ...]:
     """The properties that a p-y law cannot do without."""
-    return ("k_py",) if law in _WEIGHTLESS else ("gamma", "c", "eps50") if law in _CLAYS else ("gamma", "phi")
-
-
-def uses(law: str) -> tuple[str, ...]:
-    """All the properties that a p-y law reads."""
-    return needs(law) + (("c_gradient", "J") if law in _CLAYS else ("k_py",))
-
-
-def check_uniform(choices: Choices) -> None:
-    """Refuse uniform ground that lacks a law, or an input that its law needs."""
-    if "law" not in choices.words:
-        raise InputError(f"py-lateral needs a profile, or for uniform ground a law: {', '.join(LAWS)}")
-    require(choices, f"the law {choices.words['law']}", *needs(choices.words["law"]))
+    return ("k_py",) if law in _WEIGHTLESS else ("gamma", "c", "eps50") if law in CLAYS else ("gamma", "phi")
 
 
 def _is_stated_above_0(reader: LayerReader, name: str) -> bool:
@@ -97,7 +83,7 @@ def _property(reader: LayerReader, name: str, law: str) -> float | None:
         return reader.assume(
             name, next(e for most, e in _EPS50 if c < most), Message("ground.usual-for-strength")
         )
-    return {"c_gradient": 0.0, "J": 0.5}.get(name)
+    return None
 
 
 def _read_layer(reader: LayerReader, choices: Choices) -> list[float]:
@@ -107,7 +93,9 @@ def _read_layer(reader: LayerReader, choices: Choices) -> list[float]:
     if law is None:
         reader.warn("ground.no-lateral-support", "soil", soil=soil_name(reader.soil))
         row["k_py"] = 0.0
-    wanted = set(uses(law) if law else ())
+        wanted = set[str]()
+    else:
+        wanted = {*needs(law), *(("c_gradient", "J") if law in CLAYS else ("k_py",))}
     if "law" in reader.overrides:
         wanted |= {name for name in _NAMES[1:] if reader.is_stated(name)}
     below = reader.hole.layers[reader.index + 1 :]

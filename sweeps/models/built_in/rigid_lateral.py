@@ -8,8 +8,8 @@ from pilecharts.sweeps.models.calculation_steps import CalculationSteps, Step
 from pilecharts.sweeps.models.declaration import Condition, KernelModel
 
 # fmt: off
-XI1 = Input("xi1", "1", "depth of the top over length", symbol="ξ_1", japanese="土被り比", limits=NOT_NEGATIVE)
-ALPHA = Input("alpha", "1", "height of the load over length", symbol="α", japanese="作用高さ比")
+_XI1 = Input("xi1", "1", "depth of the top over length", symbol="ξ_1", japanese="土被り比", limits=NOT_NEGATIVE)
+_ALPHA = Input("alpha", "1", "height of the load over length", symbol="α", japanese="作用高さ比")
 BETA = Output("beta", "1", "pressure ratio", symbol="β", japanese="抵抗土圧比", equation="eq. 13")
 PIVOT_RATIO = Output("pivot_ratio", "1", "pivot depth over length", symbol="Y/h", japanese="回転中心の深さ比",
                      equation="eq. 14")
@@ -36,7 +36,7 @@ MODEL = KernelModel(
     title="Rigid member under lateral load, without dimensions",
     source=ONO,
     kernel=lambda choices: rigid_lateral,
-    inputs=(XI1, ALPHA),
+    inputs=(_XI1, _ALPHA),
     outputs=(
         BETA,
         PIVOT_RATIO,

@@ -5,12 +5,11 @@ from dataclasses import replace
 
 from pilecharts.kernels import spt_friction
 from pilecharts.kernels.spt_friction import NO_FRICTION, SOILS
-from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.quantities import NOT_NEGATIVE, POSITIVE, Input, Output
 from pilecharts.sweeps.ground.layer_reader import LayerReader
 from pilecharts.sweeps.ground.messages import soil_name
 from pilecharts.sweeps.models.built_in import common
-from pilecharts.sweeps.models.built_in.common import below_tip, optional, refuse_beside_profile, require
+from pilecharts.sweeps.models.built_in.common import below_tip, has_profile, optional, require
 from pilecharts.sweeps.models.built_in.tip_checks import PILE_STRENGTH, PileChecks
 from pilecharts.sweeps.models.calculation_steps import CalculationSteps, Step, Sum, where
 from pilecharts.sweeps.models.declaration import Choices, Ground, Kernel, KernelModel
@@ -21,9 +20,7 @@ _COHESIVE = ("clay", "silt")
 def _read_layer(reader: LayerReader, choices: Choices) -> list[float]:
     reader.refuse_rock()
     if reader.soil not in SOILS:
-        reader.warnings.append(
-            Diagnostic("layers.no-spt-friction", "soil", soil=reader.soil, ground=soil_name(reader.soil))
-        )
+        reader.warn("layers.no-spt-friction", "soil", soil=reader.soil, ground=soil_name(reader.soil))
         return [math.nan, math.nan, NO_FRICTION]
     # A value for the whole class gives way to the layer's own N.
     by_cohesion = reader.has("c") or (reader.is_stated("c") and not reader.has("N"))
@@ -32,13 +29,12 @@ def _read_layer(reader: LayerReader, choices: Choices) -> list[float]:
     else:
         N, c = reader.require("N"), math.nan
     if N <= 2 and "N" not in reader.overrides:
-        reader.warnings.append(Diagnostic("layers.low-blows", "N"))
+        reader.warn("layers.low-blows", "N")
     return [N, c, SOILS.index(reader.soil)]
 
 
-def _choose(choices: Choices) -> Kernel:
-    if "profile" in choices.given:
-        refuse_beside_profile(choices, "N", "c")
+def _choose_kernel(choices: Choices) -> Kernel:
+    if has_profile(choices, "N", "c"):
         return spt_friction.layered
     require(choices, "without a profile, spt-friction", "soil")
     if not (choices.words["soil"] in _COHESIVE and "c" in choices.given):
@@ -79,7 +75,7 @@ _OUTPUTS = (
     replace(common.AXIAL_FORCE, meaning="axial force from the friction below"),
 )
 
-_WORKING = CalculationSteps(
+_STEPS = CalculationSteps(
     validity=(
         "Small steel pipe piles; the paper tested 216.3 mm, 3 and 5 m long. No friction is counted where N is 2 or "
         "less, or in fill, organic soil or rock.",
@@ -102,7 +98,7 @@ MODEL = KernelModel(
     name="spt-friction",
     title="Shaft friction from SPT blow counts",
     source=common.HASEKURA,
-    kernel=_choose,
+    kernel=_choose_kernel,
     ground=Ground((common.BLOWS, common.COHESION), _read_layer, unrolled=(spt_friction.layered,), sums=1),
     inputs=(
         common.D_OUTER,
@@ -121,5 +117,5 @@ MODEL = KernelModel(
     outputs=_OUTPUTS,
     checks=PileChecks(("capacity", "allowable_capacity"), bearing="q_u"),
     conditions=(below_tip(_OUTPUTS),),
-    working=_WORKING,
+    working=_STEPS,
 )

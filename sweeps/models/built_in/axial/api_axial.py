@@ -7,14 +7,6 @@ from pilecharts.sweeps.models.built_in.axial import api_layers
 from pilecharts.sweeps.models.built_in.axial_common import axial_model, axial_steps, tip_not_covered
 from pilecharts.sweeps.models.built_in.common import BORE, GAMMA_W, SURCHARGE, WATER_TABLE
 from pilecharts.sweeps.models.calculation_steps import CalculationSteps, Step
-from pilecharts.sweeps.models.declaration import Choices, Kernel
-
-
-def _choose(choices: Choices) -> Kernel:
-    if api_layers.has_profile(choices):
-        return api_axial.with_tests
-    return api_axial.in_clay if api_layers.is_uniform_clay(choices, "api-axial") else api_axial.in_sand
-
 
 # fmt: off
 _OUTPUTS = (
@@ -30,7 +22,7 @@ _OUTPUTS = (
            japanese="杭先端の有効上載圧"),
 )
 
-_WORKING = CalculationSteps(
+_STEPS = CalculationSteps(
     api_layers.VALIDITY,
     terms=(*api_layers.TERMS, BORE),
     look_up=api_layers.look_up,
@@ -50,7 +42,7 @@ MODEL = axial_model(
     name="api-axial",
     title="Axial capacity by the API's method",
     source=api_layers.API,
-    kernel=_choose,
+    kernel=lambda choices: api_layers.kernel_for_ground(choices, "api-axial", api_axial),
     prepare=api_layers.infer_clay,
     ground=api_layers.GROUND,
     inputs=(*api_layers.UNIFORM_GROUND, WATER_TABLE, GAMMA_W, SURCHARGE),
@@ -61,5 +53,5 @@ MODEL = axial_model(
         api_layers.NO_STRENGTH,
         tip_not_covered(*axial_common.FROM_THE_TIP, "plugged", "plugged_capacity", "coring_capacity"),
     ),
-    working=_WORKING,
+    working=_STEPS,
 )

@@ -1,35 +1,28 @@
 """The ground of `api-axial` and `settlement`: which of the API's soils a layer is, and what that needs."""
 
 import math
+from dataclasses import replace
+from types import ModuleType
 
-from pilecharts.kernels.axial.api_axial import (
-    CLASSES,
-    CLOSED_END,
-    COVERED,
-    GRADIENT,
-    TABLE,
-    TIP_CLASS,
-    TIP_STRENGTH,
-)
+from pilecharts.kernels.axial import api_axial
+from pilecharts.kernels.axial.api_axial import CLASSES, CLOSED_END, COVERED, TABLE
 from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message
 from pilecharts.sweeps.basics.errors import InputError
-from pilecharts.sweeps.basics.quantities import Input, Quantity
+from pilecharts.sweeps.basics.quantities import Quantity
 from pilecharts.sweeps.ground.correlations import estimate
 from pilecharts.sweeps.ground.layer_reader import LayerReader
 from pilecharts.sweeps.ground.messages import soil_name
 from pilecharts.sweeps.ground.near_tip import Slice, as_tested, cohesion_from_test
+from pilecharts.sweeps.ground.properties import PROPERTIES
 from pilecharts.sweeps.models.built_in import common
 from pilecharts.sweeps.models.built_in.axial_common import count_no_friction, cut_at_tests, is_unnamed
-from pilecharts.sweeps.models.built_in.common import optional, refuse_beside_profile, require
+from pilecharts.sweeps.models.built_in.common import has_profile, optional, require
 from pilecharts.sweeps.models.calculation_steps import Known, Step
-from pilecharts.sweeps.models.declaration import Choices, Condition, Ground, Source
+from pilecharts.sweeps.models.declaration import Choices, Condition, Ground, Kernel, Source
 
 API = Source("API", "RP 2GEO, Geotechnical and Foundation Design Considerations")
 
-# fmt: off
-_CLASS = Input("api_class", meaning="soil in the API's table", symbol="API class", japanese="API の土質区分",
-               words=CLASSES)
-# fmt: on
+_CLASS = replace(PROPERTIES["api_class"], words=CLASSES)
 UNIFORM_GROUND = (common.GAMMA, _CLASS, optional(common.UNDRAINED_STRENGTH), common.STRENGTH_GRADIENT)
 NO_STRENGTH = Condition("no_strength", Diagnostic("layers.no-strength", "c"), "impossible")
 
@@ -40,24 +33,20 @@ def infer_clay(inputs: dict[str, object]) -> dict[str, object]:
     return inputs | {"api_class": "clay"} if is_clay else inputs
 
 
-def is_uniform_clay(choices: Choices, model: str) -> bool:
-    """Whether uniform ground is clay. Raises InputError if it is incomplete, or the method does not cover it."""
+def kernel_for_ground(choices: Choices, model: str, kernels: ModuleType) -> Kernel:
+    """The kernel of this module for a profile, uniform clay or uniform sand. Refuses ground that it does not cover."""
+    if has_profile(choices, *(entry.name for entry in UNIFORM_GROUND)):
+        return kernels.with_tests
     if "api_class" not in choices.words:
         raise InputError(
             f"{model} needs a profile, or for uniform ground api_class (sand) or c (clay); add one"
         )
     if (name := choices.words["api_class"]) not in COVERED:
         raise InputError(f"the API's method does not cover {name}; use cpt-axial or meyerhof")
-    if name == "clay":
-        require(choices, "clay", "c")
-    return name == "clay"
-
-
-def has_profile(choices: Choices) -> bool:
-    """Whether a profile is given. Raises InputError if inputs for uniform ground are given too."""
-    if "profile" in choices.given:
-        refuse_beside_profile(choices, *(entry.name for entry in UNIFORM_GROUND))
-    return "profile" in choices.given
+    if name != "clay":
+        return kernels.in_sand
+    require(choices, "clay", "c")
+    return kernels.in_clay
 
 
 def _api_class(reader: LayerReader) -> str | None:
@@ -97,7 +86,7 @@ def _read_layer(reader: LayerReader, choices: Choices) -> list[float]:
 
 def _cut(reader: LayerReader, row: list[float]) -> list[list[float]]:
     """Where a layer's class or strength comes from its mean N, the tip takes that of the nearest SPT, if less."""
-    if row[GRADIENT] or not reader.assumed.keys() & {"api_class", "c"}:
+    if row[api_axial.GRADIENT] or not reader.assumed.keys() & {"api_class", "c"}:
         return [row]
 
     def local(piece: Slice) -> tuple[float, float]:
@@ -111,11 +100,7 @@ def _cut(reader: LayerReader, row: list[float]) -> list[list[float]]:
 GROUND = Ground(
     (common.GAMMA, common.UNDRAINED_STRENGTH, common.STRENGTH_GRADIENT, _CLASS), _read_layer, cut=_cut, sums=1
 )
-
-
-COLUMNS = {"tested_class": TIP_CLASS, "tested_strength": TIP_STRENGTH}
-
-
+COLUMNS = {"tested_class": api_axial.TIP_CLASS, "tested_strength": api_axial.TIP_STRENGTH}
 TABULATED = dict.fromkeys(("beta", "f_lim", "N_q", "q_lim"), "api_class")
 
 

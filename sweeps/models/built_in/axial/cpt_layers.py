@@ -1,31 +1,27 @@
 """The ground of `cpt-axial`: one row for each layer, or several where readings or f_s classify its soil."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from pilecharts.kernels.axial import cpt_axial
 from pilecharts.kernels.axial.cpt_axial import CLAY, F_S, GRADIENT, NAMED, NOT_COVERED, PORE, Q_C, SAND
 from pilecharts.kernels.layers import BOTTOM, TOP
-from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message
+from pilecharts.sweeps.basics.diagnostics import Message
 from pilecharts.sweeps.basics.errors import InputError
-from pilecharts.sweeps.basics.quantities import Input
 from pilecharts.sweeps.basics.values import Floats
 from pilecharts.sweeps.ground.cone import Cpt
 from pilecharts.sweeps.ground.layer_reader import LayerReader
 from pilecharts.sweeps.ground.messages import soil_name
+from pilecharts.sweeps.ground.properties import PROPERTIES
 from pilecharts.sweeps.models.built_in.axial_common import count_no_friction, is_unnamed
 from pilecharts.sweeps.models.built_in.common import GAMMA
 from pilecharts.sweeps.models.declaration import Choices, Ground
 
-# fmt: off
-CONE_RESISTANCE = Input("q_c", "kPa", "cone resistance", japanese="コーン貫入抵抗", limits="[0, 200000]", display="MPa",
-                        usual=(100, math.inf), aliases=("q_t",))
-CONE_GRADIENT = Input("q_c_gradient", "kPa/m", "rise of q_c with depth", symbol="dq/dz",
-                      japanese="コーン貫入抵抗の深さ方向の増加率", absent=0.0)
-SLEEVE_FRICTION = Input("f_s", "kPa", "sleeve friction", japanese="周面摩擦抵抗", limits="[0, 10000]")
-# fmt: on
-_PROPERTIES = (GAMMA, CONE_RESISTANCE, CONE_GRADIENT, SLEEVE_FRICTION)
+CONE_RESISTANCE = replace(PROPERTIES["q_c"], display="MPa", usual=(100, math.inf), aliases=("q_t",))
+CONE_GRADIENT = replace(PROPERTIES["q_c_gradient"], meaning="rise of q_c with depth", absent=0.0)
+_PROPERTIES = (GAMMA, CONE_RESISTANCE, CONE_GRADIENT, PROPERTIES["f_s"])
 _KINDS = {"sand": SAND, "clay": CLAY}
 _NEVER_COVERED = ("rock", "fill")
 SLICE, MOST_SLICES = 0.02, 2500
@@ -57,12 +53,12 @@ def _read_layer(reader: LayerReader, choices: Choices) -> list[float]:
         "gamma" not in layer.assumptions or "gamma" in reader.overrides
     )
     if own_gamma and "gamma" in choices.given:
-        reader.warnings.append(Diagnostic("layers.own-gamma", "gamma"))
+        reader.warn("layers.own-gamma", "gamma")
     gamma = reader.require("gamma") if own_gamma or "gamma" not in choices.given else math.nan
     q_c, gradient, f_s, kind = math.nan, 0.0, math.nan, _KINDS.get(reader.soil, NOT_COVERED)
     if has_readings(reader):
-        if "q_c" not in reader.overrides and "q_c" in layer.sources:
-            reader.get("q_c")
+        if "q_c" in layer.sources:
+            reader.get("q_c")  # so that the mean is stored with the results
     elif kind != NOT_COVERED or is_unnamed(reader) or reader.is_stated("q_c"):
         q_c, gradient = reader.require("q_c"), reader.find("q_c_gradient") or 0.0
         if reader.is_stated("f_s") and reader.soil not in _NEVER_COVERED:
@@ -116,12 +112,12 @@ def _readings(reader: LayerReader, row: list[float], cpt: Cpt) -> Floats:
         return rows
     rows[:, F_S] = np.where(read, _sleeve_friction(cpt)[which], np.nan)
     if not read.all():
-        reader.warnings.append(Diagnostic("layers.no-readings", "q_c"))
+        reader.warn("layers.no-readings", "q_c")
     if (read & np.isnan(rows[:, F_S])).any():
         if row[NAMED] == NOT_COVERED:
-            reader.warnings.append(Diagnostic("layers.unclassified-readings", "f_s"))
+            reader.warn("layers.unclassified-readings", "f_s")
         else:
-            reader.warnings.append(Diagnostic("layers.classed-by-layer", "f_s"))
+            reader.warn("layers.classed-by-layer", "f_s")
     return rows
 
 

@@ -10,15 +10,8 @@ from pilecharts.sweeps.basics.quantities import NOT_NEGATIVE, Input, Output, Qua
 from pilecharts.sweeps.ground.layer_reader import LayerReader
 from pilecharts.sweeps.ground.messages import soil_name
 from pilecharts.sweeps.models.built_in import axial_common
-from pilecharts.sweeps.models.built_in.axial_common import (
-    axial_model,
-    axial_steps,
-    count_no_friction,
-    cut_at_tests,
-    is_unnamed,
-    tip_not_covered,
-)
-from pilecharts.sweeps.models.built_in.common import BLOWS, optional, refuse_beside_profile
+from pilecharts.sweeps.models.built_in.axial_common import count_no_friction, cut_at_tests, is_unnamed
+from pilecharts.sweeps.models.built_in.common import BLOWS, has_profile, optional
 from pilecharts.sweeps.models.calculation_steps import CalculationSteps, Step
 from pilecharts.sweeps.models.declaration import Choices, Condition, Ground, Kernel, Source
 
@@ -28,7 +21,7 @@ def _read_layer(reader: LayerReader, choices: Choices) -> list[float]:
     if reader.soil in ("sand", "gravel") or is_unnamed(reader):
         N = reader.require("N")
         if reader.soil != "sand":
-            reader.warnings.append(Diagnostic("layers.taken-as-sand", "soil", ground=soil_name(reader.soil)))
+            reader.warn("layers.taken-as-sand", "soil", ground=soil_name(reader.soil))
     else:
         count_no_friction(reader, soil_name(reader.soil))
     return [N, math.nan, reader.layer.top]
@@ -40,10 +33,9 @@ def _cut(reader: LayerReader, row: list[float]) -> list[list[float]]:
     return cut_at_tests(reader, row, lambda piece: (piece.N, reader.layer.top))
 
 
-def _choose(choices: Choices) -> Kernel:
-    if "profile" not in choices.given:
+def _choose_kernel(choices: Choices) -> Kernel:
+    if not has_profile(choices, "N"):
         return meyerhof.uniform
-    refuse_beside_profile(choices, "N")
     if "N_tip" in choices.given:
         raise InputError("N_tip is for uniform ground; with a profile, the ground at the tip gives it")
     return meyerhof.with_tests
@@ -57,7 +49,7 @@ _OUTPUTS = (
     Output("mean_blows", "1", "mean N counted along the shaft", symbol="N_m", japanese="周面の平均N値"),
 )
 
-_WORKING = CalculationSteps(
+_STEPS = CalculationSteps(
     validity=("Driven piles in sand. N is used as it is given, with no correction, and no weights are counted. "
               "N at the tip is the mean of the single SPTs of its layer, from 1 diameter above it to 3 below. "
               "The sand above joins the bearing stratum, at the least N of its layers, where that gives more.",
@@ -66,7 +58,7 @@ _WORKING = CalculationSteps(
               "それらの最小N値をもつ支持層とする。"),
     terms=(Quantity("unit_stress", "kPa", "friction per blow", symbol="p_1", japanese="N値あたりの応力"),),
     look_up=lambda known: {"unit_stress": 1.0},
-    steps=axial_steps(
+    steps=axial_common.axial_steps(
         (Step("friction = N * unit_stress", lambda known: "t" in known),
          Step("friction = 2 * N * unit_stress"),
          Step("friction = 0")),
@@ -74,11 +66,11 @@ _WORKING = CalculationSteps(
     ),
 )
 
-MODEL = axial_model(
+MODEL = axial_common.axial_model(
     name="meyerhof",
     title="Axial capacity in sand from N, by Meyerhof's method",
     source=Source("Meyerhof", "Bearing capacity and settlement of pile foundations"),
-    kernel=_choose,
+    kernel=_choose_kernel,
     ground=Ground((BLOWS,), _read_layer, cut=_cut, sums=1),
     inputs=(
         BLOWS,
@@ -89,7 +81,7 @@ MODEL = axial_model(
     outputs=_OUTPUTS,
     conditions=(
         Condition("too_deep", Diagnostic("layers.too-deep", "L_b"), "impossible"),
-        tip_not_covered(*axial_common.FROM_THE_TIP, "tip_blows", "bearing_penetration"),
+        axial_common.tip_not_covered(*axial_common.FROM_THE_TIP, "tip_blows", "bearing_penetration"),
     ),
-    working=_WORKING,
+    working=_STEPS,
 )

@@ -3,20 +3,22 @@
 import math
 from dataclasses import replace
 
+import numpy as np
+
 from pilecharts.kernels.axial import linear_settlement, settlement
-from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
+from pilecharts.kernels.axial.settlement import BASE, PEAK_SLIP, SHAFT
+from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError
-from pilecharts.sweeps.basics.quantities import NOT_NEGATIVE, POSITIVE, Input, Output
-from pilecharts.sweeps.models.built_in import common
+from pilecharts.sweeps.basics.quantities import NOT_NEGATIVE, POSITIVE, Input, Output, Quantity
+from pilecharts.sweeps.models.built_in import axial_common, common
 from pilecharts.sweeps.models.built_in.axial import api_layers
-from pilecharts.sweeps.models.built_in.axial.settlement_working import WORKING
-from pilecharts.sweeps.models.built_in.axial_common import FLOATS, NO_BORE, OPEN_END, tip_not_covered
-from pilecharts.sweeps.models.built_in.common import below_tip, require
+from pilecharts.sweeps.models.built_in.common import EFFECTIVE_FROM_WEIGHTS, below_tip, require, unsafe
 from pilecharts.sweeps.models.built_in.tip_checks import PILE_STRENGTH, PileChecks
+from pilecharts.sweeps.models.calculation_steps import CalculationSteps, Known, Step, Sum
 from pilecharts.sweeps.models.declaration import Choices, Condition, Kernel, KernelModel
 
 
-def _choose(choices: Choices) -> Kernel:
+def _choose_kernel(choices: Choices) -> Kernel:
     if not choices.given & {"W", "rho_s"}:
         raise InputError("settlement needs a load W, or the ground's settlement rho_s; add one")
     if "L_2" in choices.given:
@@ -28,12 +30,55 @@ def _choose(choices: Choices) -> Kernel:
                 f"C_s and k_tip replace the API's springs in uniform ground; leave out {stray[0]}"
             )
         return linear_settlement.on_linear_springs
-    if api_layers.has_profile(choices):
-        return settlement.with_tests
-    return settlement.in_clay if api_layers.is_uniform_clay(choices, "settlement") else settlement.in_sand
+    return api_layers.kernel_for_ground(choices, "settlement", settlement)
 
+
+def _look_up(known: Known) -> dict[str, float]:
+    if "C_s" in known or "pile_settlement" not in known:
+        return {}
+    slip = (known["pile_settlement"] - known["ground_settlement"]) / known["D_outer"]
+    tabled = api_layers.look_up(known)
+    residual = 1.0 if tabled.keys() & {"beta", "uncovered"} else known["residual"]
+    shaft = np.interp(abs(slip) / PEAK_SLIP, [*SHAFT[0], 2], [*SHAFT[1], residual])
+    return tabled | {"shaft_share": math.copysign(shaft, slip), "base_share": float(np.interp(slip, *BASE))}
+
+
+_SLIP = Step("slip = pile_settlement - ground_settlement")
 
 # fmt: off
+_STEPS = CalculationSteps(
+    validity=(
+        f"{api_layers.VALIDITY[0]} An open pipe is taken as plugged, and the ground settles linearly down to L₂.",
+        f"{api_layers.VALIDITY[1]}開端杭は閉塞とみなし、地盤沈下は L₂ まで直線分布とする。"),
+    terms=(
+        *api_layers.TERMS, axial_common.EFFECTIVE_STRESS, axial_common.ALONG_THE_SHAFT[0], axial_common.CAPACITIES[3],
+        Quantity("slip", "m", "slip of the pile past the ground", symbol="u", japanese="相対変位"),
+        Quantity("shaft_share", "1", "t-z curve at u/D", symbol="m_t", japanese="t-z 曲線の値"),
+        Quantity("base_share", "1", "Q-z curve at the tip's slip", symbol="m_Q", japanese="Q-z 曲線の値"),
+    ),
+    look_up=_look_up,
+    tabulated_by=api_layers.TABULATED,
+    columns=api_layers.COLUMNS,
+    steps=(
+        Step("EA * derivative(pile_settlement, 2) = pi * D_outer * mobilised_friction",
+             about=("the elastic pile, with the load W on its head", "弾性杭の方程式（杭頭荷重 W）")),
+        Sum(("Friction mobilised, upward", "発揮される周面摩擦（上向き）"), "mobilised_friction", "W - axial_force", (
+            _SLIP,
+            Step("mobilised_friction = C_s * slip"),
+            EFFECTIVE_FROM_WEIGHTS,
+            *api_layers.FRICTION,
+            Step("mobilised_friction = shaft_share * friction"),
+        ), carried=("axial_force",)),
+        _SLIP,
+        Step("tip_force = k_tip * slip * pi * D_outer**2 / 4"),
+        EFFECTIVE_FROM_WEIGHTS,
+        *api_layers.END_BEARING,
+        Step("tip_force = base_share * tip_pressure * pi * D_outer**2 / 4"),
+        Step("settlement = tip_settlement + integral(axial_force / EA, 0, L)"),
+        Step("drag_force = max_force - W"),
+    ),
+)
+
 _OUTPUTS = (
     Output("settlement", "m", "settlement of the head", symbol="w_0", japanese="杭頭沈下量", display="mm"),
     Output("tip_settlement", "m", "settlement of the tip", symbol="w_p", japanese="杭先端沈下量", display="mm"),
@@ -54,12 +99,12 @@ MODEL = KernelModel(
     name="settlement",
     title="Settlement and drag of an elastic pile on t-z and Q-z springs",
     source=api_layers.API,
-    kernel=_choose,
+    kernel=_choose_kernel,
     prepare=api_layers.infer_clay,
     ground=api_layers.GROUND,
     inputs=(
         common.D_OUTER,
-        OPEN_END,
+        axial_common.OPEN_END,
         common.EMBEDMENT,
         Input("EA", "kN", "axial stiffness", japanese="軸剛性", limits=POSITIVE, usual=(1e4, math.inf)),
         common.HEAD_LOAD,
@@ -82,14 +127,14 @@ MODEL = KernelModel(
     outputs=_OUTPUTS,
     checks=PileChecks(("settlement", "tip_settlement", "tip_force", "max_force"), force="max_force"),
     conditions=(
-        NO_BORE,
-        FLOATS,
+        axial_common.NO_BORE,
+        axial_common.FLOATS,
         api_layers.NO_STRENGTH,
-        tip_not_covered(),
+        axial_common.tip_not_covered(),
         Condition("overloaded", Diagnostic("layers.overloaded", "W")),
         Condition("unresolved", Diagnostic("layers.unresolved", "EA")),
-        Condition("cores", Diagnostic("layers.cores", severity=Severity.UNSAFE), "caution"),
+        unsafe("cores", "layers.cores"),
         below_tip(_OUTPUTS),
     ),
-    working=WORKING,
+    working=_STEPS,
 )
