@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from pilecharts.sweeps.basics.errors import InputError, unknown
-from pilecharts.sweeps.basics.names import resolve
+from pilecharts.sweeps.basics.names import spelt
 from pilecharts.sweeps.basics.quantities import Input
 from pilecharts.sweeps.ground.hole import SOILS
 from pilecharts.sweeps.ground.messages import soil_name
@@ -37,11 +37,7 @@ class GroundInputs:
     def layer_input(self, text: str) -> Input | None:
         """The input that a name such as layer2_mu, layer2.μ or clay_c stands for, or None."""
         match = _LAYER_INPUT.fullmatch(unicodedata.normalize("NFKC", text))
-        if not match:
-            return None
-        try:
-            spelling = resolve("property", match["rest"], self.by_spelling)
-        except InputError:
+        if not match or (spelling := spelt(match["rest"], self.by_spelling)) is None:
             return None
         entry = self.by_spelling[spelling]
         symbol = entry.symbol or entry.name
@@ -58,6 +54,11 @@ class GroundInputs:
             japanese=entry.japanese and f"{japanese}の{entry.japanese}",
             symbol=f"{symbol}{',' if '_' in symbol else '_'}{index}",
         )
+
+    def setters(self, names: Iterable[str], number: int, soil: str) -> dict[str, str]:
+        """`inputs_of_layer`, by the declared name of each property: c for layer2_s_u."""
+        found = inputs_of_layer(names, number, soil)
+        return {self.by_spelling[spelling].name: name for spelling, name in found.items()}
 
     def unknown_property(self, text: str) -> InputError | None:
         """The error for a name like layer2_mu whose property is not known. None for any other form of name."""

@@ -1,7 +1,7 @@
 """A ground profile as a model's kernel gets it: a table of numbers, and the hole as it was used."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -18,7 +18,7 @@ from pilecharts.sweeps.ground.stored import StoredHole
 from pilecharts.sweeps.ground.water import water_origin
 from pilecharts.sweeps.models.declaration import Choices, Ground
 from pilecharts.sweeps.models.dependent_layers import DependentLayer, Patch, is_dependent
-from pilecharts.sweeps.models.ground_inputs import inputs_of_layer, is_class_input
+from pilecharts.sweeps.models.ground_inputs import is_class_input
 
 
 @dataclass(frozen=True)
@@ -62,24 +62,8 @@ def build_table(
     `overrides` has the value of each layer input, or its values if it varies.
     `uses_water` says that the kernel goes by the hole's own level.
     """
-    if not hole.layers:
-        raise InputError(" ".join(("the hole has no usable layers.", *hole.warnings)))
-    if hole.layers[-1].bottom < reach * (1 - 1e-12):
-        raise InputError(
-            f"layer {len(hole.layers)}, the last, ends at {hole.layers[-1].bottom:g} m, above the pile tip at "
-            f"{reach:g} m; extend the profile or shorten {ground.length}"
-        )
+    _check_fits(ground, hole, reach, overrides)
     soils, unmatched = for_hole(soils, hole)
-    spelt: dict[tuple[str, str], str] = {}
-    for name in overrides:
-        prefix, spelling = name.split("_", 1)
-        if (other := spelt.setdefault((prefix, ground.by_spelling[spelling].name), name)) != name:
-            raise InputError(f"{other} and {name} are the same input; keep one")
-        if not is_class_input(name) and not 1 <= (number := int(prefix[5:])) <= len(hole.layers):
-            raise InputError(
-                f"{name}: there is no layer {number}; the layers run from 1 to {len(hole.layers)}"
-            )
-
     names = [entry.name for entry in ground.properties]
     rows: list[list[float]] = []
     slots: dict[str, tuple[int, ...]] = {}
@@ -88,24 +72,21 @@ def build_table(
     for index, layer in enumerate(hole.layers):
         if index and layer.top >= reach + below:
             break
-        spellings = inputs_of_layer(overrides, index + 1, layer.soil)
-        setters = {ground.by_spelling[spelling].name: name for spelling, name in spellings.items()}
-        spans = {key: np.ravel(overrides[name]) for key, name in setters.items()}
-        reader = LayerReader(hole, index, soils, {key: float(values.min()) for key, values in spans.items()})
+        setters = ground.setters(overrides, index + 1, layer.soil)
+        least = {key: float(np.min(overrides[name])) for key, name in setters.items()}
+        spans = {key: np.ravel(overrides[name]) for key, name in setters.items() if np.ndim(overrides[name])}
+        reader = LayerReader(hole, index, soils, least)
         read = ground.row_below if ground.row_below and layer.top >= reach else ground.row
         with located(reader.place):
             try:
                 row = [layer.top, layer.bottom, *read(reader, choices)]
             except NotCovered as error:
                 where: dict[str, Any] = {"number": index + 1, "top": layer.top, "bottom": layer.bottom}
-                covered, why_not = (
-                    layer.top,
-                    warning("ground.pile-reaches", "soil", reason=error.reason, **where),
-                )
+                covered = layer.top
+                why_not = warning("ground.pile-reaches", "soil", reason=error.reason, **where)
                 # The kernel runs on, as if in the layer above, and its results there are then voided.
                 rows.append([layer.top, hole.layers[-1].bottom, *(rows[-1][2:] if rows else ())])
                 break
-            spans = {key: values for key, values in spans.items() if np.ndim(overrides[setters[key]])}
             follows = read is ground.row and is_dependent(ground, reader, choices, row[2:], spans)
         readers.append(reader)
         first = len(rows) * len(row) + 2
@@ -124,6 +105,25 @@ def build_table(
     return LayerTable(
         np.array(rows, dtype=np.float64), slots, stored, tuple(warnings), covered, why_not, tuple(dependent)
     )
+
+
+def _check_fits(ground: Ground, hole: Hole, reach: float, layer_inputs: Iterable[str]) -> None:
+    """Refuse a hole that ends above the depth `reach`, and layer inputs that repeat or name no layer of it."""
+    if not hole.layers:
+        raise InputError(" ".join(("the hole has no usable layers.", *hole.warnings)))
+    count, bottom = len(hole.layers), hole.layers[-1].bottom
+    if bottom < reach * (1 - 1e-12):
+        raise InputError(
+            f"layer {count}, the last, ends at {bottom:g} m, above the pile tip at {reach:g} m; "
+            f"extend the profile or shorten {ground.length}"
+        )
+    seen: dict[tuple[str, str], str] = {}
+    for name in layer_inputs:
+        prefix, spelling = name.split("_", 1)
+        if (other := seen.setdefault((prefix, ground.by_spelling[spelling].name), name)) != name:
+            raise InputError(f"{other} and {name} are the same input; keep one")
+        if not is_class_input(name) and not 1 <= (number := int(prefix.removeprefix("layer"))) <= count:
+            raise InputError(f"{name}: there is no layer {number}; the layers run from 1 to {count}")
 
 
 def _relied_on(ground: Ground, hole: Hole, readers: list[LayerReader], uses_water: bool) -> list[Diagnostic]:
