@@ -14,13 +14,12 @@ from matplotlib.figure import Figure
 from pilecharts.charts.drawing.derived import doubts_about
 from pilecharts.charts.drawing.kind import ChartKeys, ChartKind
 from pilecharts.charts.drawing.selection import as_placeholders, prepared
+from pilecharts.charts.drawing.sheet import draw_on_axes
 from pilecharts.charts.drawing.spec import ChartSpec, Drawing, Overlays, as_list
 from pilecharts.charts.drawing.style import PublishedFigure, in_lettering, save_figure, styled
 from pilecharts.charts.drawing.words.lettering import users_choices
 from pilecharts.charts.kinds.registry import KINDS, get_kind, read_chart
-from pilecharts.sweeps.basics.diagnostics import (
-    Diagnostic,
-)
+from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError, ModelWarning, located, unknown
 from pilecharts.sweeps.files.writing import write_text
 
@@ -145,14 +144,14 @@ def plot(dataset: xr.Dataset, ax: Axes | None = None, **chart_keys: Any) -> Axes
     if not chart_keys.keys() - (ChartSpec.model_fields.keys() - {"kind", "select"}):
         chart_keys = next(iter(default_charts(dataset)), {}) | chart_keys
     kind, spec = read_chart(chart_keys)
-    if ax is not None and kind.draw_on and "style" not in spec.model_fields_set:
+    if ax is not None and kind.picture and "style" not in spec.model_fields_set:
         chosen = {key: value for key, value in users_choices().items() if key not in spec.model_fields_set}
         kind, spec = read_chart(chosen | chart_keys)
     if ax is None:
         ax, drawing = _on_new_figure(kind, spec, dataset)
-    elif kind.draw_on:
+    elif kind.picture:
         with in_lettering(spec.look):
-            drawing = kind.draw_on(spec, dataset, ax)
+            drawing = draw_on_axes(kind.picture(spec, dataset, {}), spec, ax)
     else:
         raise InputError(f"a chart of the kind {spec.kind} fills a whole sheet; leave out ax")
     for warning in [*_derived_warnings(chart_keys, dataset), *drawing.warnings]:

@@ -14,6 +14,7 @@ from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message, verbatim
 
 SHORTLIST = "shortlist.csv"
 _MOST_PLACES, _MOST_ROWS, _MOST_VALUES = 12, 10, 40
+_TRANSLATED = ("utilisation", "check", "case", "hole")
 
 Rows = list[list[str]]
 
@@ -29,10 +30,7 @@ def answers(dataset: xr.Dataset, units: str = "si") -> tuple[list[Message], Rows
             _verdict(optimum, place, one[0], wording) for place, one in zip(places, rankings, strict=True)
         ]
         return lines, design_table(optimum, rankings[0], wording) if len(places) == 1 else []
-    if (
-        "reduced" not in dataset.attrs
-        or sum(entry.size for entry in dataset.data_vars.values()) > _MOST_VALUES
-    ):
+    if "reduced" not in dataset.attrs or sum(entry.size for entry in dataset.values()) > _MOST_VALUES:
         return [], []
     lines = []
     for index in np.ndindex(*dataset.sizes.values()):
@@ -45,7 +43,7 @@ def answers(dataset: xr.Dataset, units: str = "si") -> tuple[list[Message], Rows
 def _amount(dataset: xr.Dataset, name: str, value: object, wording: Wording) -> str:
     if isinstance(value, float) and math.isnan(value):
         return "NaN"
-    return text.plain(wording.amount(attrs_of(dataset, name), value, 5)).replace("\u00a0", " ")
+    return text.typed(wording.amount(attrs_of(dataset, name), value, 5))
 
 
 def _settings(cell: xr.Dataset, names: list[str], wording: Wording) -> str:
@@ -59,14 +57,13 @@ def _position(optimum: Optimum, index: Index, wording: Wording) -> str:
 
 
 def _verdict(optimum: Optimum, place: Index, best: Design, wording: Wording) -> Message:
+    governing = ", ".join(f"{what} {name}" for what, name in best.governing.items() if name)
     sentence = Diagnostic(
         "site.best-design" if best.passes else "site.nearest-design",
         design=_position(optimum, {dim: best.index[dim] for dim in optimum.over}, wording),
         objective=optimum.settings["minimise"],
         value=_amount(optimum.dataset, OBJECTIVE, best.objective, wording),
-        governing=", ".join(f"{what} {name}" for what, name in best.governing.items() if name).removeprefix(
-            "check "
-        ),
+        governing=governing.removeprefix("check "),
         utilisation=_utilisation(best),
     )
     return sentence.within(_position(optimum, place, wording)) if place else sentence
@@ -81,26 +78,17 @@ def _utilisation(design: Design) -> str:
 def design_table(optimum: Optimum, designs: list[Design], wording: Wording, symbols: bool = False) -> Rows:
     """Designs with their governing check, case and hole, under a row of names or of `symbols`."""
     dataset, columns = optimum.dataset, optimum.columns(optimum.over)
-    places = [
-        dim
-        for dim in optimum.settings["names"]
-        if dim != "check" and any(one.governing[dim] for one in designs)
-    ]
-    names = [*(name.removesuffix("_name") for name in columns), optimum.settings["minimise"]]
+    places = [dim for dim in optimum.settings["names"] if any(one.governing[dim] for one in designs)]
+    governing = list(dict.fromkeys(["check", *places]))
+    names = [*columns, optimum.settings["minimise"]]
     if symbols:
-        names = [
-            wording.symbol(attrs_of(dataset, name)).removesuffix("_name") for name in (*columns, OBJECTIVE)
-        ]
-    phrases = [Message(f"site.heading-{name}").text(wording.lang) for name in ("utilisation", "check")]
-    places_named = [
-        Message(f"site.heading-{dim}").text(wording.lang) if dim in ("case", "hole") else dim
-        for dim in places
-    ]
-    rows = [[*names, *phrases, *places_named]]
+        names = [wording.symbol(attrs_of(dataset, name)) for name in (*columns, OBJECTIVE)]
+    headings = [name.removesuffix("_name") for name in names]
+    for name in ("utilisation", *governing):
+        headings.append(wording.text(f"site.heading-{name}") if name in _TRANSLATED else name)
+    rows = [headings]
     for design in designs:
         values = {name: optimum.value(name, design.index) for name in columns} | {OBJECTIVE: design.objective}
         amounts = [_amount(dataset, name, value, wording) for name, value in values.items()]
-        rows.append(
-            [*amounts, _utilisation(design), *(design.governing[what] for what in ("check", *places))]
-        )
+        rows.append([*amounts, _utilisation(design), *(design.governing[what] for what in governing)])
     return rows

@@ -7,10 +7,12 @@ from dataclasses import replace
 from typing import Annotated, Any, Literal
 
 import numpy as np
+import xarray as xr
 from matplotlib import ticker
 from pydantic import BeforeValidator, Field
 
 from pilecharts.charts.drawing.picture import Axis
+from pilecharts.charts.drawing.selection import attrs_of
 from pilecharts.charts.drawing.spec import ChartSpec, Names, Phrase, Values
 from pilecharts.charts.drawing.style import POINTS_PER_MM, Style
 from pilecharts.charts.drawing.words.wording import Attrs, identifier_of
@@ -42,7 +44,6 @@ class FramedSpec(ChartSpec):
     width: Any = None
     height: Any = None
     font_size: Any = None
-    note: Annotated[bool | Literal["caption", "short", "full"] | None, BeforeValidator(lower_case)] = None
     grid: Annotated[bool | Literal["major"] | None, BeforeValidator(lower_case)] = None
     legend: Annotated[bool | Literal["auto"], BeforeValidator(lower_case)] = "auto"
 
@@ -52,14 +53,12 @@ class FramedSpec(ChartSpec):
             if getattr(self, key) is not None:
                 changes[key] = size_on_paper(key, getattr(self, key), "mm", 25, 1200) * POINTS_PER_MM
         if self.font_size is not None:
-            changes["lettering"] = style.lettering.at_size(
-                size_on_paper("font_size", self.font_size, "pt", 4, 36)
-            )
-        if self.note is not None:
-            changes["note"] = bool(self.note)
-            style = replace(style, note_asked=True)
-        if changes.keys() - {"note"} or self.note is False:
+            size = size_on_paper("font_size", self.font_size, "pt", 4, 36)
+            changes["lettering"] = style.lettering.at_size(size)
+        if changes or self.note is False:
             changes["to_publish"] = True
+        if self.note is not None:
+            changes |= {"note": bool(self.note), "note_asked": True}
         if self.grid is not None:
             changes["grid"] = {True: "fine", False: "none", "major": "major"}[self.grid]
         return replace(style, legend=None if self.legend == "auto" else self.legend, **changes)
@@ -68,10 +67,9 @@ class FramedSpec(ChartSpec):
 def size_on_paper(key: str, given: Any, unit: str, least: float, most: float) -> float:
     """A size on paper in `unit`, mm or pt, which is also the unit of a bare number."""
     with located(key):
-        if in_points := re.fullmatch(r"(?i)(.*\d) *(pts?|points?) *", str(given)):
-            mm = to_number(in_points[1], "1") / POINTS_PER_MM
-        elif re.fullmatch(r"[-+\d., ]+", str(given)) and unit == "pt":
-            mm = to_number(given, "1") / POINTS_PER_MM
+        in_points = re.fullmatch(r"(?i)(.*\d) *(pts?|points?) *", str(given))
+        if in_points or (unit == "pt" and re.fullmatch(r"[-+\d., ]+", str(given))):
+            mm = to_number(in_points[1] if in_points else given, "1") / POINTS_PER_MM
         else:
             mm = to_number(given, "mm")
         size = round(mm * POINTS_PER_MM if unit == "pt" else mm, 9)
@@ -89,11 +87,13 @@ def make_axis(
     curves: list[np.ndarray],
     swept: bool,
     others: Sequence[np.ndarray] = (),
+    auto: str = "auto",
 ) -> Axis:
     """The axis for the quantities `shown`, given each curve's values in display units.
 
     `swept` says that the axis is an input's, and so ends where the input does. `others` are further values
-    to keep in view, which do not affect the choice between linear and log scales.
+    to keep in view, which do not affect the choice between linear and log scales. `auto` makes that choice, as
+    "linear" or "log", unless the chart's own key does.
     """
     wording, attrs = spec.wording, shown[0]
     axis = Axis(_label(spec, side, shown), wording.unit(attrs))
@@ -101,12 +101,12 @@ def make_axis(
     values = np.concatenate([[], *curves])
     scale, given = getattr(spec, f"{side}_scale"), given_limits(spec, side, attrs)
     probabilities = is_probability(attrs) and not swept and (values > 0).any()
-    if scale == "auto":
+    if scale == auto == "auto":
         axis.log = not (given and min(given) <= 0) and bool(
             probabilities or _spans_decades(values, curves, swept, given)
         )
     else:
-        axis.log = scale == "log"
+        axis.log = (auto if scale == "auto" else scale) == "log"
     if probabilities and axis.log and values.max() > 1000 * _LEAST_PROBABILITY:
         values = values[values > 0].clip(_LEAST_PROBABILITY)
     more = np.concatenate([[], *others])
@@ -118,6 +118,23 @@ def make_axis(
     values = np.r_[values, more]
     axis.limits = given or _limits(values[values > 0] if axis.log else values, axis.log, swept)
     return axis
+
+
+def shown_values(spec: ChartSpec, data: xr.Dataset, name: str) -> np.ndarray:
+    """All the values of a variable that can be drawn, in display units."""
+    values = data[name].values.ravel() * spec.wording.scale(attrs_of(data, name))
+    return values[np.abs(values) <= LARGEST]
+
+
+def one_per_cell(across: np.ndarray, up: np.ndarray, cells: float) -> np.ndarray:
+    """The index of the first point in each occupied cell of the frame, so that no outlier is lost.
+
+    The points are given as shares of the frame, which has this many `cells` along a side.
+    """
+    column, row = np.nan_to_num(np.array([across, up]) * cells + 1).clip(0, cells + 2).astype(int)
+    occupant = np.full((int(cells) + 3,) * 2, len(across))
+    np.minimum.at(occupant, (column, row), np.arange(len(across)))
+    return np.sort(occupant[occupant < len(across)])
 
 
 def is_probability(attrs: Attrs) -> bool:

@@ -49,9 +49,8 @@ def _warning_lines(datasets: list[xr.Dataset], wording: Wording, only_unsafe: bo
     """The warnings that the chart does not show otherwise. One without a code has no known severity."""
     models: dict[str, set[str]] = {}
     for dataset in datasets:
-        for warning in sorted(
-            diagnostics_of(dataset.attrs), key=lambda each: -(each.count or 0) if only_unsafe else 0
-        ):
+        found = diagnostics_of(dataset.attrs)
+        for warning in sorted(found, key=lambda each: -(each.count or 0)) if only_unsafe else found:
             matters = not only_unsafe or warning.severity == Severity.UNSAFE or warning.code == VERBATIM
             if matters and not _is_shown_elsewhere(dataset, warning):
                 warning = _shortened(dataset, warning, wording) if only_unsafe else warning
@@ -103,16 +102,11 @@ def _poor_records(datasets: list[xr.Dataset], wording: Wording) -> list[str]:
                 poor[model] = min(scores, key=_safety)
             elif not record.scores and model.split()[0] in BUILT_IN:
                 others[model] = wording.say(record.english, record.japanese)
-    is_one = (
-        len({name for dataset in datasets for name in _methods(dataset.attrs.get("model", ""), dataset)}) == 1
-    )
-    scored = [
-        score.phrase(wording.lang == "ja")
-        if is_one
-        else f"{name} {score.median:.2g} (n\u00a0=\u00a0{score.count})"
-        for name, score in poor.items()
-    ]
-    rest = [line if is_one else f"{name}: {line}" for name, line in others.items()]
+    if len({name for dataset in datasets for name in _methods(dataset.attrs.get("model", ""), dataset)}) == 1:
+        scored, rest = [score.phrase(wording.lang == "ja") for score in poor.values()], list(others.values())
+    else:
+        scored = [f"{name} {score.median:.2g} (n\u00a0=\u00a0{score.count})" for name, score in poor.items()]
+        rest = [f"{name}: {line}" for name, line in others.items()]
     return [wording.text("poor-record", text="; ".join(scored)), *rest] if scored else rest
 
 
@@ -127,12 +121,9 @@ def _is_poor(score: Score) -> bool:
 
 def load_test_records(datasets: list[xr.Dataset], wording: Wording) -> list[str]:
     """How each model has fared against load tests."""
-    lines = {
-        " + ".join(_methods(dataset.attrs.get("model", ""), dataset)): wording.say(
-            dataset.attrs.get("record", ""), dataset.attrs.get("record_ja")
-        )
-        for dataset in datasets
-    }
-    return [
-        f"{model}: {line}" if len(set(lines.values())) > 1 else line for model, line in lines.items() if line
-    ]
+    lines = {}
+    for dataset in datasets:
+        model = " + ".join(_methods(dataset.attrs.get("model", ""), dataset))
+        lines[model] = wording.say(dataset.attrs.get("record", ""), dataset.attrs.get("record_ja"))
+    are_alike = len(set(lines.values())) == 1
+    return [line if are_alike else f"{model}: {line}" for model, line in lines.items() if line]

@@ -5,6 +5,7 @@ on an input that varies over the chart, neither is given.
 """
 
 import itertools
+import math
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
@@ -89,39 +90,29 @@ def _corner_cases(model: Model, data: xr.Dataset, member: str) -> Iterator[_Case
     """The first and last case along each axis, in every combination."""
     named = f"{data.attrs['given_inputs']} {data.attrs.get('supplied', '')}".split()
     given = {name.removeprefix(f"{member}_") for name in named} | {"z"}
-    optional = {
-        entry.name: entry for entry in model.inputs if entry.default is None and entry.name not in given
-    }
-    left_out = {
-        name: entry.words[int(entry.absent)] if entry.words else entry.absent
-        for name, entry in optional.items()
-        if entry.absent is not None and abs(entry.absent) < float("inf")
-    }
-    # With a profile, each layer may have its own value in place of an input's.
-    by_layer = (
-        {"soil", "water_table", *(entry.name for entry in model.ground.properties)} if model.ground else set()
-    )
-    by_layer = by_layer if "profile" in data.attrs else set()
-    absent = optional.keys() - left_out.keys() - by_layer
+    by_layer = set()
+    if model.ground and "profile" in data.attrs:  # Each layer may have its own value in place of an input's.
+        by_layer = {"soil", "water_table", *(entry.name for entry in model.ground.properties)}
+    absent, held = set(), dict[str, xr.Variable]()
+    for entry in (entry for entry in model.inputs if entry.name not in by_layer):
+        if entry.default is None and entry.name not in given:
+            if entry.absent is not None and math.isfinite(entry.absent):
+                held[entry.name] = xr.Variable(
+                    (), entry.words[int(entry.absent)] if entry.words else entry.absent
+                )
+            else:
+                absent.add(entry.name)
+        for name in (entry.name, f"{member}_{entry.name}"):
+            if name in data.coords and not (is_words(data[name]) and data[name].size > 1):
+                held[entry.name] = data.variables[name]
     absent |= {entry.name for entry in model.outputs if absent & set(entry.needs)}
     present = {entry.name for entry in (*model.inputs, *model.outputs)} - absent - (by_layer - given)
-    held = {
-        entry.name: data[name].variable
-        for entry in model.inputs
-        for name in (entry.name, f"{member}_{entry.name}")
-        if name in data.coords
-        and entry.name not in by_layer
-        and not (is_words(data[name]) and data[name].size > 1)
-    }
-    for corner in itertools.product(
-        (0, -1), repeat=len(dims := sorted({d for v in held.values() for d in v.dims}, key=str)[:6])
-    ):
+    dims = sorted({dim for each in held.values() for dim in each.dims}, key=str)[:6]
+    for corner in itertools.product((0, -1), repeat=len(dims)):
         index = dict(zip(dims, corner, strict=True))
         values = {name: each.isel(index, missing_dims="ignore") for name, each in held.items()}
         numbers = {name: each.values.item() for name, each in values.items() if each.size == 1}
-        yield _Case(
-            {k: v for k, v in left_out.items() if k not in by_layer} | numbers, set(present), set(absent)
-        )
+        yield _Case(numbers, set(present), set(absent))
 
 
 def _chosen(model: Model, steps: list[Step], case: _Case) -> dict[str, Step | None]:

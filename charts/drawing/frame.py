@@ -1,6 +1,7 @@
 """Drawing a frame: its box, its grid, and ticks that have room."""
 
 import math
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -27,7 +28,7 @@ def ticks(axis: Axis, length: float, side: Side) -> tuple[ticker.Locator, ticker
     powers = max(abs(low), abs(high)) > 1e6 or (low if axis.log else max(abs(low), abs(high))) < 1e-4
     formatter = ticker.FuncFormatter(lambda value, _: number(_denoised(value, axis), 10, powers))
     for major, minor in _log_locators(axis, length) if axis.log else _linear_locators():
-        if _have_room(axis, _within(axis, major), formatter, length, side):
+        if _have_room(axis, major, formatter, length, side):
             return major, minor, formatter
     return major, minor, formatter
 
@@ -58,7 +59,10 @@ def _linear_locators() -> list[tuple[ticker.Locator, ticker.Locator]]:
 
 
 class _Subdivisions(ticker.Locator):
-    """Minor ticks at round values: fifths of a step of 1 or 5, and quarters of a step of 2."""
+    """Minor ticks at round values: fifths of a step of 1 or 5, and quarters of a step of 2.
+
+    AutoMinorLocator does the same, but not on a log scale, where less than a decade has even steps too.
+    """
 
     def __call__(self) -> Any:
         assert self.axis
@@ -74,9 +78,8 @@ def _log_locators(axis: Axis, length: float) -> list[tuple[ticker.Locator, ticke
     decades = np.arange(math.floor(first), math.ceil(last) + 1)
 
     def at(multiples: Any, stride: int = 1) -> ticker.Locator:
-        return ticker.FixedLocator(
-            np.outer(10.0 ** decades[decades % stride == 0], multiples).ravel().tolist()
-        )
+        values = np.outer(10.0 ** decades[decades % stride == 0], multiples)
+        return ticker.FixedLocator(values.ravel().tolist())
 
     decade = length / (last - first)
     fine = [*np.arange(1, 2, 0.1), *np.arange(2, 5, 0.2), *np.arange(5, 10, 0.5)]
@@ -87,9 +90,9 @@ def _log_locators(axis: Axis, length: float) -> list[tuple[ticker.Locator, ticke
 
 
 def _have_room(
-    axis: Axis, values: np.ndarray, formatter: ticker.Formatter, length: float, side: Side
+    axis: Axis, major: ticker.Locator, formatter: ticker.Formatter, length: float, side: Side
 ) -> bool:
-    if values.size < 2:
+    if (values := _within(axis, major)).size < 2:
         return True
     scaled = np.log if axis.log else np.asarray
     gap = np.diff(scaled(values)).min() * length / np.ptp(scaled(axis.limits))
@@ -125,15 +128,10 @@ class _FineGrid(Artist):
         line.draw(renderer)
 
 
-class _InLettering(ticker.Formatter):
-    """Another formatter's labels, in the lettering of the chart that made it."""
-
-    def __init__(self, formatter: ticker.Formatter) -> None:
-        self._formatter, self._lettering = formatter, lettering.current()
-
-    def __call__(self, value: float, place: int | None = None) -> str:
-        with lettering.lettered(self._lettering):
-            return text.properties(self._formatter(value, place))["text"]
+def _tick_text(formatter: ticker.Formatter, letters: lettering.Lettering, value: float, place: int) -> str:
+    """Matplotlib may ask for it long after the chart was made, so the chart's lettering is set again."""
+    with lettering.lettered(letters):
+        return text.properties(formatter(value, place))["text"]
 
 
 def frame(ax: Axes, x: Axis, y: Axis, style: Style) -> None:
@@ -142,8 +140,7 @@ def frame(ax: Axes, x: Axis, y: Axis, style: Style) -> None:
         earlier.remove()
     for side, axis, length in zip(SIDES, (x, y), size_in_points(ax), strict=True):
         limits = axis.limits[::-1] if axis.downward else axis.limits
-        ax.set(**{f"{side}scale": "log" if axis.log else "linear"})
-        ax.set(**{f"{side}lim": limits})
+        ax.set(**{f"{side}scale": "log" if axis.log else "linear", f"{side}lim": limits})
         target = ax.xaxis if side == "x" else ax.yaxis
         major, minor, formatter = ticks(axis, length, side)
         target.set_major_locator(major)
@@ -153,7 +150,7 @@ def frame(ax: Axes, x: Axis, y: Axis, style: Style) -> None:
         target.set_minor_formatter(ticker.NullFormatter())
         if style.grid == "fine":
             ax.add_artist(_FineGrid(ax, side, minor))
-        target.set_major_formatter(_InLettering(formatter))
+        target.set_major_formatter(partial(_tick_text, formatter, style.lettering))
         text.write_label(target.label, "\n".join(label_lines(axis, length)), style.lettering.axis)
         families = text.font_families("−×" + "".join(axis.words))
         target.set_tick_params(labelsize=style.lettering.label, labelfontfamily=families)

@@ -1,11 +1,10 @@
-"""A kind of chart, as one object. Each is listed in `plotting.KINDS`."""
+"""A kind of chart, as one object. Each is listed in `kinds/registry.py`."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 import xarray as xr
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from pilecharts.charts.drawing import sheet
@@ -24,12 +23,10 @@ class ChartKind(Generic[SpecT]):
     """Raises InputError if the chart cannot be drawn. The datasets hold placeholders, not results."""
     draw: Callable[[SpecT, xr.Dataset, Overlays, Figure], Drawing]
     """Sizes and fills an empty Figure. It is called inside `styled`."""
-    draw_on: Callable[[SpecT, xr.Dataset, Axes], Drawing] | None = None
-    """Draws on a user's Axes. None for a kind that needs a whole sheet."""
     default: Callable[[xr.Dataset], list[ChartKeys] | None] = lambda _: None
     """The charts for a dataset whose study asks for none; or None, to leave it to another kind."""
     picture: Callable[[SpecT, xr.Dataset, Overlays], Picture] | None = None
-    """Builds its panels without drawing them, so that they can be part of a figure."""
+    """Builds its panels without drawing them, for a figure or a user's Axes. None if it needs a sheet."""
 
 
 def framed_kind(
@@ -39,13 +36,8 @@ def framed_kind(
     default: Callable[[xr.Dataset], list[ChartKeys] | None] = lambda _: None,
 ) -> ChartKind[SpecT]:
     """A kind made of framed panels, from the function that builds its Picture."""
-    return ChartKind(
-        keys,
-        check,
-        lambda spec, dataset, overlays, figure: sheet.draw_sheet(
-            picture(spec, dataset, overlays), spec, figure
-        ),
-        lambda spec, dataset, ax: sheet.draw_on_axes(picture(spec, dataset, {}), spec, ax),
-        default,
-        picture,
-    )
+
+    def draw(spec: SpecT, dataset: xr.Dataset, overlays: Overlays, figure: Figure) -> Drawing:
+        return sheet.draw_sheet(picture(spec, dataset, overlays), spec, figure)
+
+    return ChartKind(keys, check, draw, default, picture)

@@ -1,15 +1,14 @@
 """A chart as plain data in display units, between reading a dataset and drawing it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.path import Path
 
-from pilecharts.sweeps.basics.diagnostics import (
-    Diagnostic,
-)
+from pilecharts.charts.drawing.words import text
+from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.ground.stored import StoredHole
 
 
@@ -21,6 +20,11 @@ class Printed(str):
     """A paragraph that is printed under the chart, and left off the page, which says the same at length."""
 
 
+def page_text(notes: Iterable[str]) -> str:
+    """The paragraphs of a note that are for the page, as plain lines."""
+    return text.typed("\n".join(note for note in notes if not isinstance(note, Printed)))
+
+
 @dataclass
 class Axis:
     label: str
@@ -30,6 +34,12 @@ class Axis:
     downward: bool = False
     words: list[str] = field(default_factory=list)
     """The names at 0, 1, 2... on an axis of words."""
+
+    def share(self, values: np.ndarray) -> np.ndarray:
+        """Where the values lie between the limits, from 0 to 1."""
+        scaled = np.log if self.log else np.asarray
+        with np.errstate(all="ignore"):
+            return (scaled(values) - scaled(self.limits[0])) / np.ptp(scaled(self.limits))
 
 
 @dataclass

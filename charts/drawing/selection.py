@@ -10,7 +10,7 @@ import xarray as xr
 from pilecharts.charts.drawing.derived import without_inherited
 from pilecharts.charts.drawing.spec import as_list
 from pilecharts.sweeps.basics.errors import InputError, located
-from pilecharts.sweeps.basics.names import resolve
+from pilecharts.sweeps.basics.names import resolve, spelt
 from pilecharts.sweeps.basics.units import to_number
 
 Place = dict[str, object]
@@ -68,16 +68,12 @@ def _aliases(dataset: xr.Dataset) -> dict[str, str]:
 
 
 def has_input(dataset: xr.Dataset, name: str) -> bool:
-    try:
-        find_input(dataset, name)
-    except InputError:
-        return False
-    return True
+    return spelt(name, map(str, dataset.coords), _aliases(dataset)) is not None
 
 
 def attrs_of(dataset: xr.Dataset, name: str) -> dict[Any, Any]:
     """A variable's attributes, with its name and no unit in place of any that it lacks."""
-    return {"long_name": name, "symbol": name, "units": "1", **dataset[name].attrs}
+    return {"long_name": name, "symbol": name, "units": "1", **dataset.variables[name].attrs}
 
 
 def renamed(dataset: xr.Dataset, namings: Mapping[str, Mapping[str, str]]) -> xr.Dataset:
@@ -87,10 +83,8 @@ def renamed(dataset: xr.Dataset, namings: Mapping[str, Mapping[str, str]]) -> xr
         with located("symbols" if "symbol" in attrs else "meanings"):
             held = dataset[find(dataset, name)]
             held.attrs.update(attrs)
-            if "long_name" in attrs and is_words(held):
-                held.attrs["identifier"] = attrs[
-                    "long_name"
-                ]  # so that our phrase does not replace the user's
+            if "long_name" in attrs and is_words(held):  # so that our phrase does not replace the user's
+                held.attrs["identifier"] = attrs["long_name"]
     return dataset
 
 
@@ -100,7 +94,7 @@ def is_words(array: xr.DataArray) -> bool:
 
 def dimension_of(dataset: xr.Dataset, name: str) -> str | None:
     """The dimension along which an input varies; None for a constant or an output."""
-    dims = dataset[name].dims
+    dims = dataset.variables[name].dims
     return str(dims[0]) if name in dataset.coords and len(dims) == 1 else None
 
 
@@ -118,12 +112,10 @@ def rests_on(dataset: xr.Dataset, name: str) -> list[str]:
 
 def as_input(dataset: xr.Dataset, name: str) -> xr.Dataset:
     """The dataset with a variable that follows from one input, such as L/D at one D, among its inputs."""
-    if has_input(dataset, name) and name not in dataset.data_vars:
+    found = spelt(name, map(str, [*dataset.data_vars, *dataset.coords]), _aliases(dataset))
+    if found is None or (has_input(dataset, name) and name not in dataset.data_vars):
         return dataset
-    try:
-        name = find(dataset, name)
-    except InputError:
-        return dataset
+    name = found
     dims = [dimension for dimension in rests_on(dataset, name) if dataset.sizes[dimension] > 1]
     if len(dims) > 1 or ("formula" not in dataset[name].attrs and dataset[name].ndim == len(dataset.dims)):
         remedy = (
@@ -249,8 +241,13 @@ def keep(dataset: xr.Dataset, names: Iterable[str], used: Iterable[str | None]) 
         for dimension in spare:
             if not all(is_constant(dataset[name], dimension) for name in outputs):
                 raise unselected(dataset, dimension)
-    varying = [name for name, entry in dataset.coords.items() if set(entry.dims) & set(spare)]
-    return dataset.drop_vars(varying).isel(dict.fromkeys(spare, 0), missing_dims="ignore")
+    return without(dataset, spare)
+
+
+def without(dataset: xr.Dataset, dimensions: list[str]) -> xr.Dataset:
+    """The dataset without these dimensions, which make no difference to it, or the inputs along them."""
+    varying = [name for name in dataset.coords if set(dataset.variables[name].dims) & set(dimensions)]
+    return dataset.drop_vars(varying).isel(dict.fromkeys(dimensions, 0), missing_dims="ignore")
 
 
 def is_constant(array: xr.DataArray, dimension: str) -> bool:

@@ -65,15 +65,12 @@ def distinct(holes: list[StoredHole], shown: Container[str] = PROPERTIES) -> lis
 
 
 def _agree(hole: StoredHole, other: StoredHole, shown: Container[str]) -> bool:
-    return (hole.id, hole.water_table) == (other.id, other.water_table) and all(
-        (one.bottom, one.soil) == (two.bottom, two.soil)
-        and all(
-            two.properties.get(name, value) == value
-            for name, value in one.properties.items()
-            if name in shown
-        )
-        for one, two in zip(hole.layers, other.layers, strict=False)
-    )
+    for one, two in zip(hole.layers, other.layers, strict=False):
+        shared = [name for name in one.properties if name in two.properties and name in shown]
+        differ = any(one.properties[name] != two.properties[name] for name in shared)
+        if differ or (one.bottom, one.soil) != (two.bottom, two.soil):
+            return False
+    return (hole.id, hole.water_table) == (other.id, other.water_table)
 
 
 def correlation_note(holes: list[StoredHole], wording: Wording) -> str:
@@ -121,11 +118,7 @@ def draw_column(ax: Axes, hole: StoredHole, depth: Axis, spec: ChartSpec) -> Non
         if lower <= upper:
             continue
         hatch, tint = SOIL_LOOKS[layer.soil]
-        look: dict[str, Any] = {
-            "edgecolor": "0.2",
-            "linewidth": 0.5,
-            "facecolor": tint if tinted else "white",
-        }
+        look: dict[str, Any] = {"edgecolor": "0.2", "lw": 0.5, "facecolor": tint if tinted else "white"}
         ax.add_artist(Rectangle((0, upper), 1, lower - upper, clip_on=depth.downward, **look))
         ax.add_artist(Rectangle((0, upper), _HATCHED_SHARE, lower - upper, hatch=hatch, **look))
         lines = [wording.word(layer.soil)]
@@ -153,40 +146,35 @@ def _attrs(name: str, symbols: Symbols | None = None) -> Attrs:
 def layer_notes(holes: list[StoredHole], wording: Wording, swept: list[str], symbols: Symbols) -> list[str]:
     """Every layer of a short profile; of long ones, what was assumed. `swept` names the dataset's inputs."""
     layers = [layer for hole in holes for layer in hole.layers]
-    notes = []
-    listed = len(layers) <= _MOST_LAYERS_LISTED
-    for hole in holes:
-        parts = [
-            _layer(
-                layer,
-                wording,
-                symbols,
-                set(inputs_of_layer(swept, place, layer.soil)),
-            )
-            for place, layer in enumerate(hole.layers if listed else [], 1)
-        ]
-        parts += _water(hole, wording, "water_table" in swept)
-        if parts or _name(hole):
-            name = " ".join(filter(None, [wording.text("ground"), _name(hole)]))
-            notes.append(f"{name}: {'; '.join(parts)}." if parts else f"{name}.")
+    are_few, assumed = len(layers) <= _MOST_LAYERS_LISTED, []
     if any(layer.assumptions for layer in layers):
         lead = wording.text("starred")
-        notes.append(f"{lead}." if listed else f"{lead}: {_assumed_by_soil(layers, wording, symbols)}.")
-    if len(holes) <= _MOST_LAYERS_LISTED:
-        return notes
-    notes = notes[-1:] if any(layer.assumptions for layer in layers) else []
-    dry: dict[str, list[str]] = {}
-    for hole in (hole for hole in holes if hole.water_origin == "dry"):
-        dry.setdefault("".join(_water(hole, wording, False)), []).append(hole.id)
-    return [*notes, *(f"{', '.join(names)}: {why}." for why, names in dry.items())]
+        assumed = [f"{lead}." if are_few else f"{lead}: {_assumed_by_soil(layers, wording, symbols)}."]
+    if len(holes) > _MOST_LAYERS_LISTED:
+        dry: dict[str, list[str]] = {}
+        for hole in (hole for hole in holes if hole.water_origin == "dry"):
+            dry.setdefault("".join(_water(hole, wording, False)), []).append(hole.id)
+        return [*assumed, *(f"{', '.join(names)}: {why}." for why, names in dry.items())]
+    notes = []
+    for hole in holes:
+        listed = enumerate(hole.layers if are_few else [], 1)
+        parts = [
+            _layer(layer, wording, symbols, inputs_of_layer(swept, at, layer.soil)) for at, layer in listed
+        ]
+        parts += _water(hole, wording, "water_table" in swept)
+        name = " ".join(filter(None, [wording.text("ground"), _name(hole)]))
+        if parts or _name(hole):
+            notes.append(f"{name}: {'; '.join(parts)}." if parts else f"{name}.")
+    return notes + assumed
 
 
 def ground_line(holes: list[StoredHole], wording: Wording) -> str:
     """The holes' names, or the number of layers in a profile that has no name."""
     names = list(dict.fromkeys(filter(None, map(_name, holes))))
-    details = [wording.text("layer-count", count=len(holes[0].layers))] if not names else []
-    names = names if len(names) <= _MOST_LAYERS_LISTED else [wording.text("hole-count", count=len(names))]
-    return f"{wording.text('ground')}: {', '.join(names + details)}."
+    if len(names) > _MOST_LAYERS_LISTED:
+        names = [wording.text("hole-count", count=len(names))]
+    described = ", ".join(names) or wording.text("layer-count", count=len(holes[0].layers))
+    return f"{wording.text('ground')}: {described}."
 
 
 def _water(hole: StoredHole, wording: Wording, is_shown: bool) -> list[str]:
@@ -200,7 +188,7 @@ def _water(hole: StoredHole, wording: Wording, is_shown: bool) -> list[str]:
     return [wording.text("assumed-because", text=level, reason=hole.water_reason) if is_assumed else level]
 
 
-def _layer(layer: Layer, wording: Wording, symbols: Symbols, replaced: set[str]) -> str:
+def _layer(layer: Layer, wording: Wording, symbols: Symbols, replaced: Container[str]) -> str:
     span = f"{number(layer.top * wording.scale(_LENGTH))}–{wording.amount(_LENGTH, layer.bottom)}"
     values = [
         wording.setting(_attrs(name, symbols), value) + ("*" if name in layer.assumptions else "")
@@ -215,19 +203,14 @@ def _assumed_by_soil(layers: list[Layer], wording: Wording, symbols: Symbols) ->
     by_soil: dict[str, dict[str, list[Any]]] = {}
     for layer in layers:
         for name in layer.assumptions.keys() & layer.properties.keys():
-            by_soil.setdefault(wording.word(layer.soil), {}).setdefault(name, []).append(
-                layer.properties[name]
-            )
+            values = by_soil.setdefault(wording.word(layer.soil), {}).setdefault(name, [])
+            values.append(layer.properties[name])
 
     def spread(name: str, values: list[Any]) -> str:
+        attrs = _attrs(name, symbols)
         if isinstance(values[0], str):
-            return wording.setting(
-                _attrs(name, symbols), " / ".join(dict.fromkeys(map(wording.word, values)))
-            )
-        low, high = (
-            wording.setting(_attrs(name, symbols), min(values), 3),
-            wording.amount(_attrs(name), max(values), 3),
-        )
+            return wording.setting(attrs, " / ".join(dict.fromkeys(map(wording.word, values))))
+        low, high = wording.setting(attrs, min(values), 3), wording.amount(attrs, max(values), 3)
         return low if low.endswith(f"\u00a0{high}") else wording.text("span", low=low, high=high)
 
     return "; ".join(

@@ -3,25 +3,21 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
+import xarray as xr
 from pydantic import BeforeValidator, ConfigDict, Field
 
 from pilecharts.charts.drawing.style import Style, get_style, in_lettering
 from pilecharts.charts.drawing.words import lettering, text
 from pilecharts.charts.drawing.words.wording import Wording
 from pilecharts.sweeps.basics import keys
-from pilecharts.sweeps.basics.diagnostics import (
-    Diagnostic,
-)
+from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import located
 from pilecharts.sweeps.basics.units import factor
 from pilecharts.sweeps.files.writing import check_file_name
 
-if TYPE_CHECKING:
-    import xarray as xr
-
-Overlays = Mapping[str, "xr.Dataset"]
+Overlays = Mapping[str, xr.Dataset]
 
 
 def as_list(value: Any) -> list[Any]:
@@ -50,6 +46,9 @@ class ChartSpec(Keys):
     caption_ja: Paragraph = ""
     remarks: Paragraph = ""
     remarks_ja: Paragraph = ""
+    note: Annotated[bool | Literal["caption", "short", "full"] | None, BeforeValidator(keys.lower_case)] = (
+        None
+    )
     cautions: bool = True
     units: str = "si"
     display_units: Names = Field(default_factory=list)
@@ -114,14 +113,14 @@ class ChartSpec(Keys):
         """The names of the files that the chart writes besides its pictures."""
         return []
 
-    def heading(self, dataset: "xr.Dataset") -> str:
+    def heading(self, dataset: xr.Dataset) -> str:
         """The chart's title, or else the study's or the model's."""
         say, attrs = self.wording.say, dataset.attrs
-        study = say(attrs.get("title", ""), attrs.get("title_ja"))
+        own = say(self.title, self.title_ja)
         # A journal's figure has its caption in the manuscript.
-        if self.look.name == "journal" or "title" in self.model_fields_set:
-            return say(self.title, self.title_ja)
-        return say(self.title, self.title_ja) or study or self.wording.title(attrs)
+        if own or self.look.name == "journal" or "title" in self.model_fields_set:
+            return own
+        return say(attrs.get("title", ""), attrs.get("title_ja")) or self.wording.title(attrs)
 
 
 def _check_mathtext(value: Any) -> None:

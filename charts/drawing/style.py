@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -107,20 +107,19 @@ class Style:
 
     def shade(self, share: float) -> Any:
         """The colour of a level `share` of the way up. It stops short of the map's end, which is lost on white."""
-        return (
-            to_hex(matplotlib.colormaps[self.colour_map](0.66 * share)) if self.colour_map else self.colour(0)
-        )
+        if not self.colour_map:
+            return self.colour(0)
+        return to_hex(matplotlib.colormaps[self.colour_map](0.66 * share))
 
 
 # Okabe and Ito's colour-blind-safe palette, without the yellow that vanishes on white.
 _OKABE_ITO = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "black")
-_PAPER = Style("paper", ("black",))
 _STYLES = {
-    "paper": _PAPER,
+    "paper": Style("paper", ("black",)),
     "colour": Style("colour", _OKABE_ITO, "viridis"),
-    "journal": replace(
-        _PAPER,
-        name="journal",
+    "journal": Style(
+        "journal",
+        ("black",),
         lettering=Lettering(lettering.SERIF, "stix").at_size(8.0),
         width=85 * POINTS_PER_MM,
         note=False,

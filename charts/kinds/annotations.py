@@ -9,24 +9,27 @@ import xarray as xr
 from pilecharts.charts.drawing import selection
 from pilecharts.charts.drawing.axes import LARGEST
 from pilecharts.charts.drawing.picture import Area, Curve, Panel, Point
+from pilecharts.charts.drawing.selection import Place
 from pilecharts.charts.drawing.words import text
 from pilecharts.charts.drawing.words.wording import Wording, number
 from pilecharts.charts.kinds import marks
 from pilecharts.charts.kinds.families import Member, Scale
 from pilecharts.charts.kinds.series import Series, Spec
-from pilecharts.sweeps.basics.diagnostics import (
-    Diagnostic,
-)
+from pilecharts.sweeps.analyses.statistic_formulas import COUNTED_BY
+from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError, located, unknown
 from pilecharts.sweeps.basics.units import pretty, to_number
 
-_MOST_LABELLED_MARKS = 6
+_MOST_LABELLED_MARKS, _MOST_COUNT_MARKS = 6, 12
+
+Spots = list[tuple[float, float]]
+"""Points on curves, as pairs of base and value."""
 
 
-def check(spec: Spec, main: Series, places: list[dict[str, object]], frames: int, x: Scale, y: Scale) -> None:
+def check(spec: Spec, main: Series, places: list[Place], frames: int, x: Scale, y: Scale) -> None:
     """Raise InputError if the points, marks, table or envelope cannot go on this chart."""
     given_points(spec, main.data, places[0], x, y)
-    position = main.data[main.x if main.base == "x" else main.y]
+    position = main.data[main.position]
     is_input = position.name in main.data.coords or "formula" in position.attrs
     if (spec.mark or spec.table or spec.envelope) and (not is_input or selection.is_words(position)):
         raise InputError(
@@ -50,17 +53,15 @@ def _position(value: object, scale: Scale, wording: Wording) -> float:
     return scale.words.index(str(value))
 
 
-def given_points(spec: Spec, data: xr.Dataset, place: dict[str, object], x: Scale, y: Scale) -> list[Point]:
+def given_points(spec: Spec, data: xr.Dataset, place: Place, x: Scale, y: Scale) -> list[Point]:
     """The chart's `points` that belong on this panel."""
     points = []
     for index, entry in enumerate(spec.points, 1):
         if entry.source:
             continue
         with located(f"points {index}"):
-            xs, ys = (
-                [_position(value, scale, spec.wording) for value in side]
-                for side, scale in ((entry.x, x), (entry.y, y))
-            )
+            xs = [_position(value, x, spec.wording) for value in entry.x]
+            ys = [_position(value, y, spec.wording) for value in entry.y]
             if len(xs) == len(ys) == 2:
                 raise InputError("only one of x and y can be a range; give each point its own table")
             chosen = selection.select(data, entry.select)
@@ -75,12 +76,11 @@ def annotate(
 ) -> list[str]:
     """Add to the panel what its curves call for, and return the sentences that explain it."""
     for member in family:
-        limits = (panel.y if member.series.base == "x" else panel.x).limits
+        transposed = member.series.base == "y"
         for band in member.bands:
+            limits = (panel.x if transposed else panel.y).limits
             low, high = (np.broadcast_to(edge.clip(*limits), member.base.shape) for edge in band)
-            panel.areas.append(
-                Area(marks.outline(member.base, low, high, member.series.base == "y"), member.curve.colour)
-            )
+            panel.areas.append(Area(marks.outline(member.base, low, high, transposed), member.curve.colour))
     own = [member for member in family if member.series.main]
     # Another method's result in the same ground must not be hatched over.
     other_methods = [m for m in family if not m.series.main and m.curve.joined and "profile" in m.data.attrs]
@@ -88,51 +88,42 @@ def annotate(
     for kind in spec.mark:
         found = _crossings(panel, family, ruled) if kind == "crossings" else _extremes(own, kind)
         key += _mark(spec.wording, panel, kind, found, own[0].series.base == "y", (x, y))
-    return key
+    return key + _mark_counts(spec.wording, panel, family)
 
 
-def _undefined(
-    wording: Wording, panel: Panel, family: list[Member], other_methods: list[Member]
-) -> Iterator[str]:
-    """Hatch where no curve exists, and put a cross where one alone stops."""
+def _undefined(wording: Wording, panel: Panel, family: list[Member], others: list[Member]) -> Iterator[str]:
+    """Hatch where neither the family nor the `others` have a curve, and put a cross where one alone stops."""
     base, transposed = family[0].base, family[0].series.base == "y"
-    missing = np.array(
-        [np.isnan(member.value + member.base * 0) for member in family if member.base.shape == base.shape]
-    )
-    everywhere = np.asarray(missing.all(0)) & (
-        family[0].curve.joined and all(np.array_equal(m.base, base) for m in family)
-    )
-    for other in other_methods:
+    missing = np.array([np.isnan(one.value + one.base * 0) for one in family if one.base.shape == base.shape])
+    are_alike = family[0].curve.joined and all(np.array_equal(one.base, base) for one in family)
+    everywhere = np.asarray(missing.all(0)) & are_alike
+    for other in others:
         everywhere &= np.isnan(np.interp(base, other.base, other.value, left=np.nan, right=np.nan))
     across, along = (panel.x, panel.y) if transposed else (panel.y, panel.x)
     for run in marks.runs(everywhere):
-        # Out to the last computed point, since the true edge lies somewhere before it.
-        ends = (
-            base[[run.start, run.stop - 1]] + [-0.5, 0.5]
-            if along.words
-            else base[[max(run.start - 1, 0), min(run.stop, len(base) - 1)]]
-        )
+        if along.words:
+            ends = base[[run.start, run.stop - 1]] + [-0.5, 0.5]
+        else:  # Out to the last computed point, since the true edge lies somewhere before it.
+            ends = base[[max(run.start - 1, 0), min(run.stop, len(base) - 1)]]
         low, high = (np.full(2, limit) for limit in across.limits)
         panel.areas.append(Area(marks.outline(ends, low, high, transposed), hatched=True))
         yield wording.text("hatched")
     for member, gaps in zip(family, missing & ~everywhere, strict=False):
         if gaps.all() or (gaps.any() and not member.curve.joined):
-            name = member.curve.label or wording.text("some-cases")
-            yield wording.text("no-result-for", name=name)
+            yield wording.text("no-result-for", name=member.curve.label or wording.text("some-cases"))
             continue
-        beside = np.convolve(np.pad(gaps, 1), [1, 0, 1], "valid") > 0
-        for index in np.flatnonzero(beside & np.isfinite(member.value))[:20]:
+        for index in np.flatnonzero(marks.widened(gaps) & ~gaps & np.isfinite(member.value))[:20]:
             panel.points.append(Point([member.curve.x[index]], [member.curve.y[index]], marker="x"))
             yield wording.text("no-result-beyond")
 
 
-def _extremes(family: list[Member], kind: str) -> list[tuple[float, float]]:
+def _extremes(family: list[Member], kind: str) -> Spots:
     sign = 1 if kind == "minima" else -1
     found = [marks.lowest_point(member.base, sign * member.value) for member in family]
     return [(at, sign * value) for at, value in filter(None, found)]
 
 
-def _crossings(panel: Panel, family: list[Member], ruled: list[Curve]) -> list[tuple[float, float]]:
+def _crossings(panel: Panel, family: list[Member], ruled: list[Curve]) -> Spots:
     """With the reference lines, or else with each other. Found on the paper's own scales, as they are drawn."""
     order = 1 if family[0].series.base == "x" else -1
     logs = [panel.x.log, panel.y.log][::order]
@@ -150,12 +141,7 @@ def _crossings(panel: Panel, family: list[Member], ruled: list[Curve]) -> list[t
 
 
 def _mark(
-    wording: Wording,
-    panel: Panel,
-    kind: str,
-    found: list[tuple[float, float]],
-    transposed: bool,
-    scales: tuple[Scale, Scale],
+    wording: Wording, panel: Panel, kind: str, found: Spots, transposed: bool, scales: tuple[Scale, Scale]
 ) -> list[str]:
     spots = np.array(found).reshape(-1, 2)[:, :: -1 if transposed else 1]
     if kind != "crossings" and len(spots) > 2:
@@ -169,10 +155,41 @@ def _mark(
         ]
         # A crossing is read for its place; an extreme for its value too.
         label = readings[transposed] if kind == "crossings" else ", ".join(readings)
-        panel.points.append(
-            Point([spot[0]], [spot[1]], label if len(spots) <= _MOST_LABELLED_MARKS else "", filled=False)
-        )
+        label = label if len(spots) <= _MOST_LABELLED_MARKS else ""
+        panel.points.append(Point([spot[0]], [spot[1]], label, filled=False))
     return []
+
+
+def _mark_counts(wording: Wording, panel: Panel, family: list[Member]) -> list[str]:
+    """Mark where the count of cases behind a statistic changes. Changes that all curves share are ruled across."""
+    counted = [one for one in family if one.curve.joined and one.series.attrs.get(COUNTED_BY) in one.data]
+    changes = [_count_changes(wording, member) for member in counted]
+    if not any(changes):
+        return []
+    are_shared = all(found == changes[0] for found in changes) and len(changes[0]) <= _MOST_COUNT_MARKS
+    for at, label, _ in changes[0] if are_shared else ():
+        if family[0].series.base == "y":
+            x, y = np.array(panel.x.limits), np.full(2, at)
+        else:
+            x, y = np.full(2, at), np.array(panel.y.limits)
+        panel.curves.append(Curve(x, y, label, colour=-1, dash=3, width=1.0))
+    for member, found in zip(counted, changes, strict=True):
+        for _, label, index in found[:_MOST_COUNT_MARKS]:
+            spot = [member.curve.x[index]], [member.curve.y[index]]
+            panel.points.append(Point(*spot, "" if are_shared else label, marker="s", filled=False))
+    return [wording.text("site.count-marks")]
+
+
+def _count_changes(wording: Wording, member: Member) -> list[tuple[float, str, int]]:
+    """The base, the label and the index of each point that has fewer cases behind it than its neighbour."""
+    count = member.data[member.series.attrs[COUNTED_BY]]
+    values, total = np.broadcast_to(count.values, member.base.shape), count.attrs["complete"]
+    steps = np.flatnonzero((np.diff(values) != 0) & (values[1:] * values[:-1] > 0))
+    fewer = np.where(values[steps] < values[steps + 1], steps, steps + 1)
+    if not steps.size and 0 < values.max() < total:
+        fewer = np.flatnonzero(values)[:1]
+    code = f"site.{count.attrs['counts']}s-counted"
+    return [(member.base[k], wording.text(code, part=int(values[k]), total=total), k) for k in fewer]
 
 
 def unseen(panel: Panel, family: list[Member]) -> Iterator[Diagnostic]:
@@ -189,20 +206,19 @@ def table(spec: Spec, family: list[Member], x: Scale, y: Scale) -> list[list[str
     """The chart's own curves at the values in `table`: a row a value, a column a curve."""
     family = [member for member in family if member.series.main]
     series, wording = family[0].series, spec.wording
-    base, value, name = (x, y, series.x) if series.base == "x" else (y, x, series.y)
+    base, value = (x, y) if series.base == "x" else (y, x)
     unit = pretty(base.unit)
     heading = wording.symbol(base.attrs) + (f" ({unit})" if unit else "")
     rows = [[heading, *(member.curve.label or wording.symbol(value.attrs) for member in family)]]
-    indices = [selection.positions(series.data[name], entry)[0] for entry in spec.table]
+    indices = [selection.positions(series.data[series.position], entry)[0] for entry in spec.table]
     values = np.array([member.value[indices] for member in family]).T
     largest = np.abs(values[np.isfinite(values)]).max(initial=0)
-    decimals = max(0, 4 - int(np.log10(largest))) if 0.1 <= largest < 1e6 else None
-    for index, row in zip(indices, values, strict=True):
-        cells = [
-            number(cell)
-            if decimals is None or not np.isfinite(cell)
-            else f"{cell:.{decimals}f}".replace("-", "−")
-            for cell in row
-        ]
-        rows.append([number(family[0].base[index]), *cells])
-    return rows
+
+    def cell(value: float) -> str:
+        if not (0.1 <= largest < 1e6 and np.isfinite(value)):
+            return number(value)
+        return f"{value:.{max(0, 4 - int(np.log10(largest)))}f}".replace("-", "−")
+
+    return rows + [
+        [number(at), *map(cell, row)] for at, row in zip(family[0].base[indices], values, strict=True)
+    ]

@@ -10,20 +10,20 @@ from matplotlib import ticker
 from matplotlib.path import Path
 from pydantic import Field
 
-from pilecharts.charts.drawing import axes, notes, selection, soil
+from pilecharts.charts.drawing import axes, selection
+from pilecharts.charts.drawing.axes import LARGEST
 from pilecharts.charts.drawing.kind import framed_kind
-from pilecharts.charts.drawing.picture import Area, Axis, Curve, Panel, Picture
-from pilecharts.charts.drawing.selection import attrs_of, dimension_of, in_panel
+from pilecharts.charts.drawing.notes import Note
+from pilecharts.charts.drawing.picture import Area, Axis, Curve, Picture
+from pilecharts.charts.drawing.selection import attrs_of, dimension_of
 from pilecharts.charts.drawing.spec import Overlays, Values
 from pilecharts.charts.drawing.words.wording import number
 from pilecharts.charts.kinds import panels
 from pilecharts.charts.kinds.compared import references, scan
+from pilecharts.charts.kinds.defaults import spread
 from pilecharts.charts.kinds.families import MOST_CURVES
 from pilecharts.charts.kinds.marked_case import mark_at_values
-from pilecharts.sweeps.basics.diagnostics import (
-    Diagnostic,
-    Message,
-)
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.units import to_number
 
@@ -33,7 +33,6 @@ _ROUNDNESS = (1, 2, 5, 3, 4, 1.5, 7, 6, 8, 2.5, 9, 1.2, 3.5)
 _MOST_LEVELS, _FEWEST_LEVELS = 16, 6
 # In font sizes: the width of a panel that each contour needs for its label.
 _ROOM_PER_LEVEL = 4
-_MESH = ("mesh x", "mesh y", "mesh z")
 
 
 class Spec(scan.ScannedSpec):
@@ -44,50 +43,45 @@ class Spec(scan.ScannedSpec):
     levels: Values = Field(default_factory=list, max_length=MOST_CURVES)
 
 
-def check(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> None:
-    data, x, y, z, _ = _slice(spec, dataset)
-    x_axis, y_axis = _frame(
-        spec, data, x, y, references.plain_lines(spec.reference, data, x, y, spec.wording)
-    )
-    frames = [Panel(x_axis, y_axis)] * len(panels.places(spec, data))
-    scan.underlay(spec, frames, attrs_of(data, x), attrs_of(data, y))
-    _given_levels(spec, data, z)
-
-
 def picture(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> Picture:
-    wording = spec.wording
+    """On placeholders it only checks the keys, and its panels stay empty."""
     data, x, y, z, span = _slice(spec, dataset)
-    places, attrs = panels.places(spec, data), attrs_of(data, z)
-    ruled = references.plain_lines(spec.reference, data, x, y, spec.wording)
-    x_axis, y_axis = _frame(spec, data, x, y, ruled)
-    shown = [
-        data[name].clip(-axes.LARGEST, axes.LARGEST) * wording.scale(attrs_of(data, name))
-        for name in (x, y, z)
+    wording, attrs = spec.wording, attrs_of(data, z)
+    ruled = references.plain_lines(spec.reference, data, x, y, wording)
+    x_axis, y_axis = _axis(spec, "x", data, x, ruled), _axis(spec, "y", data, y, ruled)
+    result = panels.blank_picture(spec, data, x_axis, y_axis)
+    scanned = scan.lay_under(spec, result.panels, attrs_of(data, x), attrs_of(data, y))
+    with located("levels"):
+        levels = sorted({to_number(level, attrs["units"]) * wording.scale(attrs) for level in spec.levels})
+    if not selection.has_results(data):
+        return result
+
+    def mesh(part: xr.Dataset) -> list[np.ndarray]:
+        """The values of x, y and z in display units, with the dimensions that span the sheet last."""
+        shown = [part[n].clip(-LARGEST, LARGEST) * wording.scale(attrs_of(part, n)) for n in (x, y, z)]
+        return [array.transpose(..., *span).values for array in xr.broadcast(*shown)]
+
+    xs, ys, zs = mesh(data)
+    in_view = zs[
+        (xs == xs.clip(*x_axis.limits)) & (ys == ys.clip(*y_axis.limits)) & (abs(zs) < 1e-6 * LARGEST)
     ]
-    mesh = xr.Dataset(dict(zip(_MESH, xr.broadcast(*shown), strict=True))).transpose(..., *span)
-    xs, ys, in_view = (mesh[name].values for name in _MESH)
-    in_view = in_view[(xs == xs.clip(*x_axis.limits)) & (ys == ys.clip(*y_axis.limits))]
-    in_view = in_view[np.abs(in_view) < 1e-6 * axes.LARGEST]
-    decades = _decades(in_view) if axes.is_probability(attrs) else []
-    result = Picture(spec.heading(dataset), [], panels.columns(spec, data, len(places)))
     room = spec.look.width / result.columns / spec.look.lettering.label / _ROOM_PER_LEVEL
     most = int(np.clip(room, _FEWEST_LEVELS, _MOST_LEVELS)) if room else _MOST_LEVELS
-    levels = _given_levels(spec, data, z) or decades or _round_levels(in_view, most)
+    levels = levels or (axes.is_probability(attrs) and _decades(in_view)) or _round_levels(in_view, most)
     key = [wording.text("contours", text=wording.axis(attrs))]
-    for place in places:
-        part = in_panel(mesh, place)
-        assert part is not None
-        xs, ys, surface = (part[name].values for name in _MESH)
+    for place, panel in zip(panels.places(spec, data), result.panels, strict=True):
+        xs, ys, surface = mesh(part := selection.select(data, place))
         surface = np.where(np.isnan(xs + ys), np.nan, surface)
         if _folds(xs, ys):
             raise InputError(
                 f"{x} and {y} do not fix {' and '.join(span)}, so a place on the chart has several values of {z}; "
                 "narrow the ranges, or choose other axes"
             )
-        panel = Panel(x_axis, y_axis, panels.title(spec, data, place))
         for rank, level, line in _lines(xs, ys, surface, levels):
-            label = wording.setting(attrs, level / wording.scale(attrs), 8)
-            shade = rank / max(len(levels) - 1, 1)
+            label, shade = (
+                wording.setting(attrs, level / wording.scale(attrs), 8),
+                rank / max(len(levels) - 1, 1),
+            )
             panel.curves.append(
                 Curve(line[:, 0], line[:, 1], label, number(level, 8), width=1.0, shade=shade)
             )
@@ -98,22 +92,17 @@ def picture(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> Picture:
             where = panel.title or Message("charts.the-chart")
             result.warnings.append(Diagnostic("charts.no-contour", z, panel=where))
         panel.curves += [references.stretch(line, panel) for line in ruled]
-        key += mark_at_values(panel, in_panel(data, place) or data, x, y, wording)
-        result.panels.append(panel)
-    key += scan.lay_under(spec, result.panels, attrs_of(data, x), attrs_of(data, y))
-    result.notes = notes.sheet_notes(spec, key, [("", data)])
-    result.assumed = soil.assumed_line(soil.holes_of(data), wording)
-    return result
+        key += mark_at_values(panel, part, x, y, wording)
+    return Note(spec, key + scanned, [("", data)]).add_to(result)
 
 
 def _slice(spec: Spec, dataset: xr.Dataset) -> tuple[xr.Dataset, str, str, str, list[str]]:
     """The data; the names of x, y and z; and the two dimensions that span the sheet, y's first."""
-    dataset = selection.narrowed(selection.renamed(dataset, spec.naming_attrs), spec.select, spec.panels)
+    dataset = panels.selected(spec, dataset)
     with located("panels"):
         split = [dimension_of(dataset, selection.find_input(dataset, name)) for name in spec.panels]
-    (x, across), (y, up) = (
-        _axis_variable(dataset, key, name, split) for key, name in (("x", spec.x), ("y", spec.y))
-    )
+    x, across = _axis_variable(dataset, "x", spec.x, split)
+    y, up = _axis_variable(dataset, "y", spec.y, split)
     outputs = [str(name) for name in dataset.data_vars if name not in (x, y)]
     with located("z"):
         z = selection.find(dataset, spec.z) if spec.z else outputs[0] if len(outputs) == 1 else ""
@@ -123,14 +112,13 @@ def _slice(spec: Spec, dataset: xr.Dataset) -> tuple[xr.Dataset, str, str, str, 
     if x == y or not up or not across or len(span) < 2:
         raise InputError("x, y and panels must be different inputs, or follow from different ones")
     if len(span) > 2:
-        span = sorted(span, key=lambda name: name not in (x, y))
-        raise selection.unselected(dataset, span[-1])
+        raise selection.unselected(dataset, [name for name in span if name not in (x, y)][-1])
     thinned = {}
     for name in span:
         if name == "case" or selection.is_words(dataset[name]):
             raise InputError(f'contours need a range of numbers for {name}; sweep it, or use kind = "curves"')
         order = np.argsort(dataset[name].values)
-        thinned[name] = order[np.unique(np.linspace(0, len(order) - 1, _MOST_VALUES).round().astype(int))]
+        thinned[name] = order[spread(len(order), _MOST_VALUES)]
     return selection.keep(dataset.isel(thinned), [x, y, z], [*span, *split]), x, y, z, span
 
 
@@ -146,16 +134,12 @@ def _axis_variable(
     return name, [each for each in dims if each not in split]
 
 
-def _frame(spec: Spec, data: xr.Dataset, x: str, y: str, ruled: list[Curve]) -> list[Axis]:
-    frame = []
-    for side, name in zip(axes.SIDES, (x, y), strict=True):
-        attrs = attrs_of(data, name)
-        values = data[name].values.ravel() * spec.wording.scale(attrs)
-        others = [scan.values(spec, side, attrs), *(getattr(line, side) for line in ruled)]
-        swept = len(selection.rests_on(data, name)) == 1
-        frame.append(axes.make_axis(spec, side, [attrs], [values], swept, others))
-    frame[1].downward = y == selection.DEPTH
-    return frame
+def _axis(spec: Spec, side: axes.Side, data: xr.Dataset, name: str, ruled: list[Curve]) -> Axis:
+    attrs, swept = attrs_of(data, name), len(selection.rests_on(data, name)) == 1
+    others = [scan.values(spec, side, attrs), *(getattr(line, side) for line in ruled)]
+    axis = axes.make_axis(spec, side, [attrs], [axes.shown_values(spec, data, name)], swept, others)
+    axis.downward = side == "y" and name == selection.DEPTH
+    return axis
 
 
 def _folds(x: np.ndarray, y: np.ndarray) -> bool:
@@ -165,20 +149,10 @@ def _folds(x: np.ndarray, y: np.ndarray) -> bool:
     return len(np.unique(np.sign(area[np.abs(area) > 1e-6 * scale]))) != 1
 
 
-def _given_levels(spec: Spec, data: xr.Dataset, z: str) -> list[float]:
-    attrs = attrs_of(data, z)
-    with located("levels"):
-        return sorted({to_number(level, attrs["units"]) * spec.wording.scale(attrs) for level in spec.levels})
-
-
 def _decades(probabilities: np.ndarray) -> list[float]:
     """A half and the powers of ten, for probabilities that span several."""
-    levels = [*(10.0**power for power in range(-8, 0)), 0.5, 0.9]
-    levels = [
-        level
-        for level in levels
-        if probabilities[probabilities > 0].min(initial=1) < level < probabilities.max(initial=0)
-    ]
+    low, high = probabilities[probabilities > 0].min(initial=1), probabilities.max(initial=0)
+    levels = [level for level in (*(10.0**power for power in range(-8, 0)), 0.5, 0.9) if low < level < high]
     return levels if len(levels) > 2 else []
 
 
@@ -193,17 +167,14 @@ def _round_levels(values: np.ndarray, most: int) -> list[float]:
     sign = 1 if middle > 0 else -1
     near, far = sorted((sign * low, sign * high))
     if near <= 0 or far < 4 * near or sign * middle - near > 0.3 * (far - near):
-        even = ticker.MaxNLocator(
-            most - 2 if most == _MOST_LEVELS else most, steps=[1, 2, 2.5, 5, 10]
-        ).tick_values(low, high)
+        bins = most - 2 if most == _MOST_LEVELS else most
+        even = ticker.MaxNLocator(bins, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high)
         return [float(f"{level:.12g}") for level in even if values.min() < level < values.max()]
     decades = 10.0 ** np.arange(math.floor(math.log10(near)), math.ceil(math.log10(far)) + 1)
     multiples = _ROUNDNESS[: max(1, 4 * _MOST_LEVELS // len(decades) - 6)]
     levels = [level for level in np.outer(decades, multiples).ravel() if near <= level <= far]
-    return sorted(
-        sign * level
-        for level in _spaced(levels, np.sort(sign * values), 0.025 if most == _MOST_LEVELS else 0.55 / most)
-    )
+    gap = 0.025 if most == _MOST_LEVELS else 0.55 / most
+    return sorted(sign * level for level in _spaced(levels, np.sort(sign * values), gap))
 
 
 def _spaced(levels: list[float], ordered: np.ndarray, gap: float) -> list[float]:
@@ -222,14 +193,9 @@ def _lines(
     """Each level's contour, with NaN between its pieces."""
     finite = surface[np.isfinite(surface)]
     # Interpolating the logarithm is far closer where the output grows exponentially between grid points.
-    steep = finite.size and finite.min() > 0 and finite.max() > 100 * finite.min()
-    tracer = contourpy.contour_generator(
-        x,
-        y,
-        np.ma.masked_invalid(surface),
-        line_type="ChunkCombinedNan",
-        z_interp="Log" if steep else "Linear",
-    )
+    between = "Log" if finite.size and 0 < 100 * finite.min() < finite.max() else "Linear"
+    masked = np.ma.masked_invalid(surface)
+    tracer = contourpy.contour_generator(x, y, masked, line_type="ChunkCombinedNan", z_interp=between)
     for rank, level in enumerate(levels):
         if (line := tracer.lines(level)[0][0]) is not None:
             yield rank, level, np.asarray(line)
@@ -243,4 +209,4 @@ def _undefined(x: np.ndarray, y: np.ndarray, surface: np.ndarray) -> Path:
     return Path(np.empty((0, 2))) if points is None else Path(points, codes)
 
 
-KIND = framed_kind(Spec, check, picture)
+KIND = framed_kind(Spec, picture, picture)

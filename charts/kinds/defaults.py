@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from pilecharts.charts.drawing.kind import ChartKeys
-from pilecharts.charts.drawing.selection import DEPTH, is_words
+from pilecharts.charts.drawing.selection import DEPTH, is_constant, is_words
 from pilecharts.charts.kinds.series import PERCENTILE
 from pilecharts.sweeps.models.levels import TOE
 
@@ -45,10 +45,10 @@ def default_curves(dataset: xr.Dataset) -> list[ChartKeys]:
 
 def _leading_column(output: xr.DataArray, axis: str) -> str:
     """Of the inputs in a long table of cases, the one whose order the output follows best; or else the axis."""
-    inputs = [
-        e for e in output.coords.values() if e.dims == (axis,) and "symbol" in e.attrs and not is_words(e)
-    ]
-    columns = [str(entry.name) for entry in inputs if entry.name != axis]
+    inputs = {
+        str(name): entry for name, entry in output.coords.items() if name != axis and entry.dims == (axis,)
+    }
+    columns = [name for name, entry in inputs.items() if "symbol" in entry.attrs and not is_words(entry)]
     if not columns or (axis != "case" and "symbol" in output[axis].attrs):
         return axis
     sample = output.isel({name: size // 2 for name, size in output.sizes.items() if name != axis})
@@ -58,8 +58,7 @@ def _leading_column(output: xr.DataArray, axis: str) -> str:
 
 def _varies_with_depth(output: xr.DataArray) -> bool:
     sample = output.isel({name: spread(size, 3) for name, size in output.sizes.items() if name != DEPTH})
-    values = np.moveaxis(sample.values, sample.get_axis_num(DEPTH), 0)
-    return not np.allclose(values, values[0], rtol=1e-12, atol=0, equal_nan=True)
+    return not is_constant(sample, DEPTH)
 
 
 def spread(size: int, most: int) -> list[int]:

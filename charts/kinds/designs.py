@@ -2,14 +2,16 @@
 
 import math
 from dataclasses import replace
+from itertools import chain, islice
 
 import numpy as np
 import xarray as xr
 
-from pilecharts.charts.drawing import axes, notes, selection, soil
+from pilecharts.charts.drawing import axes, selection
 from pilecharts.charts.drawing.answers import design_table
 from pilecharts.charts.drawing.axes import FramedSpec
 from pilecharts.charts.drawing.kind import ChartKeys, framed_kind
+from pilecharts.charts.drawing.notes import Note
 from pilecharts.charts.drawing.picture import Axis, Curve, Panel, Picture, Point
 from pilecharts.charts.drawing.selection import attrs_of
 from pilecharts.charts.drawing.spec import Overlays
@@ -24,7 +26,6 @@ from pilecharts.sweeps.analyses.optimise.shortlist import (
     Optimum,
     governing_name,
 )
-from pilecharts.sweeps.basics.diagnostics import Message
 from pilecharts.sweeps.basics.errors import InputError
 
 _MOST_SIZES, _MOST_MARKERS, _MOST_ROWS, _MOST_CHARTS = 12, 36, 5, 4
@@ -49,81 +50,56 @@ def picture(spec: FramedSpec, dataset: xr.Dataset, overlays: Overlays) -> Pictur
     up = max(optimum.over, key=lambda dim: (dim in LENGTHS, optimum.columns([dim]) == [dim], data.sizes[dim]))
     across = [dim for dim in optimum.over if dim != up]
     ranking = optimum.ranked(most=_MOST_SIZES, each_size=True)
-    sizes, total = _sizes(optimum, across, [design.index for design in ranking])
+    sizes = _sizes(data, across, [design.index for design in ranking])
     y, levels = _upright_axis(spec, optimum, up)
-    names = [_name(spec, optimum, size) for size in sizes]
-    panel = Panel(axes.word_axis(spec, "x", _heading(spec, optimum, across), names), y)
+    panel = Panel(_word_axis(spec, "x", optimum, sizes), y)
+    order = np.argsort(levels)
     passes, checks = (
-        np.array([data.variables[name].isel(size).values for size in sizes])
+        np.array([data.variables[name].isel(size).values[order] for size in sizes])
         for name in (PASSES, governing_name("check"))
     )
-    order = np.argsort(levels)
-    _draw_verdicts(
-        spec, panel, levels[order], passes[:, order], checks[:, order], optimum.settings["names"]["check"]
-    )
+    _draw_verdicts(spec, panel, levels[order], passes, checks, optimum.settings["names"]["check"])
     best = ranking[0]
     column = sizes.index({dim: best.index[dim] for dim in across})
-    label = _text(spec, "best" if best.passes else "nearest")
+    label = wording.text("site.best" if best.passes else "site.nearest")
     panel.points.append(Point([column], [levels[best.index[up]]], label, marker="D", filled=False))
-    key = [_text(spec, "designs-key")]
-    if total > len(sizes):
-        key.append(_text(spec, "some-sizes", shown=len(sizes), total=total))
+    key = [wording.text("site.designs-key")]
+    if (total := math.prod(data.sizes[dim] for dim in across)) > len(sizes):
+        key.append(wording.text("site.some-sizes", shown=len(sizes), total=total))
     shown = data[[OBJECTIVE]].rename({OBJECTIVE: f"{optimum.settings['minimise']}_min"})
-    return Picture(
-        spec.heading(dataset),
-        [panel],
-        notes=notes.sheet_notes(spec, key, [("", shown)]),
-        table=design_table(optimum, ranking[:_MOST_ROWS], wording, symbols=True),
-        assumed=soil.assumed_line(soil.holes_of(shown), wording),
-    )
+    table = design_table(optimum, ranking[:_MOST_ROWS], wording, symbols=True)
+    return Note(spec, key, [("", shown)]).add_to(Picture(spec.heading(dataset), [panel], table=table))
 
 
-def _text(spec: FramedSpec, name: str, **values: object) -> str:
-    return Message(f"site.{name}", **values).text(spec.wording.lang)
+def _sizes(data: xr.Dataset, across: list[str], ranked: list[Index]) -> list[Index]:
+    """The positions that get a column, in the study's order. If they are too many, the best are chosen."""
+    best = (tuple(index[dim] for dim in across) for index in ranked)
+    first = islice(np.ndindex(*(data.sizes[dim] for dim in across)), _MOST_SIZES)
+    chosen = list(dict.fromkeys(chain(best, first)))[:_MOST_SIZES]
+    return [dict(zip(across, one, strict=True)) for one in sorted(chosen)]
 
 
-def _sizes(optimum: Optimum, across: list[str], ranked: list[Index]) -> tuple[list[Index], int]:
-    """The positions that get a column, in the study's order, and how many there are in all. The best go first."""
-    shape = [optimum.dataset.sizes[dim] for dim in across]
-    chosen = dict.fromkeys(tuple(index[dim] for dim in across) for index in ranked)
-    for index in np.ndindex(*shape):
-        if len(chosen) >= _MOST_SIZES:
-            break
-        chosen[index] = None
-    return [dict(zip(across, one, strict=True)) for one in sorted(list(chosen)[:_MOST_SIZES])], math.prod(
-        shape
-    )
+def _word_axis(spec: FramedSpec, side: axes.Side, optimum: Optimum, positions: list[Index]) -> Axis:
+    """An axis of these positions on some dimensions. A table's rows go by their names, if they have any."""
+    along = [optimum.columns([dim]) for dim in positions[0]]
+    shown = [name for names in along for name in (names[:1] if names[0].endswith("_name") else names[:3])]
+    attrs = {name: attrs_of(optimum.dataset, name) for name in shown}
 
+    def word(name: str, index: Index) -> str:
+        value = optimum.value(name, index)
+        return value if isinstance(value, str) else f"{value * spec.wording.scale(attrs[name]):.4g}"
 
-def _shown_columns(optimum: Optimum, dims: Index | list[str]) -> list[str]:
-    """A table's rows go by their names, if they have any."""
-    along = [optimum.columns([dim]) for dim in dims]
-    return [name for names in along for name in (names[:1] if names[0].endswith("_name") else names[:3])]
-
-
-def _name(spec: FramedSpec, optimum: Optimum, index: Index) -> str:
-    def shown(name: str) -> str:
-        value, attrs = optimum.value(name, index), attrs_of(optimum.dataset, name)
-        return value if isinstance(value, str) else f"{value * spec.wording.scale(attrs):.4g}"
-
-    return " × ".join(map(shown, _shown_columns(optimum, index))) or " "
-
-
-def _heading(spec: FramedSpec, optimum: Optimum, dims: list[str]) -> dict[str, str]:
-    """The attributes of an axis whose words are positions on these dimensions."""
-    labels = [spec.wording.axis(attrs_of(optimum.dataset, name)) for name in _shown_columns(optimum, dims)]
-    label = " × ".join(labels) or " "
-    return {"long_name": label, "symbol": label, "units": "1"}
+    words = [" × ".join(word(name, index) for name in shown) or " " for index in positions]
+    label = " × ".join(map(spec.wording.axis, attrs.values())) or " "
+    return axes.word_axis(spec, side, {"long_name": label, "symbol": label}, words)
 
 
 def _upright_axis(spec: FramedSpec, optimum: Optimum, dim: str) -> tuple[Axis, np.ndarray]:
     """The y axis, and the place on it of each design along `dim`."""
     data = optimum.dataset
     if optimum.columns([dim]) != [dim] or selection.is_words(data[dim]):
-        words = [_name(spec, optimum, {dim: index}) for index in range(data.sizes[dim])]
-        return axes.word_axis(spec, "y", _heading(spec, optimum, [dim]), words), np.arange(
-            len(words), dtype=float
-        )
+        rows = range(data.sizes[dim])
+        return _word_axis(spec, "y", optimum, [{dim: row} for row in rows]), np.array(rows, float)
     attrs = attrs_of(data, dim)
     values = data[dim].values * spec.wording.scale(attrs)
     axis = axes.make_axis(spec, "y", [attrs], [values], swept=True)
@@ -139,16 +115,13 @@ def _draw_verdicts(
 ) -> None:
     """A bar where designs pass, and a marker of the governing check where they fail. The arrays are (size, y)."""
     bars = [
-        (np.array([column, column, np.nan]), np.array([y[run.start], y[run.stop - 1], np.nan]))
+        [(column, y[run.start]), (column, y[run.stop - 1]), (np.nan, np.nan)]
         for column, row in enumerate(passes)
         for run in marks.runs(row == 1)
     ]
     if bars:
-        xs, ys = np.concatenate(bars, axis=1)
-        label = _text(spec, "passes")
-        panel.curves.append(
-            Curve(xs, ys, label, colour=2, width=4.0, keyed=True, marked=True, marker=1, size=4.0)
-        )
+        (xs, ys), label = np.concatenate(bars).T, spec.wording.text("site.passes")
+        panel.curves.append(Curve(xs, ys, label, colour=2, width=4.0, keyed=True, marked=True, marker=1))
     # Markers are thinned out, except that every run of one verdict keeps at least one.
     verdicts = np.where(np.isnan(passes), 0, np.where(passes == 1, -1, checks))
     kept = np.zeros(passes.shape, bool)
@@ -156,13 +129,14 @@ def _draw_verdicts(
     for column, row in enumerate(verdicts):
         for run in (run for verdict in np.unique(row) for run in marks.runs(row == verdict)):
             steps = np.arange(run.start, run.stop)
-            inner = steps[
-                (steps % stride == 0) & (steps >= run.start + stride // 2) & (steps < run.stop - stride // 2)
-            ]
+            inner = np.arange(run.start + stride // 2, run.stop - stride // 2)
+            inner = inner[inner % stride == 0]
             kept[column, inner if inner.size else steps[len(steps) // 2]] = True
     for rank, verdict in enumerate(np.unique(verdicts[verdicts >= 0])):
         columns, rows = np.nonzero(kept & (verdicts == verdict))
-        label = _text(spec, "fails", check=names[int(verdict) - 1]) if verdict else _text(spec, "no-result")
+        label = spec.wording.text(
+            "site.fails" if verdict else "site.no-result", check=names[int(verdict) - 1]
+        )
         curve = Curve(columns.astype(float), y[rows], label, colour=rank + 3 if verdict else -1, marker=rank)
         panel.curves.append(replace(curve, joined=False, filled=False, keyed=True))
 
@@ -172,17 +146,11 @@ def default(dataset: xr.Dataset) -> list[ChartKeys] | None:
     if SETTINGS not in dataset.attrs:
         return None
     charts: list[ChartKeys] = []
-    for place in Optimum(dataset).places():
+    for count, place in enumerate(islice(Optimum(dataset).places(), _MOST_CHARTS), 1):
         select = {dim: dataset[dim].values[index].item() for dim, index in place.items()}
         charts.append(
-            {
-                "name": f"designs-{len(charts) + 1}" if place else "designs",
-                "kind": "designs",
-                "select": select,
-            }
+            {"name": f"designs-{count}" if place else "designs", "kind": "designs", "select": select}
         )
-        if len(charts) == _MOST_CHARTS:
-            break
     return charts
 
 

@@ -1,7 +1,7 @@
 """From series to the curves and bands of one panel, in display units."""
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,11 +9,11 @@ import xarray as xr
 
 from pilecharts.charts.drawing import notes
 from pilecharts.charts.drawing.picture import Curve
-from pilecharts.charts.drawing.selection import attrs_of, dimension_of, in_panel, is_words
+from pilecharts.charts.drawing.selection import Place, attrs_of, dimension_of, in_panel, is_words
 from pilecharts.charts.drawing.style import MARKER_GLYPHS
 from pilecharts.charts.drawing.words.wording import Attrs, Wording, number
 from pilecharts.charts.kinds.levels import is_level
-from pilecharts.charts.kinds.marks import least_onward
+from pilecharts.charts.kinds.marks import least_onward, widened
 from pilecharts.charts.kinds.series import PERCENTILE, Series, Spec
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.units import factor
@@ -23,6 +23,8 @@ NAMED = ("hole", "case_name", "section_name")
 """The inputs whose values are names, which need no symbol before them."""
 _MOST_MARKED = 7
 
+Band = tuple[np.ndarray, np.ndarray]
+
 
 @dataclass
 class Member:
@@ -30,7 +32,7 @@ class Member:
 
     series: Series
     curve: Curve
-    bands: list[tuple[np.ndarray, np.ndarray]]
+    bands: list[Band]
     data: xr.Dataset
     """The slice that it draws."""
     peaks: Curve | None = None
@@ -67,31 +69,26 @@ class Scale:
         """The array's positions on this axis: its values in the display unit, or its words' indices."""
         values = np.atleast_1d(array.values)
         if self.words:
-            return np.array(
-                [self.words.index(word) if word in self.words else np.nan for word in values], float
-            )
+            places = {word: place for place, word in enumerate(self.words)}
+            return np.array([places.get(word, np.nan) for word in values], float)
         with np.errstate(over="ignore"):
             return values.astype(float) * factor(array.attrs.get("units", "1"), self.unit)
 
 
-def members(
-    spec: Spec, group: list[Series], panel: dict[str, object], x: Scale, y: Scale
-) -> Iterator[Member]:
+def members(spec: Spec, group: list[Series], panel: Place, x: Scale, y: Scale) -> Iterator[Member]:
     """The curves that the series of `group` put on a panel."""
     markers = itertools.count()
     for rank, series in enumerate(group):
         if (data := in_panel(series.data, panel)) is None:
             continue
-        names = _names(series, group, spec.wording)
+        names, measure = _names(series, group, spec.wording), y if series.base == "x" else x
         for place, (index, part) in enumerate(series.parts(data, MOST_CURVES)):
-            one, bands = _split_percentiles(series, part)
-            measure = y if series.base == "x" else x
+            one, bands = _with_bands(series, part, measure)
             xs, ys = np.broadcast_arrays(x.place(one[series.x]), y.place(one[series.y]))
             if not series.main and ((xs == xs[0]).all() or (ys == ys[0]).all()):
                 # A level line that went back over itself would lose its dashes.
                 xs, ys = np.sort(xs), np.sort(ys)
-            curve = Curve(xs, ys)
-            curve.label, curve.short = _labels(series, one, names, spec.wording)
+            curve = Curve(xs, ys, *_labels(series, one, names, spec.wording))
             curve.colour, curve.dash = (place if series.by else rank), rank
             if len(index) > 1 and len(group) == 1:
                 curve.colour, curve.dash = next(iter(index.values())), list(index.values())[-1]
@@ -108,30 +105,20 @@ def members(
                 curve.label, curve.short = f"{glyph} {curve.label}", f"{glyph} {curve.short}"
             # Straight lines between few points could be taken for computed values.
             curve.marked = bool(x.words or y.words) or (series.main and len(curve.x) <= _MOST_MARKED)
-            if series.band:
-                edge = one[series.band[0]]
-                bands.append(
-                    (edge, one[series.band[1]] if series.band[1:] else edge.copy(data=0 * edge.values))
-                )
-            member = Member(
-                series, curve, [(measure.place(low), measure.place(high)) for low, high in bands], one
-            )
+            member = Member(series, curve, bands, one)
             yield _enveloped(member) if spec.envelope and curve.joined else member
 
 
 def _enveloped(member: Member) -> Member:
-    series = member.series
-    deeper = -member.base if is_level(series.data, getattr(series, series.base)) else member.base
+    series, curve = member.series, member.curve
+    deeper = -member.base if is_level(series.data, series.position) else member.base
     side, least = "y" if series.base == "x" else "x", least_onward(deeper, member.value)
     # Drawn only beside the peaks, since it would fill the gaps between the envelope's dashes.
-    is_peak = np.convolve(np.pad(member.value > least, 1), [1, 1, 1], "valid") > 0
-    peaks = Curve(
-        member.curve.x, member.curve.y, colour=member.curve.colour, dash=member.curve.dash, width=0.4
-    )
+    is_peak = widened(member.value > least)
+    peaks = Curve(curve.x, curve.y, colour=curve.colour, dash=curve.dash, width=0.4)
     setattr(peaks, side, np.where(is_peak, member.value, np.nan))
-    curve = replace(member.curve, width=1.5)
     setattr(curve, side, least)
-    return replace(member, curve=curve, peaks=peaks if is_peak.any() else None)
+    return replace(member, curve=replace(curve, width=1.5), peaks=peaks if is_peak.any() else None)
 
 
 def _holds_cases(series: Series) -> bool:
@@ -142,19 +129,18 @@ def _holds_cases(series: Series) -> bool:
     return series.along == "case" or sum(entry.name != series.along for entry in inputs) > 1
 
 
-def _split_percentiles(
-    series: Series, data: xr.Dataset
-) -> tuple[xr.Dataset, list[tuple[xr.DataArray, xr.DataArray]]]:
-    """The middle percentile, and the pairs about it from the outside in."""
-    if not series.has_percentiles or PERCENTILE not in data.dims:
-        return data, []
-    data = data.sortby(PERCENTILE)
-    values = data[series.value]
-    pairs = [
-        (values.isel({PERCENTILE: k}), values.isel({PERCENTILE: -1 - k}))
-        for k in range(data.sizes[PERCENTILE] // 2)
-    ]
-    return data.isel({PERCENTILE: _middle(data[PERCENTILE].values)}), pairs
+def _with_bands(series: Series, data: xr.Dataset, measure: Scale) -> tuple[xr.Dataset, list[Band]]:
+    """The slice at the middle percentile; and the pairs about it from the outside in, then any band of outputs."""
+    bands = []
+    if series.has_percentiles and PERCENTILE in data.dims:
+        data = data.sortby(PERCENTILE)
+        edges = [measure.place(edge) for edge in data[series.value].transpose(PERCENTILE, ...)]
+        bands = [(edges[k], edges[-1 - k]) for k in range(len(edges) // 2)]
+        data = data.isel({PERCENTILE: _middle(data[PERCENTILE].values)})
+    if series.band:
+        first, *second = (measure.place(data[name]) for name in series.band)
+        bands.append((first, second[0] if second else 0 * first))
+    return data, bands
 
 
 def _middle(percentiles: np.ndarray) -> int:
@@ -164,8 +150,7 @@ def _middle(percentiles: np.ndarray) -> int:
 def percentile_key(series: Series, wording: Wording) -> str:
     held = np.sort(series.data[PERCENTILE].values)
     spans = ", ".join(f"{number(held[k])}–{number(held[-1 - k])}" for k in range(len(held) // 2))
-    middle = number(held[_middle(held)])
-    return wording.text("percentile-bands", middle=middle, spans=spans)
+    return wording.text("percentile-bands", middle=number(held[_middle(held)]), spans=spans)
 
 
 def _names(series: Series, group: list[Series], wording: Wording) -> tuple[str, str]:
@@ -173,12 +158,12 @@ def _names(series: Series, group: list[Series], wording: Wording) -> tuple[str, 
     siblings = [other for other in group if other.label == series.label and other.value != series.value]
     if not siblings and (series.label or series.by or len(group) == 1):
         return series.label, series.label
-    attrs, others = attrs_of(series.data, series.value), [attrs_of(one.data, one.value) for one in siblings]
+    attrs, others = series.attrs, [one.attrs for one in siblings]
     symbol = wording.symbol(attrs)
     same_model = [other for other in others if other.get("member") == attrs.get("member")]
     if any(wording.symbol(other) == symbol for other in same_model):
         symbol = wording.name(attrs)
-    full = symbol if series.by else wording.meaning(attrs_of(series.data, series.value))
+    full = symbol if series.by else wording.meaning(attrs)
     if "member" in attrs and len(same_model) < len(others):
         method = _method(series.data, attrs, others, wording)
         alike = all(wording.symbol(other) == symbol for other in others)
@@ -186,7 +171,7 @@ def _names(series: Series, group: list[Series], wording: Wording) -> tuple[str, 
     return ", ".join(filter(None, [series.label, full])), ", ".join(filter(None, [series.label, symbol]))
 
 
-def _method(data: xr.Dataset, attrs: Attrs, others: Sequence[Attrs], wording: Wording) -> str:
+def _method(data: xr.Dataset, attrs: Attrs, others: list[Attrs], wording: Wording) -> str:
     """What tells one model of a study from the others: its method, or else the study's name for it."""
     member = attrs["member"]
     if not any(other.get("model") == attrs["model"] and other["member"] != member for other in others):

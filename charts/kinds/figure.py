@@ -89,11 +89,8 @@ def picture(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> Picture:
         whole.texts |= {f"-{place}{suffix}": content for suffix, content in one.texts.items()}
     count = len(whole.panels)
     whole.columns = spec.columns or (3 if count in (3, 5, 6) or count > 8 else 2)
-    whole.notes = [
-        note
-        for note in (Aside(say(spec.remarks, spec.remarks_ja)), say(spec.caption, spec.caption_ja))
-        if note
-    ]
+    own = Aside(say(spec.remarks, spec.remarks_ja)), say(spec.caption, spec.caption_ja)
+    whole.notes = [note for note in own if note]
     whole.notes += [
         role(note if len(letters) == count else f"({', '.join(letters)}) {note}")
         for (role, note), letters in letters_by_note.items()

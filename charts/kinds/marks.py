@@ -26,9 +26,7 @@ def crossings(first: np.ndarray, second: np.ndarray) -> list[tuple[float, float]
     """Where two curves, each rows of (base, value) with base rising, pass through each other."""
     base = np.union1d(first[:, 0], second[:, 0])
     base = base[np.isfinite(base)]
-    one, other = (
-        np.interp(base, curve[:, 0], curve[:, 1], left=np.nan, right=np.nan) for curve in (first, second)
-    )
+    one, other = (np.interp(base, rows[:, 0], rows[:, 1], np.nan, np.nan) for rows in (first, second))
     with np.errstate(invalid="ignore"):
         gap = one - other
     apart = np.flatnonzero(gap != 0)
@@ -58,6 +56,11 @@ def runs(flags: np.ndarray) -> list[slice]:
     """The stretches over which `flags` holds."""
     edges = np.flatnonzero(np.diff(np.pad(flags.astype(int), 1)))
     return [slice(start, stop) for start, stop in edges.reshape(-1, 2)]
+
+
+def widened(flags: np.ndarray) -> np.ndarray:
+    """True at each flag and at its two neighbours."""
+    return np.convolve(np.pad(flags, 1), [1, 1, 1], "valid") > 0
 
 
 def outline(base: np.ndarray, low: np.ndarray, high: np.ndarray, transposed: bool) -> Path:

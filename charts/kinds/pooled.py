@@ -1,15 +1,13 @@
-"""Every case of a study as a point on one pair of axes, for scatter and parity charts."""
+"""Every case of a study as a point on one pair of axes, for scatter, parity and residual charts."""
 
 import itertools
-from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import xarray as xr
 from pydantic import Field
 
 from pilecharts.charts.drawing import axes, selection
-from pilecharts.charts.drawing.picture import Axis, Curve, Panel, Picture
+from pilecharts.charts.drawing.picture import Axis, Curve, Panel, Picture, Point
 from pilecharts.charts.drawing.selection import Place, attrs_of, is_words
 from pilecharts.charts.drawing.spec import Names
 from pilecharts.charts.drawing.style import MARKERS
@@ -25,28 +23,15 @@ _MOST_LARGE, _MOST_DRAWN = 200, 1500
 
 
 class PooledSpec(axes.FramedSpec):
-    x: str = ""
-    y: str = ""
     by: Names = Field(default_factory=list, max_length=1)
 
 
-@dataclass
 class Pool:
-    spec: PooledSpec
-    data: xr.Dataset
-    x: str
-    y: str
-    by: str
-    left_out: int = 0
-    """How many cases `add_markers` found to have no value, or to lie beyond the axes."""
-    thinned: bool = False
+    """The cases of `x` and `y`. An axis that only `x` has is pooled, unless such axes are `refused`."""
 
-    @classmethod
-    def of(cls, spec: PooledSpec, dataset: xr.Dataset, x: str, y: str, refused: bool = False) -> "Pool":
-        """The cases of `x` and `y`. An axis that only `x` has is pooled, unless such axes are `refused`."""
-        data = selection.narrowed(selection.renamed(dataset, spec.naming_attrs), spec.select, spec.panels)
-        names = {}
-        for key, name in (("x", x), ("y", y), *(("by", name) for name in spec.by)):
+    def __init__(self, spec: PooledSpec, dataset: xr.Dataset, x: str, y: str, refused: bool = False) -> None:
+        data, names = panels.selected(spec, dataset), {}
+        for key, name in zip(("x", "y", "by"), (x, y, *spec.by), strict=False):
             with located(key):
                 names[key] = selection.find(data, name)
                 if key != "by" and is_words(data[names[key]]):
@@ -57,15 +42,24 @@ class Pool:
         # A case that only repeats another, at each depth for instance, would be counted again.
         for dimension in map(str, data.dims if selection.has_results(data) and not refused else ()):
             if all(selection.is_constant(data[name], dimension) for name in (*names.values(), *split)):
-                idle = [name for name, entry in data.coords.items() if dimension in entry.dims]
-                data = data.drop_vars(idle).isel({dimension: 0})
-        return cls(spec, data, names["x"], names["y"], names.get("by", ""))
+                data = selection.without(data, [dimension])
+        self.spec, self.data, self.x, self.y, self.by = (
+            spec,
+            data,
+            names["x"],
+            names["y"],
+            names.get("by", ""),
+        )
+        self.places, self.groups = panels.places(spec, data), self._groups()
+        self.limits = {
+            side: axes.given_limits(spec, side, attrs_of(data, names[side])) for side in axes.SIDES
+        }
+        self.left_out, self.thinned = 0, False
 
-    @cached_property
-    def groups(self) -> list[tuple[str, xr.DataArray]]:
+    def _groups(self) -> list[tuple[str, xr.DataArray | bool]]:
         """The label of each kind of marker, and which cases it stands for. Many values are divided into ranges."""
         if not self.by or (self.by in self.data.data_vars and not selection.has_results(self.data)):
-            return [("", xr.DataArray(True))]
+            return [("", True)]
         by, attrs, wording = self.data[self.by], attrs_of(self.data, self.by), self.spec.wording
         values = by.values.ravel() if is_words(by) else np.unique(by.values[np.isfinite(by.values)])
         if not len(values):
@@ -77,54 +71,61 @@ class Pool:
             labels = [wording.word(words[int(code)]) for code in values] if words else []
             labels = labels or [panels.title(self.spec, listed, place) for place in places]
             return [(label, by.isin([at[self.by]])) for label, at in zip(labels, places, strict=True)]
-        shown = by * wording.scale(attrs)
-        edges = _round_edges(np.quantile(values * wording.scale(attrs), np.linspace(0, 1, _RANGES + 1)))
-        found = []
+        scale, found = wording.scale(attrs), list[tuple[str, xr.DataArray | bool]]()
+        edges = _round_edges(np.quantile(values * scale, np.linspace(0, 1, _RANGES + 1)))
         for low, high in itertools.pairwise([-np.inf, *edges, np.inf]):
-            symbol, end = wording.symbol(attrs), low if high == np.inf else high
-            amount = wording.amount(attrs, end / wording.scale(attrs), 12)
-            label = f"{symbol} {'≥' if high == np.inf else '<'} {amount}"
+            sign, end = ("≥", low) if high == np.inf else ("<", high)
+            label = f"{wording.symbol(attrs)} {sign} {wording.amount(attrs, end / scale, 12)}"
             label = f"{number(low, 12)} ≤ {label}" if np.isfinite(high - low) else label
-            found.append((label, (shown >= low) & (shown < high)))
+            found.append((label, (by * scale >= low) & (by * scale < high)))
         return found
 
-    def cases(self, place: Place, chosen: xr.DataArray | None = None, *more: str) -> list[np.ndarray]:
-        """The stored values of x, y and any `more` variables, for the `chosen` cases of one panel."""
-        mask = xr.DataArray(True) if chosen is None else chosen
-        for name, value in place.items():
-            mask = mask & (self.data[name] == value)
-        # Cases without a measured value are not load tests.
-        mask = mask & self.data[self.y].notnull() if self.y in self.data.coords else mask
-        names = [self.x, self.y, *more]
-        mask, *arrays = xr.broadcast(mask, *(self.data[name] for name in [*names, self.by or self.x]))
-        return [array.values[mask.values] for array in arrays[: len(names)]]
+    def values(self, name: str, place: Place, chosen: xr.DataArray | bool = True) -> np.ndarray:
+        """A variable's stored values in the `chosen` cases of one panel."""
+        mask = xr.DataArray(chosen).variable
+        for key, value in place.items():
+            mask = mask & (self.data.variables[key] == value)
+        if self.y in self.data.coords:  # Cases without a measured value are not load tests.
+            mask = mask & self.data.variables[self.y].notnull()
+        spanned = [mask, *(self.data.variables[key] for key in (self.x, self.y, self.by or self.x))]
+        sizes = {dimension: size for each in spanned for dimension, size in each.sizes.items()}
+        return self.data.variables[name].set_dims(sizes).values[mask.set_dims(sizes).values]
 
-    def points(self, place: Place, x: Axis, y: Axis, chosen: xr.DataArray | None = None) -> list[np.ndarray]:
-        """The same, in the units of these axes."""
-        sides = zip(self.cases(place, chosen), (self.x, self.y), (x, y), strict=True)
-        return [held * factor(attrs_of(self.data, name)["units"], axis.unit) for held, name, axis in sides]
+    def points(self, place: Place, x: Axis, y: Axis, chosen: xr.DataArray | bool = True) -> list[np.ndarray]:
+        """The values of x and y in the same cases, in the units of these axes."""
+        return [
+            self.values(name, place, chosen) * factor(attrs_of(self.data, name)["units"], axis.unit)
+            for name, axis in ((self.x, x), (self.y, y))
+        ]
 
     def add_markers(self, panel: Panel, place: Place) -> None:
-        """Put a kind of marker on the panel for each group."""
-        total = self.cases(place)[0].size
+        """Put a kind of marker on the panel for each group, and count the cases that are left out."""
+        total = self.values(self.x, place).size
         self.left_out += total
         for rank, (label, chosen) in enumerate(self.groups):
             x, y = self.points(place, panel.x, panel.y, chosen)
-            across, up = _share_of(panel.x, x), _share_of(panel.y, y)
+            across, up = panel.x.share(x), panel.y.share(y)
             shown = np.flatnonzero((abs(across - 0.5) <= 0.5 + 1e-9) & (abs(up - 0.5) <= 0.5 + 1e-9))
             self.left_out -= len(shown)
             if total > _MOST_DRAWN:
                 self.thinned = True
                 shown = shown[_spread_out(across[shown], up[shown], len(self.groups))]
             if len(x):
-                markers = Curve(
-                    x[shown], y[shown], label, "", rank, 0, rank, joined=False, filled=rank % 2 == 1
-                )
-                markers.keyed, markers.size = bool(label), Curve.size if total <= _MOST_LARGE else 2.8
+                markers = Curve(x[shown], y[shown], label, colour=rank, marker=rank, joined=False)
+                markers.filled, markers.keyed = rank % 2 == 1, bool(label)
+                markers.size = Curve.size if total <= _MOST_LARGE else 2.8
                 panel.curves.append(markers)
 
+    def add_names(self, panel: Panel, place: Place, variable: str, most: int) -> bool:
+        """Name each point by the variable's value, unless there are more than `most`. Returns whether it did."""
+        if len(names := self.values(variable, place)) > most:
+            return False
+        spots = zip(*self.points(place, panel.x, panel.y), names, strict=True)
+        panel.points += [Point([x], [y], str(name), marker="") for x, y, name in spots if np.isfinite(y)]
+        return True
+
     def report(self, picture: Picture) -> list[str]:
-        """Warn of the cases that are not drawn, and return the note's sentences on them."""
+        """Warn of the cases that have no value or lie beyond the axes, and return the note's sentences."""
         said = [self.spec.wording.text("thinned")] if self.thinned else []
         if self.left_out:
             picture.warnings.append(Diagnostic("charts.points-not-drawn", count=self.left_out))
@@ -141,19 +142,11 @@ def _round_edges(quantiles: np.ndarray) -> list[float]:
     return edges
 
 
-def _share_of(axis: Axis, values: np.ndarray) -> np.ndarray:
-    """Where the values lie along the axis, from 0 to 1."""
-    with np.errstate(all="ignore"):
-        (low, high), values = (np.log(side) if axis.log else side for side in (np.array(axis.limits), values))
-        return (values - low) / (high - low)
-
-
 def _spread_out(across: np.ndarray, up: np.ndarray, groups: int) -> np.ndarray:
-    """The indices of one point from each occupied cell of the frame, so that no outlier is lost."""
+    """The indices of points from ever larger cells of the frame, until they are few enough to draw."""
     kept, cells = np.random.default_rng(0).permutation(len(across)), 200 / groups**0.75
     while True:
-        cell = (across[kept] * cells).astype(int) * 1000 + (up[kept] * cells).astype(int)
-        kept = kept[np.sort(np.unique(cell, return_index=True)[1])]
+        kept = kept[axes.one_per_cell(across[kept], up[kept], cells)]
         if len(kept) <= _MOST_DRAWN / groups:
             return kept
         cells *= 0.8

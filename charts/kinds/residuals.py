@@ -6,12 +6,14 @@ import numpy as np
 import xarray as xr
 from pydantic import Field
 
-from pilecharts.charts.drawing import axes, notes, selection
-from pilecharts.charts.drawing.fit_notes import fit_notes
+from pilecharts.charts.drawing import axes, selection
+from pilecharts.charts.drawing.analysis_notes import fit_notes
 from pilecharts.charts.drawing.kind import ChartKeys, framed_kind
-from pilecharts.charts.drawing.picture import Curve, Panel, Picture, Point
+from pilecharts.charts.drawing.notes import Note
+from pilecharts.charts.drawing.picture import Axis, Curve, Panel, Picture
 from pilecharts.charts.drawing.selection import attrs_of, is_words
 from pilecharts.charts.drawing.spec import Names, Overlays
+from pilecharts.charts.kinds import panels
 from pilecharts.charts.kinds.defaults import arranged
 from pilecharts.charts.kinds.pooled import Pool, PooledSpec
 from pilecharts.sweeps.analyses.fitting.report import fit_in, varying_inputs
@@ -22,9 +24,8 @@ ERROR = "fit_error"
 _MOST_PANELS, _MOST_NAMED = 9, 12
 
 
-class Spec(axes.FramedSpec):
+class Spec(PooledSpec):
     x: Names = Field(default_factory=list, max_length=_MOST_PANELS)
-    by: Names = Field(default_factory=list, max_length=1)
 
 
 def default(dataset: xr.Dataset) -> list[ChartKeys] | None:
@@ -44,57 +45,53 @@ def default(dataset: xr.Dataset) -> list[ChartKeys] | None:
     ]
 
 
-def _pools(spec: Spec, dataset: xr.Dataset, overlays: Overlays | None = None) -> list[Pool]:
-    """The points of each panel."""
+def check(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> list[Pool]:
+    """Returns the points of each panel."""
     if not (fit := fit_in(dataset)) or ERROR not in dataset:
         raise InputError('residuals are those of a [fit]; for any other variable, use kind = "scatter"')
     if spec.panels:
         raise InputError("residuals have a panel for each input; use `by` or `select` in place of `panels`")
     data = selection.select(dataset, spec.select)
     inputs = [name for name in varying_inputs(fit, data) if not is_words(data[name]) and data[name].size > 1]
-    pooled = PooledSpec.model_construct(**{**dict(spec), "x": ""})
     return [
-        Pool.of(pooled, dataset, name, ERROR)
-        for name in spec.x or [*inputs[: _MOST_PANELS - 1], fit["output"]]
+        Pool(spec, dataset, name, ERROR) for name in spec.x or [*inputs[: _MOST_PANELS - 1], fit["output"]]
     ]
 
 
 def picture(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> Picture:
-    pools, wording = _pools(spec, dataset), spec.wording
-    attrs = attrs_of(pools[0].data, ERROR)
-    errors = pools[0].data[ERROR].values * wording.scale(attrs)
-    errors = errors[np.isfinite(errors)]
+    pools = check(spec, dataset, overlays)
+    data = pools[0].data
+    errors = axes.shown_values(spec, data, ERROR)
     size = 1.15 * np.abs(errors).max(initial=1e-9)
     # An equation that keeps to one side needs only that half of the frame.
-    span = np.array(
-        [-size if (errors < 0).any() else -0.05 * size, size if (errors > 0).any() else 0.05 * size]
+    span = size * np.array([-1 if (errors < 0).any() else -0.05, 1 if (errors > 0).any() else 0.05])
+    y = axes.make_axis(
+        spec.model_copy(update={"y_scale": "linear"}), "y", [attrs_of(data, ERROR)], [span], False
     )
-    y = axes.make_axis(spec.model_copy(update={"y_scale": "linear"}), "y", [attrs], [span], False)
-    result = Picture(spec.heading(dataset), [], 2 if len(pools) == 4 else min(len(pools), 3))
+    result = Picture(spec.heading(data), [], panels.columns(spec, data, len(pools)))
     for pool in pools:
-        own = attrs_of(pool.data, pool.x)
-        values = pool.data[pool.x].values.ravel() * wording.scale(own)
-        values = values[np.isfinite(values)]
-        low, high = (values.min(), values.max()) if values.size else (1, 1)
-        scale = spec.x_scale if spec.x_scale != "auto" else "log" if 0 < 20 * low < high else "linear"
-        # Markers at the ends of the range should stand clear of the frame.
-        room = np.array([-0.04, 0.04]) * (math.log(high / low) if scale == "log" and low > 0 else high - low)
-        ends = np.array([low, high]) * np.exp(room) if scale == "log" else np.array([low, high]) + room
-        x = axes.make_axis(spec.model_copy(update={"x_scale": scale}), "x", [own], [ends], False)
+        x = _input_axis(spec, pool)
         panel = Panel(x, y, curves=[Curve(np.array(x.limits), np.zeros(2), colour=-1, width=0.9)])
         pool.add_markers(panel, {})
-        if CASE_NAME in pool.data.coords and len(names := pool.cases({}, None, CASE_NAME)[2]) <= _MOST_NAMED:
-            spots = zip(*pool.points({}, x, y), names, strict=True)
-            panel.points += [
-                Point([at], [error], str(name), marker="") for at, error, name in spots if np.isfinite(error)
-            ]
+        if CASE_NAME in pool.data.coords:
+            pool.add_names(panel, {}, CASE_NAME, _MOST_NAMED)
         result.panels.append(panel)
-    shown = selection.select(dataset, spec.select)
-    key = [wording.text("thinned")] if pools[0].thinned else []
-    result.notes = notes.sheet_notes(
-        spec, key, [("", pools[0].data)], findings=fit_notes(dataset, wording, shown)
-    )
-    return result
+    key = [spec.wording.text("thinned")] if pools[0].thinned else []
+    findings = fit_notes(dataset, spec.wording, selection.select(dataset, spec.select))
+    return Note(spec, key, [("", data)], findings).add_to(result)
 
 
-KIND = framed_kind(Spec, _pools, picture, default)
+def _input_axis(spec: Spec, pool: Pool) -> Axis:
+    """With room for the markers at the ends of the range to stand clear of the frame."""
+    values = axes.shown_values(spec, pool.data, pool.x)
+    ends = low, high = (values.min(), values.max()) if values.size else (1, 1)
+    usual = "log" if 0 < 20 * low < high else "linear"
+    room = np.array([-0.04, 0.04])
+    if (usual if spec.x_scale == "auto" else spec.x_scale) == "log" and low > 0:
+        reach = ends * np.exp(room * math.log(high / low))
+    else:
+        reach = ends + room * (high - low)
+    return axes.make_axis(spec, "x", [attrs_of(pool.data, pool.x)], [reach], False, auto=usual)
+
+
+KIND = framed_kind(Spec, check, picture, default)

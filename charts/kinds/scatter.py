@@ -6,10 +6,11 @@ import numpy as np
 import xarray as xr
 from pydantic import BeforeValidator, Field
 
-from pilecharts.charts.drawing import axes, notes, soil
+from pilecharts.charts.drawing import axes
 from pilecharts.charts.drawing.kind import framed_kind
+from pilecharts.charts.drawing.notes import Note
 from pilecharts.charts.drawing.picture import Area, Axis, Curve, Panel, Picture
-from pilecharts.charts.drawing.selection import DEPTH, Place, attrs_of, in_panel
+from pilecharts.charts.drawing.selection import DEPTH, Place, attrs_of, select
 from pilecharts.charts.drawing.spec import Overlays, Values
 from pilecharts.charts.drawing.words import tex
 from pilecharts.charts.drawing.words.wording import number
@@ -41,48 +42,32 @@ class Spec(PooledSpec):
     reference: Values = Field(default_factory=list, max_length=20)
 
 
-def check(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> None:
-    pool = Pool.of(spec, dataset, spec.x, spec.y)
-    panels.places(spec, pool.data)
-    assert pool.groups
-    references.plain_lines(spec.reference, pool.data, pool.x, pool.y, spec.wording)
-    for side, name in zip(axes.SIDES, (pool.x, pool.y), strict=True):
-        axes.given_limits(spec, side, attrs_of(pool.data, name))
+def check(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> tuple[Pool, list[Curve]]:
+    """Returns the cases, and the reference lines."""
+    pool = Pool(spec, dataset, spec.x, spec.y)
+    return pool, references.plain_lines(spec.reference, pool.data, pool.x, pool.y, spec.wording)
 
 
 def picture(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> Picture:
-    pool = Pool.of(spec, dataset, spec.x, spec.y)
-    data, places = pool.data, panels.places(spec, pool.data)
-    ruled = references.plain_lines(spec.reference, data, pool.x, pool.y, spec.wording)
-    x, y = (
-        _axis(spec, side, data, name, ruled) for side, name in zip(axes.SIDES, (pool.x, pool.y), strict=True)
-    )
-    result, findings = Picture(spec.heading(dataset), [], panels.columns(spec, data, len(places))), []
-    for place in places:
-        panel = Panel(x, y, panels.title(spec, data, place))
+    pool, ruled = check(spec, dataset, overlays)
+    data, findings = pool.data, []
+    result = panels.blank_picture(spec, data, *(_axis(pool, side, ruled) for side in axes.SIDES))
+    for place, panel in zip(pool.places, result.panels, strict=True):
         pool.add_markers(panel, place)
         if spec.fit and (found := _add_fit(spec, pool, panel, place, result.warnings)):
             findings.append(f"{panel.title}: {found}" if panel.title else found)
-        elif spec.fit:
-            result.warnings.append(Diagnostic("charts.no-fit"))
         panel.curves += [references.stretch(line, panel) for line in ruled]
-        findings += mark_at_values(panel, in_panel(data, place) or data, pool.x, pool.y, spec.wording)
-        result.panels.append(panel)
-    result.notes = notes.sheet_notes(spec, pool.report(result), [("", data)], findings=findings)
-    result.assumed = soil.assumed_line(soil.holes_of(data), spec.wording)
-    return result
+        findings += mark_at_values(panel, select(data, place), pool.x, pool.y, spec.wording)
+    return Note(spec, pool.report(result), [("", data)], findings).add_to(result)
 
 
-def _axis(spec: Spec, side: axes.Side, data: xr.Dataset, name: str, ruled: list[Curve]) -> Axis:
+def _axis(pool: Pool, side: axes.Side, ruled: list[Curve]) -> Axis:
     """Logarithmic where the values are positive and span more than a decade and a half."""
-    attrs = attrs_of(data, name)
-    values = data[name].values.ravel() * spec.wording.scale(attrs)
-    values = values[np.abs(values) <= axes.LARGEST]
-    limits = axes.given_limits(spec, side, attrs)
-    if getattr(spec, f"{side}_scale") == "auto":
-        low, high = limits or (values.min(initial=np.inf), values.max(initial=0))
-        spec = spec.model_copy(update={f"{side}_scale": "log" if 0 < 30 * low < high else "linear"})
-    axis = axes.make_axis(spec, side, [attrs], [values], False, [getattr(line, side) for line in ruled])
+    name = getattr(pool, side)
+    values, others = axes.shown_values(pool.spec, pool.data, name), [getattr(line, side) for line in ruled]
+    low, high = pool.limits[side] or (values.min(initial=np.inf), values.max(initial=0))
+    scale = "log" if 0 < 30 * low < high else "linear"
+    axis = axes.make_axis(pool.spec, side, [attrs_of(pool.data, name)], [values], False, others, scale)
     axis.downward = side == "y" and name == DEPTH
     return axis
 
@@ -99,6 +84,7 @@ def _add_fit(spec: Spec, pool: Pool, panel: Panel, place: Place, warnings: list[
         warnings.append(Diagnostic("charts.not-fitted", count=dropped))
     x, u, v = x[usable], u[usable], v[usable]
     if len(u) < 3 or np.ptp(u) == 0:
+        warnings.append(Diagnostic("charts.no-fit"))
         return ""
     slope = np.mean((u - u.mean()) * (v - v.mean())) / u.var()
     intercept = v.mean() - slope * u.mean()
@@ -111,9 +97,8 @@ def _add_fit(spec: Spec, pool: Pool, panel: Panel, place: Place, warnings: list[
     middle, lower, upper = (np.exp(line + shift) if log_y else line + shift for shift in (0, low, high))
     panel.curves.append(Curve(along, middle, colour=-1))
     panel.curves += [Curve(along, edge, colour=-1, dash=1, width=0.5) for edge in (lower, upper)]
-    panel.areas.append(
-        Area(marks.outline(along, lower.clip(*panel.y.limits), upper.clip(*panel.y.limits), False), -1)
-    )
+    band = marks.outline(along, lower.clip(*panel.y.limits), upper.clip(*panel.y.limits), transposed=False)
+    panel.areas.append(Area(band, colour=-1))
 
     wording, sides = spec.wording, {"x": attrs_of(pool.data, pool.x), "y": attrs_of(pool.data, pool.y)}
     written = _written(formula, log_y, intercept, slope, u)

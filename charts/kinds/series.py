@@ -13,9 +13,9 @@ from pydantic import BeforeValidator, Field
 
 from pilecharts.charts.drawing import selection, soil
 from pilecharts.charts.drawing.axes import SIDES, FramedSpec, Side
-from pilecharts.charts.drawing.selection import DEPTH, dimension_of, find, find_input, has_input
+from pilecharts.charts.drawing.selection import DEPTH, attrs_of, dimension_of, find, find_input, has_input
 from pilecharts.charts.drawing.spec import Keys, Names, Overlays, Phrase, Values, as_list
-from pilecharts.charts.kinds.levels import counts_of
+from pilecharts.sweeps.analyses.statistic_formulas import COUNTED_BY
 from pilecharts.sweeps.basics.errors import InputError, located, unknown
 from pilecharts.sweeps.models.levels import TOE
 
@@ -76,10 +76,8 @@ def _with_csv(keys: Any) -> Any:
     """The keys of some points, with any that are held in memory as CSV under `data`."""
     if not isinstance(keys, Mapping) or "file" in keys:
         return keys
-    keys, sizes = (
-        dict(keys),
-        [np.size(getattr(keys.get(side), "magnitude", keys.get(side))) for side in SIDES],
-    )
+    keys = dict(keys)
+    sizes = [np.size(getattr(keys.get(side), "magnitude", keys.get(side))) for side in SIDES]
     # One value against two is a range.
     if "data" not in keys and (max(sizes) > 2 or min(sizes) == 2) and {*SIDES} <= keys.keys():
         if sizes[0] != sizes[1]:
@@ -116,9 +114,7 @@ class Spec(FramedSpec):
     apart: bool = False
     band: Names = Field(default_factory=list, max_length=2)
     envelope: bool = False
-    mark: Annotated[list[Literal["minima", "maxima", "crossings"]], BeforeValidator(as_list)] = Field(
-        default_factory=list
-    )
+    mark: Annotated[list[Literal["minima", "maxima", "crossings"]], BeforeValidator(as_list)] = []
     table: Values = Field(default_factory=list, max_length=60)
     summary: Names = Field(default_factory=list)
     lines: list[Lines] = Field(default_factory=list, max_length=40)
@@ -155,8 +151,18 @@ class Series:
     main: bool
 
     @property
+    def position(self) -> str:
+        """The variable on the base side."""
+        return self.x if self.base == "x" else self.y
+
+    @property
     def value(self) -> str:
+        """The variable that is read from it."""
         return self.y if self.base == "x" else self.x
+
+    @property
+    def attrs(self) -> Mapping[str, Any]:
+        return attrs_of(self.data, self.value)
 
     def parts(self, data: xr.Dataset, most: int) -> list[tuple[dict[str, int], xr.Dataset]]:
         """The slice of `data` for each curve, with its position along each input of `by`."""
@@ -199,10 +205,8 @@ def plan(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> list[Series]:
 def _renamed(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> xr.Dataset:
     """A symbol may also be meant for an overlay's variable, or for a layer's property."""
     elsewhere = soil.property_names(soil.holes_of(dataset)).union(*(o.variables for o in overlays.values()))
-    own = {
-        name: attrs for name, attrs in spec.naming_attrs.items() if name in dataset or name not in elsewhere
-    }
-    return selection.renamed(dataset, own)
+    names = [name for name in spec.naming_attrs if name in dataset or name not in elsewhere]
+    return selection.renamed(dataset, {name: spec.naming_attrs[name] for name in names})
 
 
 def chosen(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> xr.Dataset:
@@ -210,18 +214,18 @@ def chosen(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> xr.Dataset:
     return selection.narrowed(_renamed(spec, dataset, overlays), spec.select, spec.panels)
 
 
-def summarised(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> xr.Dataset:
-    """The outputs named in `summary`, each of which has one value on the chart."""
-    dataset = chosen(spec, dataset, overlays)
-    names = _found(dataset, "summary", spec.summary)
+def summary_notes(spec: Spec, dataset: xr.Dataset) -> list[str]:
+    """The sentence on the outputs named in `summary`, each of which has one value in the `chosen` dataset."""
+    names, values = _found(dataset, "summary", spec.summary), []
     for name in names:
-        if name in dataset.coords or any(
-            size > 1 for key, size in dataset[name].sizes.items() if key != DEPTH
-        ):
+        if name in dataset.coords or dataset[name].size > dataset[name].sizes.get(DEPTH, 1):
             raise InputError(
                 f"summary: {name} is not an output with one value here; select one case, or leave it out"
             )
-    return selection.keep(dataset, names, [])[names]
+        attrs, value = attrs_of(dataset, name), selection.keep(dataset, [name], [])[name]
+        if selection.has_results(dataset):
+            values.append(spec.wording.setting(attrs | {"symbol": spec.wording.meaning(attrs)}, value.item()))
+    return [spec.wording.text("computed", text="; ".join(values))] if values else []
 
 
 def _sides(spec: Spec, dataset: xr.Dataset) -> tuple[list[str], list[str]]:
@@ -235,13 +239,12 @@ def _sides(spec: Spec, dataset: xr.Dataset) -> tuple[list[str], list[str]]:
             raise InputError(
                 'there is no depth z; add z = { from = 0, to = ... } to the inputs, or set y = "L"'
             )
-    outputs_held = list(map(str, dataset.data_vars))
-    for key, names in (("x", x), ("y", y)):
-        if not names:
-            choices = ", ".join(
-                outputs_held if (key == "x") == (spec.kind == "depth") else map(str, dataset.dims)
-            )
-            raise InputError(f"{key} is missing; set it to what that axis shows, such as one of: {choices}")
+    if not (x and y):
+        key = "y" if x else "x"
+        choices = ", ".join(
+            map(str, dataset.data_vars if (key == "x") == (spec.kind == "depth") else dataset.dims)
+        )
+        raise InputError(f"{key} is missing; set it to what that axis shows, such as one of: {choices}")
     return x, y
 
 
@@ -255,16 +258,11 @@ def _is_result(dataset: xr.Dataset, name: str) -> bool:
 def _inherited(lines: Lines, own: Lines, source: xr.Dataset) -> Lines:
     by = [name for name in own.by or [] if _is_swept(source, name)] if lines.by is None else lines.by
     chosen = {find(source, name) for name in lines.select}
-    select = {
-        name: value
-        for name, value in own.select.items()
-        if _is_swept(source, name) and find(source, name) not in chosen
-    }
-    label = (
-        lines.label or lines.overlay or ", ".join(f"{name} = {value}" for name, value in lines.select.items())
-    )
+    kept = [name for name in own.select if _is_swept(source, name) and find(source, name) not in chosen]
+    select = {name: own.select[name] for name in kept}
+    selected = ", ".join(f"{name} = {value}" for name, value in lines.select.items())
     changes = {"x": lines.x or own.x, "y": lines.y or own.y, "by": by, "select": select | lines.select}
-    return lines.model_copy(update={**changes, "label": label})
+    return lines.model_copy(update={**changes, "label": lines.label or lines.overlay or selected})
 
 
 def _is_swept(dataset: xr.Dataset, name: str) -> bool:
@@ -279,10 +277,8 @@ def _series(spec: Spec, keys: Lines, dataset: xr.Dataset, main: bool) -> list[Se
         if spec.table and main and "formula" in dataset[find(dataset, name)].attrs:
             with located("table"):
                 dataset = selection.as_input(dataset, name)
-    xs, ys, by, band = (
-        _found(dataset, key, names or [])
-        for key, names in (("x", keys.x), ("y", keys.y), ("by", keys.by), ("band", spec.band if main else []))
-    )
+    xs, ys, by = (_found(dataset, key, getattr(keys, key) or []) for key in ("x", "y", "by"))
+    band = _found(dataset, "band", spec.band if main else [])
     if len(xs) > 1 and len(ys) > 1:
         raise InputError("x and y are both lists; give several outputs on one of them only")
     panels = [find_input(dataset, name) for name in spec.panels if has_input(dataset, name)]
@@ -291,10 +287,11 @@ def _series(spec: Spec, keys: Lines, dataset: xr.Dataset, main: bool) -> list[Se
     if set(filter(None, split[: len(by)])) & set(split[len(by) :]):
         raise InputError("by and panels name the same axis; keep it in one of them")
     series: list[Series] = []
-    for x, y in ((x, y) for x in xs for y in ys):
+    for x, y in itertools.product(xs, ys):
         along, base = _along(spec, dataset, x, y, split, main)
         edges = band if not series else []
-        data = selection.keep(dataset, [x, y, *edges, *counts_of(dataset, x, y)], [along, *split, PERCENTILE])
+        counts = [dataset[name].attrs.get(COUNTED_BY, "") for name in (x, y)]
+        data = selection.keep(dataset, [x, y, *edges, *counts], [along, *split, PERCENTILE])
         if along and (position := data[x if base == "x" else y]).name in data.coords:
             data = _in_order(data, position, along)
         line = LINE_STYLES.index(keys.line) if keys.line else None
@@ -335,9 +332,7 @@ def _along(
         raise InputError(
             f"{constant} has only one value here; give it a range in the inputs, and do not select it"
         )
-    dimensions = dict.fromkeys(
-        dimension for _, name in sides for dimension in selection.rests_on(dataset, name)
-    )
+    dimensions = dict.fromkeys(dim for _, name in sides for dim in selection.rests_on(dataset, name))
     free = [str(name) for name in dimensions if name not in (*split, PERCENTILE) and dataset.sizes[name] > 1]
     if len(free) > 1 and DEPTH in free:
         free.remove(DEPTH)

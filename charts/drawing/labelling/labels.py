@@ -68,7 +68,8 @@ class Labels(Artist):
         )
 
     def draw(self, renderer: Any) -> None:
-        self.arrange()
+        with in_lettering(self._style):
+            self.arrange()
 
     def withdraw(self, labels: Collection[str]) -> None:
         """Take away these labels, which a legend now gives."""
@@ -76,12 +77,10 @@ class Labels(Artist):
             if entry.artist and entry.label in labels:
                 entry.artist.remove()
                 entry.artist, entry.full, entry.short, self._arranged_for = None, "", "", None
+        self.arrange()
 
     def arrange(self) -> None:
-        with in_lettering(self._style):
-            self._arrange()
-
-    def _arrange(self) -> None:
+        """Place the labels, unless nothing has changed. Call it inside `in_lettering`."""
         ax = self._ax
         size = size_in_points(ax)
         state = (*size.round(1), *ax.viewLim.bounds, ax.get_xscale(), ax.get_yscale(), len(self._entries))

@@ -4,11 +4,10 @@ A label sits on its own curve wherever it hides no other. Failing that it stands
 leader to the place where its curve is most distinct.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
-_CELL = 1.0
 _GAP = 1.5
 _MOST_ANCHORS = 90
 _LEADER_LENGTHS = np.array([5.0, 12, 20, 30, 44, 60, 80, 105, 135, 170, 220])
@@ -35,18 +34,16 @@ class Place:
     leader: np.ndarray | None = None
 
 
-@dataclass
 class _Occupancy:
-    """The curves, leaders and labels on the frame so far, on a grid of cells."""
+    """The curves, leaders and labels on the frame so far, on a grid of cells one point wide."""
 
-    size: np.ndarray
-    ink: np.ndarray
-    """How many curves pass through each cell."""
-    leaders: np.ndarray
-    boxes: np.ndarray = field(default_factory=lambda: np.empty((0, 4)))
+    def __init__(self, size: np.ndarray) -> None:
+        self.size, self.boxes = size, np.empty((0, 4))
+        self.ink = np.zeros(size.astype(int) + 1, dtype=np.int16)  # how many curves pass through each cell
+        self.leaders = np.zeros_like(self.ink)
 
     def cells(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        index = np.clip((points / _CELL).astype(int), 0, np.array(self.ink.shape) - 1)
+        index = np.clip(points.astype(int), 0, np.array(self.ink.shape) - 1)
         return index[..., 0], index[..., 1]
 
     def mask(self, points: np.ndarray) -> np.ndarray:
@@ -72,35 +69,28 @@ class _Occupancy:
 
 def place_labels(targets: list[Target], size: np.ndarray, leaders: bool = True) -> list[Place | None]:
     """A place for each target's label, or None where it has no label, is out of sight or finds no room."""
-    shape = tuple((size / _CELL).astype(int) + 1)
-    frame = _Occupancy(size, np.zeros(shape, dtype=np.int16), np.zeros(shape, dtype=np.int16))
     traces = [_trace(target, size) for target in targets]
-    masks = [
-        frame.mask(trace if target.joined else (trace[:, None] + _MARKER).reshape(-1, 2))
-        for target, trace in zip(targets, traces, strict=True)
-    ]
-    for target, trace, mask in zip(targets, traces, masks, strict=True):
-        frame.ink += mask
-        if not target.joined and len(trace) <= 4:
-            for point in trace:
-                frame.take(point, np.array([3.0, 3.0]))
     places: list[Place | None] = [None] * len(targets)
     wanted = [index for index, target in enumerate(targets) if target.width and len(traces[index])]
+    if not wanted:
+        return places
+    frame, masks = _Occupancy(size), []
+    for target, trace in zip(targets, traces, strict=True):
+        masks.append(frame.mask(trace if target.joined else (trace[:, None] + _MARKER).reshape(-1, 2)))
+        frame.ink += masks[-1]
+        for point in trace if not target.joined and len(trace) <= 4 else ():
+            frame.take(point, np.array([3.0, 3.0]))
 
     def place_with_leaders(indices: list[int]) -> None:
         # Many leaders are spread along their curves in order, so that they read like a ladder.
         shares = np.linspace(0.1, 0.9, len(indices)) if len(indices) > 3 else [None] * len(indices)
         for index, share in zip(indices, shares, strict=True) if leaders else []:
-            places[index] = _place_beside(
-                frame, targets[index], traces[index], frame.ink - masks[index], share
-            )
+            others = frame.ink - masks[index]
+            places[index] = _place_beside(frame, targets[index], traces[index], others, share)
 
     place_with_leaders([index for index in wanted if not targets[index].joined])
     curves = [index for index in wanted if targets[index].joined]
-    candidates = {
-        index: _places_on_curve(frame, targets[index], traces[index], frame.ink - masks[index])
-        for index in curves
-    }
+    candidates = {k: _places_on_curve(frame, targets[k], traces[k], frame.ink - masks[k]) for k in curves}
     for index in sorted(curves, key=lambda index: len(candidates[index][0])):
         centres, halves, angles = candidates[index]
         if (free := np.flatnonzero(frame.is_free(centres, halves))).size:
@@ -129,7 +119,7 @@ def _trace(target: Target, size: np.ndarray) -> np.ndarray:
             start, step = (start + step * enter[:, None])[shown], (step * (leave - enter)[:, None])[shown]
             lengths = np.hypot(*step.T) + 1e-12
             ends = np.cumsum(lengths)
-            along = np.arange(0, ends[-1], _CELL)
+            along = np.arange(0, ends[-1])
             segment = np.searchsorted(ends, along)
             return start[segment] + step[segment] * (1 - (ends[segment] - along) / lengths[segment])[:, None]
     return path[((path >= -0.5) & (path <= size + 0.5)).all(1)]
@@ -139,7 +129,7 @@ def _places_on_curve(
     frame: _Occupancy, target: Target, trace: np.ndarray, others: np.ndarray
 ) -> tuple[np.ndarray, ...]:
     """The centres, half extents and angles at which the label can lie on its curve, best first."""
-    reach = int(target.width / 2 / _CELL) + 1
+    reach = int(target.width / 2) + 1
     # A label must leave enough of its curve to be read.
     stop = len(trace) - reach - 4 if len(trace) > 3.5 * reach else 0
     at = np.arange(reach + 4, max(stop, reach + 4), max(2, len(trace) // _MOST_ANCHORS))
@@ -149,12 +139,10 @@ def _places_on_curve(
     angles = np.where(np.abs(angles) > np.radians(89), np.pi / 2, angles)
     if target.width < 2 * target.height:
         angles = np.zeros_like(angles)  # A letter or two is read best upright.
-    along, across = (
-        np.column_stack([np.cos(angles), np.sin(angles)]),
-        np.column_stack([-np.sin(angles), np.cos(angles)]),
-    )
+    along = np.column_stack([np.cos(angles), np.sin(angles)])
+    across = along[:, ::-1] * [-1, 1]
     bend = np.hypot(*((before + after) / 2 - trace[at]).T)
-    unbroken = np.abs(np.hypot(*chord.T) / (2 * reach * _CELL) - 1) < 0.06
+    unbroken = np.abs(np.hypot(*chord.T) / (2 * reach) - 1) < 0.06
     halves = np.abs(along) * target.width / 2 + np.abs(across) * target.height / 2
 
     def hidden(margin: float) -> np.ndarray:
@@ -190,9 +178,8 @@ def _place_beside(
     cost += 4 * frame.total(frame.ink, centres, half + 2) + 200 * frame.total(frame.leaders, centres, half)
     if target.joined:
         cost += 60 * (length == 0) + (250 if share else 12) * np.abs(anchor / len(anchors) - (share or 0.7))
-    cost += 60 * (
-        (np.abs(heading).min(1) < 0.1) & (length > 0)
-    )  # A level or upright leader is lost in the grid.
+    # A level or upright leader is lost in the grid.
+    cost += 60 * ((np.abs(heading).min(1) < 0.1) & (length > 0))
     best = np.argsort(cost, kind="stable")
     best = best[frame.total(frame.ink, centres[best], half) == 0]
     best = best[frame.is_free(centres[best], half)][:400]

@@ -14,9 +14,7 @@ import matplotlib
 from matplotlib import font_manager
 from matplotlib.ft2font import FT2Font
 
-from pilecharts.sweeps.basics.diagnostics import (
-    Diagnostic,
-)
+from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.threads import forgotten_at_fork
 

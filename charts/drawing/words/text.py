@@ -91,6 +91,11 @@ def plain(text: str) -> str:
     return _MARKED.sub(r"_\1", text)
 
 
+def typed(text: str) -> str:
+    """As `plain`, with ordinary spaces in place of those at which no line breaks."""
+    return plain(text).replace("\u00a0", " ")
+
+
 def split_subscripts(text: str) -> list[str]:
     """Literal text at the even places, and the subscripts between them."""
     return _MARKED.split(text)

@@ -8,11 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from pilecharts.charts.drawing.words.text import in_greek, symbol
-from pilecharts.sweeps.basics.diagnostics import (
-    LANGUAGES,
-    Message,
-    templates,
-)
+from pilecharts.sweeps.basics.diagnostics import LANGUAGES, Message, templates
 from pilecharts.sweeps.basics.errors import InputError, unknown
 from pilecharts.sweeps.basics.units import display_unit, factor, pretty
 
@@ -135,12 +131,9 @@ class Wording:
             name = ""
         if name[:1].isascii() and name[1:2].islower():
             name = name[0].upper() + name[1:]
-        parts = (
-            [name]
-            if sign.lower() == name.lower() or (len(sign) > 2 and sign in name.lower().split())
-            else [part for part in (name, sign) if part]
-        )
-        return self.say(", ", " ").join(parts) + (f" ({unit})" if unit else "")
+        is_named = sign.lower() == name.lower() or (len(sign) > 2 and sign in name.lower().split())
+        title = name if is_named else self.say(", ", " ").join(filter(None, [name, sign]))
+        return title + (f" ({unit})" if unit else "")
 
     def word(self, word: str) -> str:
         """The value of a word input, translated if it is one of ours."""
@@ -185,6 +178,5 @@ class Wording:
 
     def author(self, attrs: Attrs) -> str:
         """The authors of that source, or else all that is known of it."""
-        return self.say(attrs.get("source_author", ""), attrs.get("source_author_ja")) or attrs.get(
-            "source", ""
-        )
+        author = self.say(attrs.get("source_author", ""), attrs.get("source_author_ja"))
+        return author or attrs.get("source", "")

@@ -15,11 +15,10 @@ from pilecharts.charts.drawing.frame import row_label_width, size_in_points
 from pilecharts.charts.drawing.kind import framed_kind
 from pilecharts.charts.drawing.picture import Axis, Panel, Picture
 from pilecharts.charts.drawing.spec import Overlays
-from pilecharts.charts.drawing.uncertainty_notes import sensitivity_of
 from pilecharts.charts.drawing.words import lettering, text
-from pilecharts.charts.drawing.words.wording import Wording, number
+from pilecharts.charts.drawing.words.wording import number
 from pilecharts.charts.kinds.sensitivity.defaults import default
-from pilecharts.charts.kinds.sensitivity.slices import FACTOR, METHODS, Ranking, Slices, Spec, slices
+from pilecharts.charts.kinds.sensitivity.slices import FACTOR, METHODS, Ranking, Slices, Spec
 from pilecharts.sweeps.basics.errors import InputError
 
 _BACKING = {"facecolor": "white", "edgecolor": "none", "pad": 0.4}
@@ -36,54 +35,44 @@ class _Bar:
     """-1 or 1 for the upper or lower half of the row."""
 
 
-def check(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> None:
-    _check_keys(spec)
-    for attrs in slices(spec, dataset).outputs.values():
-        axes.given_limits(spec, "x", _measure(spec, attrs))
-
-
-def _check_keys(spec: Spec) -> None:
+def check(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> Slices:
     unused = sorted(key for key in spec.model_fields_set if key.startswith("y_"))
     if unused or spec.x_scale == "log":
         raise InputError(f"{unused[0] if unused else 'a log x_scale'} does not apply to bars; leave it out")
+    found = Slices(spec, dataset)
+    for attrs in found.outputs.values():
+        axes.given_limits(spec, "x", _measure(spec, attrs))
+    return found
 
 
 def picture(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> Picture:
-    _check_keys(spec)
-    found, wording = slices(spec, dataset), spec.wording
-    rankings = found.rankings()
-    most = 12 if found.count == 1 else 7
+    found, wording = check(spec, dataset, overlays), spec.wording
+    rankings, most = found.rankings, 12 if found.count == 1 else 7
     drawn = [_panel(found, ranking, most) for ranking in rankings]
-    for first in range(len(found.outputs)):
-        _share_x_axis(drawn[first :: len(found.outputs)], spec.kind)
-    key = [_explanation(spec.kind, sensitivity_of(dataset), wording)]
+    # Ratios compare across an output's panels. A tornado is about its own base case, which may differ tenfold.
+    for place, panel in enumerate(drawn) if spec.kind != "tornado" else ():
+        ends = [
+            end for one in drawn[place % len(found.outputs) :: len(found.outputs)] for end in one.x.limits
+        ]
+        panel.x.limits = min(ends), max(ends)
+    key = [_explanation(found)]
     if found.count > 1:
         shown = dict.fromkeys(name for ranking in rankings for name in ranking.factors[:most])
-        certain = [
-            name for name in shown if name not in dataset.coords or "distribution" not in dataset[name].attrs
-        ]
-        if certain:
+        uncertain = [name for name in dataset.coords if "distribution" in dataset.variables[name].attrs]
+        if certain := [name for name in shown if name not in uncertain]:
             names = ", ".join(wording.meaning(found.factors[name]) for name in certain)
             key.append(wording.text("factors", text=names))
     if (more := len(rankings[0].factors) - most) > 0:
         key.append(wording.text("factors-left-out", count=more))
-    ends = [ranking.values[name][:most] for ranking in rankings for name in METHODS[spec.kind].bars]
-    return found.picture(drawn, key, bool(np.isnan(np.concatenate(ends)).any()))
+    values = [ranking.values[name][:most] for ranking in rankings for name in found.method.bars]
+    return found.picture(drawn, key, bool(np.isnan(np.concatenate(values)).any()))
 
 
-def _share_x_axis(panels: list[Panel], kind: str) -> None:
-    """Ratios compare across panels. A tornado is about its own base case, which may differ tenfold."""
-    if kind != "tornado":
-        ends = [end for panel in panels for end in panel.x.limits]
-        for panel in panels:
-            panel.x.limits = min(ends), max(ends)
-
-
-def _explanation(kind: str, settings: dict[str, Any], wording: Wording) -> str:
+def _explanation(found: Slices) -> str:
+    kind, settings, wording = found.spec.kind, found.settings, found.spec.wording
     if percentiles := settings.get("characteristic_percentiles"):
-        levels = [
-            f"{wording.symbol(settings['factors'][name])} {number(at)}%" for name, at in percentiles.items()
-        ]
+        symbols = {name: wording.symbol(found.factors[name]) for name in percentiles}
+        levels = [f"{symbols[name]} {number(at)}%" for name, at in percentiles.items()]
         return wording.text("reliability-percentile-key", levels=", ".join(levels))
     said = wording.text(f"{kind}-key")
     if kind == "tornado" and settings["ends"] and settings["percentiles"] != [0, 100]:
@@ -94,12 +83,10 @@ def _explanation(kind: str, settings: dict[str, Any], wording: Wording) -> str:
 
 def _measure(spec: Spec, output: dict[str, str]) -> dict[str, str]:
     """The attributes of what the bars measure."""
+    name = spec.wording.meaning(output)
     if spec.kind == "tornado":
         return output
-    return {
-        "units": "1",
-        "long_name": spec.wording.text(f"{spec.kind}-axis", name=spec.wording.meaning(output)),
-    }
+    return {"units": "1", "long_name": spec.wording.text(f"{spec.kind}-axis", name=name)}
 
 
 def _bars(kind: str, row: int, ranking: Ranking) -> list[_Bar]:
@@ -117,21 +104,21 @@ def _bars(kind: str, row: int, ranking: Ranking) -> list[_Bar]:
 
 
 def _panel(found: Slices, ranking: Ranking, most: int) -> Panel:
-    spec, method, factors = found.spec, METHODS[found.spec.kind], ranking.factors[:most]
+    spec, output, factors = found.spec, found.outputs[ranking.output], ranking.factors[:most]
     origin = ranking.base if spec.kind == "tornado" else 0.0
     bars = [bar for row in range(len(factors)) for bar in _bars(spec.kind, row, ranking)]
     rows = [_row_label(found, name) for name in factors]
     if spec.kind == "reliability":
         rows = [f"{label}\n{_at_design_point(found, ranking, row)}".strip() for row, label in enumerate(rows)]
     title = ranking.title
-    if not method.decimals and np.isfinite(ranking.base):
-        base = spec.wording.setting(ranking.output, ranking.base / spec.wording.scale(ranking.output))
+    if not found.method.decimals and np.isfinite(ranking.base):
+        base = spec.wording.setting(output, ranking.base / spec.wording.scale(output))
         title = ", ".join(filter(None, [title, spec.wording.text("base-case", text=base)]))
         title = title if ranking.title else title[0].upper() + title[1:]
     # The plain names only reserve the margin; _draw_bars writes them with their subscripts.
     y = Axis("", limits=(-0.5, len(rows) - 0.5), words=[text.plain(row) for row in rows])
     length = min(420 if found.count == 1 else 220, 0.55 * spec.look.width or np.inf)
-    x = _x_axis(spec, _measure(spec, ranking.output), origin, bars, length)
+    x = _x_axis(spec, _measure(spec, output), origin, bars, length)
     return Panel(x, y, title, paint=partial(_draw_bars, spec, rows, origin, bars))
 
 
@@ -150,10 +137,8 @@ def _swing_bars(row: int, low: float, high: float, base: float) -> list[_Bar]:
     apart = (low - base) * (high - base) < 0
     if low == high == base:
         return [_Bar(row, low, False, number(low))]
-    return [
-        _Bar(row, end, lane > 0, number(end), None, 0 if apart else lane)
-        for lane, end in ((-1, low), (1, high))
-    ]
+    upper, lower = (0, 0) if apart else (-1, 1)
+    return [_Bar(row, low, False, number(low), lane=upper), _Bar(row, high, True, number(high), lane=lower)]
 
 
 def _row_label(found: Slices, name: str) -> str:
@@ -165,7 +150,7 @@ def _row_label(found: Slices, name: str) -> str:
         label = wording.symbol(attrs)
     if found.spec.kind != "tornado":
         return label
-    if ends := sensitivity_of(found.data)["ends"].get(name):
+    if ends := found.settings["ends"].get(name):
         return f"{label}\n{wording.span(attrs, ends[0], ends[1])}"
     ranges = dict(zip(np.ravel(found.data[FACTOR]), np.ravel(found.data["factor_range"]), strict=True))
     return f"{label}\n{ranges[name]}"
@@ -181,18 +166,15 @@ def _tip(bar: _Bar, origin: float) -> tuple[float, int]:
 def _x_axis(spec: Spec, attrs: dict[str, str], origin: float, bars: list[_Bar], length: float) -> Axis:
     """Wide enough for the figure at the tip of each bar, on an axis about `length` points long."""
     drawn = [bar for bar in bars if np.isfinite(bar.end + origin)]
-    reach = (
-        [origin, *(end for bar in drawn for end in (bar.end, *(bar.interval or ())))] if drawn else [0.0, 1.0]
-    )
+    ends = [end for bar in drawn for end in (bar.end, *(bar.interval or ()))]
+    reach = [origin, *ends] if drawn else [0.0, 1.0]
     if METHODS[spec.kind].decimals:
         reach.append(0.8)
     per_point = (np.ptp(reach) or abs(origin) or 1) / (0.62 * length)
     for bar in drawn:
         tip, way = _tip(bar, origin)
         reach.append(tip + way * (text.width(bar.label, lettering.current().label) + 6) * per_point)
-    axis = axes.make_axis(
-        spec.model_copy(update={"x_scale": "linear"}), "x", [attrs], [np.array(reach)], False
-    )
+    axis = axes.make_axis(spec, "x", [attrs], [np.array(reach)], False, auto="linear")
     return axis if spec.x_limits else replace(axis, limits=(min(reach), max(reach)))
 
 

@@ -4,8 +4,8 @@ from typing import Any
 
 import xarray as xr
 
+from pilecharts.charts.drawing.analysis_notes import sensitivity_of
 from pilecharts.charts.drawing.kind import ChartKeys
-from pilecharts.charts.drawing.uncertainty_notes import sensitivity_of
 from pilecharts.charts.kinds import defaults
 from pilecharts.charts.kinds.sensitivity.slices import FACTOR, METHODS
 
@@ -23,12 +23,8 @@ def default(dataset: xr.Dataset) -> list[ChartKeys] | None:
     leading = METHODS[method].statistics[0] if method in METHODS else "percentile"
     outputs = [name for name in settings["outputs"] if f"{name}_{leading}" in dataset]
     outputs.sort(key=lambda name: name not in defaults.MAIN_OUTPUTS)
-    charts = []
-    for output in outputs[:_MOST_OUTPUTS]:
-        charts += (
-            _uncertainty(dataset, output) if method == "percentiles" else _ranked(dataset, output, method)
-        )
-    return charts
+    charts_of = _uncertainty if method == "percentiles" else _ranked
+    return [chart for output in outputs[:_MOST_OUTPUTS] for chart in charts_of(dataset, output)]
 
 
 def _reliability(dataset: xr.Dataset, settings: dict[str, Any]) -> list[ChartKeys]:
@@ -38,63 +34,48 @@ def _reliability(dataset: xr.Dataset, settings: dict[str, Any]) -> list[ChartKey
     if solved or not settings["samples"]:
         charts = _along_grid(dataset, solved[0] if solved else f"{output}_form_index")
     else:
-        scales = {
-            f"{output}_reliability_index": "linear",
-            f"{output}_probability_{settings['failure']}": "log",
-        }
-        charts = [
-            chart | {"band": [f"{name}_low", f"{name}_high"], f"{_value_side(chart)}_scale": scale}
-            for name, scale in scales.items()
-            for chart in _along_grid(dataset, name)
-        ]
-    return (
-        [*charts, _ranked(dataset, output, "reliability")[-1]]
-        if f"{output}_importance" in dataset
-        else charts
-    )
+        charts = _with_interval(dataset, f"{output}_reliability_index", scale="linear")
+        charts += _with_interval(dataset, f"{output}_probability_{settings['failure']}", scale="log")
+    if f"{output}_importance" in dataset:
+        charts.append(_ranked(dataset, output)[-1])
+    return charts
 
 
 def _uncertainty(dataset: xr.Dataset, output: str) -> list[ChartKeys]:
     band, probability = f"{output}_percentile", f"{output}_probability_below"
     charts = _along_grid(dataset, band)
     if not charts and dataset.sizes.get("percentile", 0) > 1:
-        charts = [
-            {
-                "name": band,
-                "x": band,
-                "y": "percentile",
-                "y_limits": [0, 100],
-                "select": _middle(dataset[band]),
-            }
-        ]
+        keys = {"name": band, "x": band, "y": "percentile", "y_limits": [0, 100]}
+        charts = [keys | {"select": _middle(dataset[band])}]
     if probability in dataset:
-        edges = [f"{probability}_low", f"{probability}_high"]
         least = 10.0 ** -len(str(sensitivity_of(dataset)["samples"] // 10))
-        for chart in _along_grid(dataset, probability):
-            side = _value_side(chart)
-            charts.append(chart | {"band": edges, f"{side}_scale": "log", f"{side}_limits": [least, 1]})
+        charts += _with_interval(dataset, probability, scale="log", limits=[least, 1])
     return charts
 
 
-def _value_side(chart: ChartKeys) -> str:
-    return "x" if chart["kind"] == "depth" else "y"
+def _along_grid(dataset: xr.Dataset, variable: str, **value_axis: Any) -> list[ChartKeys]:
+    """The usual chart of one variable. `value_axis` may give the `scale` and `limits` of its own axis."""
+    charts = defaults.default_curves(dataset[[variable]])
+    for chart in charts:
+        side = "x" if chart["kind"] == "depth" else "y"
+        chart |= {"name": variable} | {f"{side}_{key}": value for key, value in value_axis.items()}
+    return charts
 
 
-def _along_grid(dataset: xr.Dataset, variable: str) -> list[ChartKeys]:
-    """The usual chart of one variable."""
-    return [chart | {"name": variable} for chart in defaults.default_curves(dataset[[variable]])]
+def _with_interval(dataset: xr.Dataset, variable: str, **value_axis: Any) -> list[ChartKeys]:
+    band = [f"{variable}_low", f"{variable}_high"]
+    return [chart | {"band": band} for chart in _along_grid(dataset, variable, **value_axis)]
 
 
 def _middle(array: xr.DataArray, but: str = "") -> dict[str, Any]:
     """A selection of the grid's middle point."""
-    return {
-        str(name): array[name][size // 2].item()
-        for name, size in array.sizes.items()
-        if name not in (FACTOR, "percentile", but)
-    }
+    grid = [str(name) for name in array.dims if name not in (FACTOR, "percentile", but)]
+    return {name: array[name][array.sizes[name] // 2].item() for name in grid}
 
 
-def _ranked(dataset: xr.Dataset, output: str, method: str) -> list[ChartKeys]:
+def _ranked(dataset: xr.Dataset, output: str) -> list[ChartKeys]:
+    """Curves of the leading statistic if the grid is too large for panels; and the method's own chart."""
+    method = sensitivity_of(dataset)["method"]
     variable = f"{output}_{METHODS[method].statistics[0]}"
     array = dataset[variable]
     bars = {"name": f"{output}_{method}_ranking", "kind": method, "output": output, "select": _middle(array)}
@@ -104,19 +85,16 @@ def _ranked(dataset: xr.Dataset, output: str, method: str) -> list[ChartKeys]:
         bars |= {"panels": few[0], "select": _middle(array, but=few[0])}
     if few == axes or array.sizes.get(FACTOR, _MOST_CURVES + 1) > _MOST_CURVES:
         return [bars]
-    curves = _along_grid(dataset.isel({FACTOR: 0}), variable)
+    scale = {"scale": "linear"} if METHODS[method].linear else {}
+    curves = _along_grid(dataset.isel({FACTOR: 0}), variable, **scale)
     for chart in curves:
         # The factors take the curves, so the axis that had them takes the panels.
         by, panels = chart.get("by"), chart.pop("panels", None)
         chart["by"] = FACTOR
-        if METHODS[method].linear:
-            chart[f"{_value_side(chart)}_scale"] = "linear"
         if by:
             kept = chart["select"].get(by) or array[by].values.tolist()
-            chart["panels"], chart["select"][by] = (
-                by,
-                kept if len(kept) <= _MOST_PANELS else [kept[0], kept[len(kept) // 2], kept[-1]],
-            )
+            kept = kept if len(kept) <= _MOST_PANELS else [kept[0], kept[len(kept) // 2], kept[-1]]
+            chart["panels"], chart["select"][by] = by, kept
         if panels:
             chart["select"][panels] = _middle(array)[panels]
     return [*curves, bars]
