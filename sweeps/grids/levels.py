@@ -71,8 +71,10 @@ def placed_holes(
 
     The hole that `fixed` picks stands at `ground_level`, and has lost any ground above the cut-off.
     """
+    depth = round(fixed[GROUND] - fixed[CUTOFF], 9) if has_cutoff(model) else 0.0
+    of_removal = _removal_warnings(model, given) if depth > 0 else []
     if not holes or GROUND not in getattr(model, "own_inputs", ()):
-        return holes, []
+        return holes, of_removal
     position = int(fixed.get("hole", 0))
     hole, level = holes[position], fixed.get(GROUND)
     if hole.ground_level is not None and hole.ground_level == level:
@@ -81,7 +83,7 @@ def placed_holes(
         replaced = Diagnostic("site.level-replaced", GROUND, logged=hole.ground_level)
         found, hole = [] if hole.ground_level is None else [replaced], replace(hole, ground_level=level)
     found = [entry.within(Message("general.hole", id=hole.id)) for entry in found]
-    if has_cutoff(model) and (depth := round(fixed[GROUND] - fixed[CUTOFF], 9)) > 0:
+    if depth > 0:
         with located(f"hole {hole.id}"):
             cut = excavated(hole, depth)
             numbered = [name for name in given if re.search(r"(^|_)layer\d+_", name)]
@@ -91,9 +93,19 @@ def placed_holes(
                     "name the soil class in its place, or put the value in the profile"
                 )
         hole = cut
-        found.append(Diagnostic("site.ground-removed", CUTOFF, severity=Severity.UNSAFE))
-        if depths := [name for name in given if name in _DEPTHS or name.partition("_")[2] in _DEPTHS]:
-            found.append(
-                Diagnostic("site.depths-from-cutoff", CUTOFF, severity=Severity.UNSAFE, names=depths)
-            )
-    return [*holes[:position], hole, *holes[position + 1 :]], found
+    return [*holes[:position], hole, *holes[position + 1 :]], found + of_removal
+
+
+def _removal_warnings(model: Model, given: Mapping[str, Any]) -> list[Diagnostic]:
+    """The warnings for a cut-off below the ground, whether the ground is uniform or a profile."""
+    if any(member.inputs.keys() & {"profile", "hole"} for member in getattr(model, "members", ())):
+        raise InputError(
+            f"{CUTOFF} is below the ground, and cannot be applied to a model's own profile or hole; "
+            "give them under [inputs], or give L in place of the levels"
+        )
+    found = [Diagnostic("site.ground-removed", CUTOFF, severity=Severity.UNSAFE)]
+    if any(entry.identifier == "drag_force" for entry in model.outputs):
+        found.append(Diagnostic("site.drag-understated", CUTOFF, severity=Severity.UNSAFE))
+    if depths := [name for name in given if name in _DEPTHS or name.partition("_")[2] in _DEPTHS]:
+        found.append(Diagnostic("site.depths-from-cutoff", CUTOFF, severity=Severity.UNSAFE, names=depths))
+    return found

@@ -5,6 +5,7 @@ import pytest
 
 import pilecharts
 from pilecharts import InputError
+from pilecharts.sweeps.grids.inputs import make_grid
 
 pytestmark = pytest.mark.filterwarnings("ignore::pilecharts.ModelWarning")
 
@@ -51,6 +52,33 @@ def test_levels_give_what_the_same_pile_gives_by_its_length(name):
     assert result(whole, toe_level=-9, cutoff_level="2 m") == pytest.approx(result(dug, L=11), rel=1e-12)
     standing = {"height": 2} if "lateral" in name else {}
     assert result(whole, toe_level=-9, cutoff_level=7) == pytest.approx(result(whole, L=14, **standing))
+
+
+@pytest.mark.parametrize(
+    ("name", "inputs"),
+    [
+        *(
+            (name, inputs | {"profile": [CLAY | {"bottom": 30, "c": 40}]})
+            for name, (inputs, _) in MODELS.items()
+        ),
+        ("downdrag", {"method": "bjerrum", "gamma": 18}),
+        ("settlement", {"EA": 4e6, "rho_s": 0.1, "gamma": 18, "c": 40}),
+        ("broms", {"c": 40}),
+    ],
+)
+def test_a_cut_off_below_the_ground_is_reported_as_unsafe(name, inputs):
+    def unsafe(cutoff):
+        levels = {"D_outer": 0.5, "ground_level": 5, "toe_level": -9, "cutoff_level": cutoff}
+        return {each.code for each in make_grid(name, inputs | levels).warnings if each.severity == "unsafe"}
+
+    assert "site.ground-removed" in unsafe([5, 2]) - unsafe(5)
+    assert ("site.drag-understated" in unsafe(2)) == (name in ("downdrag", "settlement"))
+
+
+def test_a_cut_off_is_not_applied_to_a_members_own_profile():
+    model = pilecharts.compose({"own": {"model": "spt-friction", "inputs": {"profile": SITE, "hole": "A"}}})
+    with pytest.raises(InputError, match="own profile"):
+        make_grid(model, {"D_outer": 0.5, "ground_level": 3, "toe_level": -9, "cutoff_level": 0})
 
 
 def test_each_hole_has_its_own_length_and_ends_at_its_own_level():
