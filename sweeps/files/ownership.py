@@ -1,20 +1,31 @@
 """Decide which files may be replaced: those that pilecharts wrote, that are unedited, and that are not inputs.
 
-A folder's manifest holds a digest of each file written there. An unlisted file is judged by its content.
+A folder's manifest holds a digest of each file written there. The first release wrote none, so an unlisted file
+is judged by its content.
 """
 
+import csv
 import hashlib
 import json
 import os
+import re
 import unicodedata
+import zipfile
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from pilecharts.sweeps.basics.errors import InputError
+from pilecharts.sweeps.files.netcdf_access import NETCDF_LOCK, open_netcdf
 from pilecharts.sweeps.files.reads import was_read
 
 MANIFEST = ".pilecharts.json"
 _PIECE, _MOST_PIECES = 2**20, 64
+_MARK = "pilecharts_version"
+_FIGURES = (".svg", ".pdf", ".png")
+_AUDIT = b"paper,location,quantity,unit,printed,computed,difference,status,note\n"
+_200_DPI = b"pHYs\0\0\x1e\xc2\0\0\x1e\xc2"
+_PAGE = re.compile(rb'<footer>pilecharts \d|<meta name="generator" content="pilecharts')
+_NOMOGRAM = re.compile(rb'\{\n "model": ".*\n "inputs": .*\n "output": ')
 
 
 def folded(name: str) -> str:
@@ -107,8 +118,90 @@ def _objection(path: Path, manifest: Mapping[str, str]) -> str:
         if recorded:
             changed = digest(path) not in recorded and path.stat().st_size
             return "has been changed since pilecharts wrote it" if changed else ""
-        from pilecharts.sweeps.files.recognising import is_our_result
-
-        return "" if is_our_result(path) else "was not written by pilecharts"
+        return "" if _is_our_result(path) else "was not written by pilecharts"
     except PermissionError:
         raise InputError(locked_message(path)) from None
+
+
+def _is_our_result(path: Path) -> bool:
+    """Whether the file's content shows that pilecharts wrote it."""
+    try:
+        match path.suffix.lower():
+            case ".nc" | ".zarr":
+                return bool(_variables(path))
+            case ".html":
+                return bool(_PAGE.search(_head_and_tail(path)))
+            case ".json":
+                return bool(_NOMOGRAM.match(_head_and_tail(path)))
+            case ".xlsx":
+                return _is_workbook(path)
+            case ".csv":
+                return _is_table(path)
+        return path.suffix.lower() in _FIGURES and _is_figure(path)
+    except PermissionError:
+        raise
+    except (OSError, ValueError, KeyError, TypeError, zipfile.BadZipFile):
+        return False
+
+
+def _head_and_tail(path: Path, size: int = 4000) -> bytes:
+    with path.open("rb") as file:
+        start = file.read(size)
+        file.seek(max(path.stat().st_size - size, len(start)))
+        return start + file.read()
+
+
+def _variables(path: Path) -> list[set[str]]:
+    """The names in each group of one of our datasets; nothing for any other file."""
+    if path.suffix.lower() == ".zarr":
+        if _MARK not in json.loads((path / "zarr.json").read_bytes())["attributes"]:
+            return []
+        groups = [path, *(entry for entry in path.iterdir() if entry.is_dir())]
+        return [{found.parent.name for found in group.glob("*/zarr.json")} for group in groups]
+    with NETCDF_LOCK, open_netcdf(path) as file:
+        if _MARK not in file.ncattrs():
+            return []
+        return [set(group.variables) for group in (file, *file.groups.values())]
+
+
+def _has_our_settings(path: Path) -> bool:
+    """Whether Matplotlib saved the figure with our settings: at 200 dpi, or without a date."""
+    if not path.is_file():
+        return False
+    if path.suffix == ".png":
+        return b"Matplotlib" in _head_and_tail(path) and _200_DPI in _head_and_tail(path)
+    data = _head_and_tail(path) if path.suffix == ".svg" else _head_and_tail(path, 200_000)
+    return b"Matplotlib v" in data and not re.search(rb"<dc:date>|/CreationDate|inkscape", data)
+
+
+def _is_figure(path: Path) -> bool:
+    """Anyone may use the same settings, so the figure's other formats or our index must lie beside it."""
+    page, formats = path.with_name("index.html"), [path.with_suffix(suffix) for suffix in _FIGURES]
+    return _has_our_settings(path) and (
+        sum(map(_has_our_settings, formats)) > 1
+        or (_is_our_result(page) and f">{path.name}</a>" in page.read_text("utf-8"))
+    )
+
+
+def _is_workbook(path: Path) -> bool:
+    with zipfile.ZipFile(path) as book:
+        sheets = re.findall(rb'<sheet name="([^"]*)"', book.read("xl/workbook.xml"))
+        return sheets == [b"results", b"about"] and b"<AppVersion>3." in book.read("docProps/app.xml")
+
+
+def _is_table(path: Path) -> bool:
+    """Its columns are those of a dataset of ours beside it, and no spreadsheet program has saved it."""
+    with path.open("rb") as file:
+        line = file.readline(100_000)
+    if line == _AUDIT or line.endswith(b"\r\n"):
+        return line == _AUDIT
+    columns = {cell.split(" [")[0] for cell in next(csv.reader([line.decode("utf-8-sig")]), [])}
+    whole = {path.stem, path.stem.rpartition(".")[0]}
+    load_test = re.sub("-(fit|force|friction|modulus)$", "", path.stem)
+    for stem in filter(None, {*whole, load_test}):
+        for dataset in (path.with_name(f"{stem}.nc"), path.with_name(f"{stem}.zarr")):
+            for names in _variables(dataset) if _is_our_result(dataset) else ():
+                # A load test's tables each hold some of its variables.
+                if columns and (columns == names if stem in whole else columns <= names):
+                    return True
+    return False

@@ -13,7 +13,7 @@ import xarray as xr
 import pilecharts
 from pilecharts import InputError
 from pilecharts.runner import plan_run
-from pilecharts.sweeps.files import swapping
+from pilecharts.sweeps.files import writing
 from pilecharts.sweeps.files.ownership import MANIFEST, read_manifest
 from pilecharts.sweeps.files.writing import staging
 from pilecharts.sweeps.studies.study import parse_study
@@ -120,7 +120,7 @@ def test_a_file_that_becomes_locked_leaves_all_old(run, tmp_path, monkeypatch, s
         replace(source, target)
 
     monkeypatch.setattr(os, "replace", unless_held)
-    monkeypatch.setattr(swapping, "_RETRY_AFTER", ())
+    monkeypatch.setattr(writing, "_RETRY_AFTER", ())
     finished = run(STUDY.replace("0.25", "0.3") + storage, "--table", "csv")
     assert finished.code == 1 and f"{held} is open in another program" in finished.err
     assert contents(tmp_path / "out") == before
