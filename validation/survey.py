@@ -11,7 +11,6 @@ import re
 import warnings
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -22,23 +21,17 @@ from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.grids.sweep import evaluate
 from pilecharts.sweeps.ground.hole import Hole
 from pilecharts.sweeps.ground.read import read_holes
-from pilecharts.sweeps.studies.design_methods import (
-    MOST_CURVES,
-    MethodSelector,
-    PileOptions,
-    capacity_methods,
-)
+from pilecharts.sweeps.studies import design_methods
 
 PILE = {"D_outer": 0.6, "t": 0.012}
 LONGEST = 30
 ENOUGH = 0.8
-METHODS: dict[str, tuple[str, Mapping[str, Any]]] = {
-    "api-axial": ("api-axial", PILE),
-    "meyerhof": ("meyerhof", PILE),
-    "open-pile": ("open-pile", PILE | {"tip_method": "prandtl"}),
-    "cpt-axial": ("cpt-axial", PILE),
+MODELS: dict[str, Mapping[str, Any]] = {
+    "api-axial": PILE,
+    "meyerhof": PILE,
+    "open-pile": PILE | {"tip_method": "prandtl"},
+    "cpt-axial": PILE,
 }
-"""The model and its inputs, by the name that the report gives them."""
 PROPERTIES = {"c": "kPa", "N": "blows", "gamma": "kN/m³", "E0": "kPa", "q_c": "kPa"}
 
 
@@ -52,33 +45,28 @@ class Finding(NamedTuple):
     warnings: Sequence[Diagnostic] = ()
 
 
-@dataclass
 class Survey:
-    files: int = 0
-    read: int = 0
-    holes: int = 0
-    refused: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
-    """The files that are refused, by the reason without its numbers."""
-    left_out: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
-    """Likewise, the holes that are left out of files that are read."""
-    coverage: dict[str, list[Finding]] = field(default_factory=lambda: defaultdict(list))
-    """For each kind of pile, the share of each SPT log's natural soil that one design curve covers."""
-    traits: Counter[str] = field(default_factory=Counter)
-    findings: dict[str, list[Finding]] = field(default_factory=lambda: defaultdict(list))
+    def __init__(self) -> None:
+        self.files = self.read = self.holes = 0
+        # The files that are refused, and the holes that are left out of the others, by reason.
+        self.refused: dict[str, list[str]] = defaultdict(list)
+        self.left_out: dict[str, list[str]] = defaultdict(list)
+        # For each kind of pile, the share of each SPT log's natural soil that one design curve covers.
+        self.coverage: dict[str, list[Finding]] = defaultdict(list)
+        self.traits: Counter[str] = Counter()
+        self.findings: dict[str, list[Finding]] = defaultdict(list)
 
     def add_file(self, path: Path, name: str) -> None:
         self.files += 1
         try:
-            found = read_holes(path)
+            holes = read_holes(path)
+            if not holes.valid:
+                raise InputError(next(iter(holes.values())))
         except InputError as error:
             self.refused[_reason(error)].append(name)
             return
-        holes = [hole for hole in found.values() if isinstance(hole, Hole)]
-        if not holes:
-            self.refused[_reason(next(iter(found.values())))].append(name)
-            return
         self.read += 1
-        for key, hole in found.items():
+        for key, hole in holes.items():
             if isinstance(hole, Hole):
                 self._add_hole(hole, name)
             else:
@@ -86,16 +74,12 @@ class Survey:
 
     def _add_hole(self, hole: Hole, file: str) -> None:
         self.holes += 1
-        has = {
-            "a ground level": hole.ground_level,
-            "a position": hole.position,
-            "a water level": hole.water_table,
-        }
-        self.traits.update(f"have {name}" for name, value in has.items() if value is not None)
+        has = {"ground level": hole.ground_level, "position": hole.position, "water level": hole.water_table}
+        self.traits.update(f"have a {name}" for name, value in has.items() if value is not None)
+        self.traits.update({f"warn {entry.code}" for entry in hole.diagnostics})
         if any(test.N is not None for test in hole.spt):
             for kind, share in _covered_shares(hole):
                 self.coverage[kind].append(Finding(share, file, hole.id))
-        self.traits.update({f"warn {entry.code}" for entry in hole.diagnostics})
         for measure, value, detail, notes in (*_values(hole), *_capacities(hole)):
             self.findings[measure].append(Finding(value, file, hole.id, detail, notes))
 
@@ -123,7 +107,7 @@ def _values(hole: Hole) -> Measured:
 def _capacities(hole: Hole) -> Measured:
     """For each method, the greatest capacity, and the greatest for each metre of a pile of 5 m or more."""
     lengths = np.arange(3.0, min(hole.layers[-1].bottom, LONGEST) + 1e-9)
-    for name, (model, inputs) in METHODS.items():
+    for model, inputs in MODELS.items():
         if not len(lengths) or (model == "cpt-axial" and not hole.cpt):
             continue
         try:
@@ -132,17 +116,14 @@ def _capacities(hole: Hole) -> Measured:
             continue
         capacity = np.nan_to_num(outputs["capacity"])
         unsafe = [
-            entry for entry in notes if entry.severity == Severity.UNSAFE and entry.code != "ground.assumed"
+            each for each in notes if each.severity == Severity.UNSAFE and each.code != "ground.assumed"
         ]
         # The warnings that most often explain a high capacity come first.
         unsafe.sort(key=lambda entry: entry.subject in ("soil", "water_table"))
         per_metre = np.where(lengths >= 5, capacity / lengths, 0.0)
-        for measure, values in (
-            (f"{name} capacity [kN]", capacity),
-            (f"{name} capacity per metre [kN/m]", per_metre),
-        ):
+        for measure, values in (("capacity [kN]", capacity), ("capacity per metre [kN/m]", per_metre)):
             if values.max() > 0:
-                yield measure, float(values.max()), f"L = {lengths[values.argmax()]:g} m", unsafe
+                yield f"{model} {measure}", float(values.max()), f"L = {lengths[values.argmax()]:g} m", unsafe
 
 
 def _covered_shares(hole: Hole) -> Iterator[tuple[str, float]]:
@@ -151,20 +132,17 @@ def _covered_shares(hole: Hole) -> Iterator[tuple[str, float]]:
     Natural soil is every layer but fill and rock. A depth is covered if a tip there has a capacity above 0.
     """
     depths = np.arange(0.05, min(hole.layers[-1].bottom, 200), 0.1)
-    soils = np.array([layer.soil for layer in hole.layers])
-    natural = ~np.isin(
-        soils[np.searchsorted([layer.bottom for layer in hole.layers], depths)], ("fill", "rock")
-    )
-    for kind in ("open", "bored") if natural.any() else ():
-        pile = PileOptions((PILE["D_outer"],), kind=kind)
-        methods = [method for method in capacity_methods(hole, pile) if method.model != "open-pile"]
-        selector, shares = MethodSelector(hole, pile.diameters), [0.0]
-        for method in methods:
-            if max(shares) < ENOUGH and len(shares) <= MOST_CURVES:
-                shares += [
-                    np.isin(depths[natural], each.covered).mean()
-                    for each in selector.supported([method], depths)
-                ]
+    indices = np.searchsorted([layer.bottom for layer in hole.layers], depths)
+    natural = depths[[hole.layers[index].soil not in ("fill", "rock") for index in indices]]
+    for kind in ("open", "bored") if len(natural) else ():
+        pile = design_methods.PileOptions((PILE["D_outer"],), kind=kind)
+        selector, shares = design_methods.MethodSelector(hole, pile.diameters), [0.0]
+        for method in design_methods.capacity_methods(hole, pile):
+            if max(shares) >= ENOUGH or len(shares) > design_methods.MOST_CURVES:
+                break
+            if method.model != "open-pile":
+                curves = selector.supported([method], depths)
+                shares += [np.isin(natural, curve.covered).mean() for curve in curves]
         yield kind, max(shares)
 
 
@@ -200,9 +178,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("folder")
     parser.add_argument("--every", type=int, default=1, metavar="N", help="read only every Nth file")
-    parser.add_argument(
-        "--top", type=int, default=5, metavar="N", help="list this many extremes of each kind"
-    )
+    parser.add_argument("--top", type=int, default=5, metavar="N", help="list N extremes of each kind")
     parser.add_argument("--table", type=Path, metavar="FILE", help="write every hole's values to this CSV")
     arguments = parser.parse_args()
     folder = Path(arguments.folder)
@@ -222,9 +198,8 @@ def main() -> None:
             writer = csv.writer(file)
             writer.writerow(["measure", *Finding._fields])
             for measure, findings in survey.findings.items():
-                writer.writerows(
-                    [measure, *each[:-1], " | ".join(map(str, each.warnings))] for each in findings
-                )
+                for *cells, notes in findings:
+                    writer.writerow([measure, *cells, " | ".join(map(str, notes))])
 
 
 if __name__ == "__main__":

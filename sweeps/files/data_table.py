@@ -5,7 +5,7 @@ Errors name the row and column. The caller adds the file's name, with `located`.
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -17,6 +17,9 @@ from pilecharts.sweeps.basics.units import factor, to_number
 from pilecharts.sweeps.basics.values import Floats, scaled_array
 from pilecharts.sweeps.files.headings import plain
 from pilecharts.sweeps.files.raw_rows import UNCALCULATED
+
+LABELS = ("case", "load case", "section", "name", "label", "id")
+"""The headings of columns that may name the rows."""
 
 _BLANKS = {"", "-", "--", "–", "—", "―", "ー", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "<na>"}
 _DIGITS = re.compile(r"([-+]?(?:[\d.,]|[ '’](?=\d{3}(?!\d)))+)(.*)", re.DOTALL)
@@ -38,20 +41,34 @@ class DataTable:
     """By recognised name, in the source's order."""
     rows: Sequence[int]
     """The number of each row of data, as a spreadsheet program shows it."""
-    ignored: tuple[str, ...] = ()
-    """The headings that were not recognised."""
+    others: Sequence[Column] = ()
+    """The columns whose headings were not recognised."""
     title: str = ""
     """The worksheet's name."""
     delimiter: str = ""
     preamble: tuple[str, ...] = ()
     """The text of the rows above the header."""
-    labels: Mapping[str, list[str]] = field(default_factory=dict)
-    """The text of each ignored column that could name the rows, by its heading in lower case."""
     warnings: tuple[Diagnostic, ...] = ()
+
+    @property
+    def ignored(self) -> tuple[str, ...]:
+        """The headings that were not recognised."""
+        return tuple(column.heading for column in self.others)
+
+    @cached_property
+    def labels(self) -> dict[str, list[str]]:
+        """The text of each ignored column that could name the rows, by its heading in lower case."""
+        others = {column.heading.lower().replace("_", " "): column for column in self.others}
+        return {heading: list(map(plain, others[heading].cells)) for heading in LABELS if heading in others}
 
     def text(self, name: str, index: int) -> str:
         """One cell as trimmed text: "" if it is blank (as "-" and "n/a" are), or there is no such column."""
-        text = _as_text(self.columns[name].cells[index]) if name in self.columns else ""
+        cell = self.columns[name].cells[index] if name in self.columns else None
+        if isinstance(cell, str) and cell == UNCALCULATED:
+            raise InputError(
+                "the formula has no stored value; open the workbook, let it calculate, and save it"
+            )
+        text = plain(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
         return "" if text.lower() in _BLANKS else text
 
     def number(self, name: str, index: int, unit: str) -> float | None:
@@ -163,9 +180,3 @@ class DataTable:
 def is_numeric(cells: object) -> bool:
     """Whether the cells are a NumPy array of integers or floats."""
     return isinstance(cells, np.ndarray) and cells.dtype.kind in "fiu"
-
-
-def _as_text(cell: object) -> str:
-    if isinstance(cell, str) and cell == UNCALCULATED:
-        raise InputError("the formula has no stored value; open the workbook, let it calculate, and save it")
-    return plain(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)

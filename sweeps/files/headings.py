@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable, Collection, Iterator, Sequence
-from dataclasses import dataclass
+from itertools import zip_longest
 from typing import Any, NamedTuple
 
 from pilecharts.sweeps.basics.units import is_unit, with_standard_case
@@ -25,15 +25,14 @@ _BELOW_GROUND = re.compile(r"^G\.?L\.? ?-? ?|[ ,]*b\.?[gs]\.?[lsf]\.?$", re.IGNO
 
 
 class ColumnHeading(NamedTuple):
-    position: int
     name: str | None
     """None if the heading is not recognised."""
     text: str
     unit: str
+    position: int
 
 
-@dataclass(frozen=True)
-class Header:
+class Header(NamedTuple):
     start: int
     """The index of the header's first row."""
     end: int
@@ -44,10 +43,6 @@ class Header:
     def names(self) -> set[str]:
         return {heading.name for heading in self.headings if heading.name}
 
-    @property
-    def ignored(self) -> tuple[str, ...]:
-        return tuple(heading.text for heading in self.headings if heading.text and not heading.name)
-
 
 def plain(cell: Any) -> str:
     """A cell as trimmed text, with full-width forms, superscripts and odd spaces made ordinary."""
@@ -57,67 +52,61 @@ def plain(cell: Any) -> str:
     return " ".join(_INVISIBLE.sub("", text).replace("−", "-").split())
 
 
+def is_number(text: str) -> bool:
+    """Whether the text is a bare number, with any decimal mark or grouping."""
+    return re.fullmatch(r"[-+]?[\d.,]+([eE][-+]?\d+)?", text) is not None
+
+
 def find_header(rows: Sequence[Row], recognise: Recogniser, required: Collection[str]) -> Header | None:
     """The first row, or pair of rows, that names the most known columns, including all `required` ones."""
     texts = [[plain(cell) for cell in row[:MAX_COLUMNS]] for row in rows]
-    best: Header | None = None
-    for end, line, is_pair in _candidates(texts, recognise):
-        headings = [ColumnHeading(place, *_read_heading(text, recognise)) for place, text in enumerate(line)]
-        header = Header(end - 1 - is_pair, end, headings)
-        if not header.names or not header.names.issuperset(required):
+
+    def score(header: Header) -> int:
+        return len(header.names) if header.names.issuperset(required) else 0
+
+    headers = []
+    above: list[str] = []
+    for index, line in enumerate(texts):
+        if all(is_number(text) for text in line if text):
+            above = []
             continue
-        # On a tie, a pair that ends on the same row says more: "Depth (ft)" above "From" and "To".
-        if best is None or len(header.names) > len(best.names):
-            best = header
-        elif is_pair and end == best.end and len(header.names) == len(best.names):
-            best = _merged(header, best)
-    return best and _with_units_row(best, texts)
+        header = Header(index, index + 1, [read_heading(text, recognise, at) for at, text in enumerate(line)])
+        if above and not any(map(is_number, line)):
+            pair = Header(index - 1, index + 1, list(_stacked(above, line, recognise)))
+            # On a tie, the pair says more: "Depth (ft)" above "From" and "To".
+            if score(pair) >= score(header):
+                header = pair if score(pair) > score(header) else _merged(pair, header)
+        headers.append(header)
+        above = line
+    best = max(headers, key=score, default=None)
+    return _with_units_row(best, texts) if best and score(best) else None
+
+
+def _stacked(above: list[str], below: list[str], recognise: Recogniser) -> Iterator[ColumnHeading]:
+    """Two header rows as one. A merged cell has its text only in its first column."""
+    merged = ""
+    for position, (upper, lower) in enumerate(zip_longest(above, below, fillvalue="")):
+        spans = merged and lower and read_heading(f"{merged} {lower}", recognise).name
+        merged = upper or (merged if spans else "")
+        yield read_heading(f"{merged} {lower}".strip(), recognise, position)
+        if not lower:
+            merged = ""
 
 
 def _merged(pair: Header, lower: Header) -> Header:
     """The two-row header, with unknown headings taken from the lower row alone: the upper may be a title."""
     own = {heading.position: heading for heading in lower.headings if heading.text and not heading.name}
     headings = [each if each.name else own.get(each.position, each) for each in pair.headings]
-    return lower if headings == lower.headings else Header(pair.start, pair.end, headings)
+    return lower if headings == lower.headings else pair._replace(headings=headings)
 
 
-def _candidates(texts: list[list[str]], recognise: Recogniser) -> Iterator[tuple[int, list[str], bool]]:
-    """Each possible header: the index of the row below it, its texts, and whether it has two rows."""
-    above: list[str] = []
-    for end, line in enumerate(texts, 1):
-        if not any(text and not is_number(text) for text in line):
-            above = []
-            continue
-        yield end, line, False
-        if above and not any(map(is_number, line)):
-            yield end, _stacked(above, line, recognise), True
-        above = line
-
-
-def is_number(text: str) -> bool:
-    """Whether the text is a bare number, with any decimal mark or grouping."""
-    return re.fullmatch(r"[-+]?[\d.,]+([eE][-+]?\d+)?", text) is not None
-
-
-def _stacked(above: list[str], below: list[str], recognise: Recogniser) -> list[str]:
-    """Two header rows as one. A merged cell has its text only in its first column."""
-    width = max(len(above), len(below))
-    line, merged = [], ""
-    for upper, lower in zip((above + [""] * width)[:width], (below + [""] * width)[:width], strict=True):
-        spans = merged and lower and _read_heading(f"{merged} {lower}", recognise)[0]
-        merged = upper or (merged if spans else "")
-        line.append(f"{merged} {lower}".strip())
-        if not lower:
-            merged = ""
-    return line
-
-
-def _read_heading(text: str, recognise: Recogniser) -> tuple[str | None, str, str]:
+def read_heading(text: str, recognise: Recogniser, position: int = 0) -> ColumnHeading:
+    """The column that a heading such as "top [m]" names, and its unit."""
     if text and len(text) <= 100 and not is_number(text):
         for stem, unit in _splits(text):
             if stem and (name := recognise(stem)):
-                return name, text, _tidy_unit(unit)
-    return None, text, ""
+                return ColumnHeading(name, text, _tidy_unit(unit), position)
+    return ColumnHeading(None, text, "", position)
 
 
 def _splits(text: str) -> Iterator[tuple[str, str]]:
@@ -134,9 +123,7 @@ def _splits(text: str) -> Iterator[tuple[str, str]]:
 
 def _tidy_unit(unit: str) -> str:
     unit = _BELOW_GROUND.sub("", unit.strip())
-    if _NO_UNIT.fullmatch(unit):
-        return ""
-    return with_standard_case(unit)
+    return "" if _NO_UNIT.fullmatch(unit) else with_standard_case(unit)
 
 
 def _is_bare_unit(text: str) -> bool:

@@ -8,9 +8,10 @@ import io
 import json
 import re
 import tarfile
-from contextlib import nullcontext, suppress
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
-from itertools import groupby, islice
+from itertools import chain, groupby, islice
 from pathlib import Path
 
 from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
@@ -21,13 +22,12 @@ from pilecharts.sweeps.files.headings import (
     HEADER_ROWS,
     ColumnHeading,
     Recogniser,
-    find_header,
     is_number,
     plain,
+    read_heading,
     units_in_row,
 )
-from pilecharts.sweeps.files.raw_rows import RawTable, is_workbook, raw_tables
-from pilecharts.sweeps.files.tables import says_total
+from pilecharts.sweeps.files.raw_rows import RawTable, is_comment, is_workbook, raw_tables, says_total
 from pilecharts.sweeps.files.text import decode, read_bytes
 
 MAX_ROWS = 20_000
@@ -59,7 +59,7 @@ def read_points(source: Path | bytes, recognise: Recogniser) -> list[PointTable]
     is_project = not is_workbook(data) and decode(data).lstrip().startswith("{")
     tables = []
     for raw in _project(decode(data)) if is_project else raw_tables(data, 10 * _MAX_BYTES):
-        with located(f"worksheet '{raw.title}'") if is_workbook(data) else nullcontext():
+        with located(f"worksheet '{raw.title}'" if is_workbook(data) else ""):
             if table := _table(raw, named):
                 table.titled = is_project
                 tables.append(table)
@@ -94,46 +94,39 @@ def _project(text: str) -> list[RawTable]:
 
 def _is_data(line: list[str]) -> bool:
     """Whether at most one cell, a series' name or a word on an axis, does not start as a number does."""
-    cells = [cell for cell in line if cell]
-    return len(cells) > 1 and sum(not re.match(r"[-+]?[.,]?\d", cell) for cell in cells) <= 1
+    return sum(not re.match(r"[-+]?[.,]?\d", cell) for cell in line if cell) <= 1
 
 
-def _heading(position: int, text: str, recognise: Recogniser) -> ColumnHeading:
-    if header := find_header([[text]], recognise, ()):
-        return header.headings[0]._replace(position=position)
-    name, unit = name_and_unit(text)
-    if unit and (is_unit(unit) or unit in ("1", "-")):
-        return ColumnHeading(position, None, name, unit)
-    return ColumnHeading(position, None, text, "")
+def _headings(line: list[str], recognise: Recogniser) -> Iterator[ColumnHeading]:
+    """An unknown heading may name a series, so its unit is read too."""
+    for position, text in enumerate(line):
+        heading = read_heading(text, recognise, position)
+        name, unit = name_and_unit(text)
+        if not heading.name and unit and (is_unit(unit) or unit in ("1", "-")):
+            heading = ColumnHeading(None, name, unit, position)
+        yield heading
 
 
-def _header(lines: list[list[str]], recognise: Recogniser) -> tuple[int, int, list[ColumnHeading]] | None:
+def _header(lines: list[list[str]], recognise: Recogniser) -> tuple[int, int, list[str]] | None:
     """The header's row, the first row of data, and the headings, which are blank if there is no header."""
     filled = [row for row, line in enumerate(lines[:HEADER_ROWS]) if any(line)]
-
-    def headings(line: list[str]) -> list[ColumnHeading]:
-        return [_heading(place, text, recognise) for place, text in enumerate(line)]
-
-    def sides(row: int) -> int:
-        """How many of x and y the row names. A row of one cell is a title."""
-        if sum(map(bool, lines[row])) < 2:
-            return 0
-        return len({each.name for each in headings(lines[row])} & {"x", "y"})
-
-    top = max(filled, key=sides, default=None)
-    if top is None or not sides(top):
-        first = next((row for row in filled if _is_data(lines[row])), None)
+    wide = [row for row in filled if sum(map(bool, lines[row])) > 1]  # a row of one cell is a title
+    sides = {row: len({each.name for each in _headings(lines[row], recognise)} & {"x", "y"}) for row in wide}
+    if any(sides.values()):
+        top = max(sides, key=sides.__getitem__)
+    else:
+        first = next((row for row in wide if _is_data(lines[row])), None)
         if first is None:
             return None
-        above = [row for row in filled if row < first and sum(map(bool, lines[row])) > 1]
+        above = [row for row in wide if row < first]
         if not above:
-            return first, first, headings([""] * len(lines[first]))
+            return first, first, [""] * len(lines[first])
         top = above[-2] if above[1:] and units_in_row(lines[above[-1]]) else above[-1]
     below = next((row for row in filled if row > top), top)
     if below > top and (units := units_in_row(lines[below])):
         line = [f"{text} [{unit}]" if unit else text for text, unit in zip(lines[top], units, strict=True)]
-        return top, below + 1, headings(line)
-    return top, top + 1, headings(lines[top])
+        return top, below + 1, line
+    return top, top + 1, lines[top]
 
 
 def _table(raw: RawTable, recognise: Recogniser) -> PointTable | None:
@@ -143,36 +136,28 @@ def _table(raw: RawTable, recognise: Recogniser) -> PointTable | None:
         raise InputError(f"the table is past the limit of {MAX_ROWS:,} rows and 200 columns; thin it out")
     rows = [[*row, *[None] * (width - len(row))] for row in rows]
     lines = [[plain(cell) for cell in row] for row in rows]
-    lines = [[""] * width if _is_comment(line, recognise) else line for line in lines]
+    for row, line in enumerate(lines):
+        if is_comment(line) and not any(map(recognise, filter(None, line[1:]))):  # "# x, y" is a header
+            lines[row] = [""] * width
     if (found := _header(lines, recognise)) is None:
         return None
-    top, start, headings = found
-    kept = [
-        row
-        for row in range(start, len(rows))
-        if any(lines[row]) and (top == start or lines[row] != lines[top])
-    ]
-    if totals := [row + 1 for row in kept[-1:] if says_total(lines[row][0])]:
-        raise InputError(f"row {totals[0]} is a total; delete it if it sums the others, or rename it")
-    used = [each for each in headings if each.text or any(lines[row][each.position] for row in kept)]
-    columns = {
-        str(each.position): Column(
-            each.text or str(each.position + 1), each.unit, [rows[row][each.position] for row in kept]
-        )
-        for each in used
-    }
-    table = PointTable(
-        DataTable(columns, [row + 1 for row in kept], title=raw.title, delimiter=raw.delimiter)
-    )
+    top, start, header = found
+    repeated = lines[top] if top < start else None
+    kept = [row for row in range(start, len(rows)) if any(lines[row]) and lines[row] != repeated]
+    if kept and says_total(lines[kept[-1]][0]):
+        raise InputError(f"row {kept[-1] + 1} is a total; delete it if it sums the others, or rename it")
+    used, columns = [], {}
+    for heading in _headings(header, recognise):
+        cells = [rows[row][heading.position] for row in kept]
+        if heading.text or any(map(plain, cells)):
+            used.append(heading)
+            title = heading.text or str(heading.position + 1)
+            columns[str(heading.position)] = Column(title, heading.unit, cells)
+    numbers = [row + 1 for row in kept]
+    table = PointTable(DataTable(columns, numbers, title=raw.title, delimiter=raw.delimiter))
     _assign_columns(table, used, next((line for line in lines[:top][::-1] if any(line)), [""] * width))
-    texts = (cell for line in lines for cell in line)
-    table.warnings += raw.warnings(texts)
+    table.warnings += raw.warnings(chain(*lines))
     return table if kept else None
-
-
-def _is_comment(line: list[str], recognise: Recogniser) -> bool:
-    is_marked = bool(line) and line[0].startswith(("#", "```"))
-    return is_marked and not any(is_number(cell) or recognise(cell) for cell in line[1:] if cell)
 
 
 def _names_above(
@@ -183,12 +168,10 @@ def _names_above(
     WebPlotDigitizer does not quote a name that holds a comma, so its parts run on into the next cells. Each
     name is followed by a blank cell, by which they can still be told apart.
     """
+    names = [above[x.position] or above[y.position] for x, y in zip(xs, ys, strict=True)]
+    if sum(map(bool, above)) == sum(map(bool, names)) or (xs[0].text, ys[0].text) != ("X", "Y"):
+        return names
     pieces = [", ".join(cells) for is_filled, cells in groupby(above, bool) if is_filled]
-    is_aligned = sum(map(bool, above)) == sum(
-        bool(above[x.position] or above[y.position]) for x, y in zip(xs, ys, strict=True)
-    )
-    if is_aligned or (xs[0].text, ys[0].text) != ("X", "Y"):
-        return [above[x.position] or above[y.position] for x, y in zip(xs, ys, strict=True)]
     if len(pieces) == len(xs):
         return pieces
     table.warnings.append(Diagnostic("tables.names-do-not-pair", severity=Severity.UNSAFE))
@@ -200,14 +183,13 @@ def _assign_columns(table: PointTable, headings: list[ColumnHeading], above: lis
     xs, ys = ([each for each in headings if each.name == side] for side in "xy")
     table.tags = {each.name: str(each.position) for each in headings if each.name not in (None, "x", "y")}
     rest = [each for each in headings if not each.name]
-    worded = [
-        each
-        for each in rest
-        if not any(is_number(plain(cell)) for cell in table.data.columns[str(each.position)].cells)
-    ]
-    if worded and SERIES not in table.tags and not (xs and ys) and len(xs + ys + rest) > 2:
-        table.tags[SERIES] = str(worded[0].position)
-        rest.remove(worded[0])
+    if SERIES not in table.tags and not (xs and ys) and len(xs + ys + rest) > 2:
+        # The first column without numbers names the series.
+        for each in rest:
+            if not any(is_number(plain(cell)) for cell in table.data.columns[str(each.position)].cells):
+                table.tags[SERIES] = str(each.position)
+                rest.remove(each)
+                break
     if any(not each.text for each in rest) and len(xs + ys + rest) > 2:
         raise InputError(
             "some columns have no heading; head them x, y and series, and quote numbers with a decimal comma"

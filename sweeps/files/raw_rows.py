@@ -6,6 +6,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice, zip_longest
@@ -20,6 +21,7 @@ from pilecharts.sweeps.files.text import decoded
 DELIMITERS = ",;\t|"
 MAX_UNPACKED_BYTES = 1_000_000_000
 UNCALCULATED = "=(a formula with no stored value)"
+_TOTALS = {"total", "totals", "sum", "合計", "計"}
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,7 @@ def raw_tables(data: bytes, unpacked_limit: int, recognise: Recogniser | None = 
     Without `recognise`, it is split by the one that gives the most rows of numbers, which may be a space.
     """
     if is_workbook(data):
-        yield from _worksheets(data, unpacked_limit)
+        yield from _worksheets(data, min(unpacked_limit, MAX_UNPACKED_BYTES))
         return
     text, guess = decoded(data)
     if recognise:
@@ -62,6 +64,17 @@ def is_workbook(data: bytes) -> bool:
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("this is an .xls or password-protected workbook; save it as plain .xlsx or as CSV")
     return data.startswith(b"PK\x03\x04")
+
+
+def is_comment(row: Row) -> bool:
+    """Whether a row is a comment or a code fence. One with numbers after its first cell is data, as "#1" is."""
+    is_marked = bool(row) and isinstance(row[0], str) and row[0].startswith(("#", "```"))
+    return is_marked and not any(is_number(plain(cell)) for cell in row[1:])
+
+
+def says_total(cell: object) -> bool:
+    """Whether a cell labels a row of sums."""
+    return isinstance(cell, str) and cell.strip(" :").lower() in _TOTALS
 
 
 def _known_columns(text: str, recognise: Recogniser, delimiter: str) -> tuple[int, int]:
@@ -92,68 +105,56 @@ def _split_by_numbers(text: str) -> tuple[str, str]:
 def _text_rows(text: str, delimiter: str, strict: bool = True) -> Iterator[list[str]]:
     """Without `strict`, a quoting error only ends the rows, so that a delimiter can be tried out."""
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=strict)
-    count = 0
+    number = 1
     try:
         for row in reader:
-            count += 1
             yield row
+            number += 1
     except csv.Error:
         if strict:
-            raise InputError(
-                f"row {count + 1}: a quoted cell does not end where it should; mend its quotation marks"
-            ) from None
+            problem = "a quoted cell does not end where it should; mend its quotation marks"
+            raise InputError(f"row {number}: {problem}") from None
 
 
-def _worksheets(data: bytes, unpacked_limit: int) -> Iterator[RawTable]:
-    has_formulas = _inspect_archive(data, min(unpacked_limit, MAX_UNPACKED_BYTES))
-    values = _load(data, data_only=True)
-    formulas = _load(data, data_only=False) if has_formulas else None
+@contextmanager
+def _unpacking() -> Iterator[None]:
+    """Refuse a damaged workbook, which fails in many ways."""
+    try:
+        yield
+    except Exception:
+        raise InputError("this is not a readable XLSX workbook; save it again as .xlsx or as CSV") from None
+
+
+def _worksheets(data: bytes, limit: int) -> Iterator[RawTable]:
+    import openpyxl
+
+    with _unpacking():
+        archive = zipfile.ZipFile(io.BytesIO(data))
+    if sum(member.file_size for member in archive.infolist()) > limit:
+        raise InputError(
+            f"the workbook unpacks to more than the limit of {limit / 1e6:g} MB; save the table as CSV"
+        )
+    with _unpacking():
+        sheets = (archive.read(name) for name in archive.namelist() if "worksheets/" in name)
+        has_formulas = any(re.search(rb"[<:]f[ >/]", sheet) for sheet in sheets)
+        with PROCESS_SETTINGS, warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and extensions, which are not read
+            values = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            formulas = openpyxl.load_workbook(io.BytesIO(data), read_only=True) if has_formulas else None
     for sheet in values.worksheets:
         if sheet.sheet_state == "visible":
             yield RawTable(_worksheet_rows(sheet, formulas[sheet.title] if formulas else None), sheet.title)
 
 
-def _damaged() -> InputError:
-    return InputError("this is not a readable XLSX workbook; save it again as .xlsx or as CSV")
-
-
-def _inspect_archive(data: bytes, limit: int) -> bool:
-    """Refuse an archive that unpacks past `limit`, and say whether it holds formulas."""
-    try:
-        archive = zipfile.ZipFile(io.BytesIO(data))
-        size = sum(member.file_size for member in archive.infolist())
-        if size <= limit:
-            sheets = (name for name in archive.namelist() if "worksheets/" in name)
-            return any(re.search(rb"[<:]f[ >/]", archive.read(name)) for name in sheets)
-    except Exception:  # a damaged archive fails in many ways
-        raise _damaged() from None
-    raise InputError(
-        f"the workbook unpacks to more than the limit of {limit / 1e6:g} MB; save the table as CSV"
-    )
-
-
-def _load(data: bytes, data_only: bool) -> Any:
-    import openpyxl
-
-    try:
-        with PROCESS_SETTINGS, warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions, which are not read
-            return openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=data_only)
-    except Exception:
-        raise _damaged() from None
-
-
 def _worksheet_rows(values: Any, formulas: Any) -> Iterator[Row]:
     values.reset_dimensions()  # some programs store a wrong size, which would cut the table short
-    try:
+    with _unpacking():
         if formulas is None:
             yield from values.iter_rows(values_only=True)
             return
         formulas.reset_dimensions()
         for stored, typed in zip(values.iter_rows(), formulas.iter_rows(), strict=True):
             yield [_stored_value(*cells) for cells in zip_longest(stored, typed)]
-    except Exception:
-        raise _damaged() from None
 
 
 def _stored_value(stored: Any, typed: Any) -> Any:

@@ -6,12 +6,10 @@ table.numbers("bottom", "m"), table.texts("soil"), table.rows, table.ignored
 
 import os
 import re
-from collections.abc import Collection, Iterator, Mapping
-from contextlib import nullcontext
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from itertools import chain, islice
-from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -23,7 +21,6 @@ from pilecharts.sweeps.basics.values import is_several
 from pilecharts.sweeps.files.data_table import Column, DataTable, is_numeric
 from pilecharts.sweeps.files.headings import (
     HEADER_ROWS,
-    ColumnHeading,
     Header,
     Recogniser,
     Row,
@@ -31,15 +28,11 @@ from pilecharts.sweeps.files.headings import (
     is_number,
     plain,
 )
-from pilecharts.sweeps.files.raw_rows import RawTable, raw_tables
+from pilecharts.sweeps.files.raw_rows import RawTable, is_comment, raw_tables, says_total
 from pilecharts.sweeps.files.text import read_bytes
 
 MAX_BYTES = 200_000_000
 MAX_ROWS = 1_000_000
-LABELS = ("case", "load case", "section", "name", "label", "id")
-"""The headings of columns that may name the rows."""
-
-_TOTALS = {"total", "totals", "sum", "合計", "計"}
 
 
 class NoHeader(InputError):
@@ -87,108 +80,89 @@ def read_tables(
     """
     recognise = cache(recognise)
     wanted = f"the columns {', '.join(required)}" if required else example
-    if is_file(source) or isinstance(source, bytes):
-        data = source if isinstance(source, bytes) else read_bytes(Path(source), MAX_BYTES)
+    if is_file(source):
+        source = read_bytes(Path(source), MAX_BYTES)
+    if isinstance(source, bytes):
         tables = []
-        for raw in raw_tables(data, max_rows * 1000, recognise):
+        for raw in raw_tables(source, max_rows * 1000, recognise):
             if raw.title not in skip:
-                with located(f"worksheet '{raw.title}'") if raw.title else nullcontext():
-                    tables.append(_from_rows(raw, recognise, required, max_rows))
+                with located(f"worksheet '{raw.title}'" if raw.title else ""):
+                    tables.append(_from_rows(raw, recognise, required, max_rows, {}))
         advice = f"none of the first {HEADER_ROWS} rows is a header with {wanted}; add or mend the header"
     else:
         tables, advice = [_from_memory(source, recognise, required, max_rows)], f"give {wanted}"
-    found = [table for table in tables if table]
-    if not found:
+    if not any(tables):
         raise NoHeader(advice)
-    if not any(table.rows for table in found):
-        raise InputError("there are no rows under the header; add some")
-    return [table for table in found if table.rows]
+    if filled := [table for table in tables if table and table.rows]:
+        return filled
+    raise InputError("there are no rows under the header; add some")
 
 
-def says_total(cell: object) -> bool:
-    """Whether a cell labels a row of sums."""
-    return isinstance(cell, str) and cell.strip(" :").lower() in _TOTALS
+def _table(header: Header, cells: Sequence[Any], rows: Sequence[int], units: Mapping[int, str]) -> DataTable:
+    """The table with this header. `cells` has the cells of each column, and `units` any that they carry."""
+    known: dict[str, Column] = {}
+    others = []
+    for name, text, unit, position in (each for each in header.headings if each.text):
+        column = Column(text, units.get(position) or unit, cells[position])
+        if name is None:
+            others.append(column)
+        elif known.setdefault(name, column) is not column:
+            first = known[name].heading
+            raise InputError(f"the columns '{first}' and '{text}' both give {name}; rename or delete one")
+    return DataTable(known, rows, others)
+
+
+def _check_length(count: int, max_rows: int) -> None:
+    if count > max_rows:
+        raise InputError(f"the table has more than the limit of {max_rows:,} rows; split it")
 
 
 def _from_rows(
-    raw: RawTable, recognise: Recogniser, required: Collection[str], max_rows: int
+    raw: RawTable, recognise: Recogniser, required: Collection[str], max_rows: int, units: Mapping[int, str]
 ) -> DataTable | None:
     """The table in the rows, or None if they have no header."""
     start = list(islice(raw.rows, HEADER_ROWS))
     if (header := find_header(start, recognise, required)) is None:
         return None
-    numbers: list[int] = []
-    cells: list[Any] = []
-    places = _label_places(header)
-    labels: dict[str, list[str]] = {heading: [] for heading in places}
-    for number, picked, row in _data_rows(chain(start[header.end :], raw.rows), header, bool(raw.delimiter)):
-        if len(numbers) == max_rows:
-            raise _too_long(max_rows)
-        numbers.append(number)
-        cells += picked
-        for heading, place in places.items():
-            labels[heading].append(plain(row[place]))
-    known = _known(header)
-    columns = {
-        name: Column(heading.text, heading.unit, cells[place :: len(known)])
-        for place, (name, heading) in enumerate(known.items())
-    }
-    preamble = tuple(" ".join(map(plain, row)).strip() for row in start[: header.start])
-    warnings = raw.warnings(chain(cells, header.ignored, *labels.values()))
-    return DataTable(columns, numbers, header.ignored, raw.title, raw.delimiter, preamble, labels, warnings)
-
-
-def _label_places(header: Header) -> dict[str, int]:
-    unknown = {
-        each.text.lower().replace("_", " "): each.position for each in header.headings if not each.name
-    }
-    return {heading: unknown[heading] for heading in LABELS if heading in unknown}
-
-
-def _too_long(max_rows: int) -> InputError:
-    return InputError(f"the table has more than the limit of {max_rows:,} rows; split it")
-
-
-def _known(header: Header) -> dict[str, ColumnHeading]:
-    """The recognised headings by name."""
-    known: dict[str, ColumnHeading] = {}
-    for heading in header.headings:
-        if heading.name and known.setdefault(heading.name, heading) != heading:
-            raise InputError(
-                f"the columns '{known[heading.name].text}' and '{heading.text}' both give {heading.name}; "
-                "rename or delete one"
-            )
-    return known
-
-
-def _data_rows(rows: Iterator[Row], header: Header, is_text: bool) -> Iterator[tuple[int, Row, Row]]:
-    """Each row's number, known cells and all cells, less blank rows, comments and repeats of the header."""
-    known = _known(header).values()
-    places = [heading.position for heading in known]
-    pick = itemgetter(*places) if len(places) > 1 else itemgetter(slice(places[0], places[0] + 1))
-    repeat = [heading.text for heading in known]
     width = 1 + max(heading.position for heading in header.headings if heading.text)
+    rows = _data_rows(chain(start[header.end :], raw.rows), header, width, bool(raw.delimiter))
+    numbers: list[int] = []
+    cells: list[Any] = []  # one flat list, since a list for each row would keep the garbage collector busy
+    for number, row in islice(rows, max_rows + 1):
+        numbers.append(number)
+        cells += row
+    _check_length(len(numbers), max_rows)
+    table = _table(header, [cells[position::width] for position in range(width)], numbers, units)
+    texts = chain(table.ignored, *table.labels.values(), *(each.cells for each in table.columns.values()))
+    preamble = tuple(" ".join(map(plain, row)).strip() for row in start[: header.start])
+    warnings = raw.warnings(texts)
+    return replace(table, title=raw.title, delimiter=raw.delimiter, preamble=preamble, warnings=warnings)
+
+
+def _data_rows(rows: Iterator[Row], header: Header, width: int, is_text: bool) -> Iterator[tuple[int, Row]]:
+    """Each row's number and its `width` cells, less blank rows, comments and repeats of the header."""
+    known = {heading.position: heading.text for heading in header.headings if heading.name}
+    first = min(known)
     for number, row in enumerate(rows, header.end + 1):
-        is_marked = row and isinstance(row[0], str) and row[0].startswith(("#", "```"))
-        if is_marked and not any(is_number(plain(cell)) for cell in row[1:]):
+        if is_comment(row):
             continue
-        if len(row) < width:
-            row = [*row, *[None] * (width - len(row))]
-        elif is_text and len(row) > width and any(map(plain, row[width:])):
-            raise InputError(
-                f"row {number} has more cells than the header; head every column, and quote any cell "
-                "that holds the separator, such as a number with a decimal comma"
-            )
-        cells = pick(row)
-        if not (isinstance(cells[0], float) or (isinstance(cells[0], str) and cells[0][:1].isdigit())):
-            texts = [plain(cell) for cell in cells]
-            if not any(texts) or texts == repeat:
+        if len(row) != width:
+            if is_text and any(map(plain, row[width:])):
+                raise InputError(
+                    f"row {number} has more cells than the header; head every column, and quote any cell "
+                    "that holds the separator, such as a number with a decimal comma"
+                )
+            row = [*row[:width], *[None] * (width - len(row))]
+        # Most rows start with a number, which spares this slower test.
+        if not (isinstance(row[first], float) or (isinstance(row[first], str) and row[first][:1].isdigit())):
+            texts = {position: plain(row[position]) for position in known}
+            if texts == known or not any(texts.values()):
                 continue
-        if places[0] and says_total(row[0]):
+        if first and says_total(row[0]):
             raise InputError(
                 f"row {number} is headed '{row[0]}'; delete it if it sums the others, or rename it"
             )
-        yield number, cells, row
+        yield number, row
 
 
 def _from_memory(
@@ -196,43 +170,31 @@ def _from_memory(
 ) -> DataTable | None:
     """The table in a DataFrame, a dict of columns or a list of rows, or None if no heading is known."""
     given = _columns_in_memory(source)
-    if given and len(given[0].cells) > max_rows:
-        raise _too_long(max_rows)
-    headings = [column.heading for column in given]
-    is_clean = all(is_numeric(column.cells) and not np.isnan(column.cells).any() for column in given)
+    if not given:
+        return None
+    headings, cells = [column.heading for column in given], [column.cells for column in given]
+    units = {position: column.unit for position, column in enumerate(given)}
+    _check_length(len(cells[0]), max_rows)
+    is_clean = all(is_numeric(each) and not np.isnan(each).any() for each in cells)
     if hasattr(source, "itertuples") and len(given) > 1 and not is_clean:
         # pandas keeps a file's titles, units and blank rows as data, so they are sorted out as in a file.
-        blanks = source.isna().to_numpy().T
-        cells = [_with_none(column, blank) for column, blank in zip(given, blanks, strict=True)]
-        rows: Iterator[Row] = chain([headings], zip(*cells, strict=True))
-        if table := _from_rows(RawTable(rows), recognise, required, max_rows):
-            units = {plain(column.heading): column.unit for column in given}
-            columns = {
-                name: replace(column, unit=units.get(column.heading) or column.unit)
-                for name, column in table.columns.items()
-            }
-            return replace(table, columns=columns)
-        return None
+        rows = chain([headings], zip(*map(_with_none, cells, source.isna().to_numpy().T), strict=True))
+        return _from_rows(RawTable(rows), recognise, required, max_rows, units)
     # Units may stand in the first row, but only above numbers: a lone word "m" or "none" is data.
-    start = [headings, *islice(zip(*(column.cells for column in given), strict=True), 2)]
-    has_numbers_below = len(start) > 2 and any(is_number(plain(cell)) for cell in start[2])
-    has_words = len(start) > 1 and any(isinstance(cell, str) for cell in start[1])
-    header = find_header(start[: 2 if has_numbers_below and has_words else 1], recognise, required)
+    top = list(islice(zip(*cells, strict=True), 2))
+    has_words = len(top) == 2 and any(isinstance(cell, str) for cell in top[0])
+    may_be_units = has_words and any(is_number(plain(cell)) for cell in top[1])
+    header = find_header([headings, top[0]] if may_be_units else [headings], recognise, required)
     if header is None:
         return None
-    columns = {}
-    for name, heading in _known(header).items():
-        column = given[heading.position]
-        columns[name] = Column(heading.text, column.unit or heading.unit, column.cells[header.end - 1 :])
-    offset = 0 if isinstance(source, list | tuple) else 1  # a list of rows has no header row
-    numbers = range(header.end + offset, len(given[0].cells) + 1 + offset)
-    places = _label_places(header).items()
-    labels = {heading: list(map(plain, given[place].cells[header.end - 1 :])) for heading, place in places}
-    return DataTable(columns, numbers, header.ignored, labels=labels)
+    skipped = header.end - 1
+    first = 1 if isinstance(source, list | tuple) else 2  # a list of rows has no header row
+    numbers = range(first + skipped, first + len(cells[0]))
+    return _table(header, [each[skipped:] for each in cells], numbers, units)
 
 
-def _with_none(column: Column, blank: np.ndarray) -> list[Any]:
-    return [None if is_blank else cell for cell, is_blank in zip(column.cells, blank, strict=True)]
+def _with_none(cells: Row, blank: np.ndarray) -> list[Any]:
+    return [None if is_blank else cell for cell, is_blank in zip(cells, blank, strict=True)]
 
 
 def _columns_in_memory(source: Any) -> list[Column]:
@@ -244,7 +206,8 @@ def _columns_in_memory(source: Any) -> list[Column]:
     if not hasattr(source, "items") or not all(is_several(values) for _, values in source.items()):
         raise InputError("give a file's name, a DataFrame, a table of columns, or a list of rows")
     columns: list[Column] = []
-    for key, values in _in_one_order(list(source.items())):
+    order = None
+    for key, values in source.items():
         cells, unit = split_unit(values)
         if getattr(cells, "ndim", 1) != 1:
             raise InputError(f"the column '{key}' has {cells.ndim} dimensions; give it one")
@@ -255,32 +218,22 @@ def _columns_in_memory(source: Any) -> list[Column]:
             )
         if np.ma.isMaskedArray(cells):
             cells = cells.tolist()
+        elif hasattr(cells, "dtype"):
+            cells = np.asarray(cells)
+        # Series or DataArrays that have the same labels in different orders are paired by label, as in pandas.
+        if (index := _index_of(values)) is not None:
+            order = index if order is None else order
+            if not index.equals(order) and order.is_unique and order.isin(index).all():
+                cells = cells[index.get_indexer(order)]
         # pandas calls a column without a heading "Unnamed: 0", and makes a tuple of a two-row heading.
         parts = map(str, key) if isinstance(key, tuple) else [str(key)]
         heading = " ".join(part for part in parts if not re.fullmatch(r"Unnamed: \d+\w*", part))
-        columns.append(Column(heading, unit or "", np.asarray(cells) if hasattr(cells, "dtype") else cells))
+        columns.append(Column(heading, unit or "", cells))
     return columns
 
 
-def _in_one_order(columns: list[tuple[Any, Any]]) -> list[tuple[Any, Any]]:
-    """Pair Series or DataArrays that have the same labels in different orders by label, as pandas does."""
-    columns = [(key, _as_series(values)) for key, values in columns]
-    indexes = [values.index for _, values in columns if hasattr(values, "iloc")]
-    if not indexes or not (first := indexes[0]).is_unique:
-        return columns
-
-    def ordered(values: Any) -> Any:
-        if not hasattr(values, "iloc") or values.index.equals(first) or len(values) != len(first):
-            return values
-        return values.reindex(first) if first.isin(values.index).all() else values
-
-    return [(key, ordered(values)) for key, values in columns]
-
-
-def _as_series(values: Any) -> Any:
-    if not hasattr(values, "coords") or values.ndim != 1 or not values.indexes:
-        return values
-    array, unit = split_unit(values)
-    series = values.copy(data=np.asarray(array)).to_series()
-    series.attrs = {"units": unit}
-    return series
+def _index_of(values: Any) -> Any:
+    """The labels of a Series or of a one-dimensional DataArray, as a pandas Index, or None."""
+    if hasattr(values, "coords"):
+        return values.get_index(values.dims[0]) if values.indexes else None
+    return values.index if hasattr(values, "iloc") else None

@@ -1,6 +1,7 @@
 """Read a file's bytes, and decode its text from whichever encoding it was saved in."""
 
 import codecs
+import os
 import re
 from contextlib import suppress
 from pathlib import Path
@@ -37,6 +38,11 @@ _CODE_PAGES = {
     "cp1252": ("Windows-1252", b""),
     "cp850": ("DOS 850", b""),
 }
+
+
+def user_path(path: str | os.PathLike[str], folder: Path | None = None) -> Path:
+    """A path as a user wrote it: from `folder`, or from the home folder if it starts with ~."""
+    return Path(folder or "", os.path.expanduser(path))  # Path.expanduser raises for a name like ~$site.xlsx
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
@@ -131,9 +137,8 @@ def _common_share(sample: bytes, encoding: str) -> float:
     """The share of the characters beyond ASCII that are in everyday use in this encoding's language."""
     letters = [letter for letter in sample.decode(encoding, "ignore") if not letter.isascii()]
     common = re.compile(_CODE_PAGES[encoding][1])
-    return sum(bool(common.fullmatch(letter.encode(encoding, "replace"))) for letter in letters) / max(
-        len(letters), 1
-    )
+    count = sum(bool(common.fullmatch(letter.encode(encoding, "replace"))) for letter in letters)
+    return count / max(len(letters), 1)
 
 
 def _guesses(data: bytes, sample: bytes) -> list[str]:
@@ -149,6 +154,5 @@ def _guesses(data: bytes, sample: bytes) -> list[str]:
     from charset_normalizer import from_bytes
 
     found = [match.encoding for match in from_bytes(sample, cp_isolation=possible, threshold=0.5)]
-    return [encoding for encoding in found if encoding in possible] + sorted(
-        possible, key=lambda each: each != "cp1252"
-    )
+    western_first = sorted(possible, key=lambda each: each != "cp1252")
+    return [encoding for encoding in found if encoding in possible] + western_first

@@ -38,13 +38,7 @@ def as_toml(tables: Mapping[str, Any]) -> str:
     def item(value: Any, depth: int) -> Any:
         if isinstance(value, Mapping):
             # Inner tables are inline, because a table with a heading would move, and reorder a study's axes.
-            table = (
-                tomlkit.document()
-                if depth == 0
-                else tomlkit.table()
-                if depth == 1
-                else tomlkit.inline_table()
-            )
+            table = (tomlkit.document, tomlkit.table, tomlkit.inline_table)[min(depth, 2)]()
             for key, entry in value.items():
                 if entry is not None:
                     with located(key):

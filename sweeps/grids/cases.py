@@ -12,9 +12,9 @@ import numpy as np
 from pilecharts.sweeps.basics.errors import InputError, located, unknown
 from pilecharts.sweeps.basics.units import name_and_unit
 from pilecharts.sweeps.basics.values import OnAxis
-from pilecharts.sweeps.files.data_table import Column, DataTable, is_numeric
+from pilecharts.sweeps.files.data_table import LABELS, Column, DataTable, is_numeric
 from pilecharts.sweeps.files.headings import is_number
-from pilecharts.sweeps.files.tables import LABELS, MAX_ROWS, is_file, read_table
+from pilecharts.sweeps.files.tables import MAX_ROWS, is_file, read_table
 from pilecharts.sweeps.grids.inputs import MOST_CASES
 from pilecharts.sweeps.grids.measured import CASE, LOWER_BOUND, as_measured, measured_output, read_measured
 from pilecharts.sweeps.models.declaration import Model

@@ -1,6 +1,6 @@
 """Values for the properties that a layer lacks: from the user's soils table, or the documented defaults."""
 
-import os
+import math
 import re
 from collections.abc import Mapping
 from difflib import get_close_matches
@@ -11,16 +11,17 @@ from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message
 from pilecharts.sweeps.basics.errors import InputError, located, unknown
 from pilecharts.sweeps.files.data_table import DataTable
 from pilecharts.sweeps.files.headings import plain
-from pilecharts.sweeps.files.tables import read_table
+from pilecharts.sweeps.files.tables import is_file, read_table
+from pilecharts.sweeps.files.text import user_path
 from pilecharts.sweeps.ground.classify import classify
 from pilecharts.sweeps.ground.described import grades
 from pilecharts.sweeps.ground.hole import SOILS, Assumption, Hole, Layer
-from pilecharts.sweeps.ground.layers import check_property, tests_by_layer
 from pilecharts.sweeps.ground.measurements import STRONGEST_SOIL
-from pilecharts.sweeps.ground.messages import soil_name, warning
-from pilecharts.sweeps.ground.properties import PROPERTIES, near_miss, recognise
+from pilecharts.sweeps.ground.messages import Notes, soil_name
+from pilecharts.sweeps.ground.properties import PROPERTIES, check_property, near_miss, recognise
 from pilecharts.sweeps.ground.readers.layer_columns import resolve_columns
 from pilecharts.sweeps.ground.readers.typed_layers import row_properties, typed_table
+from pilecharts.sweeps.ground.spt import STANDARD_ENERGY, tests_by_layer
 
 Soils = Mapping[str, Mapping[str, Any]]
 """Values by soil class, or by NAMED and a soil's name."""
@@ -50,32 +51,22 @@ NEARBY = 3.0
 """The greatest distance in m from which an untested layer takes an N."""
 WEAKEST_N = 1.0
 VERY_LOOSE_PHI = 28.0
-STANDARD_ENERGY = 60.0
 _FROM_N = Message("ground.cohesion-from-N", factor=COHESION_PER_BLOW, most=MAX_COHESION)
-_RECOMPUTED = (
-    _FROM_N.code,
-    "ground.c-described",
-    "ground.c-capped",
-    "ground.with-energy",
-    "ground.phi-very-loose",
-)
+_DEPEND_ON_N = (_FROM_N.code, "ground.c-described", "ground.c-capped", "ground.with-energy")
 
 
 def read_soils(source: Any, folder: Path | None = None) -> Soils:
     """The user's values by soil class or name, from a file with a `soil` column or from a dict of dicts."""
-    if isinstance(source, str | os.PathLike):
+    if is_file(source):
         with located(source):
-            sheet = read_table(
-                Path(folder or "", Path(source).expanduser()), recognise, ("soil",), max_rows=10_000
-            )
+            sheet = read_table(user_path(source, folder), recognise, ("soil",), max_rows=10_000)
             for heading in sheet.ignored:
                 if (meant := near_miss(heading)) in PROPERTIES and meant not in sheet.columns:
                     raise InputError(f"the column '{heading}' is not known; name it {meant}, or delete it")
-            return _soils(resolve_columns(sheet)[0], [f"row {row}" for row in sheet.rows])
+            return _soils(resolve_columns(sheet, Notes()), [f"row {row}" for row in sheet.rows])
     if not isinstance(source, Mapping) or not all(isinstance(row, Mapping) for row in source.values()):
         raise InputError("give a file, or a table by soil class like { sand = { gamma = 18, mu = 0.3 } }")
-    sheet = typed_table([{**row, "soil": soil} for soil, row in source.items()], "entry")
-    return _soils(sheet, list(source))
+    return _soils(typed_table([{**row, "soil": soil} for soil, row in source.items()], "entry"), list(source))
 
 
 def _soils(sheet: DataTable, places: list[str]) -> Soils:
@@ -86,18 +77,17 @@ def _soils(sheet: DataTable, places: list[str]) -> Soils:
             soil = class_or_name(text)
             if soil in soils:
                 raise InputError(f"the class or name {soil.removeprefix(NAMED)} is given twice; keep one")
-            soils[soil] = {}
-            for name, value in row_properties(sheet, index, []).items():
-                if name == "slip":
-                    raise InputError(f"{name} cannot be given by soil class; give it in the profile")
+            values = soils[soil] = row_properties(sheet, index, Notes())
+            if "slip" in values:
+                raise InputError("slip cannot be given by soil class; give it in the profile")
+            for name, value in values.items():
                 check_property(name, value)
-                if name == "gamma" and 0 < float(value) < 3:
-                    raise InputError(f"gamma is only {value:g} kN/m³; if it is in t/m³, say so")
-                soils[soil][name] = value
-            if "q_unconfined" in soils[soil] and classify(text) in ("clay", "silt", "organic"):
-                if soils[soil]["q_unconfined"] > 2 * STRONGEST_SOIL:
+            if 0 < values.get("gamma", 0) < 3:
+                raise InputError(f"gamma is only {values['gamma']:g} kN/m³; if it is in t/m³, say so")
+            if "q_unconfined" in values and classify(text) in ("clay", "silt", "organic"):
+                if values["q_unconfined"] > 2 * STRONGEST_SOIL:
                     raise InputError("its q_unconfined is that of a rock; check its unit, or give c")
-                soils[soil].setdefault("c", soils[soil]["q_unconfined"] / 2)
+                values.setdefault("c", values["q_unconfined"] / 2)
     return soils
 
 
@@ -108,18 +98,17 @@ def class_or_name(text: str) -> str:
         return soil
     if not text or (soil == "unknown" and get_close_matches(text.lower(), SOILS, cutoff=0.7)):
         raise unknown("soil class", text, SOILS)
-    return NAMED + _plain_name(text)
+    return _as_key(text)
 
 
-def _plain_name(text: str) -> str:
-    return plain(text).lower().strip(" .")
+def _as_key(name: str) -> str:
+    return NAMED + plain(name).lower().strip(" .")
 
 
 def _names(layer: Layer) -> list[str]:
     """The keys in `soils` that match a layer: its description with and without its brackets, and their contents."""
     text = plain(layer.description)
-    parts = (text, _BRACKETS.sub("", text), *_BRACKETS.findall(text))
-    return [NAMED + _plain_name(part) for part in parts]
+    return list(map(_as_key, (text, _BRACKETS.sub("", text), *_BRACKETS.findall(text))))
 
 
 def for_hole(soils: Soils | None, hole: Hole) -> tuple[Soils | None, list[Diagnostic]]:
@@ -129,15 +118,13 @@ def for_hole(soils: Soils | None, hole: Hole) -> tuple[Soils | None, list[Diagno
         return soils, []
     present = {key for layer in hole.layers for key in _names(layer)}
     classes = [classify(key.removeprefix(NAMED)) for key in soils]
-    result, notes = dict(soils), []
-    for key in named:
-        if key not in present:
-            name = key.removeprefix(NAMED)
-            if (soil := classify(name)) != "unknown" and classes.count(soil) == 1:
-                result[soil] = soils[key]
-                notes.append(warning("ground.soils-name-for-class", name=name[:60], soil=soil_name(soil)))
-            else:
-                notes.append(warning("ground.soils-name-unused", name=name[:60]))
+    result, notes = dict(soils), Notes()
+    for name in (key.removeprefix(NAMED) for key in named if key not in present):
+        if (soil := classify(name)) != "unknown" and classes.count(soil) == 1:
+            result[soil] = soils[NAMED + name]
+            notes.add("ground.soils-name-for-class", name=name[:60], soil=soil_name(soil))
+        else:
+            notes.add("ground.soils-name-unused", name=name[:60])
     return result, notes
 
 
@@ -169,7 +156,7 @@ def assume(
         return (WEAKEST_N, Message("ground.N-not-from-cone")) if is_sounded else None
     if name not in DEFAULTS[layer.soil] or (layer.soil == "unknown" and not (hole.logged or marked)):
         return None
-    if not marked and any(_is_typed(other, name) for other in hole.layers):
+    if not marked and any(other.is_typed(name) for other in hole.layers):
         return None
     if name == "c" and layer.soil in ("clay", "silt") and (found := _cohesion(hole, index, soils, N)):
         return found
@@ -180,10 +167,18 @@ def assume(
     return DEFAULTS[layer.soil][name], _for_class("ground.default", layer.soil)
 
 
+def given_or_assumed(hole: Hole, index: int, name: str, soils: Soils | None) -> Any:
+    """A property of layer `index`, which is assumed if the layer lacks it; None if it must be given."""
+    if name in hole.layers[index].properties:
+        return hole.layers[index].properties[name]
+    found = assume(hole, index, name, soils)
+    return found[0] if found else None
+
+
 def with_energy(layer: Layer, N: float, reason: Message, soils: Soils | None) -> tuple[float, Message]:
     """N at 60% energy, for which the correlations are defined, and `reason` with any correction added."""
-    by_class = _by_class(layer, "energy_ratio", soils) or (STANDARD_ENERGY,)
-    ratio = float(layer.properties.get("energy_ratio", by_class[0]))
+    by_class = _by_class(layer, "energy_ratio", soils)
+    ratio = float(layer.properties.get("energy_ratio", by_class[0] if by_class else STANDARD_ENERGY))
     if ratio == STANDARD_ENERGY:
         return N, reason
     return N * ratio / STANDARD_ENERGY, Message("ground.with-energy", reason=reason, ratio=ratio)
@@ -192,8 +187,8 @@ def with_energy(layer: Layer, N: float, reason: Message, soils: Soils | None) ->
 def _cohesion(hole: Hole, index: int, soils: Soils | None, N: float | None) -> Assumption | None:
     """c from N, or with no N from the description. A log's N gives no more than the description allows."""
     layer, described = hole.layers[index], grades(hole.layers[index])
-    is_users = N is not None or _is_typed(layer, "N") or is_by_class(layer, "N", soils)
-    blows = layer.properties.get("N", (assume(hole, index, "N", soils) or [None])[0]) if N is None else N
+    is_users = N is not None or layer.is_typed("N") or is_by_class(layer, "N", soils)
+    blows = given_or_assumed(hole, index, "N", soils) if N is None else N
     if blows is not None:
         corrected, reason = with_energy(layer, float(blows), _FROM_N, soils)
     elif described:
@@ -206,16 +201,11 @@ def _cohesion(hole: Hole, index: int, soils: Soils | None, N: float | None) -> A
     return c, reason
 
 
-def _is_typed(layer: Layer, name: str) -> bool:
-    return name in layer.properties and name not in layer.assumptions and name not in layer.sources
-
-
 def is_by_class(layer: Layer, name: str, soils: Soils | None) -> bool:
     """Whether the user's soils table gives this property, now or when the editable CSV was written."""
-    marked = (_for_class("ground.from-soils", layer.soil), _BY_NAME)
-    return bool(_by_class(layer, name, soils)) or (
-        name in layer.fallbacks and layer.fallbacks[name][1] in marked
-    )
+    marks = (_for_class("ground.from-soils", layer.soil), _BY_NAME)
+    is_marked = name in layer.fallbacks and layer.fallbacks[name][1] in marks
+    return is_marked or bool(_by_class(layer, name, soils))
 
 
 def _for_class(code: str, soil: str) -> Message:
@@ -224,8 +214,9 @@ def _for_class(code: str, soil: str) -> Message:
 
 def _may_be_stale(reason: Message, soil: str) -> bool:
     """Whether a value assumed in an editable CSV depends on an N or a class that the user may have edited."""
-    is_by_soil = reason.code in ("ground.default", "ground.from-soils", "ground.no-friction")
-    return reason.code in _RECOMPUTED or (is_by_soil and reason.values["soil"] != soil_name(soil))
+    if reason.code in ("ground.default", "ground.from-soils", "ground.no-friction"):
+        return reason.values["soil"] != soil_name(soil)
+    return reason.code in (*_DEPEND_ON_N, "ground.phi-very-loose")
 
 
 def _untested_N(hole: Hole, index: int) -> Assumption | None:
@@ -235,18 +226,17 @@ def _untested_N(hole: Hole, index: int) -> Assumption | None:
         return float(described[0].least_N), Message("ground.N-described", word=described[0].word)
     # Nearby tests can represent a thin layer, but not the whole of a thick one.
     if layer.soil != "unknown" and layer.bottom - layer.top <= NEARBY:
-        nearby = [
-            test
-            for test in hole.spt
-            if layer.top - NEARBY <= test.depth + test.drive <= layer.bottom + NEARBY
-        ]
-        found = list(zip(hole.layers, tests_by_layer(hole.layers, nearby), strict=True))
-        if alike := [test.N or 0.0 for other, tests in found if other.soil == layer.soil for test in tests]:
-            return min(alike), Message("ground.N-nearby-alike", soil=soil_name(layer.soil), distance=NEARBY)
+        top, bottom = layer.top - NEARBY, layer.bottom + NEARBY
+        nearby = [test for test in hole.spt if top <= test.depth + test.drive <= bottom]
+        least: dict[str, float] = {}
+        for other, tests in zip(hole.layers, tests_by_layer(hole.layers, nearby), strict=True):
+            for test in tests:
+                least[other.soil] = min(test.N or 0.0, least.get(other.soil, math.inf))
+        if layer.soil in least:
+            reason = Message("ground.N-nearby-alike", soil=soil_name(layer.soil), distance=NEARBY)
+            return least[layer.soil], reason
         # A clay between gravels may be far softer than they are, but a gravel is seldom the weakest.
-        others = [
-            test.N or 0.0 for other, tests in found if other.soil not in ("rock", "unknown") for test in tests
-        ]
+        others = [N for soil, N in least.items() if soil not in ("rock", "unknown")]
         if others and layer.soil in ("sand", "gravel"):
             return min(others), Message("ground.N-nearby", distance=NEARBY)
     # Rock goes untested because it is too hard to test.

@@ -91,17 +91,11 @@ def _japanese(text: str) -> str | None:
         return "fill"
     for part in (_ASIDE.sub("", text), text):
         for sentence in part.split("。"):
-            nouns = [
-                noun
-                for noun in _JAPANESE.finditer(sentence)
-                if not _JAPANESE_MODIFIER.match(sentence, noun.end())
-            ]
-            if nouns:
-                soil = nouns[-1].lastgroup
-                is_organic = soil in ("silt", "clay") and sentence[: nouns[-1].start()].endswith(
-                    ("有機質", "腐植質")
-                )
-                return "organic" if is_organic else soil
+            # The last noun that does not qualify another.
+            for noun in reversed(list(_JAPANESE.finditer(sentence))):
+                if not _JAPANESE_MODIFIER.match(sentence, noun.end()):
+                    is_organic = sentence[: noun.start()].endswith(("有機質", "腐植質"))
+                    return "organic" if is_organic and noun.lastgroup in ("silt", "clay") else noun.lastgroup
     return None
 
 
@@ -119,12 +113,12 @@ def _english(text: str) -> str | None:
     # "Brick red", "chalk white" and "slate grey" are colours.
     nouns = [noun for noun in nouns if not _COLOUR.match(clause, noun.end())]
     has_other_name = _CAPITALS.search(clause) and not clause.isupper()
-    if (_ROCK_STRENGTH.search(clause) and (has_other_name or not nouns)) or (
-        _ROCK_ENDING.search(clause) and not nouns
-    ):
+    if _ROCK_STRENGTH.search(clause) and (has_other_name or not nouns):
         return "rock"
     if nouns:
         return _head_of(clause, nouns[0])
+    if _ROCK_ENDING.search(clause):
+        return "rock"
     # "Stiff brown becoming grey CLAY" is a clay, but "loam with MUDSTONE bands" is no rock.
     for noun in _ENGLISH.finditer(body):
         if noun[0].split()[-1].isupper() and not body.isupper() and not _MINOR.match(body, noun.end()):

@@ -8,14 +8,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message
+from pilecharts.sweeps.basics.diagnostics import Message
 from pilecharts.sweeps.basics.values import Floats
 from pilecharts.sweeps.ground.cone import ATMOSPHERE, BOUNDS, Cpt, normalise
 from pilecharts.sweeps.ground.described import grades
 from pilecharts.sweeps.ground.hole import Hole, Layer
 from pilecharts.sweeps.ground.layers import checked_layers
 from pilecharts.sweeps.ground.measurements import HARDEST_CLAY, with_measured
-from pilecharts.sweeps.ground.messages import WATER, soil_name, warning
+from pilecharts.sweeps.ground.messages import WATER, Notes, soil_name
 from pilecharts.sweeps.ground.water import GAMMA_W, WITHOUT_WATER
 
 THINNEST = 0.3
@@ -50,48 +50,43 @@ _UNCLASSED, _ORGANIC = len(_ZONES) - 1, len(_ZONES) - 2
 
 
 class _Interpreted(NamedTuple):
-    """What follows from the readings, one value for each."""
+    """The readings with their I_c, and what else follows from each: its unit weight, total stress and Q_tn."""
 
     cpt: Cpt
     gamma: Floats
     total: Floats
     Q_tn: Floats
-    I_c: Floats
 
 
 def with_sounding(hole: Hole, cpt: Cpt) -> Hole:
     """The hole with its readings. Its logged layers are kept, and the sounding gives any below them."""
-    notes: list[Diagnostic] = []
+    notes = Notes(hole.diagnostics)
     profile, level = _classed(cpt, hole.water_table)
     if level != hole.water_table:
-        kept = [entry for entry in hole.diagnostics if entry.code not in WITHOUT_WATER]
+        notes = Notes(entry for entry in notes if entry.code not in WITHOUT_WATER)
         code = "ground.water-from-u2-instead" if hole.water_reason else "ground.water-assumed-from-u2"
-        kept.append(warning(code, WATER, level=level))
+        notes.add(code, WATER, level=level)
         reason = Message("ground.water-from-u2")
-        hole = replace(
-            hole, water_table=level, water_reason=reason, water_assumed=True, diagnostics=tuple(kept)
-        )
+        hole = replace(hole, water_table=level, water_reason=reason, water_assumed=True)
     logged = hole.layers if any(layer.soil != "unknown" for layer in hole.layers) else ()
     layers = [_with_readings(layer, profile) for layer in logged if layer.bottom != layer.top]
     foot = layers[-1].bottom if layers else 0.0
     if not layers or cpt.depth[-1] > foot + THINNEST:
         below = [layer for layer in _layers_from_readings(profile, notes, foot) if layer.bottom > foot + 1e-3]
         layers += [replace(below[0], top=foot), *below[1:]]
-    notes += _peat_notes(layers, cpt, foot)
-    return replace(hole, layers=checked_layers(layers), cpt=replace(cpt, I_c=profile.I_c)).with_warnings(
-        *notes
-    )
+    _note_peat(layers, cpt, foot, notes)
+    return replace(hole, layers=checked_layers(layers), cpt=profile.cpt, diagnostics=tuple(notes))
 
 
 def with_index(cpt: Cpt, water_table: float | None) -> Cpt:
     """The readings with their I_c, for a water table at this depth in m."""
-    return replace(cpt, I_c=_classed(cpt, water_table)[0].I_c)
+    return _classed(cpt, water_table)[0].cpt
 
 
 def _classed(cpt: Cpt, water_table: float | None) -> tuple[_Interpreted, float | None]:
     """Where the file has no water level, the classes go by the one that u_2 shows, if it shows one."""
     profile = _interpret(cpt, water_table)
-    if water_table is None and (water_table := _level_from_pore_pressure(profile)) is not None:
+    if water_table is None and (water_table := _level_from_pore_pressure(profile.cpt)) is not None:
         profile = _interpret(cpt, water_table)
     return profile, water_table
 
@@ -107,13 +102,12 @@ def _interpret(cpt: Cpt, water_table: float | None) -> _Interpreted:
     total = _USUAL_GAMMA * cpt.depth[0] + np.cumsum(gamma * np.diff(cpt.depth, prepend=cpt.depth[0]))
     head = 0.0 if water_table is None else np.maximum(cpt.depth - water_table, 0)
     Q_tn, _, I_c = normalise(cpt.q_t, cpt.f_s, total, total - GAMMA_W * head)
-    return _Interpreted(cpt, gamma, total, Q_tn, I_c)
+    return _Interpreted(replace(cpt, I_c=I_c), gamma, total, Q_tn)
 
 
-def _level_from_pore_pressure(profile: _Interpreted) -> float | None:
+def _level_from_pore_pressure(cpt: Cpt) -> float | None:
     """A cone pushed through clean sand reads the water's own pressure."""
-    cpt = profile.cpt
-    sand = (profile.I_c < BOUNDS[1]) & np.isfinite(cpt.u_2)
+    sand = (cpt.I_c < BOUNDS[1]) & np.isfinite(cpt.u_2)
     wet = sand & (cpt.u_2 > 5)
     if wet.sum() < 20:
         return None
@@ -128,11 +122,12 @@ def longest_step(depth: Floats) -> float:
     return max(BRIDGED, 2.5 * float(np.median(np.diff(depth)))) + 1e-9
 
 
-def _layers_from_readings(profile: _Interpreted, notes: list[Diagnostic], foot: float) -> list[Layer]:
-    depth = profile.cpt.depth
+def _layers_from_readings(profile: _Interpreted, notes: Notes, foot: float) -> list[Layer]:
+    """The layers of each push and of the gaps between them. Only gaps below the depth `foot` get a warning."""
+    depth, log_q = profile.cpt.depth, np.log(profile.cpt.q_t.clip(10))
     longest = longest_step(depth)
     starts = [0, *(np.flatnonzero(np.diff(depth) > longest) + 1).tolist(), len(depth)]
-    zones = _zones(profile, notes)
+    zones = _zones(profile.cpt, notes)
     middles = np.round((depth[:-1] + depth[1:]) / 2, 3).tolist()
     layers: list[Layer] = []
     gaps = []
@@ -142,78 +137,73 @@ def _layers_from_readings(profile: _Interpreted, notes: list[Diagnostic], foot: 
             edges[0] = 0.0
         push = [
             _with_readings(Layer(edges[first], edges[last], *_ZONES[zone]), profile)
-            for begin, stop, zone in _strata(zones[start:end], edges, is_from_hole=bool(edges[0]))
-            for first, last in _split_by_resistance(
-                np.log(profile.cpt.q_t[start:end].clip(10)), edges, begin, stop
-            )
+            for begin, stop, zone in _strata(zones[start:end], edges)
+            for first, last in _split_by_resistance(log_q[start:end], edges, begin, stop)
             if edges[last] - edges[first] > 1e-3
         ]
-        above = layers[-1].bottom if layers else 0.0
-        if push and push[0].top > above:
-            gaps += [_gap(layers[-1] if layers else None, push[0])]
+        if push and push[0].top > (layers[-1].bottom if layers else 0.0):
+            gaps.append(_gap(layers[-1] if layers else None, push[0]))
             layers.append(gaps[-1])
         layers += push
-    notes += _gap_notes([gap for gap in gaps if gap.bottom > foot])
+    if unknown := [gap for gap in gaps if gap.bottom > foot and not gap.fallbacks]:
+        notes.add("ground.gaps-unknown", "soil", unknown[0].top, spans=_spans(unknown))
+    if assumed := [gap for gap in gaps if gap.bottom > foot and gap.fallbacks]:
+        notes.add("ground.gaps-assumed", "", assumed[0].top, spans=_spans(assumed))
     return layers or [_with_readings(Layer(0.0, float(depth[-1])), profile)]
 
 
-def _zones(profile: _Interpreted, notes: list[Diagnostic]) -> Floats:
+def _zones(cpt: Cpt, notes: Notes) -> Floats:
     """Each reading's place in _ZONES. One with no I_c takes its neighbour's, as at the ends of a push."""
-    cpt, known = profile.cpt, np.isfinite(profile.I_c)
+    known = np.flatnonzero(np.isfinite(cpt.I_c))
     zones = np.full(len(cpt.depth), _UNCLASSED)
-    if known.any():
-        nearest = np.interp(cpt.depth, cpt.depth[known], np.arange(known.sum()))
-        nearest = np.flatnonzero(known)[nearest.round().astype(int)]
+    if len(known):
+        nearest = known[np.interp(cpt.depth, cpt.depth[known], np.arange(len(known))).round().astype(int)]
         near = np.abs(cpt.depth[nearest] - cpt.depth) <= BRIDGED
-        zones[near] = np.searchsorted(BOUNDS, profile.I_c[nearest][near], side="right")
+        zones[near] = np.searchsorted(BOUNDS, cpt.I_c[nearest][near], side="right")
     # Robertson's index takes shallow peat for clay, silt or even sand.
-    zones[_is_like_peat(cpt.q_t, cpt.f_s)] = _ORGANIC
+    zones[_is_like_peat(cpt)] = _ORGANIC
     unclassed = zones == _UNCLASSED
-    if unclassed.any():
+    if number := unclassed.sum():
         top, bottom = cpt.depth[unclassed][[0, -1]]
-        values = {
-            "number": unclassed.sum(),
-            "top": top,
-            "bottom": bottom,
-            "least": SAND_WITHOUT_SLEEVE / 1000,
-        }
-        notes.append(warning("ground.readings-unclassed", "soil", top, **values))
+        values = {"number": number, "top": top, "bottom": bottom, "least": SAND_WITHOUT_SLEEVE / 1000}
+        notes.add("ground.readings-unclassed", "soil", top, **values)
         zones[unclassed & (cpt.q_c >= SAND_WITHOUT_SLEEVE)] = 1
     return zones
 
 
-def _is_like_peat(q_t: Floats, f_s: Floats) -> NDArray[np.bool_]:
-    return (q_t < PEAT_RESISTANCE) & (100 * f_s > PEAT_RATIO * q_t) & (q_t > 0)
+def _is_like_peat(cpt: Cpt) -> NDArray[np.bool_]:
+    return (cpt.q_t < PEAT_RESISTANCE) & (100 * cpt.f_s > PEAT_RATIO * cpt.q_t) & (cpt.q_t > 0)
 
 
-def _peat_notes(layers: Sequence[Layer], cpt: Cpt, logged_to: float) -> Iterator[Diagnostic]:
-    """A warning for the layers in which most readings are like peat's, unless they are logged as organic."""
-    is_peat = _is_like_peat(cpt.q_t, cpt.f_s)
-    found: dict[str, list[Layer]] = {}
-    for layer in layers:
-        inside = is_peat[_within(layer, cpt)]
-        if inside.sum() > len(inside) / 2 and (layer.top >= logged_to) == (layer.soil == "organic"):
-            found.setdefault(
-                "ground.likely-peat" if layer.soil == "organic" else "ground.logged-like-peat", []
-            ).append(layer)
-    for code, chosen in found.items():
-        q_c, f_s = (np.mean([float(layer.properties[name]) for layer in chosen]) for name in ("q_c", "f_s"))
-        ratio = 100 * f_s / max(q_c, 1.0)
-        yield warning(code, "soil", chosen[0].top, spans=_spans(chosen), q_c=q_c / 1000, ratio=ratio)
+def _note_peat(layers: Sequence[Layer], cpt: Cpt, logged_to: float, notes: Notes) -> None:
+    """Warn of the layers in which most readings are like peat's, unless they are logged as organic."""
+    is_peat = _is_like_peat(cpt)
+    peaty = [layer for layer in layers if 2 * (inside := is_peat[_within(layer, cpt)]).sum() > len(inside)]
+    for code, chosen in (
+        (
+            "ground.logged-like-peat",
+            [each for each in peaty if each.top < logged_to and each.soil != "organic"],
+        ),
+        ("ground.likely-peat", [each for each in peaty if each.top >= logged_to and each.soil == "organic"]),
+    ):
+        if chosen:
+            q_c, f_s = (np.mean([float(each.properties[name]) for each in chosen]) for name in ("q_c", "f_s"))
+            ratio = 100 * f_s / max(q_c, 1.0)
+            notes.add(code, "soil", chosen[0].top, spans=_spans(chosen), q_c=q_c / 1000, ratio=ratio)
 
 
 def _within(layer: Layer, cpt: Cpt) -> slice:
     return slice(np.searchsorted(cpt.depth, layer.top), np.searchsorted(cpt.depth, layer.bottom, "right"))
 
 
-def _strata(zones: Floats, edges: Sequence[float], is_from_hole: bool) -> list[tuple[int, int, int]]:
+def _strata(zones: Floats, edges: Sequence[float]) -> list[tuple[int, int, int]]:
     """The first reading, the end and the zone of each stratum.
 
     They are the path through the zones that departs least from the readings, by zones times metres, where a
     change of zone costs half of THINNEST. So a band is kept if it is that thick, or half so and two zones away.
     """
     count, lengths = len(_ZONES), np.diff(edges)
-    if is_from_hole:  # from the foot of a hole, a cone first meets disturbed ground
+    if edges[0]:  # from the foot of a hole, a cone first meets disturbed ground
         lengths *= np.array(edges[1:]) > min(edges[0] + DISTURBED, (edges[0] + edges[-1]) / 2)
     departure = np.minimum(np.abs(zones[:, None] - np.arange(count)), 2).astype(float)
     departure[:, _UNCLASSED] = 2.0 * (zones != _UNCLASSED)
@@ -256,7 +246,7 @@ def _with_readings(layer: Layer, profile: _Interpreted) -> Layer:
     """The layer with the means of the readings in it, and what may be assumed from them."""
     cpt = profile.cpt
     inside = _within(layer, cpt)
-    for name, values in (("q_c", cpt.q_c), ("f_s", cpt.f_s), ("I_c", profile.I_c)):
+    for name, values in (("q_c", cpt.q_c), ("f_s", cpt.f_s), ("I_c", cpt.I_c)):
         if len(known := _finite(values[inside])):
             mean = _rounded(max(known.mean(), 0), 3 if name == "I_c" else 4)
             layer = with_measured(layer, name, mean, Message("ground.mean-of-readings", count=len(known)))
@@ -271,19 +261,16 @@ def _with_readings(layer: Layer, profile: _Interpreted) -> Layer:
     elif "f_s" in layer.properties:
         found["gamma"] = (_rounded(profile.gamma[inside].mean()), Message("ground.gamma-from-cone"))
     if is_fine:
-        net = max(q_t - float(profile.total[inside].mean()), 0)
-        found["c"] = (_rounded(net / N_KT), Message("ground.c-from-cone", factor=N_KT))
-        described = grades(layer)
-        if net / N_KT > (most := min(described[-1].most_c if described else np.inf, HARDEST_CLAY)):
-            is_described = most < HARDEST_CLAY
-            reason = Message("ground.cone-c-capped", word=described[-1].word if is_described else "hard")
-            found["c"] = (float(most), reason)
+        c, described = max(q_t - float(profile.total[inside].mean()), 0) / N_KT, grades(layer)
+        found["c"] = (_rounded(c), Message("ground.c-from-cone", factor=N_KT))
+        if described and c > (grade := described[-1]).most_c:
+            found["c"] = (float(grade.most_c), Message("ground.cone-c-capped", word=grade.word))
+        elif c > HARDEST_CLAY:
+            found["c"] = (HARDEST_CLAY, Message("ground.cone-c-capped", word="hard"))
     elif layer.soil in ("sand", "gravel") and len(Q_tn := _finite(profile.Q_tn[inside])):
         phi = np.clip(17.6 + 11 * np.log10(Q_tn).mean(), 25, MOST_PHI)
         found["phi"] = (_rounded(phi), Message("ground.phi-from-cone", most=MOST_PHI))
-    return replace(
-        layer, fallbacks={name: pair for name, pair in found.items() if name not in layer.properties}
-    )
+    return replace(layer, fallbacks=found)
 
 
 def _finite(values: Floats) -> Floats:
@@ -301,15 +288,6 @@ def _gap(above: Layer | None, below: Layer) -> Layer:
     values = {name: value for name, (value, _) in weaker.fallbacks.items()} | dict(weaker.properties)
     lent = {name: (value, Message("ground.from-weaker-neighbour")) for name, value in values.items()}
     return Layer(above.bottom, below.top, weaker.soil, "no readings", fallbacks=lent)
-
-
-def _gap_notes(gaps: Sequence[Layer]) -> Iterator[Diagnostic]:
-    for is_assumed, code, subject in (
-        (False, "ground.gaps-unknown", "soil"),
-        (True, "ground.gaps-assumed", ""),
-    ):
-        if chosen := [gap for gap in gaps if bool(gap.fallbacks) == is_assumed]:
-            yield warning(code, subject, chosen[0].top, spans=_spans(chosen))
 
 
 def _spans(layers: Sequence[Layer]) -> Message:

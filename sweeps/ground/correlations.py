@@ -5,7 +5,7 @@ import re
 from typing import Any
 
 from pilecharts.sweeps.basics.diagnostics import Message
-from pilecharts.sweeps.ground.assume import DEFAULTS, assume, with_energy
+from pilecharts.sweeps.ground.assume import DEFAULTS, given_or_assumed, with_energy
 from pilecharts.sweeps.ground.cone import ATMOSPHERE
 from pilecharts.sweeps.ground.described import DENSITIES, grades
 from pilecharts.sweeps.ground.hole import Assumption
@@ -17,7 +17,8 @@ _WITH_FINES = re.compile(r"(?<!slightly )\b(?:silty|clayey)\b|シルト質|粘�
 
 def estimate(reader: LayerReader, name: str) -> Any:
     """A layer's property: as given or measured, or else by a correlation, or else by default; or None."""
-    if not reader.is_stated(name) and (found := _CORRELATIONS[name](reader)):
+    correlation = {"phi": _friction_angle, "api_class": _api_class}[name]
+    if not reader.is_stated(name) and (found := correlation(reader)):
         return reader.assume(name, *found)
     return reader.word(name) if name == "api_class" else reader.find(name)
 
@@ -55,11 +56,8 @@ def _friction_angle(reader: LayerReader) -> Assumption | None:
         return None
     N, reason = found
     # The fit is for N at an effective stress of 100 kPa. The correction is applied only where it lowers N.
-    if (
-        "N" in reader.used
-        and "N" not in reader.assumed
-        and (stress := _effective_stress(reader)) > ATMOSPHERE
-    ):
+    is_tested = "N" in reader.used and "N" not in reader.assumed
+    if is_tested and (stress := _effective_stress(reader)) > ATMOSPHERE:
         N *= math.sqrt(ATMOSPHERE / stress)
         reason = Message("ground.with-overburden", reason=reason, stress=round(stress))
     N = min(N, 50.0)
@@ -70,9 +68,7 @@ def _effective_stress(reader: LayerReader) -> float:
     """The stress in kPa at the middle of the layer when it was tested: with the hole's own water table."""
     hole, depth, total = reader.hole, (reader.layer.top + reader.layer.bottom) / 2, 0.0
     for index, layer in enumerate(hole.layers[: reader.index + 1]):
-        usual = assume(hole, index, "gamma", reader.soils) or (DEFAULTS[layer.soil]["gamma"],)
-        total += float(layer.properties.get("gamma", usual[0])) * (min(layer.bottom, depth) - layer.top)
+        if (gamma := given_or_assumed(hole, index, "gamma", reader.soils)) is None:
+            gamma = DEFAULTS[layer.soil]["gamma"]
+        total += gamma * (min(layer.bottom, depth) - layer.top)
     return total if hole.water_table is None else total - GAMMA_W * max(depth - hole.water_table, 0.0)
-
-
-_CORRELATIONS = {"phi": _friction_angle, "api_class": _api_class}

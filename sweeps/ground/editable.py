@@ -10,7 +10,7 @@ from typing import Any
 from pilecharts.sweeps.basics.diagnostics import Message
 from pilecharts.sweeps.ground.assume import Soils, assume, for_hole, is_by_class
 from pilecharts.sweeps.ground.cone import Cpt
-from pilecharts.sweeps.ground.hole import Hole, Position
+from pilecharts.sweeps.ground.hole import Hole, Layer, Position
 from pilecharts.sweeps.ground.messages import correlated_with
 from pilecharts.sweeps.ground.properties import PROPERTIES
 from pilecharts.sweeps.ground.readers.marks import MARKED, marks_of
@@ -23,29 +23,27 @@ def completed(hole: Hole, soils: Soils | None = None) -> Hole:
     layers = []
     soils, unmatched = for_hole(soils, hole)
     for index, layer in enumerate(hole.layers):
-        own = {name for name in PROPERTIES if name in layer.properties or is_by_class(layer, name, soils)}
-        usual = ("c", "phi") if layer.soil in ("clay", "silt", "organic") else ("mu",)
-        wanted = {"N", "gamma", "nu", *own, *(() if own & {"mu", "c", "phi"} else usual)}
-        wanted |= layer.fallbacks.keys() & {"q_c", "f_s", "I_c"}  # assumed in a gap between pushes
-        if layer.soil == "rock" and not own & {"mu", "c", "phi"}:
-            wanted -= {"mu", "nu"}
-        elif "c" not in own:
-            wanted.add("phi")  # the bearing at a pile's tip needs it
-        found = {
-            name: assume(hole, index, name, soils)
-            for name in PROPERTIES
-            if name in wanted - {*layer.properties}
-        }
-        assumed = {name: pair for name, pair in found.items() if pair}
-        layers.append(
-            replace(
-                layer,
-                properties={**layer.properties, **{name: value for name, (value, _) in assumed.items()}},
-                assumptions={**layer.assumptions, **{name: reason for name, (_, reason) in assumed.items()}},
-                fallbacks={},
-            )
-        )
+        values, reasons = dict(layer.properties), dict(layer.assumptions)
+        for name in _shown(layer, soils):
+            if name not in values and (found := assume(hole, index, name, soils)):
+                values[name], reasons[name] = found
+        layers.append(replace(layer, properties=values, assumptions=reasons, fallbacks={}))
     return replace(hole, layers=tuple(layers)).with_warnings(*unmatched)
+
+
+def _shown(layer: Layer, soils: Soils | None) -> list[str]:
+    """The properties that a layer has, and those that the usual models ask of it."""
+    own = {name for name in PROPERTIES if name in layer.properties or is_by_class(layer, name, soils)}
+    shown = {"N", "gamma", "nu", *own}
+    shown |= layer.fallbacks.keys() & {"q_c", "f_s", "I_c"}  # assumed in a gap between pushes
+    if own & {"mu", "c", "phi"}:
+        if "c" not in own:
+            shown.add("phi")  # the bearing at a pile's tip needs it
+    elif layer.soil == "rock":
+        shown.remove("nu")
+    else:
+        shown |= {"c" if layer.soil in ("clay", "silt", "organic") else "mu", "phi"}
+    return [name for name in PROPERTIES if name in shown]
 
 
 def columns(holes: Sequence[Hole], always: Sequence[str] = ()) -> list[str]:

@@ -1,10 +1,13 @@
 """A borehole or a typed profile, as every reader returns it. Depths are in m below the ground surface."""
 
-from collections.abc import Mapping
+from bisect import bisect_right
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Self
+from itertools import count
+from typing import Any, Self
 
 from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message
+from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.ground.cone import Cpt
 
 SOILS = ("gravel", "sand", "silt", "clay", "organic", "fill", "rock", "unknown")
@@ -16,7 +19,7 @@ Assumption = tuple[Value, Message]
 
 @dataclass(frozen=True)
 class Layer:
-    """One stratum. A property that is in neither `assumptions` nor `sources` was given by the user."""
+    """One stratum, and its properties."""
 
     top: float
     bottom: float
@@ -30,6 +33,10 @@ class Layer:
     `properties` because a model chooses its method by the properties that are known."""
     sources: Mapping[str, Message] = field(default_factory=dict)
     """The tests behind each of `properties` that is measured."""
+
+    def is_typed(self, name: str) -> bool:
+        """Whether the user gave this property."""
+        return name in self.properties and name not in self.assumptions and name not in self.sources
 
     @property
     def assumed(self) -> dict[str, str]:
@@ -106,3 +113,38 @@ class Hole:
     def with_warnings(self, *diagnostics: Diagnostic) -> Self:
         """A copy with these warnings added."""
         return replace(self, diagnostics=(*self.diagnostics, *diagnostics))
+
+
+class Holes(dict[str, Hole | InputError]):
+    """A file's holes by id. A faulty one is kept as its error, so that it blocks no other."""
+
+    @property
+    def valid(self) -> list[Hole]:
+        return [hole for hole in self.values() if isinstance(hole, Hole)]
+
+    def add(self, name: str, read: Callable[..., Hole], *arguments: Any) -> None:
+        """Add the hole `read(id, *arguments)`. Its id is `name`, or if that is taken, "name (2)" and so on."""
+        if name in self:
+            name = next(each for number in count(2) if (each := f"{name} ({number})") not in self)
+        try:
+            self[name] = read(name, *arguments)
+        except InputError as error:
+            self[name] = error
+
+    def join(self, more: Mapping[str, Hole | InputError], origin: str) -> None:
+        """Add holes from another place. Every site has its B-1, so a repeated id gets its origin added."""
+        for name, hole in more.items():
+            if name in self:
+                name = f"{name} ({origin})"
+            if name in self:
+                raise InputError(f"there are two holes '{name}'; rename one")
+            self[name] = replace(hole, id=name) if isinstance(hole, Hole) else hole
+
+    def warn(self, *diagnostics: Diagnostic) -> None:
+        """Add these warnings to every hole."""
+        self.update({hole.id: hole.with_warnings(*diagnostics) for hole in self.valid})
+
+
+def layer_at(layers: Sequence[Layer], depth: float) -> int:
+    """The index of the layer at this depth: the lower one at a boundary, and the last one below the hole."""
+    return min(bisect_right(layers, depth, key=lambda layer: layer.bottom), len(layers) - 1)

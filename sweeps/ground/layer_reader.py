@@ -10,7 +10,7 @@ from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.ground.assume import Soils, assume, is_by_class
 from pilecharts.sweeps.ground.hole import Hole, Layer, Value
-from pilecharts.sweeps.ground.messages import warning
+from pilecharts.sweeps.ground.messages import joined, warning
 
 
 class NotCovered(InputError):
@@ -67,10 +67,7 @@ class LayerReader:
         if self.soil == "rock" and not any(self.is_stated(name) for name in names if name not in measured):
             if not names:
                 raise NotCovered(Message("ground.rock-needs-class"))
-            either: Message | str = names[0]
-            for name in names[1:]:
-                either = Message("ground.or", first=either, second=name)
-            raise NotCovered(Message("ground.rock-needs-values", names=either))
+            raise NotCovered(Message("ground.rock-needs-values", names=joined("ground.or", names)))
 
     def strength_name(self, name: str) -> str:
         """`name`, which is q_tip or q_unconfined; or q_u, the old name of both, where the layer has only that."""
@@ -113,7 +110,6 @@ class LayerReader:
 
     def require(self, name: str) -> float:
         """Like `find`, but a missing property is an error."""
-        value = self.find(name)
-        if value is None:
+        if (value := self.find(name)) is None:
             raise InputError(f"{name} is missing; give it in the profile, or by soil class in `soils`")
         return value

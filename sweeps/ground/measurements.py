@@ -1,16 +1,15 @@
 """From a log's laboratory and field tests to its layers' values."""
 
-from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from functools import reduce
+from functools import partial
 from statistics import fmean
 from typing import NamedTuple
 
-from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message
-from pilecharts.sweeps.ground.hole import Layer
-from pilecharts.sweeps.ground.messages import shortened, warning
+from pilecharts.sweeps.basics.diagnostics import Message
+from pilecharts.sweeps.ground.hole import Layer, layer_at
+from pilecharts.sweeps.ground.messages import Notes, joined, shortened
 from pilecharts.sweeps.ground.properties import PROPERTIES
 
 PRESSUREMETER = "pressuremeter"
@@ -51,21 +50,16 @@ def name_of_test(test: str) -> Message:
     return Message(f"ground.test-{test}")
 
 
-def with_measurements(
-    layers: Sequence[Layer], tests: Iterable[Measurement]
-) -> tuple[list[Layer], list[Diagnostic]]:
+def with_measurements(layers: Sequence[Layer], tests: Iterable[Measurement]) -> tuple[list[Layer], Notes]:
     """The layers, each with the mean of the tests in it, and a warning on each test that is not used."""
-    bottoms, tests = [layer.bottom for layer in layers], sorted(tests)
-    indices = [min(bisect_right(bottoms, test.depth), len(layers) - 1) for test in tests]
-    result = list(layers)
-    notes: list[Diagnostic] = []
-    for index, test in zip(indices, tests, strict=True):
-        if test.name == "q_unconfined" and not _why_unused(test, replace(result[index], soil="rock")):
-            result[index] = as_rock_if_strong(result[index], index + 1, test.value, notes)
-    layers = tuple(result)
+    layers, notes = list(layers), Notes()
+    placed = [(layer_at(layers, test.depth), test) for test in sorted(tests)]
+    for index, test in placed:
+        if test.name == "q_unconfined" and not _why_unused(test, replace(layers[index], soil="rock")):
+            layers[index] = as_rock_if_strong(layers[index], index + 1, test.value, notes)
     found: dict[tuple[int, str], list[Measurement]] = defaultdict(list)
     unused: dict[tuple[str, str], list[Measurement]] = defaultdict(list)
-    for index, test in zip(indices, tests, strict=True):
+    for index, test in placed:
         if why := _why_unused(test, layers[index]):
             unused[test.name, why].append(test)
             continue
@@ -74,36 +68,27 @@ def with_measurements(
             found[index, "c"].append(test._replace(name="c", value=test.value / 2))
     for (index, name), each in found.items():
         each = [test for test in each if test.test not in ROUGH] or each
-        values = [test.value for test in each]
-        result[index] = with_measured(result[index], name, float(f"{fmean(values):.4g}"), _source(each))
-        layer = result[index]
-        if (
-            name == "c"
-            and len(values) == 1
-            and values[0] > 200
-            and (thickness := layer.bottom - layer.top) > 5
-        ):
-            strong = {"number": index + 1, "value": layer.properties[name], "thickness": round(thickness, 2)}
-            notes.append(warning("ground.one-strong-test", name, layer.top, **strong))
+        values, layer = [test.value for test in each], layers[index]
+        mean, thickness = float(f"{fmean(values):.4g}"), layer.bottom - layer.top
+        layers[index] = with_measured(layer, name, mean, _source(each))
+        note = partial(notes.add, subject=name, below=layer.top, number=index + 1)
+        if name == "c" and len(values) == 1 and values[0] > 200 and thickness > 5:
+            note("ground.one-strong-test", value=mean, thickness=round(thickness, 2))
         if max(values) > WIDE * min(values):
-            notes.append(
-                warning(
-                    "ground.tests-scatter", name, layer.top, number=index + 1, name=name, spread=_spread(each)
-                )
-            )
+            note("ground.tests-scatter", name=name, spread=_spread(each))
     for (name, code), each in unused.items():
         depths = shortened(dict.fromkeys(f"{test.depth:g}" for test in each), 6)
         meaning = Message(f"ground.measured-{name}")
-        notes.append(warning(code, name, each[0].depth, name=meaning, depths=depths, spread=_spread(each)))
-    return result, notes
+        notes.add(code, name, each[0].depth, name=meaning, depths=depths, spread=_spread(each))
+    return layers, notes
 
 
-def as_rock_if_strong(layer: Layer, number: int, q_unconfined: float, notes: list[Diagnostic]) -> Layer:
+def as_rock_if_strong(layer: Layer, number: int, strength: float, notes: Notes) -> Layer:
     """A layer of unknown class is rock if its unconfined strength, in kPa, is beyond any clay's."""
-    if layer.soil != "unknown" or q_unconfined <= 2 * HARDEST_CLAY:
+    if layer.soil != "unknown" or strength <= 2 * HARDEST_CLAY:
         return layer
-    values = {"number": number, "text": layer.description[:60], "value": q_unconfined}
-    notes.append(warning("ground.rock-by-strength", "soil", layer.top, **values))
+    text = layer.description[:60]
+    notes.add("ground.rock-by-strength", "soil", layer.top, number=number, text=text, value=strength)
     return replace(layer, soil="rock")
 
 
@@ -137,5 +122,4 @@ def _source(tests: Sequence[Measurement]) -> Message:
     kinds = [
         Message("ground.tests-of-a-kind", number=n, test=name_of_test(kind)) for kind, n in counts.items()
     ]
-    together = reduce(lambda first, second: Message("ground.and", first=first, second=second), kinds)
-    return Message("ground.mean-of-tests", tests=together, spread=_spread(tests))
+    return Message("ground.mean-of-tests", tests=joined("ground.and", kinds), spread=_spread(tests))

@@ -3,7 +3,7 @@
 import re
 import string
 from collections.abc import Iterable
-from functools import cache, lru_cache
+from functools import cache, lru_cache, reduce
 from typing import Any
 
 from pilecharts.sweeps.basics.diagnostics import VERBATIM, Diagnostic, Message, Severity, templates
@@ -25,6 +25,14 @@ def warning(code: str, subject: str = "", below: float = 0.0, **values: Any) -> 
     return Diagnostic(code, subject, severity=severity, **values)
 
 
+class Notes(list[Diagnostic]):
+    """The warnings that gather while ground is read."""
+
+    def add(self, code: str, subject: str = "", below: float = 0.0, **values: Any) -> None:
+        """Append a `warning`."""
+        self.append(warning(code, subject, below, **values))
+
+
 def depth_of(diagnostic: Diagnostic) -> float:
     """The depth in m that a pile must pass for this warning to concern it."""
     return float(diagnostic.values.get("below", 0.0))
@@ -44,6 +52,11 @@ def shortened(items: Iterable[object], most: int) -> str:
     """The first `most` items, separated by commas, with an ellipsis if there are more."""
     texts = list(map(str, items))
     return ", ".join(texts[:most]) + ("…" if len(texts) > most else "")
+
+
+def joined(code: str, items: Iterable[Any]) -> Message | str:
+    """The items as one phrase, joined by "ground.and" or "ground.or"."""
+    return reduce(lambda first, second: Message(code, first=first, second=second), items)
 
 
 def _entry(code: str) -> dict[str, str]:
@@ -88,7 +101,8 @@ def _patterns() -> list[tuple[str, re.Pattern[str], bool]]:
             pattern, fixed = "", 0
             for literal, field, spec, _ in string.Formatter().parse(forms[key]):
                 pattern, fixed = pattern + re.escape(literal), fixed + len(literal)
-                group = f"{'n' if spec else 't' if literal.endswith(chr(39)) else 'm'}_{field}"
+                kind = "t" if literal.endswith("'") else "m"
+                group = f"{'n' if spec else kind}_{field}"
                 if f"<{group}>" in pattern:
                     pattern += f"(?P={group})"
                 elif field:

@@ -61,9 +61,8 @@ def as_tested(reader: LayerReader, N: float) -> LayerReader:
     """A reader of the same layer with one test's N in place of the mean, for the values that are assumed from N."""
     layers = list(reader.hole.layers)
     layers[reader.index] = replace(reader.layer, properties={**reader.layer.properties, "N": N})
-    return LayerReader(
-        replace(reader.hole, layers=tuple(layers)), reader.index, reader.soils, reader.overrides
-    )
+    hole = replace(reader.hole, layers=tuple(layers))
+    return LayerReader(hole, reader.index, reader.soils, reader.overrides)
 
 
 def cohesion_from_test(reader: LayerReader, N: float) -> float:
@@ -132,14 +131,12 @@ def tip_ground(
     pieces, bearings = [], []
     for index, layer in enumerate(hole.layers):
         if layer.top < deepest:
-            high, low = (
-                LayerReader(
-                    hole, index, soils, {name: float(end(each)) for name, each in inputs(index).items()}
-                )
-                for end in (np.max, np.min)
-            )
-            pieces += (own := slices(low))
-            bearings += [(_bearing(high, piece.N)[0], _bearing(low, piece.N)[1]) for piece in own]
+            given = inputs(index).items()
+            high = LayerReader(hole, index, soils, {name: float(np.max(values)) for name, values in given})
+            low = LayerReader(hole, index, soils, {name: float(np.min(values)) for name, values in given})
+            for piece in slices(low):
+                pieces.append(piece)
+                bearings.append((_bearing(high, piece.N)[0], _bearing(low, piece.N)[1]))
     at_tip, below = np.array(bearings).T
     weak_tops = np.full(len(pieces), math.inf)
     for k, bearing in enumerate(at_tip):

@@ -4,8 +4,10 @@ import difflib
 import re
 import tomllib
 import unicodedata
+from collections.abc import Mapping
 from pathlib import Path
 
+from pilecharts.sweeps.basics.errors import InputError, located, unknown
 from pilecharts.sweeps.basics.quantities import ANGLE, NOT_NEGATIVE, POSITIVE, Input
 
 API_CLASSES = (
@@ -61,62 +63,82 @@ PROPERTIES = {
 }
 # fmt: on
 
-HEADINGS = tomllib.loads(Path(__file__).with_name("headings.toml").read_text(encoding="utf-8"))
+_HEADINGS = tomllib.loads(Path(__file__).with_name("headings.toml").read_text(encoding="utf-8"))
+_HALVES = re.compile(r"(.+?)[ ,]+\(?([^ ]+?)\)?|([^\x00-\u2fff]+)([\x00-\u2fff]+)")
+_NOT_GUESSED = ("cautions", "spt_results", "readings")
 
 
-def heading_key(heading: str) -> str:
+def check_property(name: str, value: float | str) -> None:
+    """Refuse an unknown property, or a value outside its limits."""
+    if name not in PROPERTIES:
+        raise unknown("property", name, PROPERTIES)
+    entry = PROPERTIES[name]
+    if entry.words:
+        if value not in entry.words:
+            raise unknown(name, value, entry.words)
+        return
+    with located(name):
+        if isinstance(value, str):
+            raise InputError(f"'{value}' is not a number")
+        entry.check(value)
+
+
+def _key(heading: str) -> str:
     """A heading without its letter case, spaces and punctuation."""
     text = unicodedata.normalize("NFKC", heading).lower().replace("′", "'").replace("’", "'")
     return re.sub(r"[-_ .()・]", "", text)
 
 
-_NAMES = {heading_key(text): name for name, texts in HEADINGS["layers"].items() for text in (name, *texts)}
-_NAMES |= {
-    heading_key(text): name for name, entry in PROPERTIES.items() for text in (name, entry.symbol) if text
+def _names_of(table: str) -> dict[str, str]:
+    return {_key(text): name for name, texts in _HEADINGS[table].items() for text in (name, *texts)}
+
+
+_OF_READINGS, _OF_LAYERS = _names_of("readings"), _names_of("layers")
+_OF_LAYERS |= {
+    _key(text): name for name, entry in PROPERTIES.items() for text in (name, entry.symbol) if text
 }
 
 
-def recognise(heading: str) -> str | None:
-    """The name of the column with this heading. It may say one thing twice, as 単位体積重量 γ does."""
-    if heading.lower() == "cs":  # the swelling index, in a table of soil tests
-        return None
-    if heading in ("FS", "Fs"):  # a factor of safety
-        return None
-    if heading in ("n", "Cu", "CU", "C_u", "C_U"):  # perhaps a porosity, or the coefficient of uniformity
-        return "n" if heading == "n" else "Cu"
-    if name := _NAMES.get(heading_key(heading)):
-        return name
-    if end := re.fullmatch(r"(?i)(.+?)[ _,]+(?:at )?(?:(from|top)|to|bottom|base)", heading):
-        name = _NAMES.get(heading_key(end[1]), "")
-        if name == "c_u" or (name in PROPERTIES and not PROPERTIES[name].words):
-            return f"{name} {'from' if end[2] else 'to'}"
-    halves = re.fullmatch(r"(.+)[ ,]+\(?([^ ]+?)\)?|([^\x00-\u2fff]+)([\x00-\u2fff]+)", heading)
-    names = {_NAMES.get(heading_key(half)) for half in halves.groups() if half} if halves else set()
+def _look_up(heading: str, names: Mapping[str, str]) -> str | None:
+    """The name for a heading, which may say one thing twice, as 単位体積重量 γ does."""
+    if _key(heading) in names or not (halves := _HALVES.fullmatch(heading)):
+        return names.get(_key(heading))
+    found = {names.get(_key(half)) for half in halves.groups() if half}
     # The words say which of its meanings a symbol has.
     for words, symbol in (("q_unconfined", "q_u"), ("q_tip", "q_u"), ("c_u", "c"), ("gamma", "density")):
-        if names == {words, symbol}:
+        if found == {words, symbol}:
             return words
-    return names.pop() if len(names) == 1 else None
+    return found.pop() if len(found) == 1 else None
+
+
+def recognise(heading: str) -> str | None:
+    """The name of the column with this heading, in a table of layers."""
+    if heading.lower() == "cs" or heading in ("FS", "Fs"):  # the swelling index, and a factor of safety
+        return None
+    if heading in ("n", "Cu", "CU", "C_u", "C_U"):
+        return "n" if heading == "n" else "Cu"
+    if end := re.fullmatch(r"(?i)(.+?)[ _,]+(?:at )?(?:(from|top)|to|bottom|base)", heading):
+        name = _OF_LAYERS.get(_key(end[1]), "")
+        if name == "c_u" or (name in PROPERTIES and not PROPERTIES[name].words):
+            return f"{name} {'from' if end[2] else 'to'}"
+    return _look_up(heading, _OF_LAYERS)
+
+
+def recognise_reading(heading: str) -> str | None:
+    """The name of the column with this heading, in a table of cone readings."""
+    return _look_up(heading, _OF_READINGS)
 
 
 def matching_word(name: str, text: str) -> str:
     """The word of a property that `text` spells, whatever its case, spaces and hyphens."""
-    return next(
-        (word for word in PROPERTIES[name].words if heading_key(word) == heading_key(text)), text.lower()
-    )
+    return next((word for word in PROPERTIES[name].words if _key(word) == _key(text)), text.lower())
 
 
 def near_miss(heading: str) -> str | None:
     """The column that an unrecognised heading may have been meant for."""
-    key = heading_key(re.sub(r"[(\[].*", "", heading))
-    nearest = difflib.get_close_matches(key, _NAMES, n=1, cutoff=0.74)
+    key = _key(re.sub(r"[(\[].*", "", heading))
+    nearest = difflib.get_close_matches(key, _OF_LAYERS, n=1, cutoff=0.74)
     if nearest and (len(key) > 2 or key in ("cs", "γ'")):
-        name = _NAMES[nearest[0]]
-        return {
-            "density": "gamma",
-            "location": "hole",
-            "cautions": None,
-            "spt_results": None,
-            "readings": None,
-        }.get(name, name)
+        name = _OF_LAYERS[nearest[0]]
+        return None if name in _NOT_GUESSED else {"density": "gamma", "location": "hole"}.get(name, name)
     return {"n60": "N", "γ'": "gamma", "γsat": "gamma", "fi": "phi", "eo": "E0"}.get(key)

@@ -1,10 +1,15 @@
-"""From blows and penetration, or from the driller's words, to N."""
+"""Standard penetration tests: from blows and penetration, or from the driller's words, to a layer's N."""
 
 import re
+from collections.abc import Iterable, Iterator, Sequence
+from statistics import fmean
 
-from pilecharts.sweeps.basics.diagnostics import Message
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message
 from pilecharts.sweeps.basics.errors import InputError
-from pilecharts.sweeps.ground.hole import Spt
+from pilecharts.sweeps.ground.hole import Layer, Spt, layer_at
+from pilecharts.sweeps.ground.measurements import with_measured
+from pilecharts.sweeps.ground.messages import shortened, warning
+from pilecharts.sweeps.ground.properties import PROPERTIES
 
 DRIVE = 300.0
 """The standard test drive, in mm."""
@@ -13,6 +18,7 @@ CAP = 100.0
 REFUSAL = 50.0
 """The blows at which a test is usually stopped."""
 DOUBTFUL = 300.0
+STANDARD_ENERGY = 60.0
 NOTHING_RECORDED = Message("ground.spt-nothing-recorded")
 AS_STATED = Message("ground.spt-as-stated")
 VOID_MARK = Message("ground.spt-void")
@@ -21,6 +27,7 @@ VOIDS = (999, 9999, 99999, -1, -9, -99, -999, -9999, -99999, -999999)
 SANK = re.compile(r"自沈|\bs[aiu]nk|self[- ]?weight|own weight|weight of|\bWO[HR]\b", re.IGNORECASE)
 REFUSED = re.compile(r"不能|不可|反発|refus|bounc|no pen|^(?:R|ref\.?)$", re.IGNORECASE)
 _MM = {"mm": 1.0, "cm": 10.0, "in": 25.4, '"': 25.4, "m": 1000.0}
+_is_possible = PROPERTIES["energy_ratio"].allows
 _NUMBER = r"\d+(?:\.\d+)?"
 # Not the slash of "2,5/6,4,3,4", which parts the seating drive from the test drive.
 _PARTIAL = re.compile(
@@ -37,10 +44,10 @@ def from_blows(depth: float, blows: float | None, penetration: float | None, rem
         raise InputError("blows and penetration cannot be negative; mend the log")
     refused = bool(REFUSED.search(remark))
     if not blows:
-        if refused and not SANK.search(remark):
-            return Spt(depth, REFUSAL, Message("ground.spt-refusal-uncounted"), refusal=True, drive=0.0)
         if SANK.search(remark):
             return Spt(depth, 0.0, Message("ground.spt-no-blows"))
+        if refused:
+            return Spt(depth, REFUSAL, Message("ground.spt-refusal-uncounted"), refusal=True, drive=0.0)
         if blows == 0:
             return Spt(depth, 0.0, NOTHING_RECORDED if penetration == 0 else Message("ground.spt-no-blows"))
         return Spt(depth, None, Message("ground.spt-no-result"))
@@ -84,8 +91,7 @@ def from_words(text: str) -> tuple[float, Message] | None:
     """N and how it was read, for a table's cell such as "50/75 mm", ">50", "refusal" or "WOH"."""
     partial = partial_drive(text) if _PARTIAL.fullmatch(text) else None
     if partial and partial[2]:
-        test = from_blows(0.0, partial[0], partial[1])
-        return test.N or 0.0, Message("ground.N-scaled")
+        return from_blows(0.0, partial[0], partial[1]).N or 0.0, Message("ground.N-scaled")
     if partial:
         return partial[0], Message("ground.N-as-counted")
     if bound := re.fullmatch(r"[>≥≧]=? ?(\d+)|(\d+) ?(?:[+<]|以上)", text):
@@ -93,3 +99,55 @@ def from_words(text: str) -> tuple[float, Message] | None:
     if SANK.search(text):
         return 0.0, Message("ground.N-rods-sank")
     return (REFUSAL, Message("ground.N-refusal")) if REFUSED.search(text) else None
+
+
+def tests_by_layer(layers: Sequence[Layer], tests: Iterable[Spt]) -> list[list[Spt]]:
+    """Each layer's tests that have an N. The last layer takes a test that starts at the foot of the hole."""
+    found: list[list[Spt]] = [[] for _ in layers]
+    for test in tests:
+        if test.N is not None and not _is_below(test, layers):
+            found[layer_at(layers, round(test.depth + test.drive, 6))].append(test)
+    return found
+
+
+def _is_below(test: Spt, layers: Sequence[Layer]) -> bool:
+    return test.depth > layers[-1].bottom + 0.2
+
+
+def with_mean_N(layer: Layer, tests: Sequence[Spt]) -> Layer:
+    """The layer with the mean N of its tests, and the energy ratio that turns that mean into the mean N60."""
+    if not tests:
+        return layer
+    blows = [test.N or 0.0 for test in tests]
+    source = Message("ground.mean-of-spts", count=len(tests))
+    layer = with_measured(layer, "N", round(fmean(blows), 2), source)
+    ratios = [test.energy_ratio if _is_possible(test.energy_ratio or 0.0) else None for test in tests]
+    if not any(ratios):
+        return layer
+    ratio = fmean([ratio or STANDARD_ENERGY for ratio in ratios], blows if any(blows) else None)
+    return with_measured(layer, "energy_ratio", round(ratio, 1), Message("ground.stated-with-spts"))
+
+
+def spt_notes(tests: Sequence[Spt], layers: Sequence[Layer]) -> Iterator[Diagnostic]:
+    """The warnings on a hole's tests, which are in order of depth."""
+    kinds = {
+        "ground.spts-refused": [test for test in tests if test.refusal],
+        "ground.spts-empty": [test for test in tests if test.remark == NOTHING_RECORDED],
+        "ground.spts-as-stated": [test for test in tests if test.remark == AS_STATED],
+        "ground.spts-void": [test for test in tests if test.remark == VOID_MARK],
+        "ground.spts-without-result": [test for test in tests if test.N is None and test.remark != VOID_MARK],
+        "ground.spts-doubtful": [test for test in tests if (test.N or 0) > DOUBTFUL],
+        "ground.spts-below-layers": [test for test in tests if _is_below(test, layers)],
+    }
+    for code, chosen in kinds.items():
+        if chosen:
+            top = layers[layer_at(layers, chosen[0].depth)].top  # a test affects the whole of its layer
+            depths = ", ".join(f"{test.depth:g}" for test in chosen)
+            most = DOUBTFUL if code == "ground.spts-doubtful" else CAP
+            yield warning(code, "N", top, depths=depths, most=most)
+    stated = {test.energy_ratio for test in tests if test.energy_ratio}
+    possible = set(filter(_is_possible, stated))
+    impossible = stated - possible
+    for code, ratios in (("ground.spt-energy", possible), ("ground.spt-energy-impossible", impossible)):
+        if ratios - {STANDARD_ENERGY}:
+            yield warning(code, "N", ratios=shortened((f"{ratio:g}" for ratio in sorted(ratios)), 4))

@@ -9,6 +9,8 @@ from pilecharts.sweeps.basics.diagnostics import Message, from_data
 from pilecharts.sweeps.ground.hole import Hole, Layer
 from pilecharts.sweeps.ground.messages import from_english
 
+_LAYER_KEYS = ("top", "bottom", "soil", "description", "properties")
+
 
 @dataclass(frozen=True)
 class StoredHole(Hole):
@@ -19,7 +21,7 @@ class StoredHole(Hole):
 
     def as_data(self) -> dict[str, Any]:
         """A form that JSON can hold, with the reasons in English."""
-        keys = ("top", "bottom", "soil", "description", "properties", "assumed", "measured")
+        keys = (*_LAYER_KEYS, "assumed", "measured")
         layers = [{key: getattr(layer, key) for key in keys} for layer in self.layers]
         data: dict[str, Any] = {"id": self.id, "water_table": self.water_table, "layers": layers}
         if self.ground_level is not None:
@@ -77,15 +79,10 @@ def holes_in(attrs: Mapping[Any, Any]) -> list[StoredHole]:
         return found
 
     def layer(data: Mapping[str, Any]) -> Layer:
-        return Layer(
-            data["top"],
-            data["bottom"],
-            data["soil"],
-            data.get("description", ""),
-            data["properties"],
-            assumptions={name: message(text) for name, text in data["assumed"].items()},
-            sources={name: message(text) for name, text in data.get("measured", {}).items()},
-        )
+        assumed = {name: message(text) for name, text in data["assumed"].items()}
+        measured = {name: message(text) for name, text in data.get("measured", {}).items()}
+        logged = {key: data[key] for key in _LAYER_KEYS if key in data}
+        return Layer(**logged, assumptions=assumed, sources=measured)
 
     def hole(data: Mapping[str, Any]) -> StoredHole:
         water = data.get("water", {})

@@ -3,10 +3,11 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from pilecharts.sweeps.basics.diagnostics import Message
 from pilecharts.sweeps.ground.hole import Hole
-from pilecharts.sweeps.ground.messages import WATER, warning
+from pilecharts.sweeps.ground.messages import WATER, Notes
 
 GAMMA_W = 9.80665
 LOW_GROUND = -1.0
@@ -22,48 +23,58 @@ WITHOUT_WATER = {
 """The warnings that the ground is taken as dry, each with its short form unless the log is silent on water."""
 
 
-def with_water(
-    hole: Hole, levels: Sequence[float], source: Message, assumed: bool = False, is_dry: bool = False
-) -> Hole:
-    """The hole with the shallowest of `levels`, in m, which come from `source`.
+class Water(NamedTuple):
+    """What a file records of the water in one hole."""
 
-    `is_dry` says that the log records no water in the hole. Its warnings must include any water that is not read.
-    """
-    collar = hole.ground_level
+    levels: Sequence[float] = ()
+    """Depths in m, negative above the ground."""
+    source: Message = Message("ground.water-with-sounding")
+    assumed: bool = False
+    is_dry: bool = False
+    """Whether the log records that there was no water."""
+
+
+def stated_water(*levels: float | None) -> Water:
+    """The record of the levels that are stated with a sounding, less those that are missing."""
+    return Water([level for level in levels if level is not None and not is_no_reading(level)])
+
+
+def under_water(*depths: float) -> Water:
+    """The record of ground that lies under this much water, in m."""
+    return Water([-depth for depth in depths], Message("ground.water-over-ground", depth=max(depths)))
+
+
+def with_water(hole: Hole, water: Water) -> Hole:
+    """The hole with the shallowest of the levels. Its warnings must include any water that is not read."""
+    notes, collar, bottom = Notes(), hole.ground_level, hole.layers[-1].bottom
     below_datum = -collar if collar is not None and collar < LOW_GROUND else 0.0
-    if below_datum and not (levels or is_dry):
-        levels, source, assumed = [0.0], Message("ground.water-by-ground-level", depth=below_datum), True
-        hole = hole.with_warnings(warning("ground.assumed-under-water", WATER, depth=below_datum))
-    if not levels:
-        code = "ground.recorded-dry" if is_dry else "ground.no-water-table"
+    if below_datum and not (water.levels or water.is_dry):
+        water = Water([0.0], Message("ground.water-by-ground-level", depth=below_datum), assumed=True)
+        notes.add("ground.assumed-under-water", WATER, depth=below_datum)
+    if not water.levels:
+        code = "ground.recorded-dry" if water.is_dry else "ground.no-water-table"
         if any(entry.subject == WATER for entry in hole.diagnostics):
             code = "ground.water-unread"
-        return replace(hole, water_reason=WITHOUT_WATER[code]).with_warnings(warning(code, WATER))
-    level, most, bottom = min(levels), max(levels), hole.layers[-1].bottom
+        notes.add(code, WATER)
+        return replace(hole, water_reason=WITHOUT_WATER[code]).with_warnings(*notes)
+    level, most = min(water.levels), max(water.levels)
     if below_datum and level > 2:
-        hole = hole.with_warnings(
-            warning("ground.water-far-below-datum", WATER, depth=below_datum, level=level)
-        )
+        notes.add("ground.water-far-below-datum", WATER, depth=below_datum, level=level)
     # Water cannot be seen below the bottom of a hole, so such a level is often an elevation.
     if level > bottom and collar is not None and 0 <= (depth := round(collar - most, 6)) <= bottom:
-        hole = hole.with_warnings(
-            warning(
-                "ground.water-taken-as-elevation",
-                WATER,
-                level=most,
-                bottom=bottom,
-                collar=collar,
-                depth=depth,
-            )
+        notes.add(
+            "ground.water-taken-as-elevation", WATER, level=most, bottom=bottom, collar=collar, depth=depth
         )
-        level, source, assumed = depth, Message("ground.water-as-elevation", level=most), True
+        water = Water([depth], Message("ground.water-as-elevation", level=most), assumed=True)
     elif level > bottom:
-        hole = hole.with_warnings(warning("ground.water-below-hole", WATER, level=level, bottom=bottom))
+        notes.add("ground.water-below-hole", WATER, level=level, bottom=bottom)
     elif level < 0:
-        hole = hole.with_warnings(warning("ground.water-above-ground", WATER, level=level))
+        notes.add("ground.water-above-ground", WATER, level=level)
     elif level < most:
-        hole = hole.with_warnings(warning("ground.water-levels-differ", WATER, least=level, most=most))
-    return replace(hole, water_table=max(0.0, level), water_reason=source, water_assumed=assumed)
+        notes.add("ground.water-levels-differ", WATER, least=level, most=most)
+    table = max(0.0, min(water.levels))
+    hole = replace(hole, water_table=table, water_reason=water.source, water_assumed=water.assumed)
+    return hole.with_warnings(*notes)
 
 
 def water_origin(hole: Hole) -> str:

@@ -14,7 +14,7 @@ from pilecharts.charts.kinds.log import draw_log
 from pilecharts.sweeps.ground.editable import completed
 from pilecharts.sweeps.ground.hole import SOILS, Layer, Spt
 from pilecharts.sweeps.ground.layers import logged_hole
-from pilecharts.sweeps.ground.water import with_water
+from pilecharts.sweeps.ground.water import Water, with_water
 from pilecharts.sweeps.studies.design_methods import DesignMethod, MethodCurves, capacity_methods
 from pilecharts.sweeps.studies.hole_design import _scale, design_studies, read_pile
 from pilecharts.sweeps.studies.study import parse_study
@@ -188,6 +188,6 @@ def test_a_log_of_thin_layers_and_long_descriptions_is_legible():
     words = ("Stiff grey fissured CLAY with partings of silt. " * 6, "礫混じりシルト質細砂" * 4)
     layers = [Layer(*depths[n : n + 2], SOILS[n % 8], words[n % 2]) for n in range(len(depths) - 1)]
     hole = logged_hole("B-1", layers, [Spt(2, 0), Spt(12, 100, refusal=True), Spt(15, None)], [])
-    hole = with_water(hole, [1.5], "monitored")
+    hole = with_water(hole, Water([1.5], "monitored"))
     with styled():
         assert text_faults(draw_log(completed(hole))) == []

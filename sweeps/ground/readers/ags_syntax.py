@@ -4,16 +4,14 @@ import csv
 import io
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import dataclass
 
-from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.units import factor
 from pilecharts.sweeps.files.headings import plain
-from pilecharts.sweeps.ground.layers import log_number
-from pilecharts.sweeps.ground.messages import warning
-from pilecharts.sweeps.ground.readers.sounding import stated_unit
+from pilecharts.sweeps.ground.messages import Notes
+from pilecharts.sweeps.ground.readers.parsing import log_number, stated_unit
 
 MAX_ROWS = 100_000
 """The limit on rows of layers, SPTs and water strikes."""
@@ -22,8 +20,8 @@ MAX_READINGS = 1_000_000
 ESSENTIAL = ("GEOL", "ISPT", "WSTG", "WSTD")
 """A fault in one of these loses the hole. Any other group's row is left out, with a warning."""
 
-_GROUP = re.compile(r'^ *"?GROUP"? *([,;\t]) *"?(\w+)', re.MULTILINE)
-_GROUP_3 = re.compile(r'^ *"?\*\*\??([A-Z]\w{2,3})"?[ ,;\t"]*$', re.MULTILINE)
+_GROUP = re.compile(r'^ *"?GROUP"? *(?P<delimiter>[,;\t]) *"?(?P<name>\w+)', re.MULTILINE)
+_GROUP_3 = re.compile(r'^ *"?\*\*\??(?P<name>[A-Z]\w{2,3})"?[ ,;\t"]*$', re.MULTILINE)
 _RENAMED = {
     "HOLE": "LOCA",
     "WSTK": "WSTG", "WSTK_DEP": "WSTG_DPTH", "WSTK_POST": "WSTD_POST",
@@ -32,11 +30,11 @@ _RENAMED = {
 }  # fmt: skip
 
 
-@dataclass
 class _Headings:
-    places: dict[str, int] = field(default_factory=dict)
-    units: dict[str, str] = field(default_factory=dict)
-    width: int = 0
+    def __init__(self, names: list[str]) -> None:
+        self.places = {name: place for place, name in enumerate(names)}
+        self.width = len(names)
+        self.units: dict[str, str] = {}
 
 
 @dataclass(frozen=True, slots=True)
@@ -85,6 +83,13 @@ class AgsRow:
 Groups = dict[str, list[AgsRow]]
 
 
+def check_rows(rows: Iterable[AgsRow]) -> None:
+    """Refuse a row whose fields do not match its headings."""
+    for row in rows:
+        if row.fault:
+            raise InputError(f"line {row.line}: {row.fault}")
+
+
 def is_ags(text: str) -> bool:
     return _is_4(text) or bool(_GROUP_3.search(text[:20_000]))
 
@@ -97,73 +102,70 @@ def _is_4(text: str) -> bool:
     return bool(re.search(r'^ *"?HEADING"?', text[:40_000], re.MULTILINE))
 
 
-def group_names(text: str) -> list[str]:
-    """The names of the file's groups."""
-    return [match[match.re.groups] for match in (_GROUP if _is_4(text) else _GROUP_3).finditer(text)]
+def read_groups(text: str, wanted: Collection[str]) -> tuple[Groups, Notes]:
+    """The file's groups, and a note on each that cannot be read.
 
-
-def read_groups(text: str, wanted: Collection[str]) -> tuple[Groups, list[Diagnostic]]:
-    """The wanted groups, and a note on each that cannot be read. No other is parsed, so its faults do no harm."""
+    Those that are not wanted are left empty and never parsed, so their faults do no harm.
+    """
     is_4 = _is_4(text)
     starts = list((_GROUP if is_4 else _GROUP_3).finditer(text))
+    groups: Groups = defaultdict(list)
     spans = []
     line, position = 0, 0
     for start, end in zip(starts, [*(match.start() for match in starts[1:]), len(text)], strict=True):
         line, position = line + text.count("\n", position, start.start()), start.start()
-        if (name := start[2] if is_4 else _RENAMED.get(start[1], start[1])) in wanted:
+        name = start["name"] if is_4 else _RENAMED.get(start["name"], start["name"])
+        groups[name] = []
+        if name in wanted:
             spans.append((name, start, text[position:end], line))
     for limit, what, essential in ((MAX_ROWS, "layers and tests", True), (MAX_READINGS, "readings", False)):
         parts = [part for name, _, part, _ in spans if (name in ESSENTIAL) == essential]
         if sum(part.count("DATA" if is_4 else "\n") for part in parts) > limit:
             raise InputError(f"its {what} pass the limit of {limit:,} rows; split the file")
-    groups: Groups = defaultdict(list)
-    notes = []
+    notes = Notes()
     for name, start, part, line in spans:
+        rows = _rows_4(name, part, start["delimiter"], line) if is_4 else _rows_3(name, part, line)
         try:
-            groups[name] += list(
-                _records_4(name, part, start[1], line) if is_4 else _records_3(name, part, line)
-            )
+            groups[name] += list(rows)
         except InputError as error:
             if name in ESSENTIAL:
                 raise
-            notes.append(warning("ground.group-unread", group=name, error=str(error)))
+            notes.add("ground.group-unread", group=name, error=str(error))
     return groups, notes
 
 
-def _record(group: str, line: int, cells: list[str], table: _Headings) -> AgsRow:
+def _row(group: str, line: int, cells: list[str], table: _Headings) -> AgsRow:
     if group != "ABBR" and "LOCA_ID" not in table.places:
         raise InputError(f"line {line}: {group} has no HEADING row with LOCA_ID (HOLE_ID in AGS 3); add it")
     return AgsRow(line, cells, table)
 
 
-def _table(headings: list[str]) -> _Headings:
-    return _Headings({heading: place for place, heading in enumerate(headings)}, {}, len(headings))
-
-
-def _records_4(group: str, text: str, delimiter: str, lines_before: int) -> Iterator[AgsRow]:
+def _rows_4(group: str, text: str, delimiter: str, lines_before: int) -> Iterator[AgsRow]:
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    table = _Headings()
+    table = _Headings([])
     try:
-        for row in reader:
-            line, kind = lines_before + reader.line_num, row[0].strip() if row else ""
+        for cells in reader:
+            line, kind = lines_before + reader.line_num, cells[0].strip() if cells else ""
             if kind == "DATA":
-                yield _record(group, line, row, table)
+                yield _row(group, line, cells, table)
             elif kind == "HEADING":
-                names = (heading.strip() for heading in row if heading.strip())
-                table = _table(["LOCA_ID" if name == "HOLE_ID" else name for name in names])
+                names = filter(None, map(str.strip, cells))
+                table = _Headings(["LOCA_ID" if name == "HOLE_ID" else name for name in names])
             elif kind == "UNIT":
-                table.units = dict(zip(table.places, row, strict=False))
-            elif group in ("GEOL", "ISPT") and kind not in ("GROUP", "TYPE") and len(row) > 2 and any(row):
+                table.units = dict(zip(table.places, cells, strict=False))
+            elif group in ("GEOL", "ISPT") and kind not in ("GROUP", "TYPE") and cells[2:] and any(cells):
                 raise InputError(
                     f"line {line}: a row of {group} starts with '{kind[:20]}'; start it with DATA"
                 )
     except csv.Error:
-        raise InputError(
-            f"line {lines_before + reader.line_num}: a quotation mark is not closed; mend it"
-        ) from None
+        raise _unclosed(lines_before + reader.line_num) from None
 
 
-def _records_3(group: str, text: str, lines_before: int) -> Iterator[AgsRow]:
+def _unclosed(line: int) -> InputError:
+    return InputError(f"line {line}: a quotation mark is not closed; mend it")
+
+
+def _rows_3(group: str, text: str, lines_before: int) -> Iterator[AgsRow]:
     lines = [(number, line.strip(" ")) for number, line in enumerate(text.split("\n"), lines_before + 1)]
     lines = [(number, line) for number, line in lines[1:] if line.strip(' ,;\t"\x1a')]
     delimiter = max(",;\t", key=lines[0][1].count) if lines else ","
@@ -173,25 +175,22 @@ def _records_3(group: str, text: str, lines_before: int) -> Iterator[AgsRow]:
     for number, line in lines:
         cells = _cells_3(line, delimiter, number)
         first = cells[0].strip()
+        # The headings and the units may run on over lines, each but the last ending in a comma.
+        count = len(units) + len(cells)
         if not rows and not units and (first.startswith("*") or not headings):
             names = (cell.strip(" *?") for cell in cells)
             headings += [_RENAMED.get(name, name).replace("HOLE_", "LOCA_") for name in names if name]
-        elif first.upper() == "<UNITS>" or (
-            units and not rows and len(units) + len(cells) <= len(headings) + 1
-        ):
-            # Like the headings, the units may run on over lines, each but the last ending in a comma.
-            units += (
-                cells[:-1] if line.endswith(delimiter) and len(units) + len(cells) != len(headings) else cells
-            )
+        elif first.upper() == "<UNITS>" or (units and not rows and count <= len(headings) + 1):
+            units += cells[:-1] if line.endswith(delimiter) and count != len(headings) else cells
         elif first.upper() == "<CONT>" and rows:
             _continue(rows[-1][1], cells)
         else:
             rows.append((number, cells))
-    table = _table(headings)
+    table = _Headings(headings)
     table.units = dict(zip(headings[1:], units[1:], strict=False))
     for number, cells in rows:
         # Producers often leave out a row's last blank fields.
-        yield _record(group, number, cells + [""] * (len(headings) - len(cells)), table)
+        yield _row(group, number, cells + [""] * (len(headings) - len(cells)), table)
 
 
 def _cells_3(line: str, delimiter: str, number: int) -> list[str]:
@@ -203,15 +202,14 @@ def _cells_3(line: str, delimiter: str, number: int) -> list[str]:
     try:
         return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
     except csv.Error:
-        raise InputError(f"line {number}: a quotation mark is not closed; mend it") from None
+        raise _unclosed(number) from None
 
 
 def _continue(cells: list[str], more: list[str]) -> None:
     cells += [""] * (len(more) - len(cells))
     for place, text in enumerate(more[1:], 1):
         # Some producers trim the space at which they broke the line: "brown" and "SAND".
-        last, next_ = cells[place][-1:], text[:1]
-        broken = (last.islower() and next_.isupper()) or (
-            last.isupper() and next_.islower() and cells[place][-2:].isupper()
-        )
-        cells[place] += f" {text}" if broken else text
+        end, start = cells[place][-2:], text[:1]
+        ends_in_capitals = end.isupper() and end[-1:].isupper()
+        is_trimmed = (end[-1:].islower() and start.isupper()) or (ends_in_capitals and start.islower())
+        cells[place] += f" {text}" if is_trimmed else text

@@ -2,18 +2,17 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
 from statistics import fmean
 from typing import NamedTuple
 
-from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message
+from pilecharts.sweeps.basics.diagnostics import Message
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.units import factor
-from pilecharts.sweeps.ground.layers import log_number
 from pilecharts.sweeps.ground.measurements import PRESSUREMETER, Measurement
-from pilecharts.sweeps.ground.messages import shortened, warning
+from pilecharts.sweeps.ground.messages import Notes, shortened
 from pilecharts.sweeps.ground.properties import PROPERTIES
 from pilecharts.sweeps.ground.readers.ags_syntax import AgsRow, Groups
+from pilecharts.sweeps.ground.readers.parsing import log_number
 
 POISSON = 0.3
 """For a pressuremeter's E = 2(1 + ν)G."""
@@ -27,15 +26,11 @@ class _TestColumn(NamedTuple):
     scale: float = 1.0
 
 
-_TRIAXIAL, _VANE, _HAND = (
-    _TestColumn("c", "triaxial"),
-    _TestColumn("c", "vane"),
-    _TestColumn("c", "hand-penetrometer"),
-)
-_DENSITY, _SHEAR = (
-    _TestColumn("gamma", "density", "Mg/m3"),
-    _TestColumn("E0", PRESSUREMETER, "MPa", 2 * (1 + POISSON)),
-)
+_TRIAXIAL = _TestColumn("c", "triaxial")
+_VANE = _TestColumn("c", "vane")
+_HAND = _TestColumn("c", "hand-penetrometer")
+_DENSITY = _TestColumn("gamma", "density", "Mg/m3")
+_SHEAR = _TestColumn("E0", PRESSUREMETER, "MPa", 2 * (1 + POISSON))
 _ROCK = _TestColumn("q_unconfined", "unconfined", "MPa")
 # Of one specimen's fields for a property and test, the first that is filled is used.
 _FIELDS = {
@@ -58,10 +53,8 @@ _REMOULDED = re.compile(r"(?i)remo|recomp|reconst|compacted|^R$")
 _CONSOLIDATED = re.compile(r"(?i)^C[IA]?[DU]|(?<!un)consolidated|(?<!un)drained")
 
 
-def measurements(groups: Groups, notes: list[Diagnostic]) -> Iterator[Measurement]:
+def measurements(groups: Groups, notes: Notes) -> list[Measurement]:
     """One for each specimen: the stages of a test are averaged first."""
-    if not any(groups.get(group) for group in GROUPS):
-        return
     # A test's general group, such as TRIG, and its groups of results share their first three letters.
     remoulded = {
         (group[:3], _specimen(row))
@@ -69,9 +62,7 @@ def measurements(groups: Groups, notes: list[Diagnostic]) -> Iterator[Measuremen
         for row in groups[group]
         if _REMOULDED.search(row.text(f"{group}_COND") or (row.text("SHBG_REM") if group == "SHBG" else ""))
     }
-    consolidated = {
-        _specimen(each) for each in groups["TRIG"] if _CONSOLIDATED.search(each.text("TRIG_TYPE"))
-    }
+    consolidated = {_specimen(row) for row in groups["TRIG"] if _CONSOLIDATED.search(row.text("TRIG_TYPE"))}
     found: dict[tuple[object, ...], dict[str, list[Measurement]]] = defaultdict(lambda: defaultdict(list))
     skipped: dict[tuple[str, Message | str], dict[int, None]] = defaultdict(dict)
     for heading, field in _FIELDS.items():
@@ -88,16 +79,12 @@ def measurements(groups: Groups, notes: list[Diagnostic]) -> Iterator[Measuremen
                 except InputError as error:
                     skipped[field.name, str(error)][row.line] = None
     for (name, why), lines in list(skipped.items())[:10]:
-        notes.append(warning("ground.test-left-out", name, name=name, lines=shortened(lines, 5), why=why))
-    if strengths := [row for row in groups["TREG"] + groups["TRIG"] + groups["SHBG"] if _has_phi(row)]:
-        notes.append(warning("ground.effective-strengths-unread", "phi", number=len(strengths)))
-    for by_heading in found.values():
-        stages = next(iter(by_heading.values()))
-        yield stages[0]._replace(value=fmean(stage.value for stage in stages))
-
-
-def _has_phi(row: AgsRow) -> bool:
-    return bool((row.text("TREG_PHI") or row.text("TRIG_PHI") or row.text("SHBG_PHI")).strip("0.-"))
+        notes.add("ground.test-left-out", name, name=name, lines=shortened(lines, 5), why=why)
+    angles = [row.text(f"{group}_PHI") for group in ("TREG", "TRIG", "SHBG") for row in groups[group]]
+    if number := sum(bool(angle.strip("0.-")) for angle in angles):
+        notes.add("ground.effective-strengths-unread", "phi", number=number)
+    chosen = (next(iter(by_heading.values())) for by_heading in found.values())
+    return [stages[0]._replace(value=fmean(stage.value for stage in stages)) for stages in chosen]
 
 
 def _specimen(row: AgsRow) -> tuple[str, ...]:

@@ -1,15 +1,14 @@
 """The water table of a hole in an AGS file, from the best record that the file has of it."""
 
 import re
-from collections.abc import Iterator
 
-from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message
+from pilecharts.sweeps.basics.diagnostics import Message
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.units import factor
 from pilecharts.sweeps.ground.hole import Hole
-from pilecharts.sweeps.ground.messages import WATER, warning
+from pilecharts.sweeps.ground.messages import WATER, Notes
 from pilecharts.sweeps.ground.readers.ags_syntax import AgsRow, Groups
-from pilecharts.sweeps.ground.water import DRY_WORDS, is_no_reading, with_water
+from pilecharts.sweeps.ground.water import DRY_WORDS, Water, is_no_reading, under_water, with_water
 
 GROUPS = ("MOND", "MONR", "POBS", "PTIM", "SAMP", "DREM", "HDPH")
 HIGHER = 0.5
@@ -30,47 +29,40 @@ def with_ags_water(hole: Hole, groups: Groups) -> Hole:
     records = _Records(groups)
     stated = records.depths("SCPG_WAT") + records.depths("CPTG_WAT")
     # The first two are not in the standard dictionaries, but offshore contractors use them.
-    overhead = [
-        -depth for heading in ("LOCA_WDEP", "LOCA_WTDP") for depth in records.depths(heading) if depth > 0
-    ]
-    if overhead := overhead + [level for level in stated if level < 0]:
-        return with_water(hole, overhead, Message("ground.water-over-ground", depth=-min(overhead)))
+    overhead = records.depths("LOCA_WDEP") + records.depths("LOCA_WTDP") + [-level for level in stated]
+    if overhead := [depth for depth in overhead if depth > 0]:
+        return with_water(hole, under_water(*overhead))
     monitored, strikes = records.monitored(), records.depths("WSTG_DPTH")
     risen = records.depths("WSTD_POST") + records.depths("WSTD_POST", "WSTG")
     seen = {heading: records.depths(heading) for heading in _DURING_BORING}
     # Many loggers fill these columns with 0.
     boring = [level for levels in seen.values() for level in levels if level]
     headings = [heading for heading, levels in seen.items() if any(levels)]
-    notes = records.notes
+    notes, struck = records.notes, Message("ground.water-strike")
     if monitored:
-        levels, source = monitored, Message("ground.water-monitored", count=len(monitored))
+        water = Water(monitored, Message("ground.water-monitored", count=len(monitored)))
         if strikes and min(strikes) < min(monitored):
-            notes.append(warning("ground.water-struck-higher", WATER, level=min(strikes)))
+            notes.add("ground.water-struck-higher", WATER, level=min(strikes))
     elif strikes:
-        levels, source = strikes, Message("ground.water-strike")
+        water = Water(strikes, struck)
         if risen and min(risen) < min(strikes):
-            notes.append(warning("ground.water-rose", WATER, level=min(risen)))
+            notes.add("ground.water-rose", WATER, level=min(risen))
         if min(strikes + risen + boring) > DEEP_STRIKE:
-            notes.append(warning("ground.water-struck-deep", WATER, level=min(strikes)))
+            notes.add("ground.water-struck-deep", WATER, level=min(strikes))
         if boring and min(boring) < min(strikes + risen) - HIGHER:
-            notes.append(
-                warning("ground.water-higher-in-boring", WATER, level=min(boring), headings=headings)
-            )
+            notes.add("ground.water-higher-in-boring", WATER, level=min(boring), headings=headings)
     elif stated or risen:
-        levels, source = (
-            stated or risen,
-            Message("ground.water-with-sounding" if stated else "ground.water-strike"),
-        )
+        water = Water(stated) if stated else Water(risen, struck)
     elif boring:
-        notes.append(warning("ground.water-from-boring", WATER, level=min(boring), headings=headings))
-        source = Message("ground.water-during-boring")
-        return with_water(hole.with_warnings(*notes), [min(boring)], source, assumed=True)
+        water = Water([min(boring)], Message("ground.water-during-boring"), assumed=True)
+        notes.add("ground.water-from-boring", WATER, level=min(boring), headings=headings)
     else:
-        levels, source = [], Message("ground.water-strike")
+        water = Water(is_dry=records.says_dry)
         if zeros := [heading for heading in _DURING_BORING[:2] if seen[heading]]:
-            notes.append(warning("ground.water-only-zeros", WATER, headings=zeros))
-        notes += [warning("ground.water-in-remark", WATER, text=text[:100]) for text in records.remarks()][:2]
-    return with_water(hole.with_warnings(*notes), levels, source, is_dry=records.says_dry)
+            notes.add("ground.water-only-zeros", WATER, headings=zeros)
+        for text in records.remarks()[:2]:
+            notes.add("ground.water-in-remark", WATER, text=text[:100])
+    return with_water(hole.with_warnings(*notes), water)
 
 
 class _Records:
@@ -78,7 +70,7 @@ class _Records:
 
     def __init__(self, groups: Groups) -> None:
         self.groups = groups
-        self.notes: list[Diagnostic] = []
+        self.notes = Notes()
         self.says_dry = False
 
     def depths(self, heading: str, group: str = "") -> list[float]:
@@ -102,18 +94,18 @@ class _Records:
                 levels.append(round(tip - head, 6))
             elif head:
                 self._leave_out(row, heading)
-        for row in (row for kind, row in readings if kind in _OTHER_READINGS and not levels):
-            self._leave_out(row, "MOND_RDNG")
-        for row in (row for row in self.groups["MONR"] if row.text("MONR_PRES") and not levels):
-            self._leave_out(row, "MONR_PRES")
+        if not levels:
+            for row in (row for kind, row in readings if kind in _OTHER_READINGS):
+                self._leave_out(row, "MOND_RDNG")
+            for row in (row for row in self.groups["MONR"] if row.text("MONR_PRES")):
+                self._leave_out(row, "MONR_PRES")
         return levels
 
-    def remarks(self) -> Iterator[str]:
+    def remarks(self) -> list[str]:
         """The sentences of the driller's remarks that tell of water."""
         texts = (row.text(heading) for heading in _REMARKS for row in self.groups[heading[:4]])
-        for sentence in dict.fromkeys(part for text in texts for part in re.split(r"[.;] +|\^", text)):
-            if _WATER_SEEN.search(sentence) and not _NOT_SEEN.search(sentence):
-                yield sentence
+        sentences = dict.fromkeys(part for text in texts for part in re.split(r"[.;] +|\^", text))
+        return [each for each in sentences if _WATER_SEEN.search(each) and not _NOT_SEEN.search(each)]
 
     def _length(self, row: AgsRow, heading: str) -> float | None:
         try:
@@ -131,6 +123,4 @@ class _Records:
 
     def _leave_out(self, row: AgsRow, heading: str) -> None:
         if len(self.notes) < 3 and row.text(heading).lower() not in ("null", "n/a"):
-            self.notes.append(
-                warning("ground.water-left-out", WATER, line=row.line, text=row.text(heading)[:20])
-            )
+            self.notes.add("ground.water-left-out", WATER, line=row.line, text=row.text(heading)[:20])

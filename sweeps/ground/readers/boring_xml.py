@@ -5,34 +5,26 @@ from collections import Counter
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
-from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message
+from pilecharts.sweeps.basics.diagnostics import Message
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.units import to_number
 from pilecharts.sweeps.files.headings import plain
 from pilecharts.sweeps.ground.classify import classify
-from pilecharts.sweeps.ground.hole import Hole, Layer, Spt
-from pilecharts.sweeps.ground.layers import (
-    check_count,
-    log_number,
-    logged_hole,
-    optional_number,
-)
+from pilecharts.sweeps.ground.hole import Hole, Holes, Layer, Spt
+from pilecharts.sweeps.ground.layers import check_count, logged_hole
 from pilecharts.sweeps.ground.measurements import PRESSUREMETER, Measurement, name_of_test
-from pilecharts.sweeps.ground.messages import LEVEL, WATER, warning
-from pilecharts.sweeps.ground.readers.placement import degrees, with_placement
-from pilecharts.sweeps.ground.readers.xml_tree import check_size, parse
+from pilecharts.sweeps.ground.messages import WATER, Notes
+from pilecharts.sweeps.ground.readers.parsing import degrees, log_number, optional_number, parse_xml
+from pilecharts.sweeps.ground.readers.placement import with_placement
 from pilecharts.sweeps.ground.spt import REFUSAL, from_blows, from_words
-from pilecharts.sweeps.ground.water import GAMMA_W, is_no_reading, with_water
+from pilecharts.sweeps.ground.water import GAMMA_W, Water, is_no_reading, with_water
 
 ROOT = "ボーリング情報"
 
+_NAME_4 = "工学的地質区分名現場土質名"  # a layer's element in DTD 4.00
 # Element: the suffixes of its bottom depth, soil name and symbol. Files mix versions, so all are tried.
 _LAYER_TAGS = {
-    "工学的地質区分名現場土質名": (
-        "下端深度",
-        "工学的地質区分名現場土質名",
-        "工学的地質区分名現場土質名記号",
-    ),
+    _NAME_4: ("下端深度", _NAME_4, f"{_NAME_4}記号"),
     "岩石土区分": ("下端深度", "岩石土名", "岩石土記号"),
     "土質岩種区分": ("下端深度", "土質岩種区分1", "土質岩種記号1"),
     "地質区分": ("深度", "地質名称1", "地質記号1"),
@@ -58,44 +50,38 @@ def boring_text(data: bytes) -> str | None:
     for encoding in ("utf-8", "cp932", "euc_jp", "utf-16-le", "utf-16-be"):
         position = start.find(f"<{ROOT}".encode(encoding))
         if position >= 0 and not (encoding.startswith("utf-16") and position % 2):
-            check_size(data)
             return data.decode(encoding, errors="replace")
     return None
 
 
-def read_boring(text: str, fallback_name: str) -> Hole:
+def read_boring(text: str, fallback_name: str) -> Holes:
     """The hole in a log's text. `fallback_name` is its id if the log names none."""
     # Counted in the text, so that a file past the limit is refused before it is parsed.
     check_count(max(text.count(f"<{tag}>") for tag in _LAYER_TAGS))
     check_count(text.count("<標準貫入試験>"), "SPTs")
-    root = parse(text)
+    root, notes = parse_xml(text), Notes()
     name = plain(root.findtext(".//ボーリング名")) or fallback_name
-    notes: list[Diagnostic] = []
-    layers = _layers(root, notes)
-    tests = _tests(root, notes)
+    layers, tests = _layers(root, notes), _tests(root, notes)
     if angle := optional_number(root.findtext(".//掘進角度") or root.findtext(".//ボーリング基本情報/角度")):
-        notes.append(warning("ground.inclined-hole", angle=angle))
-    (levels, is_dry), measurements = _water_levels(root, notes), list(_measurements(root, notes))
+        notes.add("ground.inclined-hole", angle=angle)
+    water, measurements = _water(root, notes), list(_measurements(root, notes))
     hole = logged_hole(name, layers, tests, notes, measurements)
-    return with_water(_with_collar(hole, root), levels, Message("ground.water-in-hole"), is_dry=is_dry)
+    return Holes({name: with_water(_with_collar(hole, root), water)})
 
 
 def _with_collar(hole: Hole, root: Element) -> Hole:
-    values = {
-        name: degrees(*(root.findtext(f".//{tag}_{part}") for part in "度分秒"))
-        for name, tag in (("latitude", "緯度"), ("longitude", "経度"))
-    }
+    level = optional_number(root.findtext(".//孔口標高"))
+    latitude = degrees(*(root.findtext(f".//緯度_{part}") for part in "度分秒"))
+    longitude = degrees(*(root.findtext(f".//経度_{part}") for part in "度分秒"))
     datum = _DATUMS.get(plain(root.findtext(".//測地系"))[-1:], "")
-    return with_placement(hole, {LEVEL: optional_number(root.findtext(".//孔口標高")), **values}, datum)
+    return with_placement(hole, datum, ground_level=level, latitude=latitude, longitude=longitude)
 
 
-def _measurements(root: Element, notes: list[Diagnostic]) -> Iterator[Measurement]:
+def _measurements(root: Element, notes: Notes) -> Iterator[Measurement]:
     """Only DTD 1.10 holds laboratory results; later ones keep them in a file of their own."""
     for tag, wanted in _MEASURED.items():
         for element in root.iter(tag):
-            depths = [
-                optional_number(_field(element, suffix)) for suffix in ("試験深度", "上端深度", "下端深度")
-            ]
+            depths = (optional_number(_field(element, f"{part}深度")) for part in ("試験", "上端", "下端"))
             known = [depth for depth in depths if depth is not None]
             for suffix, (name, scale, test) in wanted.items():
                 text = _field(element, suffix)
@@ -105,20 +91,16 @@ def _measurements(root: Element, notes: list[Diagnostic]) -> Iterator[Measuremen
                     # A vane's result is free text, which is of no use without its unit.
                     if not known or (test == "vane" and optional_number(text) is not None):
                         raise InputError(text)
-                    value = to_number(text, "kPa") * scale
+                    yield Measurement(sum(known) / len(known), name, to_number(text, "kPa") * scale, test)
                 except InputError:
-                    notes.append(
-                        warning("ground.test-not-understood", name, test=name_of_test(test), text=text[:30])
-                    )
-                else:
-                    yield Measurement(sum(known) / len(known), name, value, test)
+                    notes.add("ground.test-not-understood", name, test=name_of_test(test), text=text[:30])
 
 
 def _field(element: Element, suffix: str) -> str:
     return plain(element.findtext(f"{element.tag}_{suffix}"))
 
 
-def _layers(root: Element, notes: list[Diagnostic]) -> list[Layer]:
+def _layers(root: Element, notes: Notes) -> list[Layer]:
     for tag, (depth, name, symbol) in _LAYER_TAGS.items():
         elements = [each for each in root.iter(tag) if _field(each, depth) or _field(each, name)]
         layers: list[Layer] = []
@@ -131,22 +113,22 @@ def _layers(root: Element, notes: list[Diagnostic]) -> list[Layer]:
             description = _field(element, name) or _field(element, symbol)
             # Up to DTD 2.10, the second soil of alternating beds has a field of its own.
             if name.endswith("1") and (second := _field(element, f"{name[:-1]}2")):
-                names = {"first": description[:30], "second": second[:30]}
-                notes.append(warning("ground.alternating-beds", "soil", top, number=number, **names))
+                first, second = description[:30], second[:30]
+                notes.add("ground.alternating-beds", "soil", top, number=number, first=first, second=second)
             layers.append(Layer(top, bottom, classify(description), description))
         if layers:
             return layers
     raise InputError(f"the log has no layers (none of {', '.join(_LAYER_TAGS)}); export it again with them")
 
 
-def _tests(root: Element, notes: list[Diagnostic]) -> list[Spt]:
+def _tests(root: Element, notes: Notes) -> list[Spt]:
     elements = [each for each in root.iter("標準貫入試験") if "".join(each.itertext()).strip()]
     readings = []
     for number, element in enumerate(elements, 1):
         with located(f"SPT {number}"):
             depth = log_number(_field(element, "開始深度"), "the depth")
             if depth is None:
-                notes.append(warning("ground.spt-without-depth", "N", number=number))
+                notes.add("ground.spt-without-depth", "N", number=number)
                 continue
             remark = f"{_field(element, '備考')} {_field(element, '合計打撃回数')}"
             readings.append((depth, _total(element, "打撃回数"), _total(element, "貫入量"), remark))
@@ -173,33 +155,31 @@ def _count(text: str, what: str) -> float | None:
     return worded[0] if worded else log_number(text, what)
 
 
-def _millimetres(root: Element, full_drives: list[float | None], notes: list[Diagnostic]) -> float:
+def _millimetres(root: Element, full_drives: list[float | None], notes: Notes) -> float:
     """The mm in a unit of penetration: by the version, unless the full drives show otherwise."""
     version = plain(root.get("DTD_version"))
-    declared = "mm" if version[:1] >= "4" or root.find(".//工学的地質区分名現場土質名") is not None else "cm"
+    declared = "mm" if version[:1] >= "4" or root.find(f".//{_NAME_4}") is not None else "cm"
     usual = Counter(full_drives).most_common(1)
     unit = {30.0: "cm", 300.0: "mm"}.get(usual[0][0] or 0.0, declared) if usual else declared
     if unit != declared:
-        notes.append(warning("ground.spt-penetration-unit", unit=unit, declared=declared))
+        notes.add("ground.spt-penetration-unit", unit=unit, declared=declared)
     return 1.0 if unit == "mm" else 10.0
 
 
-def _water_levels(root: Element, notes: list[Diagnostic]) -> tuple[list[float], bool]:
+def _water(root: Element, notes: Notes) -> Water:
     """The levels in the hole, and whether any entry says that it held no water."""
     levels, is_dry = [], False
     for element in root.iter("孔内水位"):
         try:
             level = log_number(_field(element, "孔内水位"), "the water level")
         except InputError:
-            notes.append(warning("ground.water-not-a-number", WATER, text=_field(element, "孔内水位")[:20]))
+            notes.add("ground.water-not-a-number", WATER, text=_field(element, "孔内水位")[:20])
             continue
         remark = "".join(element.itertext())
-        says_none = _field(element, "水位種別コード") == _NO_WATER or re.search(
-            "無|なし", remark.replace("無水", "")
-        )
+        says_none = re.search("無(?!水)|なし", remark) or _field(element, "水位種別コード") == _NO_WATER
         if says_none and (not level or is_no_reading(level)):
             is_dry = True
         elif level is not None and not is_no_reading(level):
             # 水深 is the depth of the sea or river over the hole.
             levels.append(-abs(level) if "水深" in remark else level)
-    return levels, is_dry
+    return Water(levels, Message("ground.water-in-hole"), is_dry=is_dry)

@@ -7,12 +7,11 @@ import numpy as np
 
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.files.headings import plain
-from pilecharts.sweeps.ground.hole import Hole
-from pilecharts.sweeps.ground.layers import Holes, free_id, hole_or_error, log_number, optional_number
-from pilecharts.sweeps.ground.messages import LEVEL
+from pilecharts.sweeps.ground.hole import Hole, Holes
+from pilecharts.sweeps.ground.readers.parsing import column_of_numbers, log_number, optional_number, parse_xml
 from pilecharts.sweeps.ground.readers.placement import with_placement
 from pilecharts.sweeps.ground.readers.sounding import RawReadings, check_readings, sounding_hole
-from pilecharts.sweeps.ground.readers.xml_tree import parse
+from pilecharts.sweeps.ground.water import stated_water
 
 SURVEY = "conePenetrometerSurvey"
 _GEOGRAPHIC = ("4258", "4326")
@@ -28,17 +27,14 @@ def is_bro(text: str) -> bool:
 
 
 def read_bro(text: str, fallback_name: str) -> Holes:
-    root = parse(text)
-    owners = [each for each in root.iter() if each.find(f"{{*}}{SURVEY}") is not None] or [root]
-    holes: Holes = {}
-    for owner in owners:
-        own = owner.findtext("{*}broId") or owner.findtext("{*}objectIdAccountableParty")
-        name = free_id(plain(own) or fallback_name, holes)
-        holes[name] = hole_or_error(_hole, owner, name)
+    root, holes = parse_xml(text), Holes()
+    for owner in [each for each in root.iter() if each.find(f"{{*}}{SURVEY}") is not None] or [root]:
+        name = owner.findtext("{*}broId") or owner.findtext("{*}objectIdAccountableParty")
+        holes.add(plain(name) or fallback_name, _hole, owner)
     return holes
 
 
-def _hole(owner: Element, name: str) -> Hole:
+def _hole(name: str, owner: Element) -> Hole:
     def number(tag: str) -> float | None:
         value = log_number(owner.findtext(f".//{{*}}{tag}"), tag)
         return None if value == VOID else value
@@ -58,24 +54,22 @@ def _hole(owner: Element, name: str) -> Hole:
             raise InputError(f"reading {place} has {len(row)} values, not {_FIELDS}; download the file again")
     columns = {}
     for quantity, place in _PLACES.items():
-        try:
-            values = np.array([row[place].replace(point, ".") for row in rows], dtype=float)
-        except ValueError:
-            raise InputError(f"a value of {quantity} is not a number; download the file again") from None
-        columns[quantity] = np.where((values == VOID) | np.isinf(values), np.nan, values)
+        values, words = column_of_numbers(row[place].replace(point, ".") for row in rows)
+        if words:
+            raise InputError(f"a value of {quantity} is not a number; download the file again")
+        columns[quantity] = np.where(values == VOID, np.nan, values)
     readings = RawReadings(columns, _UNITS, number("coneSurfaceQuotient"), number("predrilledDepth") or 0.0)
-    level = number("groundwaterLevel")
-    if "waterbodem" in (owner.findtext(".//{*}localVerticalReferencePoint") or ""):
-        level = 0.0
-    return sounding_hole(_with_location(Hole(name, ()), owner), readings, [] if level is None else [level])
+    is_on_bed = "waterbodem" in (owner.findtext(".//{*}localVerticalReferencePoint") or "")
+    water = stated_water(0.0 if is_on_bed else number("groundwaterLevel"))
+    return sounding_hole(_with_location(Hole(name, ()), owner), readings, water)
 
 
 def _with_location(hole: Hole, owner: Element) -> Hole:
-    values = {LEVEL: optional_number(owner.findtext(".//{*}deliveredVerticalPosition/{*}offset"))}
+    level = optional_number(owner.findtext(".//{*}deliveredVerticalPosition/{*}offset"))
     point = owner.find(".//{*}deliveredLocation//*[@srsName]")
     if point is None:
-        return with_placement(hole, values)
+        return with_placement(hole, ground_level=level)
     code = point.get("srsName", "").rpartition(":")[2]
     names = ("latitude", "longitude") if code in _GEOGRAPHIC else ("easting", "northing")
-    values |= zip(names, map(optional_number, "".join(point.itertext()).split()), strict=False)
-    return with_placement(hole, values, f"EPSG:{code}")
+    position = dict(zip(names, map(optional_number, "".join(point.itertext()).split()), strict=False))
+    return with_placement(hole, f"EPSG:{code}", ground_level=level, **position)

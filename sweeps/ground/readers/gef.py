@@ -1,22 +1,25 @@
 """Cone soundings in the Dutch Geotechnical Exchange Format, GEF-CPT-Report."""
 
-import math
 import re
 from collections import defaultdict
 
 import numpy as np
 
-from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message
-from pilecharts.sweeps.basics.errors import InputError, located
+from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.units import factor
 from pilecharts.sweeps.basics.values import Floats
 from pilecharts.sweeps.files.headings import plain
-from pilecharts.sweeps.ground.hole import Hole
-from pilecharts.sweeps.ground.layers import log_number, optional_number
-from pilecharts.sweeps.ground.messages import FILE, LEVEL, WATER, warning
+from pilecharts.sweeps.ground.hole import Hole, Holes
+from pilecharts.sweeps.ground.messages import FILE, WATER, Notes
+from pilecharts.sweeps.ground.readers.parsing import (
+    column_of_numbers,
+    log_number,
+    optional_number,
+    stated_unit,
+)
 from pilecharts.sweeps.ground.readers.placement import with_placement
-from pilecharts.sweeps.ground.readers.sounding import RawReadings, check_readings, sounding_hole, stated_unit
-from pilecharts.sweeps.ground.water import is_no_reading, is_void_mark
+from pilecharts.sweeps.ground.readers.sounding import RawReadings, check_readings, sounding_hole
+from pilecharts.sweeps.ground.water import Water, is_no_reading, is_void_mark, under_water
 
 _QUANTITIES = {"1": "length", "2": "q_c", "3": "f_s", "6": "u_2", "11": "depth", "13": "q_t"}
 _SAYS_DEPTH = re.compile(r"(?i)maaiveld|\bmv\b|diepte|depth|surface|below ground|to ground level")
@@ -32,7 +35,7 @@ def is_gef(text: str) -> bool:
     return bool(re.search(r"(?im)^\W*# *(?:GEFID|COLUMNINFO) *=", text[:20_000]))
 
 
-def read_gef(text: str, fallback_name: str) -> Hole:
+def read_gef(text: str, fallback_name: str) -> Holes:
     end = re.search(r"(?im)^[ \t]*# *EOH\b.*$", text)
     if not end:
         raise InputError("the GEF header has no end (#EOH=); the file is cut short, so export it again")
@@ -43,50 +46,48 @@ def read_gef(text: str, fallback_name: str) -> Hole:
     if other := re.search(r"GEF-(BORE|DISS|SIEVE)", kind):
         raise InputError(f"this is a {other[0]} report; of GEF, only cone soundings (GEF-CPT) are read")
     places, units = _columns(header)
-    notes: list[Diagnostic] = []
+    notes = Notes()
     rows = _rows(text[end.end() :], header, notes)
     voids = {fields[0]: fields[1] for fields in map(_fields, header["COLUMNVOID"])}
     columns = {name: _column(rows, place, voids.get(str(place + 1)), name) for name, place in places.items()}
     stated = {fields[0]: fields for fields in map(_fields, header["MEASUREMENTVAR"])}
-    ratio, predrilled, water = (
-        _variable(stated.get(key), notes) for key in (_AREA_RATIO, _PREDRILLED, _WATER)
+    ratio, predrilled, level, overhead = (
+        _variable(stated.get(key), notes) for key in (_AREA_RATIO, _PREDRILLED, _WATER, _WATER_DEPTH)
     )
-    grid, height = (_fields("".join(header[key][:1])) for key in ("XYID", "ZID"))
-    x, y, ground_level = map(optional_number, (*grid[1:3], height[1]))
+    grid, height = _fields(_first(header, "XYID")), _fields(_first(header, "ZID"))
+    x, y, ground = map(optional_number, (*grid[1:3], height[1]))
+    hole = Hole(plain(_first(header, "TESTID")) or fallback_name, ())
+    hole = with_placement(hole, _GRIDS.get(grid[0], ""), ground_level=ground, easting=x, northing=y)
+    water = Water()
+    if overhead and 0 < overhead < 900:
+        water = under_water(overhead)
+    elif level is not None and not is_no_reading(level):
+        water = _water(level, " ".join(stated[_WATER][3:]), ground, notes)
     readings = RawReadings(columns, units, ratio, abs(predrilled or 0.0), notes)
-    label = " ".join(stated.get(_WATER, [])[3:])
-    doubts: list[Diagnostic] = []
-    levels = (
-        [] if water is None or is_no_reading(water) else [_water_depth(water, label, ground_level, doubts)]
-    )
-    notes += doubts
-    hole = Hole(plain("".join(header["TESTID"][:1])) or fallback_name, ())
-    hole = with_placement(hole, {LEVEL: ground_level, "easting": x, "northing": y}, _GRIDS.get(grid[0], ""))
-    if (overhead := _variable(stated.get(_WATER_DEPTH), notes)) and 0 < overhead < 900:
-        readings.notes = [note for note in notes if note not in doubts]
-        return sounding_hole(hole, readings, [-overhead], Message("ground.water-over-ground", depth=overhead))
-    return sounding_hole(hole, readings, levels, assumed=bool(doubts))
+    return Holes({hole.id: sounding_hole(hole, readings, water)})
 
 
-def _water_depth(value: float, label: str, ground: float | None, notes: list[Diagnostic]) -> float:
+def _water(value: float, label: str, ground: float | None, notes: Notes) -> Water:
     """GEF specifies a level on the datum of #ZID. Some producers give a depth instead, of either sign."""
     if _SAYS_DEPTH.search(label):
-        return abs(value)
+        return Water([abs(value)])
     if ground is None or is_void_mark(ground):
-        if value < 0 or _SAYS_LEVEL.search(label):
-            notes.append(warning("ground.gef-water-without-datum", WATER, value=value, depth=abs(value)))
-        return abs(value)
+        if is_doubtful := bool(value < 0 or _SAYS_LEVEL.search(label)):
+            notes.add("ground.gef-water-without-datum", WATER, value=value, depth=abs(value))
+        return Water([abs(value)], assumed=is_doubtful)
     depth = round(ground - value, 6)
     if _SAYS_LEVEL.search(label):
-        return depth
+        return Water([depth])
     # Ground far below the datum may well be under water.
     if depth < 0 < value and ground > -2:
-        notes.append(warning("ground.gef-water-as-depth", WATER, value=value, ground=ground))
-        return value
-    notes.append(
-        warning("ground.gef-water-as-level", WATER, value=value, ground=ground, depth=max(depth, 0.0))
-    )
-    return depth
+        notes.add("ground.gef-water-as-depth", WATER, value=value, ground=ground)
+        return Water([value], assumed=True)
+    notes.add("ground.gef-water-as-level", WATER, value=value, ground=ground, depth=max(depth, 0.0))
+    return Water([depth], assumed=True)
+
+
+def _first(header: _Header, keyword: str) -> str:
+    return header[keyword][0].strip() if header[keyword] else ""
 
 
 def _fields(value: str) -> list[str]:
@@ -108,9 +109,9 @@ def _columns(header: _Header) -> tuple[dict[str, int], dict[str, str]]:
     return places, units
 
 
-def _rows(data: str, header: _Header, notes: list[Diagnostic]) -> list[list[str]]:
-    between, after = ("".join(header[key][:1]).strip() for key in ("COLUMNSEPARATOR", "RECORDSEPARATOR"))
-    data = data.replace(after or "!", "\n")
+def _rows(data: str, header: _Header, notes: Notes) -> list[list[str]]:
+    between = _first(header, "COLUMNSEPARATOR")
+    data = data.replace(_first(header, "RECORDSEPARATOR") or "!", "\n")
     lines = [line for line in data.split("\n") if line.strip(f" \t{between}") and not line.startswith("#")]
     check_readings(len(lines))
     if lines and (not between or between not in lines[0]):
@@ -118,12 +119,12 @@ def _rows(data: str, header: _Header, notes: list[Diagnostic]) -> list[list[str]
     rows = [(line if "," in between else line.replace(",", ".")).split(between or None) for line in lines]
     if len(rows) > 2 and len(rows[-1]) < min(map(len, rows[:-1])) - 1:
         rows.pop()
-    promised = "".join(header["LASTSCAN"][:1]).strip()
-    if promised.isdecimal() and len(rows) != int(promised):
-        code, subject = (
-            ("ground.gef-cut-short", "") if len(rows) < int(promised) else ("ground.gef-count-differs", FILE)
-        )
-        notes.append(warning(code, subject, promised=int(promised), number=len(rows)))
+    last_scan = _first(header, "LASTSCAN")
+    promised = int(last_scan) if last_scan.isdecimal() else len(rows)
+    if len(rows) < promised:
+        notes.add("ground.gef-cut-short", promised=promised, number=len(rows))
+    elif len(rows) > promised:
+        notes.add("ground.gef-count-differs", FILE, promised=promised, number=len(rows))
     # With spaces between them, a missing value would shift the rest into the wrong columns.
     width = len(header["COLUMNINFO"])
     for number, row in enumerate(rows, 1):
@@ -133,30 +134,19 @@ def _rows(data: str, header: _Header, notes: list[Diagnostic]) -> list[list[str]
 
 
 def _column(rows: list[list[str]], place: int, void: str | None, name: str) -> Floats:
-    cells = [row[place] if place < len(row) else "" for row in rows]
-    try:
-        values = np.array(cells, dtype=float)
-    except ValueError:
-        values = np.empty(len(cells))
-        for index, cell in enumerate(cells):
-            with located(f"reading {index + 1}"):
-                number = None if cell.strip().lower() == "nan" else log_number(cell, name)
-            values[index] = math.nan if number is None else number
+    values, words = column_of_numbers(row[place] if place < len(row) else "" for row in rows)
+    for index, word in words.items():
+        if word.strip("-"):
+            raise InputError(f"reading {index + 1}: {name} '{word}' is not a number; mend the log")
     mark = log_number(void, "#COLUMNVOID")
-    return np.where(np.isinf(values) | (values == (math.nan if mark is None else mark)), np.nan, values)
+    return values if mark is None else np.where(values == mark, np.nan, values)
 
 
-def _variable(fields: list[str] | None, notes: list[Diagnostic]) -> float | None:
+def _variable(fields: list[str] | None, notes: Notes) -> float | None:
     if fields is None:
         return None
     value = optional_number(fields[1])
     if value is None and fields[1].strip("-"):
-        notes.append(
-            warning(
-                "ground.gef-variable-unread",
-                WATER if fields[0] == _WATER else "",
-                number=fields[0],
-                text=fields[1][:20],
-            )
-        )
+        subject = WATER if fields[0] == _WATER else ""
+        notes.add("ground.gef-variable-unread", subject, number=fields[0], text=fields[1][:20])
     return value and value * (factor(fields[2], "m") if fields[2] in ("cm", "mm") else 1)

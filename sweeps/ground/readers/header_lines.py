@@ -8,9 +8,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.units import factor
-from pilecharts.sweeps.ground.messages import FILE, LEVEL, WATER, warning
+from pilecharts.sweeps.ground.messages import FILE, LEVEL, WATER, Notes
 from pilecharts.sweeps.ground.readers.placement import DATUM
 from pilecharts.sweeps.ground.water import DRY_WORDS, is_no_reading
 
@@ -62,7 +61,11 @@ _AFTER_BARE = re.compile(r" ?(?:$|[(\[;]|[,.](?!\d)|[NSEW-]$|[NSEW] )")
 _LENGTH_UNIT = re.compile(r"(?i)(?<![a-z])(m|ft|feet|cm|mm)(?:\b|(?=A?OD|bg))")
 
 
+_OFFSHORE = re.compile(r"(?i)sea ?(?:bed|floor)|mud ?line|offshore|海底")
+
+
 class _Stated(NamedTuple):
+    name: str
     value: float
     """In m, in degrees, or a ratio."""
     context: str
@@ -79,7 +82,7 @@ class HeaderFacts:
     """The area ratio, the pre-drilled depth, the ground level and the coordinates."""
     water: list[float] = field(default_factory=list)
     is_dry: bool = False
-    notes: list[Diagnostic] = field(default_factory=list)
+    notes: Notes = field(default_factory=Notes)
 
 
 def mentions_water(text: str) -> bool:
@@ -96,25 +99,23 @@ def read_header_lines(lines: Iterable[str], units: Iterable[str] = (), offshore:
     stated: dict[str, list[_Stated]] = {name: [] for name in _LABELS}
     unread: list[tuple[str, str]] = []
     for line in (line[:300] for line in lines):
-        offshore = offshore or bool(re.search(r"(?i)sea ?(?:bed|floor)|mud ?line|offshore|海底", line))
+        offshore = offshore or bool(_OFFSHORE.search(line))
         if named := _ID.match(line):
             facts.name = facts.name or named[1].strip()
+            continue
         position = 0
-        while not named and (label := _LABEL.search(line, position)):
-            name, before, position = str(label.lastgroup), line[position : label.start()], label.end()
-            found = (
-                None if _CHANGES_MEANING.search(before) else _VALUE.match(line, _skip_asides(line, position))
-            )
-            if found and (value := _value(name, line[label.start() : found.start()], found, units, facts)):
-                stated[name].append(value)
+        while label := _LABEL.search(line, position):
+            name, before, rest = str(label.lastgroup), line[position : label.start()], line[label.end() :]
+            position = label.end()
+            found = None if _CHANGES_MEANING.search(before) else _number_after(line, position)
+            if found and (value := _value(label, found, units, facts)):
+                stated[value.name].append(value)
                 position = found.end()
-            elif (
-                name == WATER and DRY_WORDS.search(line[position:]) and not re.search(r"\d", line[position:])
-            ):
+            elif name == WATER and DRY_WORDS.search(rest) and not re.search(r"\d", rest):
                 facts.is_dry = True
-            elif not (_OTHER_QUANTITY.search(before[-20:]) or _NOTHING.fullmatch(line, position)):
+            elif not (_OTHER_QUANTITY.search(before[-20:]) or _NOTHING.fullmatch(rest)):
                 unread.append((name, line))
-    for name in stated.keys() - {WATER, "water_depth"}:
+    for name in (name for name in _LABELS if name not in (WATER, "water_depth")):
         if len({each.value for each in stated[name]}) == 1:
             facts.values[name] = stated[name][0].value
         else:
@@ -132,52 +133,55 @@ def read_header_lines(lines: Iterable[str], units: Iterable[str] = (), offshore:
             facts.water.append(depth)
     if offshore and not facts.water:
         facts.water.append(0.0)
-        facts.notes.append(warning("ground.taken-as-seabed", WATER))
+        facts.notes.add("ground.taken-as-seabed", WATER)
     for name, line in dict.fromkeys(unread):
         if name in (WATER, "water_depth"):
-            facts.notes.append(warning("ground.water-line-unread", WATER, text=line[:60]))
+            facts.notes.add("ground.water-line-unread", WATER, text=line[:60])
         elif (WATER, line) not in unread:
             subject = "" if name in ("area_ratio", "predrilled") else FILE
-            facts.notes.append(warning("ground.line-unread", subject, text=line[:60]))
+            facts.notes.add("ground.line-unread", subject, text=line[:60])
     return facts
 
 
-def _skip_asides(line: str, position: int) -> int:
+def _number_after(line: str, position: int) -> re.Match[str] | None:
     while aside := _BETWEEN.match(line, position):
         position = aside.end()
-    return position
+    return _VALUE.match(line, position)
 
 
 def _value(
-    name: str, label: str, found: re.Match[str], units: list[str], facts: HeaderFacts
+    label: re.Match[str], found: re.Match[str], units: list[str], facts: HeaderFacts
 ) -> _Stated | None:
-    """The number in the stored unit, unless what follows it shows that it is something else."""
-    line, value, unit = found.string, float(found["number"].replace(",", ".")), (found["unit"] or "").lower()
-    following = _FOLLOWING.match(line, found.end())
-    after = following[0] if following else ""
-    context = label + found[0] + after
+    """The number after a label in the stored unit, unless what follows it shows that it is something else."""
+    name, line = str(label.lastgroup), label.string
+    value, unit = float(found["number"].replace(",", ".")), (found["unit"] or "").lower()
+    words, rest = line[label.start() : found.start()], line[found.end() :]
+    after = following[0] if (following := _FOLLOWING.match(rest)) else ""
     # A bare number before other words may be part of a date or a name, as in "25 May".
-    if not (unit or after or _AFTER_BARE.match(line, found.end()) or _LABEL.match(line, found.end() + 1)):
+    if not (unit or after or _AFTER_BARE.match(rest) or _LABEL.match(line, found.end() + 1)):
         return None
-    if _NOT_A_VALUE.match(line, found.end()) or re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", found["number"]):
+    if _NOT_A_VALUE.match(rest) or re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", found["number"]):
         return None
+    if "/" in label[0] and abs(value) <= 180:  # ConeTec's label "Easting / Long" serves for both
+        name = "longitude" if name == "easting" else "latitude"
     if name == "area_ratio":
-        ratio = value / 100 if unit == "%" else value
-        return _Stated(ratio, context, line) if unit in ("", "%") and 0.3 <= ratio <= 1 else None
-    if name.endswith("tude") or (re.search(r"(?i)/ ?(?:long|lat)", label) and abs(value) <= 180):
-        if not name.endswith("tude"):
-            facts.values["longitude" if name == "easting" else "latitude"] = value
-        is_decimal = not re.match(r" ?\d", line[found.end() :])
-        sign = -1 if re.match(r" ?[SW]\b", line[found.end() :]) else 1
-        return _Stated(sign * value if name.endswith("tude") else 0.0, context, line) if is_decimal else None
-    if unit in ("%", "°"):
+        value = value / 100 if unit == "%" else value
+        if unit not in ("", "%") or not 0.3 <= value <= 1:
+            return None
+    elif name in ("latitude", "longitude"):
+        if re.match(r" ?\d", rest):  # minutes follow
+            return None
+        value = -value if re.match(r" ?[SW]\b", rest) else value
+    elif unit in ("%", "°"):
         return None
-    if not unit and (in_label := _LENGTH_UNIT.search(label)):
-        unit = in_label[1].lower()
-    if not unit and units[1:] and value and name not in ("easting", "northing"):
-        subject = {"water_depth": WATER, "predrilled": ""}.get(name, name)
-        facts.notes.append(warning("ground.line-without-unit", subject, text=line[:60], unit=units[0]))
-    return _Stated(round(value * factor(unit or units[0], "m"), 6), context, line)
+    else:
+        if not unit and (in_label := _LENGTH_UNIT.search(words)):
+            unit = in_label[1].lower()
+        if not unit and units[1:] and value and name not in ("easting", "northing"):
+            subject = {"water_depth": WATER, "predrilled": ""}.get(name, name)
+            facts.notes.add("ground.line-without-unit", subject, text=line[:60], unit=units[0])
+        value = round(value * factor(unit or units[0], "m"), 6)
+    return _Stated(name, value, words + found[0] + after, line)
 
 
 def _water_depth(stated: _Stated, facts: HeaderFacts) -> float | None:
@@ -190,5 +194,5 @@ def _water_depth(stated: _Stated, facts: HeaderFacts) -> float | None:
     if re.search(r"(?i)above|agl|G\.?L\.? ?\+", context):
         return -abs(value)
     if value < 0 and not re.search(r"(?i)G\.?L|below|bg", context):
-        facts.notes.append(warning("ground.water-sign-dropped", WATER, text=stated.line[:60], level=-value))
+        facts.notes.add("ground.water-sign-dropped", WATER, text=stated.line[:60], level=-value)
     return abs(value)

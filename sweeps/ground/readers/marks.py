@@ -5,9 +5,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from pilecharts.sweeps.basics.diagnostics import VERBATIM, Diagnostic, Message
-from pilecharts.sweeps.ground.hole import Hole, Spt, Value
-from pilecharts.sweeps.ground.layers import class_notes, tests_by_layer
+from pilecharts.sweeps.ground.hole import Hole, Spt, Value, layer_at
+from pilecharts.sweeps.ground.layers import class_notes
 from pilecharts.sweeps.ground.messages import FILE, WATER, depth_of, from_english, warning
+from pilecharts.sweeps.ground.spt import tests_by_layer
 from pilecharts.sweeps.ground.water import WITHOUT_WATER
 
 MARKED = ("spt_results", "cautions", "measured", "assumed")
@@ -40,7 +41,7 @@ def marks_of(hole: Hole) -> list[list[str]]:
     regenerated = set(class_notes(hole.layers))
     for entry in hole.diagnostics:
         if entry.subject != FILE and entry not in regenerated:
-            index = max(sum(layer.top <= depth_of(entry) for layer in hole.layers) - 1, 0)
+            index = layer_at(hole.layers, depth_of(entry))
             tag = f"soil = {hole.layers[index].soil}" if entry.subject == "soil" else entry.subject
             cautions[index].append(entry.text().replace("|", "/") + (f" [{tag}]" if tag else ""))
     rows: list[list[str]] = []
@@ -64,9 +65,7 @@ def with_marks(hole: Hole, rows: Sequence[Mapping[str, str]]) -> Hole:
     """The hole with its water's source, its SPTs, and with the cautions that no edit has answered."""
     level = {} if hole.water_table is None else {WATER: hole.water_table}
     measured, assumed = (unedited(rows[0][key], level).get(WATER) for key in ("measured", "assumed"))
-    water_stands = bool(measured or assumed) or not (
-        level or WATER in rows[0]["measured"] + rows[0]["assumed"]
-    )
+    is_still_dry = not level and WATER not in rows[0]["measured"] + rows[0]["assumed"]
     cautions, tests = [], []
     for layer, row in zip(hole.layers, rows, strict=True):
         for N, depth, refusal in _RESULT.findall(row["spt_results"]):
@@ -75,8 +74,11 @@ def with_marks(hole: Hole, rows: Sequence[Mapping[str, str]]) -> Hole:
             match = _CAUTION.fullmatch(text)
             assert match
             subject = match[2] or ""
-            is_edited = subject in layer.properties.keys() - layer.sources.keys() - layer.assumptions.keys()
-            if water_stands if subject == WATER else not is_edited and match[3] in (None, layer.soil):
+            if subject == WATER:
+                is_edited = not (measured or assumed or is_still_dry)
+            else:
+                is_edited = layer.is_typed(subject) or match[3] not in (None, layer.soil)
+            if not is_edited:
                 cautions.append(_caution(match[1], subject, layer.top))
     why_dry = (WITHOUT_WATER.get(entry.code) for entry in cautions)
     return replace(

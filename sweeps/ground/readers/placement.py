@@ -7,8 +7,7 @@ from dataclasses import replace
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.files.data_table import DataTable
 from pilecharts.sweeps.ground.hole import Hole, Position
-from pilecharts.sweeps.ground.layers import optional_number
-from pilecharts.sweeps.ground.messages import FILE, LEVEL, warning
+from pilecharts.sweeps.ground.messages import FILE, LEVEL, Notes, warning
 from pilecharts.sweeps.ground.readers.marks import unescape
 from pilecharts.sweeps.ground.water import is_void_mark
 
@@ -21,7 +20,7 @@ DATUM = re.compile(
 _LOWEST, _HIGHEST = -11_000.0, 6_000.0
 
 
-def with_placement(hole: Hole, values: Mapping[str, float | None], system: str = "") -> Hole:
+def with_placement(hole: Hole, system: str = "", **values: float | None) -> Hole:
     """The hole with a log's ground level and position. `values` has any of COLUMNS, in m and degrees.
 
     Loggers write 0 or a void mark for what was not surveyed.
@@ -35,9 +34,10 @@ def with_placement(hole: Hole, values: Mapping[str, float | None], system: str =
     return _placed(hole, known, system)
 
 
-def with_columns(hole: Hole, table: DataTable, rows: Sequence[int]) -> Hole:
-    """The hole with the ground level and position in these rows of a table. Any one row may give each."""
-    known = {}
+def with_columns(hole: Hole, table: DataTable, rows: Sequence[int], above: Mapping[str, float]) -> Hole:
+    """The hole with the level and position that any of these rows gives, or else the lines `above` the header."""
+    hole = with_placement(hole, "", **{name: value for name, value in above.items() if name in COLUMNS})
+    known, notes = {}, Notes()
     for name in filter(table.columns.__contains__, COLUMNS):
         column = table.columns[name]
         texts = dict.fromkeys(DATUM.sub("", table.text(name, row)).strip() for row in rows)
@@ -46,16 +46,14 @@ def with_columns(hole: Hole, table: DataTable, rows: Sequence[int]) -> Hole:
         try:
             values = {own.number(name, index, COLUMNS[name]) for index in range(len(texts))} - {None}
         except InputError as error:
-            hole = hole.with_warnings(
-                warning("ground.column-unread", FILE, heading=column.heading, error=str(error))
-            )
+            notes.add("ground.column-unread", FILE, heading=column.heading, error=str(error))
             continue
         if len(values) > 1:
-            hole = hole.with_warnings(warning("ground.column-varies", FILE, heading=column.heading))
+            notes.add("ground.column-varies", FILE, heading=column.heading)
         elif values and (value := values.pop()) is not None:
             known[name] = value
     system = next(filter(None, (table.text("coordinate_system", row) for row in rows)), "")
-    return _placed(hole, known, unescape(system))
+    return _placed(hole.with_warnings(*notes), known, unescape(system))
 
 
 def _placed(hole: Hole, known: dict[str, float], system: str) -> Hole:
@@ -64,12 +62,3 @@ def _placed(hole: Hole, known: dict[str, float], system: str) -> Hole:
         hole, level = hole.with_warnings(warning("ground.level-impossible", LEVEL, level=level)), None
     position = Position(**known, coordinate_system=system) if known else hole.position
     return replace(hole, ground_level=level, position=position)
-
-
-def degrees(*parts: str | None) -> float | None:
-    """An angle from the text of its degrees, minutes and seconds. None if the degrees are not a number."""
-    whole, *rest = map(optional_number, parts)
-    if whole is None:
-        return None
-    angle = abs(whole) + sum((part or 0.0) / 60**power for power, part in enumerate(rest, 1))
-    return round(-angle if str(parts[0]).strip().startswith("-") else angle, 8)

@@ -3,20 +3,16 @@
 A line `$` starts a test's header and a line `#` its readings. Every other line is a list of `code=value`.
 """
 
-import math
 import re
 
-import numpy as np
-
-from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.files.headings import plain
-from pilecharts.sweeps.ground.hole import Hole
-from pilecharts.sweeps.ground.layers import Holes, free_id, hole_or_error, optional_number
-from pilecharts.sweeps.ground.messages import FILE, LEVEL, shortened, warning
+from pilecharts.sweeps.ground.hole import Hole, Holes
+from pilecharts.sweeps.ground.messages import FILE, Notes, shortened, warning
+from pilecharts.sweeps.ground.readers.parsing import column_of_numbers, optional_number
 from pilecharts.sweeps.ground.readers.placement import with_placement
 from pilecharts.sweeps.ground.readers.sounding import RawReadings, check_readings, sounding_hole
-from pilecharts.sweeps.ground.water import is_no_reading
+from pilecharts.sweeps.ground.water import stated_water, under_water
 
 CONE_METHODS = ("7", "107A", "107B")
 _UNITS = {"depth": "m", "q_c": "MPa", "f_s": "kPa", "u_2": "kPa"}
@@ -44,10 +40,9 @@ def read_sgf(text: str, fallback_name: str) -> Holes:
             f"this SGF file has tests of method (HM) {methods}; only cone soundings (7, 107A, 107B) are read"
         )
     notes = [warning("ground.sgf-methods-unread", FILE, methods=methods)] if others else []
-    holes: Holes = {}
+    holes = Holes()
     for header, data in soundings:
-        name = free_id(header.get("HK") or fallback_name, holes)
-        holes[name] = hole_or_error(_hole, name, header, data, list(notes))
+        holes.add(header.get("HK", fallback_name), _hole, header, data, Notes(notes))
     return holes
 
 
@@ -65,25 +60,21 @@ def _number(fields: _Fields, *codes: str) -> float | None:
     return optional_number(text.replace(",", "."))
 
 
-def _hole(name: str, header: _Fields, data: str, notes: list[Diagnostic]) -> Hole:
+def _hole(name: str, header: _Fields, data: str, notes: Notes) -> Hole:
     check_readings(data.count("\n") - 2)
     rows = [row for row in map(_fields, data.splitlines()) if "D" in row]
     # One maker writes Q and F for QC and FS. Beside QC, F is a flag and not the sleeve friction.
     tip, sleeve = ("QC", "FS") if any("QC" in row for row in rows) else ("Q", "F")
     sleeve = "FS" if any("FS" in row for row in rows) else sleeve
-    columns = {}
-    for quantity, code in (("depth", "D"), ("q_c", tip), ("f_s", sleeve), ("u_2", "U")):
-        values = (_number(row, code) for row in rows)
-        columns[quantity] = np.array([math.nan if value is None else value for value in values])
+    codes = {"depth": "D", "q_c": tip, "f_s": sleeve, "u_2": "U"}
+    columns = {key: column_of_numbers(row.get(code, "") for row in rows)[0] for key, code in codes.items()}
     readings = RawReadings(columns, _UNITS, _number(header, "IE", "MA"), _number(header, "HO") or 0.0, notes)
     # Nordic surveyors measure x to the north.
     north, east, height = (_number(header, code) for code in ("HX", "HY", "HZ"))
     if north and east and east > max(north, 1e6):
         north, east = east, north
-    hole = with_placement(
-        Hole(name, ()), {LEVEL: height if height or north else None, "easting": east, "northing": north}
-    )
-    level, overhead = _number(header, "HG"), _number(header, "HP")
-    if overhead and overhead > 0:
-        return sounding_hole(hole, readings, [-overhead], Message("ground.water-over-ground", depth=overhead))
-    return sounding_hole(hole, readings, [] if level is None or is_no_reading(level) else [level])
+    level = height if height or north else None
+    hole = with_placement(Hole(name, ()), ground_level=level, easting=east, northing=north)
+    overhead = _number(header, "HP") or 0.0
+    water = under_water(overhead) if overhead > 0 else stated_water(_number(header, "HG"))
+    return sounding_hole(hole, readings, water)

@@ -1,23 +1,21 @@
 """The steps that all readers of cone soundings share: units, voids, order and q_t."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message
 from pilecharts.sweeps.basics.errors import InputError, located
-from pilecharts.sweeps.basics.units import factor, is_unit, with_standard_case
+from pilecharts.sweeps.basics.units import factor
 from pilecharts.sweeps.basics.values import Floats
-from pilecharts.sweeps.files.headings import plain
 from pilecharts.sweeps.ground.cone import Cpt
 from pilecharts.sweeps.ground.cone_layers import with_sounding
 from pilecharts.sweeps.ground.hole import Hole, Layer
 from pilecharts.sweeps.ground.layers import MAX_DEPTH
-from pilecharts.sweeps.ground.messages import FILE, warning
-from pilecharts.sweeps.ground.water import with_water
+from pilecharts.sweeps.ground.messages import FILE, Notes
+from pilecharts.sweeps.ground.water import Water, with_water
 
 MAX_READINGS = 100_000
 # In kPa. Undeclared void marks, such as -9999 and -32768, fall outside.
@@ -26,7 +24,6 @@ _NINES = (999.0, 999.9, 999.99, 999.999, 9999.0, 9999.9, 9999.99, 99999.0, 99999
 _TO_KPA = {"MPa": 1e3, "MN/m2": 1e3, "kN/m2": 1.0}
 """Loading the units' registry would take longer than reading the sounding."""
 _USUAL_RATIO = (0.0008, 0.2)
-STATED = Message("ground.water-with-sounding")
 _Rows = NDArray[np.intp]
 
 
@@ -41,7 +38,7 @@ class RawReadings:
     area_ratio: float | Floats | None = None
     predrilled: float | Floats = 0.0
     """The depth in m above which the cone met no natural ground, for the sounding or for each reading."""
-    notes: list[Diagnostic] = field(default_factory=list)
+    notes: Notes = field(default_factory=Notes)
     usual_units: Mapping[str, str] = field(default_factory=dict)
     """The format's own. A column with no unit that looks to be in this one needs no remark."""
     pushes: Floats | None = None
@@ -55,23 +52,11 @@ def check_readings(count: int) -> None:
         )
 
 
-def sounding_hole(
-    blank: Hole,
-    readings: RawReadings,
-    water: Sequence[float] = (),
-    source: Message = STATED,
-    assumed: bool = False,
-    is_dry: bool = False,
-) -> Hole:
-    """A hole that is a sounding and nothing else.
-
-    `blank` has its id and place, and no layers. The other arguments are those of `with_water`.
-    """
+def sounding_hole(blank: Hole, readings: RawReadings, water: Water) -> Hole:
+    """A hole that is a sounding and nothing else. `blank` has its id and place, and no layers."""
     cpt = clean_readings(readings)
-    hole = replace(blank, layers=(Layer(0.0, float(cpt.depth[-1])),), logged=True).with_warnings(
-        *readings.notes
-    )
-    return with_sounding(with_water(hole, water, source, assumed, is_dry), cpt)
+    hole = replace(blank, layers=(Layer(0.0, float(cpt.depth[-1])),), logged=True)
+    return with_sounding(with_water(hole.with_warnings(*readings.notes), water), cpt)
 
 
 def restarts(depth: Floats) -> list[int]:
@@ -98,27 +83,26 @@ def clean_readings(readings: RawReadings) -> Cpt:
     if not np.isfinite(q_c).any():
         q_c = q_t - np.nan_to_num(correction)
         if np.isfinite(q_t).any() and not np.isfinite(correction).any():
-            notes.append(warning("ground.q_t-for-q_c"))
+            notes.add("ground.q_t-for-q_c")
     q_t = np.where(np.isfinite(correction), q_c + correction, np.where(np.isfinite(q_t), q_t, q_c))
     if np.nan_to_num(u_2).any() and not (np.isfinite(correction) | np.isfinite(values["q_t"])).any():
-        notes.append(warning("ground.no-area-ratio"))
+        notes.add("ground.no-area-ratio")
 
     kept = np.isfinite(depth) & np.isfinite(q_c)
     if voids := int(np.count_nonzero(~kept)):
-        notes.append(warning("ground.readings-void", FILE, number=voids, total=len(kept)))
+        notes.add("ground.readings-void", FILE, number=voids, total=len(kept))
     if np.any(readings.predrilled):
         kept &= depth >= readings.predrilled - 1e-9
         top = np.min(readings.predrilled, where=np.greater(readings.predrilled, 0), initial=np.inf)
-        notes.append(warning("ground.predrilled", FILE, depth=top))
+        notes.add("ground.predrilled", FILE, depth=top)
     rows: _Rows = np.flatnonzero(kept)
     if len(rows):
-        rows = _without_overlaps(
-            rows, depth, _pushes(depth) if readings.pushes is None else readings.pushes, notes
-        )
+        pushes = _pushes(depth) if readings.pushes is None else readings.pushes
+        rows = _without_overlaps(rows, depth, pushes, notes)
     order = rows[np.unique(depth[rows], return_index=True)[1]]
     if repeats := len(rows) - len(order):
         _refuse_mixed(depth[rows], q_c[rows])
-        notes.append(warning("ground.readings-repeated", FILE, number=repeats))
+        notes.add("ground.readings-repeated", FILE, number=repeats)
     if len(order) < 2 or depth[order[-1]] - depth[order[0]] < 0.005:
         raise InputError("the sounding has fewer than two readings with a depth and q_c; check its columns")
     return Cpt(depth[order], q_c[order].clip(0), f_s[order], u_2[order], np.round(q_t[order].clip(0), 6))
@@ -148,46 +132,41 @@ def _refuse_mixed(depth: Floats, q_c: Floats) -> None:
         )
 
 
-def _without_overlaps(rows: _Rows, depth: Floats, pushes: Floats, notes: list[Diagnostic]) -> _Rows:
+def _without_overlaps(rows: _Rows, depth: Floats, pushes: Floats, notes: Notes) -> _Rows:
     """Where pushes overlap, the one that began higher met undisturbed ground. They are never interleaved."""
-    parts = sorted(
-        (rows[pushes[rows] == name] for name in np.unique(pushes[rows])), key=lambda part: depth[part].min()
-    )
+    parts = [rows[pushes[rows] == name] for name in np.unique(pushes[rows])]
     reached, kept = -1.0, []
-    for part in parts:
+    for part in sorted(parts, key=lambda part: depth[part].min()):
         kept.append(part[depth[part] > reached])
         reached = max(reached, depth[part].max())
     if dropped := len(rows) - sum(map(len, kept)):
-        notes.append(
-            warning("ground.pushes-overlap", "" if dropped > len(rows) / 10 else FILE, number=dropped)
-        )
+        notes.add("ground.pushes-overlap", "" if dropped > len(rows) / 10 else FILE, number=dropped)
     return np.concatenate(kept)
 
 
 def _depths(readings: RawReadings) -> Floats:
     """The depth corrected for inclination, where the file has it throughout, or else the length pushed."""
     found = []
-    for name in ("depth", "length"):
-        if name in readings.columns:
-            values = readings.columns[name]
-            values = np.where(np.isin(np.abs(values), _NINES[1:]) | (values == -999), np.nan, values)
-            with located(name):
-                found.append(np.round(values * factor(readings.units.get(name) or "m", "m"), 6))
+    for name in filter(readings.columns.__contains__, ("depth", "length")):
+        values = readings.columns[name]
+        values = np.where(np.isin(np.abs(values), _NINES[1:]) | (values == -999), np.nan, values)
+        with located(name):
+            found.append(np.round(values * factor(readings.units.get(name) or "m", "m"), 6))
     if not found:
         raise InputError("the sounding has no depths; add them")
     counts = [len(np.unique(values[np.isfinite(values)])) for values in found]
     depth = found[0] if counts[0] >= 0.9 * counts[-1] else found[-1]
     known = depth[np.isfinite(depth)]
-    if len(known) and known.max() <= 0:
+    if (known <= 0).all():
         depth, known = np.abs(depth), -known
     if (known < 0).sum() > 0.1 * len(known):
         raise InputError(
             "its depths are both positive and negative, like levels; give depths below the surface"
         )
-    if len(known) and known.max() >= MAX_DEPTH / 20:
+    if (known >= MAX_DEPTH / 20).any():
         raise InputError(f"a depth of {known.max():g} m is beyond any cone; check the depths and their unit")
     if len(known) > 2 and (np.diff(known) < 0).mean() > 0.9:
-        readings.notes.append(warning("ground.depths-fall"))
+        readings.notes.add("ground.depths-fall")
     return np.where(depth < 0, np.nan, depth)
 
 
@@ -201,9 +180,9 @@ def _stresses(readings: RawReadings, count: int) -> dict[str, Floats]:
             if not (unit := readings.units.get(name)):
                 unit = _likely_unit(name, raw, values)
                 if unit != readings.usual_units.get(name):
-                    readings.notes.append(warning("ground.unit-guessed", name=name, unit=unit))
+                    readings.notes.add("ground.unit-guessed", name=name, unit=unit)
             if name == "u_2" and unit in ("m", "cm", "ft", "feet"):
-                readings.notes.append(warning("ground.u-as-head", FILE, unit=unit))
+                readings.notes.add("ground.u-as-head", FILE, unit=unit)
                 unit = f"{'ft' if unit == 'feet' else unit} H2O"
             with located(name):
                 raw = np.round(raw * (_TO_KPA.get(unit) or factor(unit, "kPa")), 6)
@@ -211,18 +190,18 @@ def _stresses(readings: RawReadings, count: int) -> dict[str, Floats]:
             if wild.sum() > 0.5 * np.isfinite(raw).sum():
                 if name == "q_c":
                     raise InputError(f"most values of q_c are impossible in {unit}; mend its unit")
-                readings.notes.append(warning("ground.channel-impossible", name=name, unit=unit))
+                readings.notes.add("ground.channel-impossible", name=name, unit=unit)
                 wild[:] = True
             else:
                 marks |= wild
             raw[wild] = np.nan
         if marks.any():
-            readings.notes.append(warning("ground.values-void", FILE, number=marks.sum(), name=name))
+            readings.notes.add("ground.values-void", FILE, number=marks.sum(), name=name)
         values[name] = raw
     if 0 < np.nan_to_num(values["q_c"]).max(initial=0) < 150:
-        readings.notes.append(warning("ground.q_c-never-high"))
+        readings.notes.add("ground.q_c-never-high")
     elif (ratio := _friction_ratio(values["f_s"], values)) and not _USUAL_RATIO[0] < ratio < _USUAL_RATIO[1]:
-        readings.notes.append(warning("ground.friction-ratio-impossible", percent=100 * ratio))
+        readings.notes.add("ground.friction-ratio-impossible", percent=100 * ratio)
     return values
 
 
@@ -237,10 +216,3 @@ def _likely_unit(name: str, raw: Floats, values: Mapping[str, Floats]) -> str:
     if name == "f_s" and (ratio := _friction_ratio(raw, values)):
         return "MPa" if ratio < _USUAL_RATIO[0] / 2 else "kPa"
     return "MPa" if np.nanpercentile(np.abs(raw), 95) < (150 if name in ("q_c", "q_t") else 4) else "kPa"
-
-
-def stated_unit(text: str) -> str:
-    """A unit as sounding files spell it, as in "MPa (megaPascal)" or "KN/M2"; "" for none."""
-    word = text.split("(")[0].strip(" -[]")
-    unit = with_standard_case(plain(word).replace(" ", ""))
-    return unit if is_unit(unit) else word
