@@ -89,18 +89,17 @@ class _Source:
             yield Diagnostic("fit.partly-reused", names[0], names=names, others=others, **unsafe)
         if as_distribution and SCATTER not in self.taken.values():
             yield Diagnostic("fit.scatter-left-out", names[0], names=names, scatter=scatter, **unsafe)
-        for code, name, values in self._departures(grid):
-            yield Diagnostic(code, name, **values, **unsafe)
+        for warning in self._departures(grid):
+            yield warning.changed(**unsafe)
         for warning in diagnostics_of(self.data.attrs):
             if warning.severity == Severity.UNSAFE or warning.code in _CARRIED:
                 yield warning.within(self.name)
 
-    def _departures(self, grid: Grid) -> Iterator[tuple[str, str, dict[str, Any]]]:
-        """A warning's code, subject and values for each input that may leave the values that it had in the fit."""
-        known = {
-            **grid.constants,
-            **{name: values for axis in grid.axes for name, values in axis.inputs.items()},
-        }
+    def _departures(self, grid: Grid) -> Iterator[Diagnostic]:
+        """A warning for each input that may leave the values that it had in the fit."""
+        known: dict[str, Any] = dict(grid.constants)
+        for axis in grid.axes:
+            known |= axis.inputs
         for name in dict.fromkeys([*known, *grid.inputs, *(entry.name for entry in grid.model.outputs)]):
             attrs = self.data[name].attrs if name in self.data.coords else {}
             if "identifier" not in attrs or name in (*self.taken, "hole"):
@@ -108,18 +107,16 @@ class _Source:
             there = values_used(self.data, name)
             if there.dtype.kind != "f":
                 if name in known and not np.isin(labelled(grid.inputs[name], known[name]), there).all():
-                    yield "fit.other-setting", name, {"value": np.unique(there).tolist()}
+                    yield Diagnostic("fit.other-setting", name, value=np.unique(there).tolist())
                 continue
-            low, high = there.min(), there.max()
-            span = {"low": amount(low, attrs, shows_unit=False), "high": amount(high, attrs)}
+            least, greatest = there.min(), there.max()
+            low, high = amount(least, attrs, shows_unit=False), amount(greatest, attrs)
+            margin = 1e-9 * max(abs(least), abs(greatest))
             if name not in known:
-                yield "fit.range-not-checked", name, span
-            elif np.min(known[name]) < low - 1e-9 * abs(low) or np.max(known[name]) > high + 1e-9 * abs(high):
-                yield (
-                    "fit.extrapolated" if low < high else "fit.other-setting",
-                    name,
-                    span | {"value": span["high"]},
-                )
+                yield Diagnostic("fit.range-not-checked", name, low=low, high=high)
+            elif np.min(known[name]) < least - margin or np.max(known[name]) > greatest + margin:
+                code = "fit.extrapolated" if least < greatest else "fit.other-setting"
+                yield Diagnostic(code, name, low=low, high=high, value=high)
 
 
 @dataclass

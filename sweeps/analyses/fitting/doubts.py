@@ -24,7 +24,7 @@ def inseparable(
 ) -> Iterator[Diagnostic]:
     """Warnings that name the unknowns which the data do not determine, and the combinations that they do."""
     idle = ~linear.slopes.any(axis=0)
-    for k in np.flatnonzero(idle):
+    for k in np.flatnonzero(idle).tolist():
         yield Diagnostic("fit.no-effect", unknowns[k].name, severity=Severity.UNSAFE)
     is_wide = linear.student * linear.deviations > 0.5 * abs(values)
     vague = is_wide & ~linear.undetermined & problem.is_least_squares
@@ -34,7 +34,7 @@ def inseparable(
         ("fit.inseparable", linear.undetermined & ~idle, None),
         ("fit.entangled", entangled, int(entangled.sum()) - 1),
     ):
-        if entries := [unknowns[k] for k in np.flatnonzero(chosen)]:
+        if entries := [unknowns[k] for k in np.flatnonzero(chosen).tolist()]:
             names = [entry.name for entry in entries]
             known: list[str] | Message = _combinations(names, linear.slopes[:, chosen], values[chosen], rank)
             units = [

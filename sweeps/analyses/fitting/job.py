@@ -251,13 +251,14 @@ class Fit(Job):
                 on_grid[name] if name in on_grid else self._gathered(name, results),
                 attrs,
             )
-        settings = {"output": self.output, "target": self.target, "error": self.measure, "side": self.side}
-        settings |= {"per": self.per, "fits": [result.details for result in results], **self.own_settings}
+        settings: dict[str, Any] = {"output": self.output, "target": self.target, "error": self.measure}
+        settings |= {"side": self.side, "per": self.per, "fits": [one.details for one in results]}
         warnings = [*self._warnings(results), *diagnostics_of(dataset.attrs), *self.grid.warnings]
         if self.measure == "largest" and not is_relative:
             warnings.insert(0, Diagnostic("fit.largest-is-absolute", self.target))
         dataset = dataset.assign(variables).assign_attrs(
-            fit=json.dumps(settings, ensure_ascii=False), **diagnostic_attrs(in_order(warnings))
+            fit=json.dumps(settings | self.own_settings, ensure_ascii=False),
+            **diagnostic_attrs(in_order(warnings)),
         )
         if is_computed:
             dataset.attrs["fit_report"] = "\n".join(map(str, report(dataset)))

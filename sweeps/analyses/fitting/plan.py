@@ -174,11 +174,13 @@ def _unknown(model: Model, name: str, keys: _UnknownKeys) -> tuple[str, tuple[fl
 
 def _sets_length(model: Model, name: str) -> bool:
     """Whether the input is a pile's length, or gives one through a level or a formula."""
-    takers = [(model, name)]
-    if isinstance(model, Composed):
-        reached = downstream(model.graph, [name])
-        takers = [(member.model, own) for each in reached for member, own in model.graph.takers(each)]
-    return any(taker.ground and taker.ground.length == own for taker, own in takers)
+    if not isinstance(model, Composed):
+        return bool(model.ground and model.ground.length == name)
+    return any(
+        _sets_length(member.model, entry.name)
+        for reached in downstream(model.graph, [name])
+        for member, entry in model.graph.takers(reached).items()
+    )
 
 
 def _trial_values(start: float, low: float, high: float) -> np.ndarray:
