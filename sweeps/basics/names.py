@@ -28,7 +28,7 @@ def spelt(name: object, known: Iterable[str], aliases: Mapping[str, str] | None 
     for spelling in (name, text, in_latin(text)):
         if spelling in spellings:
             return spellings[str(spelling)]
-    matches = {target for spelling, target in spellings.items() if _loose(spelling) == _loose(text)}
+    matches = {target for spelling, target in spellings.items() if loose(spelling) == loose(text)}
     return matches.pop() if len(matches) == 1 else None
 
 
@@ -38,5 +38,6 @@ def in_latin(name: str) -> str:
 
 
 @lru_cache(maxsize=4096)
-def _loose(name: str) -> str:
+def loose(name: str) -> str:
+    """What all the spellings of a name have in common."""
     return re.sub(r"[-_ .]", "", in_latin(name)).lower()

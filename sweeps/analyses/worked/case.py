@@ -21,6 +21,7 @@ from pilecharts.sweeps.ground.properties import PROPERTIES
 from pilecharts.sweeps.ground.stored import StoredHole
 from pilecharts.sweeps.models.declaration import Model
 from pilecharts.sweeps.models.formulas.binding import specialise
+from pilecharts.sweeps.models.formulas.composition import Composed
 from pilecharts.sweeps.models.ground_inputs import inputs_of_layer
 
 # fmt: off
@@ -109,8 +110,10 @@ class Case:
 
     def _with_layer_inputs(self, hole: StoredHole) -> StoredHole:
         """The hole with the values that inputs such as layer2_mu set, which are neither assumed nor measured."""
-        ground, layers = self.grid.model.ground, []
-        names = [name for name in self.known if ground and ground.layer_input(name)]
+        model, layers = self.grid.model, []
+        names = [name for name in self.known if model.ground and model.ground.layer_input(name)]
+        if isinstance(model, Composed):
+            names = list(filter(model.graph.takers, names))
         for number, layer in enumerate(hole.layers, 1):
             given = {
                 key: self.known[name] for key, name in inputs_of_layer(names, number, layer.soil).items()

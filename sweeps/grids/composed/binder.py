@@ -108,7 +108,19 @@ class ComposedBinder:
                 for angle in sorted(self.model.own_inputs.keys() & formula.radians)
                 if np.abs(self.inputs.values[angle]).max() > 2 * math.pi * (1 + 1e-3)
             ]
+        for name in (*self.model.own_inputs, *self.model.formulas):
+            found += () if name in supplying else self._looks_like_layer_input(name)
         return found
+
+    def _looks_like_layer_input(self, name: str) -> Iterator[Diagnostic]:
+        """A warning if one of the study's own names, such as clay_c, might be expected to set layers."""
+        for member, binder in self.binders.items():
+            rest = member.unqualified(name)
+            entry = member.model.ground and member.model.ground.layer_input(rest or name)
+            soils = {layer.soil for hole in binder.inputs.holes for layer in hole.layers}
+            if entry and entry.name.partition("_")[0] in soils:
+                dotted = f"{member.name}.{rest}" if rest else name.replace("_", ".", 1)
+                yield Diagnostic("formulas.sets-no-layers", name, dotted=dotted)
 
     def _member_inputs(self, member: Member, raw: Mapping[str, Any], folder: Path) -> ParsedInputs:
         feeds, model, shared = self.feeds[member], member.model, self.inputs

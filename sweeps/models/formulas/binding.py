@@ -116,7 +116,8 @@ def _with_inputs_alone(
     for member in graph.members:
         alone = {}
         for key in (*others, *given) if member.name else ():
-            if (name := member.unqualified(key)) and member.model.input_name(name, loosely=False) == name:
+            name = member.unqualified(key)
+            if name and member.model.input_name(name, loosely=False) == name and key not in graph.own_names:
                 alone[name] = given.get(key)
         tables = {name: given[name] for name in member.model.tables if name in given}
         members.append(replace(member, inputs={**tables, **member.inputs, **alone}))

@@ -23,6 +23,7 @@ from pilecharts.sweeps.models.formulas.lookups.reading import read_lookups
 from pilecharts.sweeps.models.formulas.members import Member, member_model, read_members
 from pilecharts.sweeps.models.formulas.parser import as_read
 from pilecharts.sweeps.models.ground_inputs import GroundInputs
+from pilecharts.sweeps.models.input_names import flattened
 from pilecharts.sweeps.models.listing import Rows, tabulate
 from pilecharts.sweeps.models.records import joined
 from pilecharts.sweeps.models.registry import get_model
@@ -172,8 +173,10 @@ def compose(
     members = () if models is None else read_members(models)
     graph = DependencyGraph(members, {}, {} if lookups is None else read_lookups(lookups))
     if formulas is not None:
-        written = read_formulas(formulas, [m.name for m in members], graph.formula_name, graph.lookups)
-        graph = replace(graph, formulas=written)
+        names = [member.name for member in members]
+        written = read_formulas(formulas, names, graph.formula_name, graph.lookups)
+        dotted = [key for key, _ in flattened(formulas, names) if "." in key]
+        graph = replace(graph, formulas=written, dotted=dotted)
     if not members and not graph.formulas:
         raise InputError("there is nothing to compute; give `model`, [models.NAME] or [formulas]")
     return assemble(graph)
@@ -196,7 +199,7 @@ def model_of(attrs: Mapping[str, Any]) -> Model:
     tables = json.loads(attrs.get("lookups", "{}"))
     lookups = {name: Lookup.from_data(name, data) for name, data in tables.items()}
     formulas = read_formulas(stored["formulas"], lookups=lookups)
-    return assemble(DependencyGraph(members, formulas, lookups), own)
+    return assemble(DependencyGraph(members, formulas, lookups, attrs.get("supplied", "").split()), own)
 
 
 def assemble(

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from pilecharts.sweeps.basics.errors import InputError, located, suggestion, unknown
-from pilecharts.sweeps.basics.names import in_latin
+from pilecharts.sweeps.basics.names import in_latin, loose
 from pilecharts.sweeps.basics.quantities import Input, Output
 from pilecharts.sweeps.models.formulas.formula import RESERVED, Formula
 from pilecharts.sweeps.models.formulas.lookups.lookup import Lookup
@@ -26,6 +26,8 @@ class DependencyGraph:
     members: tuple[Member, ...]
     formulas: Mapping[str, Formula]
     lookups: Mapping[str, Lookup] = field(default_factory=dict)
+    dotted: Collection[str] = ()
+    """The formulas that were named with a dot, as clay.c is, and are therefore meant for a model."""
 
     @cached_property
     def results(self) -> dict[str, tuple[Member, Output]]:
@@ -55,28 +57,46 @@ class DependencyGraph:
         text = unicodedata.normalize("NFKC", text).strip()
         for member in self.members:
             name = member.model.input_name(text, loosely=False)
-            if name and not self._is_hidden(member, name, text):
+            if name and not self._is_hidden(member, name, name):
                 return name
         for member in self.members:
             rest = member.unqualified(text)
             if rest and (name := member.model.input_name(rest, loosely=loosely)):
-                return member.qualified(name)
+                return (
+                    None if self._is_hidden(member, name, member.qualified(name)) else member.qualified(name)
+                )
         found = {member.model.input_name(text) for member in self.members if loosely} - {None}
         return found.pop() if len(found) == 1 else None
 
     def formula_name(self, key: str) -> str:
         """The name of the formula that has this key. If it supplies an input, that is the input's name."""
         if name := self.input_name(key):
-            return name
+            is_for_class = any(is_class_input(entry.name) for entry in self.takers(name).values())
+            return key if is_for_class and "." not in key else name
         # An open model, such as `axial`, learns of some inputs only from its rules.
         for member in self.members:
             if member.model.is_open and "." in key and (rest := member.unqualified(key)):
                 return member.qualified(in_latin(rest))
         return key
 
-    def _is_hidden(self, member: Member, name: str, text: str) -> bool:
-        """Whether `text` spells a member's input like clay_c, but belongs to a model that is called clay."""
-        return is_class_input(name) and any(other.unqualified(text) for other in self.members if other.name)
+    def _is_hidden(self, member: Member, name: str, variable: str) -> bool:
+        """Whether a variable spells a member's input like clay_c, but does not set that property of its layers.
+
+        It may be the input c of a model that is called clay, or a name that the study uses for itself.
+        """
+        if not is_class_input(name) or any(entry.name == name for entry in member.model.inputs):
+            return False
+        if name == variable and any(other.name and other.unqualified(name) for other in self.members):
+            return True
+        return loose(variable) in self._plainly_named and (name == variable or name not in member.inputs)
+
+    @cached_property
+    def _plainly_named(self) -> set[str]:
+        """The loose spellings of the names that formulas and models have, less any that is written with a dot."""
+        used = [node.name for formula in self.formulas.values() for node in names_in(formula.tree)]
+        declared = [entry.name for member in self.members for entry in member.model.inputs]
+        dotted = [*self.dotted, *(name for name in used if "." in name)]
+        return set(map(loose, [*self.formulas, *used, *declared])) - set(map(loose, dotted))
 
     def source(self, member: Member, name: str, given: Collection[str] = ()) -> str:
         """The composition's input or formula that feeds an input of a model."""
@@ -87,8 +107,8 @@ class DependencyGraph:
         """The inputs and tables of a model that take this variable."""
         for name in filter(None, (variable, member.name and member.unqualified(variable))):
             is_input = name in member.tables or member.model.declared_input(name)
-            is_hidden = name == variable and self._is_hidden(member, name, variable)
-            if is_input and not is_hidden and self.source(member, name, given) == variable:
+            is_source = self.source(member, name, given) == variable
+            if is_input and is_source and not self._is_hidden(member, name, variable):
                 yield name
 
     def feeds(self, member: Member, given: Collection[str]) -> dict[str, str]:
@@ -114,8 +134,8 @@ class DependencyGraph:
         if entries and entries[0].name != variable:
             return replace(entries[0], name=variable, symbol=entries[0].symbol or entries[0].name, aliases=())
         if not entries:  # Each model that has it may have a value of its own.
-            found = (member.model.declared_input(variable) for member in self.members)
-            entries = list(filter(None, found))
+            models = (m.model for m in self.members if not self._is_hidden(m, variable, variable))
+            entries = [entry for model in models if (entry := model.declared_input(variable))]
         return shared_input(entries) if entries else None
 
     def check_shared(self, variable: str) -> None:

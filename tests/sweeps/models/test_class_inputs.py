@@ -5,6 +5,8 @@ import pytest
 
 import pilecharts
 from pilecharts import InputError
+from pilecharts.sweeps.analyses.worked.case import Case
+from pilecharts.sweeps.models.formulas.composition import model_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::pilecharts.ModelWarning")
 PILE = {"D_outer": 0.6, "L": 14, "water_table": 2}
@@ -51,4 +53,47 @@ def test_a_model_named_after_a_class_keeps_its_own_inputs():
 def test_without_a_profile_a_formula_may_use_such_a_name():
     model = pilecharts.compose("api-axial", {"gamma": "fill_gamma"})
     clay = {"c": 40}
-    assert capacity(clay | {"fill_gamma": 18}, model) == pytest.approx(capacity(clay | {"gamma": 18}))
+    assert capacity(clay | {"fill_gamma": "18 kN/m3"}, model) == pytest.approx(capacity(clay | {"gamma": 18}))
+
+
+@pytest.mark.parametrize("name", ["clay_c", "Clay_C", "pile_clay_c"])
+@pytest.mark.parametrize("is_formula", [False, True])
+def test_a_name_that_the_study_uses_for_itself_sets_no_layer(name, is_formula):
+    formulas, inputs = {"y": f"2 * {name}"}, {"profile": ground()}
+    (formulas if is_formula else inputs)[name] = 5
+    found = pilecharts.sweep(pilecharts.compose({"pile": "api-axial"}, formulas), PILE | inputs)
+    assert (found.y.item(), found.y.units) == (10, "1")
+    assert found.pile_capacity == pytest.approx(capacity({"profile": ground()}))
+    assert f"{name} is the study's own name, so it does not change the layers" in found.warnings
+    assert capacity(inputs, model_of(found.attrs), "pile_capacity") == found.pile_capacity
+
+
+@pytest.mark.parametrize(
+    ("formulas", "inputs"),
+    [
+        ({"clay": {"c": "2 * half"}, "y": "clay_c"}, {"half": "25 kPa"}),
+        ({"pile.clay_c": "50 [kPa]"}, {}),
+        ({"y": "clay.c"}, {"clay_c": 50}),
+        ({"y": "pile.capacity"}, {"pile_clay_c": 50}),
+    ],
+)
+def test_with_a_dot_a_formula_means_the_property(formulas, inputs):
+    inputs = inputs | {"profile": ground()}
+    found = pilecharts.sweep(pilecharts.compose({"pile": "api-axial"}, formulas), PILE | inputs)
+    assert found.pile_capacity == pytest.approx(capacity({"profile": ground(50, 50)}))
+    assert "own name" not in found.warnings
+    assert capacity(inputs, model_of(found.attrs), "pile_capacity") == found.pile_capacity
+
+
+def test_an_input_of_a_users_model_sets_no_layer_of_another():
+    own = pilecharts.model(lambda clay_c: 9 * clay_c, name="bearing", compile=False)
+    both = pilecharts.compose({"own": own, "pile": "api-axial"})
+    found = pilecharts.sweep(both, PILE | {"profile": ground(), "clay_c": 80})
+    assert found.own_bearing == 720
+    assert found.pile_capacity == pytest.approx(capacity({"profile": ground()}))
+
+
+@pytest.mark.parametrize(("name", "shown"), [("clay_c", 30), ("clay.c", 50)])
+def test_the_sheet_shows_the_layers_that_were_used(name, shown):
+    case = Case(pilecharts.compose("api-axial", {name: "50 [kPa]"}), PILE | {"profile": ground()})
+    assert case.holes[0].layers[0].properties["c"] == shown
