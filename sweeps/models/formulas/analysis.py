@@ -48,7 +48,7 @@ class Term:
     def of(cls, name: str, quantity: Quantity) -> "Term":
         """The term for a variable."""
         dimension, is_radians = dimension_of(quantity.unit), getattr(quantity, "radians", False)
-        bare = (name,) if dimension == PURE else ()
+        bare = (name,) if dimension == PURE and not is_radians else ()
         return cls(Name(name), dimension, getattr(quantity, "yes_no", False), int(is_radians), bare)
 
     def times(self, scale: float) -> Node:
@@ -79,10 +79,9 @@ def _is_over_pi(node: Node) -> bool:
     )
 
 
-def _looks_like_degrees(value: float) -> bool:
-    """Whether a constant angle is past a right angle in radians, and is not a typed π or 2π."""
-    quarters = abs(value) / (math.pi / 2)
-    return quarters > 4.01 or (quarters > 1 and abs(quarters - round(quarters)) > 0.01)
+def _is_typed_pi(value: float) -> bool:
+    """Whether a number is π/4, π/2, π, 3π/2 or 2π, typed as a decimal."""
+    return any(math.isclose(abs(value), share * math.pi, rel_tol=0.005) for share in (0.25, 0.5, 1, 1.5, 2))
 
 
 def _converts_angle(sign: str, number: float | None) -> bool:
@@ -191,8 +190,7 @@ class UnitAnalysis:
         """The terms of `nodes`, which must all have one dimension."""
         terms = [self.term(node) for node in nodes]
         if any(term.dimension == ANGLE for term in terms):
-            for term in terms:
-                self.note_radians(term)
+            self.question_beside_angle(whole, terms)
             # pi/2 - phi is an angle still, but 1 - k*phi is a number.
             numbers = [term.tree for term in terms if term.dimension == PURE]
             stays = all(constant(tree) is not None and _has_pi(tree) for tree in numbers)
@@ -210,11 +208,22 @@ class UnitAnalysis:
         return [replace(term, dimension=known[0][1] if known else None) for term in terms]
 
     def note_radians(self, term: Term) -> None:
-        """Notice the pure numbers in an angle, which may have been meant in degrees."""
+        """For the argument of sin, cos or tan. Its pure numbers are doubtful only if they are large."""
         for part in term.bare if term.dimension == PURE else ():
             if isinstance(part, str):
                 self.radians.add(part)
-            elif _looks_like_degrees(part[1]):
+            elif abs(part[1]) > math.pi / 2 and not _is_typed_pi(part[1]):
+                self.warn("formulas.number-as-radians", part[0], value=part[1])
+
+    def question_beside_angle(self, whole: Node, terms: Sequence[Term]) -> None:
+        """For a sum or a comparison with an angle in it. A pure number of any size may be meant in degrees."""
+        is_scaled = any(isinstance(part, Binary) and part.operator == "*" for part in whole.children)
+        for part in (part for term in terms if term.dimension == PURE for part in term.bare):
+            if isinstance(part, str):
+                self.cautions.append(Diagnostic("grids.angle-in-radians", part, severity=Severity.UNSAFE))
+            elif is_scaled and 0 < abs(part[1]) <= 1 and not _is_typed_pi(part[1]):  # as in 1 - 0.01 * phi
+                self.warn("formulas.empirical-angle", self.quote(whole))
+            elif part[1] and not _is_typed_pi(part[1]):
                 self.warn("formulas.number-as-radians", part[0], value=part[1])
 
     def question_empirical_angle(self, node: Node, term: Term) -> None:
