@@ -81,8 +81,8 @@ def model(  # type: ignore[misc]
     """Make a function of numbers a model: @model, or @model(inputs=..., outputs=...).
 
     Args:
-        function: It works in m, kN, kPa and degrees, and returns one number, or a tuple in the order of
-            `outputs`; NaN where it does not apply.
+        function: It works in m, kN, kPa, degrees and seconds, and returns one number, or a tuple in the order
+            of `outputs`; NaN where it does not apply.
         inputs, outputs: Units by name, or a list of Input or of Output.
         layers: The properties to read from a `profile`. The function then has the parameters `L` and `layers`,
             whose rows are top, bottom and those properties, down to L.
@@ -176,18 +176,16 @@ def _declared(kind: type[Declared], given: Any) -> dict[str, Declared]:
 
 
 def _stored_unit(unit: str) -> str:
-    """The usual spelling of a unit made of m, kN and degrees. Any other would make bare numbers ambiguous."""
+    """The usual spelling of a unit of m, kN, degrees and seconds. Others would make bare numbers ambiguous."""
     try:
         stored = dimension_of(unit).unit
         ratio = factor(unit, stored)
     except InputError as error:
-        raise InputError(
-            f'{error}. For a quantity that is not made of m, kN or degrees, declare "1"'
-        ) from None
+        raise InputError(f'{error}. For a quantity not made of m, kN, degrees or s, declare "1"') from None
     if ratio != 1:
         raise InputError(
-            f"models work in m, kN, kPa and degrees; declare '{stored}' in place of '{unit}', and write the "
-            f"function for that unit. Values may still be given in {unit}"
+            f"models work in m, kN, kPa, degrees and seconds; declare '{stored}' in place of '{unit}', and write "
+            f"the function for that unit. Values may still be given in {unit}"
         )
     return stored
 

@@ -226,3 +226,12 @@ def test_a_bad_file_of_models(command, tmp_path, text, said):
     finished = command("models", "--models", tmp_path / "m.py")
     assert finished.code == 2
     assert "m.py" in finished.err and said in finished.err
+
+
+def test_a_time_reaches_the_function_in_seconds():
+    model = pilecharts.model(
+        lambda age, c_v: c_v * age, name="area", inputs={"age": "s", "c_v": "m2/s"}, compile=False
+    )
+    assert pilecharts.calc(model, {"age": "730.5 day", "c_v": "3 m2/year"})["outputs"][
+        "area"
+    ] == pytest.approx(6)
