@@ -3,10 +3,15 @@
 import math
 import re
 import unicodedata
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
 from typing import Any
 
-from pilecharts.sweeps.basics.errors import InputError, unknown
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
+from pilecharts.sweeps.basics.errors import InputError, ModelWarning, unknown
 
 # Only these, rather than pint's full list: it loads at once, and in it t and kg are forces,
 # as they are in the papers. "ton" is left out because it means three different loads.
@@ -104,6 +109,7 @@ _SYSTEMS = {
         "m2/kN": "ft2/kip", "1/kPa": "ft2/kip",
     },
 }  # fmt: skip
+_GUESSES: ContextVar[list[Diagnostic] | None] = ContextVar("guesses at units", default=None)
 
 
 @cache
@@ -134,12 +140,6 @@ def parse_unit(unit: str) -> tuple[tuple[str, float], ...]:
         raise InputError(
             f"unknown unit '{unit}'; write it like m, mm, kN, tf, kPa, kN/m3 or kgf/cm2"
         ) from None
-    names = {name for name, _ in factors}
-    if "t" in names and names & {"ft", "feet", "foot", "inch"}:
-        raise InputError(
-            f"'{unit}' is ambiguous, as t is the tonne and not the US ton; write tf for the tonne, "
-            "or use tsf (US tons per square foot) or kip"
-        )
     return tuple(factors)
 
 
@@ -196,10 +196,41 @@ def _quantity(unit: str) -> Any:
 
 
 @cache
+def guesses_at(unit: str) -> tuple[Diagnostic, ...]:
+    """A warning for a unit such as t/ft2. Its t is read as the tonne, but may be meant as the US ton."""
+    names = {name for name, _ in parse_unit(unit)}
+    is_doubtful = "t" in names and names & {"ft", "feet", "foot", "inch", "inches"}
+    return (Diagnostic("general.tonne-guessed", severity=Severity.UNSAFE, unit=unit),) if is_doubtful else ()
+
+
+@contextmanager
+def noting_guesses() -> Iterator[None]:
+    """Delimit the planning of one calculation, for `guesses_made`. It also serves as a decorator."""
+    token = _GUESSES.set([])
+    try:
+        yield
+    finally:
+        _GUESSES.reset(token)
+
+
+def guesses_made() -> list[Diagnostic]:
+    """The guesses at units so far in the calculation that is being planned, which its result must carry."""
+    return [] if (made := _GUESSES.get()) is None else made
+
+
 def factor(source: str, target: str) -> float:
     """The factor that converts a value in `source` to `target`. Different dimensions are an InputError."""
     if source == target:
         return 1.0
+    for guess in guesses_at(source):
+        if guess not in guesses_made():
+            guesses_made().append(guess)
+            warnings.warn(guess.text(), ModelWarning, stacklevel=2)
+    return _ratio(source, target)
+
+
+@cache
+def _ratio(source: str, target: str) -> float:
     ratio = (_quantity(source) / _quantity(target)).to_root_units()
     if ratio.dimensionality:
         wanted = "a plain number" if target == "1" else f"a unit that converts to {target}"

@@ -1,21 +1,25 @@
 """From a model, its inputs and the tables of a study to the job that computes them."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral
 from pathlib import Path
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
 from pilecharts.sweeps.analyses.scoring import sweep_of
-from pilecharts.sweeps.analyses.statistic_formulas import names_used_after
+from pilecharts.sweeps.analyses.statistic_formulas import names_used_after, read_statistic_formulas
+from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError, located
+from pilecharts.sweeps.basics.units import guesses_made, noting_guesses
 from pilecharts.sweeps.files.reads import noting_digests
 from pilecharts.sweeps.grids.cases import model_and_inputs
 from pilecharts.sweeps.grids.dataset import signed
 from pilecharts.sweeps.grids.inputs import make_grid
 from pilecharts.sweeps.grids.job import Job
 from pilecharts.sweeps.models.declaration import Model
+from pilecharts.sweeps.models.formulas.composition import Composed
+from pilecharts.sweeps.models.formulas.tree import own_functions
 from pilecharts.sweeps.models.registry import get_model
 
 if TYPE_CHECKING:
@@ -57,6 +61,7 @@ ANALYSES = {
 
 
 @noting_digests()
+@noting_guesses()
 def plan(
     model: str | Model,
     inputs: Mapping[str, Any],
@@ -121,12 +126,27 @@ def plan(
         job = ANALYSES[name].plan(model, inputs, outputs, given.pop(name), folder, **given, **unbound)
     else:
         job = sweep_of(make_grid(model, inputs, outputs, folder))
+    job = _with_warnings(job, [*guesses_made(), *_unused_lookups(model, tables.get("reduce"))])
     if fitted:
         job = fitted.with_warnings(job)
     for name, table in summaries.items():
         with located(f"[{name}]"):
             job = ANALYSES[name].plan(job, table, *([own] if name == "reduce" and own else ()))
     return job
+
+
+def _with_warnings(job: Any, warnings: Sequence[Diagnostic]) -> Any:
+    return replace(job, grid=replace(job.grid, warnings=(*job.grid.warnings, *warnings))) if warnings else job
+
+
+def _unused_lookups(model: Model, reduce: Mapping[str, Any] | None) -> list[Diagnostic]:
+    """A warning for each lookup that neither the model's formulas nor those of [reduce] call."""
+    if not isinstance(model, Composed) or not model.lookups:
+        return []
+    afterwards = read_statistic_formulas(reduce, model)
+    formulas = [*model.formulas.values(), *(afterwards.formulas.values() if afterwards else ())]
+    called = {function.name for formula in formulas for function in own_functions(formula.tree)}
+    return [Diagnostic("formulas.unused-lookup", name) for name in model.lookups if name not in called]
 
 
 def references_to_fits(model: Model, inputs: Mapping[str, Any]) -> dict[str, Any]:

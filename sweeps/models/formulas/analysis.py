@@ -9,6 +9,7 @@ from typing import Any
 from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.quantities import Quantity
+from pilecharts.sweeps.basics.units import guesses_at
 from pilecharts.sweeps.models.formulas.arithmetic import constant
 from pilecharts.sweeps.models.formulas.dimensions import ANGLE, PURE, Dimension, as_fraction, dimension_of
 from pilecharts.sweeps.models.formulas.functions import UnitRule
@@ -149,7 +150,8 @@ class UnitAnalysis:
         match node:
             case Name():
                 return self.look_up(node)
-            case Number(value, unit) if unit:
+            case Number(value, unit, written) if unit:
+                self.cautions += guesses_at(written[1]) if written else ()
                 return Term(Number(value), dimension_of(unit))
             case Number(0):
                 return Term(node, None)

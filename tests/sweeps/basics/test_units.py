@@ -1,6 +1,7 @@
 import pytest
 
-from pilecharts.sweeps.basics.errors import InputError
+import pilecharts
+from pilecharts.sweeps.basics.errors import ModelWarning
 from pilecharts.sweeps.basics.units import is_unit, to_number
 from pilecharts.sweeps.files.tables import read_table
 
@@ -40,8 +41,23 @@ def test_what_is_no_unit(unit):
 
 
 def test_a_ton_beside_feet_is_questioned():
-    with pytest.raises(InputError, match=r"ambiguous.*tsf"):
-        to_number("1 t/ft2", "kPa")
+    with pytest.warns(ModelWarning, match=r"taken as the tonne.*tsf"):
+        assert to_number("1 t/ft2", "kPa") == pytest.approx(9.80665 / FOOT**2)
+
+
+def test_that_guess_goes_with_every_result_that_rests_on_it():
+    pile = {"D_outer": 0.6, "L": 10}
+    clay = {"bottom": 20, "soil": "clay", "gamma": 17}
+    search = {"unknown": "L", "output": "capacity", "target": "1e4 t in/ft", "between": (1, 9)}
+    for found in (
+        pilecharts.sweep("api-axial", pile | {"gamma": 17, "c": ["1 t/ft2", 50]}, reduce={"over": "c"}),
+        pilecharts.sweep("api-axial", pile | {"gamma": 17}, cases={"c [t/ft2]": [1, 2]}),
+        pilecharts.sweep("api-axial", pile | {"profile": [clay | {"c": "1 t/ft2"}]}),
+        pilecharts.solve("api-axial", {"D_outer": 0.6, "gamma": 17, "c": 50}, **search),
+        pilecharts.sweep(pilecharts.compose(None, {"q": "N * 1 [t/ft2]"}), {"N": 2}),
+    ):
+        assert "is taken as the tonne" in found.warnings
+    assert "tonne" not in pilecharts.sweep("api-axial", pile | {"gamma": 17, "c": "5 t/m2"}).warnings
 
 
 def test_a_subscript_is_not_taken_for_a_unit_of_time():

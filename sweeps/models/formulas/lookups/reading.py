@@ -15,7 +15,15 @@ from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.keys import Keys, as_list, lower_case
 from pilecharts.sweeps.basics.names import resolve
 from pilecharts.sweeps.basics.quantities import Input, Quantity
-from pilecharts.sweeps.basics.units import factor, is_unit, name_and_unit, split_unit, unit_in, unit_name
+from pilecharts.sweeps.basics.units import (
+    factor,
+    guesses_at,
+    is_unit,
+    name_and_unit,
+    split_unit,
+    unit_in,
+    unit_name,
+)
 from pilecharts.sweeps.basics.values import count_of, is_several, parse
 from pilecharts.sweeps.files.data_table import Column, DataTable, is_numeric
 from pilecharts.sweeps.files.tables import is_file
@@ -159,7 +167,7 @@ def _rows(found: Found, units: Mapping[str, str]) -> tuple[Rows, list[Diagnostic
                 raise InputError(
                     f"there is no value for {entry.name} = {amount(empty, entry)}; give some, or delete it"
                 )
-    remarks = []
+    remarks = [guess for column in columns.values() for guess in guesses_at(column.unit)]
     if not kept.all() and (found.is_long or len(inputs) == 1):
         blank = numbers[~kept]
         remarks.append(Diagnostic("formulas.blank-rows", output.name, count=len(blank), row=blank[0]))

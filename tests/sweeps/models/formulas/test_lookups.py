@@ -252,3 +252,10 @@ def test_a_bare_number_does_not_take_the_unit_of_its_neighbour():
         diameters("D", [0.6, "800 mm"])
     assert diameters("D [m]", [0.6, "800 mm"]) == pytest.approx([0.6, 0.8])
     assert diameters("D", [0, "800 mm"]) == pytest.approx([0, 0.8])
+
+
+def test_a_lookup_that_nothing_calls_is_questioned():
+    lookups = {name: {"inputs": {"x": [1, 9]}, "values": [2, 4]} for name in ("early", "late", "never")}
+    reduce = {"over": "x", "formulas": {"z": "late(y_max)"}}
+    found = pilecharts.sweep(compose(None, {"y": "early(x)"}, lookups), {"x": [1, 5]}, reduce=reduce)
+    assert found.warnings == "the lookup never has no effect, as no formula calls it"
