@@ -3,7 +3,6 @@
 import itertools
 import operator
 import re
-import sys
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -22,7 +21,8 @@ from pilecharts.sweeps.files.writing import staging, write_text
 from pilecharts.sweeps.ground.editable import assumptions, editable_csv, readings_csv
 from pilecharts.sweeps.ground.hole import Hole
 from pilecharts.sweeps.ground.messages import warning
-from pilecharts.sweeps.studies.hole_design import PileOptions, design_studies, read_pile
+from pilecharts.sweeps.studies.design_methods import PileOptions, read_pile
+from pilecharts.sweeps.studies.hole_design import design_studies
 from pilecharts.sweeps.studies.study import parse_study
 
 
@@ -32,7 +32,7 @@ def _file_stem(name: str) -> str:
 
 def _free_name(folder: Path, stem: str, suffix: str, text: str) -> str:
     """A name for a file that users edit. One that is there already, and differs, is never replaced."""
-    for copy in range(1, sys.maxsize):
+    for copy in itertools.count(1):
         path = folder / (f"{stem}-{copy}{suffix}" if copy > 1 else f"{stem}{suffix}")
         if not path.exists() or path.read_bytes() == text.encode():
             break
@@ -54,37 +54,36 @@ def write_holes(
         while stem.casefold() in map(str.casefold, stems):
             stem += "_"
         stems[stem] = hole
-    soundings, readings = {}, {}
+    tables, readings = {}, {}
     for stem, hole in stems.items():
         if hole.cpt:
             text = readings_csv(hole.cpt)
             readings[hole.id] = _free_name(folder, f"{stem}-readings", ".csv", text)
-            soundings[readings[hole.id]] = text
-    table = "\ufeff" + editable_csv(holes, readings)  # Excel needs the mark to read UTF-8
-    table_name = _free_name(folder, f"{_file_stem(source.stem)}-layers", ".csv", table)
+            tables[readings[hole.id]] = text
+    text = "\ufeff" + editable_csv(holes, readings)  # Excel needs the mark to read UTF-8
+    layers = _free_name(folder, f"{_file_stem(source.stem)}-layers", ".csv", text)
+    tables = {layers: text, **tables}
 
     charts = [f"{stem}-log.{suffix}" for stem in stems for suffix in ("svg", "pdf", "png")]
     with staging(folder, ["index.html", *charts]) as stage:
-        tables = {table_name: table, **soundings}
         for name, text in tables.items():
             write_text(stage / name, text)
-        tasks: dict[tuple[str, str], Any] = {}
         # Axial and lateral studies start side by side, so that on a first run each compiles on its own core.
-        for (stem, hole), kind in itertools.product(stems.items(), ("lateral", "axial")):
-            if sizes:
-                tasks[stem, kind] = partial(
-                    _design, hole.id, stage / table_name, stem, sizes, kind == "lateral", folder
-                )
-        tasks |= {(stem, "log"): partial(_log, hole, stem, stage) for stem, hole in stems.items()}
-        with mapper(len(tasks)) as each:
-            done = dict(zip(tasks, each(operator.call, tasks.values()), strict=True))
-        designs = [done[stem, kind] for stem in stems for kind in ("axial", "lateral") if sizes]
-        skipped = [remark for _, remarks in designs for remark in remarks]
-        logs = [done[stem, "log"] for stem in stems]
+        designs = [
+            partial(_design, hole.id, stage / layers, stem, sizes, lateral, folder)
+            for (stem, hole), lateral in itertools.product(stems.items(), (False, True))
+            if sizes
+        ]
+        logs = [partial(_log, hole, stem, stage) for stem, hole in stems.items()]
+        with mapper(len(designs) + len(logs)) as each:
+            designed, drawn = each(operator.call, designs), each(operator.call, logs)
+            designed, drawn = list(designed), list(drawn)
+        skipped = [remark for _, remarks in designed for remark in remarks]
         ground = Entry(
-            "Ground", logs, warnings=[*warnings, *skipped], files=[stage / name for name in tables]
+            "Ground", drawn, warnings=[*warnings, *skipped], files=[stage / name for name in tables]
         )
-        entries = [moved(entry, folder) for entry in (ground, *(e for drawn, _ in designs for e in drawn))]
+        studies = (entry for written, _ in designed for entry in written)
+        entries = [moved(entry, folder) for entry in (ground, *studies)]
         write_index(stage, source.name, entries)
     return entries
 

@@ -1,22 +1,26 @@
-"""The methods on a hole's design charts, and how far down each can follow its ground."""
+"""The piles and methods on a hole's design charts, and how far down each method can follow its ground."""
 
 import re
 from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
-from pilecharts.sweeps.basics.errors import InputError
+from pilecharts.sweeps.basics.errors import InputError, located
+from pilecharts.sweeps.basics.units import to_number
 from pilecharts.sweeps.basics.values import Floats
 from pilecharts.sweeps.grids.counts import uncounted
 from pilecharts.sweeps.grids.sweep import evaluate
 from pilecharts.sweeps.ground.hole import Hole
 from pilecharts.sweeps.ground.messages import warning
+from pilecharts.sweeps.models.built_in.rules import reading
 from pilecharts.sweeps.models.formulas.composition import compose
 
+MOST_DIAMETERS = 12
 MOST_CURVES = 4
 """On one chart: as many as there are styles of line."""
 KINDS = {"open": "an open pipe pile", "closed": "a closed driven pile", "bored": "a bored pile"}
@@ -47,6 +51,51 @@ class PileOptions:
     def end(self) -> dict[str, str]:
         """What makes an axial model's pile open."""
         return self.thickness if self.kind == "open" else {}
+
+
+def read_pile(options: Mapping[str, Any]) -> PileOptions:
+    """The pile, from the command's options `pile`, `rules`, `diameters`, `wall` and `load`."""
+
+    def positive(option: str, text: str, unit: str) -> float:
+        with located(f"--{option}"):
+            if (value := to_number(text, unit)) <= 0:
+                raise InputError(f"{text} is impossible; give a value above 0")
+        return value
+
+    given = options.get("diameters", ("0.4", "0.6", "0.8", "1"))
+    diameters = tuple(sorted({positive("diameters", text, "m") for text in given}))
+    if len(diameters) > MOST_DIAMETERS:
+        raise InputError(f"--diameters: give at most {MOST_DIAMETERS}")
+    if diameters[-1] > 20:
+        raise InputError(f"--diameters: {diameters[-1]:g} m is no pile; for millimetres write it like 600mm")
+    wall = positive("wall", options.get("wall", "12 mm"), "m")
+    with located("--rules"):
+        rules, kind = _read_rules(options.get("rules", ()), "wall" in options)
+    kind = options.get("pile", kind)
+    if kind == "bored" and "wall" in options:
+        raise InputError("--wall is for a steel pipe; leave it out, or add --pile open")
+    if wall >= diameters[0] / 2:
+        raise InputError(
+            f"--wall: {wall:g} m leaves no bore in a {diameters[0]:g} m pile; write it like 12mm"
+        )
+    return PileOptions(diameters, wall, positive("load", options.get("load", "100"), "kN"), kind, rules)
+
+
+def _read_rules(given: Sequence[str], has_wall: bool) -> tuple[dict[str, Any], str]:
+    """The presets and the tables of the files, by name, and the kind of pile that they suggest."""
+    if not given:
+        return {}, "open"
+    if len(given) > MOST_CURVES:
+        raise InputError(f"give at most {MOST_CURVES}, so that the chart can be read")
+    rules, sets = {}, []
+    for name, source in reading.named_sources(given)[0].items():
+        table = reading.load(source, Path())
+        with located(source):
+            sets.append(reading.read_rule_set(name, table))
+        rules[name] = source if source in reading.PRESETS else {"name": name, **table}
+    if has_wall or any(each.plugging_ratio for each in sets):
+        return rules, "open"
+    return rules, "bored" if any(each.keys.pile == "bored" for each in sets) else "closed"
 
 
 @dataclass(frozen=True)
@@ -173,11 +222,8 @@ class MethodSelector:
 
     def _run(self, method: DesignMethod, lengths: Floats) -> tuple[Floats, list[Diagnostic]]:
         inputs = {**method.inputs, "profile": self.hole, "D_outer": self.diameters, "L": lengths}
-        values, notes = evaluate(
-            compose(method.model, method.formulas) if method.formulas else method.model,
-            inputs,
-            method.outputs[:1],
-        )
+        model = compose(method.model, method.formulas) if method.formulas else method.model
+        values, notes = evaluate(model, inputs, method.outputs[:1])
         return values[method.outputs[0]], notes
 
     def _fails(self, method: DesignMethod, length: float) -> bool:
@@ -200,20 +246,15 @@ class MethodSelector:
             lengths = lengths[: bisect_left(lengths, True, key=lambda length: self._fails(method, length))]
             values, notes = self._run(method, lengths) if len(lengths) > 1 else (np.empty(0), [])
         if (values > 0).any(axis=0).sum() < 2:
-            why = cause or "; ".join(uncounted(entry).text() for entry in _causes(notes)[:3])
-            self.omissions.setdefault(
-                method.name, warning("ground.method-without-result", model=method.name, why=why)
-            )
+            causes = [
+                entry for entry in notes if entry.severity == Severity.UNDEFINED or entry.subject == "soil"
+            ]
+            why = cause or "; ".join(uncounted(entry).text() for entry in (causes or notes)[:3])
+            omission = warning("ground.method-without-result", model=method.name, why=why)
+            self.omissions.setdefault(method.name, omission)
             return None
         if cause:
             self.omissions[method.name] = warning(
                 "ground.method-stops", model=method.name, depth=lengths[-1], error=cause
             )
         return MethodCurves(method, lengths, values)
-
-
-def _causes(notes: Sequence[Diagnostic]) -> Sequence[Diagnostic]:
-    """The warnings that explain why a method has no result: those on NaN, and on soil that it does not cover."""
-    return [
-        entry for entry in notes if entry.severity == Severity.UNDEFINED or entry.subject == "soil"
-    ] or notes

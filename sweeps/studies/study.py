@@ -17,6 +17,7 @@ from pilecharts.sweeps.files.toml_text import parse_toml
 from pilecharts.sweeps.storage.settings import Storage
 
 LARGEST_STUDY = 5_000_000
+OVERLAY_NAME = re.compile(r"[A-Za-z][\w-]{0,63}", re.ASCII)
 Table = dict[str, Any]
 _MODEL_KEYS = {"model", "models", "formulas"}
 
@@ -127,7 +128,7 @@ def parse_study(text: str, folder: Path = Path(), model: str | None = None) -> S
     overlays = {}
     for name, table in keys.overlays.items():
         with located(f"[overlays.{name}]"):
-            if not re.fullmatch(r"[A-Za-z][\w-]{0,63}", name, re.ASCII):
+            if not OVERLAY_NAME.fullmatch(name):
                 raise InputError("name an overlay with letters, digits, - and _, starting with a letter")
             own = Calculation.read(_with_model(table, keys.model_dump(include=_MODEL_KEYS)))
             overlays[name] = own.model_copy(update={"lookups": (keys.lookups or {}) | (own.lookups or {})})

@@ -15,8 +15,8 @@ from pilecharts.sweeps.ground.editable import completed
 from pilecharts.sweeps.ground.hole import SOILS, Layer, Spt
 from pilecharts.sweeps.ground.layers import logged_hole
 from pilecharts.sweeps.ground.water import Water, with_water
-from pilecharts.sweeps.studies.design_methods import DesignMethod, MethodCurves, capacity_methods
-from pilecharts.sweeps.studies.hole_design import _scale, design_studies, read_pile
+from pilecharts.sweeps.studies.design_methods import DesignMethod, MethodCurves, capacity_methods, read_pile
+from pilecharts.sweeps.studies.hole_design import _scale, design_studies
 from pilecharts.sweeps.studies.study import parse_study
 
 EXAMPLES = ROOT / "examples" / "ground"
