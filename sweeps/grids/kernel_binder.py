@@ -14,8 +14,8 @@ from pilecharts.sweeps.ground.assume import Soils, for_hole
 from pilecharts.sweeps.ground.hole import Hole
 from pilecharts.sweeps.ground.messages import soil_name
 from pilecharts.sweeps.ground.near_tip import WEAK_WITHIN, TipGround, tip_ground
-from pilecharts.sweeps.models.declaration import Choices, KernelModel, parameters
-from pilecharts.sweeps.models.ground_inputs import GROUND_KEYS, inputs_of_layer, is_class_input
+from pilecharts.sweeps.models.declaration import BoundGround, Choices, KernelModel, parameters
+from pilecharts.sweeps.models.ground_inputs import GROUND_KEYS, is_class_input
 from pilecharts.sweeps.models.kernel_layers import LayerTable, build_table
 from pilecharts.sweeps.models.own_equation import OwnEquation
 
@@ -132,10 +132,8 @@ class KernelBinder:
 
         def of_layer(index: int) -> dict[str, float | Floats]:
             assert ground is not None
-            setters = inputs_of_layer(names, index + 1, hole.layers[index].soil)
-            return {
-                ground.by_spelling[spelling].name: inputs.values[name] for spelling, name in setters.items()
-            }
+            setters = ground.setters(names, index + 1, hole.layers[index].soil)
+            return {key: inputs.values[name] for key, name in setters.items()}
 
         deepest = inputs.greatest("L", position) + WEAK_WITHIN * inputs.greatest("D_outer", position)
         return tip_ground(hole, for_hole(inputs.soils, hole)[0], of_layer, deepest)
@@ -157,7 +155,9 @@ class KernelBinder:
             table = build_table(ground, hole, inputs.soils, choices, reach, overrides, below, uses_water)
         # A soil class may be missing from one hole, so its input is unused only if no hole uses it.
         self.used.update(table.slots, GROUND_KEYS, (name for name in overrides if not is_class_input(name)))
-        self.model_diagnostics += ground.remarks(choices, hole, inputs.values) if ground.remarks else []
+        if ground.remarks:
+            values = {**inputs.values, **fixed, **overrides}
+            self.model_diagnostics += ground.remarks(BoundGround(hole, choices, values, table.for_case))
         place = Message("general.hole", id=hole.id)
         self.model_diagnostics += [entry.within(place) if is_named else entry for entry in table.warnings]
         return table

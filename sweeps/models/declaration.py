@@ -98,8 +98,8 @@ class Ground(GroundInputs):
     """The same in m, which is added to that."""
     row_below: Callable[[LayerReader, Choices], Sequence[float]] | None = None
     """Takes the place of `row` for the layers that are below every tip."""
-    remarks: Callable[[Choices, Hole, Mapping[str, Any]], list[Diagnostic]] | None = None
-    """Gives any warnings about a whole hole, from the values of the inputs."""
+    remarks: Callable[["BoundGround"], Iterable[Diagnostic]] | None = None
+    """Gives any warnings about a whole hole."""
     fallbacks: tuple[str, ...] = ()
     """The inputs that serve only those layers whose property of the same name is NaN."""
     sums: int = 0
@@ -109,6 +109,16 @@ class Ground(GroundInputs):
         """The fallbacks that none of these layers takes."""
         columns = zip(self.properties, rows.T[2:], strict=False)
         return {e.name for e, column in columns if e.name in self.fallbacks and not np.isnan(column).any()}
+
+
+class BoundGround(NamedTuple):
+    """A hole, with the inputs of the cases that use it."""
+
+    hole: Hole
+    choices: Choices
+    values: Mapping[str, float | Floats]
+    table_for: Callable[[Mapping[str, float]], Floats]
+    """Gives the kernel's table of layers for one case's inputs."""
 
 
 @dataclass(frozen=True)

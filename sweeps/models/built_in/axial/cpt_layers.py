@@ -1,23 +1,36 @@
 """The ground of `cpt-axial`: one row for each layer, or several where readings or f_s classify its soil."""
 
 import math
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from pilecharts.kernels.axial import cpt_axial
-from pilecharts.kernels.axial.cpt_axial import CLAY, F_S, GRADIENT, NAMED, NOT_COVERED, PORE, Q_C, SAND
+from pilecharts.kernels.axial.cpt_axial import (
+    CLAY,
+    F_S,
+    GRADIENT,
+    NAMED,
+    NOT_COVERED,
+    ORIGIN,
+    PORE,
+    Q_C,
+    SAND,
+)
 from pilecharts.kernels.layers import BOTTOM, TOP
-from pilecharts.sweeps.basics.diagnostics import Message
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message
 from pilecharts.sweeps.basics.errors import InputError
+from pilecharts.sweeps.basics.quantities import with_unit
 from pilecharts.sweeps.basics.values import Floats
-from pilecharts.sweeps.ground.cone import Cpt
+from pilecharts.sweeps.ground.cone import Cpt, normalise
 from pilecharts.sweeps.ground.layer_reader import LayerReader
-from pilecharts.sweeps.ground.messages import soil_name
+from pilecharts.sweeps.ground.messages import soil_name, warning
 from pilecharts.sweeps.ground.properties import PROPERTIES
 from pilecharts.sweeps.models.built_in.axial_common import count_no_friction, is_unnamed
 from pilecharts.sweeps.models.built_in.common import GAMMA
-from pilecharts.sweeps.models.declaration import Choices, Ground
+from pilecharts.sweeps.models.declaration import BoundGround, Choices, Ground
 
 CONE_RESISTANCE = replace(PROPERTIES["q_c"], display="MPa", usual=(100, math.inf), aliases=("q_t",))
 CONE_GRADIENT = replace(PROPERTIES["q_c_gradient"], meaning="rise of q_c with depth", absent=0.0)
@@ -26,6 +39,7 @@ _KINDS = {"sand": SAND, "clay": CLAY}
 _NEVER_COVERED = ("rock", "fill")
 SLICE, MOST_SLICES = 0.02, 2500
 """A layer with f_s is classed as finely as a sounding, since friction jumps where the class changes."""
+_TRIALS = 65
 GAP = 0.5
 """Readings further apart than this, in m, and than twice their usual spacing, have a gap between them."""
 
@@ -128,4 +142,45 @@ def _cut(reader: LayerReader, row: list[float]) -> Floats:
     return _repeated(row, np.linspace(row[TOP], row[BOTTOM], count + 1))
 
 
-GROUND = Ground(_PROPERTIES, _read_layer, cut=_cut, below=cpt_axial.TIP_ZONE, fallbacks=("gamma",), sums=1)
+def _falling_friction(bound: BoundGround) -> Iterator[Diagnostic]:
+    """Warn of each varying q_c that changes its layer's class so that the friction falls as q_c rises."""
+    for name, values in bound.values.items():
+        entry = GROUND.layer_input(name)
+        if not (entry and entry.identifier in ("q_c", "q_c_gradient") and np.ptp(values)):
+            continue
+        spaced = np.geomspace if np.min(values) > 0 else np.linspace
+        trials = spaced(np.min(values), np.max(values), _TRIALS)
+        steps = np.flatnonzero(_falls(bound, name, trials, np.min) | _falls(bound, name, trials, np.max))
+        if steps.size:
+            low, high = (float(f"{trials[k]:.3g}") for k in (steps[0], steps[-1] + 1))
+            found = warning("layers.reclassified", name, low=low, high=with_unit(high, entry.unit))
+            yield found.within(Message("general.hole", id=bound.hole.id)) if "hole" in bound.values else found
+
+
+def _falls(bound: BoundGround, name: str, trials: Floats, end: Callable[[Any], Any]) -> np.ndarray:
+    """For each step of an input's trial values, whether the friction falls somewhere. The others are at one `end`."""
+    case = {key: end(values) for key, values in bound.values.items()}
+    tables = np.array([bound.table_for(case | {name: trial}) for trial in trials])
+    rows = tables[0]
+    depth = (rows[:, TOP] + rows[:, BOTTOM]) / 2
+    q_c = tables[..., Q_C] + tables[..., GRADIENT] * (depth - rows[:, ORIGIN])
+    weights = np.nan_to_num(rows[:, cpt_axial.GAMMA], nan=case["gamma"]) * (rows[:, BOTTOM] - rows[:, TOP])
+    total = case["surcharge"] + weights.cumsum() - weights / 2
+    effective = total - case["gamma_w"] * np.maximum(depth - max(case["water_table"], 0), 0)
+    kept = (q_c[0] < q_c[-1]) & (rows[:, TOP] < np.max(bound.values["L"]))
+    Q_tn, F_r, I_c = normalise(q_c[:, kept], rows[kept, F_S], total[kept], effective[kept])
+    # Clay has the most friction for its q_c. In silty sand, the factor on q_c falls faster than q_c rises.
+    is_sensitive = Q_tn < 12 * np.exp(-1.4 * F_r)
+    is_clay, is_silty = (I_c >= 2.5) & ~is_sensitive, (I_c > 2.05) & (I_c < 2.5) & ~is_sensitive
+    return ((is_clay[:-1] & ~is_clay[1:]) | is_silty[1:]).any(axis=1)
+
+
+GROUND = Ground(
+    _PROPERTIES,
+    _read_layer,
+    cut=_cut,
+    below=cpt_axial.TIP_ZONE,
+    remarks=_falling_friction,
+    fallbacks=("gamma",),
+    sums=1,
+)

@@ -14,7 +14,6 @@ from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
 from pilecharts.sweeps.basics.errors import InputError, located, suggestion
 from pilecharts.sweeps.basics.names import in_latin
 from pilecharts.sweeps.basics.quantities import NOT_NEGATIVE, Input, Output
-from pilecharts.sweeps.ground.hole import Hole
 from pilecharts.sweeps.models.built_in import axial_common, common
 from pilecharts.sweeps.models.built_in.rules import reading
 from pilecharts.sweeps.models.built_in.rules.compiling import BUILT_IN_NAMES, RuleCompiler
@@ -27,7 +26,7 @@ from pilecharts.sweeps.models.built_in.rules.layers import (
 )
 from pilecharts.sweeps.models.built_in.rules.reading import PRESETS, TIP, RuleSet
 from pilecharts.sweeps.models.built_in.rules.steps import rule_steps
-from pilecharts.sweeps.models.declaration import Choices, Condition, Kernel, KernelModel, Model, Source
+from pilecharts.sweeps.models.declaration import BoundGround, Choices, Condition, Kernel, KernelModel, Source
 from pilecharts.sweeps.models.formulas.binding import labelled_input
 from pilecharts.sweeps.models.records import UNTESTED, joined, record_of
 
@@ -86,10 +85,10 @@ class AxialModel(KernelModel):
     def attrs(self) -> dict[str, str]:
         return super().attrs | ({"definition": self.definition} if self.definition else {})
 
-    def restored(self, definition: str) -> Model:
+    def restored(self, definition: str) -> "AxialModel":
         return _from_definition(definition)
 
-    def specialised(self, inputs: Mapping[str, Any], folder: Path) -> tuple[Model, Mapping[str, Any]]:
+    def specialised(self, inputs: Mapping[str, Any], folder: Path) -> tuple["AxialModel", Mapping[str, Any]]:
         inputs = dict(inputs)
         keys = {in_latin(str(key)): key for key, value in inputs.items() if value is not None}
         key = next((key for name, key in keys.items() if name.lower() == "rules"), None)
@@ -226,15 +225,13 @@ def _choose_kernel(compilers: Mapping[str, RuleCompiler], choices: Choices) -> K
     return compiler.kernel
 
 
-def _remarks(
-    compilers: Mapping[str, RuleCompiler], choices: Choices, hole: Hole, values: Mapping[str, Any]
-) -> list[Diagnostic]:
-    compiler = compilers[choices.words["rules"]]
+def _remarks(compilers: Mapping[str, RuleCompiler], bound: BoundGround) -> list[Diagnostic]:
+    compiler = compilers[bound.choices.words["rules"]]
     found = [*dict.fromkeys(compiler.cautions)]
     for name in sorted(compiler.radians & compiler.constants.keys()):
-        if np.abs(values.get(name, 0.0)).max() > math.pi / 2 * 1.001:
+        if np.abs(bound.values.get(name, 0.0)).max() > math.pi / 2 * 1.001:
             found.append(Diagnostic("grids.angle-in-radians", name, severity=Severity.UNSAFE))
-    return found + unused_rules(compiler.rule_set, hole)
+    return found + unused_rules(compiler.rule_set, bound.hole)
 
 
 def _declare(sets: Mapping[str, RuleSet], constants: Mapping[str, Input], definition: str) -> AxialModel:

@@ -7,6 +7,7 @@ from scipy.integrate import quad
 
 from pilecharts.kernels.axial.cpt_axial import behaviour
 from pilecharts.sweeps.basics.errors import InputError
+from pilecharts.sweeps.grids.sweep import evaluate
 from pilecharts.sweeps.ground.cone import Cpt, normalise
 from pilecharts.sweeps.ground.hole import Hole, Layer
 
@@ -177,3 +178,24 @@ def test_ground_that_is_not_covered_has_no_friction_and_no_tip(soil):
 def test_refusals(inputs, complaint):
     with pytest.raises(InputError, match=complaint):
         outputs("cpt-axial", D_outer=1, L=12, **inputs)
+
+
+@pytest.mark.parametrize(
+    ("f_s", "least", "most", "falls"),
+    [(60, 1000, 12000, True), (2, 150, 300, True), (60, 900, 1800, False), (60, 9000, 20000, False)],
+)
+def test_a_sweep_says_where_a_higher_q_c_gives_less_friction(f_s, least, most, falls):
+    profile = [
+        {"bottom": 5, "soil": "fill", "gamma": 18},
+        {"bottom": 5.1, "q_c": 2000, "f_s": f_s, "gamma": 18},
+        {"bottom": 20, "soil": "sand", "q_c": 9000, "gamma": 18},
+    ]
+    q_c = np.geomspace(least, most, 12)
+    pile = {"profile": profile, "D_outer": 0.5, "L": 8, "water_table": 4, "layer2_q_c": q_c}
+    found, warnings = evaluate("cpt-axial", pile)
+    drops = np.flatnonzero(np.diff(found["capacity"]) < 0)
+    said = [each.values for each in warnings if each.code == "layers.reclassified"]
+    assert bool(drops.size) == bool(said) == falls
+    if falls:
+        assert q_c[drops[0] - 1] < said[0]["low"] < q_c[drops[0] + 1]
+        assert q_c[drops[-1]] < float(said[0]["high"].split()[0]) < q_c[drops[-1] + 2]
