@@ -12,7 +12,7 @@ from pilecharts.charts.drawing.words import text
 from pilecharts.charts.drawing.words.wording import Wording
 from pilecharts.sweeps.basics.diagnostics import VERBATIM, Diagnostic, Severity, diagnostics_of, verbatim
 from pilecharts.sweeps.ground.stored import StoredHole
-from pilecharts.sweeps.models.records import Score, record_of
+from pilecharts.sweeps.models.records import OVERPREDICTS, Score, record_of
 from pilecharts.sweeps.models.registry import BUILT_IN
 
 _MOST_CAUTIONS = 3
@@ -25,7 +25,7 @@ _IGNORED_INPUTS, _ASSUMED_VALUES = "grids.unused-by-method", "ground.assumed"
 
 
 def _is_shown_elsewhere(dataset: xr.Dataset, warning: Diagnostic) -> bool:
-    """Whether the hatching, the list of fixed inputs or the list of layers already says it."""
+    """Whether the hatching, the list of fixed inputs, the list of layers or the load test record already says it."""
     if warning.code == VERBATIM:  # Earlier releases stored no codes, so their wording is all there is.
         stored = warning.values["text"]
         is_assumed, ignored = stored.endswith("assumed, not measured"), stored.partition(" does not use ")[2]
@@ -34,7 +34,7 @@ def _is_shown_elsewhere(dataset: xr.Dataset, warning: Diagnostic) -> bool:
         is_assumed = warning.code == _ASSUMED_VALUES
         names = warning.values["names"] if warning.code == _IGNORED_INPUTS else []
     are_fixed = bool(names) and all(name in dataset.coords and not dataset[name].dims for name in names)
-    return warning.severity == Severity.UNDEFINED or is_assumed or are_fixed
+    return warning.severity == Severity.UNDEFINED or warning.code == OVERPREDICTS or is_assumed or are_fixed
 
 
 def _shortened(dataset: xr.Dataset, warning: Diagnostic, wording: Wording) -> Diagnostic:

@@ -67,7 +67,7 @@ class KernelBinder:
         self.model, self.inputs = model, inputs
         self.defaults: dict[str, float] = {}
         self.used: set[str] = set()
-        self.model_diagnostics: list[Diagnostic] = []
+        self.model_diagnostics: list[Diagnostic] = model.record.warnings
         """The warnings about the model and the ground, as opposed to those about an input."""
         if isinstance(model.kernel, OwnEquation) and (changed := model.kernel.changed()):
             self.model_diagnostics.append(Diagnostic("grids.stale-globals", model=model.name, names=changed))

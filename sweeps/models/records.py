@@ -6,9 +6,12 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
+
 SCORES = Path(__file__).with_name("scores.csv")
 _FEW = 5
 """Fewer tests than this say nothing of the scatter."""
+OVERPREDICTS = "models.overpredicts"
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,18 @@ class TrackRecord:
     @property
     def attrs(self) -> dict[str, str]:
         return {"record": self.english, "record_ja": self.japanese} if self.english else {}
+
+    @property
+    def warnings(self) -> list[Diagnostic]:
+        """One for each set of tests whose measured capacity is typically under half of that predicted."""
+        return [
+            Diagnostic(
+                OVERPREDICTS, severity=Severity.UNSAFE, method=score.model, factor=1 / score.median,
+                tests=score.count, what=score.what, what_ja=score.what_ja,
+            )
+            for score in self.scores
+            if score.output == "capacity" and score.count >= _FEW and score.median < 0.5
+        ]  # fmt: skip
 
 
 UNTESTED = TrackRecord("Not tested against independent measurements.", "独立した実測値による検証なし。")

@@ -1,8 +1,10 @@
 import re
 
+import pytest
 from checkout import ROOT
 
 import pilecharts
+from pilecharts.sweeps.grids.inputs import make_grid
 from pilecharts.sweeps.models.registry import BUILT_IN, get_model
 
 
@@ -24,3 +26,20 @@ def test_the_docs_and_the_models_carry_the_same_scores():
 def test_a_result_carries_its_models_record():
     found = pilecharts.sweep("meyerhof", {"D_outer": 0.4, "L": [10, 12], "N": 20})
     assert re.search(r"measured/predicted: .* \(\d+ tests, CoV", found.attrs["record"])
+
+
+@pytest.mark.parametrize(
+    ("model", "inputs", "factors"),
+    [
+        ("meyerhof", {}, ["2.9"]),
+        ("axial", {"rules": ["decourt", "fhwa-1999", "mlit-1113"]}, ["2.9", "3.5"]),
+        ("axial", {"rules": "fhwa-1999"}, []),
+        ("api-axial", {}, []),
+        (pilecharts.compose("axial", {"allowed": "capacity / 3"}), {"rules": "decourt"}, ["3.5"]),
+    ],
+)
+def test_a_method_that_overpredicts_load_tests_says_so_in_every_run(model, inputs, factors):
+    profile = [{"bottom": 20, "soil": "sand", "N": 20, "gamma": 19}]
+    warnings = make_grid(model, {"profile": profile, "D_outer": 0.4, "L": 10, **inputs}).warnings
+    said = " ".join(each.text() for each in warnings if each.severity == "unsafe")
+    assert sorted(re.findall(r"predicted (\S+) times the measured capacity", said)) == factors
