@@ -1,7 +1,6 @@
 """What a note says of the analysis behind a chart: a sensitivity study, a reduction or a fit."""
 
 import json
-import re
 from typing import Any
 
 import xarray as xr
@@ -9,10 +8,10 @@ import xarray as xr
 from pilecharts.charts.drawing.words import tex
 from pilecharts.charts.drawing.words.wording import Attrs, Wording, number
 from pilecharts.sweeps.analyses.fitting import report
+from pilecharts.sweeps.basics.amounts import in_units
 from pilecharts.sweeps.basics.diagnostics import Message, from_data
 
 _MOST_FITS = 4
-_NAME = re.compile(r"^\w+$|\w+(?= = )")
 
 
 def sensitivity_of(dataset: xr.Dataset) -> dict[str, Any]:
@@ -77,7 +76,7 @@ def reduction_notes(dataset: xr.Dataset, wording: Wording) -> list[str]:
 
 def fit_notes(dataset: xr.Dataset, wording: Wording, shown: xr.Dataset) -> list[str]:
     """The equation, range and errors of each fit that the slice `shown` draws on, if there are only a few."""
-    fit, notes = report.fit_in(dataset), []
+    notes = []
     symbols = {str(name): entry.attrs.get("symbol", name) for name, entry in dataset.variables.items()}
 
     def with_symbols(value: Any) -> Any:
@@ -86,22 +85,21 @@ def fit_notes(dataset: xr.Dataset, wording: Wording, shown: xr.Dataset) -> list[
             return Message(value.code, **{key: with_symbols(inner) for key, inner in value.values.items()})
         if isinstance(value, tuple | list):
             return list(map(with_symbols, value))
-        return _NAME.sub(lambda name: symbol_of(name[0]), value) if isinstance(value, str) else value
+        return (
+            wording.symbol(dataset[value].attrs | {"symbol": symbols[value]}) if value in symbols else value
+        )
 
-    def symbol_of(name: str) -> str:
-        return wording.symbol(dataset[name].attrs | {"symbol": symbols[name]}) if name in symbols else name
-
-    for details, data in report.fits_in(dataset):
+    for fit, data in report.fits_in(dataset):
         if any(name in shown.coords and not (shown[name] == data[name].item()).any() for name in fit["per"]):
             continue
         equations = [
             tex.equation(name, keys["formula"], symbols, wording.lang, f"{name} = {keys['formula']}")
             + (f" [{keys['unit']}]" if "unit" in keys else "")
-            for name, keys in details["formulas"].items()
+            for name, keys in fit["formulas"].items()
         ]
-        lines = [report.range_line(fit, data)] if equations else report.value_lines(details, data)
-        lines += report.error_lines(fit, details, data)
-        text = "; ".join([*equations, *(with_symbols(line).text(wording.lang) for line in lines)])
-        heading = [Message("fit.fitted"), *with_symbols(details["at"])]
-        notes.append(wording.text("fit.note", parts=heading, text=text))
+        lines = [report.range_line(fit, data)] if equations else report.value_lines(fit, data)
+        lines += report.error_lines(fit, data)
+        lines, place = with_symbols(in_units([lines, fit["at"]], wording.unit))
+        text = "; ".join([*equations, *(line.text(wording.lang) for line in lines)])
+        notes.append(wording.text("fit.note", parts=[Message("fit.fitted"), *place], text=text))
     return notes if len(notes) <= _MOST_FITS else []

@@ -17,6 +17,7 @@ from pilecharts.charts.drawing.selection import attrs_of
 from pilecharts.charts.drawing.spec import Overlays
 from pilecharts.charts.kinds import marks
 from pilecharts.charts.kinds.levels import is_level
+from pilecharts.sweeps.analyses.optimise.cautions import cautions
 from pilecharts.sweeps.analyses.optimise.shortlist import (
     LENGTHS,
     OBJECTIVE,
@@ -66,6 +67,15 @@ def picture(spec: FramedSpec, dataset: xr.Dataset, overlays: Overlays) -> Pictur
     key = [wording.text("site.designs-key")]
     if (total := math.prod(data.sizes[dim] for dim in across)) > len(sizes):
         key.append(wording.text("site.some-sizes", shown=len(sizes), total=total))
+    ends = [
+        wording.text(
+            "site.range-end", end=each.values["end"], name=wording.symbol(attrs_of(data, each.subject))
+        )
+        for each in cautions(optimum)
+        if "end" in each.values
+    ]
+    if ends:
+        key.append(wording.text("caution", text=wording.text("site.look-beyond", ends=ends)))
     shown = data[[OBJECTIVE]].rename({OBJECTIVE: f"{optimum.settings['minimise']}_min"})
     table = design_table(optimum, ranking[:_MOST_ROWS], wording, symbols=True)
     return Note(spec, key, [("", shown)]).add_to(Picture(spec.heading(dataset), [panel], table=table))

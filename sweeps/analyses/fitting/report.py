@@ -48,7 +48,7 @@ def report(dataset: "xr.Dataset") -> list[Message]:
     """The lines that a run prints."""
     fits, lines = fits_in(dataset), []
     for fit, data in fits[:_MOST_FITS_LISTED]:
-        found: list[Message | str] = [*value_lines(fit, data), *error_lines(fit, fit, data)]
+        found: list[Message | str] = [*value_lines(fit, data), *error_lines(fit, data)]
         if fit["formulas"]:
             found += [range_line(fit, data), Message("fit.paste")]
             found += [Message("fit.indented", line=_as_toml(*entry)) for entry in fit["formulas"].items()]
@@ -100,9 +100,8 @@ def error_amount(error: float, is_relative: bool, attrs: Attrs) -> Message | str
     return f"{100 * error:.3g}%" if is_relative else amount(error, attrs, 3)
 
 
-def error_lines(fit: dict[str, Any], details: dict[str, Any], data: "xr.Dataset") -> list[Message]:
+def error_lines(fit: dict[str, Any], data: "xr.Dataset") -> list[Message]:
     """The RMS, cross-validated and worst errors."""
-    fit = fit | details
     worst = float(Context(3, ROUND_CEILING).plus(Decimal(fit["worst"])))
     rms, predicted, largest = (
         error_amount(error, fit["relative"], data["fit_rms"].attrs)

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 import xarray as xr
 from matplotlib.figure import Figure
+from rendered import sheet
 from matplotlib.patches import Rectangle
 
 import pilecharts
@@ -67,3 +68,4 @@ def test_the_chart_of_designs_has_a_bar_where_they_pass_and_names_what_fails():
         e for e in ends if np.isfinite(e[1])
     ]
     assert lines["fails: squat"][:, 1].max() == -13 and "fails: bearing" in lines
+    assert "a better design may lie beyond the values tried (" in sheet(found, kind="designs")[1].caption
