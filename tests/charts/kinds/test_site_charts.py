@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 import xarray as xr
 from matplotlib.figure import Figure
-from rendered import sheet
 from matplotlib.patches import Rectangle
+from rendered import sheet
 
 import pilecharts
 from pilecharts.charts.plotting import plot
