@@ -1,9 +1,8 @@
 """[solve]: the value of one input at which an output meets a target, over a whole grid."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from enum import IntEnum, StrEnum
+from enum import IntEnum
 from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -34,6 +33,9 @@ from pilecharts.sweeps.models.levels import TOE, check_may_vary, has_levels
 SEVERAL_SOLUTIONS = "analyses.several-solutions"
 _TILE = 16_384
 _TUNED_FROM = 20_000
+_STATUS = "solve status"
+_PARTLY_UNDEFINED = Event("no solution, and no value over part of the interval")
+_OUTSIDE_RANGE = Event("solution outside the source's range")
 
 
 class Status(IntEnum):
@@ -45,12 +47,6 @@ class Status(IntEnum):
     NOT_APPLICABLE = 5
 
 
-class _Counted(StrEnum):
-    STATUS = "solve status"
-    PARTLY_UNDEFINED = "no solution, and no value over part of the interval"
-    OUTSIDE_RANGE = "solution outside the source's range"
-
-
 class SolveKeys(Keys):
     unknown: str = pydantic.Field(alias="for")
     output: str
@@ -59,48 +55,63 @@ class SolveKeys(Keys):
     pick: Annotated[Literal["smallest", "largest"] | None, pydantic.BeforeValidator(lower_case)] = None
 
 
-@dataclass(frozen=True)
 class SolveRequest:
-    """A checked [solve] table. `between` and `targets` are in stored units."""
+    """A checked [solve] table, for a variable that has the attributes `output` and the possible values `limits`."""
 
-    keys: SolveKeys
-    unknown: Input
-    between: Floats
-    target: Input
-    targets: float | Floats
-    targets_as_given: Any
-    inputs: Mapping[str, Any]
-    """The study's inputs, aligned with the targets. The unknown has the two ends of the interval."""
+    def __init__(
+        self,
+        model: Model,
+        inputs: Mapping[str, Any],
+        keys: SolveKeys,
+        output: Mapping[str, Any],
+        limits: str = "(-inf, inf)",
+    ) -> None:
+        self.unknown = unknown = model.input(keys.unknown)
+        check_may_vary(model, unknown.name)
+        if unknown.words:
+            raise InputError(f"{unknown.name} is a word, so it cannot be solved for; make it an axis")
+        if inputs.get(unknown.name) is not None:
+            raise InputError(f"{unknown.name} is to be found, so take it out of the inputs")
+        with located("between"):
+            between = np.asarray(parse(unknown, keys.between))
+            if between.shape != (2,) or between[1] <= between[0]:
+                raise InputError("give two values, the lower first, such as [1, 60]")
+        self.low, self.high = between.tolist()
+        self.pick = keys.pick
+        _, meaning, japanese, symbol = labels("target", output["symbol"], output).values()
+        unit, display = output["units"], output.get("display_units", "")
+        self.target = Input(
+            "target", unit, meaning, symbol=symbol, japanese=japanese, display=display, limits=limits
+        )
+        wanted = float(keys.target) if isinstance(keys.target, bool | np.bool_) else keys.target
+        given = aligned({**inputs, "target": wanted}, model, self.target)
+        for name, value in given.items():
+            if isinstance(value, OnAxis) and unknown.name in dims_of(name, value):
+                raise InputError(
+                    f"{name} lies along {unknown.name}, which is to be found; rename that dimension"
+                )
+        self.targets_as_given = given.pop("target")
+        with located("target"):
+            self.targets = parse(self.target, self.targets_as_given)
+        self.inputs = given | {unknown.name: between}
+        """With the ends of the interval as an axis, so that every check that a sweep gets covers the search."""
 
-
-def target_input(output: Mapping[str, Any], limits: str = "(-inf, inf)") -> Input:
-    """The declaration of the target for the variable that has these attributes."""
-    _, meaning, japanese, symbol = labels("target", output["symbol"], output).values()
-    unit, display = output["units"], output.get("display_units", "")
-    return Input("target", unit, meaning, symbol=symbol, japanese=japanese, display=display, limits=limits)
-
-
-def read_search(model: Model, inputs: Mapping[str, Any], keys: SolveKeys, target: Input) -> SolveRequest:
-    unknown = model.input(keys.unknown)
-    check_may_vary(model, unknown.name)
-    if unknown.words:
-        raise InputError(f"{unknown.name} is a word, so it cannot be solved for; make it an axis")
-    if inputs.get(unknown.name) is not None:
-        raise InputError(f"{unknown.name} is to be found, so take it out of the inputs")
-    with located("between"):
-        between = parse(unknown, keys.between)
-        if np.shape(between) != (2,) or np.diff(between)[0] <= 0:
-            raise InputError("give two values, the lower first, such as [1, 60]")
-    wanted = float(keys.target) if isinstance(keys.target, bool | np.bool_) else keys.target
-    given = aligned({**inputs, "target": wanted}, lambda n: target if n == "target" else model.input(n))
-    for name, value in given.items():
-        if isinstance(value, OnAxis) and unknown.name in dims_of(name, value):
-            raise InputError(f"{name} lies along {unknown.name}, which is to be found; rename that dimension")
-    wanted = given.pop("target")
-    with located("target"):
-        targets = parse(target, wanted)
-    spanned = given | {unknown.name: between}
-    return SolveRequest(keys, unknown, np.asarray(between), target, targets, wanted, spanned)
+    def job(self, grid: Grid, output: str, equation: str = "") -> "Solve":
+        """`grid` is that of `inputs`. The targets take the place of the ends of the interval."""
+        unknown = self.unknown
+        if any(has_no_effect(warning, unknown.name) for warning in grid.warnings):
+            raise InputError(f"[solve]: {unknown.name} has no effect with these inputs; solve for another")
+        # The solutions are checked against the source's range, rather than the interval.
+        of_interval = unknown.range_warning(self.low, self.high)
+        grid = replace(
+            grid,
+            axes=tuple(axis for axis in grid.axes if axis.name != unknown.name),
+            warnings=tuple(entry for entry in grid.warnings if entry not in of_interval),
+        )
+        grid = with_input(grid, self.target, self.targets, self.targets_as_given)
+        # The highest toe gives the shortest pile.
+        pick = self.pick or ("largest" if unknown.name == TOE and has_levels(grid.model) else "smallest")
+        return Solve(grid, unknown, output, self.low, self.high, pick, equation)
 
 
 def plan_solve(
@@ -115,40 +126,17 @@ def plan_solve(
     with located("[solve]"):
         keys = SolveKeys.read(table)
         output = model.output(keys.output)
-        search = read_search(model, given, keys, target_input(output.attrs))
-
-    # With the interval's ends as an axis, every check that a sweep gets covers the search too.
-    listed = list(as_list(outputs) or ())
-    spanned = search.inputs
+        request = SolveRequest(model, given, keys, output.attrs)
+    listed, spanned = list(as_list(outputs) or ()), request.inputs
     grid = make_grid(model, spanned, [output.name, *(name for name in listed if name != "*")], folder)
     extra = make_grid(model, spanned, None if listed == ["*"] else listed, folder).outputs if listed else ()
-    return solve_over(replace(grid, outputs=extra), search, output.name, output.equation)
+    return request.job(replace(grid, outputs=extra), output.name, output.equation)
 
 
 def has_no_effect(warning: Diagnostic, name: str) -> bool:
     """Whether this warning says that the named input does not affect the result."""
-    return (
-        warning.code in ("grids.no-effect", "ground.input-unused")
-        and warning.subject == name
-        and not warning.places
-    )
-
-
-def solve_over(grid: Grid, search: SolveRequest, output: str, equation: str = "") -> "Solve":
-    """`grid` has the ends of the interval as an axis, which is replaced by the targets."""
-    unknown, (low, high) = search.unknown, search.between.tolist()
-    if any(has_no_effect(warning, unknown.name) for warning in grid.warnings):
-        raise InputError(f"[solve]: {unknown.name} has no effect with these inputs; solve for another")
-    grid = replace(
-        grid,
-        axes=tuple(axis for axis in grid.axes if axis.name != unknown.name),
-        # The solutions are checked against the source's range, rather than the interval.
-        warnings=tuple(entry for entry in grid.warnings if entry not in unknown.range_warning(low, high)),
-    )
-    grid = with_input(grid, search.target, search.targets, search.targets_as_given)
-    # The highest toe gives the shortest pile.
-    pick = search.keys.pick or ("largest" if unknown.name == TOE and has_levels(grid.model) else "smallest")
-    return Solve(grid, unknown, output, low, high, pick, equation)
+    is_unused = warning.code in ("grids.no-effect", "ground.input-unused")
+    return is_unused and warning.subject == name and not warning.places
 
 
 @dataclass(frozen=True)
@@ -195,7 +183,6 @@ class Solve(GridJob):
         for tile in self.scan.groups(whole, _TILE):
             evaluator = whole.subset(tile)
             solution, status = self._search(evaluator, self.scan.points(evaluator), targets[tile])
-            whole.counts.update(self.count_outcomes(solution, status))
             # The model's conditions are counted at the solutions only.
             solved = np.flatnonzero(~np.isnan(solution))
             found = {key: np.full(evaluator.size, np.nan) for key in outputs}
@@ -232,17 +219,12 @@ class Solve(GridJob):
 
             return residual
 
-        solution, status = self.pick_roots(points, scanned, residual_of, target)
-        unsolved = np.flatnonzero((status == Status.STAYS_BELOW) | (status == Status.STAYS_ABOVE))
-        evaluator.counts[Event(_Counted.PARTLY_UNDEFINED)] += int(
-            np.isnan(scanned[:, unsolved]).any(axis=0).sum()
-        )
-        return solution, status
+        return self.pick_roots(points, scanned, residual_of, target, evaluator.counts)
 
     def pick_roots(
-        self, points: Floats, scanned: Floats, residual_of: ResidualOf, target: Floats
+        self, points: Floats, scanned: Floats, residual_of: ResidualOf, target: Floats, counts: Counts
     ) -> tuple[Floats, Any]:
-        """The solution and the status of each case. The arguments are those of `find_roots`."""
+        """Each case's solution and status, from the arguments of `find_roots`. Adds the outcomes to `counts`."""
         roots = find_roots(points, scanned, residual_of, target)
         # A root where the curve only touches the target is found from both sides, a little apart.
         size = np.maximum(np.abs(roots.largest), np.abs(roots.smallest))
@@ -255,18 +237,16 @@ class Solve(GridJob):
                 [Status.JUMPS_PAST, Status.STAYS_ABOVE, Status.STAYS_BELOW],
                 Status.NOT_APPLICABLE,
             )
-        return roots.smallest if self.pick == "smallest" else roots.largest, status
-
-    def count_outcomes(self, solution: Floats, status: Any) -> Counts:
-        by_status = enumerate(np.bincount(status).tolist())
-        counts = Counter({Event(_Counted.STATUS, Status(code).name): count for code, count in by_status})
+            misses = np.isin(status, (Status.STAYS_BELOW, Status.STAYS_ABOVE))
+            counts[_PARTLY_UNDEFINED] += int(np.isnan(scanned[:, misses]).any(axis=0).sum())
+        for code, count in enumerate(np.bincount(status).tolist()):
+            counts[Event(_STATUS, Status(code).name)] += count
+        solution = roots.smallest if self.pick == "smallest" else roots.largest
         low, high = self.unknown.source_range or (-np.inf, np.inf)
-        counts[Event(_Counted.OUTSIDE_RANGE)] = int(np.count_nonzero((solution < low) | (solution > high)))
-        return +counts
+        counts[_OUTSIDE_RANGE] += int(np.count_nonzero((solution < low) | (solution > high)))
+        return solution, status
 
-    def notes(self, counts: Counts | None) -> list[Diagnostic]:
-        if counts is None:
-            return list(self.grid.warnings)
+    def notes(self, counts: Counts) -> list[Diagnostic]:
         outputs = [*dict.fromkeys((self.output, *self.grid.outputs))]
         of_model = count_diagnostics(self.grid.model, outputs, counts, self.cases)
         return [*self.grid.warnings, *self.outcome_diagnostics(counts), *of_model]
@@ -274,11 +254,9 @@ class Solve(GridJob):
     def outcome_diagnostics(self, counts: Counts) -> list[Diagnostic]:
         """Why some cases have no solution, or a doubtful one."""
         name, high = self.unknown.name, with_unit(self.high, self.unknown.unit)
-        found = (
-            self.unknown.range_warning(self.low, self.high) if counts[Event(_Counted.OUTSIDE_RANGE)] else []
-        )
+        found = self.unknown.range_warning(self.low, self.high) if counts[_OUTSIDE_RANGE] else []
         for status in Status:
-            if status == Status.SOLVED or not (count := counts[Event(_Counted.STATUS, status.name)]):
+            if status == Status.SOLVED or not (count := counts[Event(_STATUS, status.name)]):
                 continue
             if status == Status.SEVERAL:
                 pick = Message(f"analyses.{self.pick}")
@@ -287,8 +265,7 @@ class Solve(GridJob):
                 code = f"analyses.{status.name.lower().replace('_', '-')}"
                 diagnostic = nan_because(Diagnostic(code, name, output=self.output, low=self.low, high=high))
             found.append(counted(diagnostic, count, self.cases))
-        if count := counts[Event(_Counted.PARTLY_UNDEFINED)]:
-            found.append(
-                counted(Diagnostic("grids.partly-undefined", name, output=self.output), count, self.cases)
-            )
+        if count := counts[_PARTLY_UNDEFINED]:
+            diagnostic = Diagnostic("grids.partly-undefined", name, output=self.output)
+            found.append(counted(diagnostic, count, self.cases))
         return found

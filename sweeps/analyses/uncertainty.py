@@ -1,16 +1,15 @@
 """[sensitivity]: the table of methods, and the planning that they share."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from pilecharts.sweeps.analyses.reliability.method import Reliability
 from pilecharts.sweeps.analyses.reliability.plan import plan_reliability
 from pilecharts.sweeps.analyses.reliability.solving import plan_solved_reliability
-from pilecharts.sweeps.analyses.sensitivity.base_case import TABLE, BaseCase, SensitivityStudy
-from pilecharts.sweeps.analyses.sensitivity.job import Sensitivity
-from pilecharts.sweeps.analyses.sensitivity.local import plan_elasticity, plan_tornado
-from pilecharts.sweeps.analyses.sensitivity.method import SensitivityMethod
+from pilecharts.sweeps.analyses.sensitivity.base_case import TABLE, BaseCase
+from pilecharts.sweeps.analyses.sensitivity.local import Elasticity, Tornado
+from pilecharts.sweeps.analyses.sensitivity.method import Sensitivity, SensitivityMethod
 from pilecharts.sweeps.analyses.sensitivity.morris import Morris
 from pilecharts.sweeps.analyses.sensitivity.percentiles import Percentiles
 from pilecharts.sweeps.analyses.sensitivity.settings import Settings
@@ -23,35 +22,7 @@ from pilecharts.sweeps.basics.names import resolve
 from pilecharts.sweeps.models.declaration import Model
 
 MOST_RUNS = 10**11
-
-
-@dataclass(frozen=True)
-class MethodEntry:
-    plan: Callable[[SensitivityStudy], Sensitivity]
-    keys: str
-    """The keys of [sensitivity] that it takes, separated by spaces."""
-    samples: int | None = None
-    """The default number of samples."""
-
-
-def _sampled(method: Callable[[BaseCase], SensitivityMethod]) -> Callable[[SensitivityStudy], Sensitivity]:
-    """The planner of a method that needs only the base case."""
-    return lambda study: (base := study.base_case()).job(method(base))
-
-
-METHODS = {
-    "percentiles": MethodEntry(
-        _sampled(Percentiles), "samples percentiles correlation demand output skip_undefined", 16384
-    ),
-    "sobol": MethodEntry(_sampled(Sobol), "samples", 16384),
-    "shapley": MethodEntry(_sampled(Shapley), "samples correlation", 16384),
-    "reliability": MethodEntry(
-        plan_reliability, "samples correlation demand output failure undefined_fails characteristic", 8192
-    ),
-    "morris": MethodEntry(_sampled(Morris), "samples", 512),
-    "elasticity": MethodEntry(plan_elasticity, "factors"),
-    "tornado": MethodEntry(plan_tornado, "factors change percentiles"),
-}
+METHODS = {one.name: one for one in (Percentiles, Sobol, Shapley, Reliability, Morris, Elasticity, Tornado)}
 _ALIASES = {"monte carlo": "percentiles", "percentile": "percentiles", "elasticities": "elasticity"}
 
 
@@ -66,11 +37,13 @@ def plan_uncertainty(
     """Check a study's [sensitivity] table, and its [solve] table if it has one, and return the job."""
     with located(TABLE):
         settings = _read_settings(table)
-    study = SensitivityStudy(model, inputs, as_list(outputs), settings, folder)
-    if solve is None:
-        job = METHODS[settings.method].plan(study)
-    elif settings.method == "reliability":
-        job = plan_solved_reliability(study, solve)
+    study = (model, inputs, as_list(outputs), settings, folder)
+    if settings.method == Reliability.name:
+        job = plan_reliability(*study) if solve is None else plan_solved_reliability(*study, solve)
+    elif solve is None:
+        base = BaseCase(*study)
+        method: Callable[..., SensitivityMethod] = METHODS[settings.method]
+        job = method(base).job(base)
     else:
         raise InputError(
             '[solve] does not go with a sensitivity study, unless its method is "reliability"; '
@@ -91,7 +64,7 @@ def _read_settings(table: Mapping[str, Any]) -> Settings:
     """The settings, with the method's own name and its default number of samples."""
     settings = Settings.read(table)
     method = resolve("method", settings.method, METHODS, _ALIASES)
-    keys = METHODS[method].keys.split()
+    keys = METHODS[method].keys
     if settings.correlation and "correlation" not in keys:
         raise InputError(
             f'{method} varies the inputs independently, so it cannot take a correlation; use method = "shapley" '
@@ -102,9 +75,9 @@ def _read_settings(table: Mapping[str, Any]) -> Settings:
     given = {key for key in settings.model_fields_set if getattr(settings, key) is not None}
     # A seed is harmless where nothing is drawn, and users switch methods in one file.
     for key in sorted(given - {*keys, "method", "seed", "correlation"}):
-        owners = " or ".join(name for name, entry in METHODS.items() if key in entry.keys.split())
+        owners = " or ".join(name for name, entry in METHODS.items() if key in entry.keys)
         raise InputError(
             f"`{key}` goes with the method {owners}, not {method}; leave it out, or change `method`"
         )
-    samples = METHODS[method].samples if settings.samples is None else settings.samples
+    samples = METHODS[method].default_samples if settings.samples is None else settings.samples
     return settings.model_copy(update={"method": method, "samples": samples})

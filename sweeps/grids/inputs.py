@@ -43,7 +43,7 @@ def make_grid(
     given, measured = canonical_inputs(model, inputs), measured_in(inputs)
     if isinstance(model, KernelModel) and model.prepare:
         given = model.prepare(given)
-    given = aligned(given, model.input)
+    given = aligned(given, model)
     _check_ranges(model, given)
     holes, which_hole = _holes(given, folder) if "profile" in given else ([], 0.0)
     given |= (from_holes := ground_levels(model, given, holes, which_hole))

@@ -82,8 +82,8 @@ class GridJob(Job):
         """Fill flat arrays for some or all of the `variables`, and count the conditions that occurred."""
 
     @abstractmethod
-    def notes(self, counts: Counts | None) -> list[Diagnostic]:
-        """The warnings, given the whole grid's counts; or, given None, those known beforehand."""
+    def notes(self, counts: Counts) -> list[Diagnostic]:
+        """The warnings, given the whole grid's counts. Empty counts give those that are known beforehand."""
 
     @property
     def runs(self) -> int:
@@ -141,7 +141,7 @@ class GridJob(Job):
         out = self.empty(region_shape(region))
         return out, self.fill(region, out)
 
-    def dataset(self, arrays: Arrays, counts: Counts | None) -> "xr.Dataset":
+    def dataset(self, arrays: Arrays, counts: Counts) -> "xr.Dataset":
         variables = {
             name: ((*self.grid.dims, *v.dims), arrays[name], dict(v.attrs))
             for name, v in self.variables.items()
@@ -149,11 +149,11 @@ class GridJob(Job):
         return make_dataset(self.grid, variables, self.notes(counts))
 
     def skeleton(self) -> "xr.Dataset":
-        shape = self.grid.shape
-        return self.dataset(
-            {n: np.broadcast_to(np.ones((), v.dtype), v.shape(shape)) for n, v in self.variables.items()},
-            None,
-        )
+        arrays = {
+            name: np.broadcast_to(np.ones((), variable.dtype), variable.shape(self.grid.shape))
+            for name, variable in self.variables.items()
+        }
+        return self.dataset(arrays, Counter())
 
     def arrays(self, progress: Progress = no_progress) -> tuple[Arrays, Counts]:
         """Every variable over the whole grid, and the counts."""
@@ -184,20 +184,18 @@ class GridJob(Job):
         block = block_shape(shape, max(2**22, self.cases // 100_000))
         chunks = dask.array.core.normalize_chunks(block, shape)
 
-        def array(name: str, dtype: str) -> Any:
-            def values(block_id: tuple[int, ...] = ()) -> Any:
-                region = tuple(
-                    slice(k * step, min((k + 1) * step, length))
-                    for k, step, length in zip(block_id, block, shape, strict=True)
-                )
-                out = self.empty(region_shape(region), [name])
-                self.fill(region, out)
-                return out[name]
+        def values(name: str, block_id: tuple[int, ...] = ()) -> Any:
+            places = zip(block_id, block, shape, strict=True)
+            region = tuple(slice(k * step, min((k + 1) * step, length)) for k, step, length in places)
+            out = self.empty(region_shape(region), [name])
+            self.fill(region, out)
+            return out[name]
 
-            meta = np.empty((0,) * len(shape), dtype)
-            return dask.array.map_blocks(values, chunks=chunks, dtype=dtype, meta=meta)
-
-        return self.dataset({name: array(name, v.dtype) for name, v in self.variables.items()}, None)
+        arrays = {}
+        for name, variable in self.variables.items():
+            meta = np.empty((0,) * len(shape), variable.dtype)
+            arrays[name] = dask.array.map_blocks(values, name, chunks=chunks, dtype=meta.dtype, meta=meta)
+        return self.dataset(arrays, Counter())
 
 
 def run_regions(
@@ -208,37 +206,24 @@ def run_regions(
     progress: Progress,
 ) -> Counts:
     """Compute and store each region, and add up the counts. `store` runs on one thread at a time."""
-    if job.grid.is_uncompiled:
-        return _run_uncompiled(job, compute, blocks, store, progress)
     total: Counts = Counter()
-    lock = threading.Lock()
+    lock, finished = threading.Lock(), list[int]()
+    report = finished.append if job.grid.is_uncompiled else progress
 
     def keep(region: Region, result: tuple[Any, Counts]) -> None:
         with lock:
             store(region, result[0])
             total.update(result[1])
-            progress(math.prod(region_shape(region)))
+            report(math.prod(region_shape(region)))
 
-    run_blocks(compute, blocks, keep)
-    return total
-
-
-def _run_uncompiled(
-    job: GridJob,
-    compute: Callable[[Region], tuple[Any, Counts]],
-    blocks: Iterable[Region],
-    store: Callable[[Region, Any], None],
-    progress: Progress,
-) -> Counts:
-    """The regions run here, in turn. The session spreads the function's calls over workers, and shows progress."""
+    if not job.grid.is_uncompiled:
+        run_blocks(compute, blocks, keep)
+        return total
     from pilecharts.sweeps.grids.python_session import python_session
 
-    points = 0
-    with python_session(job.calls) as (_, total):
+    # The regions run here, in turn. The session spreads the calls over workers, and shows its own progress.
+    with python_session(job.calls) as (_, remarks):
         for region in blocks:
-            result, counts = compute(region)
-            store(region, result)
-            total.update(counts)
-            points += math.prod(region_shape(region))
-    progress(points)
-    return total
+            keep(region, compute(region))
+    progress(sum(finished))
+    return total + remarks

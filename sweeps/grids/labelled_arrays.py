@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.quantities import Input
 from pilecharts.sweeps.basics.units import split_unit
 from pilecharts.sweeps.basics.values import OnAxis, is_several, parse
+from pilecharts.sweeps.models.declaration import Model
 
 _ROWS_IN_JAPANESE = {"case": "ケース", "section": "断面"}
 
@@ -20,8 +21,8 @@ def is_labelled(given: Any) -> bool:
     return hasattr(given, "coords") and bool(getattr(given, "dims", ()))
 
 
-def aligned(given: Mapping[str, Any], declaration: Callable[[str], Input]) -> dict[str, Any]:
-    """The inputs, with each DataArray placed on its dimensions.
+def aligned(given: Mapping[str, Any], model: Model, extra: Input | None = None) -> dict[str, Any]:
+    """The inputs, with each DataArray placed on its dimensions. `extra` declares one that is not the model's.
 
     One that has a single dimension, and shares it with no other, is left to be an axis like any list.
     """
@@ -46,7 +47,8 @@ def aligned(given: Mapping[str, Any], declaration: Callable[[str], Input]) -> di
         with located(name):
             for dim in array.dims:
                 if dim in given and dim not in placed and _is_axis(given[dim]):
-                    array = _along_input(array, dim, declaration(dim), given[dim])
+                    entry = extra if extra and dim == extra.name else model.input(dim)
+                    array = _along_input(array, dim, entry, given[dim])
                 elif dim in leaders:
                     array = _along(array, dim, *leaders[dim])
                 if dim not in leaders or (dim in array.indexes and dim not in leaders[dim][1].indexes):

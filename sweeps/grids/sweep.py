@@ -80,13 +80,9 @@ class Sweep(GridJob):
         block = Block(math.prod(shape[:split]), math.prod(shape[split:]), rows, columns)
         return part.bound_kernel.run(block, out, tuned=self.cases >= TUNED_FROM)
 
-    def notes(self, counts: Counts | None) -> list[Diagnostic]:
-        if counts is None:
-            return list(self.grid.warnings)
-        return [
-            *self.grid.warnings,
-            *count_diagnostics(self.grid.model, self.grid.outputs, counts, self.cases),
-        ]
+    def notes(self, counts: Counts) -> list[Diagnostic]:
+        grid = self.grid
+        return [*grid.warnings, *count_diagnostics(grid.model, grid.outputs, counts, self.cases)]
 
 
 def _split(shape: Sequence[int]) -> int:

@@ -27,12 +27,13 @@ class Problem:
     output: str
     demand: str
     """The name of a factor, a value of the grid, or another output."""
-    demand_is_output: bool
+    compared: tuple[str, ...]
+    """The outputs that the comparison needs."""
     fails_above: bool
     undefined_fails: bool
     constants: Mapping[str, float]
-    not_for_model: frozenset[str]
-    """Names that the study adds to the model's inputs."""
+    not_for_model: str | None
+    """The name of the demand, if the study adds it to the model's inputs."""
     computable: Mapping[str, tuple[float, float]]
     """For a factor whose tail goes below the soil profile, the values within which the model can be run."""
 
@@ -76,7 +77,7 @@ class LimitState:
         for name, (low, high) in problem.computable.items():
             beyond |= (known[name] < low) | (known[name] > high)
             known[name] = known[name].clip(low, high)
-        rows = {name: given for name, given in known.items() if name not in problem.not_for_model}
+        rows = {name: given for name, given in known.items() if name != problem.not_for_model}
         out = replace(self.evaluator, inputs={}, size=shape[-1]).at(rows, outputs, counted)
         if beyond.any() or out[outputs[0]].shape != shape:
             out = {name: np.where(beyond, np.nan, array) for name, array in out.items()}
@@ -85,8 +86,7 @@ class LimitState:
     def sides(self, values: Mapping[str, Floats], where: Where) -> tuple[Floats, Floats]:
         """The resistance and the load effect: the design fails where the first is below the second."""
         problem = self.problem
-        outputs = (problem.output, problem.demand) if problem.demand_is_output else (problem.output,)
-        found = self.run(values, where, outputs)
+        found = self.run(values, where, problem.compared)
         output, demand = found[problem.output], found[problem.demand]
         return (demand, output) if problem.fails_above else (output, demand)
 

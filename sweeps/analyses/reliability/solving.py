@@ -1,9 +1,9 @@
 """[solve] on the reliability index: the value of an input that meets a target reliability, over a whole grid."""
 
-from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,15 +13,9 @@ from pilecharts.sweeps.analyses.reliability.method import FORM_INDEX, INDEX, Rel
 from pilecharts.sweeps.analyses.reliability.plan import checked_output, plan_reliability
 from pilecharts.sweeps.analyses.roots import Residual
 from pilecharts.sweeps.analyses.scan_points import SCAN_STEPS
-from pilecharts.sweeps.analyses.sensitivity.base_case import TABLE, SensitivityStudy
-from pilecharts.sweeps.analyses.sensitivity.job import Sensitivity
-from pilecharts.sweeps.analyses.solve import (
-    Solve,
-    SolveKeys,
-    read_search,
-    solve_over,
-    target_input,
-)
+from pilecharts.sweeps.analyses.sensitivity.method import Sensitivity
+from pilecharts.sweeps.analyses.sensitivity.settings import Settings
+from pilecharts.sweeps.analyses.solve import Solve, SolveKeys, SolveRequest
 from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import located
 from pilecharts.sweeps.basics.names import resolve
@@ -29,6 +23,7 @@ from pilecharts.sweeps.basics.values import Floats
 from pilecharts.sweeps.grids.counts import Counts
 from pilecharts.sweeps.grids.evaluator import Evaluator, Indices
 from pilecharts.sweeps.grids.job import Variable
+from pilecharts.sweeps.models.declaration import Model
 
 _SLACK, _FORM_SLACK = 0.002, 1e-5
 _NOISE = 0.03
@@ -36,11 +31,16 @@ _NOISE = 0.03
 _BEYOND_ANY_INDEX = 50.0
 
 
-def plan_solved_reliability(study: SensitivityStudy, table: Mapping[str, Any]) -> "SolvedReliability":
+def plan_solved_reliability(
+    model: Model,
+    inputs: Mapping[str, Any],
+    outputs: Sequence[str] | None,
+    settings: Settings,
+    folder: Path,
+    table: Mapping[str, Any],
+) -> "SolvedReliability":
     """`table` is the study's [solve]."""
-    model, inputs, outputs, settings = study.model, study.inputs, study.outputs, study.settings
-    with located(TABLE):
-        output = checked_output(model, outputs, settings)
+    output = checked_output(model, outputs, settings)
     statistics = [FORM_INDEX] if settings.samples == 0 else [INDEX, probability(settings.failure)]
     by_name = {statistic.name(output.name): statistic for statistic in statistics}
     with located("[solve]"):
@@ -49,10 +49,10 @@ def plan_solved_reliability(study: SensitivityStudy, table: Mapping[str, Any]) -
         name = resolve("output of a reliability study", keys.output, by_name, short)
         met = by_name[name]
         is_probability = met not in (INDEX, FORM_INDEX)
-        target = target_input(met.attrs(output), "(0, 1)" if is_probability else "[-20, 20]")
-        search = read_search(model, inputs, keys, target)
-    job = plan_reliability(replace(study, inputs=search.inputs))
-    solve = solve_over(job.grid, search, name)
+        limits = "(0, 1)" if is_probability else "[-20, 20]"
+        request = SolveRequest(model, inputs, keys, met.attrs(output), limits)
+    job = plan_reliability(model, request.inputs, outputs, settings, folder)
+    solve = request.job(job.grid, name)
     return SolvedReliability(solve.grid, job.kernels, job.method, job.uncertain, solve, is_probability)
 
 
@@ -100,8 +100,8 @@ class SolvedReliability(Sensitivity):
 
         scan = solve.scan.points(replace(evaluator, kernel=evaluator.base_kernel or evaluator.kernel))
         scanned = excess(np.tile(np.arange(evaluator.size), len(scan)), np.repeat(scan, evaluator.size))
-        solution, status = solve.pick_roots(scan, scanned.reshape(len(scan), -1), residual_of, index)
-        evaluator.counts.update(solve.count_outcomes(solution, status))
+        scanned = scanned.reshape(len(scan), -1)
+        solution, status = solve.pick_roots(scan, scanned, residual_of, index, evaluator.counts)
         yield from ((name, solution), ("solve_status", status))
 
         solved = np.flatnonzero(~np.isnan(solution))
@@ -111,5 +111,5 @@ class SolvedReliability(Sensitivity):
                 arrays[key][solved] = values
         yield from arrays.items()
 
-    def notes(self, counts: Counts | None) -> list[Diagnostic]:
-        return [*self.solve.outcome_diagnostics(counts or Counter()), *super().notes(counts)]
+    def notes(self, counts: Counts) -> list[Diagnostic]:
+        return [*self.solve.outcome_diagnostics(counts), *super().notes(counts)]

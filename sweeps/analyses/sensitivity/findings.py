@@ -1,6 +1,6 @@
 """Warnings that a sensitivity or reliability method finds at some of the grid's points."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from enum import StrEnum
 
 import numpy as np
@@ -50,7 +50,7 @@ class Finding(StrEnum):
         return member
 
     def note(
-        self, evaluator: Evaluator, output: str, where: Flags, details: Sequence[Message | str] = ()
+        self, evaluator: Evaluator, output: str, where: Flags, details: Collection[Message | str] = ()
     ) -> None:
         """Count the points at which this holds. With `details`, `where` has a column for each."""
         evaluator.counts[Event(self, output)] += int(

@@ -1,118 +1,103 @@
 """Monte Carlo: an output's percentiles, mean and spread, and its probability of falling below a demand."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from scipy import special
 
 from pilecharts.sweeps.analyses.labels import labels
-from pilecharts.sweeps.analyses.sensitivity.base_case import TABLE, BaseCase
-from pilecharts.sweeps.analyses.sensitivity.distributions import (
-    Distribution,
-    is_distribution,
-    read_distribution,
-)
+from pilecharts.sweeps.analyses.sensitivity.base_case import DEMAND, TABLE, BaseCase, demand_on
+from pilecharts.sweeps.analyses.sensitivity.distributions import is_distribution, read_distribution
 from pilecharts.sweeps.analyses.sensitivity.findings import Finding
-from pilecharts.sweeps.analyses.sensitivity.method import SensitivityMethod, Statistic, extremes
+from pilecharts.sweeps.analyses.sensitivity.method import Results, Statistic
 from pilecharts.sweeps.analyses.sensitivity.sampling import (
     CONFIDENCE,
-    correlated,
-    draw,
+    SampledMethod,
     is_long_tailed,
+    read_correlation,
     unit_samples,
 )
-from pilecharts.sweeps.analyses.sensitivity.settings import MOST_LEVELS, Settings
+from pilecharts.sweeps.analyses.sensitivity.settings import MOST_LEVELS
 from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
 from pilecharts.sweeps.basics.errors import InputError, located
-from pilecharts.sweeps.basics.quantities import Input
 from pilecharts.sweeps.basics.values import Floats, parse
 from pilecharts.sweeps.grids.evaluator import Evaluator, Indices
-from pilecharts.sweeps.grids.grid import Grid
 
-DEMAND, PERCENTILE = "demand", "percentile"
+PERCENTILE = "percentile"
 _FEWEST_IN_TAIL = 10
-
-_SUMMARY = (
-    Statistic("percentile", "{}", PERCENTILE, wording="itself"),
-    Statistic("mean", "mean {}", None),
-    Statistic("sd", "sd {}", None),
-)
-_SKIPPED_SHARE = Statistic("skipped", "skipped", None, True)
 _BAND = [5.0, 50.0, 95.0]
 _WHOLE_CURVE = [1.0, 2.0, 5.0, *map(float, range(10, 100, 10)), 95.0, 98.0, 99.0]
 
 
-@dataclass(frozen=True)
-class Demand:
-    output: str
-    entry: Input
-    value: float | Floats | Distribution
-
-
-def _read_demand(settings: Settings, grid: Grid) -> Demand | None:
-    if settings.demand is None:
-        if settings.output:
-            raise InputError("`output` names what is compared with `demand`; add the demand, or leave it out")
-        return None
-    if not settings.output and len(grid.outputs) > 1:
-        raise InputError(f"say what the demand is on: set `output` to one of {', '.join(grid.outputs)}")
-    output = grid.model.output(settings.output or grid.outputs[0])
-    if output.name not in grid.outputs:
-        raise InputError(f"the demand is on {output.name}; add it to `outputs`")
-    entry = Input(DEMAND, output.unit, DEMAND, japanese="要求値", display=output.display)
-    with located(DEMAND):
-        value = (read_distribution if is_distribution(settings.demand) else parse)(entry, settings.demand)
-        if isinstance(value, np.ndarray) and len(value) > MOST_LEVELS:
-            raise InputError(f"give at most {MOST_LEVELS} values")
-    return Demand(output.name, entry, value)
-
-
-class Percentiles(SensitivityMethod):
-    name = "percentiles"
+class Percentiles(SampledMethod):
+    name, keys = (
+        "percentiles",
+        ("samples", "percentiles", "correlation", "demand", "output", "skip_undefined"),
+    )
+    statistics = (
+        Statistic("percentile", "{}", PERCENTILE, wording="itself"),
+        Statistic("mean", "mean {}", along=None),
+        Statistic("sd", "sd {}", along=None),
+    )
+    compared: str | None = None
+    """The output that the demand is on."""
 
     def __init__(self, base: BaseCase) -> None:
-        settings, uncertain, seed = base.settings, base.uncertain, base.settings.seed
-        samples, pairs = base.sample_count(), base.correlated_pairs()
-        with located(TABLE):
-            percentiles = settings.levels("(0, 100)", _BAND if base.grid.size > 1 else _WHOLE_CURVE)
-            self.demand = demand = _read_demand(settings, base.grid)
-        self.shares, self.skip_undefined = np.array(percentiles) / 100, settings.skip_undefined
+        super().__init__(base)
+        self.settings["correlation"], root = read_correlation(base, self.factors)
         # The last row is the demand's, drawn always, so that adding a demand moves no percentile.
-        shares = unit_samples(len(uncertain) + 1, samples, seed)
-        with located("[sensitivity]: correlation"):
-            tied = correlated(shares[:-1], list(uncertain), pairs)
-        self.samples = draw(uncertain, tied)
-        self.runs, self.ranges = samples, extremes(self.samples)
-        self.settings = {"samples": samples, "seed": seed, "correlation": list(pairs)}
-        attrs = labels(PERCENTILE, PERCENTILE)
-        coords: dict[str, Any] = {PERCENTILE: (PERCENTILE, np.array(percentiles, dtype=float), attrs)}
-        self.thresholds: list[Any] = []
-        if demand and isinstance(demand.value, Distribution):
-            self.thresholds = [demand.value.quantile(shares[-1])]
-            coords[DEMAND] = demand.value.coordinate(sampled=True)
-        elif demand and not isinstance(demand.value, Distribution):
-            self.thresholds = np.ravel(demand.value).tolist()
-            coords[DEMAND] = (DEMAND if np.ndim(demand.value) else (), demand.value, demand.entry.attrs)
-        self.coords = coords
+        shares = unit_samples(len(self.factors) + 1, self.samples, self.seed)
+        with located(TABLE):
+            levels = base.settings.levels("(0, 100)", _BAND if base.grid.size > 1 else _WHOLE_CURVE)
+            self.coords = {PERCENTILE: (PERCENTILE, np.array(levels), labels(PERCENTILE, PERCENTILE))}
+            if base.settings.demand is not None:
+                self._read_demand(base, shares[-1])
+            elif base.settings.output:
+                raise InputError(
+                    "`output` names what is compared with `demand`; add the demand, or leave it out"
+                )
+        if self.settings["correlation"]:
+            shares[:-1] = special.ndtr(root @ special.ndtri(shares[:-1])).clip(1e-16, 1 - 1e-16)
+        self.drawn, self.runs = self.draw(shares[:-1]), self.samples
+        self.shares, self.skip_undefined = np.array(levels) / 100, base.settings.skip_undefined
         self.warnings = [
             Diagnostic(
-                "analyses.thin-tail", severity=Severity.UNSAFE, fewest=_FEWEST_IN_TAIL, percentile=percentile
+                "analyses.thin-tail", severity=Severity.UNSAFE, fewest=_FEWEST_IN_TAIL, percentile=level
             )
-            for percentile in percentiles
-            if min(percentile, 100 - percentile) / 100 * samples < _FEWEST_IN_TAIL
+            for level in levels
+            if min(level, 100 - level) / 100 * self.samples < _FEWEST_IN_TAIL
         ]
 
-    def statistics(self, output: str) -> Sequence[Statistic]:
-        statistics = [*_SUMMARY, _SKIPPED_SHARE] if self.skip_undefined else list(_SUMMARY)
-        if self.demand and self.demand.output == output:
-            along = DEMAND if isinstance(self.demand.value, np.ndarray) else None
+    def _read_demand(self, base: BaseCase, shares: Floats) -> None:
+        """A demand that has a distribution is sampled at the cumulative probabilities `shares`."""
+        output = base.grid.model.output(base.settings.compared_output(base.grid.outputs))
+        if output.name not in base.grid.outputs:
+            raise InputError(f"the demand is on {output.name}; add it to `outputs`")
+        self.compared, entry, given = output.name, demand_on(output), base.settings.demand
+        with located(DEMAND):
+            if is_distribution(given):
+                distribution = read_distribution(entry, given)
+                self.thresholds: list[Any] = [distribution.quantile(shares)]
+                self.coords[DEMAND] = distribution.coordinate(sampled=True)
+            else:
+                values = parse(entry, given)
+                if np.size(values) > MOST_LEVELS:
+                    raise InputError(f"give at most {MOST_LEVELS} values")
+                self.thresholds = np.ravel(values).tolist()
+                self.coords[DEMAND] = (DEMAND if np.ndim(values) else (), values, entry.attrs)
+
+    def statistics_of(self, output: str) -> Sequence[Statistic]:
+        statistics = list(self.statistics)
+        if self.skip_undefined:
+            statistics.append(Statistic("skipped", "skipped", along=None, ratio=True))
+        if output == self.compared:
+            along = self.coords[DEMAND][0] or None
             statistics += Statistic("probability_below", "P_f", along, True, "below-demand").with_interval()
         return statistics
 
-    def analyse(self, evaluator: Evaluator) -> Iterator[tuple[str, Sequence[Floats]]]:
-        for output, values in evaluator.sampled(self.samples).items():
+    def analyse(self, evaluator: Evaluator) -> Results:
+        for output, values in evaluator.sampled(self.drawn).items():
             defined = np.isfinite(values)
             count = np.count_nonzero(defined, axis=1)
             usable = count > 1 if self.skip_undefined else count == self.runs
@@ -130,7 +115,7 @@ class Percentiles(SensitivityMethod):
 
     def _probability(self, values: Floats, count: Floats, evaluator: Evaluator, output: str) -> list[Floats]:
         """The probability below the demand, with a Clopper-Pearson interval, which is valid even for 0."""
-        if not self.demand or self.demand.output != output:
+        if output != self.compared:
             return []
         below = np.stack([np.count_nonzero(values < level, axis=1) for level in self.thresholds], axis=1)
         total, tail = count[:, None], (1 - CONFIDENCE) / 2

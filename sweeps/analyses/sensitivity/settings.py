@@ -1,6 +1,6 @@
 """The keys of [sensitivity]. docs/reference/sensitivity.md describes them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -35,6 +35,12 @@ class Settings(Keys):
     def sample_count(self) -> int:
         """`samples`, rounded up to a power of two so that the Sobol' sequence is balanced."""
         return max(1 << ((self.samples or 1) - 1).bit_length(), FEWEST_SAMPLES)
+
+    def compared_output(self, outputs: Sequence[str]) -> str:
+        """The output that the demand is on: `output`, or else the only one of `outputs`."""
+        if not self.output and len(outputs) > 1:
+            raise InputError(f"say what the demand is on: set `output` to one of {', '.join(outputs)}")
+        return self.output or outputs[0]
 
     def levels(self, limits: str, usual: list[float]) -> list[float]:
         """The percentiles in ascending order. They must lie within `limits`, and default to `usual`."""

@@ -6,69 +6,52 @@ The variance left once a set is known is half the mean square change when the ot
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 from scipy import special
 
 from pilecharts.sweeps.analyses.sensitivity.base_case import BaseCase
 from pilecharts.sweeps.analyses.sensitivity.findings import Finding
-from pilecharts.sweeps.analyses.sensitivity.method import (
-    BLOCK_VALUES,
-    SensitivityMethod,
-    Statistic,
-    extremes,
-    factor_coordinate,
-)
+from pilecharts.sweeps.analyses.sensitivity.method import BLOCK_VALUES, Results, Statistic
 from pilecharts.sweeps.analyses.sensitivity.sampling import (
     BATCHES,
-    copula_root,
-    draw,
+    SampledMethod,
     half_width,
     is_long_tailed,
-    note_ranking,
+    read_correlation,
     unit_samples,
 )
-from pilecharts.sweeps.basics.errors import InputError, located
+from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.values import Floats
 from pilecharts.sweeps.grids.evaluator import Evaluator
 
 MOST_FOR_EVERY_SET = 7
 """The most inputs for which every subset is tried. With more, each sample takes one random order."""
 _TIE = 0.02
-_STATISTICS = Statistic("shapley", "Sh", ratio=True).with_interval()
 
 Redraw = tuple[Floats, Floats]
 """The change in the scores, as (input, sample), and the weight of the remaining variance for each input."""
 
 
-class Shapley(SensitivityMethod):
-    name = "shapley"
+class Shapley(SampledMethod):
+    name, keys = "shapley", ("samples", "correlation")
+    statistics = Statistic("shapley", "Sh", ratio=True).with_interval()
 
     def __init__(self, base: BaseCase) -> None:
-        uncertain, seed = base.uncertain, base.settings.seed
-        samples, pairs = base.sample_count(copies=4), base.correlated_pairs()
-        count = len(uncertain)
-        if count < 2:
+        super().__init__(base, copies=4)
+        if (count := len(self.factors)) < 2:
             raise InputError("Shapley effects compare inputs; give a distribution to at least two")
-        self.uncertain, self.factors, self.seed = uncertain, list(uncertain), seed
-        with located("[sensitivity]: correlation"):
-            root = copula_root(self.factors, pairs)
+        self.settings["correlation"], root = read_correlation(base, self.factors)
         self.correlation, self.every_set = root @ root, count <= MOST_FOR_EVERY_SET
         # Four times as many, to make up for the scatter between orders.
-        drawn = samples if self.every_set else 4 * samples
-        first, second = (
-            root @ half for half in np.split(special.ndtri(unit_samples(2 * count, drawn, seed)), 2)
-        )
+        drawn = self.samples if self.every_set else 4 * self.samples
+        normals = special.ndtri(unit_samples(2 * count, drawn, self.seed))
+        first, second = (root @ half for half in np.split(normals, 2))
         self.scores, self.change = first, second - first
         self.bounds = np.minimum(first, second).min(axis=1), np.maximum(first, second).max(axis=1)
-        self.ranges = extremes(draw(uncertain, special.ndtr(np.transpose(self.bounds))))
+        self.draw(special.ndtr(np.transpose(self.bounds)))  # to check the extremes, and to set `ranges`
         self.runs = drawn * (2**count if self.every_set else count + 1)
-        self.coords = factor_coordinate(self.factors)
-        self.settings = {"samples": samples, "seed": seed, "correlation": list(pairs)}
-
-    def statistics(self, output: str) -> Sequence[Statistic]:
-        return _STATISTICS
 
     def points_in_a_block(self, outputs: int) -> int:
         """One step is held at a time, and the points of a block share the work of drawing it."""
@@ -106,23 +89,19 @@ class Shapley(SensitivityMethod):
             {name: one.at_score(row.clip(low, high)) for (name, one), row, low, high in rows}
         )
 
-    def analyse(self, evaluator: Evaluator) -> Iterator[tuple[str, Sequence[Floats]]]:
+    def analyse(self, evaluator: Evaluator) -> Results:
         base = self._run(evaluator, self.scores)
-        sizes = {
-            output: abs(values).max(axis=1, keepdims=True).clip(1e-300) for output, values in base.items()
-        }
+        sizes = {name: abs(values).max(axis=1, keepdims=True).clip(1e-300) for name, values in base.items()}
         sums = {output: np.zeros((evaluator.size, len(self.factors), BATCHES)) for output in base}
         for change, credit in self._sets() if self.every_set else self._orders():
             for output, values in self._run(evaluator, self.scores + change).items():
-                squares = (((values - base[output]) / sizes[output]) ** 2).reshape(
-                    evaluator.size, BATCHES, -1
-                )
+                relative = (values - base[output]) / sizes[output]
+                squares = relative.reshape(evaluator.size, BATCHES, -1) ** 2
                 if self.every_set:
                     sums[output] += credit * squares.sum(axis=-1)[:, None]
                 else:
-                    sums[output] += np.einsum(
-                        "pbn,fbn->pfb", squares, credit.reshape(len(credit), BATCHES, -1)
-                    )
+                    weights = credit.reshape(len(credit), BATCHES, -1)
+                    sums[output] += np.einsum("pbn,fbn->pfb", squares, weights)
         for output, by_batch in sums.items():
             effects = by_batch.sum(axis=-1)
             total = effects.sum(axis=1, keepdims=True)
@@ -133,7 +112,7 @@ class Shapley(SensitivityMethod):
             share = np.where(varies[:, None], effects / total, np.nan)
             errors = by_batch - share[..., None] * by_batch.sum(axis=1, keepdims=True)
             half = half_width(errors) * BATCHES / total
-            note_ranking(evaluator, output, self.factors, share, half, _TIE)
+            self.note_ranking(evaluator, output, share, half, _TIE)
             scaled = base[output] / sizes[output]
             long_tailed = varies & is_long_tailed(scaled - scaled.mean(axis=1, keepdims=True))
             Finding.ROUGH_INTERVALS.note(evaluator, output, long_tailed)

@@ -1,24 +1,16 @@
 """Sobol indices: the share of an output's variance that each uncertain input explains."""
 
-from collections.abc import Iterator, Sequence
-
 import numpy as np
 from scipy import stats
 
 from pilecharts.sweeps.analyses.sensitivity.base_case import BaseCase
 from pilecharts.sweeps.analyses.sensitivity.findings import Finding
-from pilecharts.sweeps.analyses.sensitivity.method import (
-    SensitivityMethod,
-    Statistic,
-    extremes,
-    factor_coordinate,
-)
+from pilecharts.sweeps.analyses.sensitivity.method import Results, Statistic
 from pilecharts.sweeps.analyses.sensitivity.sampling import (
     BATCHES,
-    draw,
+    SampledMethod,
     half_width,
     is_long_tailed,
-    note_ranking,
     unit_samples,
 )
 from pilecharts.sweeps.basics.errors import InputError
@@ -26,39 +18,31 @@ from pilecharts.sweeps.basics.values import Floats
 from pilecharts.sweeps.grids.evaluator import Evaluator, Flags
 
 _TIE = 0.02
-_STATISTICS = (
-    *Statistic("first_order", "S_1", ratio=True).with_interval(),
-    *Statistic("total_order", "S_T", ratio=True).with_interval(),
-)
 
 
-class Sobol(SensitivityMethod):
-    name = "sobol"
+class Sobol(SampledMethod):
+    name, keys = "sobol", ("samples",)
+    statistics = (
+        *Statistic("first_order", "S_1", ratio=True).with_interval(),
+        *Statistic("total_order", "S_T", ratio=True).with_interval(),
+    )
 
     def __init__(self, base: BaseCase) -> None:
-        uncertain, seed = base.uncertain, base.settings.seed
-        samples = base.sample_count(matrices=len(uncertain) + 2)
-        if len(uncertain) < 2:
+        super().__init__(base, matrices=len(base.uncertain) + 2)
+        if len(self.factors) < 2:
             raise InputError("Sobol indices compare inputs; give a distribution to at least two")
-        self.factors = list(uncertain)
-        first, second = np.split(unit_samples(2 * len(uncertain), samples, seed), 2)
-        self.first, self.second = draw(uncertain, first), draw(uncertain, second)
-        self.runs = samples * (len(uncertain) + 2)
-        self.ranges = extremes(self.first, self.second)
-        self.coords = factor_coordinate(self.factors)
-        self.settings = {"samples": samples, "seed": seed}
+        shares = unit_samples(2 * len(self.factors), self.samples, self.seed)
+        first, second = map(self.draw, np.split(shares, 2))
+        self.matrices = [first, second, *(first | {name: second[name]} for name in self.factors)]
+        self.runs = self.samples * len(self.matrices)
 
-    def statistics(self, output: str) -> Sequence[Statistic]:
-        return _STATISTICS
-
-    def analyse(self, evaluator: Evaluator) -> Iterator[tuple[str, Sequence[Floats]]]:
-        mixed = [self.first | {name: self.second[name]} for name in self.factors]
-        results = [evaluator.sampled(samples) for samples in (self.first, self.second, *mixed)]
+    def analyse(self, evaluator: Evaluator) -> Results:
+        results = [evaluator.sampled(samples) for samples in self.matrices]
         for output in evaluator.outputs:
             values = np.stack([result.pop(output) for result in results])
             usable = _standardise(values, evaluator, output)
             indices, halves = np.where(usable[:, None], _indices_with_intervals(values), np.nan)
-            note_ranking(evaluator, output, self.factors, indices[1], halves[1], _TIE)
+            self.note_ranking(evaluator, output, indices[1], halves[1], _TIE)
             long_tailed = usable & is_long_tailed(np.hstack([values[0], values[1]]))
             Finding.ROUGH_INTERVALS.note(evaluator, output, long_tailed)
             pairs = zip(indices, halves, strict=True)
