@@ -13,7 +13,7 @@ import warnings
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, fields
+from dataclasses import fields
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -23,7 +23,6 @@ import xarray as xr
 from pilecharts.kernels.compiler.sources import source_digest
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.threads import PROCESS_SETTINGS
-from pilecharts.sweeps.basics.version import VERSION, library_versions
 from pilecharts.sweeps.files.ownership import folded
 from pilecharts.sweeps.files.writing import is_windows_device, write_text
 from pilecharts.sweeps.grids.counts import Counts, counts_as_data, counts_from_data
@@ -135,16 +134,14 @@ def _write(dataset: xr.Dataset, work: Path, group: str | None) -> None:
     dataset.assign(words).to_zarr(work, mode="w", group=group, zarr_format=3, consolidated=False)
 
 
-@dataclass(frozen=True)
 class _BlockWriter:
     """Computes a block and writes its chunks, wherever it runs: aligned chunks need no lock."""
 
-    work: Path
-    job: GridJob
-    storage: Storage
-    chunks: tuple[int, ...]
-    folders: Mapping[str, Path]
-    """Of each of the job's variables."""
+    def __init__(self, work: Path, job: GridJob, storage: Storage, skeleton: xr.Dataset) -> None:
+        self.work, self.job, self.storage, self.chunks = work, job, storage, chunk_shape(job, storage)
+        self.folders = {
+            name: work / folder for name, folder in _folder_names(skeleton).items() if name in job.variables
+        }
 
     @cached_property
     def arrays(self) -> dict[str, Any]:
@@ -168,21 +165,16 @@ class _BlockWriter:
             # Zarr would read back a damaged chunk at the array's edge, to merge with it.
             (self.folders[name] / "c" / self.key(region)).unlink(missing_ok=True)
             array[region] = values[name]
-        return {
-            "block": self.key(region),
-            "sizes": self.sizes(region),
-            "counts": counts_as_data(counts),
-        }, counts
+        record = {"block": self.key(region), "sizes": self.sizes(region), "counts": counts_as_data(counts)}
+        return record, counts
 
 
 def _stream(
     work: Path, job: GridJob, attrs: Mapping[str, Any], storage: Storage, progress: Progress
 ) -> tuple[int, dict[str, Any]]:
     skeleton = signed(job.skeleton()).assign_attrs(attrs)
-    names = _folder_names(skeleton)
-    folders = {name: work / names[name] for name in job.variables}
-    writer = _BlockWriter(work, job, storage, chunk_shape(job, storage), folders)
-    fingerprint = _fingerprint(writer, attrs)
+    writer = _BlockWriter(work, job, storage, skeleton)
+    fingerprint = _fingerprint(job, skeleton, storage)
     records = _read_journal(work, fingerprint)
     if records is None:
         records = {}
@@ -248,24 +240,20 @@ def _read_journal(work: Path, fingerprint: str) -> dict[str, Any] | None:
     return records
 
 
-def _fingerprint(writer: _BlockWriter, attrs: Mapping[str, Any]) -> str:
-    """A digest of the study's text and of what it refers to: profiles, tables of cases and equations."""
-    job, grid = writer.job, writer.job.grid
+def _fingerprint(job: GridJob, skeleton: xr.Dataset, storage: Storage) -> str:
+    """A digest of all that the store depends on. The attributes have the study, the versions and the files read."""
     settings = [getattr(job, entry.name) for entry in fields(job) if entry.name != "grid"]
     described = (
-        VERSION,
-        library_versions(),
         source_digest(),
-        attrs,
-        settings,
-        writer.storage,
-        writer.chunks,
+        skeleton.attrs,
         list(job.variables),
+        settings,
+        storage,
+        chunk_shape(job, storage),
     )
     digest = hashlib.sha256(repr(described).encode())
-    for axis in grid.axes:
-        for name, values in axis.columns.items():
-            digest.update(name.encode() + values.tobytes())
-    for kernel in grid.bound_kernels.values():
+    for name, coordinate in skeleton.coords.items():
+        digest.update(str(name).encode() + coordinate.values.tobytes())
+    for kernel in job.grid.bound_kernels.values():
         digest.update(kernel.fingerprint())
     return digest.hexdigest()

@@ -172,13 +172,13 @@ def test_an_unfinished_store_does_not_open_and_only_what_is_missing_is_recompute
 
 
 def test_a_changed_study_or_table_never_resumes(tmp_path):
-    text = 'cases = "cases.csv"' + ZARR.replace("gamma = 17", "")
-    for first, second, table in ((text, text.replace("to = 2,", "to = 3,"), "17"), (text, text, "18")):
-        (tmp_path / "cases.csv").write_text("gamma\n17\n")
+    text = 'cases = "cases.csv"' + ZARR.replace("gamma = 17", "").replace("2500", "40000")
+    for second, table in ((text.replace("to = 2,", "to = 3,"), "dry,17"), (text, "dry,18"), (text, "wet,17")):
+        (tmp_path / "cases.csv").write_text("case,gamma\ndry,17\n")
         with pytest.raises(Stop):
-            store(first, tmp_path, stop_after(10))
+            store(text, tmp_path, stop_after(4))
         time.sleep(0.2)
-        (tmp_path / "cases.csv").write_text(f"gamma\n{table}\n")
+        (tmp_path / "cases.csv").write_text(f"case,gamma\n{table}\n")
         path, resumed = store(second, tmp_path)
         assert resumed == 0
         assert_stored(path, compute_study(parse_study(second, tmp_path))[0])
