@@ -10,6 +10,7 @@ from pilecharts.charts.drawing.selection import attrs_of
 from pilecharts.charts.drawing.spec import ChartSpec
 from pilecharts.charts.drawing.words import text
 from pilecharts.charts.drawing.words.wording import Wording
+from pilecharts.sweeps.basics.amounts import in_units
 from pilecharts.sweeps.basics.diagnostics import VERBATIM, Diagnostic, Severity, diagnostics_of, verbatim
 from pilecharts.sweeps.ground.stored import StoredHole
 from pilecharts.sweeps.models.records import OVERPREDICTS, Score, record_of
@@ -49,7 +50,7 @@ def _warning_lines(datasets: list[xr.Dataset], wording: Wording, only_unsafe: bo
     """The warnings that the chart does not show otherwise. One without a code has no known severity."""
     models: dict[str, set[str]] = {}
     for dataset in datasets:
-        found = diagnostics_of(dataset.attrs)
+        found = in_units(diagnostics_of(dataset.attrs), wording.unit)
         for warning in sorted(found, key=lambda each: -(each.count or 0)) if only_unsafe else found:
             matters = not only_unsafe or warning.severity == Severity.UNSAFE or warning.code == VERBATIM
             if matters and not _is_shown_elsewhere(dataset, warning):
