@@ -23,7 +23,7 @@ class Residuals:
 
     def __init__(self, given: Given, panel: Panel, family: list[Member], main: Series) -> None:
         base, side = ("x", "y") if main.base == "x" else ("y", "x")
-        self.series, self.panel = _plain(given.name), _plain(panel.title)
+        self.series, self.panel = text.typed(given.name), text.typed(panel.title)
         self.base_name, self.output = getattr(main, base), main.value
         self.base_axis, self.axis = getattr(panel, base), getattr(panel, side)
         self.at, self.measured = getattr(given.curve, base), getattr(given.curve, side)
@@ -35,7 +35,7 @@ class Residuals:
         gaps = np.where(np.isnan(gaps), np.inf, gaps)
         # A named series follows one curve. Points with no name may have been picked from all of them.
         chosen = np.full(len(self.at), np.argmin(_typical(gaps))) if given.name else gaps.argmin(0)
-        labels = [_plain(member.curve.label) or member.series.value for member in candidates] or [""]
+        labels = [text.typed(member.curve.label) or member.series.value for member in candidates] or [""]
         self.curves = [labels[index] for index in chosen]
         self.computed = readings[chosen, np.arange(len(chosen))]
         # The curve that all the points are compared with, if there is one.
@@ -61,10 +61,6 @@ class Residuals:
                     if (crossed := crossed[np.isfinite(crossed)]).size:
                         found[index] = crossed[np.argmin(np.abs(crossed - near[index]))]
             return np.where(np.isfinite(found), np.exp(found) if self.axis.log else found, np.nan)
-
-
-def _plain(words: str) -> str:
-    return text.plain(words).replace("\u00a0", " ")
 
 
 def _typical(gaps: np.ndarray) -> list[float]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -39,7 +40,7 @@ class Label:
     upright: bool = False
     """Turned to read upward."""
 
-    @property
+    @cached_property
     def half(self) -> Floats:
         height = self.size * 1.25 * (self.words.count("\n") + 1) - (1 if self.size < 8 else -1.5)
         half = np.array([text.width(self.words, self.size), height]) * MM_PER_POINT / 2
@@ -56,7 +57,9 @@ class Label:
         return float(np.hypot(*np.maximum(np.abs(points - self.centre) - self.half, 0).T).min())
 
     def covers(self, points: Floats) -> bool:
-        return bool((np.abs(points - self.centre) < self.half + _CLEAR).all(axis=1).any())
+        (x, y), (across, up) = self.centre, self.half + _CLEAR
+        heights = points[:, 1][np.abs(points[:, 0] - x) < across]
+        return bool((np.abs(heights - y) < up).any())
 
 
 class Paper:
