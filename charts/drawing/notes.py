@@ -118,10 +118,6 @@ class Note:
         ]
 
 
-def sheet_notes(spec: ChartSpec, key: Sequence[str], drawn: Slices, findings: Sequence[str]) -> list[str]:
-    return Note(spec, key, drawn, findings).full(tall=False)
-
-
 def fixed(dataset: xr.Dataset, wording: Wording) -> list[Setting]:
     """The inputs that have one value in this slice. The hole is left out, since it is named with its layers."""
     settings, hidden = [], ["hole", *own_dimensions(dataset)]

@@ -3,20 +3,20 @@
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
-from typing import Annotated, Any, Literal
+from typing import Any
 
 import xarray as xr
 from matplotlib.figure import Figure
-from pydantic import BeforeValidator, Field, field_validator
+from pydantic import Field, field_validator
 from threadpoolctl import threadpool_limits
 
 from pilecharts.charts.drawing import selection
 from pilecharts.charts.drawing.axes import size_on_paper
 from pilecharts.charts.drawing.kind import ChartKind
-from pilecharts.charts.drawing.picture import Aside
+from pilecharts.charts.drawing.picture import Aside, page_text
 from pilecharts.charts.drawing.spec import ChartSpec, Drawing, Names, Overlays, Values
 from pilecharts.charts.drawing.style import Style
-from pilecharts.charts.drawing.words import text
+from pilecharts.charts.drawing.words.lettering import substitution_warnings
 from pilecharts.charts.nomograms.layouts.design import INPUT_COUNTS, Requirements, redesign
 from pilecharts.charts.nomograms.layouts.panels import LEAST_HEIGHT
 from pilecharts.charts.nomograms.layouts.refusal import LOOSEST, Alternatives, design
@@ -30,7 +30,6 @@ from pilecharts.charts.nomograms.sheets.source_errors import source_errors
 from pilecharts.charts.nomograms.sheets.subject import Subject
 from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError, located
-from pilecharts.sweeps.basics.keys import lower_case
 from pilecharts.sweeps.basics.names import resolve
 from pilecharts.sweeps.basics.units import factor, to_number
 from pilecharts.sweeps.grids.python_session import python_session
@@ -50,7 +49,6 @@ class Spec(ChartSpec):
     paper: str = "A4"
     width: Any = None
     height: Any = None
-    note: Annotated[bool | Literal["short", "full"] | None, BeforeValidator(lower_case)] = None
     tolerance: Any = "1%"
     groups: Names = Field(default_factory=list)
     ranges: dict[str, Values] = Field(default_factory=dict)
@@ -141,6 +139,7 @@ def draw(spec: Spec, dataset: xr.Dataset, overlays: Overlays, figure: Figure) ->
     subject.study.check(subject.output, subject.inputs)
     notes = legend.notes_section(spec, subject)
     pages, found, inherited = _pages(spec, subject, paper, notes), None, None
+    legible = partial(is_legible, subject=subject)
     # The legend depends on the design, and the room for the design on the legend.
     while True:
         if not (pages := [page for page in pages if page.frame.size[1] >= LEAST_HEIGHT]):
@@ -149,9 +148,7 @@ def draw(spec: Spec, dataset: xr.Dataset, overlays: Overlays, figure: Figure) ->
                 "or use larger paper"
             )
         frames = [page.frame for page in pages]
-        asked = Requirements(
-            subject.relation, method, tolerance, frames, partial(is_legible, subject=subject)
-        )
+        asked = Requirements(subject.relation, method, tolerance, frames, legible)
         # The matrices are small, and BLAS threads would only wait on each other.
         with threadpool_limits(1, "blas"):
             found = found and redesign(found, asked)
@@ -167,12 +164,12 @@ def draw(spec: Spec, dataset: xr.Dataset, overlays: Overlays, figure: Figure) ->
     draw_nomogram(page.draw(figure, printed, spec.wording), found.nomogram, subject, example, spec.look)
     # The key is in the caption only if it is not on the sheet.
     described = sections[1:] if len(printed) == len(sections) else sections
-    caption = "\n".join(line for _, paragraphs in described for line in paragraphs)
-    warnings = []
+    caption = page_text(line for _, paragraphs in described for line in paragraphs)
+    warnings = substitution_warnings(spec.font)
     if not subject.relation.output.logarithmic:
         warnings.append(Diagnostic("charts.tolerance-of-largest", subject.output))
     texts = {"json": sheet_json(subject, found, example, page, tolerance, inherited)}
-    return Drawing(text.plain(caption).replace("\u00a0", " "), warnings, texts)
+    return Drawing(caption, warnings, texts)
 
 
 def _alternatives(spec: Spec, subject: Subject, paper: PaperSize, notes: Section) -> Alternatives:

@@ -34,6 +34,10 @@ def example(name, lang="en"):
     return figure, drawing, json.loads(drawing.texts["json"])
 
 
+def words_on(figure):
+    return " ".join(" ".join(plain(label.get_text()) for label in figure.axes[0].texts).split())
+
+
 def unlabelled_ends(figure, record):
     """The ends of scales that have no number near them, as (scale, value)."""
     labels = [(plain(label.get_text()), label.get_position()) for label in figure.axes[0].texts]

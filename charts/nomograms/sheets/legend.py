@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
-from pilecharts.charts.drawing import notes, selection
+from pilecharts.charts.drawing import selection
+from pilecharts.charts.drawing.notes import Note
+from pilecharts.charts.drawing.picture import Aside, Printed
 from pilecharts.charts.drawing.spec import ChartSpec
 from pilecharts.charts.drawing.words import tex
 from pilecharts.charts.drawing.words.wording import number
@@ -54,8 +56,13 @@ def key_section(subject: Subject) -> Section:
 
 
 def notes_section(spec: ChartSpec, subject: Subject) -> Section:
+    """A sheet is used away from its page, so it has the full note unless a shorter one is asked for."""
     data = subject.data.drop_vars(subject.idle_constants).assign_attrs(diagnostic_attrs(subject.cautions))
-    return subject.text("notes"), notes.sheet_notes(spec, [], [("", data)], findings=_fitted(subject))
+    note = Note(spec, [], [("", data)], _fitted(subject))
+    paragraphs = note.full(tall=False)
+    if spec.note in ("short", "caption"):
+        paragraphs = [*map(Aside, paragraphs), *map(Printed, note.short())]
+    return subject.text("notes"), paragraphs
 
 
 def _fitted(subject: Subject) -> list[str]:

@@ -5,22 +5,14 @@ import itertools
 import numpy as np
 import pytest
 import ruler
-from nomogram_sheets import example, nomogram, ruler_errors
+from nomogram_sheets import example, nomogram, ruler_errors, words_on
 from rendered import sheet
 
 import pilecharts
-from pilecharts.charts.drawing.words.text import in_greek, plain
+from pilecharts.charts.drawing.words.text import in_greek
 from pilecharts.charts.nomograms.forms.nesting import Region
 from pilecharts.charts.nomograms.forms.plans import PlanSearch
 from pilecharts.charts.nomograms.forms.relation import Relation, ValueRange
-
-
-def words_on(figure):
-    return (
-        " ".join(plain(text.get_text()) for text in figure.axes[0].texts)
-        .replace("\u00a0", " ")
-        .replace("\n", " ")
-    )
 
 
 def test_terzaghi_takes_one_ruling_across_a_net():

@@ -6,11 +6,12 @@ import tomllib
 
 import numpy as np
 import pytest
-from nomogram_sheets import example, nomogram, ruler_errors, unlabelled_ends
+from nomogram_sheets import example, nomogram, ruler_errors, unlabelled_ends, words_on
 from rendered import sheet, text_faults
 
 import pilecharts
 from pilecharts import InputError
+from pilecharts.charts.drawing.words.lettering import substitution_warnings
 
 BROMS = {"D_outer": [0.4, 1.2], "c": [20, 150], "M_y": [200, 4000], "L": 40}
 ONO = {"xi1": [0, 0.5], "alpha": [-0.2, 1]}
@@ -84,6 +85,16 @@ def test_small_sheets_have_their_size_and_stay_legible(keys, size, has_steps):
     assert "Lay a ruler" in drawing.caption
     assert text_faults(figure) == [] and unlabelled_ends(figure, record) == []
     assert ruler_errors(record).max() <= record["error"]["geometric"] <= 0.01
+
+
+def test_a_short_note_and_a_font_that_is_not_installed():
+    keys = {"note": "short", "font": "Times New Roman", "paper": "A6"}
+    figure, drawing, _ = nomogram(
+        "plug", {"D": [0.5, 1], "x": [5, 10], "c": 10, "gamma": 16}, "capacity", **keys
+    )
+    assert "c = 10 kPa" in words_on(figure) and "Source:" not in words_on(figure)
+    assert "Source:" in drawing.caption and drawing.caption.count("c = 10 kPa") == 1
+    assert drawing.warnings == substitution_warnings("Times New Roman")
 
 
 @pytest.mark.parametrize(
