@@ -70,7 +70,7 @@ class Scale:
         values = np.atleast_1d(array.values)
         if self.words:
             places = {word: place for place, word in enumerate(self.words)}
-            return np.array([places.get(word, np.nan) for word in values], float)
+            return np.array([places.get(word, np.nan) for word in values.flat], float).reshape(values.shape)
         with np.errstate(over="ignore"):
             return values.astype(float) * factor(array.attrs.get("units", "1"), self.unit)
 

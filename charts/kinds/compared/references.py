@@ -41,7 +41,10 @@ class Reference(Keys):
         """The side on which the line is measured, and the frames that it goes in. `usual` has the outputs."""
         given = self.given
         sides = [side for side in SIDES if getattr(self, side) is not None] or [usual, OTHER[usual]]
-        unit = attrs_of(dataset, selection.find(dataset, given))["units"] if is_name(given) else None
+        name = selection.find(dataset, given) if is_name(given) else ""
+        if name and selection.is_words(dataset[name]):
+            raise InputError(f"{name} is a word, and has no place on an axis; name a number")
+        unit = name and attrs_of(dataset, name)["units"]
 
         def fits(scale: Scale) -> bool:
             try:

@@ -209,6 +209,18 @@ def test_a_reference_may_be_a_variable_and_finds_the_frame_of_its_unit():
         check_charts([keys | {"reference": "3 kPa"}], data, {})
 
 
+def test_a_reference_may_run_along_an_axis_of_words_but_may_not_be_a_word():
+    data = bowls().isel(n=[0, 1]).assign_coords(n=["loose", "dense"], soil="clay")
+    data["ratio"] = (data.force / 100).assign_attrs(units="1", symbol="r", long_name="ratio")
+    data["limit"] = (2 * data.ratio).assign_attrs(units="1", symbol="limit", long_name="limit")
+    keys = {"x": "n", "y": "ratio", "by": "k", "select": {"D": 0.5}}
+    ax = sheet(data, **keys, reference="limit")[0].axes[0]
+    limits = [line.get_xydata().tolist() for line in ax.lines if line.get_label() == "limit"]
+    assert limits[0] == [[0, 2], [1, 4.5]] and len(limits) == data.sizes["k"]
+    with pytest.raises(InputError, match="reference: soil is a word"):
+        check_charts([keys | {"reference": "soil"}], data, {})
+
+
 def test_a_study_finds_its_files_beside_it_and_writes_the_residuals(tmp_path, command):
     (tmp_path / "p.csv").write_text("D,capacity\n0.6,100\n")
     (tmp_path / "s.toml").write_text(
