@@ -16,12 +16,14 @@ from pilecharts.charts.drawing.words.wording import Wording, number
 from pilecharts.charts.kinds.defaults import spread
 from pilecharts.sweeps.analyses.loadtests.failure import CRITERIA, outcome
 from pilecharts.sweeps.analyses.loadtests.lateral import REFERENCE
-from pilecharts.sweeps.basics.diagnostics import diagnostics_of
+from pilecharts.sweeps.basics.amounts import in_units
+from pilecharts.sweeps.basics.diagnostics import Severity, diagnostics_of
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.files.writing import staging
 
 MOST_STEPS = 5
 MOST_SEGMENTS = 12
+_MOST_WARNINGS = 8
 _DESIGN_DASH = 1
 
 
@@ -64,7 +66,10 @@ def figures(test: xr.Dataset, spec: FramedSpec) -> dict[str, Figure]:
 
 def _notes(test: xr.Dataset, wording: Wording) -> list[str]:
     fixed = [wording.setting(each.attrs, each.item()) for each in test.coords.values() if not each.ndim]
-    cautions = "; ".join(warning.text() for warning in diagnostics_of(test.attrs)[:8])
+    warnings = sorted(diagnostics_of(test.attrs), key=lambda warning: warning.severity != Severity.UNSAFE)
+    cautions = "; ".join(warning.text() for warning in in_units(warnings[:_MOST_WARNINGS], wording.unit))
+    if more := len(warnings[_MOST_WARNINGS:]):
+        cautions += f"; and {more} more, which the result lists"
     lines = [",  ".join(fixed), f"Method: {test.attrs['source']}.", cautions and f"Note: {cautions}."]
     return [line for line in lines if line]
 

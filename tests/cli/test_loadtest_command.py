@@ -11,6 +11,7 @@ from pilecharts import loadtests
 from pilecharts.charts.drawing.axes import FramedSpec
 from pilecharts.charts.drawing.style import styled
 from pilecharts.charts.kinds.loadtests import figures
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity, diagnostic_attrs
 
 EXAMPLES = ROOT / "examples" / "loadtests"
 INPUTS = {
@@ -64,6 +65,16 @@ def test_bad_input_writes_nothing(command, tmp_path):
     assert (finished.code, finished.out) == (2, "")
     assert "synthetic-nu.csv" in finished.err and "normal, shear" in finished.err
     assert not (tmp_path / "out").exists()
+
+
+def test_a_chart_with_many_warnings_keeps_the_unsafe_one_and_counts_the_rest():
+    test = loadtests.mu(EXAMPLES / "synthetic-mu.csv")
+    minor = [Diagnostic("loadtests.ignored-column", heading=f"spare {number}") for number in range(9)]
+    unsafe = Diagnostic("loadtests.one-deflection", severity=Severity.UNSAFE)
+    with styled():
+        (figure,) = figures(test.assign_attrs(diagnostic_attrs([*minor, unsafe])), FramedSpec()).values()
+    note = " ".join(line.get_text() for line in figure.texts)
+    assert unsafe.text()[:20] in note and "and 2 more" in note
 
 
 @pytest.mark.parametrize(("kind", "units"), [("axial", "si"), ("lateral", "tf"), ("nu", "us")])
