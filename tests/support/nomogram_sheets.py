@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 import tomllib
 from functools import cache
 
@@ -52,6 +53,41 @@ def unlabelled_ends(figure, record):
             for words, place in labels
         )
     ]
+
+
+def undrawn(figure, record):
+    """What the record has and the figure lacks: ticks, turning lines and curves. The ruler reads the record."""
+    lines = [path.vertices for collection in figure.axes[0].collections for path in collection.get_paths()]
+    drawn = {line.round(4).tobytes() for line in lines}
+    vertices = {tuple(point) for line in lines for point in line.round(4).tolist()}
+    wanted = {key: [ends] for key, ends in record["turning_lines"].items()} | record.get("curves", {})
+    for key, net in record["nets"].items():
+        wanted[key] = [*net["points"], *np.swapaxes(net["points"], 0, 1)]
+    return [
+        *(key for key, own in wanted.items() if any(np.array(line).tobytes() not in drawn for line in own)),
+        *(key for key, ticks in record["scales"].items() if any((x, y) not in vertices for _, x, y in ticks)),
+    ]
+
+
+def misplaced_numbers(figure, record):
+    """The numbers on the figure that are not those of a long tick beside them."""
+    ticks = [
+        (number(value * record["variables"][key.partition("#")[0]]["factor"], 10), point)
+        for key, scale in record["scales"].items()
+        for value, *point in scale
+        if value in record["major_ticks"][key]
+    ]
+    found = []
+    for label in figure.axes[0].texts:
+        words, size = plain(label.get_text()), np.array([len(label.get_text()), 1.6])
+        if re.fullmatch(r"[−\d.×⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+", words) and not label.get_gid():
+            # A number stands past its tick's 2.8 mm, and at a scale's end may be moved 3 mm further.
+            reach = 7 + 0.8 * np.hypot(*size)
+            if not any(
+                own == words and math.dist(point, label.get_position()) < reach for own, point in ticks
+            ):
+                found.append(words)
+    return found
 
 
 def exact_for(record, formula=None):

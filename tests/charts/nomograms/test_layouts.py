@@ -66,12 +66,22 @@ def test_a_random_power_law_takes_one_ruling_for_each_input_after_the_first(seed
         (lambda a, b: a - b, [(1, 5), (2, 9)], "parallel"),
         (lambda a, b: a * b + b**2, [(1, 5), (2, 9)], "fitted"),
         (lambda a, b, c: a * (b + c) + b * c, [(1, 3), (1, 3), (4, 9)], "grid"),
+        (lambda a, b, c: (a + b) / c, [(1, 3), (1, 3), (4, 9)], "coaxial"),
+        (lambda a, b, c, d: (a / b + c) * d, [(1, 3), (1, 2), (1, 3), (4, 9)], "coaxial"),
     ],
-    ids=["negative output", "negative input", "output through zero", "curved scales", "net"],
+    ids=["negative output", "negative input", "through zero", "curves", "net", "2 quadrants", "3 quadrants"],
 )
 def test_each_form_reads_true(function, ranges, method):
     relation = relation_of(function, *ranges)
     found = designed(relation, method)
+    assert_true_and_within_the_frame(found, relation)
+
+
+def test_a_turning_line_never_has_the_key_of_a_variable():
+    spans = tuple(ValueRange(name, 1, 3) for name in ("R1", "b", "c"))
+    relation = Relation(spans, "y", lambda values: values.prod(axis=1))
+    found = designed(relation)
+    assert list(as_drawn(found.nomogram, lambda name, shown: shown)["turning_lines"]) == ["R2"]
     assert_true_and_within_the_frame(found, relation)
 
 

@@ -5,7 +5,16 @@ import re
 import numpy as np
 import pytest
 import ruler
-from nomogram_sheets import EXAMPLES, exact_for, example, nomogram, ruler_errors, unlabelled_ends
+from nomogram_sheets import (
+    EXAMPLES,
+    exact_for,
+    example,
+    misplaced_numbers,
+    nomogram,
+    ruler_errors,
+    undrawn,
+    unlabelled_ends,
+)
 from rendered import sheet, text_faults
 
 import pilecharts
@@ -82,6 +91,7 @@ def test_an_example_reads_within_its_stated_error_and_is_legible(name, method):
     assert worked["computed"] == pytest.approx(exact_for(record, FORMULAS.get(name))(**worked["inputs"]))
     assert text_faults(figure) == []
     assert unlabelled_ends(figure, record) == []
+    assert undrawn(figure, record) == [] and misplaced_numbers(figure, record) == []
 
 
 @pytest.mark.parametrize("name", ["plug-capped", "caisson-coaxial"])
