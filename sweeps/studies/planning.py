@@ -25,6 +25,7 @@ from pilecharts.sweeps.models.registry import get_model
 if TYPE_CHECKING:
     import xarray as xr
 
+    from pilecharts.sweeps.studies.fitted import FittedInputs
     from pilecharts.sweeps.studies.study import Calculation, Study
 
 
@@ -71,49 +72,32 @@ def plan(
     *,
     sections: Any = None,
     infer_sensitivity: bool = False,
-    **tables: Mapping[str, Any] | None,
+    **tables: Any,
 ) -> Job:
     """Check a calculation and return its job. Nothing is computed yet.
 
     `tables` are named as in ANALYSES. Files are looked for in `folder`. With `infer_sensitivity`, an input
     that has a distribution implies an empty [sensitivity] table, as it does in a study file.
     """
-    model, fitted = get_model(model), None
-    if referring := references_to_fits(model, inputs):
-        from pilecharts.sweeps.studies.fitted import FittedInputs
-
-        uncertain = infer_sensitivity and any(map(_is_uncertain, inputs.values()))
-        fitted = FittedInputs(folder, as_distribution=uncertain or tables.get("sensitivity") is not None)
-        inputs = {**inputs, **fitted.resolved(model, referring)}
-        if fitted.as_distribution:
-            tables["sensitivity"] = fitted.with_correlations(tables.get("sensitivity") or {})
-    demand = (tables.get("sensitivity") or {}).get("demand")
-    with located("[reduce]"):
-        afterwards = names_used_after(tables.get("reduce"), model)
-    aside = [demand] if isinstance(demand, str) and model.input_name(demand) is None else afterwards
-    count, cases = (int(cases), None) if isinstance(cases, Integral) else (None, cases)
-    if count is not None and any(tables.get(name) is not None for name in ("sensitivity", "fit")):
+    model = get_model(model)
+    tables = {name: table for name, table in tables.items() if table is not None}
+    is_sampled = "sensitivity" in tables or (infer_sensitivity and _has_distribution(inputs))
+    inputs, fitted = read_fitted(model, inputs, folder, as_distribution=is_sampled)
+    if fitted and is_sampled:
+        tables["sensitivity"] = fitted.with_correlations(tables.get("sensitivity") or {})
+    if isinstance(cases, Integral) and tables.keys() & {"sensitivity", "fit"}:
         raise InputError(
             "a number of `cases` samples the model, for a lookup or a scatter chart; it does not go with "
             "[sensitivity] or [fit], so use two studies"
         )
-    unbound = {"cases": cases, "sections": sections}
-    if not any(analysis.binds and tables.get(name) is not None for name, analysis in ANALYSES.items()):
-        model, inputs = model_and_inputs(model, inputs, cases, folder, tables.get("solve"), aside, sections)
-        unbound = {}
-    if count is not None:
-        from pilecharts.sweeps.analyses.space_filling import with_design
-
-        inputs = with_design(model, inputs, count)
-    own = {
-        name: inputs[name]
-        for name in afterwards
-        if name in inputs and not model.input_name(name, loosely=False)
-    }
-    inputs = {name: value for name, value in inputs.items() if name not in own} if own else inputs
-    if infer_sensitivity and tables.get("sensitivity") is None and any(map(_is_uncertain, inputs.values())):
-        tables["sensitivity"] = {}
-    given = {name: table for name in ANALYSES if (table := tables.get(name)) is not None}
+    unbound, own = {}, dict[str, Any]()
+    if any(ANALYSES[name].binds for name in tables):
+        unbound = {"cases": cases, "sections": sections}
+    else:
+        model, inputs, own = join_tables(model, inputs, cases, sections, folder, tables)
+    if infer_sensitivity and _has_distribution(inputs):
+        tables.setdefault("sensitivity", {})
+    given = {name: tables[name] for name in ANALYSES if name in tables}
     for position, name in enumerate(given, 1):
         for later in list(given)[position:]:
             if later not in ANALYSES[name].goes_with:
@@ -149,8 +133,10 @@ def _unused_lookups(model: Model, reduce: Mapping[str, Any] | None) -> list[Diag
     return [Diagnostic("formulas.unused-lookup", name) for name in model.lookups if name not in called]
 
 
-def references_to_fits(model: Model, inputs: Mapping[str, Any]) -> dict[str, Any]:
-    """The inputs, those of a composition's members included, that are or hold { fitted = … }."""
+def read_fitted(
+    model: Model, inputs: Mapping[str, Any], folder: Path, as_distribution: bool
+) -> tuple[Mapping[str, Any], "FittedInputs | None"]:
+    """The inputs with a value in place of each { fitted = … }, a composition's members' included; and those fits."""
 
     def refers(value: object) -> bool:
         return isinstance(value, Mapping) and any(
@@ -160,11 +146,45 @@ def references_to_fits(model: Model, inputs: Mapping[str, Any]) -> dict[str, Any
     members = getattr(model, "members", ())
     alone = {member.qualified(name): value for member in members for name, value in member.inputs.items()}
     given = {**alone, **inputs} if isinstance(inputs, Mapping) else {}
-    return {name: value for name, value in given.items() if refers(value)}
+    if not (referring := {name: value for name, value in given.items() if refers(value)}):
+        return inputs, None
+    from pilecharts.sweeps.studies.fitted import FittedInputs
+
+    fitted = FittedInputs(folder, as_distribution)
+    return {**inputs, **fitted.resolved(model, referring)}, fitted
 
 
-def _is_uncertain(value: object) -> bool:
-    return isinstance(value, Mapping) and "distribution" in map(str.lower, value)
+def join_tables(
+    model: Model,
+    inputs: Mapping[str, Any],
+    cases: Any,
+    sections: Any,
+    folder: Path,
+    tables: Mapping[str, Any],
+) -> tuple[Model, dict[str, Any], dict[str, Any]]:
+    """The bound model; its inputs, with the columns of cases and sections; and those only for [reduce.formulas]."""
+    demand = (tables.get("sensitivity") or {}).get("demand")
+    with located("[reduce]"):
+        afterwards = names_used_after(tables.get("reduce"), model)
+    aside = [demand] if isinstance(demand, str) and model.input_name(demand) is None else afterwards
+    table = None if isinstance(cases, Integral) else cases
+    model, joined = model_and_inputs(model, inputs, table, folder, tables.get("solve"), aside, sections)
+    if isinstance(cases, Integral):
+        from pilecharts.sweeps.analyses.space_filling import with_design
+
+        joined = with_design(model, joined, int(cases))
+    own = [name for name in afterwards if name in joined and not model.input_name(name, loosely=False)]
+    return (
+        model,
+        {name: joined[name] for name in joined if name not in own},
+        {name: joined[name] for name in own},
+    )
+
+
+def _has_distribution(inputs: Mapping[str, Any]) -> bool:
+    return any(
+        isinstance(value, Mapping) and "distribution" in map(str.lower, value) for value in inputs.values()
+    )
 
 
 def model_in(calculation: "Calculation", folder: Path = Path()) -> Model:

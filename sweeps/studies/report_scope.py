@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -19,18 +19,24 @@ from pilecharts.sweeps.basics.names import resolve
 from pilecharts.sweeps.basics.quantities import Quantity
 from pilecharts.sweeps.basics.values import Floats
 from pilecharts.sweeps.grids.counts import uncounted
-from pilecharts.sweeps.models.formulas import checks
+from pilecharts.sweeps.models.formulas.checks import checks_of, criticality, variables_of
 from pilecharts.sweeps.models.formulas.formula import Formula
 from pilecharts.sweeps.models.formulas.members import Member
-from pilecharts.sweeps.studies.chosen_case import ChosenCase
-from pilecharts.sweeps.studies.selected_cases import DEPTH, LOAD_CASE, Index, SelectedCases, place_of
+from pilecharts.sweeps.studies.sheet_cases import (
+    DEPTH,
+    LOAD_CASE,
+    ChosenCase,
+    Index,
+    Place,
+    SelectedCases,
+    place_of,
+)
 
 if TYPE_CHECKING:
     import xarray as xr
 
 MOST_WORKED, MOST_ROWS = 8, 60
 """Up to so many cases are all worked through, and up to so many are listed."""
-Place = Mapping[str, Any]
 
 
 @dataclass(frozen=True)
@@ -38,29 +44,13 @@ class Outcome:
     """One check in one load case, at the place that governs it."""
 
     name: str
+    index: Index
     place: Place
     values: Mapping[str, Any]
-    tests: Mapping[str, Formula]
 
     @property
     def passed(self) -> bool:
         return bool(self.values[self.name] == 1)
-
-    @property
-    def criticality(self) -> float:
-        return float(checks.criticality(self.name, self.tests, self.values))
-
-
-@dataclass(frozen=True)
-class Statistics:
-    """One cell of a reduced study."""
-
-    place: Place
-    over: Sequence[str]
-    rows: Sequence[tuple[Place, Mapping[str, float]]]
-    """The outputs that are reduced, case by case. Empty if there are too many cases to list."""
-    known: Mapping[str, Any]
-    formulas: Sequence[Formula]
 
 
 @dataclass(frozen=True)
@@ -73,14 +63,34 @@ class DesignChoice:
     """False if `select` left only some of the study's designs to choose from."""
 
 
+class Statistics:
+    """The result of [reduce] at the selected values. A cell is one position on the axes that remain."""
+
+    def __init__(self, reduction: Reduction, result: "xr.Dataset") -> None:
+        self.dataset = dataset = result[list(reduction.skeleton().data_vars)]
+        self.outputs = reduction.names
+        self.over = reduction.job.grid.dims[reduction.kept :]
+        self.sizes = {str(dim): size for dim, size in dataset.sizes.items()}
+        self.formulas = list(reduction.formulas.formulas.values()) if reduction.formulas else []
+        self.quantities = {str(name): _quantity(str(name), x.attrs) for name, x in dataset.variables.items()}
+        if reduction.formulas:
+            self.quantities = {**reduction.formulas.own_inputs, **self.quantities}
+        self.values: dict[str, Any] = {}
+        """What the formulas use, and then every statistic, as arrays of cells."""
+        for name in [*(name for each in self.formulas for name in each.names.values()), *map(str, dataset)]:
+            stored = name if name in dataset else reduction.job.grid.model.input_name(name)
+            self.values[name] = dataset[stored].variable.set_dims(self.sizes).values
+
+    def place(self, index: Index) -> Place:
+        return place_of(self.dataset.isel(dict(zip(self.sizes, index, strict=True))), self.sizes)
+
+
 @dataclass(frozen=True)
 class Scope:
     cases: SelectedCases
     fixed: Place
     """The inputs that were selected, and their values."""
-    reduction: Reduction | None = None
-    reduced: "xr.Dataset | None" = None
-    """The reduction's result, at the selected values."""
+    statistics: Statistics | None = None
     choice: DesignChoice | None = None
 
     @property
@@ -90,22 +100,17 @@ class Scope:
     @property
     def open_axes(self) -> dict[str, int]:
         """The number of values on each axis that the sheet covers whole."""
-        cells = {} if self.reduced is None else {str(dim): size for dim, size in self.reduced.sizes.items()}
-        return dict(zip(self.cases.dims, self.cases.shape, strict=True)) | cells
-
-    @cached_property
-    def _formulas_on_statistics(self) -> list[Formula]:
-        composed = self.reduction and self.reduction.formulas
-        return list(composed.formulas.values()) if composed else []
+        sizes = dict(zip(self.cases.dims, self.cases.shape, strict=True))
+        return sizes | self.statistics.sizes if self.statistics else sizes
 
     @property
     def formulas(self) -> list[Formula]:
-        return [*self.cases.first.formulas, *self._formulas_on_statistics]
+        return [*self.cases.first.formulas, *(self.statistics.formulas if self.statistics else ())]
 
     @cached_property
     def tests(self) -> dict[str, Formula]:
         """The formulas that give yes or no."""
-        return checks.checks_of(self.formulas)
+        return checks_of(self.formulas)
 
     @property
     def checks_are_listed(self) -> bool:
@@ -114,17 +119,13 @@ class Scope:
     @cached_property
     def checks(self) -> list[str]:
         """The names of the checks, in the order in which the study gives them."""
-        study = self.cases.study
+        study, kind = self.cases.study, "formula that gives yes or no"
         with located("[report] checks"):
-            listed = [
-                resolve("formula that gives yes or no", name, self.tests)
-                for name in study.report.checks or ()
-            ]
+            listed = [resolve(kind, name, self.tests) for name in study.report.checks or ()]
         listed += self.choice.optimum.settings["subject_to"] if self.choice else ()
-        names = [name for name in self.tests if name in listed or not self.checks_are_listed]
+        names = dict.fromkeys([*(study.main.formulas or ()), *self.tests])
         return [
-            *(name for name in study.main.formulas or () if name in names),
-            *(name for name in names if name not in (study.main.formulas or ())),
+            name for name in names if name in self.tests and (name in listed or not self.checks_are_listed)
         ]
 
     @cached_property
@@ -132,59 +133,66 @@ class Scope:
         """The names that the study's formulas use, and the outputs that it asks for."""
         job, asked = self.cases.job, self.cases.study.main.outputs
         names = {name for formula in self.cases.first.formulas for name in formula.names.values()}
-        names.update(job.grid.outputs if asked or self.reduction else ())
+        names.update(job.grid.outputs if asked or self.statistics else ())
         if self.choice and (objective := self.choice.optimum.settings["minimise"]) in self.cases.first.known:
             names.add(objective)
         return names | {job.output} if isinstance(job, Solve) else names
 
     @cached_property
     def quantities(self) -> dict[str, Quantity]:
-        found = dict(self.cases.first.whole.quantities)
-        for name, entry in () if self.reduced is None else self.reduced.variables.items():
-            found.setdefault(str(name), _quantity(str(name), entry.attrs))
-        if self.reduction and self.reduction.formulas:
-            found = {**self.reduction.formulas.own_inputs, **found}
-        return found | {formula.name: formula.quantity for formula in self._formulas_on_statistics}
+        own = self.cases.first.whole.quantities
+        if not self.statistics:
+            return own
+        return (
+            self.statistics.quantities | own | {each.name: each.quantity for each in self.statistics.formulas}
+        )
+
+    @property
+    def _reduced(self) -> list[str]:
+        """The outputs of a case that statistics are taken of."""
+        return list(self.statistics.outputs) if self.statistics else []
 
     @cached_property
     def _table(self) -> tuple[dict[str, Floats], list[Diagnostic]]:
-        own = checks.checks_of(self.cases.first.formulas)
-        names = [*checks.variables_of(own), *(self.reduction.names if self.reduction else ())]
-        return self.cases.table([*names, *({"L", DEPTH} & self.cases.first.known.keys())])
+        first = self.cases.first
+        compared = variables_of(checks_of(first.formulas))
+        return self.cases.table([*compared, *self._reduced, *({"L", DEPTH} & first.known.keys())])
 
-    @cached_property
-    def _governing(self) -> list[tuple[Index, Outcome]]:
-        """For each load case and each check, the case in which it is nearest to failing."""
-        dims, values = self.cases.dims, self._table[0]
-        indices = np.indices(self.cases.shape)
-        on_pile = ~(values[DEPTH] > values["L"]) if DEPTH in dims and "L" in values else True
-        load_cases = indices[dims.index(LOAD_CASE)] if LOAD_CASE in dims else np.zeros(self.cases.shape, int)
-        names = [name for name in self.checks if name in values]
-        ranks = {name: checks.criticality(name, self.tests, values) for name in names}
-        found = []
-        for load_case in range(load_cases.max() + 1):
+    def _critical(self, values: Mapping[str, Any], sizes: Mapping[str, int]) -> Iterator[tuple[str, Index]]:
+        """For each load case and each check among `values`, the position at which it is nearest to failing."""
+        dims, shape = list(sizes), tuple(sizes.values())
+        load_cases = np.indices(shape)[dims.index(LOAD_CASE)] if LOAD_CASE in dims else np.zeros(shape, int)
+        on_pile = ~(values[DEPTH] > values["L"]) if DEPTH in dims and {"L", DEPTH} <= values.keys() else True
+        ranks = {
+            name: criticality(name, self.tests, values).ravel() for name in self.checks if name in values
+        }
+        for load_case in range(sizes.get(LOAD_CASE, 1)):
             own = load_cases == load_case
             among = np.flatnonzero(own & on_pile if np.any(own & on_pile) else own)
-            for name in names:
-                flat = among[np.argmax(ranks[name].ravel()[among])]
-                index = tuple(map(int, np.unravel_index(flat, self.cases.shape)))
-                case = self.cases.case(index)
-                known = case.known if case else {key: float(column[index]) for key, column in values.items()}
-                found.append((index, Outcome(name, self.cases.place(index), known, self.tests)))
+            for name, rank in ranks.items():
+                yield name, tuple(map(int, np.unravel_index(among[rank[among].argmax()], shape)))
+
+    @cached_property
+    def _governing(self) -> list[Outcome]:
+        """The checks on single cases."""
+        cases, values, found = self.cases, self._table[0], []
+        for name, index in self._critical(values, dict(zip(cases.dims, cases.shape, strict=True))):
+            case = cases.case(index)
+            found.append(Outcome(name, index, cases.place(index), case.known if case else at(values, index)))
         return found
 
     @cached_property
+    def _governing_cells(self) -> list[Outcome]:
+        """The checks on statistics."""
+        if not (cells := self.statistics):
+            return []
+        critical = self._critical(cells.values, cells.sizes)
+        return [Outcome(name, index, cells.place(index), at(cells.values, index)) for name, index in critical]
+
+    @property
     def outcomes(self) -> list[Outcome]:
         """Each check in each load case."""
-        worst: dict[tuple[Any, str], Outcome] = {}
-        for cell in self._cells:
-            for name in filter(cell.known.__contains__, self.checks):
-                key, outcome = (
-                    (cell.place.get(LOAD_CASE), name),
-                    Outcome(name, cell.place, cell.known, self.tests),
-                )
-                worst[key] = max(worst.get(key, outcome), outcome, key=lambda each: each.criticality)
-        return [*(outcome for _, outcome in self._governing), *worst.values()]
+        return [*self._governing, *self._governing_cells]
 
     @property
     def failed(self) -> bool:
@@ -194,32 +202,34 @@ class Scope:
     def works_all(self) -> bool:
         """Whether every case is worked through: they are few, and no check picks some out of them."""
         is_few = self.cases.size <= MOST_WORKED and DEPTH not in self.cases.dims
-        return is_few and bool(self.reduction or not self._governing)
+        return is_few and bool(self.statistics or not self._governing)
 
     @cached_property
     def worked(self) -> list[ChosenCase]:
         """The cases that the sheet works through: all if they are few, and otherwise those that govern."""
-        cases, governing = self.cases, {index for index, _ in self._governing}
+        cases, governing = self.cases, {outcome.index for outcome in self._governing}
         if self.works_all:
             return list(filter(None, map(cases.case, np.ndindex(cases.shape))))
-        if len(governing) > MOST_WORKED:
-            by_rank = sorted(self._governing, key=lambda pair: pair[1].criticality)
-            governing = set({outcome.name: index for index, outcome in by_rank}.values())
-        for name in self.reduction.names if self.reduction else ():
+        if len(governing) > MOST_WORKED:  # Then each check is shown only in its worst load case.
+            by_rank = sorted(
+                self._governing, key=lambda each: criticality(each.name, self.tests, each.values)
+            )
+            governing = set({outcome.name: outcome.index for outcome in by_rank}.values())
+        for name in self._reduced:
             if not np.isnan(values := self._table[0][name]).all() and len(governing) < MOST_WORKED:
                 extremes = np.unravel_index([np.nanargmin(values), np.nanargmax(values)], cases.shape)
                 governing.update(zip(*(each.tolist() for each in extremes), strict=True))
-        if not governing and not self.reduction:
+        if not governing and not self.statistics:
             example = " ".join(f"--select {dim}={value}" for dim, value in cases.first.place.items())
             raise InputError(
                 f"the study has no check, so none of its {cases.size:,} cases governs; choose one with {example}"
             )
-        return list(filter(None, map(cases.case, sorted(governing)))) or [self.cases.first]
+        return list(filter(None, map(cases.case, sorted(governing)))) or [cases.first]
 
     def steps_of(self, chosen: ChosenCase) -> list[Member | Formula]:
         """The steps to show: all for the first case, and for a later one those behind the checks that it governs."""
-        needed = {outcome.name for _, outcome in self._governing if outcome.place == chosen.place}
-        if chosen is self.worked[0] or self.reduction or not needed:
+        needed = {outcome.name for outcome in self._governing if outcome.place == chosen.place}
+        if chosen is self.worked[0] or self.statistics or not needed:
             return list(chosen.steps)
         steps: list[Member | Formula] = []
         for step in reversed(chosen.steps):
@@ -236,65 +246,49 @@ class Scope:
     @cached_property
     def listed(self) -> list[ChosenCase]:
         """The cases whose inputs are listed: those that are worked through, and those that govern a check."""
-        cases = [*self.worked, *filter(None, (self.cases.case(index) for index, _ in self._governing))]
-        return list({id(case): case for case in cases}.values())
-
-    @cached_property
-    def _cells(self) -> list[Statistics]:
-        if self.reduction is None or self.reduced is None:
-            return []
-        dims, formulas = [str(dim) for dim in self.reduced.dims], self._formulas_on_statistics
-        over = self.reduction.job.grid.dims[self.reduction.kept :]
-        names = [
-            *(name for formula in formulas for name in formula.names.values()),
-            *map(str, self.reduced.data_vars),
-        ]
-        cells = []
-        for index in np.ndindex(*self.reduced.sizes.values()):
-            offsets = dict(zip(dims, index, strict=True))
-            one = self.reduced.isel(offsets)
-            spelled = self.cases.job.grid.model.input_name
-            known = {name: one[name if name in one else spelled(name)].item() for name in names}
-            cells.append(Statistics(place_of(one, dims), over, list(self._rows(offsets)), known, formulas))
-        return cells
+        governing = filter(None, (self.cases.case(outcome.index) for outcome in self._governing))
+        return list(dict.fromkeys([*self.worked, *governing]))
 
     @property
-    def statistics(self) -> list[Statistics]:
+    def cells(self) -> list[Index]:
         """The cells of a reduced study that the sheet shows: all if they are few, or those that govern."""
-        places = [outcome.place for outcome in self.outcomes]
-        few = len(self._cells) <= MOST_WORKED
-        return [cell for cell in self._cells if few or cell.place in places] or self._cells[:MOST_WORKED]
+        if not self.statistics:
+            return []
+        first = list(itertools.islice(np.ndindex(*self.statistics.sizes.values()), MOST_WORKED + 1))
+        governing = sorted({outcome.index for outcome in self._governing_cells})
+        return governing if governing and len(first) > MOST_WORKED else first[:MOST_WORKED]
 
-    def _rows(self, offsets: Mapping[str, int]) -> Iterator[tuple[Place, dict[str, float]]]:
-        assert self.reduction
-        cases, values = self.cases, self._table[0]
+    def cases_in(self, cell: Index) -> tuple[list[Place], dict[str, list[float]]]:
+        """The cases that a cell's statistics are taken over, and their outputs. Empty if there are too many."""
+        assert self.statistics
+        cases, kept = self.cases, dict(zip(self.statistics.sizes, cell, strict=True))
         ranges = [
-            [offsets[dim]] if dim in offsets else range(n)
-            for dim, n in zip(cases.dims, cases.shape, strict=True)
+            [kept[dim]] if dim in kept else range(n) for dim, n in zip(cases.dims, cases.shape, strict=True)
         ]
-        for index in itertools.product(*ranges) if math.prod(map(len, ranges)) <= MOST_ROWS else ():
-            place = {dim: value for dim, value in cases.place(index).items() if dim not in offsets}
-            yield place, {name: float(values[name][index]) for name in self.reduction.names}
+        indices = list(itertools.product(*ranges)) if math.prod(map(len, ranges)) <= MOST_ROWS else []
+        places = [{dim: x for dim, x in cases.place(index).items() if dim not in kept} for index in indices]
+        return places, {
+            name: [self._table[0][name].item(index) for index in indices] for name in self._reduced
+        }
 
     @cached_property
     def warnings(self) -> list[Diagnostic]:
         """Those of the listed cases, each after its case unless all have it; then any more of the other cases."""
-        by_case = [(case, self.cases.warnings_of(case)) for case in self.listed]
+        by_case = {case: self.cases.warnings_of(case) for case in self.listed}
+        shared = set.intersection(*map(set, by_case.values()))
         found = [
-            entry
-            if all(entry in others for _, others in by_case)
-            else entry.within(place_message(case.place))
-            for case, entries in by_case
+            entry if entry in shared else entry.within(_place_message(case.place))
+            for case, entries in by_case.items()
             for entry in entries
         ]
-        if self.cases.size > len(self.listed):
+        (values, of_all), total = self._table, self.cases.size
+        if total > len(self.listed):
             said = {
-                (entry.code, entry.subject) for _, entries in by_case for entry in map(uncounted, entries)
+                (entry.code, entry.subject) for entry in map(uncounted, itertools.chain(*by_case.values()))
             }
-            found += [e for e in self._table[1] if e.count or (e.code, e.subject) not in said]
-        for name in self.reduction.names if self.reduction else ():
-            if missing := int(np.isnan(self._table[0][name]).sum()):
-                total = self.cases.size
+            found += [entry for entry in of_all if entry.count or (entry.code, entry.subject) not in said]
+        for name in self._reduced:
+            if missing := int(np.isnan(values[name]).sum()):
                 found.append(
                     Diagnostic("sheet.missing", name, count=missing, severity=Severity.UNSAFE, total=total)
                 )
@@ -303,11 +297,17 @@ class Scope:
         if DEPTH in self.cases.dims:
             depths = self.open_axes[DEPTH]
             found.append(Diagnostic("sheet.listed-depths", DEPTH, count=depths, severity=Severity.UNSAFE))
-        found += [entry for formula in self._formulas_on_statistics for entry in formula.cautions]
+        if self.statistics:
+            found += [entry for formula in self.statistics.formulas for entry in formula.cautions]
         return list(dict.fromkeys(found))
 
 
-def place_message(place: Place) -> Message:
+def at(values: Mapping[str, Any], index: Index) -> dict[str, Any]:
+    """Each array's value at one position."""
+    return {name: array.item(index) for name, array in values.items()}
+
+
+def _place_message(place: Place) -> Message:
     parts = [
         Message(f"sheet.named-{dim}", name=value)
         if dim in (LOAD_CASE, "hole")

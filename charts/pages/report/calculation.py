@@ -16,8 +16,8 @@ from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.quantities import Quantity
 from pilecharts.sweeps.models.formulas.formula import Formula
 from pilecharts.sweeps.models.formulas.members import Member
-from pilecharts.sweeps.studies.chosen_case import ChosenCase
-from pilecharts.sweeps.studies.report_scope import Scope
+from pilecharts.sweeps.studies.report_scope import Scope, Statistics, at
+from pilecharts.sweeps.studies.sheet_cases import ChosenCase
 
 
 class _SymbolTable:
@@ -75,7 +75,7 @@ class CalculationWriter:
             members = (step for step in scope.steps_of(chosen) if isinstance(step, Member))
             self._sections.append({member.name: self._section(chosen, member, table) for member in members})
         table.add([first.aliases.get(name, name) for name in sorted(scope.used)], scope.quantities)
-        table.add([name for each in scope.statistics for name in each.known], scope.quantities)
+        table.add(scope.statistics.values if scope.statistics else (), scope.quantities)
         symbols = table.resolved()
         symbols |= {alias: symbols[source] for alias, source in first.aliases.items() if source in symbols}
         self.notation = Notation(wording, scope.quantities, first.known, symbols)
@@ -103,7 +103,8 @@ class CalculationWriter:
                 yield (
                     replace(block, level=block.level + depth) if isinstance(block, SectionHeading) else block
                 )
-        yield from self._statistics()
+        if self.scope.statistics:
+            yield from self._statistics(self.scope.statistics)
 
     def _case(self, chosen: ChosenCase, number: int) -> Iterator[Block]:
         notation, scope = replace(self.notation, known=chosen.known), self.scope
@@ -158,17 +159,16 @@ class CalculationWriter:
             yield from (SectionHeading(title), Illustration(path.name, title))
             yield Paragraph(self.notation.say("diagram-key"), quiet=True)
 
-    def _statistics(self) -> Iterator[Block]:
+    def _statistics(self, statistics: Statistics) -> Iterator[Block]:
         """For [reduce]: the values that are reduced, their statistics, and the formulas on those."""
-        scope = self.scope
-        for cell in scope.statistics:
-            here = replace(self.notation, known=cell.known)
-            title = here.say("statistics", axes=cell.over)
-            yield SectionHeading(f"{title}: {here.place(cell.place)}" if cell.place else title)
-            if cell.rows:
-                columns = [here.column(n, [values[n] for _, values in cell.rows]) for n in cell.rows[0][1]]
-                yield ValueTable.of(here.places([place for place, _ in cell.rows], "l"), *columns)
-            computed = {formula.name for formula in cell.formulas}
-            yield from results_table([name for name in cell.known if name not in computed], here, "statistic")
-            for formula in cell.formulas:
+        scope, computed = self.scope, {formula.name for formula in statistics.formulas}
+        for cell in scope.cells:
+            here = replace(self.notation, known=at(statistics.values, cell))
+            title, place = here.say("statistics", axes=statistics.over), statistics.place(cell)
+            yield SectionHeading(f"{title}: {here.place(place)}" if place else title)
+            places, outputs = scope.cases_in(cell)
+            if places:
+                yield ValueTable.of(here.places(places, "l"), *map(here.column, outputs, outputs.values()))
+            yield from results_table([name for name in here.known if name not in computed], here, "statistic")
+            for formula in statistics.formulas:
                 yield from formula_blocks(formula, here, scope.tests, is_check=formula.name in scope.checks)

@@ -31,7 +31,7 @@ from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.ground.hole import Layer
 from pilecharts.sweeps.ground.near_tip import WEAK_WITHIN, TipGround
 from pilecharts.sweeps.ground.stored import StoredHole, merged
-from pilecharts.sweeps.studies.chosen_case import ChosenCase
+from pilecharts.sweeps.studies.sheet_cases import ChosenCase
 
 _COLUMN_HEIGHT = 175.0
 

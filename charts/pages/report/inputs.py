@@ -6,7 +6,7 @@ from dataclasses import replace
 from pilecharts.charts.pages.report.document import Block, Paragraph, Text, ValueTable, split_tables
 from pilecharts.charts.pages.report.notation import Notation
 from pilecharts.sweeps.basics.units import pretty
-from pilecharts.sweeps.studies.chosen_case import SOLVED_DIGITS, ChosenCase
+from pilecharts.sweeps.studies.sheet_cases import SOLVED_DIGITS, ChosenCase
 
 
 def _defaulted_loads(chosen: ChosenCase) -> dict[str, list[str]]:

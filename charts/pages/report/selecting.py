@@ -16,8 +16,8 @@ from pilecharts.sweeps.grids.job import Job
 from pilecharts.sweeps.grids.sweep import Sweep
 from pilecharts.sweeps.models.declaration import Model
 from pilecharts.sweeps.models.formulas.composition import Composed
-from pilecharts.sweeps.studies.report_scope import MOST_ROWS, DesignChoice, Scope
-from pilecharts.sweeps.studies.selected_cases import DEPTH, LOAD_CASE, SelectedCases
+from pilecharts.sweeps.studies.report_scope import MOST_ROWS, DesignChoice, Scope, Statistics
+from pilecharts.sweeps.studies.sheet_cases import DEPTH, LOAD_CASE, SelectedCases
 from pilecharts.sweeps.studies.study import Study
 
 
@@ -67,20 +67,19 @@ def select_scope(
         raise InputError(
             f"a sheet holds up to {MOST_ROWS} rows of a table of cases; choose one with --select case=1"
         )
-    optimum = _choose_design(search, results(), positions) if search else None
-    one = skeleton.isel(_picks(positions))
-    fixed = {
-        str(name): one[name].item() for name in skeleton.coords if skeleton[name].dims and not one[name].dims
-    }
-    cells = None
-    if reduction:
-        statistics = results()[list(reduction.skeleton().data_vars)]
-        cells = statistics.isel({DEPTH: 0} | _picks(positions), missing_dims="ignore")
-    return Scope(SelectedCases(study, inner, positions), fixed, reduction, cells, optimum)
+    choice = _choose_design(search, results(), positions) if search else None
+    one = skeleton.isel(_picks(positions), missing_dims="ignore")
+    varying = (str(name) for name in skeleton.coords if positions.keys() & skeleton[name].dims)
+    fixed = {name: one[name].item() for name in varying if not one[name].dims}
+    statistics = (
+        Statistics(reduction, results().isel(_picks(positions), missing_dims="ignore")) if reduction else None
+    )
+    return Scope(SelectedCases(study, inner, positions), fixed, statistics, choice)
 
 
 def _picks(positions: Mapping[str, list[int]]) -> dict[str, int | list[int]]:
-    return {dim: found[0] if len(found) == 1 else found for dim, found in positions.items()}
+    """The positions as arguments of `isel`. If z is left out, any one depth serves."""
+    return {DEPTH: 0} | {dim: found[0] if len(found) == 1 else found for dim, found in positions.items()}
 
 
 def _choose_design(

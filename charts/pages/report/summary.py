@@ -11,7 +11,7 @@ from pilecharts.sweeps.analyses.optimise.shortlist import PASSES
 from pilecharts.sweeps.basics.units import pretty
 from pilecharts.sweeps.models.formulas.checks import governing_limit, utilisation
 from pilecharts.sweeps.studies.report_scope import DesignChoice, Scope
-from pilecharts.sweeps.studies.selected_cases import DEPTH, LOAD_CASE
+from pilecharts.sweeps.studies.sheet_cases import DEPTH, LOAD_CASE
 
 _MOST_RANKED = 5
 _MOST_NAMED = 6

@@ -5,6 +5,7 @@ import math
 import pytest
 from sheet_text import document_of, flat, lines_of
 
+import pilecharts
 from pilecharts import InputError
 from pilecharts.charts import plotting
 from pilecharts.charts.drawing import sheet as drawing
@@ -115,6 +116,21 @@ def test_a_check_along_the_pile_is_made_at_every_depth_down_to_the_tip():
     assert "FAILED (z = 3" in flat(document_of(study).verdict)
     assert not document_of(study, z=0).failed
     assert not document_of(study | {"inputs": inputs | {"M_a": "400 kN m"}}).failed
+
+
+@pytest.mark.parametrize("name", ["n", "l"])
+def test_an_input_of_the_statistics_is_not_taken_for_one_of_the_model(sheet, name):
+    formulas = f'[reduce.formulas]\nbearing = "load * F <= shaft_capacity_min / {name}"'
+    document = sheet(f'{SITE}{name} = 1.2\n[reduce]\nover = ["hole"]\n{formulas}', D_outer=0.6, L=20)
+    assert [row[3] for row in check_rows(document)] == [f"{shaft('B', 0.6, 20) / 1.2:.5g}"] * 2
+
+
+def test_a_space_filling_design_is_a_table_of_cases():
+    inputs = {"soil": "sand", "N": {"from": 5, "to": 20}, "D_outer": 0.6, "L": 10}
+    study = {"model": "spt-friction", "inputs": inputs, "cases": 5}
+    document = document_of(study | {"formulas": {"ok": "400 [kN] <= shaft_capacity"}})
+    blows = pilecharts.run(study).N.values
+    assert [row[3] for row in check_rows(document)] == [f"{2 * N * math.pi * 0.6 * 10:.5g}" for N in blows]
 
 
 def test_the_diagrams_meet_the_results_and_the_loads():
