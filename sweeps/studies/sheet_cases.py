@@ -18,10 +18,13 @@ from pilecharts.sweeps.basics.values import Floats, OnAxis
 from pilecharts.sweeps.grids.counts import uncounted
 from pilecharts.sweeps.grids.one_case import evaluate_case
 from pilecharts.sweeps.grids.sweep import Sweep
+from pilecharts.sweeps.ground.excavation import excavated
+from pilecharts.sweeps.ground.read import choose_holes
 from pilecharts.sweeps.models.formulas.checks import checks_of
 from pilecharts.sweeps.models.formulas.composition import Composed
 from pilecharts.sweeps.models.formulas.formula import Formula
 from pilecharts.sweeps.models.formulas.members import Member, member_model
+from pilecharts.sweeps.models.levels import CUTOFF, GROUND, has_cutoff
 from pilecharts.sweeps.studies.planning import join_tables, model_in, read_fitted
 from pilecharts.sweeps.studies.study import Study
 
@@ -95,7 +98,10 @@ class ChosenCase:
         return known | {alias: known[source] for alias, source in self.aliases.items() if source in known}
 
     def case_of(self, member: Member) -> Case:
-        """The case of one model alone, without z, with the inputs that formulas and other models supply to it."""
+        """The case of one model alone, without z, with the inputs that formulas and other models supply to it.
+
+        The ground above a cut-off is removed from the shared profile, as it is in the study.
+        """
         whole, model = self.whole, self.whole.grid.model
         inputs = dict(whole.inputs)
         if isinstance(model, Composed):
@@ -104,6 +110,10 @@ class ChosenCase:
                 for name, source in model.graph.feeds(member, whole.inputs).items()
             }
             inputs |= {name: value for name, value in member.inputs.items() if name in member.tables}
+            removed = round(whole.known[GROUND] - whole.known[CUTOFF], 9) if has_cutoff(model) else 0
+            if removed > 0 and "profile" in inputs and not member.inputs.keys() & {"profile", "hole"}:
+                (hole,), _ = choose_holes(inputs, whole.folder)
+                inputs["profile"] = excavated(hole, removed)
         inputs.pop(DEPTH, None)
         return Case(member.model, inputs, whole.folder)
 

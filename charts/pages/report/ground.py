@@ -39,11 +39,12 @@ _COLUMN_HEIGHT = 175.0
 def ground_blocks(cases: Sequence[ChosenCase], notation: Notation, pictures: Path) -> Iterator[Block]:
     """A section for each hole that these cases use."""
     notation = replace(notation, quantities={**notation.quantities, "z": DEPTH}, known={})
-    by_id: dict[str, list[tuple[StoredHole, ChosenCase]]] = {}
+    by_hole: dict[tuple[str, float | None], list[tuple[StoredHole, ChosenCase]]] = {}
     for chosen in cases:
         for hole in chosen.whole.holes:
-            by_id.setdefault(hole.id, []).append((hole, chosen))
-    for number, (name, uses) in enumerate(by_id.items(), 1):
+            # Two cut-offs leave different ground of one hole.
+            by_hole.setdefault((hole.id, hole.ground_level), []).append((hole, chosen))
+    for number, ((name, _), uses) in enumerate(by_hole.items(), 1):
         yield SectionHeading(notation.say("ground") + ("" if name == "profile" else f": {name}"))
         hole = _in_common([hole for hole, _ in uses])
         yield from _hole_blocks(hole, notation)

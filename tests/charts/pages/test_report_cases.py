@@ -133,6 +133,16 @@ def test_a_space_filling_design_is_a_table_of_cases():
     assert [row[3] for row in check_rows(document)] == [f"{2 * N * math.pi * 0.6 * 10:.5g}" for N in blows]
 
 
+def test_the_working_stands_in_the_ground_below_the_cut_off(sheet, tmp_path):
+    (tmp_path / "holes.csv").write_text("hole,bottom,soil,N,ground_level\nA,4,sand,5,3\nA,30,sand,15,3")
+    study = CHECKED.replace("L = [10, 15, 20]", "cutoff_level = [-1, 1]\ntoe_level = -16")
+    for cutoff, friction in ((-1, 30 * 15), (1, 10 * 2 + 30 * 15)):
+        document = sheet(study, D_outer=0.6, case=1, cutoff_level=cutoff)
+        (total,) = (block.total for block in document.blocks if getattr(block, "total", ()))
+        assert f"{friction * math.pi * 0.6:.5g}" in total
+        assert check_rows(document)[0][2] == f"{friction * math.pi * 0.6 / 3:.5g}"
+
+
 def test_the_diagrams_meet_the_results_and_the_loads():
     case = Case(
         get_model("elastic-lateral"), {"D_outer": 0.6, "t": 0.012, "L": 20, "H": 90, "k_H": 1e4, "height": 2}
