@@ -149,8 +149,9 @@ class Scope:
 
     @property
     def _reduced(self) -> list[str]:
-        """The outputs of a case that statistics are taken of."""
-        return list(self.statistics.outputs) if self.statistics else []
+        """The outputs of a case that statistics are taken of. A ratio to a measured value is not one."""
+        outputs = self.statistics.outputs if self.statistics else ()
+        return [name for name in outputs if name in self.cases.first.known]
 
     @cached_property
     def _table(self) -> tuple[dict[str, Floats], list[Diagnostic]]:
@@ -162,13 +163,16 @@ class Scope:
         """For each load case and each check among `values`, the position at which it is nearest to failing."""
         dims, shape = list(sizes), tuple(sizes.values())
         load_cases = np.indices(shape)[dims.index(LOAD_CASE)] if LOAD_CASE in dims else np.zeros(shape, int)
-        on_pile = ~(values[DEPTH] > values["L"]) if DEPTH in dims and {"L", DEPTH} <= values.keys() else True
+        on_pile = np.ones(shape, bool)
+        if DEPTH in dims and {"L", DEPTH} <= values.keys():
+            # A pile that reaches none of the depths keeps them all, so that its checks are still made.
+            below_tip = values[DEPTH] > values["L"]
+            on_pile = ~below_tip | below_tip.all(axis=dims.index(DEPTH), keepdims=True)
         ranks = {
             name: criticality(name, self.tests, values).ravel() for name in self.checks if name in values
         }
         for load_case in range(sizes.get(LOAD_CASE, 1)):
-            own = load_cases == load_case
-            among = np.flatnonzero(own & on_pile if np.any(own & on_pile) else own)
+            among = np.flatnonzero(on_pile & (load_cases == load_case))
             for name, rank in ranks.items():
                 yield name, tuple(map(int, np.unravel_index(among[rank[among].argmax()], shape)))
 

@@ -1,6 +1,6 @@
 """From a study's job and the user's `select` to the cases that a sheet covers."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -48,11 +48,9 @@ def select_scope(
             if selection.dimension_of(skeleton, name) in reduced:
                 raise InputError(f"the statistics are taken over {name}, so the sheet covers all its values")
     positions = _positions(skeleton, choices)
-    if (
-        DEPTH not in (*choices, *reduced)
-        and len(positions.get(DEPTH, ())) > 1
-        and not _reads_depth(inner.grid.model)
-    ):
+    needed = [*choices, *reduced, *(search.over if search else ()), *(reduction.names if reduction else ())]
+    needed += [inner.output] if isinstance(inner, Solve) else []
+    if len(positions.get(DEPTH, ())) > 1 and not _reads_depth(inner.grid.model, needed):
         del positions[DEPTH]
     may_vary = reduced if isinstance(inner, Solve) else (*reduced, LOAD_CASE, "hole", DEPTH)
     if search:
@@ -63,11 +61,11 @@ def select_scope(
             f"a calculation sheet follows one design, and there are several values of {', '.join(left)}; "
             f"choose with {example}, or with `select` under [report]"
         )
+    choice = _choose_design(search, results(), positions) if search else None
     if len(positions.get(LOAD_CASE, ())) > MOST_ROWS and LOAD_CASE not in reduced:
         raise InputError(
             f"a sheet holds up to {MOST_ROWS} rows of a table of cases; choose one with --select case=1"
         )
-    choice = _choose_design(search, results(), positions) if search else None
     one = skeleton.isel(_picks(positions), missing_dims="ignore")
     varying = (str(name) for name in skeleton.coords if positions.keys() & skeleton[name].dims)
     fixed = {name: one[name].item() for name in varying if not one[name].dims}
@@ -103,17 +101,10 @@ def _positions(skeleton: xr.Dataset, choices: Mapping[str, Any]) -> dict[str, li
     return {str(dim): np.atleast_1d(selected[f"#{dim}"]).tolist() for dim in skeleton.dims}
 
 
-def _reads_depth(model: Model) -> bool:
-    """Whether some formula rests on z, directly or through a model's outputs along the pile."""
-    if not isinstance(model, Composed):
-        return False
-    along = {
-        name
-        for name, (member, entry) in model.graph.results.items()
-        if DEPTH in entry.needs and model.graph.source(member, DEPTH) == DEPTH
-    }
-    return any(
-        name == DEPTH or name in along
-        for formula in model.formulas.values()
-        for name in formula.names.values()
-    )
+def _reads_depth(model: Model, names: Iterable[str]) -> bool:
+    """Whether any of these names, or any that a formula uses, is z or an output along the pile."""
+    along, used = {entry.name for entry in model.outputs if DEPTH in entry.needs}, set(names)
+    if isinstance(model, Composed):
+        along = {name for name in along if model.graph.source(model.graph.results[name][0], DEPTH) == DEPTH}
+        used.update(name for formula in model.formulas.values() for name in formula.names.values())
+    return not used.isdisjoint({DEPTH, *along})

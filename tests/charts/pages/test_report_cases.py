@@ -143,6 +143,50 @@ def test_the_working_stands_in_the_ground_below_the_cut_off(sheet, tmp_path):
         assert check_rows(document)[0][2] == f"{friction * math.pi * 0.6 / 3:.5g}"
 
 
+LATERAL = {"D_outer": 0.6, "t": 0.012, "L": 20, "H": 300, "k_H": [1e4, 2e4], "z": [0, 3, 6]}
+
+
+def test_a_pile_in_a_low_hole_is_checked_though_the_depths_are_below_its_tip(sheet, tmp_path):
+    (tmp_path / "holes.csv").write_text("hole,bottom,soil,N,ground_level\nA,30,sand,15,9\nB,30,sand,15,-3")
+    inputs = {
+        "profile": "holes.csv",
+        "hole": "all",
+        "D_outer": 0.6,
+        "t": 0.012,
+        "toe_level": -5,
+        "H": 9,
+        "z": [3, 6],
+    }
+    formulas = {"ok": "abs(moment) <= 900 [kN m]", "long": "L >= 10 [m]"}
+    assert (
+        "“long”: FAILED (hole B"
+        in sheet({"model": "elastic-lateral", "inputs": inputs, "formulas": formulas}).verdict
+    )
+
+
+def test_statistics_along_the_pile_are_checked_at_every_depth():
+    reduce = {"over": ["k_H"], "formulas": {"ok": "moment_max <= 200 [kN m]"}}
+    study = {"model": "elastic-lateral", "inputs": LATERAL, "outputs": ["moment"], "reduce": reduce}
+    greatest = pilecharts.sweep("elastic-lateral", LATERAL, ["moment"]).moment.max().item()
+    document = document_of(study)
+    assert "FAILED (z = 3" in flat(document.verdict) and f"{greatest:.5g}" in check_rows(document)[0]
+
+
+def test_an_optimised_design_ignores_idle_depths_and_may_be_a_row_of_a_long_table():
+    inputs = {name: value for name, value in LATERAL.items() if name != "L"} | {"k_H": 1e4}
+    study = {"model": "elastic-lateral", "inputs": inputs, "formulas": {"long": "L >= 10 [m]"}}
+    optimise = {"minimise": "L", "over": ["case"], "for_all": []}
+    document = document_of(study | {"cases": [{"L": 7 + k / 4} for k in range(70)], "optimise": optimise})
+    assert "case 13; embedment L = 10 m" in flat(list(dict(document.particulars)["Case"]))
+
+
+def test_statistics_of_measured_over_predicted():
+    cases = [{"L": L, "measured_shaft_capacity": 300} for L in (10, 20)]
+    inputs, reduce = {"soil": "sand", "N": 10, "D_outer": 0.6}, {"over": ["case"], "stats": ["min"]}
+    document = document_of({"model": "spt-friction", "inputs": inputs, "cases": cases, "reduce": reduce})
+    assert any(f"| {300 / (20 * math.pi * 0.6 * 20):.5g} |" in line for line in lines_of(document))
+
+
 def test_the_diagrams_meet_the_results_and_the_loads():
     case = Case(
         get_model("elastic-lateral"), {"D_outer": 0.6, "t": 0.012, "L": 20, "H": 90, "k_H": 1e4, "height": 2}
