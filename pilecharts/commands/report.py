@@ -17,6 +17,7 @@ from pilecharts.charts.pages.sheet_link import stage_link
 from pilecharts.charts.plotting import check_charts
 from pilecharts.commands.calc import read_pairs
 from pilecharts.console import print_warnings
+from pilecharts.sweeps.basics.amounts import in_units
 from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import located
 from pilecharts.sweeps.files.writing import staging
@@ -40,7 +41,7 @@ def write_report(
         results = cache(lambda: job.compute().assign_attrs(study.attrs))
         with staging(folder, names) as stage, tempfile.TemporaryDirectory() as scratch:
             scope = select_scope(study, job, results, study.report.select, select)
-            charts, warnings = [], list(scope.warnings)
+            charts, warnings = [], in_units(scope.warnings, wording.unit)
             if job.cases + sum(other.cases for other in overlays.values()) > MOST_CHARTED:
                 warnings.append(Diagnostic("sheet.too-many-to-chart", limit=MOST_CHARTED))
             else:

@@ -75,6 +75,8 @@ class Statistics:
         self.quantities = {str(name): _quantity(str(name), x.attrs) for name, x in dataset.variables.items()}
         if reduction.formulas:
             self.quantities = {**reduction.formulas.own_inputs, **self.quantities}
+        # The formulas are evaluated again, to count only what happens in these cells.
+        self.warnings = reduction.after.add_to(result.copy(), self.sizes, True) if reduction.after else []
         self.values: dict[str, Any] = {}
         """What the formulas use, and then every statistic, as arrays of cells."""
         for name in [*(name for each in self.formulas for name in each.names.values()), *map(str, dataset)]:
@@ -302,7 +304,7 @@ class Scope:
             depths = self.open_axes[DEPTH]
             found.append(Diagnostic("sheet.listed-depths", DEPTH, count=depths, severity=Severity.UNSAFE))
         if self.statistics:
-            found += [entry for formula in self.statistics.formulas for entry in formula.cautions]
+            found += self.statistics.warnings
         return list(dict.fromkeys(found))
 
 

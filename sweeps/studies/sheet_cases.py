@@ -35,6 +35,8 @@ LOAD_CASE, DEPTH = "case", "z"
 MOST_CASES, MOST_SOLVED = 10**7, 100
 SOLVED_DIGITS = 5
 _MOST_TRIED = 500
+_OF_WHOLE_STUDY = ("general.tonne-guessed", "formulas.unused-lookup", "ground.hole-left-out")
+"""The warnings that hold for every case, but do not arise when one is planned on its own."""
 Index = tuple[int, ...]
 Place = Mapping[str, Any]
 """What tells a case from the sheet's others: its value on each axis, such as its hole."""
@@ -175,8 +177,9 @@ class SelectedCases:
             )
 
     def warnings_of(self, chosen: ChosenCase) -> list[Diagnostic]:
-        """The case's own, and those of the files and the fits that its inputs came from."""
-        found = [*chosen.whole.result.diagnostics, *chosen.remarks]
+        """The case's own, and those of the study, the files and the fits that its inputs came from."""
+        found = [*chosen.whole.result.diagnostics, *chosen.remarks, *self.study.warnings]
+        found += [entry for entry in self.job.grid.warnings if entry.code in _OF_WHOLE_STUDY]
         for given in self._inputs.values():
             found += given.warnings if isinstance(given, OnAxis) else ()
         if self._fitted:

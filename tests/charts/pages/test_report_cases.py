@@ -187,6 +187,17 @@ def test_statistics_of_measured_over_predicted():
     assert any(f"| {300 / (20 * math.pi * 0.6 * 20):.5g} |" in line for line in lines_of(document))
 
 
+def test_what_the_whole_study_lacks_or_guesses_is_on_the_sheet(sheet, tmp_path):
+    (tmp_path / "holes.csv").write_text(
+        "hole,bottom,soil,N\nA,30,sand,15\nB,30,sand,9\nC,10,sand,12\nC,5,sand,3"
+    )
+    formulas = '[reduce.formulas]\nbearing = "load * F <= shaft_capacity_min / xi(shaft_capacity_count)"'
+    lookups = "[lookups]\nxi = { inputs = { n = [4, 5] }, values = [1.2, 1.1] }"
+    study = f'{SITE}q_u = ["10 t/ft2"]\n[reduce]\nover = ["hole"]\n{formulas}\n{lookups}'
+    warnings = "\n".join(lines_of(sheet(study, D_outer=0.6, L=20).blocks[-1:]))
+    assert all(words in warnings for words in ("hole C", "xi", "t/ft2")), warnings
+
+
 def test_the_diagrams_meet_the_results_and_the_loads():
     case = Case(
         get_model("elastic-lateral"), {"D_outer": 0.6, "t": 0.012, "L": 20, "H": 90, "k_H": 1e4, "height": 2}
