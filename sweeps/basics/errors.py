@@ -30,11 +30,15 @@ def suggestion(name: object, known: Iterable[str]) -> str:
     return f" Did you mean '{by_lower[nearest[0]]}'?" if nearest else ""
 
 
-def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
-    """The error for a misspelt name, with the nearest known one and a list of them all."""
+def choices_for(name: object, known: Iterable[str]) -> str:
+    """As `suggestion`, followed by a sentence that lists all the known names."""
     choices = {choice.lower(): choice for choice in known}.values()
-    listed = f" Choose from: {', '.join(choices)}." if choices else ""
-    return InputError(f"unknown {kind} '{name}'.{suggestion(name, choices)}{listed}")
+    return f"{suggestion(name, choices)} Choose from: {', '.join(choices)}." if choices else ""
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
+    """The error for a misspelt name."""
+    return InputError(f"unknown {kind} '{name}'.{choices_for(name, known)}")
 
 
 def missing_extra(feature: str, extra: str) -> InputError:

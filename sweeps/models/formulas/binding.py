@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from pilecharts.sweeps.basics.errors import InputError, located, suggestion, unknown
+from pilecharts.sweeps.basics.errors import InputError, choices_for, located, unknown
 from pilecharts.sweeps.basics.quantities import Input
 from pilecharts.sweeps.basics.units import split_unit, to_number, unit_in, unit_name
 from pilecharts.sweeps.basics.values import OnAxis, is_several
@@ -149,7 +149,7 @@ def _check_names(graph: DependencyGraph, present: Mapping[str, Any]) -> None:
                 f"[inputs] {name}: it is unused, as each model that takes it has its own; leave it out"
             )
         known = [*own, *(entry.name for member in graph.members for entry in member.model.inputs)]
-        guess = suggestion(name, known)
+        guess = choices_for(name, known)
         raise InputError(
             f"[inputs] {name}: it is unused, as no model takes it and no formula uses it.{guess}"
         )
