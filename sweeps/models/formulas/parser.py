@@ -78,17 +78,17 @@ def fault(text: str, span: tuple[int, int], problem: str) -> InputError:
     )
 
 
-def parse_formula(text: str, functions: Collection[str] = ()) -> Node:
+def parse_formula(text: str, functions: Collection[str] = (), advice: str = "") -> Node:
     """The tree of a formula.
 
     `functions` are allowed besides FUNCTIONS: a mapping of Functions, such as a study's lookups, or else
-    bare names that take any number of arguments.
+    bare names that take any number of arguments. `advice` is added to the error for any other function.
     """
     if len(text) > LONGEST:
         raise InputError(f"it has {len(text):,} characters, past the limit of {LONGEST:,}; split it in two")
     if not text.strip():
         raise InputError('the formula is empty; write one, such as "capacity / 2.5"')
-    parser = _Parser(as_read(text), functions)
+    parser = _Parser(as_read(text), functions, advice)
     root = parser.expression()
     parser.expect("")
     level = [root]
@@ -109,8 +109,9 @@ class _Token:
 class _Parser:
     """Precedence climbing, with Python's precedence."""
 
-    def __init__(self, text: str, functions: Collection[str]) -> None:
-        self.text, self.functions, self.depth, self.end = text, functions, 0, 0
+    def __init__(self, text: str, functions: Collection[str], advice: str) -> None:
+        self.text, self.functions, self.advice = text, functions, advice
+        self.depth = self.end = 0
         tokens = [
             _Token("sign" if m[0] in KEYWORDS else str(m.lastgroup), _SPELLINGS.get(m[0], m[0]), m.span())
             for m in _TOKEN.finditer(text)
@@ -227,7 +228,7 @@ class _Parser:
             plain = function.rpartition(".")[2].lower()
             meant = plain if plain in FUNCTIONS else _OTHER_NAMES.get(plain)
             known = ", ".join([*self.functions, *FUNCTIONS])
-            hint = f"write {meant}" if meant else f"write * for a product, or use {known}"
+            hint = f"write {meant}" if meant else f"write * for a product, or use {known}{self.advice}"
             raise fault(self.text, token.span, f"the function {function} is not allowed; {hint}")
         self.take()
         arguments = [self.expression()]
