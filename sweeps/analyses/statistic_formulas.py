@@ -18,7 +18,7 @@ from pilecharts.sweeps.grids.grid import Grid
 from pilecharts.sweeps.grids.inputs import make_grid
 from pilecharts.sweeps.grids.layout import with_input
 from pilecharts.sweeps.models.declaration import Model
-from pilecharts.sweeps.models.formulas.binding import bind_inputs
+from pilecharts.sweeps.models.formulas.binding import bind_inputs, labelled_input
 from pilecharts.sweeps.models.formulas.composition import Composed, assemble
 from pilecharts.sweeps.models.formulas.dependencies import DependencyGraph
 from pilecharts.sweeps.models.formulas.formula import read_formulas
@@ -97,10 +97,8 @@ def with_own_inputs(grid: Grid, inputs: Mapping[str, Any]) -> Grid:
     """The grid with the inputs that only the formulas of statistics use."""
     for name, given in inputs.items():
         with located(name):
-            echo = assemble(DependencyGraph((), read_formulas({f"{name}_": name}, (), str)))
-            model, values = bind_inputs(echo, {name: given})
-            entry = model.input(name)
-            grid = with_input(grid, entry, parse(entry, values[name]), values[name])
+            entry, value = labelled_input(name, given)
+            grid = with_input(grid, entry, parse(entry, value), value)
     return grid
 
 

@@ -131,7 +131,7 @@ class InputsFit(Fit):
             parts.append((Evaluator.of(part, (), grid.size >= _TUNED_FROM), own.ravel()))
         if self.is_measured:
             return _ModelAtPoints(
-                parts, self.names, [self.output], self.at_points(self.coordinates[self.target])
+                parts, self.names, [self.output], self.flattened(self.coordinates[self.target])
             )
         (target,), _ = _ModelAtPoints(parts, self.names, [self.target], np.empty(0))(self.start[None])
         model, outputs = grid.model, [self.output]
@@ -162,7 +162,7 @@ class InputsFit(Fit):
         if is_slow:
             result.warnings.append(Diagnostic("fit.slow-model", severity=Severity.NOTE))
         if with_constants(self.grid.model, self.output, self._by_name(start)):
-            short, errors = rounded(problem, start, result.values["fit_error"])
+            short, errors = rounded(problem, start, result.at_points["fit_error"][1])
             result.details["formulas"] = with_constants(self.grid.model, self.output, self._by_name(short))
             # The stated error is that of the text, with its rounded constants.
             result.details["worst"] = float(problem.sizes(errors).max())

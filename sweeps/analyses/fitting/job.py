@@ -45,12 +45,12 @@ _MOST_NAMED, _FEW_DEGREES_OF_FREEDOM = 5, 4
 class FitResult:
     """One of the separate fits."""
 
-    points: Indices
-    """Those that it used. A point is a position in the flattened grid."""
-    values: dict[str, Any]
-    """Its part of each variable. `fit_error` has a value for each of `points`. A skeleton has none."""
     details: dict[str, Any]
     """Stored in the attribute `fit`, for the report and for later studies."""
+    values: dict[str, Any] = field(default_factory=dict)
+    """Its part of each variable whose dimensions start with `per`. A skeleton has none."""
+    at_points: dict[str, tuple[Indices, Floats]] = field(default_factory=dict)
+    """Its points and their values, for each variable on the grid. A point is a position in the flattened grid."""
     warnings: list[Diagnostic] = field(default_factory=list)
 
 
@@ -110,10 +110,10 @@ class Fit(Job):
     def censored(self) -> Flags:
         """The points whose target is only a lower bound."""
         if self.is_measured and LOWER_BOUND in self.grid.labels:
-            return self.at_points(self.coordinates[LOWER_BOUND] == "yes")
+            return self.flattened(self.coordinates[LOWER_BOUND] == "yes")
         return np.zeros(self.grid.size, bool)
 
-    def at_points(self, array: "xr.DataArray") -> Any:
+    def flattened(self, array: "xr.DataArray") -> Any:
         """An array along some of the grid's axes, with a value for each point."""
         return array.variable.set_dims(dict(zip(self.grid.dims, self.grid.shape, strict=True))).values.ravel()
 
@@ -151,14 +151,13 @@ class Fit(Job):
                 if not usable.size:
                     raise InputError(f"{self.target} has no value at any point, so there is nothing to fit")
                 results.append(result := fit(usable, measure))
-            no_target = "fit.not-measured" if self.is_measured else "fit.no-target"
-            for code, subject, severity, before, after in (
-                (no_target, self.target, Severity.CAUTION, points, usable),
-                ("fit.not-computed", self.output, Severity.UNSAFE, usable, result.points),
-            ):
-                if len(after) < len(before):
-                    warning = Diagnostic(code, subject, severity=severity, total=len(points))
-                    result.warnings.append(self._naming(np.setdiff1d(before, after, True), warning))
+            used, _ = result.at_points["fit_error"]
+            if len(usable) < len(points):
+                warning = Diagnostic("fit.not-measured" if self.is_measured else "fit.no-target", self.target)
+                result.warnings.append(self._naming(warning, points[~has_target[points]], len(points)))
+            if len(used) < len(usable):
+                warning = Diagnostic("fit.not-computed", self.output, severity=Severity.UNSAFE)
+                result.warnings.append(self._naming(warning, np.setdiff1d(usable, used), len(points)))
             progress(len(points))
         return results
 
@@ -173,11 +172,11 @@ class Fit(Job):
             )
         return "largest absolute"
 
-    def _naming(self, points: Indices, warning: Diagnostic) -> Diagnostic:
+    def _naming(self, warning: Diagnostic, points: Indices, total: int) -> Diagnostic:
         """The warning, with the count of these points and the names of the first few."""
         named = [self.place(point) for point in points[: _MOST_NAMED if CASE in self.grid.dims else 1]]
         listed = Message("analyses.and-others", items=named) if len(points) > len(named) else named
-        return warning.changed(count=len(points), points=listed)
+        return warning.changed(count=len(points), total=total, points=listed)
 
     def result(
         self, problem: FitProblem, points: Indices, values: Floats, freedom: int, prediction_ratio: float
@@ -187,7 +186,6 @@ class Fit(Job):
         sizes = problem.sizes(errors)
         rms, worst = root_mean_square(problem.known(errors)), int(sizes.argmax())
         statistics = {
-            "fit_error": errors,
             "fit_rms": rms,
             "fit_worst": sizes[worst],
             "fit_predicted_rms": rms * prediction_ratio,
@@ -205,7 +203,7 @@ class Fit(Job):
             "worst_at_data": place.as_data(),
             "worst_is_above": bool(errors[worst] > 0),
         }
-        result = FitResult(points, statistics, details)
+        result = FitResult(details, statistics, {"fit_error": (points, errors)})
         counts: dict[str, Any] = {"count": problem.exact, "unknowns": len(values)}
         if freedom < 1:
             result.warnings.append(Diagnostic("fit.too-few", severity=Severity.UNSAFE, **counts))
@@ -221,36 +219,26 @@ class Fit(Job):
             found[f"fit_{name}"] = self.per, labels(f"fit-{name}", symbol) | units
         return found
 
-    def _gathered(self, name: str, results: Sequence[FitResult]) -> Floats:
-        """A variable whose dimensions start with `per`, from the separate fits."""
-        parts = np.array([result.values[name] for result in results], float)
-        return parts.reshape((*self.per_sizes.values(), *parts.shape[1:]))
-
     def placeholders(self, values: dict[str, float]) -> list[FitResult]:
         """The results for a skeleton, which has these values for the unknowns."""
         details = {"values": values, "formulas": {}, "relative": self.measure != "absolute"}
-        return [FitResult(np.empty(0, int), {}, details)] * math.prod(self.per_sizes.values())
+        return [FitResult(details)] * math.prod(self.per_sizes.values())
 
-    def with_results(
-        self, dataset: "xr.Dataset", results: Sequence[FitResult], **on_grid: Floats
-    ) -> "xr.Dataset":
-        """The dataset of the outputs, with all that the fit adds. `on_grid` has variables that are already whole."""
-        dataset = dataset.assign_coords(self.own_axes)
+    def with_results(self, dataset: "xr.Dataset", results: Sequence[FitResult]) -> "xr.Dataset":
+        """The dataset of the outputs, with all that the fit adds."""
+        dataset, variables = dataset.assign_coords(self.own_axes), {}
         is_computed, is_relative = bool(results[0].values), results[0].details["relative"]
-        if is_computed:
-            errors = np.full(self.grid.size, math.nan)
-            for result in results:
-                errors[result.points] = result.values["fit_error"]
-            on_grid["fit_error"] = errors.reshape(self.grid.shape)
-        variables = {}
         for name, (dims, attrs) in self.variables(is_relative).items():
+            shape = [dataset.sizes[dim] for dim in dims]
             if not is_computed:
-                on_grid[name] = np.broadcast_to(1.0, [dataset.sizes[dim] for dim in dims])
-            variables[name] = (
-                dims,
-                on_grid[name] if name in on_grid else self._gathered(name, results),
-                attrs,
-            )
+                values = np.broadcast_to(1.0, shape)
+            elif name in results[0].values:
+                values = np.array([result.values[name] for result in results], float)
+            else:
+                values = np.full(self.grid.size, math.nan)
+                for points, part in (result.at_points[name] for result in results):
+                    values[points] = part
+            variables[name] = (dims, values.reshape(shape), attrs)
         settings: dict[str, Any] = {"output": self.output, "target": self.target, "error": self.measure}
         settings |= {"side": self.side, "per": self.per, "fits": [one.details for one in results]}
         warnings = [*self._warnings(results), *diagnostics_of(dataset.attrs), *self.grid.warnings]

@@ -206,9 +206,8 @@ def _target(
     with located("output"):
         fitted = [model.output(keys.output)] if keys.output else []
     named = f"measured_{fitted[0].name}" if keys.target is None or is_renamed else str(keys.target)
-    known = {entry.name: entry for entry in model.outputs} | {
-        f"measured_{name}": model.output(name) for name in measured
-    }
+    known = {entry.name: entry for entry in model.outputs}
+    known |= {f"measured_{name}": model.output(name) for name in measured}
     is_column = named.lower().startswith("measured")
     if is_column and not measured:
         raise InputError(

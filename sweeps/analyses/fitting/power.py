@@ -77,15 +77,16 @@ class PowerFit(Fit):
 
     def fit_all(self, progress: Progress) -> "xr.Dataset":
         dataset = sweep_of(self.grid).compute(progress)
-        target = self.at_points(dataset[self.target])
-        columns = np.array([self.at_points(dataset[name]) for name in self.bases])
+        target = self.flattened(dataset[self.target])
+        columns = np.array([self.flattened(dataset[name]) for name in self.bases])
         results = self.fit_each(target, partial(self._fit, target, columns))
-        fitted, units = np.empty(self.grid.size), [dataset[name].attrs["units"] for name in self.bases]
+        units = [dataset[name].attrs["units"] for name in self.bases]
         for (_, points), result in zip(self.separate_fits(), results, strict=True):
             coefficient, exponents = result.values["coefficient"], result.values["exponent"]
-            fitted[points] = coefficient * np.prod(columns[:, points] ** exponents[:, None], axis=0)
+            powers = columns[:, points] ** exponents[:, None]
+            result.at_points[FITTED] = points, coefficient * powers.prod(axis=0)
             result.details["formulas"] = {FITTED: {"formula": self._text(coefficient, exponents, units)}}
-        return self.with_results(dataset, results, fitted=fitted.reshape(self.grid.shape))
+        return self.with_results(dataset, results)
 
     def _fit(self, target: Floats, columns: Floats, points: Indices, measure: Measure) -> FitResult:
         points = points[np.isfinite(columns[:, points]).all(axis=0)]
