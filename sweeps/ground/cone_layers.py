@@ -178,7 +178,8 @@ def _is_like_peat(cpt: Cpt) -> NDArray[np.bool_]:
 def _note_peat(layers: Sequence[Layer], cpt: Cpt, logged_to: float, notes: Notes) -> None:
     """Warn of the layers in which most readings are like peat's, unless they are logged as organic."""
     is_peat = _is_like_peat(cpt)
-    peaty = [layer for layer in layers if 2 * (inside := is_peat[_within(layer, cpt)]).sum() > len(inside)]
+    # A gap has no readings of its own, though it touches those on either side.
+    peaty = [each for each in layers if "q_c" in each.properties and is_peat[_within(each, cpt)].mean() > 0.5]
     for code, chosen in (
         (
             "ground.logged-like-peat",

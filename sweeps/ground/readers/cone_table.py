@@ -58,11 +58,13 @@ def cone_tables(source: object) -> list[DataTable]:
     text = decode(source) if isinstance(source, bytes) and not is_workbook(source) else None
     if text and not _MAY_BE_CONE.search(text[:20_000]):
         return []
+    tables: list[DataTable] = []
     for needed, recogniser in (("q_c", _recognise), ("q_t", _recognise_without_q_c)):
-        with suppress(NoHeader):
-            tables = read_tables(source, recogniser, (needed,), sounding.MAX_READINGS)
-            return list(filter(_is_sounding, map(_with_usual_names, tables)))
-    return []
+        if not tables or tables[0].title:  # only a workbook can hold both kinds
+            with suppress(NoHeader):
+                taken = [table.title for table in tables]
+                tables += read_tables(source, recogniser, (needed,), sounding.MAX_READINGS, skip=taken)
+    return list(filter(_is_sounding, map(_with_usual_names, tables)))
 
 
 def _with_usual_names(sheet: DataTable) -> DataTable:
@@ -97,8 +99,8 @@ def read_cone_table(sheet: DataTable, name: str, warnings: Sequence[Diagnostic] 
     units = {key: stated_unit(column.unit) for key, column in sheet.columns.items()}
     # The numbers stay in the file's units, in which its void marks can be told.
     bare = replace(sheet, columns={key: replace(column, unit="") for key, column in sheet.columns.items()})
-    wanted = {"depth": "m", "length": "m", "q_c": "kPa", "q_t": "kPa", "f_s": "kPa", "u_2": "kPa"}
-    columns = {key: bare.numbers(key, unit, math.nan) for key, unit in wanted.items() if key in sheet.columns}
+    usual = {"depth": "m", "length": "m", "q_c": "kPa", "q_t": "kPa", "f_s": "kPa", "u_2": "kPa"}
+    columns = {key: bare.numbers(key, units[key] or usual[key], math.nan) for key in usual if key in units}
     notes = Notes(warnings)
     if "f_s" not in columns and "R_f" in sheet.columns:
         tip = "q_c" if "q_c" in columns else "q_t"

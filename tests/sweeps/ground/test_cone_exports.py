@@ -1,6 +1,7 @@
 """Soundings as SGF and ConeTec write them, and files that hold more than one."""
 
 import numpy as np
+import openpyxl
 import pytest
 from ground_files import ags, codes, gef, lines, said, sgf, sounding
 
@@ -122,3 +123,26 @@ def test_a_format_that_is_not_read_is_named(tmp_path, name, data, words):
     (tmp_path / name).write_bytes(data)
     with pytest.raises(pilecharts.InputError, match=words):
         pilecharts.read_ground(tmp_path / name)
+
+
+def test_a_gap_within_peat(read):
+    rows = "".join(f"{depth:.1f},0.2,0.02\n" for depth in np.r_[0.1:2:0.1, 3:5:0.1])
+    (hole,) = read(f"depth,qc [MPa],fs [MPa]\n{rows}")
+    assert [layer.soil for layer in hole.layers] == ["organic"] * 3
+    assert {"likely-peat", "gaps-assumed"} <= set(codes(hole))
+
+
+def test_a_unit_in_both_heading_and_cell_counts_once(read):
+    (hole,) = read("depth [ft],qc [MPa]\n10 ft,0.1 MPa\n11,150 kPa\n3.6576 m,0.2\n")
+    assert hole.cpt.depth.tolist() == [3.048, 3.3528, 3.6576] and hole.cpt.q_c.tolist() == [100, 150, 200]
+
+
+def test_a_worksheet_with_only_q_t_is_a_sounding_beside_one_with_q_c(tmp_path):
+    book = openpyxl.Workbook()
+    for tip in ("qc", "qt"):
+        page = book.create_sheet(tip)
+        for row in [["depth [m]", f"{tip} [MPa]"], *ROWS[::8, :2].tolist()]:
+            page.append(row)
+    book.save(tmp_path / "site.xlsx")
+    first, second = pilecharts.read_ground(tmp_path / "site.xlsx")
+    assert first.cpt.q_t.tolist() == second.cpt.q_t.tolist() == pytest.approx(KPA[::8, 1])
