@@ -1,7 +1,6 @@
 """The ground near a pile's tip: its single SPTs, and how far below it much weaker ground lies."""
 
 import math
-from bisect import bisect_right
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -13,6 +12,7 @@ from pilecharts.sweeps.basics.values import Floats
 from pilecharts.sweeps.ground.assume import COHESION_PER_BLOW, Soils
 from pilecharts.sweeps.ground.hole import Hole, Spt
 from pilecharts.sweeps.ground.layer_reader import LayerReader
+from pilecharts.sweeps.ground.spt import tests_by_layer
 
 WEAK_WITHIN, LOGGED_TO = 4.0, 3.0
 """In diameters below the tip: how far weak ground is looked for, and how far the log should reach."""
@@ -43,12 +43,10 @@ def slices(reader: LayerReader) -> list[Slice]:
     """A layer, cut halfway between its SPTs. It stays whole if its N is not the mean of those tests."""
     layer, tests = reader.layer, dict[float, Spt]()
     if "N" in layer.sources and "N" not in reader.overrides:
-        bottoms = [each.bottom for each in reader.hole.layers]
+        own = tests_by_layer(reader.hole.layers, reader.hole.spt)[reader.index]
         # Of two tests at one depth, the lower result is kept.
-        for test in sorted((t for t in reader.hole.spt if t.N is not None), key=lambda t: -(t.N or 0)):
-            depth = round(test.depth + test.drive, 6)
-            if min(bisect_right(bottoms, depth), len(bottoms) - 1) == reader.index:
-                tests[depth] = test
+        for test in sorted(own, key=lambda test: -(test.N or 0)):
+            tests[round(test.depth + test.drive, 6)] = test
     if not tests:
         return [Slice(layer.top, layer.bottom, reader.index, None)]
     depths = sorted(tests)

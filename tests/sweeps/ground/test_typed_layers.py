@@ -7,7 +7,9 @@ from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.ground.assume import assume, read_soils
 from pilecharts.sweeps.ground.editable import completed, editable_csv
 from pilecharts.sweeps.ground.hole import Hole, Layer, Spt
+from pilecharts.sweeps.ground.layer_reader import LayerReader
 from pilecharts.sweeps.ground.layers import logged_hole
+from pilecharts.sweeps.ground.near_tip import slices
 from pilecharts.sweeps.ground.read import read_ground
 
 EXAMPLES = ROOT / "examples" / "ground"
@@ -224,3 +226,9 @@ def test_edits_to_the_csv_take_effect(read):
         {"c", "phi", "nu"},
     )
     assert (second.properties["mu"], second.assumed["gamma"]) == (0.25, "default for gravel")
+
+
+def test_an_spt_below_the_log_stands_for_no_part_of_it():
+    hole = logged_hole("A", [Layer(0, 10, "sand")], [Spt(2, 8), Spt(6, 12), Spt(11, 60)], [])
+    parts = slices(LayerReader(hole, 0, None, {}))
+    assert [(part.top, part.bottom, part.N) for part in parts] == [(0, 4.15, 8), (4.15, 10, 12)]
