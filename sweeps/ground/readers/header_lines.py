@@ -86,8 +86,9 @@ class HeaderFacts:
 
 
 def mentions_water(text: str) -> bool:
-    """Whether the text has a label for a water level."""
-    return any(match.lastgroup in (WATER, "water_depth") for match in _LABEL.finditer(text))
+    """Whether the text speaks of water, by that word or by a label such as GWT."""
+    labels = {match.lastgroup for match in _LABEL.finditer(text)}
+    return "water" in text.lower() or WATER in labels or "water_depth" in labels
 
 
 def read_header_lines(lines: Iterable[str], units: Iterable[str] = (), offshore: bool = False) -> HeaderFacts:

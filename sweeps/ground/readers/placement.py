@@ -51,7 +51,10 @@ def with_columns(hole: Hole, table: DataTable, rows: Sequence[int], above: Mappi
         if len(values) > 1:
             notes.add("ground.column-varies", FILE, heading=column.heading)
         elif values and (value := values.pop()) is not None:
-            known[name] = value
+            if is_void_mark(value):
+                notes.add("ground.void-value", LEVEL if name == LEVEL else FILE, name=name, text=f"{value:g}")
+            else:
+                known[name] = value
     system = next(filter(None, (table.text("coordinate_system", row) for row in rows)), "")
     return _placed(hole.with_warnings(*notes), known, unescape(system))
 

@@ -22,7 +22,7 @@ from pilecharts.sweeps.ground.messages import WATER, Notes, warning
 from pilecharts.sweeps.ground.properties import PROPERTIES, check_property, matching_word, recognise
 from pilecharts.sweeps.ground.readers import layer_columns
 from pilecharts.sweeps.ground.readers.cone_table import with_readings_from
-from pilecharts.sweeps.ground.readers.header_lines import read_header_lines
+from pilecharts.sweeps.ground.readers.header_lines import mentions_water, read_header_lines
 from pilecharts.sweeps.ground.readers.marks import MARKED, unedited, unescape, with_marks
 from pilecharts.sweeps.ground.readers.placement import with_columns
 from pilecharts.sweeps.ground.spt import from_words
@@ -63,15 +63,15 @@ def read_layer_table(sheet: DataTable, name: str, folder: Path | None) -> Holes:
     if not by_hole:
         raise InputError("there are no layers; give at least one")
     units = [sheet.columns[key].unit for key in layer_columns.DEPTH_COLUMNS if key in sheet.columns]
-    # A title is not read, so one that changes the meaning of the table must not pass in silence.
     for line in sheet.preamble:
-        if re.search(r"(?i)water|\bgwl\b|水位", line):
-            if WATER not in sheet.columns:
-                notes.add("ground.water-above-header", text=line[:60])
-        elif not any(units) and re.search(r"(?i)\b(ft|feet)\b", line):
+        if not any(units) and re.search(r"(?i)\b(ft|feet)\b", line):
             raise InputError(
                 f"'{line[:60]}' above the header speaks of feet; head the depths with [ft] or [m]"
             )
+    if (
+        folder is None and "readings" in sheet.columns
+    ):  # with no folder, the files that it names cannot be found
+        layer_columns.note_ignored([sheet.columns["readings"].heading], notes)
     # A title cannot say which of several holes it places.
     above = read_header_lines(sheet.preamble, units).values if len(by_hole) == 1 else {}
 
@@ -112,7 +112,10 @@ def _hole(sheet: DataTable, name: str, indices: list[int], has_rows: bool, notes
                     raise InputError("water_table differs from a row above; give one level for the hole")
                 water = level
         notes += [remark.changed(below=layer.top).within(place) for remark in remarks]
-    if water is not None and water < 0:
+    if water is None:  # a title is not read, so one that speaks of water must not pass in silence
+        for line in filter(mentions_water, sheet.preamble):
+            notes.add("ground.water-above-header", text=line[:60])
+    elif water < 0:
         raise InputError(f"water_table is {water:g} m; give its depth below the surface, positive downward")
     samples = [each.bottom < below.top and each.bottom - each.top <= 1 for each, below in pairwise(layers)]
     if samples and all(samples):

@@ -232,3 +232,35 @@ def test_an_spt_below_the_log_stands_for_no_part_of_it():
     hole = logged_hole("A", [Layer(0, 10, "sand")], [Spt(2, 8), Spt(6, 12), Spt(11, 60)], [])
     parts = slices(LayerReader(hole, 0, None, {}))
     assert [(part.top, part.bottom, part.N) for part in parts] == [(0, 4.15, 8), (4.15, 10, 12)]
+
+
+@pytest.mark.parametrize("title", ["GWT: 2.0", "W.L. 2 m", "Phreatic surface at 2 m", "Grundwasser 2.0"])
+@pytest.mark.parametrize("column", ["", ",water_table"])
+def test_water_above_the_header_is_never_lost_in_silence(read, title, column):
+    (hole,) = read(f"{title}\nbottom,soil{column}\n5,sand\n")
+    assert hole.water_table is None and f"'{title}' above the header is not read" in hole.warnings[0]
+
+
+def test_feet_in_a_title_about_water_are_questioned(read):
+    with pytest.raises(InputError, match="speaks of feet"):
+        read("Depths and water level in feet\nbottom,soil,water_table\n30,sand,5\n")
+
+
+def test_a_void_mark_is_no_ground_level(read):
+    (hole,) = read("bottom,soil,ground_level\n5,sand,-999\n")
+    assert hole.ground_level is None and "void mark" in hole.warnings[0]
+
+
+def test_a_dataframe_says_that_it_has_lost_its_readings():
+    (hole,) = read_ground(pd.DataFrame({"bottom": [5], "soil": ["sand"], "readings": ["S1-readings.csv"]}))
+    assert hole.cpt is None and hole.warnings == ("the column 'readings' is ignored",)
+
+
+def test_a_symbol_after_a_comma_belongs_to_its_heading(read):
+    (hole,) = read("bottom;soil;Unit weight, γ [kN/m3];Cohesion, c\n5;clay;17;25\n")
+    assert hole.layers[0].properties == {"gamma": 17, "c": 25}
+
+
+def test_a_name_that_starts_with_a_tilde_is_a_file(tmp_path):
+    (tmp_path / "~$site.csv").write_text("bottom,soil\n5,sand\n")
+    assert read_ground("~$site.csv", tmp_path)[0].layers[0].bottom == 5
