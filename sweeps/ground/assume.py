@@ -214,8 +214,12 @@ def _for_class(code: str, soil: str) -> Message:
 
 def _may_be_stale(reason: Message, soil: str) -> bool:
     """Whether a value assumed in an editable CSV depends on an N or a class that the user may have edited."""
-    if reason.code in ("ground.default", "ground.from-soils", "ground.no-friction"):
+    if "soil" in reason.values:
         return reason.values["soil"] != soil_name(soil)
+    if reason.code in ("ground.c-from-cone", "ground.cone-c-capped"):
+        return soil not in ("silt", "clay")
+    if reason.code == "ground.phi-from-cone":
+        return soil not in ("sand", "gravel")
     return reason.code in (*_DEPEND_ON_N, "ground.phi-very-loose")
 
 

@@ -264,3 +264,11 @@ def test_a_symbol_after_a_comma_belongs_to_its_heading(read):
 def test_a_name_that_starts_with_a_tilde_is_a_file(tmp_path):
     (tmp_path / "~$site.csv").write_text("bottom,soil\n5,sand\n")
     assert read_ground("~$site.csv", tmp_path)[0].layers[0].bottom == 5
+
+
+def test_a_strength_from_the_cone_goes_with_the_class_that_it_was_for(read):
+    marked = "phi = 38 (from the cone, by Kulhawy and Mayne, at most 40°); c = 60 (from the cone, as the net q_t over 15)"
+    rows = "".join(f'{n},{soil},38,60,"{marked}"\n' for n, soil in enumerate(("sand", "clay", "organic"), 1))
+    (hole,) = read(f"bottom,soil,phi,c,assumed\n{rows}")
+    found = [[assume(hole, index, name, None)[0] for name in ("c", "phi")] for index in range(3)]
+    assert found == [[0, 38], [60, 0], [0, 0]]
