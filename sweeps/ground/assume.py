@@ -16,7 +16,7 @@ from pilecharts.sweeps.files.text import user_path
 from pilecharts.sweeps.ground.classify import classify
 from pilecharts.sweeps.ground.described import grades
 from pilecharts.sweeps.ground.hole import SOILS, Assumption, Hole, Layer
-from pilecharts.sweeps.ground.measurements import STRONGEST_SOIL
+from pilecharts.sweeps.ground.measurements import HARDEST_CLAY, STRONGEST_SOIL
 from pilecharts.sweeps.ground.messages import Notes, soil_name
 from pilecharts.sweeps.ground.properties import PROPERTIES, check_property, near_miss, recognise
 from pilecharts.sweeps.ground.readers.layer_columns import resolve_columns
@@ -55,29 +55,39 @@ _FROM_N = Message("ground.cohesion-from-N", factor=COHESION_PER_BLOW, most=MAX_C
 _DEPEND_ON_N = (_FROM_N.code, "ground.c-described", "ground.c-capped", "ground.with-energy")
 
 
+class _SoilsTable(dict[str, dict[str, Any]]):
+    notes: Notes
+    """The warnings from reading it."""
+
+
 def read_soils(source: Any, folder: Path | None = None) -> Soils:
     """The user's values by soil class or name, from a file with a `soil` column or from a dict of dicts."""
+    notes = Notes()
     if is_file(source):
         with located(source):
             sheet = read_table(user_path(source, folder), recognise, ("soil",), max_rows=10_000)
             for heading in sheet.ignored:
                 if (meant := near_miss(heading)) in PROPERTIES and meant not in sheet.columns:
                     raise InputError(f"the column '{heading}' is not known; name it {meant}, or delete it")
-            return _soils(resolve_columns(sheet, Notes()), [f"row {row}" for row in sheet.rows])
+            return _soils(resolve_columns(sheet, notes), [f"row {row}" for row in sheet.rows], notes)
     if not isinstance(source, Mapping) or not all(isinstance(row, Mapping) for row in source.values()):
         raise InputError("give a file, or a table by soil class like { sand = { gamma = 18, mu = 0.3 } }")
-    return _soils(typed_table([{**row, "soil": soil} for soil, row in source.items()], "entry"), list(source))
+    sheet = typed_table([{**row, "soil": soil} for soil, row in source.items()], "entry")
+    return _soils(sheet, list(source), notes)
 
 
-def _soils(sheet: DataTable, places: list[str]) -> Soils:
-    soils: dict[str, dict[str, Any]] = {}
+def _soils(sheet: DataTable, places: list[str], notes: Notes) -> Soils:
+    soils = _SoilsTable()
     for index, place in enumerate(places):
         with located(place):
             text = sheet.text("soil", index)
             soil = class_or_name(text)
             if soil in soils:
                 raise InputError(f"the class or name {soil.removeprefix(NAMED)} is given twice; keep one")
-            values = soils[soil] = row_properties(sheet, index, Notes())
+            remarks = Notes()
+            values: dict[str, Any] = row_properties(sheet, index, remarks)
+            soils[soil] = values
+            notes += [remark.within(text) for remark in remarks]
             if "slip" in values:
                 raise InputError("slip cannot be given by soil class; give it in the profile")
             for name, value in values.items():
@@ -88,6 +98,7 @@ def _soils(sheet: DataTable, places: list[str]) -> Soils:
                 if values["q_unconfined"] > 2 * STRONGEST_SOIL:
                     raise InputError("its q_unconfined is that of a rock; check its unit, or give c")
                 values.setdefault("c", values["q_unconfined"] / 2)
+    soils.notes = Notes(note.within("soils") for note in notes)
     return soils
 
 
@@ -112,19 +123,26 @@ def _names(layer: Layer) -> list[str]:
 
 
 def for_hole(soils: Soils | None, hole: Hole) -> tuple[Soils | None, list[Diagnostic]]:
-    """The soils table for one hole. A name that no layer has applies to its class, if no other row does."""
-    named = [key for key in soils or () if key.startswith(NAMED)]
-    if not (soils and named):
+    """The soils table for one hole, and its warnings.
+
+    A name that no layer has applies to its class, if no other row does.
+    """
+    if not soils:
         return soils, []
-    present = {key for layer in hole.layers for key in _names(layer)}
+    result, notes = dict(soils), Notes(soils.notes if isinstance(soils, _SoilsTable) else ())
+    named = [key for key in soils if key.startswith(NAMED)]
+    present = {key for layer in hole.layers for key in _names(layer)} if named else set()
     classes = [classify(key.removeprefix(NAMED)) for key in soils]
-    result, notes = dict(soils), Notes()
     for name in (key.removeprefix(NAMED) for key in named if key not in present):
         if (soil := classify(name)) != "unknown" and classes.count(soil) == 1:
             result[soil] = soils[NAMED + name]
             notes.add("ground.soils-name-for-class", name=name[:60], soil=soil_name(soil))
         else:
             notes.add("ground.soils-name-unused", name=name[:60])
+    for number, layer in enumerate(hole.layers, 1):
+        c = None if layer.soil == "rock" or "c" in layer.properties else _by_class(layer, "c", result)
+        if c and float(c[0]) > HARDEST_CLAY:
+            notes.add("ground.as-strong-as-rock", "c", layer.top, number=number, value=c[0])
     return result, notes
 
 

@@ -267,8 +267,17 @@ def test_a_name_that_starts_with_a_tilde_is_a_file(tmp_path):
 
 
 def test_a_strength_from_the_cone_goes_with_the_class_that_it_was_for(read):
-    marked = "phi = 38 (from the cone, by Kulhawy and Mayne, at most 40°); c = 60 (from the cone, as the net q_t over 15)"
+    marked = "phi = 38 (from the cone, by Kulhawy and Mayne, at most 40°); "
+    marked += "c = 60 (from the cone, as the net q_t over 15)"
     rows = "".join(f'{n},{soil},38,60,"{marked}"\n' for n, soil in enumerate(("sand", "clay", "organic"), 1))
     (hole,) = read(f"bottom,soil,phi,c,assumed\n{rows}")
     found = [[assume(hole, index, name, None)[0] for name in ("c", "phi")] for index in range(3)]
     assert found == [[0, 38], [60, 0], [0, 0]]
+
+
+def test_a_soils_table_is_questioned_as_a_profile_is(read, tmp_path):
+    (tmp_path / "soils.csv").write_text("soil,c,q_c,colour\nclay,25000,,grey\nsand,,8,red\n")
+    (hole,) = read("bottom,soil\n5,clay\n9,sand\n")
+    ignored, small, strong = completed(hole, read_soils(tmp_path / "soils.csv")).warnings
+    assert ignored == "soils: the column 'colour' is ignored" and "soils: sand: q_c is only 8 kPa" in small
+    assert strong.startswith("layer 1: c = 25000 kPa is the strength of a weak rock")
