@@ -1,16 +1,22 @@
 """The values of an unknown that a search tries first. They put the pile's tip in every layer, however thin."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from pilecharts.sweeps.basics.values import Floats
+from pilecharts.sweeps.grids.counts import Event
 from pilecharts.sweeps.grids.evaluator import Evaluator, Indices
+from pilecharts.sweeps.models.kernel_layers import LayerTable
 
 SCAN_STEPS = 32
 _FINE_STEPS = 256
 _MOST_CURVES = 16
+MOST_READINGS = 256
+"""Of a sounding. Each trial sums over all the readings, so the time to try every one grows with their square."""
+READINGS_SKIPPED = Event("the scan leaves out some readings")
 
 
 @dataclass(frozen=True)
@@ -22,22 +28,29 @@ class Scan:
     high: float
 
     def points(self, evaluator: Evaluator) -> Floats:
-        """The values to try for these cases, in ascending order."""
+        """The values to try for these cases, in ascending order. Counts the cases if readings are left out."""
         even = self._spaced(SCAN_STEPS)
         # A point just inside each end reveals a turn within the first or last step.
         found = [even, even[[0, -1]] + 1e-4 * (even[[1, -2]] - even[[0, -1]])]
-        depths, fine = evaluator.kernel.depths, self._spaced(_FINE_STEPS)
-        if self.unknown in depths:
-            found.append(depths[self.unknown])
+        fine, skips = self._spaced(_FINE_STEPS), False
+        for table in evaluator.kernel.depths.get(self.unknown, ()):
+            depths, is_thinned = _depths(table, self.low, self.high)
+            found.append(depths)
+            skips |= is_thinned
         for name in self._computed_lengths(evaluator):
             distinct = np.unique(self._lengths(evaluator, name, even), axis=1, return_index=True)[1]
             for curve in self._lengths(evaluator.subset(distinct), name, fine).T:
                 if (np.diff(curve) >= 0).all() or (np.diff(curve) <= 0).all():
                     order = np.argsort(curve)
-                    found.append(np.interp(depths[name], curve[order], fine[order]))
+                    for table in evaluator.kernel.depths[name]:
+                        depths, is_thinned = _depths(table, curve.min(), curve.max())
+                        found.append(np.interp(depths, curve[order], fine[order]))
+                        skips |= is_thinned
                 if not np.allclose(curve, np.interp(fine, fine[[0, -1]], curve[[0, -1]]), 1e-10, 0):
                     # Interpolation is exact only for a straight line.
                     found.append(fine)
+        if skips:
+            evaluator.counts[READINGS_SKIPPED] += evaluator.size
         return np.unique(np.clip(np.concatenate(found), self.low, self.high))
 
     def groups(self, evaluator: Evaluator, most: int) -> Iterator[Indices]:
@@ -66,3 +79,25 @@ class Scan:
         """A formula's result as (value of the unknown, case). It is 0 where it is not finite."""
         found = replace(evaluator, tuned=False).scanned({self.unknown: values}, [name])[name]
         return np.where(np.isfinite(found), found, 0.0)
+
+
+def _depths(table: LayerTable, top: float, bottom: float) -> tuple[Floats, bool]:
+    """Depths on, just below and between the boundaries of the rows, and whether readings are left out."""
+    rows = table.values[(table.values[:, 1] >= top) & (table.values[:, 0] <= bottom)]
+    spans, is_thinned = rows[:, :2], False
+    if len(rows) > MOST_READINGS:
+        properties = np.nan_to_num(rows[:, 2:], posinf=0)
+        picked = _least_typical(properties, math.ceil(len(table.values) / MOST_READINGS))
+        spans = np.vstack([spans[picked], *((layer.top, layer.bottom) for layer in table.hole.layers)])
+        # The slices of a uniform layer are all alike, so nothing can hide between them.
+        is_thinned = np.count_nonzero(np.diff(properties, axis=0).any(axis=1)) >= len(table.hole.layers)
+    return np.concatenate([spans[:, 1], spans[:, 1] * (1 + 1e-9), spans.mean(axis=1)]), is_thinned
+
+
+def _least_typical(rows: Floats, size: int) -> Indices:
+    """From each run of `size` rows, the one that differs most from the run's median, as a thin seam does."""
+    runs = np.arange(math.ceil(len(rows) / size) * size).clip(max=len(rows) - 1).reshape(-1, size)
+    values = rows[runs]
+    median = np.median(values, axis=1, keepdims=True)
+    difference = (abs(values - median) / (abs(values) + abs(median)).clip(1e-300)).sum(axis=2)
+    return runs[np.arange(len(runs)), difference.argmax(axis=1)]

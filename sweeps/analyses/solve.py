@@ -13,7 +13,7 @@ import pydantic
 from pilecharts.kernels.compiler.bracketing import to_residuals
 from pilecharts.sweeps.analyses.labels import labels
 from pilecharts.sweeps.analyses.roots import SLACK, Residual, ResidualOf, find_roots
-from pilecharts.sweeps.analyses.scan_points import SCAN_STEPS, Scan
+from pilecharts.sweeps.analyses.scan_points import MOST_READINGS, READINGS_SKIPPED, SCAN_STEPS, Scan
 from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message, Severity
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.keys import Keys, as_list, lower_case
@@ -30,7 +30,7 @@ from pilecharts.sweeps.models.declaration import Model
 from pilecharts.sweeps.models.input_names import canonical_inputs
 from pilecharts.sweeps.models.levels import TOE, check_may_vary, has_levels
 
-SEVERAL_SOLUTIONS = "analyses.several-solutions"
+SEVERAL_SOLUTIONS, NOT_ALL_READINGS = "analyses.several-solutions", "analyses.not-all-readings"
 _TILE = 16_384
 _TUNED_FROM = 20_000
 _STATUS = "solve status"
@@ -268,4 +268,6 @@ class Solve(GridJob):
         if count := counts[_PARTLY_UNDEFINED]:
             diagnostic = Diagnostic("grids.partly-undefined", name, output=self.output)
             found.append(counted(diagnostic, count, self.cases))
+        if counts[READINGS_SKIPPED]:
+            found.append(Diagnostic(NOT_ALL_READINGS, name, most=MOST_READINGS))
         return found

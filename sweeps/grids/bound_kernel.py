@@ -1,6 +1,6 @@
 """The interface through which every sweep and analysis runs a model."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -57,8 +57,8 @@ class BoundKernel(Protocol):
         """The inputs that reach the equations."""
 
     @property
-    def depths(self) -> Mapping[str, Floats]:
-        """For each variable that is a length or a depth: values on, just below and between layers' boundaries."""
+    def depths(self) -> Mapping[str, Sequence[LayerTable]]:
+        """For each variable that is a pile's length or a depth, the tables of layers that it reaches into."""
 
     @property
     def innermost(self) -> tuple[str, ...]:

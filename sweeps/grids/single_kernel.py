@@ -20,8 +20,6 @@ from pilecharts.sweeps.models.kernel_layers import LayerTable
 from pilecharts.sweeps.models.python_function import PythonFunction
 from pilecharts.sweeps.models.registry import is_built_in
 
-_MOST_SLICES = 256
-
 
 @dataclass(frozen=True)
 class SingleKernel:
@@ -55,17 +53,10 @@ class SingleKernel:
         idle = self.model.ground.superseded(self.table.values)
         return tuple(name for name in (*names, *self.table.slots) if name not in idle)
 
-    @cached_property
-    def depths(self) -> Mapping[str, Floats]:
-        if not (self.table and self.model.ground):
-            return {}
-        spans = self.table.values[:, :2]
-        if len(spans) > _MOST_SLICES:
-            # Results are smooth from one reading of a sounding to the next, and each case costs a sum over all.
-            slices = spans[:: math.ceil(len(spans) / _MOST_SLICES)]
-            spans = np.vstack([slices, *((layer.top, layer.bottom) for layer in self.table.hole.layers)])
-        depths = np.concatenate([spans[:, 1], spans[:, 1] * (1 + 1e-9), spans.mean(axis=1)])
-        return {self.model.ground.length: depths, "z": depths}
+    @property
+    def depths(self) -> Mapping[str, tuple[LayerTable, ...]]:
+        ground = self.model.ground
+        return {ground.length: self.tables, "z": self.tables} if ground and self.table else {}
 
     @property
     def innermost(self) -> tuple[str, ...]:

@@ -140,12 +140,12 @@ class ComposedKernel:
         return tuple(used)
 
     @property
-    def depths(self) -> Mapping[str, Floats]:
-        found: dict[str, Floats] = {}
+    def depths(self) -> Mapping[str, list[LayerTable]]:
+        found: dict[str, list[LayerTable]] = {}
         for stage in self.stages:
-            for name, depths in stage.kernel.depths.items():
+            for name, tables in stage.kernel.depths.items():
                 if variable := stage.feeds.get(name):
-                    found[variable] = np.union1d(found.get(variable, ()), depths)
+                    found.setdefault(variable, []).extend(tables)
         return found
 
     @property

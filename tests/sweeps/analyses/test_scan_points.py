@@ -56,3 +56,24 @@ def test_the_scan_of_a_sounding_does_not_grow_with_its_readings(tmp_path):
         return len(Scan("L", 3, 35).points(Evaluator.of(next(grid.parts(())), ["capacity"])))
 
     assert 500 < points(4000) < 1.5 * points(400)
+
+
+@pytest.mark.parametrize("reading", [1001, 1004])
+def test_a_seam_of_one_reading_is_found_and_a_search_that_skips_readings_says_so(tmp_path, reading):
+    z = np.arange(1, 2001) * 0.02
+    rows = np.c_[z, 0.5 + 0.03 * z, 20 + z]
+    rows[reading, 1:] = 60, 200
+    np.savetxt(tmp_path / "cone.csv", rows, "%g", ",", header="depth [m],qc [MPa],fs [kPa]", comments="")
+    site = {"profile": tmp_path / "cone.csv", "D_outer": 0.6, "water_table": 0}
+    above, seam = pilecharts.sweep("cpt-axial", site | {"L": z[[reading - 1, reading]]}).tip_capacity.values
+    assert seam != pytest.approx(above, rel=0.1)
+    capacity = pilecharts.calc("cpt-axial", site | {"L": z[reading]})["outputs"]["capacity"]
+    for between, skips in (((3, 38), True), ((18, 22), False)):
+        found = [
+            pilecharts.solve(
+                "cpt-axial", site, "L", output="capacity", target=capacity, between=between, pick=pick
+            )
+            for pick in ("smallest", "largest")
+        ]
+        assert pytest.approx(z[reading]) in [float(each.L) for each in found]
+        assert ("at most 256 of the sounding's readings" in found[0].warnings) == skips
