@@ -88,11 +88,10 @@ def _read_rules(given: Sequence[str], has_wall: bool) -> tuple[dict[str, Any], s
     if len(given) > MOST_CURVES:
         raise InputError(f"give at most {MOST_CURVES}, so that the chart can be read")
     rules, sets = {}, []
-    for name, source in reading.named_sources(given)[0].items():
-        table = reading.load(source, Path())
-        with located(source):
+    for name, table in reading.named_tables(given, Path(), {})[0].items():
+        with located(name):
             sets.append(reading.read_rule_set(name, table))
-        rules[name] = source if source in reading.PRESETS else {"name": name, **table}
+        rules[name] = name if name in reading.PRESETS else {"name": name, **table}
     if has_wall or any(each.plugging_ratio for each in sets):
         return rules, "open"
     return rules, "bored" if any(each.keys.pile == "bored" for each in sets) else "closed"

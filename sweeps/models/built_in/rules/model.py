@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from pathlib import Path
@@ -14,6 +14,7 @@ from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
 from pilecharts.sweeps.basics.errors import InputError, located, suggestion
 from pilecharts.sweeps.basics.names import in_latin
 from pilecharts.sweeps.basics.quantities import NOT_NEGATIVE, Input, Output
+from pilecharts.sweeps.basics.values import parse
 from pilecharts.sweeps.models.built_in import axial_common, common
 from pilecharts.sweeps.models.built_in.rules import reading
 from pilecharts.sweeps.models.built_in.rules.compiling import BUILT_IN_NAMES, RuleCompiler
@@ -24,7 +25,7 @@ from pilecharts.sweeps.models.built_in.rules.layers import (
     tip_property,
     unused_rules,
 )
-from pilecharts.sweeps.models.built_in.rules.reading import PRESETS, TIP, RuleSet
+from pilecharts.sweeps.models.built_in.rules.reading import PRESETS, TIP, Expression, RuleSet
 from pilecharts.sweeps.models.built_in.rules.steps import rule_steps
 from pilecharts.sweeps.models.declaration import BoundGround, Choices, Condition, Kernel, KernelModel, Source
 from pilecharts.sweeps.models.formulas.binding import labelled_input
@@ -97,15 +98,14 @@ class AxialModel(KernelModel):
                 f"axial needs `rules`; give a table of them, a file, or a preset: {', '.join(PRESETS)}"
             )
         stored = json.loads(self.definition or '{"rules": {}, "inputs": {}}')
-        if key is not None and not (
-            self.sets and hasattr(inputs[key], "values") and not isinstance(inputs[key], Mapping)
-        ):
+        # A column of cases, or a labelled array, can only choose among the sets that the model has.
+        is_column = key and hasattr(inputs[key], "values") and not isinstance(inputs[key], Mapping)
+        if key and not (self.sets and is_column):
             with located("rules"):
-                sources, is_axis = reading.named_sources(inputs[key])
-                if not self.sets:
-                    stored["rules"] = {name: reading.load(source, folder) for name, source in sources.items()}
-            inputs[key] = list(sources) if is_axis else next(iter(sources))
-        sets = self.sets or _read(_as_json(stored["rules"]))
+                tables, is_axis = reading.named_tables(inputs[key], folder, stored["rules"])
+            stored["rules"] |= tables
+            inputs[key] = list(tables) if is_axis else next(iter(tables))
+        sets = _read(_as_json(stored["rules"]))
         for name in dict.fromkeys(name for each in sets.values() for name in each.names):
             if name in keys and name not in BUILT_IN_NAMES:
                 with located(name):
@@ -152,35 +152,38 @@ def _constants(sets: Mapping[str, RuleSet], given: Mapping[str, Mapping[str, str
                 raise InputError(f"rules {each.name}: defaults: no rule uses {key}; leave it out")
             if defaults.setdefault(name, value) != value:
                 raise InputError(f"rules: two sets have different defaults for {name}; rename it in one")
+    formulas = [formula for each in sets.values() for formula in each.formulas]
     constants, outputs = {}, {entry.name for entry in MODEL.outputs} - {"N_tip"}
-    for name in dict.fromkeys(name for each in sets.values() for name in each.names):
-        like = SEEN.get(tip_property(name) or name)
-        if name in BUILT_IN_NAMES or (like and name not in {*given, *defaults}):
+    for name in dict.fromkeys(name for formula in formulas for name in formula.names):
+        stem = name.removesuffix(TIP)
+        if name in BUILT_IN_NAMES or ((name in SEEN or stem in SEEN) and name not in {*given, *defaults}):
             continue
         if MODEL.input_name(name, loosely=False) or name in outputs:
             raise InputError(
                 f"rules: a rule cannot use {name}; it sees {', '.join(BUILT_IN_NAMES)} and properties"
             )
-        if name.removesuffix(TIP) in BUILT_IN_NAMES:
-            raise InputError(
-                f"rules: in `base`, {name.removesuffix(TIP)} is the value at the tip; leave out _tip"
-            )
-        entry = labelled_input(name, defaults[name])[0] if name in defaults else Input(name)
-        stated = {key: value for key, value in given.get(name, {}).items() if value not in ("", "1")}
-        first, underscore, rest = name.partition("_")
-        usual = {
-            "symbol": _GREEK.get(first, first) + underscore + rest.replace("_", ","),
-            "unit": like.unit if like else entry.unit,
-        }
-        # A default that only multiplies properties which the ground lacks is left out of a chart's note.
-        beside = [
-            needed(f.names, (name,)) for each in sets.values() for f in each.formulas if name in f.names
-        ]
-        needs = tuple(dict.fromkeys(other for names in beside for other in names)) if all(beside) else ()
-        constants[name] = replace(entry, default=defaults.get(name), default_needs=needs, **usual | stated)  # type: ignore[arg-type]
+        if stem in BUILT_IN_NAMES:
+            raise InputError(f"rules: in `base`, {stem} is the value at the tip; leave out _tip")
+        with located(f"rules: defaults: {name}"):
+            constants[name] = _constant(name, defaults.get(name), given.get(name, {}), formulas)
     if len(constants) > MOST_CONSTANTS:
         raise InputError(f"rules: they have {len(constants)} inputs, past the limit of {MOST_CONSTANTS}")
     return constants
+
+
+def _constant(name: str, default: Any, given: Mapping[str, Any], formulas: Sequence[Expression]) -> Input:
+    """An input of the rules. Its unit is that which is `given`, or else that of a property or of its default."""
+    entry = Input(name) if default is None else labelled_input(name, default)[0]
+    first, underscore, rest = name.partition("_")
+    symbol = _GREEK.get(first, first) + underscore + rest.replace("_", ",")
+    # A default that only multiplies properties which the ground lacks is left out of a chart's note.
+    beside = [needed(formula.names, (name,)) for formula in formulas if name in formula.names]
+    needs = tuple(dict.fromkeys(other for names in beside for other in names)) if all(beside) else ()
+    unit = SEEN.get(tip_property(name) or name, entry).unit
+    entry = replace(entry, unit=unit, symbol=symbol, default=default, default_needs=needs)
+    if default is not None:
+        parse(entry, default)
+    return replace(entry, **{key: value for key, value in given.items() if value not in ("", "1")})
 
 
 def _mean_output(name: str) -> Output:

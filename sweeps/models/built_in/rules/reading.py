@@ -2,18 +2,20 @@
 
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from difflib import get_close_matches
-from functools import cached_property
+from functools import cache, cached_property
 from numbers import Real
 from pathlib import Path
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, StrictFloat
 
 from pilecharts.sweeps.basics.errors import InputError, located, unknown
-from pilecharts.sweeps.basics.keys import Keys
-from pilecharts.sweeps.basics.names import in_latin, resolve
+from pilecharts.sweeps.basics.keys import Keys, lower_case
+from pilecharts.sweeps.basics.names import in_latin, resolve, spelt
 from pilecharts.sweeps.basics.units import to_number
 from pilecharts.sweeps.files.text import decode, read_bytes
 from pilecharts.sweeps.files.toml_text import parse_toml
@@ -25,10 +27,14 @@ from pilecharts.sweeps.models.formulas.tree import Node, names_in
 PRESETS = ("fhwa-1999", "uk-clay", "jra-2012-bored", "mlit-1113", "decourt", "doan-lehane")
 MOST_RULES, MOST_SETS = 40, 12
 TIP = "_tip"
+Tables = dict[str, Mapping[str, Any]]
 UNITS = {"shaft": "kPa", "base": "kPa", "pullout": "", "no_friction_top": "m", "no_friction_tip": "m",
          "shaft_valid": "", "base_valid": ""}  # fmt: skip
 """The keys of a rule, and the unit of a bare number in each."""
 _ALIASES = {"s_u": "c", "c_u": "c", "su": "c", "q_u": "q_unconfined", "depth": "z"}
+_NO_LOOKUPS = (
+    ". A rule cannot call a lookup; call it under [formulas], and use the name of that formula in the rule"
+)
 
 
 @dataclass(frozen=True)
@@ -66,17 +72,16 @@ class _ZoneKeys(Keys):
 
 
 class _SetKeys(Keys):
-    name: str = ""
     author: str = ""
     title: str = ""
     confirmed: str = ""
     confirmed_ja: str = ""
-    pile: Literal["driven", "bored", ""] = ""
+    pile: Annotated[Literal["driven", "bored", ""], BeforeValidator(lower_case)] = ""
     tip_zone: Any = {"above": 1, "below": 1}
     plugging_ratio: Any = None
     no_friction_top: Any = None
     no_friction_tip: Any = None
-    defaults: dict[str, float | str] = {}
+    defaults: dict[str, StrictFloat | str] = {}
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,42 +128,54 @@ def example_with_preset(example: str, name: str) -> str:
     return f"{before}[inputs.rules]\n{rules}\n{after}"
 
 
-def named_sources(given: Any) -> tuple[dict[str, Any], bool]:
-    """Each table, preset or file in the input `rules`, by the word that stands for it; and whether it is an axis."""
+def named_tables(given: Any, folder: Path, known: Tables) -> tuple[Tables, bool]:
+    """The tables that the input `rules` gives, by name; and whether it is an axis.
+
+    It holds tables, presets, files in `folder`, or names of tables that are already `known`.
+    """
     if isinstance(given, Mapping) and list(given) == ["values"]:
         given = given["values"]
-    is_axis = not isinstance(given, Mapping | str | os.PathLike) and hasattr(given, "__iter__")
-    sources: dict[str, Any] = {}
-    for number, source in enumerate(given if is_axis else [given], 1):
-        if isinstance(source, Mapping):
-            name = str(source.get("name") or (f"custom-{number}" if is_axis else "custom"))
-        elif isinstance(source, str | os.PathLike):
-            name = Path(source).name.removesuffix(".toml")
-            with suppress(InputError):
-                name = source = resolve("preset", source, PRESETS)
-        else:
-            raise InputError(f"give a table of rules, a .toml file, or a preset: {', '.join(PRESETS)}")
-        if name in sources:
-            raise InputError(f"two sets of rules are named {name}; rename one")
-        sources[name] = source
+    is_axis = not isinstance(given, Mapping | str | os.PathLike) and isinstance(given, Iterable)
+    sources = list(given) if is_axis else [given]
     if not 0 < len(sources) <= MOST_SETS:
         raise InputError(f"give from 1 to {MOST_SETS} sets of rules")
-    return sources, is_axis
+    tables = {}
+    for number, source in enumerate(sources, 1):
+        if isinstance(source, str) and source in known:
+            name, table = source, known[source]
+        else:
+            name, table = _load(source, folder)
+            name = name or (f"custom-{number}" if is_axis else "custom")
+        if name in tables:
+            raise InputError(f"two sets of rules are named {name}; rename one")
+        tables[name] = table
+    return tables, is_axis
 
 
-def load(source: Any, folder: Path) -> Mapping[str, Any]:
-    """The table of a source. A file may hold the rules alone, or be a study that has them."""
+def _load(source: Any, folder: Path) -> tuple[str, Mapping[str, Any]]:
+    """The name, if there is one, and the table. Scores go by name, so only a preset's own rules may have its name."""
     if isinstance(source, Mapping):
-        return source
-    if source in PRESETS:
-        return parse_toml(preset_text(source))
-    path = folder / Path(source).expanduser()
-    if not path.suffix and not path.is_file():
-        raise InputError(f"{unknown('preset', source, PRESETS)} Or give a .toml file of rules")
-    with located(source):
-        table = parse_toml(decode(read_bytes(path, 1_000_000)))
-    inner = table.get("inputs", table)
-    return inner["rules"] if isinstance(inner, Mapping) and isinstance(inner.get("rules"), Mapping) else table
+        name, table = next((name for name in PRESETS if _preset(name) == source), ""), dict(source)
+    elif not isinstance(source, str | os.PathLike):
+        raise InputError(f"give a table of rules, a .toml file, or a preset: {', '.join(PRESETS)}")
+    elif preset := spelt(source, PRESETS):
+        return preset, _preset(preset)
+    else:
+        path = folder / Path(source).expanduser()
+        if not path.suffix and not path.is_file():
+            raise InputError(f"{unknown('preset', source, PRESETS)} Or give a .toml file of rules")
+        with located(source):
+            name, table = path.stem, parse_toml(decode(read_bytes(path, 1_000_000)))
+        for heading in ("inputs", "rules"):  # The file may be a study that has rules.
+            if isinstance(inner := table.get(spelt(heading, table) or ""), dict):
+                table = inner
+    name = str(table.pop(spelt("name", map(str, table)) or "name", "") or name)
+    return f"{name}-edited" if name in PRESETS and table != _preset(name) else name, table
+
+
+@cache
+def _preset(name: str) -> Mapping[str, Any]:
+    return parse_toml(preset_text(name))
 
 
 def read_rule_set(name: str, table: Mapping[str, Any]) -> RuleSet:
@@ -167,13 +184,18 @@ def read_rule_set(name: str, table: Mapping[str, Any]) -> RuleSet:
     keys, soils = _SetKeys.read(settings), {str(key): table[key] for key in table if key not in settings}
     shared = {key: getattr(keys, key) for key in ("no_friction_top", "no_friction_tip")}
     rules, seen = [], dict[str, str]()
-    for soil, given in soils.items():
-        given = soils.get(given, given) if isinstance(given, str) else given
+    for soil in soils:
+        owner = soil
+        for _ in soils:  # A soil may name another, whose rule it takes.
+            if isinstance(soils[owner], str):
+                owner = spelt(soils[owner], soils) or owner
+        with located(owner):
+            choices = list(_formulas(owner, soils[owner], shared, f"{name}: {owner}"))
         with located(soil):
-            found = list(_rules(name, soil, given, shared))
-            if (other := seen.setdefault(found[0].key, soil)) != soil:
+            key = class_or_name(soil)
+            if (other := seen.setdefault(key, soil)) != soil:
                 raise InputError(f"it is the same soil as {other}; keep one")
-        rules += found
+        rules += [Rule(soil, key, formulas) for formulas in choices]
     if not 0 < len(rules) <= MOST_RULES:
         raise InputError(
             f'give from 1 to {MOST_RULES} rules, such as clay = {{ shaft = "0.5 * c", base = "9 * c_tip" }}'
@@ -188,7 +210,10 @@ def read_rule_set(name: str, table: Mapping[str, Any]) -> RuleSet:
     return RuleSet(name, keys, tuple(rules), (above, below), ratio)
 
 
-def _rules(set_name: str, soil: str, given: Any, shared: Mapping[str, Any]) -> Iterator[Rule]:
+def _formulas(
+    soil: str, given: Any, shared: Mapping[str, Any], place: str
+) -> Iterator[dict[str, Expression]]:
+    """The formulas of each of a soil's rules, with those that all soils share."""
     choices = given if isinstance(given, list | tuple) else [given]
     if not (choices and all(isinstance(choice, Mapping) for choice in choices)):
         setting = get_close_matches(soil.lower(), _SetKeys.model_fields, n=1)
@@ -202,14 +227,16 @@ def _rules(set_name: str, soil: str, given: Any, shared: Mapping[str, Any]) -> I
         raise unknown("key", soil, (*_SetKeys.model_fields, *SOILS))
     for choice in choices:
         own = {resolve("key of a rule", key, UNITS): value for key, value in choice.items()}
+        if len(own) < len(choice):
+            raise InputError("a key is given twice, in different spellings; keep one")
         if not own.keys() & {"shaft", "base"}:
             raise InputError("give its `shaft`, its `base`, or both")
         formulas = {}
         for key, value in {**shared, **own}.items():
             with located(key):
                 if value is not None:
-                    formulas[key] = _expression(value, UNITS[key], f"{set_name}: {soil}: {key}")
-        yield Rule(soil, class_or_name(soil), formulas)
+                    formulas[key] = _expression(value, UNITS[key], f"{place}: {key}")
+        yield formulas
 
 
 def _expression(given: Any, unit: str, place: str) -> Expression:
@@ -220,7 +247,9 @@ def _expression(given: Any, unit: str, place: str) -> Expression:
     with suppress(InputError):
         number = to_number(text, unit or "1")
         text = f"{number:.12g} [{unit}]" if unit and number else f"{number:.12g}"
-    for node in reversed(names_in(parse_formula(text))):
+    if unit == "m" and re.fullmatch(r"-[\d.e+-]+ \[m]", text):
+        raise InputError("a length cannot be negative")
+    for node in reversed(names_in(parse_formula(text, advice=_NO_LOOKUPS))):
         text = text[: node.span[0]] + spelled(node.name) + text[node.span[1] :]
     return Expression(text, parse_formula(text), place)
 
@@ -232,7 +261,7 @@ def spelled(name: str) -> str:
 
 
 def _extent(given: float | str) -> tuple[float, float]:
-    text = str(given).strip()
+    text = str(given).strip().removesuffix("D").strip()
     extent = (0.0, to_number(text, "m")) if text[-1:].isalpha() else (to_number(text, "1"), 0.0)
     if not 0 <= sum(extent) <= 100:
         raise InputError('give a number of diameters from 0 to 100, or a length such as "1 m"')

@@ -1,12 +1,14 @@
 """The presets of `axial`, against printed examples and other programs."""
 
 import math
+import tomllib
 
 import numpy as np
 import pytest
 from pile_cases import notes, outputs
 
-from pilecharts.sweeps.models.built_in.rules.reading import PRESETS, example_with_preset
+from pilecharts.sweeps.grids.inputs import make_grid
+from pilecharts.sweeps.models.built_in.rules.reading import PRESETS, example_with_preset, preset_text
 from pilecharts.sweeps.models.registry import get_model
 from pilecharts.sweeps.studies.planning import plan_study
 from pilecharts.sweeps.studies.study import parse_study
@@ -96,3 +98,14 @@ def test_stronger_ground_never_gives_less(rules):
 def test_a_printed_preset_is_a_study_and_says_how_well_it_is_confirmed(name):
     study = parse_study(f'model = "axial"\n{example_with_preset(get_model("axial").example, name)}')
     assert study.main.inputs["rules"]["confirmed"] in plan_study(study)[0].grid.model.working.validity[0]
+
+
+@pytest.mark.parametrize(("factor", "name"), [("400", "decourt"), ("300", "decourt-edited")])
+def test_only_a_presets_own_rules_have_its_name_and_scores(factor, name, tmp_path):
+    text = preset_text("decourt").replace("400", factor)
+    (tmp_path / "decourt.toml").write_text(text, "utf-8")
+    pile = {"D_outer": 0.4, "L": 8, "profile": layers((16, "sand", {"N": 12}))}
+    from_file = make_grid("axial", pile | {"rules": tmp_path / "decourt.toml"}).model
+    from_table = make_grid("axial", pile | {"rules": tomllib.loads(text)}).model
+    assert from_file.input("rules").words == (name,)
+    assert bool(from_file.record.scores) == bool(from_table.record.scores) == (name == "decourt")

@@ -131,6 +131,37 @@ def test_a_dataset_carries_its_rules_and_a_file_gives_the_same(tmp_path):
     assert found.sel(rules=["office", "uk-clay"]).values == pytest.approx([160, CLAY])
 
 
+OFFICE = """
+pile = "bored"
+tip_zone = { above = 1, below = 4 }
+sand = "gravel"
+[gravel]
+shaft = 30
+base = "100 [kPa] * N_tip"
+"""
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ('"bored"', '"BORED"'),
+        ("tip_zone", "Tip_Zone"),
+        ("below = 4", 'below = "4 D"'),
+        ('"gravel"', '"Gravel"'),
+        ('"gravel"', '"silt"\nsilt = "gravel"'),
+        ('pile = "bored"', 'pile = "bored"\nName = "office"'),
+        (OFFICE, "[Inputs.Rules]" + OFFICE.replace("[gravel]", "[Inputs.Rules.gravel]")),
+    ],
+)
+def test_a_file_of_rules_as_people_type_it(old, new, tmp_path):
+    path = tmp_path / ("other.toml" if "Name" in new else "office.TOML")
+    path.write_text(OFFICE.replace(old, new))
+    profile = [{"bottom": 11, "soil": "sand", "N": 10}, {"bottom": 30, "soil": "sand", "N": 40}]
+    found = pilecharts.calc("axial", {"rules": path, "profile": profile, "D_outer": 0.5, "L": 10})
+    assert found["inputs"]["rules"] == "office"
+    assert found["outputs"]["capacity"] == pytest.approx(30 * math.pi * 5 + 100 * (15 + 40) / 2.5 * AREA)
+
+
 @pytest.mark.parametrize("changes", [{}, {"L": 6, "t": 0.01, "no_friction_top": 1.2}])
 def test_the_sheets_steps_reproduce_the_kernel(changes):
     steps = work_through(Case(pilecharts.models()["axial"], PILE | changes)).steps
@@ -155,6 +186,12 @@ def test_a_bare_angle_and_a_rule_for_an_absent_soil_are_questioned():
         ({"clay": {"shaft": "0.5 * cc"}}, "unknown name 'cc'"),
         ({"clay": {"shaft": 30, "pullout": 20}}, 'a factor on `shaft`.*write "20 kPa"'),
         ({"clay": {"shaf": "c"}}, "Did you mean 'shaft'"),
+        ({"clay": {"shaft": "c", "Shaft": 5}}, "given twice"),
+        ({"clay": {"shaft": "c", "no_friction_top": -1}}, "cannot be negative"),
+        ({"clay": {"shaft": "a * c"}, "defaults": {"a": True}}, "`defaults`: give a number"),
+        ({"clay": {"shaft": "a * c"}, "defaults": {"a": "half"}}, "defaults: a: 'half' is not a number"),
+        ({"silt": "clay", "clay": {"shaft": "cc"}}, "clay: shaft: unknown name"),
+        ({"silt": "clay", "clay": "silt"}, "needs a table"),
         ({"caly": {"shaft": "c"}}, "Did you mean 'clay'"),
         ({"clay": {"shaft": "c"}, "tipzone": {"above": 1}}, "Did you mean 'tip_zone'"),
         ({"clay": {"shaft": "c"}, "alpha": 0.5}, r"a constant goes under \[inputs\]"),
