@@ -11,7 +11,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from pilecharts.charts.drawing.derived import doubts_about
+from pilecharts.charts.drawing.derived import lost_unit_warnings
 from pilecharts.charts.drawing.kind import ChartKeys, ChartKind
 from pilecharts.charts.drawing.selection import as_placeholders, prepared
 from pilecharts.charts.drawing.sheet import draw_on_axes
@@ -161,9 +161,8 @@ def plot(dataset: xr.Dataset, ax: Axes | None = None, **chart_keys: Any) -> Axes
 
 def _derived_warnings(keys: Keys, dataset: xr.Dataset) -> Iterator[Diagnostic]:
     """Warnings about the variables drawn that the user derived with xarray."""
-    for name in (name for key in ("x", "y", "z", "by") for name in as_list(keys.get(key, []))):
-        if isinstance(name, str) and name in dataset.variables:
-            yield from doubts_about(dataset, name)
+    drawn = [name for key in ("x", "y", "z", "by") for name in as_list(keys.get(key, []))]
+    yield from lost_unit_warnings(dataset, drawn)
     for part in as_list(keys.get("charts", [])):
         yield from _derived_warnings(part, prepared(part["data"]) if "data" in part else dataset)
 

@@ -1,8 +1,9 @@
 """Variables that a user derived with xarray, whose arithmetic copies the attributes of its operands."""
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Mapping
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from pilecharts.charts.drawing.words.wording import converts
@@ -29,24 +30,71 @@ def without_inherited(dataset: xr.Dataset) -> xr.Dataset:
     return dataset
 
 
-def doubts_about(dataset: xr.Dataset, name: str) -> Iterator[Diagnostic]:
-    """A warning if the variable lost an inherited unit, or has its own name but perhaps other values."""
-    variable = dataset.variables[name]
-    if unit := variable.attrs.get(_LOST_UNIT):
-        yield Diagnostic("charts.inherited-unit", name, unit=unit)
-    elif variable.attrs.get(OWNER) == name and not variable.encoding:
-        meaning, unit = variable.attrs.get("long_name", name), variable.attrs.get("units", "1")
-        if unit == variable.attrs.get(OWNER_UNITS):
-            yield Diagnostic("charts.recomputed", name, meaning=meaning, unit=unit)
+def lost_unit_warnings(dataset: xr.Dataset, names: list[Any]) -> list[Diagnostic]:
+    """A warning for each of these variables that lost an inherited unit."""
+    attrs = {name: dataset.variables[name].attrs for name in map(str, names) if name in dataset.variables}
+    return [
+        Diagnostic("charts.inherited-unit", name, unit=own[_LOST_UNIT])
+        for name, own in attrs.items()
+        if _LOST_UNIT in own
+    ]
 
 
 def _is_ours(dataset: xr.Dataset, name: Hashable) -> bool:
-    """A variable that was only renamed still has its encoding, which arithmetic drops."""
+    """Whether the variable's values are known to be still those of the quantity that its attributes describe."""
     variable = dataset.variables[name]
     owner = variable.attrs.get(OWNER)
-    return owner == name or (
-        owner is not None and owner not in dataset.variables and OWNER in variable.encoding
+    if owner is None or (owner != name and owner in dataset.variables):
+        return False
+    if variable.dtype.kind in "OSUT":
+        return True
+    # Selecting and renaming keep the encoding. Arithmetic drops it, unless it is done in place.
+    is_intact = bool(variable.encoding) if owner == name else OWNER in variable.encoding
+    if (sample := getattr(owner, "sample", None)) is None or owner in sample.dims:
+        return is_intact
+    if is_intact and variable.equals(sample.variables[owner]):
+        return True
+    array = dataset[name]
+    selected = [dim for dim in sample[owner].dims if dim in array.coords and not array[dim].dims]
+    try:
+        aligned, original = xr.align(array.expand_dims(selected), sample[owner], join="inner")
+    except ValueError:  # such as an axis with a repeated value
+        return is_intact
+    agree = _agreements(aligned, original)
+    if agree.size and agree.all():
+        return True
+    # At other inputs, as in two results that were joined, other values do not show a change.
+    return is_intact and not (agree.size and _has_same_inputs(array, aligned, original))
+
+
+def _has_same_inputs(array: xr.DataArray, aligned: xr.DataArray, original: xr.DataArray) -> bool:
+    return all(
+        key in original.coords
+        and array[key].encoding
+        and aligned[key].variable.broadcast_equals(original[key].variable)
+        for key in array.coords
+        if key != array.name
     )
+
+
+def _agreements(array: xr.DataArray, original: xr.DataArray) -> np.ndarray:
+    """For each value that can be compared, whether it is the original one.
+
+    Where dimensions were reduced, it may be any value along them, such as the greatest, or their mean or median.
+    """
+    if not array.size or not original.size:
+        return np.empty(0, bool)
+    values, known = array.variable.astype(float), original.variable.astype(float)
+    reduced = [dim for dim in known.dims if dim not in values.dims]
+
+    def is_close(candidate: xr.Variable) -> xr.Variable:
+        with np.errstate(invalid="ignore"):  # infinite values
+            return abs(values - candidate) <= 1e-6 * abs(values)
+
+    agree = is_close(known).any(reduced) | is_close(known.mean(reduced)) | is_close(known.median(reduced))
+    # Zero stays zero whatever it is multiplied by.
+    compared = (abs(values) > 0) & (abs(values) < np.inf) & known.notnull().any(reduced)
+    return agree.values[compared.transpose(*agree.dims).values]
 
 
 def _own_attrs(attrs: Mapping[Any, Any], ours: list[dict[Any, Any]]) -> dict[str, Any]:

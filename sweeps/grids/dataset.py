@@ -1,9 +1,10 @@
 """A result as a labelled xarray Dataset. docs/reference/datasets.md describes the format."""
 
 import json
+import math
 import warnings
 from collections.abc import Collection, Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -21,13 +22,47 @@ if TYPE_CHECKING:
 OWNER, OWNER_UNITS = "variable", "variable_units"
 """The attributes that hold a variable's own name and unit. A copy of them on another shows that it was derived."""
 
+_MOST_SAMPLED, _MOST_BYTES_READ = 50_000, 16e6
+
+
+class Signature(str):
+    """A variable's own name, which carries a sample of its result. In a file or a pickle it is only the name.
+
+    Arithmetic in xarray copies attributes, so only the sample can show that values were changed under that name.
+    """
+
+    sample: "xr.Dataset | None" = None
+
+    def __deepcopy__(self, memo: Any) -> Self:
+        return self
+
+    def __reduce__(self) -> tuple[type, tuple[str]]:
+        return str, (str(self),)
+
 
 def signed(dataset: "xr.Dataset") -> "xr.Dataset":
     """Give each variable of a finished result those attributes, in place."""
+    sample = _sample(dataset)
     for name, variable in dataset.variables.items():
-        variable.attrs |= {OWNER: name, OWNER_UNITS: variable.attrs.get("units", "1")}
+        signature = Signature(name)
+        signature.sample = sample
+        variable.attrs |= {OWNER: signature, OWNER_UNITS: variable.attrs.get("units", "1")}
         variable.encoding[OWNER] = name
     return dataset
+
+
+def _sample(dataset: "xr.Dataset") -> "xr.Dataset | None":
+    """A copy of a small result, or of a coarser grid within a large one. None if it is lazy, or large and on disk."""
+    size = max((variable.size for variable in dataset.variables.values()), default=0)
+    is_on_disk = "source" in dataset.encoding and dataset.nbytes > _MOST_BYTES_READ
+    if is_on_disk or any(variable.chunks for variable in dataset.variables.values()):
+        return None
+    if size <= _MOST_SAMPLED:
+        return dataset.compute().copy(deep=True)
+    power = math.log(_MOST_SAMPLED, size)
+    return dataset.isel(
+        {dim: np.linspace(0, n - 1, int(n**power), dtype=int) for dim, n in dataset.sizes.items()}
+    )
 
 
 def in_order(diagnostics: Iterable[Diagnostic]) -> list[Diagnostic]:

@@ -26,7 +26,8 @@ def drawn(data, y, **keys):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         ax = pilecharts.plot(data, Figure().add_subplot(), x="H", y=y, by="D_outer", **keys)
-    return ax.get_ylabel(), max(max(line.get_ydata()) for line in ax.lines), [str(w.message) for w in caught]
+    greatest = np.nanmax(np.concatenate([line.get_ydata() for line in ax.lines]))
+    return ax.get_ylabel(), greatest, [str(w.message) for w in caught]
 
 
 @pytest.mark.parametrize(
@@ -57,11 +58,79 @@ def test_a_stored_result_is_treated_alike_and_a_renamed_or_masked_variable_keeps
     assert drawn((result.deflection / 0.5).rename("r"), "r")[0] == "r"
 
 
-def test_a_variable_scaled_under_its_own_name_is_questioned_and_a_selection_is_not(result):
-    assert (
-        "give it a new name" in drawn(result.assign(deflection=result.deflection * 1000), "deflection")[2][0]
-    )
-    assert drawn(result.sel(H=[100, 300]).sortby("H").copy(deep=True).compute(), "deflection")[2] == []
+def in_place(data):
+    data["deflection"] *= 1000
+    return data
+
+
+@pytest.mark.parametrize(
+    "derive",
+    [
+        lambda d: d.deflection * 1000,
+        lambda d: d * 1000,
+        lambda d: d.assign(deflection=d.deflection / d.D_outer),  # which leaves the values at D = 1 m
+        lambda d: 0.9 * d.where(d.H > 100),
+        lambda d: 2 * d.where(d.H == 100),  # which gives those at 200 kN
+        lambda d: d.chunk() * 1000,
+        in_place,
+        lambda d: in_place(d.sel(H=[100, 300])),
+    ],
+)
+def test_a_variable_changed_under_its_own_name_is_drawn_as_it_stands(result, derive):
+    data = derive(result)
+    greatest = float((data if isinstance(data, xr.DataArray) else data.deflection).max())
+    label, shown, said = drawn(data, "deflection", units="us")
+    assert (label, shown) == ("Deflection", greatest) and "derived from a variable in m" in said[0]
+
+
+@pytest.mark.parametrize(
+    "keep",
+    [
+        lambda d: d.sel(k_H=2e4, H=[100, 300]).sortby("H").copy(deep=True).compute(),
+        lambda d: d.sel(k_H=2e4).where(d.H < 300),
+        lambda d: d.max("k_H"),
+        lambda d: d.where(d.k_H > 1e4).min("k_H").astype("float32"),
+        lambda d: d.mean("k_H"),
+        lambda d: d.median("k_H"),
+        lambda d: d.sel(k_H=2e4).assign_coords(H=2 * d.H),
+        lambda d: xr.concat([d, deflections(L=3)], "L").isel(L=1, k_H=0),
+    ],
+)
+def test_selections_and_statistics_keep_their_unit(keep):
+    data = keep(deflections())
+    label, shown, said = drawn(data, "deflection")
+    assert "(mm)" in label and shown == pytest.approx(1000 * data.deflection.max())
+    assert not [warning for warning in said if "deflection" in warning]
+
+
+def deflections(**changes):
+    inputs = PILE | {"k_H": [1e4, 2e4, 4e4, 5e4]} | changes
+    return pilecharts.sweep("elastic-lateral", inputs, ["deflection"])
+
+
+@pytest.mark.parametrize("data", [lambda d: 0.9 * d.max("k_H"), lambda d: d.sum("k_H")])
+def test_a_statistic_that_is_not_one_of_the_values_loses_its_unit(data):
+    assert drawn(data(deflections()), "deflection")[0] == "Deflection"
+
+
+def test_a_large_result_is_judged_by_a_small_sample_and_a_lazy_one_is_not_trusted():
+    inputs = {
+        "D": np.linspace(0.5, 2, 400),
+        "x": np.linspace(2, 20, 300),
+        "mu": 0.25,
+        "nu": 0.15,
+        "gamma": 17,
+    }
+    large, lazy = (pilecharts.sweep("plug", inputs, ["capacity"], lazy=lazy) for lazy in (False, True))
+    assert large.capacity.attrs["variable"].sample.capacity.size <= 50_000
+    charts = [large.max("x"), lazy.isel(x=7), large.isel(x=7) / 3, large.max("x") / 3, lazy.max("x") / 3]
+    labels = [pilecharts.plot(data, Figure().add_subplot()).get_ylabel() for data in charts]
+    assert ["(kN)" in label for label in labels] == [True, True, False, False, False]
+
+
+def test_an_input_changed_under_its_own_name_loses_its_unit(result):
+    ax = pilecharts.plot(result.assign_coords(H=result.H * 2), Figure().add_subplot(), units="tf")
+    assert ax.get_xlabel() == "H" and ax.lines[0].get_xdata().max() == 600
 
 
 X, Y = np.array([0.5, 1.0, 1.5]), np.array([110.0, 130.0, 190.0])
