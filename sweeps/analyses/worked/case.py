@@ -22,7 +22,6 @@ from pilecharts.sweeps.ground.stored import StoredHole
 from pilecharts.sweeps.models.declaration import Model
 from pilecharts.sweeps.models.formulas.binding import specialise
 from pilecharts.sweeps.models.formulas.composition import Composed
-from pilecharts.sweeps.models.ground_inputs import inputs_of_layer
 
 # fmt: off
 LAYER_TERMS = (
@@ -115,9 +114,8 @@ class Case:
         if isinstance(model, Composed):
             names = list(filter(model.graph.takers, names))
         for number, layer in enumerate(hole.layers, 1):
-            given = {
-                key: self.known[name] for key, name in inputs_of_layer(names, number, layer.soil).items()
-            }
+            setters = model.ground.setters(names, number, layer.soil) if model.ground else {}
+            given = {key: self.known[name] for key, name in setters.items()}
             assumed = {key: why for key, why in layer.assumptions.items() if key not in given}
             measured = {key: why for key, why in layer.sources.items() if key not in given}
             properties = {**layer.properties, **given}

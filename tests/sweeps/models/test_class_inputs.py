@@ -97,3 +97,10 @@ def test_an_input_of_a_users_model_sets_no_layer_of_another():
 def test_the_sheet_shows_the_layers_that_were_used(name, shown):
     case = Case(pilecharts.compose("api-axial", {name: "50 [kPa]"}), PILE | {"profile": ground()})
     assert case.holes[0].layers[0].properties["c"] == shown
+
+
+def test_a_sheet_knows_a_layer_input_by_any_of_its_names():
+    case = Case(
+        pilecharts.models()["api-axial"], PILE | {"profile": ground(), "layer1_s_u": 55, "clay_c_u": 70}
+    )
+    assert [layer.properties.get("c") for layer in case.holes[0].layers] == [55, None, 70]
