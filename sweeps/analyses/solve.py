@@ -135,8 +135,7 @@ def plan_solve(
 
 def has_no_effect(warning: Diagnostic, name: str) -> bool:
     """Whether this warning says that the named input does not affect the result."""
-    is_unused = warning.code in ("grids.no-effect", "ground.input-unused")
-    return is_unused and warning.subject == name and not warning.places
+    return warning.code == "grids.no-effect" and warning.subject == name and not warning.places
 
 
 @dataclass(frozen=True)

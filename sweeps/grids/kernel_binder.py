@@ -153,8 +153,7 @@ class KernelBinder:
             reach = inputs.greatest(ground.length, position)
             below = ground.beyond + (ground.below and ground.below * inputs.greatest("D_outer", position))
             table = build_table(ground, hole, inputs.soils, choices, reach, overrides, below, uses_water)
-        # A soil class may be missing from one hole, so its input is unused only if no hole uses it.
-        self.used.update(table.slots, GROUND_KEYS, (name for name in overrides if not is_class_input(name)))
+        self.used.update(table.slots, GROUND_KEYS)
         if ground.remarks:
             values = {**inputs.values, **fixed, **overrides}
             self.model_diagnostics += ground.remarks(BoundGround(hole, choices, values, table.for_case))

@@ -99,8 +99,6 @@ def build_table(
             cells = [start + names.index(name) for start in starts if name in reader.used and not follows]
             slots[setters[name]] = (*slots.get(setters[name], ()), *cells)
     warnings = [*_relied_on(ground, hole, readers, uses_water), *unmatched, *_layer_warnings(ground, readers)]
-    unused = [name for name in overrides if name not in slots and not is_class_input(name)]
-    warnings += [warning("ground.input-unused", name) for name in unused]
     stored = _as_used(hole, readers, reach + below, uses_water)
     return LayerTable(
         np.array(rows, dtype=np.float64), slots, stored, tuple(warnings), covered, why_not, tuple(dependent)

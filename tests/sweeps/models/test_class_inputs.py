@@ -6,6 +6,7 @@ import pytest
 import pilecharts
 from pilecharts import InputError
 from pilecharts.sweeps.analyses.worked.case import Case
+from pilecharts.sweeps.grids.inputs import make_grid
 from pilecharts.sweeps.models.formulas.composition import model_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::pilecharts.ModelWarning")
@@ -104,3 +105,16 @@ def test_a_sheet_knows_a_layer_input_by_any_of_its_names():
         pilecharts.models()["api-axial"], PILE | {"profile": ground(), "layer1_s_u": 55, "clay_c_u": 70}
     )
     assert [layer.properties.get("c") for layer in case.holes[0].layers] == [55, None, 70]
+
+
+def test_a_layer_input_has_no_effect_only_if_no_method_or_member_uses_it():
+    profile = [{"bottom": 20, "soil": "clay", "N": 8, "gamma": 17}]
+    pile = {"D_outer": 0.6, "L": 14, "profile": profile, "layer1_c": 55}
+
+    def warnings(model, **inputs):
+        return " ".join(each.text() for each in make_grid(model, pile | inputs).warnings)
+
+    assert "layer1_c has no effect" in warnings("axial", rules="decourt")
+    on_an_axis = warnings("axial", rules=["decourt", "mlit-1113"])
+    assert "no effect" not in on_an_axis and "decourt does not use layer1_c" in on_an_axis
+    assert "no effect" not in warnings(pilecharts.compose({"a": "axial", "b": "api-axial"}), rules="decourt")
