@@ -193,7 +193,7 @@ def _from_memory(
     return _table(header, [each[skipped:] for each in cells], numbers, units)
 
 
-def _with_none(cells: Row, blank: np.ndarray) -> list[Any]:
+def _with_none(cells: Row | np.ndarray, blank: np.ndarray) -> list[Any]:
     return [None if is_blank else cell for cell, is_blank in zip(cells, blank, strict=True)]
 
 
