@@ -2,6 +2,7 @@
 
 import os
 import re
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -118,6 +119,16 @@ def _with_model(table: Table, inherited: Table) -> Table:
     return inherited | table
 
 
+def _calls(part: Any, lookup: str) -> bool:
+    """Whether a formula calls this lookup, in a calculation or in a part of one."""
+    if isinstance(part, Calculation):
+        return _calls(part.formulas, lookup) or _calls(part.reduce, lookup)
+    if isinstance(part, Mapping):
+        return any(_calls(value, lookup) for value in part.values())
+    text, name = (unicodedata.normalize("NFKC", str(each)) for each in (part, lookup))
+    return name.strip() in re.findall(r"(\w+)\s*\(", text)
+
+
 def parse_study(text: str, folder: Path = Path(), model: str | None = None) -> Study:
     """Parse a study's TOML text. `model` is the default for a text that names none, such as a file of charts."""
     keys = _StudyKeys.read(_with_model(parse_toml(text), {"model": model}))
@@ -125,11 +136,16 @@ def parse_study(text: str, folder: Path = Path(), model: str | None = None) -> S
         storage = Storage.read(keys.storage)
     with located("[report]"):
         report = ReportKeys.read(keys.report)
-    overlays = {}
+    overlays, shared, lent = {}, keys.lookups or {}, set[str]()
     for name, table in keys.overlays.items():
         with located(f"[overlays.{name}]"):
             if not OVERLAY_NAME.fullmatch(name):
                 raise InputError("name an overlay with letters, digits, - and _, starting with a letter")
             own = Calculation.read(_with_model(table, keys.model_dump(include=_MODEL_KEYS)))
-            overlays[name] = own.model_copy(update={"lookups": (keys.lookups or {}) | (own.lookups or {})})
+        called = {key: shared[key] for key in shared if _calls(own, key) and key not in (own.lookups or {})}
+        overlays[name] = own.model_copy(update={"lookups": called | (own.lookups or {})})
+        lent.update(called)
+    # A lookup that only overlays call is theirs, so that the main part does not question it.
+    kept = {key: shared[key] for key in shared if _calls(keys, key) or key not in lent}
+    keys = keys.model_copy(update={"lookups": kept})
     return Study(keys, text, folder, keys.title, keys.title_ja, storage, overlays, keys.charts, report)

@@ -17,6 +17,8 @@ from pilecharts.sweeps.grids.inputs import make_grid
 from pilecharts.sweeps.grids.sweep import evaluate
 from pilecharts.sweeps.models.formulas.composition import model_of
 from pilecharts.sweeps.models.formulas.lookups.reading import read_lookups
+from pilecharts.sweeps.studies.planning import plan_study
+from pilecharts.sweeps.studies.study import parse_study
 
 pytestmark = pytest.mark.filterwarnings("ignore::pilecharts.ModelWarning")
 
@@ -259,3 +261,21 @@ def test_a_lookup_that_nothing_calls_is_questioned():
     reduce = {"over": "x", "formulas": {"z": "late(y_max)"}}
     found = pilecharts.sweep(compose(None, {"y": "early(x)"}, lookups), {"x": [1, 5]}, reduce=reduce)
     assert found.warnings == "the lookup never has no effect, as no formula calls it"
+
+
+def test_a_lookup_is_used_if_the_main_part_or_any_overlay_calls_it():
+    text = "".join(f"lookups.{name} = {{ inputs.x = [1, 9], values = [2, 4] }}\n" for name in "fgh")
+    text += 'inputs.x = 2\nformulas.y = "f(x)"\n[overlays.other]\ninputs.x = 2\nformulas.y = "g (x)"'
+    main, overlays = plan_study(parse_study(text))
+    assert [entry.subject for entry in main.grid.warnings] == ["h"]
+    assert not overlays["other"].grid.warnings
+
+
+def test_a_rule_is_told_to_reach_a_lookup_through_a_formula():
+    lookups = {"factor": {"inputs": {"slenderness": [10, 50]}, "values": [0.6, 0.4]}}
+    pile = {"profile": [{"bottom": 30, "soil": "clay", "gamma": 18, "c": 50}], "D_outer": 0.5, "L": 15}
+    with pytest.raises(InputError, match="A rule cannot call a lookup"):
+        make_grid(compose("axial", {}, lookups), pile | {"rules": {"clay": {"shaft": "factor(30) * c"}}})
+    model = compose("axial", {"alpha": "factor(L / D_outer)"}, lookups)
+    case = pilecharts.calc(model, pile | {"rules": {"clay": {"shaft": "alpha * c"}}}, ["shaft_capacity"])
+    assert case["outputs"]["shaft_capacity"] == pytest.approx(0.5 * 50 * math.pi * 0.5 * 15)
