@@ -304,6 +304,7 @@ class UnitAnalysis:
             return Term(called(*terms), PURE).in_degrees
         if rule is UnitRule.ROOT:
             inner, half = self.term(first).in_radians, as_fraction(0.5)
+            self.question_empirical_angle(first, inner)
             dimension = inner.dimension and inner.dimension**half
             return Term(called(inner), dimension, angle_power=inner.angle_power * half)
         inner = self.pure(first, f"the argument of {node.function}")

@@ -173,7 +173,8 @@ def _without_labels(table: Mapping[Any, Any]) -> tuple[Any, dict[str, str]]:
         return {"unit": unit, **value}, labels
     if is_several(value):
         return {"values": value, "unit": unit}, labels
-    return f"{to_number(value, unit_name(unit), unit)!r} {unit_name(unit)}", labels
+    number = to_number(value, unit_name(unit), unit)
+    return number if unit == "1" else f"{number!r} {unit_name(unit)}", labels
 
 
 def own_input(name: str, value: Any) -> Input:

@@ -13,7 +13,7 @@ from pilecharts.sweeps.basics.keys import Keys
 from pilecharts.sweeps.basics.quantities import Input, Output
 from pilecharts.sweeps.basics.units import factor
 from pilecharts.sweeps.models.formulas.analysis import Term, UnitAnalysis
-from pilecharts.sweeps.models.formulas.dimensions import PURE, dimension_of, stored_unit
+from pilecharts.sweeps.models.formulas.dimensions import ANGLE, PURE, dimension_of, stored_unit
 from pilecharts.sweeps.models.formulas.functions import Function
 from pilecharts.sweeps.models.formulas.parser import KEYWORDS, NAME, fault, parse_formula
 from pilecharts.sweeps.models.formulas.tree import Name, Node, own_functions
@@ -77,6 +77,8 @@ class Formula:
                         analysis.question_ratio_as_degrees(self.tree, term)
                     term = _in_unit(term, unit)
             if supplies:
+                if supplies.unit == "1" and not unit and term.dimension == ANGLE:
+                    analysis.question_empirical_angle(self.tree, term)
                 term = _as_input(term, supplies)
         stored = stored_unit(unit) if unit else (term.dimension or PURE).unit
         like = supplies or Input(self.name, stored)

@@ -93,6 +93,7 @@ def test_the_further_functions_agree_with_numpy_and_with_the_sheets_calculator()
         ("tan(0.01745 * phi)", "30 deg", "formulas.angle-converted-twice"),
         ({"formula": "phi / 20 [m]", "unit": "deg"}, "5 mm", "formulas.ratio-as-degrees"),
         ("0.21 * exp(0.17 * phi)", "30 deg", "formulas.empirical-angle"),
+        ("3 * sqrt(phi)", "30 deg", "formulas.empirical-angle"),
         ("10^(0.07 * phi - 0.7)", "30 deg", "formulas.empirical-angle"),
         ("exp(0.17 * phi / 1 [deg])", "30 deg", None),
         ("exp((3 * pi / 2 - phi) * tan(phi))", "30 deg", None),
@@ -107,6 +108,12 @@ def test_the_further_functions_agree_with_numpy_and_with_the_sheets_calculator()
 def test_degrees_taken_as_radians_are_questioned(text, phi, code):
     grid = make_grid(compose(formulas={"y": text, "delta": "0.75 * phi"}), {"phi": phi})
     assert [entry.code for entry in grid.warnings] == ([code] if code else [])
+
+
+def test_an_angle_that_supplies_a_pure_number_is_questioned():
+    inputs = {"D": 0.6, "x": 12, "nu": 0.15, "gamma": 17, "angle": "25 deg"}
+    for text, codes in (("0.01 * angle", ["formulas.empirical-angle"]), ("0.01 * angle / 1 [deg]", [])):
+        assert [entry.code for entry in make_grid(compose("plug", {"mu": text}), inputs).warnings] == codes
 
 
 def test_deep_nesting_is_analysed_in_one_pass():
@@ -126,6 +133,7 @@ def test_an_own_input_may_be_named():
     }
     grid = make_grid(model, inputs)
     assert grid.constants["load"] == 2000 and grid.shape == (2, 2)
+    assert make_grid(model, inputs | {"n": {"value": 3, "unit": "1"}}).constants["n"] == 3
     for found in (grid.model, model_of(grid.model.attrs)):
         load = found.input("load")
         assert (load.meaning, load.symbol, load.unit) == ("service load", "V", "kN")
