@@ -1,7 +1,7 @@
 """Find a lookup's columns in a source: in long form, as a two-way table, or as digitised curves."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
@@ -12,8 +12,8 @@ from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity, diagnosti
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.names import resolve, spelt
 from pilecharts.sweeps.files.data_table import Column, DataTable
-from pilecharts.sweeps.files.headings import HEADER_ROWS, Row, find_header, plain
-from pilecharts.sweeps.files.point_tables import SERIES, read_points
+from pilecharts.sweeps.files.headings import HEADER_ROWS, ColumnHeading, Row, plain, read_heading
+from pilecharts.sweeps.files.point_tables import SERIES, PointTable, read_points
 from pilecharts.sweeps.files.raw_rows import raw_tables
 from pilecharts.sweeps.files.tables import NoHeader, read_table
 from pilecharts.sweeps.files.text import read_bytes
@@ -44,7 +44,8 @@ def find_columns(source: Any, names: Sequence[str]) -> Found:
     data = read_bytes(source, _LARGEST_FILE) if isinstance(source, Path) else source
     for recognise in ({name: name for name in names}.get, lambda text: spelt(text, names)):
         with suppress(NoHeader):
-            return Found(read_table(data, recognise, names, MOST_VALUES))
+            table = read_table(data, recognise, names, MOST_VALUES)
+            return Found(table, remarks=table.warnings)
     found = _two_way(data, names) if len(names) == 3 else None
     if not found and isinstance(source, Path) and len(names) <= 3:
         found = _digitised(source, names)
@@ -69,10 +70,10 @@ def _dataset_columns(dataset: Any, names: Sequence[str]) -> dict[str, Any]:
     }
 
 
-def _heading(text: str, names: Sequence[str]) -> tuple[str | None, str]:
-    """The name that a text such as "phi [deg]" gives, and its unit."""
-    header = find_header([[text]], lambda stem: spelt(stem, names), ())
-    return (header.headings[0].name, header.headings[0].unit) if header else (None, "")
+def _headings(texts: Sequence[str], names: Sequence[str]) -> list[ColumnHeading]:
+    """Those of the texts that give one of these names, as "phi [deg]" does."""
+    found = (read_heading(text, lambda stem: spelt(stem, names)) for text in texts)
+    return [heading for heading in found if heading.name]
 
 
 def _two_way(data: Any, names: Sequence[str]) -> Found | None:
@@ -97,8 +98,9 @@ def _unpivoted(rows: list[Row], delimiter: str, names: Sequence[str]) -> Found |
     first = min((k for line in lines for k, text in enumerate(line) if text), default=0)
     for top in range(min(len(lines), HEADER_ROWS)):
         line = lines[top]
-        labels = {k: _LABEL.fullmatch(text) for k, text in enumerate(line) if k > first and text}
-        if len(labels) >= 2 and all(labels.values()):
+        texts = {k: text for k, text in enumerate(line) if k > first and text}
+        labels = {k: match for k, text in texts.items() if (match := _LABEL.fullmatch(text))}
+        if len(labels) == len(texts) >= 2:
             break
     else:
         return None
@@ -109,69 +111,77 @@ def _unpivoted(rows: list[Row], delimiter: str, names: Sequence[str]) -> Found |
     for row in body:
         if any(text for k, text in enumerate(lines[row]) if k > first and k not in labels):
             raise InputError(f"row {row + 1} has a value under no heading; head every column")
-    headings = {k: match for k, match in labels.items() if match}
+
+    # The inputs may be named in the corner, in the columns' headings, or in the row above those.
     corner = re.split(r"\\| / ", line[first], maxsplit=1)
-    across_texts = [*corner[1:], *(m["name"] or m["word"] or "" for m in headings.values())]
-    across_texts += lines[top - 1][first + 1 :] if top else []
-    said_down, said_across = [_heading(corner[0], names)], [_heading(text, names) for text in across_texts]
-    titles = [_heading(text, names) for line in lines[:top] for text in line]
-    units = {name: unit for name, unit in (*titles, *said_across, *said_down) if unit}
-    votes = {names.index(name) for name, _ in said_down if name in names[:2]}
-    votes |= {1 - names.index(name) for name, _ in said_across if name in names[:2]}
-    if len(votes) > 1:
+    above = lines[top - 1][first + 1 :] if top else []
+    named_down = _headings(corner[:1], names)
+    named_across = _headings([*corner[1:], *map(_name_in_label, labels.values()), *above], names)
+    titles = _headings([text for line in lines[:top] for text in line], names)
+    units = {each.name: each.unit for each in (*titles, *named_across, *named_down) if each.unit}
+    other = {names[0]: names[1], names[1]: names[0]}
+    candidates = {each.name for each in named_down if each.name in other}
+    candidates |= {other[each.name] for each in named_across if each.name in other}
+    if len(candidates) > 1:
         raise InputError(f"the table names one input for both its rows and its columns: '{line[first]}'")
-    down, across = (names[1], names[0]) if votes == {1} else names[:2]
-    cells = [(row, k) for row in body for k in headings if k < len(rows[row])]
-    columns = {
+    down = next(iter(candidates), names[0])
+
+    cells = [(row, k) for row in body for k in labels if k < len(rows[row])]
+    values = {
         down: [rows[row][first] for row, _ in cells],
-        across: [headings[k]["value"] if isinstance(rows[top][k], str) else rows[top][k] for _, k in cells],
+        other[down]: [
+            labels[k]["value"] if isinstance(rows[top][k], str) else rows[top][k] for _, k in cells
+        ],
         names[2]: [rows[row][k] for row, k in cells],
     }
-    table = DataTable(
-        {name: Column(name, units.get(name, ""), values) for name, values in columns.items()},
-        [row + 1 for row, _ in cells],
-        delimiter=delimiter,
-    )
-    guess = Diagnostic("formulas.two-way-guessed", severity=Severity.UNSAFE, down=down, across=across)
-    return Found(table, is_long=False, remarks=() if votes else (guess,))
+    columns = {name: Column(name, units.get(name, ""), values[name]) for name in values}
+    table = DataTable(columns, [row + 1 for row, _ in cells], delimiter=delimiter)
+    guess = Diagnostic("formulas.two-way-guessed", severity=Severity.UNSAFE, down=down, across=other[down])
+    return Found(table, is_long=False, remarks=() if candidates else (guess,))
+
+
+def _name_in_label(label: re.Match[str]) -> str:
+    return label["name"] or label["word"] or ""
+
+
+def _points(tables: Sequence[PointTable]) -> Iterator[tuple[int, str, Any, Any, tuple[str, str]]]:
+    """The row, the curve's name, x, y and their units, for each point."""
+    for table in tables:
+        data = table.data
+        for name, x_key, y_key in table.pairs:
+            x, y = data.columns[x_key], data.columns[y_key]
+            for index in (k for k in range(len(data.rows)) if data.text(x_key, k)):
+                curve = data.text(table.tags[SERIES], index) if SERIES in table.tags else name or data.title
+                yield data.rows[index], curve, x.cells[index], y.cells[index], (x.unit, y.unit)
 
 
 def _digitised(path: Path, names: Sequence[str]) -> Found | None:
     """Curves of X and Y. With two inputs, each curve's name gives the value of one of them."""
-    inputs, x, y, labels, units = names[:-1], list[Any](), list[Any](), list[re.Match[str] | None](), ("", "")
-    rows: list[int] = []
+    *inputs, output = names
     tables = read_points(path, lambda text: text.lower() if text.lower() in ("x", "y") else None)
-    for points in tables:
-        data = points.data
-        if points.warnings:  # its headings are neither ours nor x and y
-            return None
-        for name, *pair in points.pairs:
-            stated = (data.columns[pair[0]].unit, data.columns[pair[1]].unit)
-            if rows and stated != units:
-                raise InputError("the curves' headings have different units; give all of them the same")
-            units = stated
-            for index in (k for k in range(len(data.rows)) if data.text(pair[0], k)):
-                series = (
-                    data.text(points.tags[SERIES], index) if SERIES in points.tags else name or data.title
-                )
-                labels.append(_LABEL.fullmatch(plain(series)) if len(inputs) == 2 else None)
-                if len(inputs) == 2 and (not labels[-1] or _NUMBERED.fullmatch(series)):
-                    raise InputError(
-                        f"the curve '{series}' has no value in its name; name each curve like \"{inputs[1]} = 10\""
-                    )
-                x.append(data.columns[pair[0]].cells[index])
-                y.append(data.columns[pair[1]].cells[index])
-                rows.append(data.rows[index])
-    if len(inputs) == 1 and (tables[1:] or tables[0].pairs[1:] or tables[0].tags):
-        raise InputError("it holds several curves; add to `inputs` the one that tells them apart")
-    said = {_heading(match["name"] or match["word"] or "", inputs) for match in labels if match}
-    along = int(any(name == inputs[0] for name, _ in said))
-    columns = {inputs[along]: Column("x", units[0], x), names[-1]: Column("y", units[1], y)}
-    remarks = []
-    if len(inputs) == 2:
-        unit = next((unit for _, unit in said if unit), "")
-        columns[inputs[1 - along]] = Column("curve", unit, [match and match["value"] for match in labels])
-        if not any(name for name, _ in said):
-            guess: dict[str, Any] = {"along": inputs[0], "across": inputs[1]}
-            remarks.append(Diagnostic("formulas.curves-guessed", severity=Severity.UNSAFE, **guess))
-    return Found(replace(tables[0].data, columns=columns, rows=rows), False, along, tuple(remarks))
+    points = list(_points(tables))
+    if not points or any(table.warnings for table in tables):  # its headings are neither ours nor x and y
+        return None
+    rows, curves, x, y, units = zip(*points, strict=True)
+    if len(set(units)) > 1:
+        raise InputError("the curves' headings have different units; give all of them the same")
+    x_column, y_column = Column("x", units[0][0], x), Column("y", units[0][1], y)
+    if len(inputs) == 1:
+        if tables[1:] or tables[0].pairs[1:] or tables[0].tags:
+            raise InputError("it holds several curves; add to `inputs` the one that tells them apart")
+        return Found(
+            replace(tables[0].data, columns={inputs[0]: x_column, output: y_column}, rows=rows), False, 0
+        )
+    labels = {}
+    for curve in dict.fromkeys(curves):
+        if not (label := _LABEL.fullmatch(plain(curve))) or _NUMBERED.fullmatch(curve):
+            example = f'"{inputs[1]} = 10"'
+            raise InputError(f"the curve '{curve}' has no value in its name; name each curve like {example}")
+        labels[curve] = label
+    named = _headings(list(map(_name_in_label, labels.values())), inputs)
+    along, across = inputs[::-1] if any(each.name == inputs[0] for each in named) else inputs
+    unit = next((each.unit for each in named if each.unit), "")
+    of_curves = Column("curve", unit, [labels[curve]["value"] for curve in curves])
+    table = replace(tables[0].data, columns={along: x_column, across: of_curves, output: y_column}, rows=rows)
+    guess = Diagnostic("formulas.curves-guessed", severity=Severity.UNSAFE, along=along, across=across)
+    return Found(table, False, inputs.index(along), () if named else (guess,))
