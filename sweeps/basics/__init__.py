@@ -1,1 +1,1 @@
-"""What every room needs: errors, units, quantities, names, keys and values."""
+"""What every package needs: errors, warnings, units, quantities, names, keys and values."""

@@ -116,14 +116,8 @@ def from_data(data: Mapping[str, Any]) -> Any:
     values = {name: _from_data(value) for name, value in data["values"].items()}
     if "severity" not in data:
         return Message(data["code"], **values)
-    return Diagnostic(
-        data["code"],
-        data["subject"],
-        count=data["count"],
-        severity=Severity(data["severity"]),
-        places=map(from_data, data["places"]),
-        **values,
-    )
+    values |= {"severity": Severity(data["severity"]), "places": map(from_data, data["places"])}
+    return Diagnostic(data["code"], data["subject"], count=data["count"], **values)
 
 
 def diagnostic_attrs(diagnostics: Iterable[Diagnostic]) -> dict[str, str]:

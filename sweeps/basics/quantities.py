@@ -118,30 +118,17 @@ class Input(Quantity):
         if not (least < self.usual[0] or greatest > self.usual[1]):
             return []
         value = with_unit(least if least < self.usual[0] else greatest, self.unit)
-        return [
-            Diagnostic(
-                "general.unusual-value",
-                self.name,
-                severity=Severity.UNSAFE,
-                value=value,
-                unit=pretty(self.unit),
-            )
-        ]
+        return [self._warning("general.unusual-value", value=value, unit=pretty(self.unit))]
 
     def range_warning(self, least: float, greatest: float) -> list[Diagnostic]:
         """A warning, if values from `least` to `greatest` leave the source's range."""
         low, high = self.source_range or (-math.inf, math.inf)
         if low <= least and greatest <= high:
             return []
-        return [
-            Diagnostic(
-                "general.outside-source-range",
-                self.name,
-                severity=Severity.UNSAFE,
-                low=low,
-                high=with_unit(high, self.unit),
-            )
-        ]
+        return [self._warning("general.outside-source-range", low=low, high=with_unit(high, self.unit))]
+
+    def _warning(self, code: str, **values: Any) -> Diagnostic:
+        return Diagnostic(code, self.name, severity=Severity.UNSAFE, **values)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,11 +1,12 @@
 """The unit parser, and conversion between units. Stored values are in m, kN, kPa, degrees and seconds."""
 
+import itertools
 import math
 import re
 import unicodedata
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from functools import cache
 from typing import Any
@@ -70,21 +71,14 @@ _SYMBOLS = {
     "μ": "microstrain", "με": "microstrain", "μe": "microstrain",
 }  # fmt: skip
 # The names are taken from the text above, so that recognising a unit does not import pint.
-_NAMES: dict[str, tuple[str, ...]] = {
-    name: (name,) for name in re.findall(r"\b[A-Za-z]+\b(?!\])", _DEFINITIONS)
-}
+_NAMES: dict[str, tuple[str, ...]] = {n: (n,) for n in re.findall(r"\b[A-Za-z]+\b(?!\])", _DEFINITIONS)}
 _NAMES |= {symbol: (name,) for symbol, name in _SYMBOLS.items()}
 # A product that is written without a space, such as kNm. A power after it is that of its last factor.
+_PRODUCTS = {"N kN MN tf kgf kg": "m cm mm", "t": "m", "kip lbf lb": "ft in", "N kN": "s"}
 _NAMES |= {
     force + other: (force, *_NAMES[other])
-    for forces, others in (
-        ("N kN MN tf kgf kg", "m cm mm"),
-        ("t", "m"),
-        ("kip lbf lb", "ft in"),
-        ("N kN", "s"),
-    )
-    for force in forces.split()
-    for other in others.split()
+    for forces, others in _PRODUCTS.items()
+    for force, other in itertools.product(forces.split(), others.split())
 }
 _BY_LOWER_CASE = {name.lower(): name for name in _NAMES if (name == "m" or len(name) > 1) and name != "Nm"}
 _OTHER_UNITS = {"mg", "Mm", "mN", "mPa", "mJ", "mNm", "Ms"}
@@ -132,15 +126,11 @@ def parse_unit(unit: str) -> tuple[tuple[str, float], ...]:
     The text is split here, so that pint never evaluates it as an expression.
     """
     tokens = _TOKEN.findall(_HEAD.sub(r"\1water", _plain(unit)).replace("**", "^"))
-    try:
+    with suppress(ValueError, RecursionError):
         factors = _quotient(tokens)
-        if tokens:
-            raise ValueError("a bracket is not opened")
-    except (ValueError, RecursionError):
-        raise InputError(
-            f"unknown unit '{unit}'; write it like m, mm, kN, tf, kPa, kN/m3 or kgf/cm2"
-        ) from None
-    return tuple(factors)
+        if not tokens:  # What is left would start with a bracket that was not opened.
+            return tuple(factors)
+    raise InputError(f"unknown unit '{unit}'; write it like m, mm, kN, tf, kPa, kN/m3 or kgf/cm2")
 
 
 def _quotient(tokens: list[str]) -> list[tuple[str, float]]:
@@ -297,7 +287,8 @@ def to_number(value: object, unit: str, bare: object = None) -> float:
     if hasattr(plain, "compute"):
         plain = plain.compute()
     dtype = getattr(plain, "dtype", None)
-    if dtype is not None and dtype.kind not in "mM":
+    is_date = dtype is not None and dtype.kind in "mM"
+    if dtype is not None and not is_date:
         # Read a float32 as the decimal that it prints as, so that 0.3 does not become 0.30000001.
         scalar: Any = plain
         plain = float(str(scalar)) if dtype.kind == "f" and dtype.itemsize < 8 else scalar.item()
@@ -307,11 +298,7 @@ def to_number(value: object, unit: str, bare: object = None) -> float:
             hint = "use a decimal point and no thousands separator" if "," in plain else "write it like 0.6"
             raise InputError(f"'{plain}' is not a number; {hint}")
         plain, own = match[1], match[2] or own
-    elif (
-        isinstance(plain, bool)
-        or not hasattr(plain, "__float__")
-        or (dtype is not None and dtype.kind in "mM")
-    ):
+    elif isinstance(plain, bool) or is_date or not hasattr(plain, "__float__"):
         raise InputError(f"{plain!r} is not a number")
     try:
         number = float(plain)

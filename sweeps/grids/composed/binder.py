@@ -117,7 +117,7 @@ class ComposedBinder:
         for member, binder in self.binders.items():
             rest = member.unqualified(name)
             entry = member.model.ground and member.model.ground.layer_input(rest or name)
-            soils = {layer.soil for hole in binder.inputs.holes for layer in hole.layers}
+            soils = (layer.soil for hole in binder.inputs.holes for layer in hole.layers)
             if entry and entry.name.partition("_")[0] in soils:
                 dotted = f"{member.name}.{rest}" if rest else name.replace("_", ".", 1)
                 yield Diagnostic("formulas.sets-no-layers", name, dotted=dotted)
@@ -168,10 +168,9 @@ class ComposedBinder:
         if ground and binder.inputs.holes:
             hole = binder.inputs.holes[int(own_words.get("hole", 0))]
             bottom = hole.layers[-1].bottom if hole.layers else math.inf
+            so_far = ComposedKernel(self.model, fixed, tuple(before))
             for name in supplied:
-                tried = _trial_values(
-                    ComposedKernel(self.model, fixed, tuple(before)), feeds[name], self.axes
-                )
+                tried = _trial_values(so_far, feeds[name], self.axes)
                 tried = tried[binder.inputs.declared[name].allows(tried)]
                 ends = np.array([tried.min(), tried.max()]) if tried.size else np.ones(1)
                 binder.inputs.values[name] = np.minimum(ends, bottom) if name == ground.length else ends

@@ -289,9 +289,8 @@ def downstream(
 
 
 def _reached(rests_on: Mapping[str, set[str]], names: Collection[str]) -> tuple[str, ...]:
-    return tuple(
-        dict.fromkeys([*names, *(name for name in rests_on if not rests_on[name].isdisjoint(names))])
-    )
+    reached = [name for name, used in rests_on.items() if not used.isdisjoint(names)]
+    return tuple(dict.fromkeys([*names, *reached]))
 
 
 def _conditions(graph: DependencyGraph, rests_on: Mapping[str, set[str]]) -> Iterator[Condition]:
