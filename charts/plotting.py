@@ -118,6 +118,7 @@ def plot(dataset: xr.Dataset, ax: Axes | None = None, **chart_keys: Any) -> Axes
     Keys of each kind:
         x, y, by: For curves and depth, the axes' variables, and the inputs that have a curve for each value.
         apart, envelope: True for a frame for each output; and for the least value at each length or beyond.
+        shared_axes: False gives each panel of curves the limits that suit it.
         label, band, mark: Words that lead each label; outputs to shade between; "minima", "maxima" or "crossings".
         table, summary: Values at which to tabulate the curves; single outputs to give in the note.
         lines, points: Further curves, and measured values, each as a list of dicts. Points may be arrays,

@@ -12,7 +12,7 @@ from pilecharts.charts.drawing.axes import Side
 from pilecharts.charts.drawing.kind import framed_kind
 from pilecharts.charts.drawing.notes import Note
 from pilecharts.charts.drawing.picture import Axis, Panel, Picture
-from pilecharts.charts.drawing.selection import attrs_of, in_panel, is_words
+from pilecharts.charts.drawing.selection import Place, attrs_of, in_panel, is_words
 from pilecharts.charts.drawing.spec import Overlays
 from pilecharts.charts.drawing.words.wording import converts
 from pilecharts.charts.kinds import annotations, marks, panels
@@ -34,6 +34,8 @@ _MOST_LEVELLED = 8
 
 
 class Spec(SeriesSpec, scan.ScannedSpec):
+    shared_axes: bool = True
+
     @property
     def further_files(self) -> list[str]:
         return [self.name + RESIDUALS] if any(entry.source for entry in self.points) else []
@@ -62,7 +64,11 @@ class _Chart:
         columns = count if count > 1 else panels.columns(spec, self.main.data, len(self.places))
         result = Picture(spec.heading(self.main.data), [], columns)
         key = [line for group in self.groups for line in _key(spec, group)]
-        by_frame = [list(self._panels(frame, result, key)) for frame in range(count)]
+        sharing = [self.places] if spec.shared_axes else [[place] for place in self.places]
+        by_frame = [
+            [panel for places in sharing for panel in self._panels(frame, places, result, key)]
+            for frame in range(count)
+        ]
         result.panels = [panel for row in zip(*by_frame, strict=True) for panel in row]
         key += scan.lay_under(spec, result.panels, self.x.attrs, self.y.attrs)
         if self.main.y == TOE:
@@ -88,11 +94,14 @@ class _Chart:
         axis = axes.make_axis(spec, side, shown, values, swept, others)
         return replace(axis, downward=spec.kind == "depth" and side == "y" and not is_level(first.data, name))
 
-    def _panels(self, frame: int, result: Picture, key: list[str]) -> Iterator[Panel]:
-        """The panels of one frame, which share their axes. It adds to the result's warnings and table, and the key."""
-        spec, comparison, group, places = self.spec, self.comparison, self.groups[frame], self.places
+    def _panels(self, frame: int, places: list[Place], result: Picture, key: list[str]) -> Iterator[Panel]:
+        """Panels of one frame that share their axes. It adds to the result's warnings and table, and the key."""
+        spec, comparison, group = self.spec, self.comparison, self.groups[frame]
         x, y = comparison.scales[frame].values()
         families = [list(members(spec, group, place, x, y)) for place in places]
+        for member in itertools.chain(*families):
+            if _has_many_lines(group) and not member.series.main:
+                member.peaks = None
         points = [[] if frame else annotations.given_points(spec, group[0].data, at, x, y) for at in places]
         ruled = [comparison.lines(frame, place) for place in places]
         compared = [given.curve for place in places for given in comparison.series(frame, place)]
@@ -183,6 +192,11 @@ def _comparable(one: xr.DataArray, other: xr.DataArray) -> bool:
     return is_words(one) == is_words(other) and converts(*units)
 
 
+def _has_many_lines(group: list[Series]) -> bool:
+    """Whether thin lines beside the envelopes of all the chart's `lines` would be a tangle."""
+    return sum(not one.main for one in group) > 1
+
+
 def _in_view(spec: Spec, member: Member, side: Side, x: Scale, y: Scale) -> np.ndarray:
     """The member's values on this side, over the stretch of the other side that is shown."""
     if side == member.series.base:
@@ -205,6 +219,8 @@ def _key(spec: Spec, group: list[Series]) -> Iterator[str]:
         data, name = group[0].data, group[0].position
         code = "site.envelope" if is_level(data, name) else "envelope"
         yield wording.text(code, along=wording.meaning(attrs_of(data, name)))
+        if _has_many_lines(group):
+            yield wording.text("thin-line-only-for", name=group[0].label or wording.meaning(group[0].attrs))
     has_symbols = len({wording.symbol(one.attrs) for one in group}) > 1
     for one in group:
         attrs = one.attrs

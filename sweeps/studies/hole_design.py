@@ -63,7 +63,7 @@ class _Designer:
 
     def axial(self) -> dict[str, Table]:
         pile, selector = self.pile, self.selector
-        frame = {"x_scale": "linear", "y_limits": [0, float(self.lengths[-1])]}
+        frame = {"x_scale": "linear", "shared_axes": False, "y_limits": [0, float(self.lengths[-1])]}
         methods = selector.supported(capacity_methods(selector.hole, pile), self.lengths)
         by_model = {curves.method.model: curves for curves in methods}
         cut, off_scale = _scale(methods)
