@@ -1,12 +1,11 @@
 """Levels in place of a length. A model that is given `toe_level` becomes a composition with a formula for L."""
 
 from collections.abc import Collection, Mapping
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 from pilecharts.sweeps.basics.errors import InputError
-from pilecharts.sweeps.basics.names import resolve
+from pilecharts.sweeps.basics.names import spelt
 from pilecharts.sweeps.basics.quantities import Input
 from pilecharts.sweeps.models.declaration import Model
 from pilecharts.sweeps.models.formulas.binding import bind_inputs
@@ -27,9 +26,7 @@ _FREE_LENGTH = f"max({CUTOFF} - {GROUND}, 0)"
 
 def level_named(text: str) -> str | None:
     """The level that this text spells, in any letter case, or None."""
-    with suppress(InputError):
-        return resolve("level", text, LEVELS) if "level" in str(text).lower() else None
-    return None
+    return spelt(text, LEVELS)
 
 
 def has_levels(model: Model) -> bool:

@@ -36,16 +36,10 @@ def tabulate(
     """Each table by its title. The first row is the header. `special` describes the inputs that are tables."""
     header = ("name", "symbol", "unit", "meaning", "default", "allowed", "source's range", "source")
     special = {**special, **(_GROUND_INPUTS if ground else {})}
-    rows = [
-        *map(_input_row, inputs),
-        *((name, "", "", text, "", "", "", "") for name, text in special.items()),
-    ]
-    found: dict[str, Rows] = {"Inputs": [header, *rows]}
+    described = [(name, "", "", text, "", "", "", "") for name, text in special.items()]
+    found: dict[str, Rows] = {"Inputs": [header, *map(_input_row, inputs), *described]}
     if ground:
-        found["Layer properties (as inputs: layer2_NAME)"] = [
-            header,
-            *map(_input_row, ground.properties),
-        ]
+        found["Layer properties (as inputs: layer2_NAME)"] = [header, *map(_input_row, ground.properties)]
     found["Outputs"] = [("name", "symbol", "unit", "meaning", "needs", "source")]
     found["Outputs"] += [
         (e.name, e.symbol or e.name, pretty(e.unit), e.attrs["long_name"], ", ".join(e.needs), e.equation)

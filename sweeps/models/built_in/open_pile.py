@@ -10,10 +10,10 @@ from pilecharts.kernels.plug import PLAUSIBLE_STRENGTH
 from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.quantities import NOT_NEGATIVE, POSITIVE, Input, Output, Quantity
+from pilecharts.sweeps.ground.layer_reader import LayerReader
 from pilecharts.sweeps.models.built_in import common
 from pilecharts.sweeps.models.built_in.axial_common import FLOATS
 from pilecharts.sweeps.models.built_in.common import has_profile, optional, require, unsafe
-from pilecharts.sweeps.models.built_in.open_pile_layers import read_layer
 from pilecharts.sweeps.models.built_in.plug import BORE_AREA, PLUG_BALANCE, SIDE_SHEAR, shear_laws
 from pilecharts.sweeps.models.built_in.tip_bearing import C_P, FACTORS, I_RR, PRANDTL
 from pilecharts.sweeps.models.built_in.tip_bearing import MODEL as TIP_BEARING
@@ -21,12 +21,102 @@ from pilecharts.sweeps.models.built_in.tip_checks import PILE_STRENGTH, PileChec
 from pilecharts.sweeps.models.calculation_steps import CalculationSteps, Known, Step, Sum, where
 from pilecharts.sweeps.models.declaration import Choices, Condition, Ground, Kernel, KernelModel
 
-_METHOD_OF = {"q_u": "given", "C_p": "compressible", "I_rr": "cavity"}
+# §2: sand slips on the wall, and clay in the soil beside it.
+_SLIP_OF_SOIL = {"gravel": "wall", "sand": "wall", "silt": "soil", "clay": "soil", "organic": "soil"}
+_TIP_PROPERTY = {"given": "q_u", "compressible": "C_p", "cavity": "I_rr"}
+
+
+def _slip(reader: LayerReader, choices: Choices, tip_needs_phi: bool) -> str:
+    if reader.has("slip") or "slip" in choices.words:
+        return str(reader.get("slip", choices.words.get("slip")))
+    on_wall, has_phi = reader.is_stated("mu"), reader.is_stated("phi")
+    # Tables often give sand a cohesion of 0, which says no more than its φ does.
+    cohesive = reader.is_stated("c") and not (tip_needs_phi and _is_zero(reader, "c"))
+    in_soil = cohesive or (has_phi and not tip_needs_phi)
+    usual = _SLIP_OF_SOIL.get(reader.soil)
+    if on_wall != in_soil:
+        if in_soil and usual == "wall":
+            reader.warn("ground.slips-in-soil", "mu")
+        return "wall" if on_wall else "soil"
+    if usual:
+        return usual
+    if on_wall:
+        if "c" in reader.layer.sources and not has_phi:
+            return "wall"  # the user chose mu, and the log only happens to have a test here
+        if reader.soil != "unknown":
+            raise InputError(
+                f"it has both mu and c or phi, and {reader.soil} may slip either on the wall or in the soil; "
+                "set slip to wall, soil or weaker, in its row or as an input"
+            )
+        raise InputError(
+            "it has both mu and c or phi; set its slip to wall, soil or weaker, or class its soil as sand or clay"
+        )
+    if reader.find("mu") is None:
+        if has_phi:
+            raise InputError(
+                'its phi may be meant for the tip alone; it needs mu, its soil, or slip = "soil"'
+            )
+        raise InputError(
+            "it needs mu (slip on the wall), or c or phi (slip in the soil), or its soil; add one"
+        )
+    return "wall"
+
+
+def _is_zero(reader: LayerReader, name: str) -> bool:
+    return name not in reader.overrides and reader.layer.properties.get(name) == 0
+
+
+def _strength(reader: LayerReader) -> tuple[float, float]:
+    """c and φ. Where the user gives one of them, the other is 0, as in `plug`."""
+    stated = [name for name in ("c", "phi") if reader.is_stated(name)]
+    if stated:
+        c, phi = (reader.require(name) if name in stated else 0.0 for name in ("c", "phi"))
+        return c, phi
+    return reader.require("c"), reader.find("phi") or 0.0
+
+
+def _tip_column(reader: LayerReader, choices: Choices) -> str:
+    """The input q_u wins over a column of that name, which may be the unconfined strength."""
+    if "q_u" not in choices.given or "q_tip" in reader.overrides:
+        return reader.strength_name("q_tip")
+    if reader.is_stated("q_u") and not reader.is_stated("q_tip"):
+        reader.warn("ground.q_u-given-twice", "q_u")
+    return "q_tip"
+
+
+def _read_layer(reader: LayerReader, choices: Choices) -> list[float]:
+    """One row of the kernel's layer table, after its top and bottom, in m, kN, kPa and degrees."""
+    reader.refuse_rock("mu", "c", "phi")
+    method = choices.words.get("tip_method")
+    tip_needs_phi = method not in (None, "given")
+    slip = _slip(reader, choices, tip_needs_phi)
+    reader.used["slip"] = slip
+    gamma = reader.require("gamma")
+    mu = reader.require("mu") if slip != "soil" else 0.0
+    c, phi = _strength(reader) if slip != "wall" else (0.0, math.nan)
+    phi_varies = "phi" in reader.overrides
+    frictional = mu > 0 or phi > 0 or "mu" in reader.overrides or (phi_varies and slip != "wall")
+    nu = reader.require("nu") if frictional else 0.0
+    if slip == "wall" and tip_needs_phi and (found := reader.find("phi")) is not None:
+        phi = found
+
+    tip = dict.fromkeys(_TIP_PROPERTY.values(), math.nan)
+    if name := _TIP_PROPERTY.get(method or ""):
+        column = _tip_column(reader, choices) if name == "q_u" else name
+        if reader.is_stated(column):
+            tip[name] = reader.require(column)
+            if name in choices.given:
+                reader.warn("ground.given-twice", column, name=column)
+    for column in ("q_tip", "q_u") if method != "given" else ():
+        if reader.is_stated(column):
+            reader.warn("ground.q_u-not-a-cap" if column == "q_u" else "ground.q_tip-unused", column)
+    tangent = math.nan if phi_varies else math.tan(math.radians(phi))
+    return [gamma, mu, c, phi, nu, *tip.values(), open_pile.SLIPS.index(slip), tangent]
 
 
 def _infer_words(inputs: dict[str, Any]) -> dict[str, Any]:
     inputs = dict(inputs)
-    methods = {name: method for name, method in _METHOD_OF.items() if name in inputs}
+    methods = {name: method for method, name in _TIP_PROPERTY.items() if name in inputs}
     if "tip_method" not in inputs and len(methods) == 1:
         (inputs["tip_method"],) = methods.values()
     for name, method in methods.items():
@@ -70,7 +160,7 @@ def _choose_kernel(choices: Choices) -> Kernel:
     if slip == "soil" and "phi" in choices.given:
         require(choices, "slip in the soil, with phi,", "nu")
     if method:
-        needs = [name for name in _METHOD_OF if _METHOD_OF[name] == method]
+        needs = [_TIP_PROPERTY[method]] if method in _TIP_PROPERTY else []
         needs += [] if method == "given" else ["phi"]
         require(choices, f'tip_method = "{method}"', *needs)
     return open_pile.uniform
@@ -175,7 +265,7 @@ MODEL = KernelModel(
     kernel=_choose_kernel,
     prepare=_infer_words,
     ground=Ground((common.GAMMA, common.MU, common.COHESION, common.PHI, common.NU,
-                   common.in_layers(common.TIP_STRENGTH), C_P, I_RR), read_layer,
+                   common.in_layers(common.TIP_STRENGTH), C_P, I_RR), _read_layer,
                   unrolled=(open_pile.layered,), fallbacks=("C_p", "I_rr"), sums=open_pile.SUMS),
     inputs=(
         common.D_OUTER,

@@ -11,7 +11,7 @@ from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.quantities import NOT_NEGATIVE, POSITIVE, Input, Output, Quantity
 from pilecharts.sweeps.models.built_in import axial_common, common
-from pilecharts.sweeps.models.built_in.axial import api_layers
+from pilecharts.sweeps.models.built_in.axial import api_axial
 from pilecharts.sweeps.models.built_in.common import EFFECTIVE_FROM_WEIGHTS, below_tip, require, unsafe
 from pilecharts.sweeps.models.built_in.tip_checks import PILE_STRENGTH, PileChecks
 from pilecharts.sweeps.models.calculation_steps import CalculationSteps, Known, Step, Sum
@@ -30,14 +30,14 @@ def _choose_kernel(choices: Choices) -> Kernel:
                 f"C_s and k_tip replace the API's springs in uniform ground; leave out {stray[0]}"
             )
         return linear_settlement.on_linear_springs
-    return api_layers.kernel_for_ground(choices, "settlement", settlement)
+    return api_axial.kernel_for_ground(choices, "settlement", settlement)
 
 
 def _look_up(known: Known) -> dict[str, float]:
     if "C_s" in known or "pile_settlement" not in known:
         return {}
     slip = (known["pile_settlement"] - known["ground_settlement"]) / known["D_outer"]
-    tabled = api_layers.look_up(known)
+    tabled = api_axial.look_up(known)
     residual = 1.0 if tabled.keys() & {"beta", "uncovered"} else known["residual"]
     shaft = np.interp(abs(slip) / PEAK_SLIP, [*SHAFT[0], 2], [*SHAFT[1], residual])
     return tabled | {"shaft_share": math.copysign(shaft, slip), "base_share": float(np.interp(slip, *BASE))}
@@ -48,17 +48,17 @@ _SLIP = Step("slip = pile_settlement - ground_settlement")
 # fmt: off
 _STEPS = CalculationSteps(
     validity=(
-        f"{api_layers.VALIDITY[0]} An open pipe is taken as plugged, and the ground settles linearly down to L₂.",
-        f"{api_layers.VALIDITY[1]}開端杭は閉塞とみなし、地盤沈下は L₂ まで直線分布とする。"),
+        f"{api_axial.VALIDITY[0]} An open pipe is taken as plugged, and the ground settles linearly down to L₂.",
+        f"{api_axial.VALIDITY[1]}開端杭は閉塞とみなし、地盤沈下は L₂ まで直線分布とする。"),
     terms=(
-        *api_layers.TERMS, axial_common.EFFECTIVE_STRESS, axial_common.ALONG_THE_SHAFT[0], axial_common.CAPACITIES[3],
+        *api_axial.TERMS, axial_common.EFFECTIVE_STRESS, axial_common.ALONG_THE_SHAFT[0], axial_common.CAPACITIES[3],
         Quantity("slip", "m", "slip of the pile past the ground", symbol="u", japanese="相対変位"),
         Quantity("shaft_share", "1", "t-z curve at u/D", symbol="m_t", japanese="t-z 曲線の値"),
         Quantity("base_share", "1", "Q-z curve at the tip's slip", symbol="m_Q", japanese="Q-z 曲線の値"),
     ),
     look_up=_look_up,
-    tabulated_by=api_layers.TABULATED,
-    columns=api_layers.COLUMNS,
+    tabulated_by=api_axial.TABULATED,
+    columns=api_axial.COLUMNS,
     steps=(
         Step("EA * derivative(pile_settlement, 2) = pi * D_outer * mobilised_friction",
              about=("the elastic pile, with the load W on its head", "弾性杭の方程式（杭頭荷重 W）")),
@@ -66,13 +66,13 @@ _STEPS = CalculationSteps(
             _SLIP,
             Step("mobilised_friction = C_s * slip"),
             EFFECTIVE_FROM_WEIGHTS,
-            *api_layers.FRICTION,
+            *api_axial.FRICTION,
             Step("mobilised_friction = shaft_share * friction"),
         ), carried=("axial_force",)),
         _SLIP,
         Step("tip_force = k_tip * slip * pi * D_outer**2 / 4"),
         EFFECTIVE_FROM_WEIGHTS,
-        *api_layers.END_BEARING,
+        *api_axial.END_BEARING,
         Step("tip_force = base_share * tip_pressure * pi * D_outer**2 / 4"),
         Step("settlement = tip_settlement + integral(axial_force / EA, 0, L)"),
         Step("drag_force = max_force - W"),
@@ -98,10 +98,10 @@ _OUTPUTS = (
 MODEL = KernelModel(
     name="settlement",
     title="Settlement and drag of an elastic pile on t-z and Q-z springs",
-    source=api_layers.API,
+    source=api_axial.API,
     kernel=_choose_kernel,
-    prepare=api_layers.infer_clay,
-    ground=api_layers.GROUND,
+    prepare=api_axial.infer_clay,
+    ground=api_axial.GROUND,
     inputs=(
         common.D_OUTER,
         axial_common.OPEN_END,
@@ -113,7 +113,7 @@ MODEL = KernelModel(
               limits=POSITIVE, absent=math.nan),
         Input("residual", "1", "residual friction in clay, over the peak", symbol="t_res/f", japanese="残留摩擦比",
               limits="(0, 1]", source_range=(0.7, 0.9), default=0.8, default_needs=("c",)),
-        *api_layers.UNIFORM_GROUND,
+        *api_axial.UNIFORM_GROUND,
         common.WATER_TABLE,
         common.GAMMA_W,
         common.SURCHARGE,
@@ -129,7 +129,7 @@ MODEL = KernelModel(
     conditions=(
         axial_common.NO_BORE,
         axial_common.FLOATS,
-        api_layers.NO_STRENGTH,
+        api_axial.NO_STRENGTH,
         axial_common.tip_not_covered(),
         Condition("overloaded", Diagnostic("layers.overloaded", "W")),
         Condition("unresolved", Diagnostic("layers.unresolved", "EA")),

@@ -94,22 +94,18 @@ def rule_steps(sets: Mapping[str, RuleSet], constants: Mapping[str, Input]) -> C
     """The steps for these sets of rules. A case takes those of its own set."""
     stated, base, plugging = dict[tuple[str, str], Step](), list[Step](), list[Step]()
     shaft = [Step("friction = 0", lambda known: not known["friction"])]
+    worked = {"shaft": shaft, "base": base}
     for name, each in sets.items():
         for number, rule in enumerate(each.rules):
             for key, (left, *words) in _STATED.items():
                 if formula := rule.formulas.get(key):
                     text = f"{left} = {formula.text}"
-                    stated[name, text] = Step(
-                        text, where(rules=name), about=_label(each, key, formula.text, *words)
-                    )
-                    {"shaft": shaft, "base": base}.get(key, []).append(
-                        Step(text, partial(_applies, name, number))
-                    )
+                    label = _label(each, key, formula.text, *words)
+                    stated[name, text] = Step(text, where(rules=name), about=label)
+                    if key in worked:
+                        worked[key].append(Step(text, partial(_applies, name, number)))
         if each.plugging_ratio:
-            is_used = partial(
-                lambda name, known: known["rules"] == name and "plugging_ratio" not in known, name
-            )
-            plugging.append(Step(f"plugging = clip({each.plugging_ratio.text}, 0, 1)", is_used))
+            plugging.append(Step(f"plugging = clip({each.plugging_ratio.text}, 0, 1)", where(rules=name)))
     coring = "4 * (t * (D_outer - t) + (D_outer - 2 * t) * shaft_capacity / (pi * D_outer * tip_pressure)) / D_outer**2"
     return CalculationSteps(
         _validity(sets),
