@@ -193,6 +193,13 @@ def test_a_property_that_the_law_does_not_use_is_questioned():
     assert "phi has no effect" in notes("py-lateral", **BEAM, H=100, **SOFT, phi=30)
 
 
+def test_a_strength_of_0_is_none_wherever_it_is_given():
+    silt, strength = {"soil": "silt", "description": "Sandy silt", "gamma": 10}, {"c": 0, "phi": 30}
+    typed = outputs("py-lateral", **BEAM, H=100, profile=ground(silt | strength))
+    for key in ("silt", "Sandy silt"):
+        assert_same(outputs("py-lateral", **BEAM, H=100, profile=ground(silt), soils={key: strength}), typed)
+
+
 def test_a_log_without_laws_gets_them_as_assumptions():
     profile = ground({"soil": "clay", "c": 30, "gamma": 17}, {"soil": "sand", "N": 25, "gamma": 20})
     inputs = BEAM | {"H": 200, "water_table": 0, "profile": profile}
