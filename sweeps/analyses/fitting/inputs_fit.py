@@ -22,7 +22,7 @@ from pilecharts.sweeps.basics.quantities import Input
 from pilecharts.sweeps.basics.values import Floats, OnAxis
 from pilecharts.sweeps.grids.evaluator import Evaluator, Indices
 from pilecharts.sweeps.grids.grid import Grid
-from pilecharts.sweeps.grids.job import GridJob, Progress
+from pilecharts.sweeps.grids.job import GridJob, Progress, no_progress
 from pilecharts.sweeps.grids.python_session import python_session
 from pilecharts.sweeps.models.formulas.composition import Composed, downstream
 
@@ -35,6 +35,24 @@ _SLOW_SECONDS = 0.1
 """For one evaluation of all the points. A slower model is spared the searches that take thousands."""
 _AXES = ("unknown", "other_unknown")
 _UNCERTAINTIES = ("sd", "low", "high")
+_TRIALS = "trial values of the unknowns"
+_GridAt = Callable[[Mapping[str, Any]], Grid]
+"""Gives the study's grid with these values of the unknowns."""
+
+
+def trial_values(values: Floats, low: Floats, high: Floats) -> Floats:
+    """Rows of values that span the bounds. Without a bound, they reach a factor of two beyond the rows given."""
+    nearby = np.clip([*values / 2, *values * 2], low, high)
+    least = np.where(np.isfinite(low), low, nearby.min(axis=0))
+    return np.array([values[0], least, np.where(np.isfinite(high), high, nearby.max(axis=0))])
+
+
+def trial_grid(grid_at: _GridAt, names: Sequence[str], trials: Floats) -> Grid:
+    """The points without the unknowns. They are checked, and their ground is read, for the trial values."""
+    grid = grid_at(
+        {name: OnAxis(_TRIALS, column) for name, column in zip(names, trials.T.copy(), strict=True)}
+    )
+    return replace(grid, axes=tuple(axis for axis in grid.axes if axis.name != _TRIALS))
 
 
 @dataclass(frozen=True)
@@ -76,8 +94,9 @@ class InputsFit(Fit):
     low: Floats
     high: Floats
     """These three have a value for each unknown, in its stored unit."""
-    grid_at: Callable[[Mapping[str, Any]], Grid]
-    """The study's grid with these values of the unknowns."""
+    trials: Floats
+    """Those for which `grid` was made."""
+    grid_at: _GridAt
 
     @property
     def names(self) -> list[str]:
@@ -113,6 +132,13 @@ class InputsFit(Fit):
         with python_session(0) if self.grid.is_uncompiled else nullcontext():
             model = self._model_at_points()
             results = self.fit_each(model.target, partial(self._fit, model), progress)
+        fitted = np.array([list(result.details["values"].values()) for result in results])
+        is_beyond = (fitted < self.trials.min(axis=0)) | (fitted > self.trials.max(axis=0))
+        if is_beyond.any() and any(kernel.tables for kernel in self.grid.bound_kernels.values()):
+            # Out there, assumed properties may follow an unknown, as a clay's p-y law follows its strength.
+            trials = trial_values(np.vstack([self.trials, fitted]), self.low, self.high)
+            grid = replace(trial_grid(self.grid_at, self.names, trials), warnings=self.grid.warnings)
+            return replace(self, grid=grid, trials=trials).fit_all(no_progress)
         return self.with_results(self._sweep(results).compute().drop_vars(self.names), results)
 
     def _sweep(self, results: Sequence[FitResult]) -> GridJob:

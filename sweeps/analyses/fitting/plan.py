@@ -11,7 +11,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field
 
 from pilecharts.sweeps.analyses.fitting.curve import CurveKeys, curve_as_cases
-from pilecharts.sweeps.analyses.fitting.inputs_fit import InputsFit
+from pilecharts.sweeps.analyses.fitting.inputs_fit import InputsFit, trial_grid, trial_values
 from pilecharts.sweeps.analyses.fitting.job import Fit
 from pilecharts.sweeps.analyses.fitting.power import FITTED, PowerFit
 from pilecharts.sweeps.analyses.solve import has_no_effect
@@ -21,7 +21,7 @@ from pilecharts.sweeps.basics.keys import Keys, as_list, lower_case
 from pilecharts.sweeps.basics.machine_limits import check_memory
 from pilecharts.sweeps.basics.names import resolve
 from pilecharts.sweeps.basics.units import pretty, to_number
-from pilecharts.sweeps.basics.values import OnAxis, is_several, parse
+from pilecharts.sweeps.basics.values import is_several, parse
 from pilecharts.sweeps.files.reads import file_digests
 from pilecharts.sweeps.grids.cases import model_and_inputs
 from pilecharts.sweeps.grids.grid import Grid
@@ -32,7 +32,6 @@ from pilecharts.sweeps.models.formulas.composition import Composed, downstream
 from pilecharts.sweeps.models.input_names import canonical_inputs, flattened
 
 MOST_UNKNOWNS, MOST_FITS = 30, 1000
-_TRIALS = "trial values of the unknowns"
 _Names = Annotated[list[str], BeforeValidator(as_list)]
 
 
@@ -99,26 +98,22 @@ def plan_fit(
             make_grid(model, {**inputs, **values}, lacking, folder)  # This says what the output needs.
         return replace(grid, files=files)
 
-    grid = grid_at({name: OnAxis(_TRIALS, _trial_values(*values)) for name, values in unknowns.items()})
-    grid = replace(grid, axes=tuple(axis for axis in grid.axes if axis.name != _TRIALS))
+    start, low, high = np.reshape(list(unknowns.values()), (-1, 3)).T.copy()
+    trials = trial_values(start[None], low, high)
+    grid = trial_grid(grid_at, list(unknowns), trials)
     with located("[fit]"):
         with located("per"):
             per = tuple(dict.fromkeys(resolve("axis", name, grid.dims) for name in keys.per))
         if keys.form:
-            variables = [_variable(grid, name) for name in keys.variables]
-            return _checked(
-                PowerFit(grid, FITTED, target, keys.error, keys.side, per, variables), len(variables) + 1
-            )
+            bases = [_variable(grid, name) for name in keys.variables]
+            return _checked(PowerFit(grid, FITTED, target, keys.error, keys.side, per, bases), len(bases) + 1)
         for name in unknowns:
             if any(has_no_effect(warning, name) for warning in grid.warnings):
                 raise InputError(f"{name} has no effect with these inputs; fit another")
         # The model's warnings come from the sweep at the fitted values, and not from the trial values.
         grid, entries = replace(grid, warnings=tuple(warnings)), [model.input(name) for name in unknowns]
-        start, low, high = np.transpose(list(unknowns.values())).copy()
-        job = InputsFit(
-            grid, needed[0], target, keys.error, keys.side, per, entries, start, low, high, grid_at
-        )
-        return _checked(job, len(unknowns))
+        common = (grid, needed[0], target, keys.error, keys.side, per)
+        return _checked(InputsFit(*common, entries, start, low, high, trials, grid_at), len(unknowns))
 
 
 def _unknowns_as_given(model: Model, inputs: Mapping[str, Any], keys: FitKeys) -> dict[str, _UnknownKeys]:
@@ -181,12 +176,6 @@ def _sets_length(model: Model, name: str) -> bool:
         for reached in downstream(model.graph, [name])
         for member, entry in model.graph.takers(reached).items()
     )
-
-
-def _trial_values(start: float, low: float, high: float) -> np.ndarray:
-    """The values for which the grid is checked. The ground is read only as deep as the longest of them."""
-    nearby = np.clip([start / 2, start * 2], low, high)
-    return np.array([start, *np.where(np.isfinite([low, high]), [low, high], nearby)])
 
 
 def _column_as_measured(model: Model, keys: FitKeys) -> dict[str, str]:

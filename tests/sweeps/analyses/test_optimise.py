@@ -98,11 +98,8 @@ def test_any_column_of_a_table_of_sections_may_be_on_the_edge():
 def test_a_better_design_just_beyond_a_range_is_foreseen():
     """The best design lies inside both ranges, but a thinner pile fails only because the levels end."""
     given = inputs(D_outer=[0.3, 0.5, 0.7, 0.9], toe_level=list(range(-18, -7)), profile=site(25, 25))
-    model, keys = pilecharts.compose("spt-friction", FORMULAS), BEST | {"subject_to": "bearing"}
-    short, wider = (
-        pilecharts.sweep(model, given | levels, cases=CASES, optimise=keys)
-        for levels in ({}, {"toe_level": list(range(-30, -7))})
-    )
+    short = optimised(given, subject_to="bearing")
+    wider = optimised(given | {"toe_level": list(range(-30, -7))}, subject_to="bearing")
     assert wider.volume_min < short.volume_min and "the best design lies on the edge" not in short.warnings
     assert "D_outer = 0.3 m, toe_level = -18 m is at the least toe_level tried" in short.warnings
 

@@ -183,6 +183,16 @@ def test_the_strength_of_a_class_is_recovered_across_holes():
     assert found.clay_c == pytest.approx(55)
 
 
+def test_assumed_properties_follow_an_unknown_far_from_its_start():
+    """The strain eps50 that is assumed for a clay changes only well above 5 kPa."""
+    pile = {"D_outer": 0.6, "t": 0.012, "L": 6, "water_table": 1}
+    pile["profile"], cases = [{"soil": "clay", "bottom": 30, "c": 20, "gamma": 17}], {"H": [20]}
+    true = pilecharts.sweep("py-lateral", pile | {"clay_c": 120}, ["deflection"], cases=cases).deflection
+    cases["measured_deflection"] = true.values
+    found = pilecharts.fit("py-lateral", pile, {"clay_c": 5}, output="deflection", cases=cases)
+    assert found.clay_c == pytest.approx(120)
+
+
 def test_the_worst_error_of_a_negative_target_is_that_of_the_ratio():
     cases = {"x": [1, 1, 1], "measured_y": [-1, -2, -2.2]}
     found = pilecharts.fit(CURVE, PLAIN | {"a": 0}, {"b": -1}, output="y", cases=cases)

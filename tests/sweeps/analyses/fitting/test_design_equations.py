@@ -1,9 +1,11 @@
 """Equations fitted to sweeps, against linear programming and against their own pasted text."""
 
 import json
+from functools import cache
 
 import numpy as np
 import pytest
+import xarray as xr
 from scipy import optimize
 
 import pilecharts
@@ -16,8 +18,13 @@ SIMPLE = pilecharts.compose("plug", {"simple": "a * (D / 1 [m])**m * (x / 1 [m])
 START = {"a": "1 kN", "m": 1, "n": 1}
 
 
-def fit(grid=GRID, **keys):
+def fit(grid, **keys):
     return pilecharts.fit(SIMPLE, grid, START, output="simple", target="capacity", **keys)
+
+
+@cache
+def fit_to_grid(error, side):
+    return fit(GRID, error=error, side=side)
 
 
 def power(grid=GRID, variables=("D", "x"), target="capacity", **keys):
@@ -48,7 +55,7 @@ def test_a_large_sweep_has_the_least_squares_solution_of_all_its_points():
 
 @pytest.mark.parametrize("side", [None, "below", "above"])
 def test_the_largest_error_is_that_of_a_linear_programme(side):
-    found = fit(error="largest", side=side)
+    found = fit_to_grid("largest", side)
     matrix, target = logs(found)
     ones = np.ones((len(target), 1))
     band = optimize.linprog(
@@ -66,7 +73,7 @@ def test_the_largest_error_is_that_of_a_linear_programme(side):
     ("side", "error"), [("below", "largest"), ("above", "relative"), ("below", "absolute")]
 )
 def test_an_equation_keeps_to_its_side_and_so_does_its_text(side, error):
-    found, sign = fit(error=error, side=side), 1 if side == "below" else -1
+    found, sign = fit_to_grid(error, side), 1 if side == "below" else -1
     assert -1e-4 < (sign * (found.simple / found.capacity - 1)).max() <= 0
     if error == "largest":
         ratios, worst = as_pasted(found)
@@ -84,7 +91,7 @@ def test_an_exact_power_law_is_found_exactly():
 def test_a_proposed_law_has_round_exponents_and_text_that_is_never_unsafe():
     found = power(error="largest", side="below")
     np.testing.assert_allclose(found.exponent * 60, np.round(found.exponent * 60), atol=1e-9)
-    assert found.fit_worst <= 1.11 * fit(error="largest", side="below").fit_worst
+    assert found.fit_worst <= 1.11 * fit_to_grid("largest", "below").fit_worst
     ratios, worst = as_pasted(found)
     np.testing.assert_allclose(ratios, found.fitted / found.capacity)
     assert ratios.max() <= 1
@@ -101,7 +108,15 @@ def test_a_law_that_cannot_be_determined_is_refused():
 
 
 def test_separate_fits_share_one_measure_of_error():
-    model = pilecharts.compose(None, {"y": "a * x + b", "exact": "(x + k) * x"})
-    grid, keys = {"x": [1, 2, 3, 4], "k": [-1, 1]}, {"error": "largest", "per": "k"}
-    found = pilecharts.fit(model, grid, {"a": 1, "b": 1}, output="y", target="exact", **keys)
-    np.testing.assert_allclose(found.fit_worst, abs(found.y - found.exact).max("x"))
+    """Only the first has a target of 0."""
+    grid = {"D": 1, "x": xr.DataArray([[0, 4, 8], [2, 4, 8]], dims=["site", "pile"]), **SOIL}
+    found = pilecharts.fit(
+        SIMPLE,
+        grid | {"m": 1, "n": 2},
+        {"a": "1 kN"},
+        output="simple",
+        target="capacity",
+        error="largest",
+        per="site",
+    )
+    np.testing.assert_allclose(found.fit_worst, abs(found.simple - found.capacity).max("pile"))
