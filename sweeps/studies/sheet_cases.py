@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pilecharts.sweeps.analyses.solve import SEVERAL_SOLUTIONS, Solve, plan_solve
+from pilecharts.sweeps.analyses.solve import NOT_ALL_READINGS, SEVERAL_SOLUTIONS, Solve, plan_solve
 from pilecharts.sweeps.analyses.worked.case import Case
 from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError
@@ -131,7 +131,7 @@ def _solved_case(case: Case, place: Place, job: Solve, target: Any) -> ChosenCas
     found = evaluate_case(plan_solve(case.model, case.inputs, None, keys, case.folder))
     if math.isnan(root := found.outputs[name]):
         raise InputError(f"[solve]: {uncounted(found.diagnostics[0])}, so there is no case to report")
-    remarks = [entry for entry in found.diagnostics if entry.code == SEVERAL_SOLUTIONS]
+    remarks = [entry for entry in found.diagnostics if entry.code in (SEVERAL_SOLUTIONS, NOT_ALL_READINGS)]
 
     def case_at(rounded: Decimal) -> ChosenCase:
         value = min(max(float(rounded), job.low), job.high)
