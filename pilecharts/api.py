@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from pilecharts.sweeps.basics.errors import InputError, ModelWarning
+from pilecharts.sweeps.basics.errors import InputError, ModelWarning, located
 from pilecharts.sweeps.grids.dataset import warn_of
 from pilecharts.sweeps.grids.job import GridJob
 from pilecharts.sweeps.grids.one_case import one_case
@@ -194,9 +194,8 @@ def fit(
         0.27
     """
     table = {"for": unknowns, "output": output, "target": target, "error": error, "per": per, "side": side}
-    return warn_of(
-        plan(model, inputs, None, cases, fit=table | {"form": form, "variables": variables}).compute()
-    )
+    table |= {"form": form, "variables": variables}
+    return warn_of(plan(model, inputs, None, cases, fit=table).compute())
 
 
 def calc(
@@ -242,8 +241,7 @@ def run(
         >>> pilecharts.run({"model": "plug", "inputs": inputs}).capacity.dims
         ('D',)
     """
-    from pilecharts.runner import run_study
-    from pilecharts.sweeps.basics.errors import located
+    from pilecharts.runner import Run, page_names
     from pilecharts.sweeps.files.reads import noting_reads
     from pilecharts.sweeps.files.toml_text import as_toml
     from pilecharts.sweeps.storage.opening import open_stored
@@ -254,8 +252,10 @@ def run(
     path = Path("study" if isinstance(study, Mapping) else study)
     with noting_reads():
         parsed = parse_study(as_toml(study)) if isinstance(study, Mapping) else read_study(path)
+        for guess in parsed.warnings:
+            warnings.warn(guess.text(), ModelWarning, stacklevel=2)
         with located(path):
             if folder is None:
                 return warn_of(compute_study(parsed)[0])
-            entry = run_study(parsed, path.stem, Path(folder), explorer=explorer)
+            entry = Run(parsed, path.stem, pages=page_names(explorer)).write(Path(folder))
     return warn_of(open_stored(entry.files[0]))

@@ -1,21 +1,21 @@
 """What the commands show on a terminal."""
 
+import json
+import math
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from pilecharts.sweeps.basics.diagnostics import VERBATIM, Diagnostic, Severity, verbatim
 
 if TYPE_CHECKING:
-    import xarray as xr
-
     from pilecharts.charts.pages.index import Entry
 
 _LOG_EVERY = 10.0
 _MOST_UNGROUPED, _MOST_ALIKE = 3, 2
-_MOST_OUTPUTS, _MOST_VALUES = 12, 20_000_000
 _HEADINGS = {
     Severity.UNSAFE: "these could make a result unsafe",
     Severity.UNDEFINED: "some cases have no result",
@@ -32,65 +32,46 @@ def print_rows(rows: Iterable[Sequence[str]]) -> None:
         print("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())
 
 
+def print_json(value: Any) -> None:
+    """Strict JSON has no NaN or infinity, so those are null. The warnings say why a value is missing."""
+
+    def strict(part: Any) -> Any:
+        if isinstance(part, dict):
+            return {key: strict(each) for key, each in part.items()}
+        if isinstance(part, list):
+            return list(map(strict, part))
+        return None if isinstance(part, float) and not math.isfinite(part) else part
+
+    print(json.dumps(strict(value), indent=2, ensure_ascii=False, allow_nan=False))
+
+
 def print_warnings(warnings: Iterable[Diagnostic | str], page: str = "") -> None:
     """Print each distinct warning on stderr, in English. More than a few are grouped, the most serious first.
 
     Where a `page` has them all, those that differ only in their values are cut short.
     """
     distinct = {str(each): each if isinstance(each, Diagnostic) else verbatim(each) for each in warnings}
-    lines = [f"warning: {line}" for line in distinct] if len(distinct) <= _MOST_UNGROUPED else []
-    for severity, heading in () if lines else _HEADINGS.items():
+    sys.stdout.flush()
+    if len(distinct) <= _MOST_UNGROUPED:
+        sys.stderr.writelines(f"warning: {line}\n" for line in distinct)
+        return
+    for severity, heading in _HEADINGS.items():
         alike: dict[str, list[str]] = {}
         for line, warning in distinct.items():
             if warning.severity == severity:
                 alike.setdefault(line if warning.code == VERBATIM else warning.code, []).append(line)
         if alike:
-            lines.append(f"warning: {heading}:")
+            print(f"warning: {heading}:", file=sys.stderr)
         for group in alike.values():
             shown = group[:_MOST_ALIKE] if page and len(group) > _MOST_ALIKE + 1 else group
-            lines += [f"  - {line}" for line in shown]
+            sys.stderr.writelines(f"  - {line}\n" for line in shown)
             if more := len(group) - len(shown):
-                lines.append(f"    and {more} more like these, in {page}")
-    sys.stdout.flush()
-    for line in lines:
-        print(line, file=sys.stderr)
+                print(f"    and {more} more like these, in {page}", file=sys.stderr)
 
 
-def print_results(entry: "Entry", dataset: "xr.Dataset", units: str) -> None:
-    """Print a study's answer if it has one, and otherwise each output's value or range."""
-    from pilecharts.charts.drawing.selection import attrs_of
-    from pilecharts.charts.drawing.words.wording import Wording
-
-    for line in entry.scores:
-        print(line)
-    print_rows(entry.shortlist)
-    outputs = [each for each in dataset.data_vars.values() if each.dtype.kind == "f"][:_MOST_OUTPUTS]
-    if entry.scores or sum(output.size for output in outputs) > _MOST_VALUES:
-        return
-    rows, wording = [], Wording(units)
-    for output in outputs:
-        attrs, values = attrs_of(dataset, str(output.name)), output.values
-        known = values[values == values]
-        ends = dict.fromkeys(
-            wording.amount(attrs, end) for end in ((known.min(), known.max()) if known.size else ())
-        )
-        missing = (
-            f" (NaN in {values.size - known.size:,} of {values.size:,})"
-            if 0 < known.size < values.size
-            else ""
-        )
-        rows.append(
-            (
-                str(output.name),
-                (" to ".join(ends) or "NaN").replace("\u00a0", " ") + missing,
-                attrs["long_name"],
-            )
-        )
-    print_rows(rows)
-
-
-def print_written(*entries: "Entry") -> None:
-    """Print the files of these studies, and then all their warnings."""
+def print_written(folder: Path, *entries: "Entry") -> None:
+    """Print the folder's index, the files of these studies, and then all their warnings."""
+    print(f"wrote {folder / 'index.html'}")
     for entry in entries:
         for file in entry.files:
             print(f"wrote {file}")

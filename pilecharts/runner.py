@@ -1,11 +1,12 @@
-"""Running a study into a folder: its dataset, tables, charts and page."""
+"""Running a study into a folder: its dataset, tables, charts and pages."""
 
+import argparse
 import itertools
 import shutil
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -13,19 +14,19 @@ from typing import Any
 import xarray as xr
 
 from pilecharts.charts.drawing.answers import SHORTLIST
-from pilecharts.charts.pages.explorer.page import NAME as EXPLORER
-from pilecharts.charts.pages.explorer.page import write_explorer
-from pilecharts.charts.pages.index import Entry, write_index
-from pilecharts.charts.pages.sheet_link import has_sheet
+from pilecharts.charts.drawing.words.wording import Wording
+from pilecharts.charts.pages.explorer.page import EXPLORER, write_explorer
+from pilecharts.charts.pages.index import INDEX, Entry, has_sheet, write_index
 from pilecharts.charts.pages.tables import write_table
 from pilecharts.charts.plotting import WrittenChart, chart_files, check_charts, default_charts, write_charts
 from pilecharts.process import mapper
 from pilecharts.sweeps.analyses.optimise.shortlist import Optimum
+from pilecharts.sweeps.basics.amounts import in_units
 from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity, diagnostics_of
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.machine_limits import check_disk
 from pilecharts.sweeps.files.writing import check_folder, scratch_in, staging
-from pilecharts.sweeps.grids.job import Job, Progress, no_progress
+from pilecharts.sweeps.grids.job import Progress, no_progress
 from pilecharts.sweeps.storage.export import table_size
 from pilecharts.sweeps.storage.netcdf import check_overlay_names, stored_size, write_netcdf
 from pilecharts.sweeps.storage.opening import open_stored, require_zarr
@@ -37,126 +38,148 @@ _COSTLY_SECONDS, _COSTLY = 60, 10**8
 
 
 @dataclass(frozen=True)
+class Appearance:
+    """The units, language and style that overrule those of every chart."""
+
+    units: str | None = None
+    lang: str | None = None
+    style: str | None = None
+
+    @classmethod
+    def of(cls, arguments: argparse.Namespace) -> "Appearance":
+        return cls(arguments.units, arguments.lang, arguments.style)
+
+    @property
+    def wording(self) -> Wording:
+        """For pages and tables."""
+        return Wording(self.units or "si", self.lang or "en")
+
+
+def page_names(explorer: bool) -> list[str]:
+    return [INDEX, EXPLORER] if explorer else [INDEX]
+
+
 class Run:
-    """A study that has passed every check that can be made before computing."""
+    """A study that has passed every check that can be made before computing.
 
-    study: Study
-    job: Job
-    overlays: Mapping[str, Job]
-    tables: tuple[str, ...]
-    size: int
-    """Bytes on disk, before any compression."""
-    warnings: list[Diagnostic]
-    chart_files: list[str]
+    Its files are named after `stem`. `tables` (csv, xlsx) are written besides those that the study asks for.
+    """
 
-    @property
-    def cases(self) -> int:
-        return self.job.cases + sum(overlay.cases for overlay in self.overlays.values())
+    def __init__(
+        self, study: Study, stem: str, tables: Sequence[str] = (), pages: Sequence[str] = ()
+    ) -> None:
+        self.study, self.pages = study, pages
+        self.job, self.overlays = plan_study(study)
+        self.cases = self.job.cases + sum(overlay.cases for overlay in self.overlays.values())
+        self.is_zarr = study.storage.format == "zarr"
+        if self.is_zarr:
+            require_zarr()
+        skeleton = self.job.skeleton().assign_attrs(study.attrs)
+        others = {name: overlay.skeleton() for name, overlay in self.overlays.items()}
+        check_overlay_names(skeleton, others, study.storage)
+        check_charts(study.charts, skeleton, others)
+        self.warnings = diagnostics_of(skeleton.attrs)
 
-    def dataset_name(self, stem: str) -> str:
-        return f"{stem}.{'zarr' if self.study.storage.format == 'zarr' else 'nc'}"
-
-    def table_names(self, stem: str) -> dict[str, str | None]:
-        """Each table's file, and the overlay that it shows."""
-        stems = {stem: None, **{f"{stem}.{name}": name for name in self.overlays}}
-        return {f"{each}.{kind}": overlay for kind in self.tables for each, overlay in stems.items()}
-
-    @property
-    def shortlists(self) -> dict[str, str | None]:
-        """Each file of ranked designs, and the overlay that it is for."""
-        parts = [(None, self.study.main), *self.study.overlays.items()]
-        return {
-            f"{name}.{SHORTLIST}" if name else SHORTLIST: name
-            for name, part in parts
-            if part.optimise is not None
+        kinds = dict.fromkeys((*study.storage.tables, *tables))
+        self.size = sum(
+            stored_size(dataset, study.storage) + sum(table_size(dataset, kind) for kind in kinds)
+            for dataset in (skeleton, *others.values())
+        )
+        """Bytes on disk, before any compression."""
+        self.dataset = f"{stem}.zarr" if self.is_zarr else f"{stem}.nc"
+        # By each file's name, the overlay that it shows. The main calculation has no name.
+        parts = {"": study.main, **study.overlays}
+        self.tables = {_dotted(stem, name, kind): name for kind in kinds for name in parts}
+        self.shortlists = {
+            _dotted(name, SHORTLIST): name for name in parts if parts[name].optimise is not None
         }
-
-    def names(self, stem: str, index: bool = True, explorer: bool = True) -> list[str]:
+        charts = chart_files(study.charts or default_charts(skeleton))
+        self.names = [self.dataset, *self.tables, *self.shortlists, *charts, *pages]
         """The files that `write` is expected to make."""
-        pages = page_names(explorer) if index else []
-        return [self.dataset_name(stem), *self.table_names(stem), *self.shortlists, *self.chart_files, *pages]
 
-    def check_room(self, stem: str, folder: Path, index: bool = True, explorer: bool = True) -> None:
+    def check_room(self, folder: Path) -> None:
         """Refuse at once if the disk is too small, or if a file that would be written may not be replaced."""
         needed = self.size
-        if self.study.storage.format == "zarr":
+        if self.is_zarr:
             from pilecharts.sweeps.storage.zarr_store import bytes_done
 
-            needed -= bytes_done(folder / f"{stem}.zarr")
+            needed -= bytes_done(folder / self.dataset)
         check_disk(folder, needed)
-        check_folder(folder, self.names(stem, index, explorer))
+        check_folder(folder, self.names)
 
     def write(
-        self,
-        stem: str,
-        folder: Path,
-        progress: Progress = no_progress,
-        index: bool = True,
-        explorer: bool = True,
-        **appearance: Any,
+        self, folder: Path, appearance: Appearance | None = None, progress: Progress = no_progress
     ) -> Entry:
         """Write everything, and let it replace earlier results only once it is all there.
 
-        `appearance` is units, lang and style, which overrule the charts' own.
+        The entry's first file is the dataset.
         """
-        self.check_room(stem, folder, index, explorer)
-        path, start, remarks = folder / self.dataset_name(stem), time.monotonic(), []
-        with self._workplace(path) as data:
-            arguments = (data, self.job, self.study.attrs, self.overlays, self.study.storage, progress)
-            if self.study.storage.format == "netcdf":
-                write_netcdf(*arguments)
-            else:
-                from pilecharts.sweeps.storage.zarr_store import build_zarr
-
-                if resumed := build_zarr(*arguments):
-                    remarks = [
-                        Diagnostic(
-                            "analyses.resumed", count=resumed, severity=Severity.NOTE, total=self.job.cases
-                        )
-                    ]
+        self.check_room(folder)
+        path, start, appearance = folder / self.dataset, time.monotonic(), appearance or Appearance()
+        with self._computed(path, progress) as (data, remarks):
             costly = self.cases >= _COSTLY or time.monotonic() - start > _COSTLY_SECONDS or bool(remarks)
-            with (
-                _kept_if(costly, data, path),
-                staging(folder, built_elsewhere={path.name: data}) as stage,
-                ExitStack() as opened,
-            ):
-                charts = draw_stored(self.study.charts, data, list(self.overlays), stage, appearance)
-                dataset, overlays = opened.enter_context(open_results(data, self.overlays))
-                tables = self.table_names(stem)
-                rounding = {key: appearance[key] for key in ("units", "lang") if appearance.get(key)}
-                rounding["digits"] = self.study.storage.digits
-                for name, overlay in tables.items():
-                    is_rounded = name.endswith((".tex", ".md"))
-                    write_table(
-                        overlays[overlay] if overlay else dataset,
-                        stage / name,
-                        **rounding if is_rounded else {},
-                    )
-                for name, overlay in self.shortlists.items():
-                    write_table(Optimum(overlays[overlay] if overlay else dataset).table(), stage / name)
-                files = [path, *(stage / name for name in (*tables, *self.shortlists))]
-                entry = Entry.of(dataset, charts, files, appearance.get("units") or "si")
-                others = [
-                    warning.within(name)
-                    for name, overlay in overlays.items()
-                    for warning in diagnostics_of(overlay.attrs)
-                ]
-                entry = replace(entry, warnings=[*entry.warnings, *others, *remarks, *self.study.warnings])
-                if index:
-                    write_pages(entry, dataset, stage, explorer, appearance)
-        return moved(entry, folder)
+            with _kept_if(costly, data, path), staging(folder, built_elsewhere={path.name: data}) as stage:
+                charts = self._draw(data, stage, appearance)
+                with open_results(data, self.overlays) as (dataset, overlays):
+                    tables = self._write_tables({"": dataset, **overlays}, stage, appearance.wording)
+                    remarks += self.study.warnings
+                    entry = entry_of(dataset, overlays, charts, [path, *tables], remarks, appearance.wording)
+                    write_pages(self.pages, entry, dataset, stage, appearance.wording)
+        return entry.moved_to(folder)
 
     @contextmanager
-    def _workplace(self, path: Path) -> Iterator[Path]:
-        """Where the dataset is built: apart from the other files, so that it can outlive their failure."""
-        with scratch_in(path.parent) as scratch:
-            if self.study.storage.format == "netcdf":
-                yield scratch / path.name
-            else:
-                from pilecharts.sweeps.storage.zarr_store import writing_alone
+    def _computed(self, path: Path, progress: Progress) -> Iterator[tuple[Path, list[Diagnostic]]]:
+        """Build the dataset apart from the other files, so that it can outlive their failure.
 
-                with writing_alone(path) as work:
-                    yield work
+        Yields where it is, and a note if an interrupted run was resumed.
+        """
+        contents = (self.job, self.study.attrs, self.overlays, self.study.storage, progress)
+        with scratch_in(path.parent) as scratch:
+            if not self.is_zarr:
+                write_netcdf(scratch / path.name, *contents)
+                yield scratch / path.name, []
+                return
+            from pilecharts.sweeps.storage.zarr_store import build_zarr, writing_alone
+
+            with writing_alone(path) as work:
+                count = build_zarr(work, *contents)
+                note = Diagnostic(
+                    "analyses.resumed", count=count, severity=Severity.NOTE, total=self.job.cases
+                )
+                yield work, [note] if count else []
+
+    def _draw(self, data: Path, stage: Path, appearance: Appearance) -> list[WrittenChart]:
+        """Write the charts, or else the default ones, in parallel where that is quicker."""
+        charts = self.study.charts
+        draw = partial(_draw_some, charts, data, list(self.overlays), stage, appearance)
+        # A spawned process lacks the user's own models, and a forked one lacks the threads that read a Zarr store.
+        with mapper(0 if self.is_zarr else len(charts), may_spawn=False) as each:
+            parts = [slice(None)] if each is map else [slice(k, k + 1) for k in range(len(charts))]
+            return [chart for written in each(draw, parts) for chart in written]
+
+    def _write_tables(self, results: Mapping[str, xr.Dataset], stage: Path, wording: Wording) -> list[Path]:
+        rounding: dict[str, Any] = {
+            "digits": self.study.storage.digits,
+            "units": wording.units,
+            "lang": wording.lang,
+        }
+        for name, part in self.tables.items():
+            write_table(results[part], stage / name, **(rounding if name.endswith((".tex", ".md")) else {}))
+        for name, part in self.shortlists.items():
+            write_table(Optimum(results[part]).table(), stage / name)
+        return [stage / name for name in (*self.tables, *self.shortlists)]
+
+
+def _dotted(*parts: str) -> str:
+    return ".".join(filter(None, parts))
+
+
+def _draw_some(
+    charts: Sequence[Any], data: Path, overlays: list[str], folder: Path, appearance: Appearance, only: slice
+) -> list[WrittenChart]:
+    with open_results(data, overlays) as (dataset, others):
+        charts = charts or default_charts(dataset)
+        return write_charts(charts, dataset, others, folder, **asdict(appearance), only=only)
 
 
 @contextmanager
@@ -177,66 +200,31 @@ def _kept_if(costly: bool, data: Path, path: Path) -> Iterator[None]:
         raise
 
 
-def plan_run(study: Study, tables: Sequence[str] = ()) -> Run:
-    """Check a study and its charts. `tables` (csv, xlsx) are written besides those that the study asks for."""
-    job, overlays = plan_study(study)
-    if study.storage.format == "zarr":
-        require_zarr()
-    skeleton = job.skeleton().assign_attrs(study.attrs)
-    others = {name: overlay.skeleton() for name, overlay in overlays.items()}
-    check_overlay_names(skeleton, others, study.storage)
-    check_charts(study.charts, skeleton, others)
-    kinds = tuple(dict.fromkeys((*study.storage.tables, *tables)))
-    size = sum(
-        stored_size(dataset, study.storage) + sum(table_size(dataset, kind) for kind in kinds)
-        for dataset in (skeleton, *others.values())
-    )
-    files = chart_files(study.charts or default_charts(skeleton))
-    return Run(study, job, overlays, kinds, size, diagnostics_of(skeleton.attrs), files)
-
-
-def run_study(study: Study, stem: str, folder: Path, tables: Sequence[str] = (), **options: Any) -> Entry:
-    """Check and write a study, with the options of `Run.write`. The entry's first file is the dataset."""
-    return plan_run(study, tables).write(stem, folder, **options)
-
-
-def draw_stored(
-    charts: Sequence[Any], data: Path, overlays: Sequence[str], folder: Path, appearance: Mapping[str, Any]
-) -> list[WrittenChart]:
-    """Write the charts, or else the default ones, in parallel where that is quicker."""
-    draw = partial(_draw, charts, data, overlays, folder, appearance)
-    # A spawned process lacks the user's own models, and a forked one lacks the threads that read a Zarr store.
-    with mapper(len(charts) if data.is_file() else 0, may_spawn=False) as each:
-        parts = [slice(None)] if each is map else [slice(k, k + 1) for k in range(len(charts))]
-        return [chart for written in each(draw, parts) for chart in written]
-
-
-def _draw(
-    charts: Sequence[Any],
-    data: Path,
-    overlays: Sequence[str],
-    folder: Path,
-    appearance: Mapping[str, Any],
-    only: slice,
-) -> list[WrittenChart]:
-    with open_results(data, overlays) as (dataset, others):
-        return write_charts(
-            charts or default_charts(dataset), dataset, others, folder, **appearance, only=only
-        )
-
-
-def page_names(explorer: bool) -> list[str]:
-    return ["index.html", EXPLORER] if explorer else ["index.html"]
+def entry_of(
+    dataset: xr.Dataset,
+    overlays: Mapping[str, xr.Dataset],
+    charts: Sequence[WrittenChart],
+    files: Sequence[Path],
+    remarks: Sequence[Diagnostic],
+    wording: Wording,
+) -> Entry:
+    """The dataset's entry, whose warnings are followed by those of the overlays and then by the `remarks`."""
+    entry = Entry.of(dataset, charts, files, wording.units)
+    others = [each.within(name) for name in overlays for each in diagnostics_of(overlays[name].attrs)]
+    return replace(entry, warnings=[*entry.warnings, *in_units(others, wording.unit), *remarks])
 
 
 def write_pages(
-    entry: Entry, dataset: xr.Dataset, stage: Path, explorer: bool, appearance: Mapping[str, Any]
+    names: Sequence[str], entry: Entry, dataset: xr.Dataset, stage: Path, wording: Wording
 ) -> None:
-    units, lang = appearance.get("units") or "si", appearance.get("lang") or "en"
-    if explorer:
-        entry = replace(entry, explorer=write_explorer(dataset, entry, stage, units, lang).name)
-    # A stage lies inside the folder that its files will move to.
-    write_index(stage, entry.title, [replace(entry, has_sheet=has_sheet(stage.parent, entry.study))], lang)
+    """Write those of the index and the explorer that are named."""
+    if EXPLORER in names:
+        write_explorer(dataset, entry, stage, wording)
+        entry = replace(entry, explorer=EXPLORER)
+    if INDEX in names:
+        # A stage lies inside the folder that its files will move to.
+        entry = replace(entry, has_sheet=has_sheet(stage.parent, entry.study))
+        write_index(stage, entry.title, [entry], wording.lang)
 
 
 @contextmanager
@@ -244,9 +232,3 @@ def open_results(path: Path, overlays: Iterable[str]) -> Iterator[tuple[xr.Datas
     with ExitStack() as stack:
         dataset = stack.enter_context(open_stored(path))
         yield dataset, {name: stack.enter_context(open_stored(path, name)) for name in overlays}
-
-
-def moved(entry: Entry, folder: Path) -> Entry:
-    """The entry, with its files where they will be once staging ends."""
-    charts = [replace(chart, files=[folder / file.name for file in chart.files]) for chart in entry.charts]
-    return replace(entry, charts=charts, files=[folder / file.name for file in entry.files])

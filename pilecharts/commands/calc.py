@@ -1,13 +1,12 @@
 """`pilecharts calc`: compute one case, or solve it for one input."""
 
 import argparse
-import json
 import math
 import unicodedata
 from collections.abc import Sequence
 from typing import Any, cast
 
-from pilecharts.console import print_rows, print_warnings
+from pilecharts.console import print_json, print_rows, print_warnings
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.units import display_unit, factor, pretty
 from pilecharts.sweeps.grids.inputs import make_grid
@@ -65,13 +64,10 @@ def _row(name: str, value: Any, attrs: Any, system: str | None) -> tuple[str, st
 def main(arguments: argparse.Namespace) -> None:
     job = _job(arguments)
     case = one_case(job)
-    outputs = case["outputs"]
     if arguments.json:
-        # Strict JSON has no NaN or infinity; the warnings say why a value is missing.
-        case["outputs"] = {name: value if math.isfinite(value) else None for name, value in outputs.items()}
-        print(json.dumps(case, indent=2, ensure_ascii=False, allow_nan=False))
+        print_json(case)
         return
     print_rows(
-        _row(name, value, job.variables[name].attrs, arguments.units) for name, value in outputs.items()
+        _row(name, x, job.variables[name].attrs, arguments.units) for name, x in case["outputs"].items()
     )
     print_warnings(case["warnings"])

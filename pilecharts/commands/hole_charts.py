@@ -14,7 +14,7 @@ from pilecharts.charts.kinds.log import draw_log
 from pilecharts.charts.pages.index import Entry, write_index
 from pilecharts.charts.plotting import WrittenChart
 from pilecharts.process import mapper
-from pilecharts.runner import moved, plan_run
+from pilecharts.runner import Run
 from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.files.writing import staging, write_text
@@ -83,7 +83,7 @@ def write_holes(
             "Ground", drawn, warnings=[*warnings, *skipped], files=[stage / name for name in tables]
         )
         studies = (entry for written, _ in designed for entry in written)
-        entries = [moved(entry, folder) for entry in (ground, *studies)]
+        entries = [entry.moved_to(folder) for entry in (ground, *studies)]
         write_index(stage, source.name, entries)
     return entries
 
@@ -103,7 +103,7 @@ def _design(
     for name, text in studies.items():
         path = stage / _free_name(folder, name, ".toml", text)
         try:
-            entry = plan_run(parse_study(text, stage)).write(path.stem, stage, index=False)
+            entry = Run(parse_study(text, stage), path.stem).write(stage)
         except InputError as error:
             skipped.append(warning("ground.study-not-drawn", name=name, error=str(error)))
             continue

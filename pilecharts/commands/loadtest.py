@@ -1,7 +1,6 @@
 """`pilecharts loadtest`."""
 
 import argparse
-import json
 import math
 import warnings
 from itertools import groupby
@@ -14,8 +13,7 @@ from pilecharts.charts.drawing.words.wording import Wording
 from pilecharts.charts.pages.index import Entry, write_index
 from pilecharts.charts.plotting import WrittenChart
 from pilecharts.commands.calc import read_pairs
-from pilecharts.console import print_rows, print_warnings, print_written
-from pilecharts.runner import moved
+from pilecharts.console import print_json, print_rows, print_warnings, print_written
 from pilecharts.sweeps.analyses.loadtests.failure import CRITERIA, outcome
 from pilecharts.sweeps.basics.amounts import in_units
 from pilecharts.sweeps.basics.diagnostics import diagnostics_of
@@ -50,7 +48,7 @@ def main(arguments: argparse.Namespace) -> None:
     }
     entry = _write(test, tables, arguments) if arguments.output else None
     if arguments.json:
-        print(json.dumps(_as_json(test), indent=2, ensure_ascii=False, allow_nan=False))
+        print_json(_as_json(test))
         return
     if "fit" in tables:
         _print_table(tables["fit"])
@@ -60,8 +58,8 @@ def main(arguments: argparse.Namespace) -> None:
     if "failure" in tables:
         _print_failure_loads(test, arguments.units)
     if entry:
-        print(f"\nwrote {arguments.output / 'index.html'}")
-        print_written(entry)
+        print()
+        print_written(arguments.output, entry)
     else:
         print_warnings(in_units(diagnostics_of(test.attrs), Wording(arguments.units).unit))
 
@@ -101,17 +99,11 @@ def _case_tables(test: xr.Dataset, criterion: str) -> dict[str, str]:
     return texts
 
 
-def _without_nan(value: Any) -> Any:
-    if isinstance(value, list):
-        return [_without_nan(each) for each in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
 def _as_json(test: xr.Dataset) -> dict[str, Any]:
     return {
         "test": test.attrs["test"],
-        "inputs": {name: _without_nan(each.values.tolist()) for name, each in test.coords.items()},
-        "outputs": {name: _without_nan(each.values.tolist()) for name, each in test.data_vars.items()},
+        "inputs": {name: each.values.tolist() for name, each in test.coords.items()},
+        "outputs": {name: each.values.tolist() for name, each in test.data_vars.items()},
         "units": {name: each.attrs["units"] for name, each in test.variables.items()},
         "warnings": test.attrs["warnings"].splitlines(),
     }
@@ -133,6 +125,6 @@ def _write(test: xr.Dataset, tables: dict[str, xr.Dataset], arguments: argparse.
             WrittenChart(name, name, "", list(paths), [])
             for name, paths in groupby(drawn, lambda path: path.stem)
         ]
-        entry = moved(Entry.of(test, charts, files, arguments.units), arguments.output)
+        entry = Entry.of(test, charts, files, arguments.units).moved_to(arguments.output)
         write_index(stage, arguments.file.name, [entry])
     return entry

@@ -6,14 +6,17 @@ import tomllib
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from pilecharts.charts.pages.index import Entry, write_index
+from pilecharts.charts.published.audit import write_audit
+from pilecharts.charts.published.audit.by_figure import groups_of, read_groups
 from pilecharts.charts.published.papers import figure_ids, study_text
 from pilecharts.console import print_warnings
 from pilecharts.process import mapper
+from pilecharts.runner import Appearance, Run
 from pilecharts.sweeps.basics.errors import located
 from pilecharts.sweeps.files.writing import staging, write_text
+from pilecharts.sweeps.studies.study import parse_study
 
 _MOST_IN_FULL = 4
 """With more figures than this, the page is a gallery of thumbnails."""
@@ -28,22 +31,22 @@ _TITLES = {
 
 def main(arguments: argparse.Namespace) -> None:
     figures, folder = figure_ids(arguments.ids), arguments.output
-    appearance = {"units": arguments.units, "lang": arguments.lang, "style": arguments.style}
+    appearance = Appearance.of(arguments)
     names = [f"{figure}.{suffix}" for figure in figures for suffix in ("svg", "pdf", "png", "nc", "csv")]
     entries = {}
     with staging(folder, [*names, "audit.csv", "index.html"]) as stage:
         with mapper(len(figures)) as each:
-            written = each(partial(_write_figure, folder=stage, **appearance), _each_model_first(figures))
-            audits = each(_write_audit, [stage / "audit.csv"])
+            written = each(partial(_write_figure, stage, appearance), _each_model_first(figures))
+            audits = each(write_audit, [stage / "audit.csv"])
             for entry in written:
                 (chart,) = entry.charts
                 print(f"drew {chart.name}", flush=True)
                 print_warnings(warning.within(chart.name) for warning in chart.warnings)
                 entries[chart.name] = entry
-            (audit,) = audits
-        lang = arguments.lang or "en"
+            next(audits)
+        lang = appearance.wording.lang
         title, audit_title = _TITLES[lang]
-        parts = _with_audit([entries[figure] for figure in figures], audit_title, audit)
+        parts = _with_audit([entries[figure] for figure in figures], audit_title, stage / "audit.csv")
         write_index(stage, title, parts, lang, gallery=len(figures) > _MOST_IN_FULL)
         for figure in figures:
             _keep_if_edited(folder / f"{figure}.toml", study_text(figure))
@@ -54,8 +57,6 @@ def main(arguments: argparse.Namespace) -> None:
 
 def _with_audit(figures: list[Entry], title: str, audit: Path) -> list[Entry]:
     """The figures' entries, each with links to its rows of the audit, and then the audit's own entry."""
-    from pilecharts.charts.published.audit.by_figure import groups_of, read_groups
-
     groups = read_groups(audit)
     by_figure = [groups_of(entry.charts[0].name, list(groups)) for entry in figures]
     shown = [group for group in groups if any(group in own for own in by_figure)]
@@ -64,10 +65,8 @@ def _with_audit(figures: list[Entry], title: str, audit: Path) -> list[Entry]:
         replace(entry, audit_links=[links[group] for group in own])
         for entry, own in zip(figures, by_figure, strict=True)
     ]
-    return [
-        *linked,
-        Entry(title, files=[audit], audit_tables=[(links[each][1], groups[each]) for each in shown]),
-    ]
+    tables = [(links[group][1], groups[group]) for group in shown]
+    return [*linked, Entry(title, files=[audit], audit_tables=tables)]
 
 
 def _keep_if_edited(path: Path, text: str) -> None:
@@ -86,20 +85,9 @@ def _each_model_first(figures: list[str]) -> list[str]:
     return list(dict.fromkeys([*leaders.values(), *figures]))
 
 
-def _write_figure(figure: str, folder: Path, **appearance: Any) -> Entry:
-    from pilecharts.runner import run_study
-    from pilecharts.sweeps.studies.study import parse_study
-
+def _write_figure(folder: Path, appearance: Appearance, figure: str) -> Entry:
     text, path = study_text(figure), folder / f"{figure}.toml"
     with located(path.name):
-        entry = run_study(parse_study(text), figure, folder, ["csv"], index=False, **appearance)
-    (chart,) = entry.charts
+        entry = Run(parse_study(text), figure, ["csv"]).write(folder, appearance)
     write_text(path, text)
-    return replace(entry, title=chart.title, charts=[chart], files=[*entry.files, path])
-
-
-def _write_audit(path: Path) -> Path:
-    from pilecharts.charts.published.audit import write_audit
-
-    write_audit(path)
-    return path
+    return replace(entry, title=entry.charts[0].title, files=[*entry.files, path])

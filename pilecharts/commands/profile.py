@@ -1,15 +1,12 @@
 """`pilecharts profile`."""
 
 import argparse
-import json
-import math
-import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from pilecharts.console import print_rows, print_warnings, print_written
+from pilecharts.console import print_json, print_rows, print_warnings, print_written
 from pilecharts.sweeps.basics.diagnostics import VERBATIM, Diagnostic, Message
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.basics.units import pretty
@@ -39,18 +36,15 @@ def main(arguments: argparse.Namespace) -> None:
     if folder:
         from pilecharts.commands.hole_charts import write_holes
 
-        entries = write_holes(
-            holes, arguments.file, folder, pile if arguments.design else None, _warnings(holes)
-        )
+        options = pile if arguments.design else None
+        entries = write_holes(holes, arguments.file, folder, options, _warnings(holes))
     if arguments.json:
-        print(json.dumps({"holes": [_as_json(hole) for hole in holes]}, indent=2, ensure_ascii=False))
+        print_json({"holes": [_as_json(hole) for hole in holes]})
         return
     for hole in holes:
         _show(hole)
-    sys.stdout.flush()
     if folder:
-        print(f"wrote {folder / 'index.html'}")
-        print_written(*_said_once(entries))
+        print_written(folder, *_said_once(entries))
     else:
         print_warnings(_warnings(holes))
 
@@ -104,13 +98,10 @@ def _as_json(hole: Hole) -> dict[str, Any]:
     }
 
 
-def _readings(cpt: Cpt) -> list[dict[str, float | None]]:
+def _readings(cpt: Cpt) -> list[dict[str, float]]:
     names = ("depth", "q_c", "f_s", "u_2", "q_t", "I_c")
     columns = [(cpt.I_c.round(3) if name == "I_c" else getattr(cpt, name)).tolist() for name in names]
-    return [
-        {name: None if math.isnan(value) else value for name, value in zip(names, row, strict=True)}
-        for row in zip(*columns, strict=True)
-    ]
+    return [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
 
 
 def _counted(count: int, noun: str) -> str:

@@ -3,20 +3,21 @@
 import argparse
 import tempfile
 from collections.abc import Mapping
+from dataclasses import asdict
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from pilecharts.charts.drawing.words.wording import Wording
-from pilecharts.charts.pages.report.case_charts import write_case_charts
+from pilecharts.charts.pages.index import SHEET, stage_link
+from pilecharts.charts.pages.report.case_charts import case_charts
 from pilecharts.charts.pages.report.document import Document
 from pilecharts.charts.pages.report.selecting import select_scope
 from pilecharts.charts.pages.report.sheet import make_document
-from pilecharts.charts.pages.report.writing import HTML, PDF, can_write_pdf, write_html, write_pdf
-from pilecharts.charts.pages.sheet_link import stage_link
-from pilecharts.charts.plotting import check_charts
+from pilecharts.charts.pages.report.writing import PDF, can_write_pdf, write_html, write_pdf
+from pilecharts.charts.plotting import check_charts, write_charts
 from pilecharts.commands.calc import read_pairs
 from pilecharts.console import print_warnings
+from pilecharts.runner import Appearance
 from pilecharts.sweeps.basics.amounts import in_units
 from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import located
@@ -29,11 +30,11 @@ MOST_CHARTED = 10**8
 
 
 def write_report(
-    study: Study, path: Path, folder: Path, select: Mapping[str, Any], appearance: Mapping[str, Any]
+    study: Study, path: Path, folder: Path, select: Mapping[str, Any], appearance: Appearance
 ) -> tuple[Document, list[str], list[Diagnostic]]:
     """Write the sheet of the study read from `path`. Returns it, the names of its files, and its warnings."""
-    wording = Wording(appearance["units"] or "si", appearance["lang"] or "en")
-    names = [HTML, PDF] if can_write_pdf() else [HTML]
+    wording = appearance.wording
+    names = [SHEET, PDF] if can_write_pdf() else [SHEET]
     with located(path):
         job, overlays = plan_study(study)
         skeletons = {name: other.skeleton() for name, other in overlays.items()}
@@ -46,9 +47,8 @@ def write_report(
                 warnings.append(Diagnostic("sheet.too-many-to-chart", limit=MOST_CHARTED))
             else:
                 others = {name: other.compute() for name, other in overlays.items()}
-                charts = write_case_charts(
-                    study, scope, results(), others, Path(scratch, "charts"), appearance
-                )
+                keys, marked = case_charts(scope, results())
+                charts = write_charts(keys, marked, others, Path(scratch, "charts"), **asdict(appearance))
             warnings += [w.within(c.name) for c in charts for w in c.warnings if w not in warnings]
             document = make_document(path.name, scope, charts, warnings, wording, Path(scratch))
             write_html(document, Path(scratch), stage)
@@ -62,9 +62,8 @@ def write_report(
 
 def main(arguments: argparse.Namespace) -> None:
     path, folder = arguments.study, arguments.output
-    appearance = {"units": arguments.units, "lang": arguments.lang, "style": arguments.style}
     study, select = read_study(path), read_pairs(arguments.select or ())
-    document, names, warnings = write_report(study, path, folder, select, appearance)
+    document, names, warnings = write_report(study, path, folder, select, Appearance.of(arguments))
     for name in names:
         print(f"wrote {folder / name}")
     print(*filter(None, [document.verdict, document.notice]), sep="\n")

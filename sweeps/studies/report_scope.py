@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -264,7 +264,7 @@ class Scope:
         governing = sorted({outcome.index for outcome in self._governing_cells})
         return governing if governing and len(first) > MOST_WORKED else first[:MOST_WORKED]
 
-    def cases_in(self, cell: Index) -> tuple[list[Place], dict[str, list[float]]]:
+    def cases_in(self, cell: Index) -> tuple[Sequence[Place], dict[str, list[float]]]:
         """The cases that a cell's statistics are taken over, and their outputs. Empty if there are too many."""
         assert self.statistics
         cases, kept = self.cases, dict(zip(self.statistics.sizes, cell, strict=True))

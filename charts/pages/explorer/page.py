@@ -15,18 +15,16 @@ from pilecharts.charts.pages.index import Entry
 from pilecharts.charts.pages.templates import render
 from pilecharts.sweeps.files.writing import write_text
 
-NAME = "explorer.html"
+EXPLORER = "explorer.html"
 _NOMOGRAM_BYTES = 2_200_000
 _HERE = Path(__file__).parent
 
 
-def write_explorer(dataset: xr.Dataset, entry: Entry, folder: Path, units: str, lang: str) -> Path:
-    """Write explorer.html in `folder`, and return its path. It opens in the system `units`."""
-    wording = Wording(units, lang)
+def write_explorer(dataset: xr.Dataset, entry: Entry, folder: Path, wording: Wording) -> None:
+    """Write explorer.html in `folder`. It opens in the wording's system of units."""
     content = page_content(dataset, entry, wording)
     content["nomograms"], left_out = _nomograms(entry, wording.lang)
-    write_text(folder / NAME, explorer_page(content, wording.lang, left_out=left_out))
-    return folder / NAME
+    write_text(folder / EXPLORER, explorer_page(content, wording.lang, left_out=left_out))
 
 
 def explorer_page(
@@ -54,19 +52,11 @@ def _nomograms(entry: Entry, lang: str) -> tuple[list[dict[str, Any]], list[str]
             left_out.append(chart.name)
             continue
         room -= size
-        sheet = json.loads(marks)
+        sheet, title = json.loads(marks), chart.title or chart.name
         units = {
             name: units_by_system({"units": unit["stored"]}, lang) for name, unit in sheet["units"].items()
         }
-        found.append(
-            {
-                "name": chart.name,
-                "title": chart.title or chart.name,
-                "picture": picture,
-                "sheet": sheet,
-                "units": units,
-            }
-        )
+        found.append({"name": chart.name, "title": title, "picture": picture, "sheet": sheet, "units": units})
     return found, left_out
 
 

@@ -1,39 +1,28 @@
 """A study's charts, redrawn for the case of a calculation sheet."""
 
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from pilecharts.charts.drawing import selection
-from pilecharts.charts.drawing.spec import Overlays, as_list
+from pilecharts.charts.drawing.spec import as_list
 from pilecharts.charts.kinds.marked_case import with_marked_case
-from pilecharts.charts.plotting import WrittenChart, default_charts, write_charts
+from pilecharts.charts.plotting import default_charts
 from pilecharts.sweeps.studies.report_scope import Scope
-from pilecharts.sweeps.studies.study import Study
 
 
-def write_case_charts(
-    study: Study,
-    scope: Scope,
-    dataset: xr.Dataset,
-    overlays: Overlays,
-    folder: Path,
-    appearance: Mapping[str, Any],
-) -> list[WrittenChart]:
-    """Each chart selects the sheet's own values in place of any others, and marks the sheet's case."""
-    positions = {
+def case_charts(scope: Scope, dataset: xr.Dataset) -> tuple[list[Any], xr.Dataset]:
+    """The charts' keys, with the sheet's own values selected in place of any others; and the data, marked."""
+    fixed = {
         dim: found[0]
         for dim, found in scope.cases.positions.items()
         if dim in dataset.dims and len(found) == 1
     }
-    charts = [_at_case(keys, dataset, positions) for keys in study.charts or default_charts(dataset)]
-    marks = {
-        dim: dataset[dim].values[index].item() for dim, index in positions.items() if dataset.sizes[dim] > 1
-    }
-    return write_charts(charts, with_marked_case(dataset, marks), overlays, folder, **appearance)
+    charts = [_at_case(keys, dataset, fixed) for keys in scope.cases.study.charts or default_charts(dataset)]
+    marks = {dim: dataset[dim].values[index].item() for dim, index in fixed.items() if dataset.sizes[dim] > 1}
+    return charts, with_marked_case(dataset, marks)
 
 
 def _at_case(keys: Any, dataset: xr.Dataset, positions: Mapping[str, int]) -> Any:

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from pilecharts.charts.drawing.words.wording import Wording
+from pilecharts.charts.pages.index import digest
 from pilecharts.charts.pages.report.calculation import CalculationWriter
 from pilecharts.charts.pages.report.document import Document, Illustration, Items, Paragraph, SectionHeading
 from pilecharts.charts.pages.report.ground import ground_blocks
 from pilecharts.charts.pages.report.inputs import input_blocks, load_notice
 from pilecharts.charts.pages.report.summary import particulars, summary_blocks, verdict
-from pilecharts.charts.pages.sheet_link import digest
 from pilecharts.charts.plotting import WrittenChart
 from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.version import VERSION

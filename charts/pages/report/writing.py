@@ -12,11 +12,12 @@ from pathlib import Path
 import matplotlib
 
 from pilecharts.charts.drawing.words import lettering
+from pilecharts.charts.pages.index import SHEET
 from pilecharts.charts.pages.report.document import Document, Illustration
 from pilecharts.charts.pages.templates import write_page
 from pilecharts.sweeps.basics.diagnostics import Diagnostic
 
-HTML, PDF = "report.html", "report.pdf"
+PDF = "report.pdf"
 
 
 def can_write_pdf() -> bool:
@@ -28,7 +29,7 @@ def write_html(document: Document, pictures: Path, folder: Path) -> None:
     """Write the page in `folder`, with the sheet's figures from the folder `pictures` embedded in it."""
     names = [block.name for block in document.blocks if isinstance(block, Illustration)]
     drawn = {name: base64.b64encode((pictures / f"{name}.svg").read_bytes()).decode() for name in names}
-    write_page("report/report.html", folder / HTML, doc=document, pictures=drawn)
+    write_page("report/report.html", folder / SHEET, doc=document, pictures=drawn)
 
 
 def write_pdf(document: Document, pictures: Path, folder: Path) -> list[Diagnostic]:

@@ -13,6 +13,7 @@ from pilecharts.charts.pages.index import Entry
 from pilecharts.charts.plotting import write_charts
 from pilecharts.commands.report import write_report
 from pilecharts.commands.serve.fields import InputField, changed_text, input_fields
+from pilecharts.runner import Appearance
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.files.reads import files_read, noting_reads, stamp
 from pilecharts.sweeps.grids.job import Job
@@ -138,7 +139,7 @@ class Session:
         chosen = {name: value for name, value in select.items() if name in axes and name not in _ON_ONE_SHEET}
         # The study's own choice of case may name values that the changes have removed.
         study = replace(study, report=study.report.model_copy(update={"select": {}}))
-        appearance = {"units": units, "lang": self.lang, "style": None}
+        appearance = Appearance(units, self.lang)
         named = self.path.with_stem(f"{self.path.stem}-changed") if changes else self.path
         with tempfile.TemporaryDirectory() as folder:
             file = Path(folder, write_report(study, named, Path(folder), chosen, appearance)[1][-1])

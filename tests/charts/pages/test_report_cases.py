@@ -9,7 +9,7 @@ import pilecharts
 from pilecharts import InputError
 from pilecharts.charts import plotting
 from pilecharts.charts.drawing import sheet as drawing
-from pilecharts.charts.pages.report.case_charts import write_case_charts
+from pilecharts.charts.pages.report.case_charts import case_charts
 from pilecharts.charts.pages.report.diagrams import diagrams_of
 from pilecharts.charts.pages.report.selecting import select_scope
 from pilecharts.sweeps.analyses.worked.case import Case
@@ -231,6 +231,6 @@ def test_a_chart_is_drawn_for_the_sheets_case_and_marks_it(chart, point, tmp_pat
     )
     monkeypatch.setattr(plotting, "save_figure", lambda *_: [])
     scope = select_scope(study, job, job.compute, {"D_outer": 0.4, "L": 15})
-    (written,) = write_case_charts(study, scope, job.compute(), {}, tmp_path, {})
+    (written,) = plotting.write_charts(*case_charts(scope, job.compute()), {}, tmp_path)
     (mark,) = pictures[0].panels[0].points
     assert (*mark.x, *mark.y) == pytest.approx(point) and "the case of this sheet" in written.caption

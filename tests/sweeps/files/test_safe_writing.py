@@ -12,7 +12,7 @@ import xarray as xr
 
 import pilecharts
 from pilecharts import InputError
-from pilecharts.runner import plan_run
+from pilecharts.runner import Run
 from pilecharts.sweeps.files import writing
 from pilecharts.sweeps.files.ownership import MANIFEST, read_manifest
 from pilecharts.sweeps.files.writing import staging
@@ -99,8 +99,8 @@ def test_names_that_would_be_one_file_on_windows_or_macos_are_refused(tmp_path):
 def test_results_with_no_manifest_are_known_by_their_content(run, tmp_path):
     out, words = tmp_path / "out", ("--table", "csv", "--table", "xlsx")
     assert run(GRID, *words).code == 0
-    expected = plan_run(parse_study(GRID), ["csv", "xlsx"])
-    assert sorted(read_manifest(out)) == sorted(expected.names("s", explorer=False))
+    expected = Run(parse_study(GRID), "s", ["csv", "xlsx"], ["index.html"])
+    assert sorted(read_manifest(out)) == sorted(expected.names)
     (out / MANIFEST).unlink()
     assert "warning" not in run(GRID + ZARR, *words, "--dry-run").err
     assert "warning" not in run(GRID, *words, "--dry-run").err

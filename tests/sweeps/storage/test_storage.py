@@ -19,7 +19,7 @@ from distributed import Client, LocalCluster
 
 import pilecharts
 from pilecharts import InputError
-from pilecharts.runner import plan_run
+from pilecharts.runner import Run, page_names
 from pilecharts.sweeps.storage.netcdf import write_netcdf
 from pilecharts.sweeps.storage.zarr_store import build_zarr, writing_alone
 from pilecharts.sweeps.studies.planning import compute_study, plan_study
@@ -136,12 +136,13 @@ def test_float32_rounds_and_reports_what_it_cannot_hold(tmp_path):
 def test_a_run_holds_neither_the_grid_nor_more_of_it_than_a_chart_draws(tmp_path):
     chart = '[[charts]]\nx = "D"\ny = "capacity"\nby = "x"\nselect = { x = [1, 30], mu = 0.3, nu = 0.3 }\n'
     small, large = (
-        plan_run(parse_study(text + chart)) for text in (GRID, GRID.replace("num = 11", "num = 500"))
+        Run(parse_study(text + chart), "s", pages=page_names(True))
+        for text in (GRID, GRID.replace("num = 11", "num = 500"))
     )
-    small.write("s", tmp_path)  # so that imports and compilation are not counted
+    small.write(tmp_path)  # so that imports and compilation are not counted
     tracemalloc.start()
     with dask.config.set(num_workers=2):
-        large.write("s", tmp_path)
+        large.write(tmp_path)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < (tmp_path / "s.nc").stat().st_size / 4
