@@ -17,6 +17,7 @@ from pilecharts.charts.drawing.selection import DEPTH, attrs_of, dimension_of, f
 from pilecharts.charts.drawing.spec import Keys, Names, Overlays, Phrase, Values, as_list
 from pilecharts.sweeps.analyses.statistic_formulas import COUNTED_BY
 from pilecharts.sweeps.basics.errors import InputError, located, unknown
+from pilecharts.sweeps.files.text import user_path
 from pilecharts.sweeps.models.levels import TOE
 
 PERCENTILE = "percentile"
@@ -56,7 +57,7 @@ class Points(Keys):
     @property
     def source(self) -> Path | bytes:
         """The table of points, which is empty for a single point."""
-        return self.file.expanduser() if self.file else self.data
+        return user_path(self.file) if self.file else self.data
 
     @classmethod
     def read(cls, table: Any) -> Self:

@@ -14,7 +14,7 @@ from pilecharts.charts.drawing.spec import Keys
 from pilecharts.charts.drawing.words.wording import Attrs
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.units import to_number
-from pilecharts.sweeps.files.text import read_bytes
+from pilecharts.sweeps.files.text import read_bytes, user_path
 
 _FORMATS = ("PNG", "JPEG", "TIFF", "BMP", "GIF", "WEBP")
 _MOST_BYTES, _MOST_PIXELS = 100_000_000, 80_000_000
@@ -60,7 +60,7 @@ def underlay(spec: ScannedSpec, panels: list[Panel], x: Attrs, y: Attrs) -> Unde
     if len(panels) > 1 or panels[0].x.words or panels[0].y.words:
         raise InputError("scan: it goes under a single panel with numbers on both axes; make a chart of each")
     with located("scan"), located(spec.scan.file.name):
-        image, size = _picture(spec.scan.file.expanduser())
+        image, size = _picture(user_path(spec.scan.file))
     edges = []
     for side, axis, attrs, length in zip(SIDES, (panels[0].x, panels[0].y), (x, y), size, strict=True):
         at = values(spec, side, attrs)

@@ -14,6 +14,7 @@ from pilecharts.sweeps.basics.units import factor
 from pilecharts.sweeps.basics.values import Floats
 from pilecharts.sweeps.files.data_table import DataTable
 from pilecharts.sweeps.files.point_tables import SERIES, read_points
+from pilecharts.sweeps.files.text import user_path
 
 
 class CurveKeys(Keys):
@@ -34,7 +35,7 @@ def curve_as_cases(keys: CurveKeys, output: str, folder: Path) -> tuple[dict[str
     series: dict[str, list[tuple[float, float]]] = {}
     x_unit, y_unit = keys.x_unit, keys.y_unit
     with located(keys.file):
-        tables = read_points(folder / keys.file.expanduser(), lambda heading: sides.get(heading.lower()))
+        tables = read_points(user_path(keys.file, folder), lambda heading: sides.get(heading.lower()))
         for table in tables:
             data = table.data
             names = data.texts(table.tags[SERIES]) if SERIES in table.tags else [""] * len(data.rows)

@@ -17,7 +17,7 @@ from pilecharts.sweeps.basics.errors import InputError, located, unknown
 from pilecharts.sweeps.basics.keys import Keys, lower_case
 from pilecharts.sweeps.basics.names import in_latin, resolve, spelt
 from pilecharts.sweeps.basics.units import to_number
-from pilecharts.sweeps.files.text import decode, read_bytes
+from pilecharts.sweeps.files.text import decode, read_bytes, user_path
 from pilecharts.sweeps.files.toml_text import parse_toml
 from pilecharts.sweeps.ground.assume import class_or_name
 from pilecharts.sweeps.ground.hole import SOILS
@@ -161,7 +161,7 @@ def _load(source: Any, folder: Path) -> tuple[str, Mapping[str, Any]]:
     elif preset := spelt(source, PRESETS):
         return preset, _preset(preset)
     else:
-        path = folder / Path(source).expanduser()
+        path = user_path(source, folder)
         if not path.suffix and not path.is_file():
             raise InputError(f"{unknown('preset', source, PRESETS)} Or give a .toml file of rules")
         with located(source):
