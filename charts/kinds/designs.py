@@ -37,7 +37,7 @@ def check(spec: FramedSpec, dataset: xr.Dataset, overlays: Overlays) -> Optimum:
         raise InputError("a chart of designs needs a study with [optimise]; add that")
     if spec.panels:
         raise InputError("a chart of designs has no panels; give a chart for each, with select")
-    optimum = Optimum(selection.select(dataset, spec.select))
+    optimum = Optimum(selection.select(selection.renamed(dataset, spec.naming_attrs), spec.select))
     for dimension in optimum.kept:
         raise selection.unselected(optimum.dataset, dimension, "`over` or `for_all` of [optimise]")
     if not optimum.over:

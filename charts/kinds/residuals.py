@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 from pydantic import Field
 
-from pilecharts.charts.drawing import axes, selection
+from pilecharts.charts.drawing import axes
 from pilecharts.charts.drawing.analysis_notes import fit_notes
 from pilecharts.charts.drawing.kind import ChartKeys, framed_kind
 from pilecharts.charts.drawing.notes import Note
@@ -51,7 +51,9 @@ def check(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> list[Pool]:
         raise InputError('residuals are those of a [fit]; for any other variable, use kind = "scatter"')
     if spec.panels:
         raise InputError("residuals have a panel for each input; use `by` or `select` in place of `panels`")
-    data = selection.select(dataset, spec.select)
+    if spec.y_scale == "log":
+        raise InputError("errors have both signs, so they have no log scale; leave out y_scale")
+    data = panels.selected(spec, dataset)
     inputs = [name for name in varying_inputs(fit, data) if not is_words(data[name]) and data[name].size > 1]
     return [
         Pool(spec, dataset, name, ERROR) for name in spec.x or [*inputs[: _MOST_PANELS - 1], fit["output"]]
@@ -65,9 +67,7 @@ def picture(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> Picture:
     size = 1.15 * np.abs(errors).max(initial=1e-9)
     # An equation that keeps to one side needs only that half of the frame.
     span = size * np.array([-1 if (errors < 0).any() else -0.05, 1 if (errors > 0).any() else 0.05])
-    y = axes.make_axis(
-        spec.model_copy(update={"y_scale": "linear"}), "y", [attrs_of(data, ERROR)], [span], False
-    )
+    y = axes.make_axis(spec, "y", [attrs_of(data, ERROR)], [span], False, auto="linear")
     result = Picture(spec.heading(data), [], panels.columns(spec, data, len(pools)))
     for pool in pools:
         x = _input_axis(spec, pool)
@@ -76,8 +76,12 @@ def picture(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> Picture:
         if CASE_NAME in pool.data.coords:
             pool.add_names(panel, {}, CASE_NAME, _MOST_NAMED)
         result.panels.append(panel)
-    key = [spec.wording.text("thinned")] if pools[0].thinned else []
-    findings = fit_notes(dataset, spec.wording, selection.select(dataset, spec.select))
+    worst = max(pools, key=lambda pool: pool.left_out)
+    worst.left_out -= np.isnan(
+        worst.values(ERROR, {})
+    ).sum()  # These cases were not fitted, so have no error.
+    key = worst.report(result)
+    findings = fit_notes(dataset, spec.wording, panels.selected(spec, dataset))
     return Note(spec, key, [("", data)], findings).add_to(result)
 
 

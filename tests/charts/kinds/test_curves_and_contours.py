@@ -338,3 +338,10 @@ def test_a_table_of_cases_is_drawn_as_markers_that_the_labels_show():
 def test_the_note_says_what_a_reduction_ran_over():
     data = bowls().assign_attrs(reduced="mu over 2 values\nnu over 3 values")
     assert "Taken over: mu over 2 values; nu over 3 values." in sheet(data, **FAMILY)[1].caption
+
+
+def test_limits_apply_when_the_list_of_outputs_is_on_x():
+    data = bowls().isel(n=0, k=0)
+    data = data.assign(half=data.force / 2, third=data.force / 3)
+    (ax,) = sheet(data, x=["half", "third"], y="force", y_limits=[0, 777])[0].axes
+    assert ax.get_ylim() == (0, 777)

@@ -26,7 +26,12 @@ def test_residuals_show_each_named_test_against_each_input():
         np.testing.assert_allclose(markers.get_xydata().T, [found[name], 100 * found.fit_error])
         assert {text.get_text() for text in ax.texts} >= set(cases["name"])
     assert f"{found.mu.item():.4g}" in drawing.caption
-    assert text_faults(figure) == []
+    assert text_faults(figure) == [] and not drawing.warnings
+    errors = np.sort(found.fit_error)
+    _, drawing = sheet(found, kind="residuals", x="D", y_limits=[-1, errors[1:].mean()])
+    assert "Points not shown: 1." in drawing.caption and drawing.warnings
+    with pytest.raises(pilecharts.InputError, match="no log scale"):
+        sheet(found, kind="residuals", y_scale="log")
 
 
 def test_a_design_equation_is_noted_with_its_range_and_error_in_japanese():

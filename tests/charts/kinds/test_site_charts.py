@@ -68,4 +68,5 @@ def test_the_chart_of_designs_has_a_bar_where_they_pass_and_names_what_fails():
         e for e in ends if np.isfinite(e[1])
     ]
     assert lines["fails: squat"][:, 1].max() == -13 and "fails: bearing" in lines
+    assert plot(found, Figure().subplots(), symbols={"D_outer": "B"}).get_xlabel().endswith("B (m)")
     assert "a better design may lie beyond the values tried (" in sheet(found, kind="designs")[1].caption
