@@ -11,6 +11,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from pilecharts.charts.drawing.selection import is_words
@@ -20,6 +21,9 @@ from pilecharts.sweeps.models.calculation_steps import Step
 from pilecharts.sweeps.models.declaration import Model
 from pilecharts.sweeps.models.formulas.arithmetic import calculate
 from pilecharts.sweeps.models.formulas.tree import names_in
+
+_MOST_VARYING = 6
+"""Any further inputs that vary are taken as unknown, since each doubles the cases to try."""
 
 
 class _Undecided(Exception):
@@ -87,32 +91,28 @@ def equations_for(model: Model, outputs: Collection[str], data: xr.Dataset, memb
 
 
 def _corner_cases(model: Model, data: xr.Dataset, member: str) -> Iterator[_Case]:
-    """The first and last case along each axis, in every combination."""
+    """The least and greatest value of each input, in every combination."""
     named = f"{data.attrs['given_inputs']} {data.attrs.get('supplied', '')}".split()
     given = {name.removeprefix(f"{member}_") for name in named} | {"z"}
     by_layer = set()
     if model.ground and "profile" in data.attrs:  # Each layer may have its own value in place of an input's.
         by_layer = {"soil", "water_table", *(entry.name for entry in model.ground.properties)}
-    absent, held = set(), dict[str, xr.Variable]()
+    absent, held = set(), dict[str, list[Any]]()
     for entry in (entry for entry in model.inputs if entry.name not in by_layer):
         if entry.default is None and entry.name not in given:
             if entry.absent is not None and math.isfinite(entry.absent):
-                held[entry.name] = xr.Variable(
-                    (), entry.words[int(entry.absent)] if entry.words else entry.absent
-                )
+                held[entry.name] = [entry.words[int(entry.absent)] if entry.words else entry.absent]
             else:
                 absent.add(entry.name)
         for name in (entry.name, f"{member}_{entry.name}"):
             if name in data.coords and not (is_words(data[name]) and data[name].size > 1):
-                held[entry.name] = data.variables[name]
+                held[entry.name] = np.unique(np.unique(data[name])[[0, -1]]).tolist()
     absent |= {entry.name for entry in model.outputs if absent & set(entry.needs)}
     present = {entry.name for entry in (*model.inputs, *model.outputs)} - absent - (by_layer - given)
-    dims = sorted({dim for each in held.values() for dim in each.dims}, key=str)[:6]
-    for corner in itertools.product((0, -1), repeat=len(dims)):
-        index = dict(zip(dims, corner, strict=True))
-        values = {name: each.isel(index, missing_dims="ignore") for name, each in held.items()}
-        numbers = {name: each.values.item() for name, each in values.items() if each.size == 1}
-        yield _Case(numbers, set(present), set(absent))
+    for name in [name for name, ends in held.items() if len(ends) > 1][_MOST_VARYING:]:
+        del held[name]
+    for corner in itertools.product(*held.values()):
+        yield _Case(dict(zip(held, corner, strict=True)), set(present), set(absent))
 
 
 def _chosen(model: Model, steps: list[Step], case: _Case) -> dict[str, Step | None]:

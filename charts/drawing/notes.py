@@ -14,6 +14,7 @@ from pilecharts.charts.drawing.selection import attrs_of
 from pilecharts.charts.drawing.spec import ChartSpec
 from pilecharts.charts.drawing.words.wording import Attrs, Wording
 from pilecharts.sweeps.analyses.fitting.report import own_dimensions
+from pilecharts.sweeps.models.ground_inputs import is_class_input
 
 _MOST_LAYERS, _MOST_OVERLAYS = 2, 3
 """What a short note lists."""
@@ -35,7 +36,7 @@ class Note:
         self.results = [note for dataset in self.slices for note in uncertainty_notes(dataset, self.wording)]
         self.results += [*reduction_notes(self.slices[0], self.wording), *findings]
         self.holes = soil.distinct([hole for dataset in self.slices for hole in soil.holes_of(dataset)])
-        inputs = [str(name) for dataset in self.slices for name in dataset.coords]
+        inputs = [str(name) for data in self.slices for name in data.coords if not _is_namesake(data[name])]
         self.ground = soil.layer_notes(self.holes, self.wording, inputs, spec.symbols)
 
     def add_to(self, picture: Picture) -> Picture:
@@ -147,6 +148,11 @@ def listed(settings: Sequence[Setting]) -> str:
     return "; ".join(
         lead + ", ".join(text for remark, text in settings if remark == lead) for lead in remarks
     )
+
+
+def _is_namesake(entry: xr.DataArray) -> bool:
+    """Whether it is a study's own input with a name such as clay_c, which sets no property of a layer."""
+    return is_class_input(str(entry.name)) and entry.attrs.get("identifier") == entry.name
 
 
 def _ignoring_methods(dataset: xr.Dataset, attrs: Attrs, wording: Wording) -> str | None:

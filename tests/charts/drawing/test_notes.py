@@ -80,10 +80,23 @@ def test_every_equation_shown_is_one_that_the_calculation_sheet_verifies_in_each
         }
 
 
-def test_no_equation_is_shown_that_holds_for_only_some_curves():
-    inputs = {"D": 0.6, "x": 10, "gamma": 16, "c": 10, "nu": 0.2, "phi": np.array([0, 10])}
+@pytest.mark.parametrize("angles", [[0, 10], [10, 0, 20]])
+def test_no_equation_is_shown_that_holds_for_only_some_curves(angles):
+    inputs = {"D": 0.6, "x": 10, "gamma": 16, "c": 10, "nu": 0.2, "phi": np.array(angles)}
     result = pilecharts.sweep("plug", inputs, ["pressure"])
     assert not [step for step in equations_for(get_model("plug"), ["pressure"], result) if not step.about]
+
+
+def test_an_own_input_that_is_named_like_a_soil_property_does_not_hide_the_layers_value():
+    model = pilecharts.compose("api-axial", {"spare": "clay_c * 2"})
+    inputs = {
+        "profile": [{"bottom": 30, "soil": "clay", "c": 47}],
+        "D_outer": 0.6,
+        "L": [15, 25],
+        "clay_c": 5,
+    }
+    page = sheet(pilecharts.sweep(model, inputs), x="L", y="capacity")[1].caption
+    assert ", c = 47 kPa" in page
 
 
 @pytest.mark.parametrize("symbol", ["a%b#", r"\input{x}", "α′_v", "杭", "x²", "$", "a^b~"])
