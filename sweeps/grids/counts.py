@@ -18,7 +18,7 @@ _SHARE = "grids.share"
 
 
 class Event(NamedTuple):
-    """Something that is counted. `kind` is a member of a StrEnum that belongs to the code that counts it."""
+    """Something that is counted. `kind` is a name that belongs to the code that counts it."""
 
     kind: str
     subject: str = ""
@@ -124,12 +124,18 @@ def count_diagnostics(
             diagnostic = nan_because(diagnostic, concerned if condition.outputs else ())
         found.append(counted(diagnostic, count, total, of))
     # The order of the counts depends on the threads, and that of the warnings must not.
+    findings: dict[Diagnostic, list[Event]] = {}
     for event in sorted(+counts, key=lambda event: str(event.message)):
         if event.kind == KernelEvent.NO_RESULT:
             found.append(counted(nan_because(event.diagnostic), counts[event], total, of))
         elif event.kind == KernelEvent.REMARK:
             found.append(event.diagnostic)
-    found += [counted(diagnostic, count, total, of) for diagnostic, count in _findings(counts)]
+        elif event.kind == KernelEvent.FINDING:
+            findings.setdefault(event.diagnostic, []).append(event)
+    for diagnostic, events in findings.items():  # One warning lists all the depths that it concerns.
+        if depths := sorted(float(event.detail) for event in events if event.detail):
+            diagnostic = diagnostic.changed(depths=shortened([f"{depth:.4g}" for depth in depths], 6))
+        found.append(counted(diagnostic, sum(counts[event] for event in events), total, of))
     by_count: dict[int, list[str]] = {}
     for name in outputs:
         by_count.setdefault(counts[Event(KernelEvent.NOT_FINITE, name)], []).append(name)
@@ -138,15 +144,3 @@ def count_diagnostics(
         for count, names in by_count.items()
         if count
     ]
-
-
-def _findings(counts: Counts) -> Iterable[tuple[Diagnostic, int]]:
-    """Each warning of a model's checks, with all the depths that it concerns, and its count."""
-    groups: dict[Diagnostic, list[Event]] = {}
-    for event in sorted(+counts, key=lambda event: str(event.message)):
-        if event.kind == KernelEvent.FINDING:
-            groups.setdefault(event.diagnostic, []).append(event)
-    for diagnostic, events in groups.items():
-        depths = [f"{depth:.4g}" for depth in sorted(float(event.detail) for event in events if event.detail)]
-        listed = diagnostic.changed(depths=shortened(depths, 6)) if depths else diagnostic
-        yield listed, sum(counts[event] for event in events)

@@ -127,30 +127,31 @@ class Grid:
     def parts(self, region: Region) -> Iterator[Part]:
         """The region, divided by the combinations of words that occur in it."""
         axes = tuple(axis.take(span) for axis, span in zip(self.axes, region, strict=True))
-        groups = [group_by_words(axis, self.word_inputs) for axis in axes]
-        whole = all(len(group) == 1 for group in groups)
-        for combination in itertools.product(*groups):
-            words = {name: value for found, _ in combination for name, value in found.items()}
+        groups = list(group_by_words(axes, self.word_inputs))
+        for words, picks in groups:
             bound_kernel = self.bound_kernels[tuple(words[name] for name in self.word_inputs)]
-            if whole:
+            if len(groups) == 1:
                 yield Part(bound_kernel, axes, None)
             else:
-                picks = [
-                    np.arange(len(axis))[pick] for axis, (_, pick) in zip(axes, combination, strict=True)
-                ]
+                picks = [np.arange(len(axis))[pick] for axis, pick in zip(axes, picks, strict=True)]
                 yield Part(bound_kernel, tuple(map(Axis.take, axes, picks)), np.ix_(*picks))
 
 
-def group_by_words(axis: Axis, word_inputs: Sequence[str]) -> list[tuple[dict[str, float], Any]]:
-    """Each combination of words along the axis, with the index of its positions."""
-    names = [name for name in word_inputs if name in axis.columns]
-    if not names:
-        return [({}, slice(None))]
-    words = np.stack([axis.columns[name] for name in names], axis=1)
-    return [
-        (dict(zip(names, found.tolist(), strict=True)), (words == found).all(axis=1))
-        for found in np.unique(words, axis=0)
-    ]
+def group_by_words(
+    axes: Sequence[Axis], word_inputs: Sequence[str]
+) -> Iterator[tuple[dict[str, float], list[Any]]]:
+    """Each combination of words that occurs on the axes, with the index of its positions along each axis."""
+
+    def groups(axis: Axis) -> list[tuple[dict[str, float], Any]]:
+        if not (names := [name for name in word_inputs if name in axis.columns]):
+            return [({}, slice(None))]
+        words = np.stack([axis.columns[name] for name in names], axis=1)
+        distinct = np.unique(words, axis=0).tolist()
+        return [(dict(zip(names, found, strict=True)), (words == found).all(axis=1)) for found in distinct]
+
+    for combination in itertools.product(*map(groups, axes)):
+        words = {name: value for found, _ in combination for name, value in found.items()}
+        yield words, [pick for _, pick in combination]
 
 
 def flatten(axes: Sequence[Axis]) -> dict[str, Floats]:

@@ -1,8 +1,7 @@
 """Check the inputs of a study and lay them out as a grid. Bad input is refused here, before any computing."""
 
-import itertools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +20,7 @@ from pilecharts.sweeps.grids.labelled_arrays import aligned
 from pilecharts.sweeps.grids.layout import place_on_axes, with_labels
 from pilecharts.sweeps.grids.levels import ground_levels, levels_to_bind, placed_holes
 from pilecharts.sweeps.grids.measured import measured_in, with_compared, with_measured
-from pilecharts.sweeps.ground.assume import Soils, read_soils
+from pilecharts.sweeps.ground.assume import read_soils
 from pilecharts.sweeps.ground.hole import Hole
 from pilecharts.sweeps.ground.read import choose_holes
 from pilecharts.sweeps.models.declaration import KernelModel, Model
@@ -72,8 +71,10 @@ def make_grid(
     _check_count(math.prod(map(len, axes)))
     word_inputs = tuple(name for name, entry in declared.items() if entry.words and np.ndim(values[name]))
     word_inputs += levels_to_bind(model, values, bool(from_holes))
+    with located("soils"):
+        soils = read_soils(given["soils"], folder) if "soils" in given else None
     with_hole = next((axis.columns for axis in axes if "hole" in axis.columns), ())
-    parsed = ParsedInputs(declared, values, frozenset(given), holes, _soils(given, folder), with_hole)
+    parsed = ParsedInputs(declared, values, frozenset(given), holes, soils, with_hole)
     binder: KernelBinder | ComposedBinder
     if isinstance(model, Composed):
         binder = ComposedBinder(model, parsed, given, axes, folder)
@@ -81,8 +82,7 @@ def make_grid(
         assert isinstance(model, KernelModel)
         binder = KernelBinder(model, parsed)
     bound_kernels, of_levels = {}, []
-    for combination in itertools.product(*(group_by_words(axis, word_inputs) for axis in axes)):
-        words = {name: value for found, _ in combination for name, value in found.items()}
+    for words, _ in group_by_words(axes, word_inputs):
         placed, warnings = placed_holes(model, holes, parsed.constants(words), given)
         if placed is not holes:
             assert isinstance(binder, ComposedBinder)
@@ -91,9 +91,8 @@ def make_grid(
         bound_kernels[tuple(words[name] for name in word_inputs)] = binder.bind(words)
 
     constants = parsed.constants({}) | binder.defaults
-    if (
-        CUTOFF in word_inputs and "water_table" not in values
-    ):  # Its depth differs from one cut-off to the next.
+    if CUTOFF in word_inputs and "water_table" not in values:
+        # Its depth differs from one cut-off to the next.
         constants.pop("water_table", None)
     grid = Grid(
         model=model,
@@ -101,13 +100,13 @@ def make_grid(
         axes=axes,
         constants=constants,
         given=frozenset(values).union(binder.inferred if isinstance(binder, ComposedBinder) else ()),
-        outputs=_outputs(model, list(bound_kernels.values()), with_compared(outputs, measured)),
+        outputs=_outputs(model, bound_kernels.values(), with_compared(outputs, measured)),
         bound_kernels=bound_kernels,
         word_inputs=word_inputs,
         warnings=tuple(dict.fromkeys([*of_levels, *binder.diagnostics()])),
     )
     if measured:  # Refuse a measured output that these inputs cannot give.
-        _outputs(model, list(bound_kernels.values()), list(measured))
+        _outputs(model, bound_kernels.values(), list(measured))
     return with_measured(with_labels(with_ignored(grid), given), measured)
 
 
@@ -141,14 +140,7 @@ def _check_count(cases: int) -> None:
         raise InputError(f"the grid has {cases:,} cases, past the limit of {MOST_CASES:,}; use fewer values")
 
 
-def _soils(given: Mapping[str, Any], folder: Path) -> Soils | None:
-    if "soils" not in given:
-        return None
-    with located("soils"):
-        return read_soils(given["soils"], folder)
-
-
-def _outputs(model: Model, kernels: Sequence[BoundKernel], wanted: Sequence[str] | None) -> tuple[str, ...]:
+def _outputs(model: Model, kernels: Collection[BoundKernel], wanted: Sequence[str] | None) -> tuple[str, ...]:
     """The declared names of the wanted outputs. By default, all those that every kernel gives."""
 
     def lacks(name: str) -> str:

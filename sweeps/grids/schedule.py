@@ -44,24 +44,20 @@ def run_blocks(
         return
 
     remaining = iter(items)
-    first = list(itertools.islice(remaining, 2))
-    remaining = itertools.chain(first, remaining)
-    if len(first) < 2 or thread_count() == 1:  # one block need not wait for Dask to be imported
-        for item in remaining:
+    starts = list(itertools.islice(remaining, 2))
+    if len(starts) < 2 or thread_count() == 1:  # one block need not wait for Dask to be imported
+        for item in itertools.chain(starts, remaining):
             keep(item, compute(item))
         return
-    starts = list(itertools.islice(remaining, thread_count()))
+    starts += itertools.islice(remaining, thread_count() - 2)
     taking, stopped = threading.Lock(), threading.Event()
 
-    def work(item: Item) -> None:
+    def work(item: Item | None) -> None:
         """Each task takes blocks until none is left. One task for each block left cores 10% idle."""
-        while not stopped.is_set():
+        while item is not None and not stopped.is_set():
             keep(item, compute(item))
             with taking:
-                try:
-                    item = next(remaining)
-                except StopIteration:
-                    return
+                item = next(remaining, None)
 
     import dask.threaded
 

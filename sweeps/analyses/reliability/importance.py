@@ -6,7 +6,7 @@ wide one about the medians, which bounds every weight and finds what the search 
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy import special
@@ -91,67 +91,61 @@ def _components(
     for one in found:
         share = math.exp(special.log_ndtr(-one.index) - special.log_ndtr(-nearest))
         # The design point of an isolated region overstates its probability, so unlikely ones are kept too.
-        if share > 1e-9 and not any(
-            component.centre is one.u and component.spread == 1 for component in components
-        ):
+        is_included = any(other.centre is one.u and other.spread == 1 for other in components)
+        if share > 1e-9 and not is_included:
             components.append(_Component(one.u, 1.0, max(share, 0.1) if adapted else share))
     return components
 
 
-def _allot(components: Sequence[_Component]) -> list[tuple[_Component, int]]:
-    components = [*components[:2], *sorted(components[2:], key=lambda component: -component.share)[:20]]
-    slots, shares = (
-        np.array([component.fewest_slots for component in components]),
-        np.array([component.share for component in components]),
-    )
-    shares = shares + 1e-12
-    ends = np.round(np.cumsum(shares) / shares.sum() * (SLOTS - slots.sum())).astype(int)
-    return list(zip(components, (slots + np.diff(ends, prepend=0)).tolist(), strict=True))
+class _Mixture:
+    """The components, each with a whole number of the slots."""
 
+    def __init__(self, components: Sequence[_Component]) -> None:
+        self.components = [*components[:2], *sorted(components[2:], key=lambda one: -one.share)[:20]]
+        fewest = np.array([one.fewest_slots for one in self.components])
+        shares = np.array([one.share for one in self.components]) + 1e-12
+        ends = np.round(np.cumsum(shares) / shares.sum() * (SLOTS - fewest.sum())).astype(int)
+        self.slots = fewest + np.diff(ends, prepend=0)
 
-def _draw(mixture: Sequence[tuple[_Component, int]], normals: Floats) -> Floats:
-    """Each component is reflected so that the first and most even coordinate runs across the limit state."""
-    u, end = np.empty(normals.shape), 0
-    for component, slots in mixture:
-        span, end = slice(end, end + slots), end + slots
-        mirror = component.centre / max(float(length(component.centre)), 1e-300)
-        mirror[0] -= 1
-        turn = np.eye(len(u)) - 2 * np.outer(mirror, mirror) / max(float(mirror @ mirror), 1e-20)
-        drawn = (component.spread * turn) @ normals[:, span].reshape(len(u), -1) + component.centre[:, None]
-        u[:, span] = drawn.reshape(len(u), slots, BATCHES, -1)
-    return u.reshape(len(u), -1)
+    def draw(self, normals: Floats) -> Floats:
+        """Each component is reflected so that the first and most even coordinate runs across the limit state."""
+        u, end = np.empty(normals.shape), 0
+        for one, slots in zip(self.components, self.slots.tolist(), strict=True):
+            span, end = slice(end, end + slots), end + slots
+            mirror = one.centre / max(float(length(one.centre)), 1e-300)
+            mirror[0] -= 1
+            turn = np.eye(len(u)) - 2 * np.outer(mirror, mirror) / max(float(mirror @ mirror), 1e-20)
+            drawn = (one.spread * turn) @ normals[:, span].reshape(len(u), -1) + one.centre[:, None]
+            u[:, span] = drawn.reshape(len(u), slots, BATCHES, -1)
+        return u.reshape(len(u), -1)
 
-
-def _log_weights(mixture: Sequence[tuple[_Component, int]], u: Floats) -> tuple[Floats, Floats]:
-    """Each sample's log weight, and the share of its density that each component supplies."""
-    centres = np.array([component.centre for component, _ in mixture])
-    spreads, shares = np.array([[component.spread, slots / SLOTS] for component, slots in mixture]).T[
-        :, :, None
-    ]
-    squares = np.einsum("ij,ij->j", u, u)
-    densities = (2 * centres @ u - squares - length(centres.T)[:, None] ** 2) / (2 * spreads**2)
-    densities += np.log(shares) - len(u) * np.log(spreads)
-    top = densities.max(axis=0)
-    densities = np.exp(densities - top)
-    total = densities.sum(axis=0)
-    return -squares / 2 - top - np.log(total), densities / total
+    def log_weights(self, u: Floats) -> tuple[Floats, Floats]:
+        """Each sample's log weight, and the share of its density that each component supplies."""
+        centres = np.array([one.centre for one in self.components])
+        spreads = np.array([[one.spread] for one in self.components])
+        squares = np.einsum("ij,ij->j", u, u)
+        densities = (2 * centres @ u - squares - length(centres.T)[:, None] ** 2) / (2 * spreads**2)
+        densities += np.log(self.slots[:, None] / SLOTS) - len(u) * np.log(spreads)
+        top = densities.max(axis=0)
+        densities = np.exp(densities - top)
+        total = densities.sum(axis=0)
+        return -squares / 2 - top - np.log(total), densities / total
 
 
 def _sample(state: LimitState, point: int, components: Sequence[_Component], normals: Floats) -> Estimate:
-    mixture = _allot(components)
-    u = _draw(mixture, normals)
+    mixture = _Mixture(components)
+    u = mixture.draw(normals)
     margin, count = state.margin(u, point), u.shape[1]
     missing, sign = np.isnan(margin), -1 if state.medians_fail[point] else 1
     rare = missing | ((margin < 0) == (sign > 0))
-    log_weights, supplied = _log_weights(mixture, u[:, rare])
+    log_weights, supplied = mixture.log_weights(u[:, rare])
     if np.exp(log_weights).sum() > 0.6 * count:  # the medians mislead: the other outcome is the rarer
         rare, sign = missing | ~rare, -sign
-        log_weights, supplied = _log_weights(mixture, u[:, rare])
+        log_weights, supplied = mixture.log_weights(u[:, rare])
     if not rare.any():
-        plain = count * mixture[1][1] / SLOTS
-        bound = (
-            -float(special.ndtri(-math.log((1 - CONFIDENCE) / 2) / plain)) if len(components) == 2 else 0.0
-        )
+        # With no design point, the second component is plain Monte Carlo, which bounds the probability.
+        greatest = -math.log((1 - CONFIDENCE) / 2) / (count * mixture.slots[1] / SLOTS)
+        bound = -float(special.ndtri(greatest)) if len(components) == 2 else 0.0
         low, high = sorted((sign * bound, sign * math.inf))
         return Estimate(sign * math.inf, low, high)
 
@@ -170,10 +164,7 @@ def _sample(state: LimitState, point: int, components: Sequence[_Component], nor
     undefined = bool(unknown > NEGLIGIBLE * total)
     heaviest = u[:, picked[(weights * missing if undefined else weights).argmax()]]
     shares = supplied @ weights / total
-    adapted = [
-        _Component(component.centre, component.spread, share, component.fewest_slots)
-        for (component, _), share in zip(mixture, shares, strict=True)
-    ]
+    adapted = [replace(one, share=share) for one, share in zip(mixture.components, shares, strict=True)]
     leading = weights * supplied[shares.argmax()]
     adapted += [_Component(u[:, picked] @ leading / leading.sum(), 1.0, 0.3), _Component(heaviest, 1.0, 0.05)]
     return Estimate(
@@ -183,12 +174,14 @@ def _sample(state: LimitState, point: int, components: Sequence[_Component], nor
 
 def estimate(search: DesignPoints, normals: Normals, targets: Floats | None = None) -> list[Estimate]:
     """The estimate at each grid point. An index that is clearly on one side of its target is not refined."""
-    state, results = search.state, {}
+    state, results = search.state, dict[int, Estimate]()
 
     def sample(point: int, multiple: float, adapted: Sequence[_Component] = ()) -> Estimate:
-        return _sample(
-            state, point, _components(search.found[point], state.dimensions, adapted), normals(multiple)
-        )
+        components = _components(search.found[point], state.dimensions, adapted)
+        return _sample(state, point, components, normals(multiple))
+
+    def is_settled(point: int) -> bool:
+        return results[point].is_within(AIM) or (results[point].heaviest is None and not search.found[point])
 
     active = list(range(state.size))
     if targets is not None:
@@ -205,10 +198,7 @@ def estimate(search: DesignPoints, normals: Normals, targets: Floats | None = No
         active = [
             point
             for point in active
-            if (point in isolated and multiple == ROUNDS[1])
-            or not (
-                results[point].is_within(AIM) or (results[point].heaviest is None and not search.found[point])
-            )
+            if not is_settled(point) or (point in isolated and multiple == ROUNDS[1])
         ]
         starts = {point: results[point].heaviest for point in active}
         search.walk_from({point: u[:, None] for point, u in starts.items() if u is not None})
