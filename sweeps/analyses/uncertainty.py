@@ -1,5 +1,6 @@
 """[sensitivity]: the table of methods, and the planning that they share."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -54,8 +55,13 @@ def plan_uncertainty(
             f"{job.grid.size:,} grid points need {job.cases:,} runs of the model, past the limit of "
             f"{MOST_RUNS:,}; use a coarser grid or fewer samples"
         )
-    if taken := job.grid.inputs.keys() & {*job.method.coords, *job.statistics}:
-        raise InputError(f"the result needs the name {min(taken)} for itself; rename that input of the model")
+    names = Counter([*{*job.grid.inputs, *job.grid.dims}, *job.method.coords])
+    for output in job.grid.outputs:
+        names.update(statistic.name(output) for statistic in job.method.statistics_of(output))
+    if taken := [name for name, count in names.items() if count > 1]:
+        raise InputError(
+            f"the result needs the name {min(taken)} for itself; rename that input, output or dimension"
+        )
     check_memory(job.grid.size, job.bytes_per_point)
     return job
 

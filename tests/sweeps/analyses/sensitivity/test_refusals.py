@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import xarray as xr
 from uncertain import PILE, SAND, SOIL, normal, uniform
 
 import pilecharts
@@ -93,6 +94,16 @@ def test_bad_combinations():
     refused("yes or no", SAND | {"q_u": 5000}, {"method": "elasticity"}, outputs=["plugged"])
     refused("ranges: phi: 93.5° is impossible", SAND | {"slip": "soil", "phi": 85}, {"method": "tornado"})
     refused("above the pile tip", PILE | {"L": uniform(20, 26)}, {}, model="open-pile")
+
+
+def test_a_name_that_the_result_needs_is_refused():
+    model = pilecharts.compose({}, {"factor": "a * b", "y": "a", "y_swing": "b"})
+    for outputs, name in ((["factor"], "factor"), (["y", "y_swing"], "y_swing")):
+        refused(
+            f"needs the name {name} for itself", {"a": [1, 2], "b": 3}, {"method": "tornado"}, model, outputs
+        )
+    lengths = xr.DataArray([[8, 9], [10, 11]], dims=("pile", "percentile"))
+    refused("needs the name percentile for itself", SAND | SOIL | {"x": lengths}, {})
 
 
 def test_limits():
