@@ -95,6 +95,12 @@ def inert(text: str) -> str:
     return f"'{text}" if text.startswith(("=", "+", "-", "@", "\t", "\r")) else text
 
 
+def _xlsx_values(values: Any) -> list[Any]:
+    if values.dtype == np.float32:  # through text, as for CSV
+        values = values.astype(str).astype(float)
+    return values.tolist() if values.dtype.kind in "fiub" else list(map(str, values))
+
+
 def _write_xlsx(dataset: xr.Dataset, names: list[Any], header: list[str], path: Path) -> None:
     import openpyxl
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
@@ -114,7 +120,7 @@ def _write_xlsx(dataset: xr.Dataset, names: list[Any], header: list[str], path: 
         results.column_dimensions[openpyxl.utils.get_column_letter(column)].width = max(len(heading) + 2, 12)
     results.append([cell(results, heading) for heading in header])
     for columns in _blocks(dataset, names):
-        for row in zip(*(values.tolist() for values in columns), strict=True):
+        for row in zip(*map(_xlsx_values, columns), strict=True):
             results.append([cell(results, value) for value in row])
     about.column_dimensions["A"].width = 22
     for key, value in dataset.attrs.items():

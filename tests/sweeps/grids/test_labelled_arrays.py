@@ -160,3 +160,13 @@ def test_each_of_pandas_blanks_is_blank(blank):
     table = pd.DataFrame({"bottom": [3, 6], "soil": ["sand", "clay"], "N": [10, blank]})
     for frame in (table, table.convert_dtypes()):
         assert [layer.properties.get("N") for layer in pilecharts.read_ground(frame)[0].layers] == [10, None]
+
+
+def test_a_workbook_has_dates_as_text_and_float32_without_false_digits(tmp_path):
+    x = xr.DataArray([5.0], {"day": pd.to_datetime(["2020-01-02"]).as_unit("ns")})
+    found = pilecharts.sweep("plug", SOIL | {"D": 1, "x": x}, ["capacity"])
+    found["capacity"] = found.capacity.copy(data=np.float32([0.1]))
+    pilecharts.write_table(found, tmp_path / "days.xlsx")
+    row = pd.read_excel(tmp_path / "days.xlsx").iloc[0]
+    assert row["day"].startswith("2020-01-02")
+    assert row["capacity [kN]"] == 0.1
