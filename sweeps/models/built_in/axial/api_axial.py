@@ -86,7 +86,9 @@ def _read_layer(reader: LayerReader, choices: Choices) -> list[float]:
 
 def _cut(reader: LayerReader, row: list[float]) -> list[list[float]]:
     """Where a layer's class or strength comes from its mean N, the tip takes that of the nearest SPT, if less."""
-    if row[api_axial.GRADIENT] or not reader.assumed.keys() & {"api_class", "c"}:
+    # A gradient counts from the top of its row, so a layer that has one, in any case of a sweep, stays whole.
+    has_gradient = row[api_axial.GRADIENT] or "c_gradient" in reader.overrides.keys() & reader.used.keys()
+    if has_gradient or not reader.assumed.keys() & {"api_class", "c"}:
         return [row]
 
     def local(piece: Slice) -> tuple[float, float]:

@@ -38,6 +38,12 @@ def test_the_tip_takes_the_tests_near_it():
     assert outputs("axial", rules="decourt", **pile)["N_tip"] == pytest.approx((1.7 * 12 + 1.3 * 1) / 3)
 
 
+def test_a_swept_gradient_counts_from_the_top_of_a_layer_that_has_several_tests():
+    hole = logged_hole("A", [Layer(0, 9, "clay", "CLAY")], [Spt(1.5, 8), Spt(4, 6), Spt(7, 10)], [])
+    found = outputs("api-axial", profile=hole, D_outer=0.5, L=8, layer1_c_gradient=np.array([0, 3]))
+    assert np.diff(found["tip_pressure"]) == pytest.approx(9 * 3 * 8)
+
+
 def test_an_N_that_the_user_gives_replaces_the_tests():
     assert outputs("meyerhof", profile=HOLE, D_outer=0.5, L=8.8, layer1_N=25)["tip_blows"] == 25
     edited = replace(HOLE, layers=(Layer(0, 9, "sand", "", {"N": 25}), HOLE.layers[1]))
