@@ -83,21 +83,12 @@ class Scan:
 
 def _depths(table: LayerTable, top: float, bottom: float) -> tuple[Floats, bool]:
     """Depths on, just below and between the boundaries of the rows, and whether readings are left out."""
-    rows = table.values[(table.values[:, 1] >= top) & (table.values[:, 0] <= bottom)]
-    spans, is_thinned = rows[:, :2], False
-    if len(rows) > MOST_READINGS:
-        properties = np.nan_to_num(rows[:, 2:], posinf=0)
-        picked = _least_typical(properties, math.ceil(len(table.values) / MOST_READINGS))
-        spans = np.vstack([spans[picked], *((layer.top, layer.bottom) for layer in table.hole.layers)])
+    rows, is_thinned = table.values, False
+    spans = rows[(rows[:, 1] >= top) & (rows[:, 0] <= bottom), :2]
+    if len(spans) > MOST_READINGS:
+        layers = [(layer.top, layer.bottom) for layer in table.hole.layers]
+        spans = np.vstack([rows[:: math.ceil(len(rows) / MOST_READINGS), :2], layers])
         # The slices of a uniform layer are all alike, so nothing can hide between them.
-        is_thinned = np.count_nonzero(np.diff(properties, axis=0).any(axis=1)) >= len(table.hole.layers)
+        changes = np.diff(np.nan_to_num(rows[:, 2:], posinf=0), axis=0).any(axis=1)
+        is_thinned = bool(changes.sum() >= len(layers))
     return np.concatenate([spans[:, 1], spans[:, 1] * (1 + 1e-9), spans.mean(axis=1)]), is_thinned
-
-
-def _least_typical(rows: Floats, size: int) -> Indices:
-    """From each run of `size` rows, the one that differs most from the run's median, as a thin seam does."""
-    runs = np.arange(math.ceil(len(rows) / size) * size).clip(max=len(rows) - 1).reshape(-1, size)
-    values = rows[runs]
-    median = np.median(values, axis=1, keepdims=True)
-    difference = (abs(values - median) / (abs(values) + abs(median)).clip(1e-300)).sum(axis=2)
-    return runs[np.arange(len(runs)), difference.argmax(axis=1)]

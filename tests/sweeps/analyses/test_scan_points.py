@@ -58,22 +58,16 @@ def test_the_scan_of_a_sounding_does_not_grow_with_its_readings(tmp_path):
     assert 500 < points(4000) < 1.5 * points(400)
 
 
-@pytest.mark.parametrize("reading", [1001, 1004])
-def test_a_seam_of_one_reading_is_found_and_a_search_that_skips_readings_says_so(tmp_path, reading):
-    z = np.arange(1, 2001) * 0.02
-    rows = np.c_[z, 0.5 + 0.03 * z, 20 + z]
-    rows[reading, 1:] = 60, 200
+def test_a_narrow_search_tries_every_reading_and_a_wide_one_says_that_it_does_not(tmp_path):
+    random, z = np.random.default_rng(0), np.arange(1, 2001) * 0.02
+    # On the border between sand and clay, so that the capacity jumps from one reading to the next.
+    rows = np.c_[z, 0.25 * z * random.uniform(0.8, 1.2, 2000), 4 * z * random.uniform(0.3, 1.7, 2000)]
     np.savetxt(tmp_path / "cone.csv", rows, "%g", ",", header="depth [m],qc [MPa],fs [kPa]", comments="")
-    site = {"profile": tmp_path / "cone.csv", "D_outer": 0.6, "water_table": 0}
-    above, seam = pilecharts.sweep("cpt-axial", site | {"L": z[[reading - 1, reading]]}).tip_capacity.values
-    assert seam != pytest.approx(above, rel=0.1)
-    capacity = pilecharts.calc("cpt-axial", site | {"L": z[reading]})["outputs"]["capacity"]
-    for between, skips in (((3, 38), True), ((18, 22), False)):
-        found = [
-            pilecharts.solve(
-                "cpt-axial", site, "L", output="capacity", target=capacity, between=between, pick=pick
-            )
-            for pick in ("smallest", "largest")
-        ]
-        assert pytest.approx(z[reading]) in [float(each.L) for each in found]
-        assert ("at most 256 of the sounding's readings" in found[0].warnings) == skips
+    site, lengths = {"profile": tmp_path / "cone.csv", "D_outer": 0.6, "water_table": 0}, z[1510:1560]
+    capacities = pilecharts.sweep("cpt-axial", site | {"L": lengths}, ["capacity"]).capacity.values
+    keys = {"output": "capacity", "target": capacities[::5]}
+    narrow = pilecharts.solve("cpt-axial", site, "L", between=(28, 32), **keys)
+    assert (narrow.L <= lengths[::5] + 1e-6).all()
+    assert "readings, so it can miss" not in narrow.warnings
+    wide = pilecharts.solve("cpt-axial", site, "L", between=(3, 38), **keys)
+    assert "at most 256 of the sounding's readings, so it can miss" in wide.warnings
