@@ -89,6 +89,8 @@ class Reliability(SensitivityMethod):
         with located(f"{TABLE}: characteristic"):
             for key, given in (base.settings.characteristic or {}).items():
                 name = base.factor_named(key, self.factors)
+                if name in percentiles:
+                    raise InputError(f"{name} is given twice (once as '{key}'); keep one")
                 percentiles[name] = to_number(without_per_cent(given), "1")
                 if not 1 <= percentiles[name] < 100:
                     raise InputError(

@@ -199,6 +199,7 @@ def test_a_target_out_of_reach_has_no_solution():
         (UNIT, {"demand": 0, "characteristic": {"a": 0.05}}, "write the fifth as 5"),
         (UNIT, {"demand": 0, "percentiles": [5]}, "goes with the method"),
         (UNIT | {"a": law("beta", 1, 0.1)}, {"demand": 0}, "needs `from` and `to`"),
+        (UNIT, {"demand": 0, "characteristic": {"a": 5, "A": 50}}, "a is given twice"),
     ],
 )
 def test_bad_studies_are_refused(inputs, keys, message):
