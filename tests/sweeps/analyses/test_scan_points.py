@@ -67,7 +67,7 @@ def test_a_narrow_search_tries_every_reading_and_a_wide_one_says_that_it_does_no
     capacities = pilecharts.sweep("cpt-axial", site | {"L": lengths}, ["capacity"]).capacity.values
     keys = {"output": "capacity", "target": capacities[::5]}
     narrow = pilecharts.solve("cpt-axial", site, "L", between=(28, 32), **keys)
-    assert (narrow.L <= lengths[::5] + 1e-6).all()
+    assert (narrow.L.values <= lengths[::5] + 1e-6).all()
     assert "readings, so it can miss" not in narrow.warnings
     wide = pilecharts.solve("cpt-axial", site, "L", between=(3, 38), **keys)
     assert "at most 256 of the sounding's readings, so it can miss" in wide.warnings
