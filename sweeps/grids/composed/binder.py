@@ -120,7 +120,7 @@ class ComposedBinder:
             soils = (layer.soil for hole in binder.inputs.holes for layer in hole.layers)
             if entry and entry.name.partition("_")[0] in soils:
                 dotted = f"{member.name}.{rest}" if rest else name.replace("_", ".", 1)
-                yield Diagnostic("formulas.sets-no-layers", name, dotted=dotted)
+                yield Diagnostic("formulas.sets-no-layers", name, severity=Severity.UNSAFE, dotted=dotted)
 
     def _member_inputs(self, member: Member, raw: Mapping[str, Any], folder: Path) -> ParsedInputs:
         feeds, model, shared = self.feeds[member], member.model, self.inputs
