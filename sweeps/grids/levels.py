@@ -98,7 +98,7 @@ def placed_holes(
 
 def _removal_warnings(model: Model, given: Mapping[str, Any]) -> list[Diagnostic]:
     """The warnings for a cut-off below the ground, whether the ground is uniform or a profile."""
-    if any(member.inputs.keys() & {"profile", "hole"} for member in getattr(model, "members", ())):
+    if any(member.has_own_ground for member in getattr(model, "members", ())):
         raise InputError(
             f"{CUTOFF} is below the ground, and cannot be applied to a model's own profile or hole; "
             "give them under [inputs], or give L in place of the levels"

@@ -68,9 +68,7 @@ def bind_with_levels(
                 else f"{CUTOFF} needs {TOE}, in place of L"
             )
     if isinstance(model, Composed) and GROUND in model.own_inputs and GROUND not in levels:
-        if "profile" not in names or any(
-            member.inputs.keys() & {"profile", "hole"} for member in model.members
-        ):
+        if "profile" not in names or any(member.has_own_ground for member in model.members):
             raise InputError(
                 f"{GROUND} is missing; give it, or one `profile` under [inputs] whose holes have it"
             )

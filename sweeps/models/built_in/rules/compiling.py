@@ -99,8 +99,7 @@ class RuleCompiler:
         def look_up(node: Name) -> Term:
             name = node.name
             entry = self.constants.get(name) or SEEN.get(tip_property(name) or name)
-            dimension = dimension_of(entry.unit if entry else BUILT_IN_NAMES[name])
-            return Term(Name(name), dimension, bare=(name,) if dimension == PURE else ())
+            return Term.of(name, entry or Input(name, BUILT_IN_NAMES[name]))
 
         analysis = UnitAnalysis(formula.text, look_up)
         with located(f"rules {formula.place}"):
