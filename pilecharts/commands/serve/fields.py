@@ -13,6 +13,7 @@ from pilecharts.sweeps.basics.errors import InputError, located, unknown
 from pilecharts.sweeps.basics.names import resolve
 from pilecharts.sweeps.basics.quantities import Input
 from pilecharts.sweeps.basics.units import pretty
+from pilecharts.sweeps.files.headings import read_heading
 from pilecharts.sweeps.files.toml_text import standard_toml
 from pilecharts.sweeps.ground.stored import holes_in
 from pilecharts.sweeps.models.built_in.rules.reading import PRESETS
@@ -23,6 +24,7 @@ from pilecharts.sweeps.studies.study import Study
 
 KeyPath = tuple[str | int, ...]
 """The keys that lead to a value in the study file."""
+_TABLES = ("cases", "sections")
 
 
 @dataclass(frozen=True)
@@ -44,26 +46,37 @@ def input_fields(study: Study, skeleton: xr.Dataset, wording: Wording) -> dict[s
     """By name. Only numbers and a model's own words can be changed, so no field can name a file."""
     model, found = model_of(skeleton.attrs), dict[str, InputField]()
 
-    def add(name: str, path: KeyPath, group: str, entry: Input, value: Any = "", hint: str = "") -> None:
-        unit, meaning = "" if entry.words else pretty(entry.unit), wording.name(entry.attrs)
-        label = (name if meaning == entry.name else f"{name}: {meaning}") + (f" ({unit})" if unit else "")
-        group = wording.text(f"explorer.{group}")
+    def add(
+        name: str, path: KeyPath, group: str, entry: Input, text: str = "", hint: str = "", unit: str = ""
+    ) -> None:
+        """`unit` is that of a column's heading, which a bare number then has."""
         is_own = entry.name in getattr(model, "own_inputs", ()) or not model.input_name(
             entry.name, loosely=False
         )
-        bare = entry.unit if is_own and entry.unit != "1" else ""
-        found.setdefault(name, InputField(name, path, group, label, as_text(value), hint, entry.words, bare))
+        bare = entry.unit if is_own and entry.unit != "1" and not unit else ""
+        shown, meaning = "" if entry.words else pretty(unit or entry.unit), wording.name(entry.attrs)
+        label = (name if meaning == entry.name else f"{name}: {meaning}") + (f" ({shown})" if shown else "")
+        group = wording.text(f"explorer.{group}")
+        found.setdefault(name, InputField(name, path, group, label, text, hint, entry.words, bare))
 
     given = set()
     for key, path, value in _given(study):
-        if entry := _entry(model, skeleton, key):
+        heading = read_heading(key, lambda stem: stem if _entry(model, skeleton, stem) else None)
+        if entry := _entry(model, skeleton, heading.name or key):
             given.add(entry.name)
             value = _with_units_in_place(value)
             if isinstance(value, Mapping) and (inner := _key_in(value, "value")) in value:
                 path, value = (*path, inner), value[inner]
             if is_editable(value):
-                name = f"{entry.name} #{int(path[1]) + 1}" if isinstance(path[1], int) else entry.name
-                add(name, path, "cases" if path[0] == "cases" else "inputs", entry, value)
+                name = f"{entry.name} #{path[1] + 1}" if isinstance(path[1], int) else entry.name
+                add(
+                    name,
+                    path,
+                    "cases" if path[0] in _TABLES else "inputs",
+                    entry,
+                    as_text(value),
+                    unit=heading.unit,
+                )
     for name, hint in _soil_values(skeleton, wording):
         if name not in given and (entry := _entry(model, skeleton, name)):
             add(name, ("inputs", name), "soil", entry, hint=hint)
@@ -89,9 +102,13 @@ def _given(study: Study) -> Iterator[tuple[str, KeyPath, Any]]:
             yield f"{member}_{key}", ("models", member, "inputs", key), value
     if main.solve and (key := _key_in(main.solve, "target")) in main.solve:
         yield "target", ("solve", key), main.solve[key]
-    for row, case in enumerate(main.cases if isinstance(main.cases, list) else ()):
-        for key, value in case.items() if isinstance(case, Mapping) else ():
-            yield key, ("cases", row, key), value
+    for name in _TABLES:
+        table = getattr(main, name)
+        if isinstance(table, Mapping):
+            yield from ((key, (name, key), column) for key, column in table.items())
+        for number, row in enumerate(table if isinstance(table, list) else ()):
+            for key, value in row.items() if isinstance(row, Mapping) else ():
+                yield key, (name, number, key), value
 
 
 def _with_units_in_place(value: Any) -> Any:

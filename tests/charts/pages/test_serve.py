@@ -12,6 +12,7 @@ from urllib.parse import urlsplit
 import pytest
 from playwright.sync_api import expect
 
+import pilecharts
 from pilecharts import InputError
 from pilecharts.commands.serve.session import Session
 from pilecharts.commands.serve.typed import as_text, as_value
@@ -213,6 +214,22 @@ def test_a_unit_that_has_its_own_key_is_shown_and_replaced(tmp_path):
         "D": "0.7 m",
         "load": {"value": "2500 kN", "meaning": "service load"},
     }
+
+
+@pytest.mark.parametrize(
+    ("table", "name", "before", "typed"),
+    [
+        ('cases = [{ "D [mm]" = 600, load_MN = 2 }, { "D [mm]" = 800, load_MN = 2 }]', "D #2", "800", "500"),
+        ('sections = { "D [mm]" = [600, 800], "load (MN)" = [2, 2] }', "D", "600, 800", "600, 500"),
+    ],
+)
+def test_a_column_keeps_the_unit_in_its_heading(tmp_path, table, name, before, typed):
+    (tmp_path / "study.toml").write_text(f'{table}\nformulas = {{ stress = "load / D^2" }}')
+    session = Session(tmp_path / "study.toml", "si", "en")
+    field = next(field for field in session.fields() if field.name == name)
+    assert (field.text, field.label) == (before, f"{name} (mm)")
+    changed = tomllib.loads(session.study_file({name: typed})[1].decode())
+    assert pilecharts.run(changed).stress.values == pytest.approx([2000 / 0.36, 2000 / 0.25])
 
 
 def test_a_long_computation_reports_progress_and_can_be_stopped(tmp_path):
