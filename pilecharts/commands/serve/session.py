@@ -9,11 +9,10 @@ from typing import Any
 
 from pilecharts.charts.drawing.words.wording import Wording
 from pilecharts.charts.pages.explorer.content import page_content
-from pilecharts.charts.pages.index import Entry
 from pilecharts.charts.plotting import write_charts
 from pilecharts.commands.report import write_report
 from pilecharts.commands.serve.fields import InputField, changed_text, input_fields
-from pilecharts.runner import Appearance
+from pilecharts.runner import Appearance, entry_of
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.files.reads import files_read, noting_reads, stamp
 from pilecharts.sweeps.grids.job import Job
@@ -82,9 +81,10 @@ class Session:
                     skeleton = plan_calculation(study.main, study.folder).skeleton()
             model, main = model_of(skeleton.attrs), study.main
             outputs = main.outputs
-            if outputs and not (
-                main.fit or main.reduce or "variable" in skeleton.dims or main.sensitivity is not None
-            ):
+            is_summarised = (
+                main.fit or main.reduce or main.sensitivity is not None or "variable" in skeleton.dims
+            )
+            if outputs and not is_summarised:
                 known = {entry.name for entry in model.outputs} - set(skeleton.variables)
                 compared = variables_of(checks_of(getattr(model, "formulas", {}).values()))
                 outputs = [*outputs, *(name for name in compared if name in known)]
@@ -97,13 +97,13 @@ class Session:
 
     def _study(self, changes: Changes) -> Study:
         saved = self._on_disk()
-        return parse_study(changed_text(saved.study.text, saved.fields, changes), saved.study.folder)
+        study = parse_study(changed_text(saved.study.text, saved.fields, changes), saved.study.folder)
+        return replace(study, warnings=saved.study.warnings)
 
     def _job(self, study: Study) -> Job:
         with self._watching():
-            return plan_calculation(
-                study.main.model_copy(update={"outputs": self._on_disk().outputs}), study.folder
-            )
+            main = study.main.model_copy(update={"outputs": self._on_disk().outputs})
+            return plan_calculation(main, study.folder)
 
     def result(self, changes: Changes, progress: Callable[[float], None]) -> dict[str, Any]:
         """The page's content. `progress` hears of the share that is done, and may raise to stop the work."""
@@ -117,7 +117,8 @@ class Session:
 
         progress(0)
         dataset = job.compute(advance).assign_attrs(study.attrs)
-        return page_content(dataset, Entry.of(dataset, (), ()), Wording(self.units, self.lang))
+        wording = Wording(self.units, self.lang)
+        return page_content(dataset, entry_of(dataset, {}, (), (), study.warnings, wording), wording)
 
     def study_file(self, changes: Changes) -> Download:
         return f"{self.path.stem}-changed.toml", self._study(changes).text.encode()
@@ -136,7 +137,8 @@ class Session:
         """The calculation sheet of the design that the page is reading, with all its load cases and holes."""
         study = self._study(changes)
         axes = self._job(study).skeleton().sizes
-        chosen = {name: value for name, value in select.items() if name in axes and name not in _ON_ONE_SHEET}
+        covered = () if study.main.solve else _ON_ONE_SHEET  # Each case has a solution of its own.
+        chosen = {name: value for name, value in select.items() if name in axes and name not in covered}
         # The study's own choice of case may name values that the changes have removed.
         study = replace(study, report=study.report.model_copy(update={"select": {}}))
         appearance = Appearance(units, self.lang)

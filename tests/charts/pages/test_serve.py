@@ -232,6 +232,16 @@ def test_a_column_keeps_the_unit_in_its_heading(tmp_path, table, name, before, t
     assert pilecharts.run(changed).stress.values == pytest.approx([2000 / 0.36, 2000 / 0.25])
 
 
+def test_the_sheet_of_a_search_is_that_of_the_case_being_read(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "typst", None)
+    (tmp_path / "study.toml").write_text(
+        'cases = [{ a = 2 }, { a = 4 }]\nformulas = { y = "a * x" }\n'
+        'solve = { for = "x", output = "y", target = 13, between = [0, 9] }'
+    )
+    _, page = Session(tmp_path / "study.toml", "si", "en").sheet({}, {"case": 2.0}, "si")
+    assert b">3.25<" in page and b">6.5<" not in page
+
+
 def test_a_long_computation_reports_progress_and_can_be_stopped(tmp_path):
     study = (
         'model = "plug"\noutputs = ["capacity"]\ninputs = { D = 1, x = 9, mu = 0.25, nu = 0.15, gamma = 17 }'
