@@ -125,6 +125,7 @@ def make_parser() -> argparse.ArgumentParser:
     add("--diameters", nargs="+", metavar="D", help="default: 0.4 0.6 0.8 1")
     add("--wall", metavar="T", help="wall thickness (default: 12mm)")
     add("--load", metavar="H", help="lateral load at the head (default: 100 kN)")
+    add("--units", **_choice(*_UNITS), help="display units of the design charts; the log stays in SI")
 
     add = command("loadtest", "reduce a load test or laboratory readings to design parameters", "--json")
     add("kind", **_choice("axial", "lateral", "mu", "nu"))

@@ -21,7 +21,7 @@ from pilecharts.sweeps.ground.water import water_origin
 if TYPE_CHECKING:
     from pilecharts.charts.pages.index import Entry
 
-_PILE_OPTIONS = ("pile", "rules", "diameters", "wall", "load")
+_PILE_OPTIONS = ("pile", "rules", "diameters", "wall", "load", "units")
 
 
 def main(arguments: argparse.Namespace) -> None:

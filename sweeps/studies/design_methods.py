@@ -42,6 +42,8 @@ class PileOptions:
     kind: str = "open"
     rules: Mapping[str, Any] = field(default_factory=dict)
     """The presets or tables of rules that the user chose, by name."""
+    units: str = "si"
+    """The system that the charts show."""
 
     @property
     def thickness(self) -> dict[str, str]:
@@ -54,7 +56,7 @@ class PileOptions:
 
 
 def read_pile(options: Mapping[str, Any]) -> PileOptions:
-    """The pile, from the command's options `pile`, `rules`, `diameters`, `wall` and `load`."""
+    """The pile, from the command's options `pile`, `rules`, `diameters`, `wall`, `load` and `units`."""
 
     def positive(option: str, text: str, unit: str) -> float:
         with located(f"--{option}"):
@@ -78,7 +80,8 @@ def read_pile(options: Mapping[str, Any]) -> PileOptions:
         raise InputError(
             f"--wall: {wall:g} m leaves no bore in a {diameters[0]:g} m pile; write it like 12mm"
         )
-    return PileOptions(diameters, wall, positive("load", options.get("load", "100"), "kN"), kind, rules)
+    load = positive("load", options.get("load", "100"), "kN")
+    return PileOptions(diameters, wall, load, kind, rules, options.get("units", "si"))
 
 
 def _read_rules(given: Sequence[str], has_wall: bool) -> tuple[dict[str, Any], str]:

@@ -8,6 +8,7 @@ import numpy as np
 import tomlkit
 
 from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message
+from pilecharts.sweeps.basics.units import display_unit, factor
 from pilecharts.sweeps.ground.read import read_ground
 from pilecharts.sweeps.studies.design_methods import (
     KINDS,
@@ -45,6 +46,8 @@ def design_studies(
                 tomlkit.comment(f"Edit this file or {table.name}, then: pilecharts run <this file> -o DIR")
             )
             title, chart = f"Hole {hole[:100]}: {study.pop('title')}", {"name": name, **study.pop("chart")}
+            if pile.units != "si":
+                chart["units"] = pile.units
             document.update({"title": title, **study, "charts": [chart]})
             texts[name] = document.as_string()
     omissions = designer.selector.omissions.values()
@@ -66,7 +69,7 @@ class _Designer:
         frame = {"x_scale": "linear", "shared_axes": False, "y_limits": [0, float(self.lengths[-1])]}
         methods = selector.supported(capacity_methods(selector.hole, pile), self.lengths)
         by_model = {curves.method.model: curves for curves in methods}
-        cut, off_scale = _scale(methods)
+        cut, off_scale = _scale(methods, pile.units)
         remarks = [
             text for model, text in _ON_OPEN_PIPES.items() if model in by_model and pile.kind == "open"
         ]
@@ -142,7 +145,7 @@ def _range(start: float, end: float, count: int) -> Any:
     return tomlkit.value(f"{{ from = {start:.9g}, to = {end:.9g}, num = {count} }}")
 
 
-def _scale(methods: Sequence[MethodCurves]) -> tuple[dict[str, Any], list[str]]:
+def _scale(methods: Sequence[MethodCurves], units: str = "si") -> tuple[dict[str, Any], list[str]]:
     """The chart's limits, if one overlay would press the other curves against the axis; and the words that say so."""
     if len(methods) < 2:
         return {}, []
@@ -150,5 +153,6 @@ def _scale(methods: Sequence[MethodCurves]) -> tuple[dict[str, Any], list[str]]:
     highest, next_highest = np.nanmax(top.values), np.nanmax(second.values)
     if top is methods[0] or highest < 3 * next_highest:
         return {}, []
-    limit = float(f"{1.5 * next_highest:.2g}")
-    return {"x_limits": [0, limit]}, [f"{top.method.label} runs off the scale, to {highest:,.0f} kN."]
+    limit, unit = float(f"{1.5 * next_highest:.2g}"), display_unit("kN", units)
+    remark = f"{top.method.label} runs off the scale, to {highest * factor('kN', unit):,.0f} {unit}."
+    return {"x_limits": [0, limit]}, [remark]

@@ -61,7 +61,8 @@ def test_only_assumed_values_are_starred(command):
 
 def test_one_command_gives_capacity_and_deflection(command, tmp_path):
     words = ("--hole", "BH1", "--design", "--diameters", "500mm", "0.8", "--load", "10tf", "-o", tmp_path)
-    assert command("profile", SITE, *words).code == 0
+    assert command("profile", SITE, *words, "--units", "tf").code == 0
+    assert "(tf)" in (tmp_path / "BH1-capacity.svg").read_text("utf-8")
     page = (tmp_path / "index.html").read_text("utf-8")
     assert all(f"BH1-{name}.svg" in page for name in ("log", "capacity", "friction", "lateral", "settlement"))
 
@@ -126,6 +127,7 @@ def test_dense_gravel_leads_with_a_curve_that_follows_N_and_none_leaves_the_scal
         MethodCurves(DesignMethod("", f"M{top}", ()), np.ones(1), np.full((1, 1), top)) for top in (100, 900)
     ]
     assert _scale(curves) == ({"x_limits": [0, 150]}, ["M900 runs off the scale, to 900 kN."])
+    assert _scale(curves, "us")[1] == ["M900 runs off the scale, to 202 kip."]
 
 
 def test_fill_over_rock_gets_no_empty_chart_but_what_to_supply(tmp_path):
