@@ -51,10 +51,10 @@ def main(arguments: argparse.Namespace) -> None:
         print_json(_as_json(test))
         return
     if "fit" in tables:
-        _print_table(tables["fit"])
+        _print_table(tables["fit"], arguments.units)
     if "force" in tables:
         print("\nAll depths together:")
-        _print_table(test[["C_s", "f_m"]])
+        _print_table(test[["C_s", "f_m"]], arguments.units)
     if "failure" in tables:
         _print_failure_loads(test, arguments.units)
     if entry:
@@ -64,14 +64,14 @@ def main(arguments: argparse.Namespace) -> None:
         print_warnings(in_units(diagnostics_of(test.attrs), Wording(arguments.units).unit))
 
 
-def _print_table(table: xr.Dataset) -> None:
-    shown = [*(each for each in table.coords.values() if each.ndim), *table.data_vars.values()]
-    cells = [
-        [each if isinstance(each, str) else f"{each:.5g}" for each in column.values.ravel()]
-        for column in shown
-    ]
-    heading = [[str(column.name) for column in shown], [pretty(column.attrs["units"]) for column in shown]]
-    print_rows([*filter(any, heading), *zip(*cells, strict=True)])
+def _print_table(table: xr.Dataset, system: str) -> None:
+    columns = []
+    for column in [*(each for each in table.coords.values() if each.ndim), *table.data_vars.values()]:
+        unit = display_unit(column.attrs["units"], system)
+        scale = factor(column.attrs["units"], unit)
+        cells = [each if isinstance(each, str) else f"{each * scale:.5g}" for each in column.values.ravel()]
+        columns.append([str(column.name), pretty(unit), *cells])
+    print_rows(filter(any, zip(*columns, strict=True)))
 
 
 def _print_failure_loads(test: xr.Dataset, system: str) -> None:

@@ -43,6 +43,8 @@ def test_the_fit_is_printed_and_the_dead_gauge_reported(command):
     finished = command(*words("axial"))
     assert float(finished.out.split()[-1]) == pytest.approx(40, rel=0.02)
     assert "gauge B at 4 m does not respond" in finished.err
+    in_tonnes = command(*words("axial"), "--units", "tf").out.split()
+    assert "tf/m²" in in_tonnes and float(in_tonnes[-1]) == pytest.approx(40 / 9.80665, rel=0.02)
 
 
 def test_json_has_null_where_nothing_is_found(command, tmp_path):
