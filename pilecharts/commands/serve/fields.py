@@ -106,9 +106,9 @@ def _given(study: Study) -> Iterator[tuple[str, KeyPath, Any]]:
         table = getattr(main, name)
         if isinstance(table, Mapping):
             yield from ((key, (name, key), column) for key, column in table.items())
-        for number, row in enumerate(table if isinstance(table, list) else ()):
+        for index, row in enumerate(table if isinstance(table, list) else ()):
             for key, value in row.items() if isinstance(row, Mapping) else ():
-                yield key, (name, number, key), value
+                yield key, (name, index, key), value
 
 
 def _with_units_in_place(value: Any) -> Any:
