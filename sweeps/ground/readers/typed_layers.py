@@ -68,9 +68,7 @@ def read_layer_table(sheet: DataTable, name: str, folder: Path | None) -> Holes:
             raise InputError(
                 f"'{line[:60]}' above the header speaks of feet; head the depths with [ft] or [m]"
             )
-    if (
-        folder is None and "readings" in sheet.columns
-    ):  # with no folder, the files that it names cannot be found
+    if folder is None and "readings" in sheet.columns:  # the files that it names cannot be found
         layer_columns.note_ignored([sheet.columns["readings"].heading], notes)
     # A title cannot say which of several holes it places.
     above = read_header_lines(sheet.preamble, units).values if len(by_hole) == 1 else {}
