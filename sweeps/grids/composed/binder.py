@@ -73,9 +73,9 @@ class ComposedBinder:
                 formulas = [step for step in steps if isinstance(step, Formula)]
                 stages.append(self._formula_stage(formulas, fixed, stages))
                 continue
-            for member in (step for step in steps if isinstance(step, Member)):
-                with located(member.name and member.place):
-                    stages.append(self._member_stage(member, words, fixed, stages))
+            for step in (step for step in steps if isinstance(step, Member)):
+                with located(step.name and step.place):
+                    stages.append(self._member_stage(step, words, fixed, stages))
         self._collect_defaults()
         for stage in stages:
             if (member := stage.member) is None:
