@@ -21,6 +21,8 @@ from pilecharts.sweeps.grids.sweep import evaluate
 from pilecharts.sweeps.models.declaration import Model
 from pilecharts.sweeps.models.formulas.composition import compose, model_of
 
+ROW_LABELS = ("case", "case_name", "section", "section_name")
+"""The coordinates that number and name a table's rows. They are not inputs of the model."""
 _MOST_CHECKED = 2000
 
 
@@ -65,7 +67,7 @@ class RecoveredStudy:
             for name, coordinate in self.data.coords.items()
             if not coordinate.dims
             and coordinate.attrs.get("origin") != "default"
-            and name not in ("hole", "case")
+            and name not in ("hole", *ROW_LABELS)
         }
         if self.fit and "variables" not in self.fit:
             constants |= self.fit["values"]

@@ -15,7 +15,7 @@ from pilecharts.charts.drawing.words.wording import Wording
 from pilecharts.charts.nomograms.forms.caps import answer_name
 from pilecharts.charts.nomograms.forms.relation import Function, Relation, ValueRange, scatter
 from pilecharts.charts.nomograms.forms.rounding import roundest
-from pilecharts.charts.nomograms.sheets.recovered import RecoveredStudy
+from pilecharts.charts.nomograms.sheets.recovered import ROW_LABELS, RecoveredStudy
 from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity, diagnostics_of
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.names import resolve
@@ -56,7 +56,7 @@ class Subject:
                     )
         data = data.squeeze([dim for dim, size in data[output].sizes.items() if size == 1])
         for other, coordinate in data[output].coords.items():
-            if coordinate.dims and other not in names and other != "case":
+            if coordinate.dims and other not in (*names, *ROW_LABELS):
                 first = coordinate.values[0]
                 example = f'"{first}"' if selection.is_words(coordinate) else f"{first:.11g}"
                 raise InputError(
@@ -157,7 +157,7 @@ class Subject:
         cases = {name: np.tile(values[:50], len(_TRIAL_FACTORS)) for name, values in self.sample.items()}
         expected, idle = self.study.evaluate(self.output, cases)[0], []
         for name, entry in self.data.coords.items():
-            if not entry.dims and name != "case" and isinstance(value := entry.item(), float):
+            if not entry.dims and name not in ROW_LABELS and isinstance(value := entry.item(), float):
                 trials = {str(name): (value or 1.0) * np.repeat(_TRIAL_FACTORS, 50)}
                 with suppress(InputError):
                     found = self.study.evaluate(self.output, cases | trials)[0]
