@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebder, chebfit, chebmul, chebpts1, chebval, chebvander
@@ -79,13 +78,11 @@ def fit_curves(table: Samples, tolerance: float) -> list[Curves]:
     def jacobian(change: Floats, resistance: Floats) -> Floats:
         return np.vstack([np.hstack(list(errors(change)[1])), np.diag(resistance)])
 
-    minimise = partial(
-        least_squares, residuals, jac=jacobian, method="lm", x_scale=1.0, ftol=1e-4, max_nfev=80
-    )
+    settings = {"method": "lm", "x_scale": 1.0, "ftol": 1e-4, "max_nfev": 80}
     fits, change = [], np.zeros(len(stiffness))
     for softening in _STIFFNESS:
         with np.errstate(all="ignore"):
-            change = minimise(change, args=(softening * stiffness,)).x
+            change = least_squares(residuals, change, jacobian, args=(softening * stiffness,), **settings).x
         fits.append(Curves(table, errors(change, None)[0] / weight, bent(change)))
         if fits[-1].misfit < tolerance / 50:
             break

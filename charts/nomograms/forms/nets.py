@@ -64,9 +64,8 @@ class NetFit(Fit):
         if (nearest := self.net(_ALONG[:, None], _ALONG)[..., 0].min()) < -0.999:
             return None
         turned = replace(self, horizon=(x := (nearest - 1) / 2, np.zeros(2), np.ones(2)))
-        points = np.vstack(
-            [turned.at(-1, _ALONG), turned.at(1, _ALONG), *turned.net(_ALONG[:, None], _ALONG)]
-        )
+        scales = [turned.at(side, _ALONG) for side in (-1, 1)]
+        points = np.vstack([*scales, *turned.net(_ALONG[:, None], _ALONG)])
         reach = np.ptp(points, axis=0) / 2
         return replace(self, horizon=(x, points.min(axis=0) + reach, reach))
 

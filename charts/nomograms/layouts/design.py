@@ -115,10 +115,8 @@ def _most_readable(designs: Iterable[Design], tolerance: float) -> Design | None
 def _forms(relation: Relation, method: str, tolerance: float) -> Iterator[Sequence[Form]]:
     """Forms that compete with each other come together, and the easiest to read come first."""
     table, count, only_sums = relation.table, len(relation.inputs), method == "parallel"
-    whole, search = (
-        Region(relation, table.coordinates, relation.inputs),
-        partial(PlanSearch, tolerance, only_sums),
-    )
+    whole = Region(relation, table.coordinates, relation.inputs)
+    search = partial(PlanSearch, tolerance, only_sums)  # Each has its own allowance of fits.
     if relation.groups:
         yield named_plans(whole, search())
         return

@@ -76,10 +76,8 @@ class GraduatedScale:
 
     def at(self, cases: Cases) -> Floats:
         """The point for each case; NaN off the scale."""
-        columns = [
-            np.interp(cases[self.variable], self.values, side, np.nan, np.nan) for side in self.points.T
-        ]
-        return np.stack(columns, axis=-1)
+        values = cases[self.variable]
+        return np.column_stack([np.interp(values, self.values, xy, np.nan, np.nan) for xy in self.points.T])
 
     def count(self, cases: Cases) -> Floats:
         """The ticks up to each case, with a fraction between two of them; NaN off the scale."""
@@ -121,9 +119,7 @@ def make_scale(
         low, high = (_round_end(span, place, end, spare or 0.0) for end in (-1.0, 1.0))
     along = np.linspace(span.coordinate(low), span.coordinate(high), 2001)
     lengths = lengths_along((spacing or place)(along))
-    values, ranks = graduate(
-        low, high, lambda values: np.interp(span.coordinate(values), along, lengths), gap
-    )
+    values, ranks = graduate(low, high, lambda at: np.interp(span.coordinate(at), along, lengths), gap)
     return GraduatedScale(span.name, values, place(span.coordinate(values)).round(DECIMALS), ranks, facing)
 
 
@@ -156,9 +152,8 @@ def _between(grid: Floats, rows: Floats, columns: Floats) -> Floats:
     row = np.minimum(np.nan_to_num(rows).astype(int), grid.shape[-2] - 2)
     column = np.minimum(np.nan_to_num(columns).astype(int), grid.shape[-1] - 2)
     along = columns - column
-    near, far = (
-        (1 - along) * grid[..., r, column] + along * grid[..., r, column + 1] for r in (row, row + 1)
-    )
+    near = (1 - along) * grid[..., row, column] + along * grid[..., row, column + 1]
+    far = (1 - along) * grid[..., row + 1, column] + along * grid[..., row + 1, column + 1]
     return near + (rows - row) * (far - near)
 
 
@@ -213,33 +208,28 @@ class Part:
     def scales(self) -> list[GraduatedScale]:
         used: list[object] = []
         for step in self.steps:
-            used += [
-                step.start,
-                *(step.stop.edges if isinstance(step.stop, Net) else [step.stop]),
-                step.result,
-            ]
+            stops = step.stop.edges if isinstance(step.stop, Net) else [step.stop]
+            used += [step.start, *stops, step.result]
         return [line for line in used if isinstance(line, GraduatedScale)]
 
 
+@dataclass
 class Alignment:
     """A chart read with a ruler."""
 
-    def __init__(
-        self,
-        method: str,
-        parts: list[Part],
-        output: str,
-        transfers: Mapping[str, Meaning],
-        choice: Choice | None,
-    ) -> None:
-        self.method, self.parts, self.output = method, parts, output
-        self.transfers, self.choice = transfers, choice
-        self.steps = [step for part in parts for step in part.steps]
-        self.scales = [scale for part in parts for scale in part.scales]
+    method: str
+    parts: list[Part]
+    output: str
+    transfers: Mapping[str, Meaning]
+    choice: Choice | None
+
+    def __post_init__(self) -> None:
+        self.steps = [step for part in self.parts for step in part.steps]
+        self.scales = [scale for part in self.parts for scale in part.scales]
         self.turning_lines = [step.result for step in self.steps if isinstance(step.result, TurningLine)]
         self.nets = [step.stop for step in self.steps if isinstance(step.stop, Net)]
         # A single part needs no frame or name of its own.
-        self.framed_parts = parts if len(parts) > 1 else []
+        self.framed_parts = self.parts if len(self.parts) > 1 else []
 
     def read(self, inputs: Cases, slips: Slips | None = None) -> RulerReading:
         values, lines = dict(inputs), list[Floats]()
@@ -247,9 +237,8 @@ class Alignment:
             start = lines[-1][1] if isinstance(step.start, TurningLine) else step.start.at(values)
             start, stop = (start, step.stop.at(values)) if step.stop else (start - _POINTER, start + _POINTER)
             if slips and number in slips:
-                start, stop = np.stack([start, stop]) + np.multiply.outer(
-                    slips[number], normals(stop - start)
-                )
+                aside = normals(stop - start)
+                start, stop = start + slips[number][0] * aside, stop + slips[number][1] * aside
             if isinstance(step.result, TurningLine):
                 crossing = _on_line(start, stop, step.result.points)
             else:
@@ -308,10 +297,8 @@ class Coaxial:
         aside, lines = {step: ends[-1] for step, ends in (slips or {}).items()}, []
         point = self.first.at(inputs)
         for number, quadrant in enumerate(self.quadrants):
-            turned = point.copy()
-            turned[:, 1 - quadrant.axis] = quadrant.turn(
-                point[:, quadrant.axis] + aside.get(number, 0), inputs
-            )
+            turned, entry = point.copy(), point[:, quadrant.axis] + aside.get(number, 0)
+            turned[:, 1 - quadrant.axis] = quadrant.turn(entry, inputs)
             lines.append(np.stack([point, turned]))
             point = turned
         axis, values = self.axes[-1], dict(inputs)

@@ -50,7 +50,7 @@ def sheets(
         # Three scales are easiest to use upright.
         is_small = len(plan.parts) == 1 and plan.method != "grid" and len(relation.inputs) <= 3
         partitions = [
-            each for frame in frames[: 1 if is_small else None] for each in _partitions(plan, frame)
+            one for frame in (frames[:1] if is_small else frames) for one in _partitions(plan, frame)
         ]
         for partition in sorted(partitions, key=lambda partition: partition.slip)[:_MOST_PARTITIONS]:
             placed = list(filter(None, itertools.takewhile(bool, map(place, plan.parts, partition.panels))))

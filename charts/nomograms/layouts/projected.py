@@ -116,9 +116,8 @@ def place_grid(grid: NetFit, frame: Frame) -> Placement:
     table, (x, u, v), ones = grid.table, grid.order, np.ones(len(_ALONG[::2]))
     around, cases = np.concatenate([_ALONG[::2], ones, -_ALONG[::2], -ones]), table.coordinates.T
     outlines = [grid.at(-1, _ALONG), grid.net(around, np.roll(around, len(ones))), grid.at(1, _ALONG)]
-    view = _View(
-        table, outlines, [grid.at(-1, cases[x]), grid.net(cases[u], cases[v])], partial(grid.at, 1), frame
-    )
+    ends = [grid.at(-1, cases[x]), grid.net(cases[u], cases[v])]
+    view = _View(table, outlines, ends, partial(grid.at, 1), frame)
 
     def draw() -> list[Ruling]:
         entry = make_scale(table.inputs[x], view.place(partial(grid.at, -1)), LEFT)

@@ -158,13 +158,12 @@ def _within_layer(asked: Requirements, layer: ValueRange) -> ValueRange | None:
     """The longest range of those tried inside a layer that gives a sheet."""
     (whole,) = (span for span in asked.relation.inputs if span.name == layer.name)
     thickness = layer.high - layer.low
+    slack = 0.04 * thickness
     for lower, upper in _LAYER_MARGINS:
         # On a boundary itself the tip may count as being in either layer.
         low, high = layer.low + (lower + 0.004) * thickness, layer.high - (upper + 0.004) * thickness
-        low = whole.low if layer.low == whole.low and not lower else roundest(low, low + 0.04 * thickness)
-        high = (
-            whole.high if layer.high == whole.high and not upper else roundest(high, high - 0.04 * thickness)
-        )
+        low = whole.low if layer.low == whole.low and not lower else roundest(low, low + slack)
+        high = whole.high if layer.high == whole.high and not upper else roundest(high, high - slack)
         if _drawable(asked, [span := replace(layer, low=low, high=high)]):
             return span
     return None

@@ -129,10 +129,8 @@ def _numbers(scale: GraduatedScale, directions: Floats, turn: bool) -> list[Labe
     first, *middle, last = np.flatnonzero(scale.ranks == LABELLED)
     points, labels = scale.points + directions * (_TICK_LENGTHS[LABELLED] + 0.7), []
     for k in (first, last, *middle):
-        upright = turn and abs(directions[k, 1]) > 0.75
-        labels.append(
-            Label.beside(number(scale.values[k], 10), _NUMBER_SIZE, points[k], directions[k], upright)
-        )
+        words, upright = number(scale.values[k], 10), turn and abs(directions[k, 1]) > 0.75
+        labels.append(Label.beside(words, _NUMBER_SIZE, points[k], directions[k], upright))
     return labels
 
 

@@ -1,5 +1,6 @@
 """The words that head each scale and turning line, and the places where they might go."""
 
+import itertools
 from collections.abc import Iterable, Iterator
 
 import numpy as np
@@ -122,8 +123,5 @@ def _off_the_middle(subject: Subject, scale: GraduatedScale, longest: float, gap
     symbol = _symbols(subject, scale)[0]
     for words, turned in (*shapes, (symbol, False), (symbol, is_upright)):
         if text.width(words, _NAME_SIZE) * MM_PER_POINT < longest:
-            for aside in (0, -8, 8, -16, 16, -24, 24):
-                for gap in gaps:
-                    yield Label.beside(
-                        words, _NAME_SIZE, middle + facing * gap + along * aside, facing, turned
-                    )
+            for aside, gap in itertools.product((0, -8, 8, -16, 16, -24, 24), gaps):
+                yield Label.beside(words, _NAME_SIZE, middle + facing * gap + along * aside, facing, turned)

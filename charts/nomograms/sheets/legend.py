@@ -43,9 +43,8 @@ def key_section(subject: Subject) -> Section:
     wording, study, key = subject.wording, subject.study, []
     for span in subject.relation.inputs:
         reach = wording.text("span", low=number(span.low, 8), high=subject.amount(span.name, span.high, 8))
-        key.append(
-            f"{subject.symbol(span.name)}: {', '.join(filter(None, [subject.name(span.name), reach]))}"
-        )
+        words = filter(None, [subject.name(span.name), reach])
+        key.append(f"{subject.symbol(span.name)}: {', '.join(words)}")
     name = subject.name(subject.output)
     answer = subject.text("named-answer" if name else "answer", name=name)
     if study.unknown:
@@ -131,12 +130,9 @@ def _transfer(subject: Subject, nomogram: Alignment, name: str) -> str:
     line = f"{subject.symbol(name)}: {subject.text('carried', source=source, target=target)}"
     match meaning := nomogram.transfers[name]:
         case Held(values):
-            held = ", ".join(
-                f"{subject.symbol(key)} = {subject.amount(key, at)}" for key, at in values.items()
-            )
-            return subject.text(
-                "carried-output", carried=line, output=subject.symbol(subject.output), held=held
-            )
+            held = (f"{subject.symbol(key)} = {subject.amount(key, at)}" for key, at in values.items())
+            output = subject.symbol(subject.output)
+            return subject.text("carried-output", carried=line, output=output, held=", ".join(held))
         case Named():
             written = subject.attrs(name)["formula"]
             symbols = {k: subject.attrs(k).get("symbol", k) for k in (*subject.inputs, subject.output, name)}
@@ -213,9 +209,8 @@ def _errors(
         geometric = subject.text("share-of-largest", amount=geometric, share=number(100 * accuracy.geometric))
     lines = [subject.text("geometric-error", error=geometric, rulers=accuracy.rulers)]
     for source in inherited:
-        lines.append(
-            subject.text(f"{source.kind}-error", name=source.name, error=amount(round_up(source.share)))
-        )
+        error = amount(round_up(source.share))
+        lines.append(subject.text(f"{source.kind}-error", name=source.name, error=error))
     if inherited:
         lines.append(subject.text("total-error", error=amount(total_error(accuracy.geometric, inherited))))
     return [*lines, subject.text("slip" if has_one_step else "slips", slip=SLIP, one=one, every=every)]
