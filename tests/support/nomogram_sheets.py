@@ -80,7 +80,8 @@ def misplaced_numbers(figure, record):
     found = []
     for label in figure.axes[0].texts:
         words, size = plain(label.get_text()), np.array([len(label.get_text()), 1.6])
-        if re.fullmatch(r"[−\d.×⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+", words) and not label.get_gid():
+        is_on_a_scale = label.get_horizontalalignment() == "center" and not label.get_gid()
+        if is_on_a_scale and re.fullmatch(r"[−\d.×⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+", words):
             # A number stands past its tick's 2.8 mm, and at a scale's end may be moved 3 mm further.
             reach = 7 + 0.8 * np.hypot(*size)
             if not any(

@@ -138,16 +138,16 @@ def test_a_surrogates_error_is_carried_through_the_formula_that_squares_it():
 
 
 def test_a_table_with_named_rows_gives_the_ranges_or_the_constants(tmp_path):
-    (tmp_path / "cases.csv").write_text("name,xi1,alpha\nA,0,1\nB,0.5,0.2\nC,0.3,-0.2\n")
+    (tmp_path / "cases.csv").write_text("case,xi1,alpha\nA,0,1\nB,0.5,0.2\nC,0.3,-0.2\n")
     dataset = pilecharts.run({"model": "rigid-lateral", "cases": str(tmp_path / "cases.csv")})
     drawing = sheet(dataset, kind="nomogram", inputs=list(ONO), output="pressure_coefficient")[1]
     assert json.loads(drawing.texts["json"])["ranges"] == ONO
 
-    (tmp_path / "cases.csv").write_text("name,c\nsoft,10\nfirm,40\n")
+    (tmp_path / "cases.csv").write_text("case,c\nsoft,10\nfirm,40\n")
     inputs = {"D": [0.5, 1], "x": [5, 10], "gamma": 16}
     dataset = pilecharts.run({"model": "plug", "cases": str(tmp_path / "cases.csv"), "inputs": inputs})
-    drawing = sheet(dataset, kind="nomogram", inputs=["D", "x"], output="capacity", select={"case": "firm"})[
-        1
-    ]
+    _, drawing = sheet(
+        dataset, kind="nomogram", inputs=["D", "x"], output="capacity", select={"case": "firm"}
+    )
     record = json.loads(drawing.texts["json"])
     assert ruler_errors(record, lambda D, x: np.pi * D * x * 40).max() <= record["error"]["geometric"] <= 0.01
