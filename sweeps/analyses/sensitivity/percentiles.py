@@ -31,10 +31,8 @@ _WHOLE_CURVE = [1.0, 2.0, 5.0, *map(float, range(10, 100, 10)), 95.0, 98.0, 99.0
 
 
 class Percentiles(SampledMethod):
-    name, keys = (
-        "percentiles",
-        ("samples", "percentiles", "correlation", "demand", "output", "skip_undefined"),
-    )
+    name = "percentiles"
+    keys = ("samples", "percentiles", "correlation", "demand", "output", "skip_undefined")
     statistics = (
         Statistic("percentile", "{}", PERCENTILE, wording="itself"),
         Statistic("mean", "mean {}", along=None),
