@@ -4,6 +4,7 @@ import json
 import re
 from collections import Counter
 from collections.abc import Iterable
+from itertools import chain
 from typing import Any
 
 import xarray as xr
@@ -33,7 +34,7 @@ def formulas_of(dataset: xr.Dataset) -> dict[str, str]:
     return {name: formula for name, _, formula in (line.partition(" = ") for line in lines)}
 
 
-def formula_notes(slices: list[xr.Dataset], wording: Wording, tall: bool) -> list[str]:
+def formula_notes(slices: list[xr.Dataset], wording: Wording, typeset: bool, tall: bool) -> list[str]:
     """For each study among the slices, the formulas that they rest on, and for the page its others."""
     notes: list[str] = []
     for written in dict.fromkeys(dataset.attrs.get("formulas", "") for dataset in slices):
@@ -45,7 +46,8 @@ def formula_notes(slices: list[xr.Dataset], wording: Wording, tall: bool) -> lis
             notes.append(wording.text("formulas-too-long", count=len(used)))
             notes.append(Aside(wording.text("formulas", text=shown)))
         elif used:
-            notes.append(wording.text("formulas", text=";  ".join(_typeset(own, used, wording, tall))))
+            shown = ";  ".join(_typeset(own, used, wording, tall)) if typeset else shown
+            notes.append(wording.text("formulas", text=shown))
         if others := ";  ".join(code[name] for name in code if name not in used):
             notes.append(Aside(wording.text("other-formulas", text=others)))
     return notes
@@ -54,25 +56,25 @@ def formula_notes(slices: list[xr.Dataset], wording: Wording, tall: bool) -> lis
 def leading_equations(slices: list[xr.Dataset], wording: Wording) -> list[str]:
     """About a line of the equations behind the main curves: the study's formulas, or else its one model's."""
     used = _formulas_used(slices[0])
-    found = list(_typeset(slices[:1], used, wording, tall=True))
+    found = _typeset(slices[:1], used, wording, tall=True)
     if set(used) <= set(slices[0].attrs.get("supplied", "").split()):
-        found += _model_equations([dataset for dataset in slices if dataset.data_vars], wording)
+        found = chain(found, _model_equations([dataset for dataset in slices if dataset.data_vars], wording))
     kept: list[str] = []
-    for equation in dict.fromkeys(found):
+    for equation in (each for each in found if each not in kept):
         if text.width("".join([*kept, equation]), 1) > (_WIDEST_EQUATIONS if kept else _WIDEST_EQUATION):
             break
         kept.append(equation)
     return kept
 
 
-def _model_equations(slices: list[xr.Dataset], wording: Wording) -> list[str]:
+def _model_equations(slices: list[xr.Dataset], wording: Wording) -> Iterable[str]:
     """Nothing where the chart compares methods, since an equation would pass for that of every curve."""
     models, steps_by_output = set(), dict[str, list[Step]]()
     for data in slices:
         for variable in data.data_vars.values():
             member = variable.attrs.get("member", "")
             if (model := _models(data).get(member)) is None:
-                return []
+                return
             models.add(model)
             # A statistic, such as capacity_mean, is named after its output.
             name = variable.attrs.get("solved_for") or identifier_of(variable.attrs)
@@ -82,17 +84,18 @@ def _model_equations(slices: list[xr.Dataset], wording: Wording) -> list[str]:
             steps = equations_for(model, [output], data, member) if output else []
             # One output with different steps on different curves is also a comparison of methods.
             if steps_by_output.setdefault(output, steps) != steps:
-                return []
+                return
     if len(models) != 1:
-        return []
+        return
     symbols = {name: entry.symbol or name for name, entry in quantities_of(models.pop()).items()}
     for key, each in slices[0].variables.items():
         if identifier_of(each.attrs) in symbols:
             symbols[identifier_of(each.attrs)] = each.attrs.get("symbol", key)
     steps = [step for own in steps_by_output.values() for step in own]
     symbols = _distinct({name: symbols.get(name, name) for step in steps for name in names_of(step)})
-    sides = (step.text.partition(" = ") for step in steps)
-    return [tex.equation(left, right, symbols, wording.lang, f"{left} = {right}") for left, _, right in sides]
+    for step in steps:
+        left, _, right = step.text.partition(" = ")
+        yield tex.equation(left, right, symbols, wording.lang, step.text)
 
 
 def _models(dataset: xr.Dataset) -> dict[str, Model]:

@@ -36,19 +36,21 @@ class Note:
         self.results = [note for dataset in self.slices for note in uncertainty_notes(dataset, self.wording)]
         self.results += [*reduction_notes(self.slices[0], self.wording), *findings]
         self.holes = soil.distinct([hole for dataset in self.slices for hole in soil.holes_of(dataset)])
-        inputs = [str(name) for data in self.slices for name in data.coords if not _is_namesake(data[name])]
+        inputs = [name for dataset in self.slices for name in _model_inputs(dataset)]
         self.ground = soil.layer_notes(self.holes, self.wording, inputs, spec.symbols)
 
     def add_to(self, picture: Picture) -> Picture:
         """Give the picture the short note, unless the chart asks for the full one. The page has the full one."""
-        picture.notes = self.full()
-        if self.spec.note != "full":
-            picture.notes = [*map(Aside, picture.notes), *map(Printed, self.short())]
+        if self.spec.note == "full":
+            picture.notes = self.full()
+        else:  # Typesetting is slow, so it is done only for what is printed.
+            printed = self.short() if self.spec.look.note else []
+            picture.notes = [*map(Aside, self.full(typeset=False)), *map(Printed, printed)]
         picture.assumed = soil.assumed_line(self.holes, self.wording)
         return picture
 
-    def full(self, tall: bool = True) -> list[str]:
-        """All the paragraphs. With `tall`, the fractions of formulas are stacked."""
+    def full(self, tall: bool = True, typeset: bool = True) -> list[str]:
+        """All the paragraphs. Formulas are `typeset` or left as code, and with `tall` their fractions are stacked."""
         spec, wording, slices = self.spec, self.wording, self.slices
         main = fixed(slices[0], wording)
         notes = [
@@ -60,7 +62,7 @@ class Note:
             *self._differences(self.drawn[1:], main),
             *self.ground,
             soil.correlation_note(self.holes, wording),
-            *formula_notes(slices, wording, tall),
+            *formula_notes(slices, wording, typeset, tall),
             *(caution_notes.cautions(slices, wording) if spec.cautions else ()),
             *caution_notes.load_test_records(slices, wording),
             *(wording.text("source", text="; ".join(parts)) for parts in self._citations(wording.source)),
@@ -150,9 +152,10 @@ def listed(settings: Sequence[Setting]) -> str:
     )
 
 
-def _is_namesake(entry: xr.DataArray) -> bool:
-    """Whether it is a study's own input with a name such as clay_c, which sets no property of a layer."""
-    return is_class_input(str(entry.name)) and entry.attrs.get("identifier") == entry.name
+def _model_inputs(dataset: xr.Dataset) -> list[str]:
+    """The inputs, less any of the study's own that has a name such as clay_c but sets no property of a layer."""
+    names = map(str, dataset.coords)
+    return [n for n in names if not (is_class_input(n) and dataset[n].attrs.get("identifier") == n)]
 
 
 def _ignoring_methods(dataset: xr.Dataset, attrs: Attrs, wording: Wording) -> str | None:

@@ -105,6 +105,9 @@ def _column(side: str, values: Any) -> tuple[str, np.ndarray]:
     return f"{side} [{unit}]" if unit else side, np.ravel(values)
 
 
+_TABLES: dict[str, type[Keys]] = {"lines": Lines, "points": Points}
+
+
 class Spec(FramedSpec):
     reference: Values = Field(default_factory=list, max_length=20)
     x: Names = Field(default_factory=list)
@@ -124,13 +127,12 @@ class Spec(FramedSpec):
     @classmethod
     def read(cls, table: Any) -> Self:
         table = dict(table)
-        for key, inner in (("lines", Lines), ("points", Points)):
-            entries = []
-            for place, entry in enumerate(as_list(table.get(key, [])), 1):
-                with located(f"{key} {place}"):
-                    entries.append(inner.read(entry))
-            if key in table:
-                table[key] = entries
+        for key, given in table.items():
+            if inner := _TABLES.get(key.lower()):
+                table[key] = []
+                for place, entry in enumerate(as_list(given), 1):
+                    with located(f"{key} {place}"):
+                        table[key].append(inner.read(entry))
         return super().read(table)
 
 

@@ -13,7 +13,7 @@ from matplotlib.text import Text
 from matplotlib.transforms import Affine2D
 
 from pilecharts.charts.drawing.frame import size_in_points
-from pilecharts.charts.drawing.labelling.placement import Place, Target, is_visible, place_labels
+from pilecharts.charts.drawing.labelling.placement import Target, is_visible, place_labels
 from pilecharts.charts.drawing.style import Style, in_lettering
 from pilecharts.charts.drawing.words import lettering, text
 
@@ -102,10 +102,14 @@ class Labels(Artist):
 
         forms = [entry.full for entry in self._entries]
         if forms != (short := [entry.short for entry in self._entries]):
-            choices = [short] if self._style.note else _with_one_in_full(forms, short, paths, size)
-            forms = max(
-                forms, *choices, key=lambda forms: _count_placed(place_labels(targets(forms), size, False))
-            )
+
+            def count_placed(forms: list[str]) -> int:
+                return sum(place is not None for place in place_labels(targets(forms), size, leaders=False))
+
+            if (most := count_placed(forms)) < sum(map(bool, forms)):
+                for choice in [short] if self._style.note else _with_one_in_full(forms, short, paths, size):
+                    if (count := count_placed(choice)) > most:
+                        forms, most = choice, count
         chosen = targets(forms)
         places = place_labels(chosen, size)
         self.unplaced = [
@@ -145,10 +149,6 @@ def _with_one_in_full(
         if full[index] != short[index] and is_visible(Target(path), size)
     ]
     return [[*short[:at], full[at], *short[at + 1 :]] for at in differing[:1] + differing[-1:]] or [short]
-
-
-def _count_placed(places: list[Place | None]) -> int:
-    return sum(place is not None for place in places)
 
 
 def _extent(label: str) -> tuple[float, float]:

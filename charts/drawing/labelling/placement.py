@@ -43,8 +43,8 @@ class _Occupancy:
         self.leaders = np.zeros_like(self.ink)
 
     def cells(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        index = np.clip(points.astype(int), 0, np.array(self.ink.shape) - 1)
-        return index[..., 0], index[..., 1]
+        columns, rows = self.ink.shape
+        return points[..., 0].astype(int).clip(0, columns - 1), points[..., 1].astype(int).clip(0, rows - 1)
 
     def mask(self, points: np.ndarray) -> np.ndarray:
         mask = np.zeros(self.ink.shape, dtype=np.int16)
@@ -145,15 +145,18 @@ def _places_on_curve(
     unbroken = np.abs(np.hypot(*chord.T) / (2 * reach) - 1) < 0.06
     halves = np.abs(along) * target.width / 2 + np.abs(across) * target.height / 2
 
-    def hidden(margin: float) -> np.ndarray:
+    def hides_others(tried: np.ndarray, margin: float) -> np.ndarray:
         u = np.arange(-target.width / 2, target.width / 2 + 1, 1.5)[:, None, None]
         v = np.linspace(-1, 1, 11)[None, :, None] * (target.height / 2 + margin)
-        points = trace[at][:, None, None] + u * along[:, None, None] + v * across[:, None, None]
+        points = trace[at[tried], None, None] + u * along[tried, None, None] + v * across[tried, None, None]
         return others[frame.cells(points)].any((1, 2))
 
-    cost = np.abs(at / len(trace) - 0.7) + 0.15 * bend + 0.25 * np.abs(angles) + 0.3 * hidden(4)
-    order = np.argsort(cost, kind="stable")
-    order = order[(unbroken & (bend < 2.5) & ~hidden(0.25))[order]]
+    cost = np.abs(at / len(trace) - 0.7) + 0.15 * bend + 0.25 * np.abs(angles)
+    clear = np.flatnonzero(unbroken & (bend < 2.5))
+    if others.any():
+        clear = clear[~hides_others(clear, 0.25)]
+        cost[clear] += 0.3 * hides_others(clear, 4)
+    order = clear[np.argsort(cost[clear], kind="stable")]
     return trace[at][order], halves[order], angles[order]
 
 
