@@ -67,7 +67,7 @@ class KernelBinder:
         self.model, self.inputs = model, inputs
         self.defaults: dict[str, float] = {}
         self.used: set[str] = set()
-        self.model_diagnostics: list[Diagnostic] = model.record.warnings
+        self.model_diagnostics: list[Diagnostic] = []
         """The warnings about the model and the ground, as opposed to those about an input."""
         if isinstance(model.kernel, OwnEquation) and (changed := model.kernel.changed()):
             self.model_diagnostics.append(Diagnostic("grids.stale-globals", model=model.name, names=changed))
@@ -91,6 +91,8 @@ class KernelBinder:
         fixed |= defaults
         chosen = {e.name: e.words[int(fixed[e.name])] for e in model.inputs if e.words and e.name in fixed}
         choices = Choices(chosen, given)
+        # A set of design rules is scored under its own name.
+        self.model_diagnostics += model.record.warnings(f"{model.name} {chosen.get('rules', '')}".strip())
         names = parameters(model.kernel(choices))
         self.used.update(names, chosen, model.checks.inputs if model.checks else ())
         self.defaults |= {name: value for name, value in defaults.items() if name in names}

@@ -49,16 +49,15 @@ class TrackRecord:
     def attrs(self) -> dict[str, str]:
         return {"record": self.english, "record_ja": self.japanese} if self.english else {}
 
-    @property
-    def warnings(self) -> list[Diagnostic]:
-        """One for each set of tests whose measured capacity is typically under half of that predicted."""
+    def warnings(self, method: str) -> list[Diagnostic]:
+        """One for each set of tests in which this method typically predicted over twice the capacity."""
         return [
             Diagnostic(
                 OVERPREDICTS, severity=Severity.UNSAFE, method=score.model, factor=1 / score.median,
                 tests=score.count, what=score.what, what_ja=score.what_ja,
             )
             for score in self.scores
-            if score.output == "capacity" and score.count >= _FEW and score.median < 0.5
+            if (score.model, score.output) == (method, "capacity") and score.count >= _FEW and score.median < 0.5
         ]  # fmt: skip
 
 

@@ -43,3 +43,11 @@ def test_a_method_that_overpredicts_load_tests_says_so_in_every_run(model, input
     warnings = make_grid(model, {"profile": profile, "D_outer": 0.4, "L": 10, **inputs}).warnings
     said = " ".join(each.text() for each in warnings if each.severity == "unsafe")
     assert sorted(re.findall(r"predicted (\S+) times the measured capacity", said)) == factors
+
+
+def test_one_set_of_rules_does_not_get_the_warning_of_another():
+    pile = {"profile": [{"bottom": 20, "soil": "clay", "c": 50, "N": 8}], "D_outer": 0.4, "L": 10}
+    both = make_grid("axial", pile | {"rules": ["uk-clay", "decourt"]}).model
+    assert "models.overpredicts" not in {
+        each.code for each in make_grid(both, pile | {"rules": "uk-clay"}).warnings
+    }

@@ -172,7 +172,7 @@ def _falls(bound: BoundGround, name: str, trials: Floats, end: Callable[[Any], A
     # Clay has the most friction for its q_c. In silty sand, the factor on q_c falls faster than q_c rises.
     is_sensitive = Q_tn < 12 * np.exp(-1.4 * F_r)
     is_clay, is_silty = (I_c >= 2.5) & ~is_sensitive, (I_c > 2.05) & (I_c < 2.5) & ~is_sensitive
-    return ((is_clay[:-1] & ~is_clay[1:]) | is_silty[1:]).any(axis=1)
+    return np.asarray(((is_clay[:-1] & ~is_clay[1:]) | is_silty[1:]).any(axis=1))
 
 
 GROUND = Ground(
