@@ -43,13 +43,8 @@ class Pool:
         for dimension in map(str, data.dims if selection.has_results(data) and not refused else ()):
             if all(selection.is_constant(data[name], dimension) for name in (*names.values(), *split)):
                 data = selection.without(data, [dimension])
-        self.spec, self.data, self.x, self.y, self.by = (
-            spec,
-            data,
-            names["x"],
-            names["y"],
-            names.get("by", ""),
-        )
+        self.spec, self.data = spec, data
+        self.x, self.y, self.by = names["x"], names["y"], names.get("by", "")
         self.places, self.groups = panels.places(spec, data), self._groups()
         self.limits = {
             side: axes.given_limits(spec, side, attrs_of(data, names[side])) for side in axes.SIDES

@@ -77,9 +77,8 @@ def picture(spec: Spec, dataset: xr.Dataset, overlays: Overlays) -> Picture:
             pool.add_names(panel, {}, CASE_NAME, _MOST_NAMED)
         result.panels.append(panel)
     worst = max(pools, key=lambda pool: pool.left_out)
-    worst.left_out -= np.isnan(
-        worst.values(ERROR, {})
-    ).sum()  # These cases were not fitted, so have no error.
+    # Cases that were not fitted have no error, so they are not missing from the chart.
+    worst.left_out -= np.isnan(worst.values(ERROR, {})).sum()
     key = worst.report(result)
     findings = fit_notes(dataset, spec.wording, panels.selected(spec, dataset))
     return Note(spec, key, [("", data)], findings).add_to(result)
