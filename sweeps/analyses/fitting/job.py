@@ -166,10 +166,12 @@ class Fit(Job):
         if self.measure == "absolute" or not is_zero.any():
             return self.measure
         if self.measure == "relative":
-            raise InputError(
-                f"{self.target} is 0 at {self.place(int(is_zero.argmax()))}, so a relative error has no meaning "
-                'there; leave that point out, or set error = "absolute"'
-            )
+            place, points = next(each for each in self.separate_fits() if is_zero[each[1]].any())
+            with located(place.text()):
+                raise InputError(
+                    f"{self.target} is 0 at {self.place(points[is_zero[points]][0])}, so a relative error has "
+                    'no meaning there; leave that point out, or set error = "absolute"'
+                )
         return "largest absolute"
 
     def _naming(self, warning: Diagnostic, points: Indices, total: int) -> Diagnostic:

@@ -120,3 +120,10 @@ def test_separate_fits_share_one_measure_of_error():
         per="site",
     )
     np.testing.assert_allclose(found.fit_worst, abs(found.simple - found.capacity).max("pile"))
+
+
+def test_a_target_of_zero_is_placed_in_its_own_fit():
+    model = pilecharts.compose(None, {"y": "a * x + b", "exact": "(x + k) * x"})
+    grid = {"x": [1, 2, 3, 4], "k": [1, -2]}
+    with pytest.raises(InputError, match="k = -2: exact is 0 at x = 2,"):
+        pilecharts.fit(model, grid, {"a": 1, "b": 1}, output="y", target="exact", per="k")
