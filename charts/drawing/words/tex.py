@@ -102,8 +102,7 @@ def equation(
         declared = symbols.get(name, name).partition(" = ")[0]
         return symbol(text.in_greek(name if "$" in declared else declared))
 
-    own_functions = (
-        set(re.findall(r"(\w+)\s*\(", right + left)) - FUNCTIONS.keys() - {"and", "or", "not", "if", "else"}
-    )
+    called = set(re.findall(r"(\w+)\s*\(", f"{left} = {right}"))
+    own_functions = called - FUNCTIONS.keys() - {"and", "or", "not", "if", "else"}
     sides = [Typesetter(leaf, lang)(parse_formula(side, own_functions)) for side in (left, right)]
     return _on_chart(row(sides[0], ("sign", "="), sides[1]), plain, tall)

@@ -10,7 +10,7 @@ from pilecharts.charts.drawing.equations import equations_for
 from pilecharts.charts.drawing.words import tex, text
 from pilecharts.sweeps.analyses.worked.case import Case
 from pilecharts.sweeps.analyses.worked.whole import work_through
-from pilecharts.sweeps.models.registry import get_model
+from pilecharts.sweeps.models.registry import BUILT_IN, get_model
 
 PLUG = {"D": [0.6, 0.9, 1.2], "x": 10, "mu": 0.25, "nu": 0.15, "gamma": 17}
 PILE = {"D_outer": 0.8, "L": 30, "k_H": 2e4, "H": [100, 200]}
@@ -97,6 +97,15 @@ def test_an_own_input_that_is_named_like_a_soil_property_does_not_hide_the_layer
     }
     page = sheet(pilecharts.sweep(model, inputs), x="L", y="capacity")[1].caption
     assert ", c = 47 kPa" in page
+
+
+def test_every_governing_equation_can_be_typeset():
+    workings = filter(None, (get_model(name).working for name in BUILT_IN))
+    stated = [step.text for working in workings for step in working.steps if getattr(step, "about", None)]
+    assert any(equation.startswith("derivative(") for equation in stated)
+    for equation in stated:
+        left, _, right = equation.partition(" = ")
+        assert text.plain(tex.equation(left, right, {}, "en", equation)) == equation
 
 
 @pytest.mark.parametrize("symbol", ["a%b#", r"\input{x}", "α′_v", "杭", "x²", "$", "a^b~"])
