@@ -87,13 +87,13 @@ def make_axis(
     curves: list[np.ndarray],
     swept: bool,
     others: Sequence[np.ndarray] = (),
-    auto: str = "auto",
+    auto: str = "",
 ) -> Axis:
     """The axis for the quantities `shown`, given each curve's values in display units.
 
     `swept` says that the axis is an input's, and so ends where the input does. `others` are further values
     to keep in view, which do not affect the choice between linear and log scales. `auto` makes that choice, as
-    "linear" or "log", unless the chart's own key does.
+    "linear" or "log", unless the chart's own keys do.
     """
     wording, attrs = spec.wording, shown[0]
     axis = Axis(_label(spec, side, shown), wording.unit(attrs))
@@ -101,12 +101,12 @@ def make_axis(
     values = np.concatenate([[], *curves])
     scale, given = getattr(spec, f"{side}_scale"), given_limits(spec, side, attrs)
     probabilities = is_probability(attrs) and not swept and (values > 0).any()
-    if scale == auto == "auto":
-        axis.log = not (given and min(given) <= 0) and bool(
-            probabilities or _spans_decades(values, curves, swept, given)
+    if scale != "auto":
+        axis.log = scale == "log"
+    elif not (given and given[0] <= 0):
+        axis.log = (
+            auto == "log" if auto else bool(probabilities or _spans_decades(values, curves, swept, given))
         )
-    else:
-        axis.log = (auto if scale == "auto" else scale) == "log"
     if probabilities and axis.log and values.max() > 1000 * _LEAST_PROBABILITY:
         values = values[values > 0].clip(_LEAST_PROBABILITY)
     more = np.concatenate([[], *others])

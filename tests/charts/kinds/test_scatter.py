@@ -100,3 +100,10 @@ def test_a_column_of_a_table_gives_a_marker_for_each_of_its_values(x):
     assert len({line.get_marker() for line in groups}) == 3
     assert groups[1].get_ydata() == pytest.approx(2 * n[1::3])
     assert len(sheet(data, x=x, y="y", panels="K")[0].axes) == 3
+
+
+def test_a_parity_axis_that_starts_at_zero_stays_linear_beside_a_log_one():
+    data = xr.Dataset({"a": ("case", [1.0, 20, 300]), "b": ("case", [2.0, 25, 200])})
+    keys = {"x_limits": [0, 400], "y_limits": [1, 400], "y_scale": "log"}
+    (ax,) = sheet(data, kind="parity", x="a", y="b", **keys)[0].axes
+    assert (ax.get_xscale(), ax.get_xlim(), ax.get_yscale()) == ("linear", (0, 400), "log")
