@@ -95,12 +95,12 @@ _SYSTEMS = {
     "si": {},
     "tf": {
         "kN": "tf", "kPa": "tf/m2", "MPa": "kgf/cm2", "kN/m": "tf/m", "kN/m3": "tf/m3",
-        "kN m": "tf m", "kN m2": "tf m2", "m2/kN": "m2/tf", "1/kPa": "m2/tf",
+        "kN m": "tf m", "kN m2": "tf m2", "m2/kN": "m2/tf", "1/kPa": "m2/tf", "kPa/m": "tf/m3",
     },
     "us": {
         "m": "ft", "mm": "in", "m2": "ft2", "m4": "in4", "1/m": "1/ft", "kN": "kip", "kPa": "ksf",
         "MPa": "ksi", "kN/m": "kip/ft", "kN/m3": "pcf", "kN m": "kip ft", "kN m2": "kip ft2",
-        "m2/kN": "ft2/kip", "1/kPa": "ft2/kip",
+        "m2/kN": "ft2/kip", "1/kPa": "ft2/kip", "kPa/m": "ksf/ft",
     },
 }  # fmt: skip
 _GUESSES: ContextVar[list[Diagnostic] | None] = ContextVar("guesses at units", default=None)
@@ -315,7 +315,11 @@ def display_unit(unit: str, system: str) -> str:
     """The unit that `system` (si, tf or us) shows for a stored or SI display unit."""
     if system.lower() not in _SYSTEMS:
         raise unknown("unit system", system, _SYSTEMS)
-    return _SYSTEMS[system.lower()].get(unit, unit)
+    shown = _SYSTEMS[system.lower()]
+    if unit not in shown and set(re.findall("[A-Za-z]+", unit)) <= {"kN", "m", "s"}:
+        # A formula may give any product of the stored units, such as m3 or m/kN.
+        return re.sub("kN|m", lambda name: shown.get(name[0], name[0]), unit)
+    return shown.get(unit, unit)
 
 
 def pretty(unit: str) -> str:

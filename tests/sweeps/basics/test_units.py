@@ -2,7 +2,7 @@ import pytest
 
 import pilecharts
 from pilecharts.sweeps.basics.errors import ModelWarning
-from pilecharts.sweeps.basics.units import is_unit, to_number
+from pilecharts.sweeps.basics.units import display_unit, is_unit, to_number
 from pilecharts.sweeps.files.tables import read_table
 
 POUND, FOOT = 0.45359237 * 9.80665e-3, 0.3048
@@ -65,3 +65,18 @@ def test_a_subscript_is_not_taken_for_a_unit_of_time():
     table = read_table(columns, lambda heading: heading if heading in ("f", "age", "wait") else None)
     assert table.ignored == ("f_s", "f_min")
     assert (table.numbers("age", "h")[0], table.numbers("wait", "s")[0]) == (48, 3600)
+
+
+@pytest.mark.parametrize(
+    ("unit", "us", "tf"),
+    [
+        ("m3", "ft3", "m3"),
+        ("m/kN", "ft/kip", "m/tf"),
+        ("kN/m^2.5", "kip/ft^2.5", "tf/m^2.5"),
+        ("kPa/m", "ksf/ft", "tf/m3"),
+        ("kg/m3", "kg/m3", "kg/m3"),
+        ("1", "1", "1"),
+    ],
+)
+def test_any_product_of_the_stored_units_follows_the_system(unit, us, tf):
+    assert [display_unit(unit, system) for system in ("si", "us", "tf")] == [unit, us, tf]
