@@ -1,5 +1,6 @@
 """The warnings of [optimise]: that nothing passes, or that the best design may not be the best there is."""
 
+import json
 import math
 from collections import Counter
 from collections.abc import Iterator
@@ -8,6 +9,7 @@ import numpy as np
 
 from pilecharts.sweeps.analyses.optimise.shortlist import OBJECTIVE, UTILISATION, Design, Optimum
 from pilecharts.sweeps.analyses.places import Index, columns, described, value_at
+from pilecharts.sweeps.analyses.statistic_formulas import COUNTED_BY
 from pilecharts.sweeps.basics.amounts import amount
 from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message, Severity
 
@@ -49,7 +51,11 @@ def _nothing_passes(optimum: Optimum, nearest: Design) -> Diagnostic:
 
 def _missing_cases(optimum: Optimum, best: Design) -> Iterator[Diagnostic]:
     """A warning if the statistics behind the best design leave out a hole, or another reduced case."""
-    if counts := [entry for entry in optimum.dataset.data_vars.values() if "counts" in entry.attrs]:
+    dataset = optimum.dataset
+    # Other outputs do not matter: c_tip, for example, has no value in a hole where the tip is in sand.
+    names = [*json.loads(dataset.attrs.get("statistic_symbols", "{}")), optimum.settings["minimise"]]
+    used = [dataset[name].attrs for name in names if name in dataset]
+    if counts := [dataset[attrs[COUNTED_BY]] for attrs in used if COUNTED_BY in attrs]:
         fewest = min(int(one.isel(best.index, missing_dims="ignore").min()) for one in counts)
         if fewest < (total := counts[0].attrs["complete"]):
             code = "site.best-lacks-holes" if counts[0].attrs["counts"] == "hole" else "site.best-lacks-cases"

@@ -140,6 +140,15 @@ def test_what_the_answer_does_not_cover_is_said():
     assert found.D_outer_min == 0.9 and "rests on only 4 of the 8 reduced cases" in found.warnings
 
 
+def test_an_output_that_no_check_uses_does_not_count_as_a_missing_hole():
+    # Hole B is 5 m lower than hole A, so only there is the root that of a negative number.
+    formulas = {"volume": FORMULAS["volume"], "root": "sqrt(ground_level / 1 [m])"}
+    keys = {"over": "hole", "formulas": {"bearing": "load <= capacity_min / FS"}}
+    model, best = pilecharts.compose("spt-friction", formulas), {"minimise": "volume"}
+    found = pilecharts.sweep(model, inputs(), cases=CASES, reduce=keys, optimise=best)
+    assert (found.root_count == 1).all() and "rests on only" not in found.warnings
+
+
 def test_checks_on_statistics_and_on_single_holes_go_together():
     model = pilecharts.compose("spt-friction", {name: FORMULAS[name] for name in ("volume", "squat")})
     keys = {"over": "hole", "missing": "nan", "formulas": {"bearing": "load <= capacity_min / FS"}}
