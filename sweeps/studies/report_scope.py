@@ -161,6 +161,14 @@ class Scope:
         compared = variables_of(checks_of(first.formulas))
         return self.cases.table([*compared, *self._reduced, *({"L", DEPTH} & first.known.keys())])
 
+    @property
+    def left_out(self) -> int:
+        """The number of cases that have no value of an output whose statistics a formula uses."""
+        formulas = self.statistics.formulas if self.statistics else ()
+        outputs = {name.rpartition("_")[0] for each in formulas for name in each.names.values()}
+        gaps = [np.isnan(self._table[0][name]) for name in self._reduced if name in outputs]
+        return int(np.any(gaps, axis=0).sum()) * self.size // self.cases.size
+
     def _critical(self, values: Mapping[str, Any], sizes: Mapping[str, int]) -> Iterator[tuple[str, Index]]:
         """For each load case and each check among `values`, the position at which it is nearest to failing."""
         dims, shape = list(sizes), tuple(sizes.values())

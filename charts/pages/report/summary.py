@@ -51,8 +51,12 @@ def verdict(scope: Scope, notation: Notation, warnings: int) -> str:
     if unmet[_MOST_NAMED:]:
         sentences.append(say("more-failures", count=len(unmet) - _MOST_NAMED))
     if not scope.failed:
-        phrase = "no-checks" if not scope.checks else "all-passed" if scope.size == 1 else "all-passed-in-all"
-        sentences.append(say(phrase, count=len(scope.checks), cases=scope.size))
+        phrase = "all-passed" if scope.size == 1 or scope.left_out else "all-passed-in-all"
+        sentences.append(
+            say(phrase if scope.checks else "no-checks", count=len(scope.checks), cases=scope.size)
+        )
+    if scope.left_out:
+        sentences.append(say("left-out", count=scope.left_out, cases=scope.size))
     return " ".join(sentences) + (say("read-warnings", count=warnings) if warnings else "")
 
 

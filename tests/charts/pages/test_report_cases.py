@@ -100,6 +100,10 @@ def test_a_hole_that_ends_above_the_tip_never_passes_and_is_named_in_statistics(
     assert "“bearing”: NO RESULT (case service, hole A)" in sheet(study, D_outer=0.6, share=30).verdict
     text = "\n".join(lines_of(sheet(study + '[reduce]\nover = ["hole"]', D_outer=0.6, share=30, case=1)))
     assert "hole A | –" in text and "no value in 1 of the 2 cases" in text
+    study = study.replace("load <= shaft_capacity / F", "D_outer <= 1 [m]")
+    study += '[reduce]\nover = ["hole"]\n[reduce.formulas]\nleast = "load * F <= shaft_capacity_min"'
+    verdict = sheet(study, D_outer=0.6, share=30).verdict
+    assert "All 2 checks passed. The statistics leave out 2 of the 4 cases" in verdict
 
 
 def test_a_check_along_the_pile_is_made_at_every_depth_down_to_the_tip():
