@@ -1,6 +1,5 @@
 """Judging a figure's text by the extents that Matplotlib really renders."""
 
-import itertools
 import logging
 import re
 import unicodedata
@@ -57,12 +56,15 @@ def text_faults(figure):
             for text, box in drawn
             if box.x0 < 0 or box.y0 < 0 or box.x1 > page.x1 or box.y1 > page.y1
         ),
-        *(
-            f"overlap: {one} | {other}"
-            for (one, box), (other, other_box) in itertools.combinations(drawn, 2)
-            if box.overlaps(other_box)
-        ),
+        *(f"overlap: {drawn[one][0]} | {drawn[other][0]}" for one, other in _overlapping(drawn)),
     ]
+
+
+def _overlapping(drawn):
+    """The pairs of texts whose boxes overlap or touch."""
+    low, high = (np.array([getattr(box, corner) for _, box in drawn]) for corner in ("min", "max"))
+    meet = ((low[:, None] <= high) & (low <= high[:, None])).all(axis=2)
+    return np.argwhere(np.triu(meet, 1))
 
 
 def _labels_on_curves(figure):

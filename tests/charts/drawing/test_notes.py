@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from checkout import ROOT
+from matplotlib.figure import Figure
 from rendered import sheet, text_faults
 
 import pilecharts
@@ -97,6 +98,28 @@ def test_an_own_input_that_is_named_like_a_soil_property_does_not_hide_the_layer
     }
     page = sheet(pilecharts.sweep(model, inputs), x="L", y="capacity")[1].caption
     assert ", c = 47 kPa" in page
+
+
+def test_a_full_note_has_symbols_in_the_formula_of_a_later_curve():
+    model = pilecharts.compose("plug", {"third": "capacity / 3", "weight": "gamma * x * D**2"})
+    lines, _ = note(pilecharts.sweep(model, PLUG), x="D", y=["third", "weight"], note="full")
+    assert r"\gamma \,x" in " ".join(lines) and r"\dfrac{F}{3}" in " ".join(lines)
+
+
+def test_a_users_axes_names_the_assumed_values_behind_any_of_its_curves():
+    given = {"bottom": 30, "soil": "clay", "c": 50, "gamma": 18}
+    layers = [
+        given | {"hole": "tested", "water_table": 1},
+        {"hole": "bare", "bottom": 30, "soil": "clay", "c": 50},
+    ]
+    inputs = {"profile": layers, "hole": ["tested", "bare"], "D_outer": 0.6, "L": [15, 25]}
+    result = pilecharts.sweep("api-axial", inputs, ["capacity"])
+    keys = {"x": "L", "y": "capacity", "select": {"hole": "tested"}}
+    alone, both = (
+        pilecharts.plot(result, Figure().subplots(), **keys, lines=lines).get_title()
+        for lines in ([], [{"select": {"hole": "bare"}}])
+    )
+    assert "γ" not in alone and "Assumed layer values: γ" in both
 
 
 def test_every_governing_equation_can_be_typeset():
