@@ -54,7 +54,9 @@ def read(spec: Spec, dataset: xr.Dataset, groups: list[list[Series]]) -> tuple[l
     for place, entry in enumerate(spec.points, 1):
         if not entry.source:
             continue
-        path, found, own = entry.file or Path(spec.wording.text("points")), list[Given](), list[Diagnostic]()
+        path = entry.file or Path(spec.wording.text("points"))
+        found: list[Given] = []
+        own: list[Diagnostic] = []
         with located(f"points {place}"), located(entry.file and path.name):
             for frame, tables in ColumnMatcher(entry, dataset, groups).read(entry.source).items():
                 for table in tables:
@@ -167,9 +169,8 @@ class _SeriesReader:
             chosen = {selection.find_input(data, key): value for key, value in entry.select.items()}
         selection.select(data, chosen)
         settings = chosen | self._settings_in(name) | own
-        lacking = [
-            k for k in settings if k not in chosen and not selection.matches(data[k], settings[k]).size
-        ]
+        unchosen = {key: value for key, value in settings.items() if key not in chosen}
+        lacking = [key for key, value in unchosen.items() if not selection.matches(data[key], value).size]
         if lacking:
             self.warnings.append(Diagnostic("tables.points-off-curves", lacking[0], inputs=lacking))
         parts = [
