@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable, Collection, Iterator, Sequence
+from functools import lru_cache
 from itertools import zip_longest
 from typing import Any, NamedTuple
 
@@ -109,16 +110,19 @@ def read_heading(text: str, recognise: Recogniser, position: int = 0) -> ColumnH
     return ColumnHeading(None, text, "", position)
 
 
-def _splits(text: str) -> Iterator[tuple[str, str]]:
+# A study reads one file for each of its overlays, and each time as several kinds of table.
+@lru_cache(maxsize=4096)
+def _splits(text: str) -> list[tuple[str, str]]:
     """Ways to read a heading as a name and a unit: `top`, `top [m]`, `top, m`, `top_m`, `深度m`."""
     text = text.lstrip("# ")
-    yield text, ""
+    found = [(text, "")]
     for match in reversed(list(_BRACKETS.finditer(text))):
-        yield f"{text[: match.start()]} {text[match.end() :]}".strip(), match[1]
+        found.append((f"{text[: match.start()]} {text[match.end() :]}".strip(), match[1]))
     for gap in re.finditer(r"(?: in |[ _,/:]+)|(?<=[^\x00-\u2fff])(?=[A-Za-z])", text):
         unit = _BELOW_GROUND.sub("", text[gap.end() :]).replace("_", "/")
         if _is_bare_unit(unit) and unit.lower() not in _SUBSCRIPTS:
-            yield text[: gap.start()], unit
+            found.append((text[: gap.start()], unit))
+    return found
 
 
 def _tidy_unit(unit: str) -> str:
