@@ -234,6 +234,8 @@ def _remarks(compilers: Mapping[str, RuleCompiler], bound: BoundGround) -> list[
     for name in sorted(compiler.radians & compiler.constants.keys()):
         if np.abs(bound.values.get(name, 0.0)).max() > math.pi / 2 * 1.001:
             found.append(Diagnostic("grids.angle-in-radians", name, severity=Severity.UNSAFE))
+    if compiler.rule_set.plugging_ratio and "t" not in bound.choices.given:
+        found.append(Diagnostic("layers.plugging-unused", severity=Severity.UNSAFE))
     return found + unused_rules(compiler.rule_set, bound.hole)
 
 

@@ -78,6 +78,8 @@ def test_an_open_pipe_takes_a_ratio_or_a_formula_or_else_the_lesser_of_plugged_a
     coring = 9 * 29 * math.pi * 0.01 * 0.49 + math.pi * 0.48 * 0.5 * 24.5
     assert calc(t=0.01, L=1)["tip_capacity"] == pytest.approx(coring)
     assert "no plugging_ratio is given" in notes("axial", **PILE, t=0.01)
+    assert "plugging_ratio is not used" not in notes("axial", **PILE | {"rules": by_formula}, t=0.01)
+    assert "plugging_ratio is not used" in notes("axial", **PILE | {"rules": RULES | {"plugging_ratio": 0.5}})
 
 
 def test_a_name_goes_before_a_class_and_a_class_without_a_rule_gives_nothing():
