@@ -5,7 +5,7 @@ import math
 import re
 import unicodedata
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from functools import cache
@@ -206,6 +206,16 @@ def noting_guesses() -> Iterator[None]:
 def guesses_made() -> list[Diagnostic]:
     """The guesses at units so far in the calculation that is being planned, which its result must carry."""
     return [] if (made := _GUESSES.get()) is None else made
+
+
+def question_bare_numbers(name: str, given: Mapping[str, Any], unit: str, severity: Severity) -> None:
+    """Note each number that is read in `unit` but may be meant in its neighbour's: mean = "90 kip", sd = 9."""
+    stated = {key: unit_in(value) if isinstance(value, str) else None for key, value in given.items()}
+    others = [each for each in stated.values() if each and factor(each, unit) != 1]
+    for key, value in given.items() if others and unit != "1" else ():
+        if isinstance(value, int | float) and value:
+            values: dict[str, Any] = {"key": key, "value": value, "unit": pretty(unit), "other": others[0]}
+            guesses_made().append(Diagnostic("general.unit-guessed", name, severity=severity, **values))
 
 
 def factor(source: str, target: str) -> float:

@@ -8,11 +8,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pilecharts.sweeps.basics.diagnostics import Diagnostic
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.names import resolve
 from pilecharts.sweeps.basics.quantities import Input
-from pilecharts.sweeps.basics.units import factor, scaled, split_unit, to_number, unit_name
+from pilecharts.sweeps.basics.units import (
+    factor,
+    question_bare_numbers,
+    scaled,
+    split_unit,
+    to_number,
+    unit_name,
+)
 
 Floats = NDArray[np.float64]
 
@@ -188,6 +195,9 @@ def _read_range(entry: Input, keys: Mapping[str, Any]) -> _Range:
 
     start, stop = number("from"), number("to")
     step, num = (number("step"), 0.0) if "step" in keys else (None, number("num"))
+    if "unit" not in keys:
+        amounts = {key: keys[key] for key in ("from", "to", "step") if key in keys}
+        question_bare_numbers(entry.name, amounts, entry.unit, Severity.CAUTION)
     logarithmic = resolve("scale", keys.get("scale", "linear"), ("linear", "log")) == "log"
     if stop < start and (step is None or step > 0):
         raise InputError(f"the range from {start:g} to {stop:g} is empty; make `to` greater than `from`")

@@ -11,11 +11,11 @@ import numpy as np
 from scipy import special
 
 from pilecharts.sweeps.analyses.sensitivity import transforms
-from pilecharts.sweeps.basics.diagnostics import Diagnostic
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.names import resolve
 from pilecharts.sweeps.basics.quantities import Input, with_unit
-from pilecharts.sweeps.basics.units import factor, to_number
+from pilecharts.sweeps.basics.units import factor, question_bare_numbers, to_number
 from pilecharts.sweeps.basics.values import Floats
 
 NEGLIGIBLE_TAIL = 1e-6
@@ -170,6 +170,9 @@ def read_distribution(entry: Input, table: Mapping[str, Any]) -> Distribution:
             numbers[key] = (
                 to_number(value, "1") if key in _PURE_NUMBERS else to_number(value, entry.unit, unit)
             )
+    if unit is None:
+        amounts = {key: value for key, value in given.items() if key not in _PURE_NUMBERS}
+        question_bare_numbers(entry.name, amounts, entry.unit, Severity.UNSAFE)
     if name in _TRUNCATED and not numbers.keys() & {"from", "to"}:
         raise InputError("a truncated distribution needs `from`, `to` or both; add the bounds")
     if kind == "beta" and not numbers.keys() >= {"from", "to"}:

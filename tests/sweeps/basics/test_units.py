@@ -80,3 +80,18 @@ def test_a_subscript_is_not_taken_for_a_unit_of_time():
 )
 def test_any_product_of_the_stored_units_follows_the_system(unit, us, tf):
     assert [display_unit(unit, system) for system in ("si", "us", "tf")] == [unit, us, tf]
+
+
+@pytest.mark.filterwarnings("ignore::pilecharts.ModelWarning")
+def test_a_bare_number_beside_another_unit_is_questioned():
+    plug = {"D": 1, "x": 9, "mu": 0.25, "nu": 0.15, "gamma": 17}
+    ends = {"from": "10 ft", "to": "20 ft", "step": 2}
+    found = pilecharts.sweep("plug", plug | {"x": ends}, ["capacity"])
+    assert found.x.values.tolist() == [3.048, 5.048]
+    assert found.warnings.count("x: `step` = 2 has no unit, so it is taken in m and not in ft") == 1
+    for clear in (ends | {"unit": "ft"}, ends | {"from": "1 m", "to": "9 m"}):
+        assert "no unit" not in pilecharts.sweep("plug", plug | {"x": clear}, ["capacity"]).warnings
+    gamma = {"distribution": "normal", "mean": "1.7 tf/m3", "sd": 0.1, "from": 0}
+    found = pilecharts.sensitivity("plug", plug | {"gamma": gamma}, ["capacity"], samples=512)
+    assert "gamma: `sd` = 0.1 has no unit, so it is taken in kN/m³ and not in tf/m3" in found.warnings
+    assert "`from`" not in found.warnings
