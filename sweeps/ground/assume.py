@@ -213,7 +213,9 @@ def _cohesion(hole: Hole, index: int, soils: Soils | None, N: float | None) -> A
         corrected, reason = described[0].least_N, Message("ground.c-described", word=described[0].word)
     else:
         return None
-    c = min(round(COHESION_PER_BLOW * corrected, 1), MAX_COHESION)
+    c = min(COHESION_PER_BLOW * corrected, MAX_COHESION)
+    if N is None:  # An input may be solved for or fitted, so what follows from it must have no steps.
+        c = round(c, 1)
     if described and not is_users and c > described[-1].most_c:
         return float(described[-1].most_c), Message("ground.c-capped", word=described[-1].word)
     return c, reason

@@ -61,7 +61,9 @@ def _friction_angle(reader: LayerReader) -> Assumption | None:
         N *= math.sqrt(ATMOSPHERE / stress)
         reason = Message("ground.with-overburden", reason=reason, stress=round(stress))
     N = min(N, 50.0)
-    return round(27.1 + 0.3 * N - 0.00054 * N * N, 1), reason
+    phi = 27.1 + 0.3 * N - 0.00054 * N * N
+    # An input may be solved for or fitted, so what follows from it must have no steps.
+    return phi if "N" in reader.overrides else round(phi, 1), reason
 
 
 def _effective_stress(reader: LayerReader) -> float:

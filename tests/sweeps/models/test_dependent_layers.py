@@ -63,6 +63,19 @@ def test_a_strength_assumed_from_a_varying_blow_count(compiled):
     assert swept.strength.values.tolist() == [50, 25]
 
 
+@pytest.mark.parametrize(
+    ("soil", "shaft", "elasticity"),
+    [("clay", "c / 2", 1), ("sand", "phi / 1 [deg] * 1 [kPa]", (3 - 0.108) / (27.1 + 3 - 0.054))],
+)
+def test_a_strength_assumed_from_a_blow_count_has_its_slope(soil, shaft, elasticity):
+    profile = [{"bottom": 10, "soil": soil, "N": 3}]  # shallow, so N is not corrected for stress
+    pile = {"rules": {soil: {"shaft": shaft}}, "profile": profile, "D_outer": 0.5, "L": 5, "layer1_N": 10}
+    found = pilecharts.sensitivity(
+        "axial", pile, ["shaft_capacity"], method="elasticity", factors=["layer1_N"]
+    )
+    assert found.shaft_capacity_elasticity.item() == pytest.approx(elasticity, rel=1e-5)
+
+
 def test_a_layer_number_that_means_different_soils(tmp_path):
     path = tmp_path / "holes.csv"
     rows = [
