@@ -155,7 +155,8 @@ def matches(coordinate: xr.DataArray, value: Any) -> np.ndarray:
     wanted = to_number(value, coordinate.attrs.get("units", "1"))
     if _PLACEHOLDERS in coordinate.attrs:
         return np.array([0])
-    return np.flatnonzero(np.isclose(held, wanted, rtol=1e-9, atol=1e-14 * np.abs(held).max()))
+    largest = np.abs(held[np.isfinite(held)]).max(initial=0)  # A column of a table may have blanks.
+    return np.flatnonzero(np.isclose(held, wanted, rtol=1e-9, atol=1e-14 * largest))
 
 
 def positions(coordinate: xr.DataArray, value: Any) -> list[int]:
@@ -279,6 +280,10 @@ def distinct(dataset: xr.Dataset, keys: Iterable[str], most: int, what: str) -> 
     """The values that some inputs take together. They may be axes, or columns of a table of cases."""
     names = [find_input(dataset, key) for key in keys]
     for name in names:  # before they are broadcast, which could take much memory
+        if dataset[name].isnull().any():
+            raise InputError(
+                f"{name} is blank in some cases, so it cannot sort them into {what}; name another"
+            )
         _check_count([name], len(set(dataset[name].values.flat)), most, what)
     columns = [array.values.ravel().tolist() for array in xr.broadcast(*(dataset[name] for name in names))]
     found = list(dict.fromkeys(zip(*columns, strict=True))) or [()]

@@ -94,7 +94,8 @@ def annotate(
 def _undefined(wording: Wording, panel: Panel, family: list[Member], others: list[Member]) -> Iterator[str]:
     """Hatch where neither the family nor the `others` have a curve, and put a cross where one alone stops."""
     base, transposed = family[0].base, family[0].series.base == "y"
-    missing = np.array([np.isnan(one.value + one.base * 0) for one in family if one.base.shape == base.shape])
+    comparable = [one for one in family if one.base.shape == base.shape]
+    missing = np.array([np.isnan(one.value) | ~np.isfinite(one.base) for one in comparable])
     are_alike = family[0].curve.joined and all(np.array_equal(one.base, base) for one in family)
     everywhere = np.asarray(missing.all(0)) & are_alike
     for other in others:

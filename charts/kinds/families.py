@@ -139,7 +139,7 @@ def _with_bands(series: Series, data: xr.Dataset, measure: Scale) -> tuple[xr.Da
         data = data.isel({PERCENTILE: _middle(data[PERCENTILE].values)})
     if series.band:
         first, *second = (measure.place(data[name]) for name in series.band)
-        bands.append((first, second[0] if second else 0 * first))
+        bands.append((first, second[0] if second else np.zeros_like(first)))
     return data, bands
 
 

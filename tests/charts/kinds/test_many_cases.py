@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+import pytest
 import xarray as xr
 from rendered import sheet
 
@@ -30,3 +31,12 @@ def test_inputs_that_vary_together_are_not_joined_and_dates_are_words():
     assert sheet(result, x="D", y="capacity")[0].axes[0].lines[0].get_linestyle() == "None"
     labels = pilecharts.plot(result, sheet(result, x="D", y="capacity")[0].add_subplot()).get_xticklabels()
     assert labels[0].get_text() == "2020-03-01"
+
+
+def test_a_value_is_found_in_a_column_that_has_blanks():
+    cases = {"D": [0.6, 0.8, 1], "measured_capacity": [0.1 + 0.2, np.nan, 500]}
+    result = pilecharts.sweep("plug", SOIL | {"x": [5, 10]}, ["capacity"], cases=cases)
+    (ax,) = sheet(result, x="x", y="capacity", select={"measured_capacity": 0.3})[0].axes
+    np.testing.assert_array_equal(ax.lines[0].get_ydata(), result.capacity.isel(case=0))
+    with pytest.raises(pilecharts.InputError, match="blank in some cases"):
+        sheet(result, x="x", y="capacity", panels="measured_capacity")
