@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +15,7 @@ from pilecharts.charts.drawing.words import tex, text
 from pilecharts.charts.drawing.words.typesetting import symbol
 from pilecharts.charts.drawing.words.wording import Attrs, Wording, number
 from pilecharts.sweeps.analyses.fitting.report import own_dimensions
+from pilecharts.sweeps.basics.amounts import in_units
 from pilecharts.sweeps.basics.diagnostics import diagnostics_of
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.units import pretty
@@ -65,20 +66,17 @@ def write_table(
         return export.write_table(dataset, path)
     if digits is not None and (not isinstance(digits, int) or not 1 <= digits <= 15):
         raise InputError(f"digits: give a whole number from 1 to 15, not {digits!r}")
-    data, wording = (
-        selection.prepared(dataset.drop_dims(own_dimensions(dataset), errors="ignore")),
-        Wording(units, lang),
-    )
+    data = selection.prepared(dataset.drop_dims(own_dimensions(dataset), errors="ignore"))
+    wording = Wording(units, lang)
     with located("columns"):
         across = columns and selection.find_input(data, columns)
         if across and across not in data.dims:
             raise InputError(f"{across} is not an axis; choose from {', '.join(map(str, data.dims))}")
     markup = _latex if kind == "tex" else _markdown
-    head, rows = _cells(data, across, digits or 3, wording, markup)
+    head, *rows = zip(*_columns(data, across, digits or 3, wording, markup), strict=True)
     remarks = [wording.text("fixed", text=notes.listed(held))] if (held := notes.fixed(data, wording)) else []
-    remarks += [
-        wording.text("caution", text=each.text(lang).rstrip(".。")) for each in diagnostics_of(data.attrs)
-    ]
+    for warning in in_units(diagnostics_of(data.attrs), wording.unit):
+        remarks.append(wording.text("caution", text=warning.text(lang).rstrip(".。")))
     if kind == "tex":
         lines = [rf"\begin{{tabular}}{{{'r' * len(head)}}}", r"\hline", rf"{' & '.join(head)} \\", r"\hline"]
         lines += [*(rf"{' & '.join(row)} \\" for row in rows), r"\hline", r"\end{tabular}"]
@@ -87,35 +85,23 @@ def write_table(
     write_text(path, "\n\n".join(["\n".join(lines), *map(markup, remarks)]) + "\n")
 
 
-def _cells(
+def _columns(
     data: xr.Dataset, across: str | None, digits: int, wording: Wording, markup: Callable[[str], str]
-) -> tuple[list[str], list[list[str]]]:
-    """The headings and the rows. Inputs keep their digits, and outputs are rounded."""
+) -> Iterator[list[str]]:
+    """Each column's heading and then its cells. Inputs keep their digits, and outputs are rounded."""
     sizes = {name: size for name, size in data.sizes.items() if name != across}
-    table: list[tuple[str, list[str]]] = []
-    for name in map(str, (*data.coords, *data.data_vars)):
-        attrs, variable, is_output = (
-            attrs_of(data, name),
-            data[name].variable.to_base_variable(),
-            name in data.data_vars,
-        )
-        if not is_output and (not variable.dims or variable.dims == (across,)):
-            continue
-        unit = pretty(wording.unit(attrs))
+    inputs = [name for name in data.coords if data[name].dims not in ((), (across,))]
+    for name in map(str, (*inputs, *data.data_vars)):
+        attrs, variable = attrs_of(data, name), data[name].variable.to_base_variable()
+        unit, kept = pretty(wording.unit(attrs)), digits if name in data.data_vars else 0
         heading = _symbol(attrs, wording, markup) + markup(f" ({unit})" if unit else "")
-        for place in range(data.sizes[across]) if across in variable.dims else [None]:
-            part, suffix = variable, ""
-            if across and place is not None:
-                part = variable.isel({across: place})
-                suffix = ", " + markup(
-                    wording.setting(attrs_of(data, across), data[across].values.item(place), 8)
-                )
+        parts = [(heading, variable)]
+        if across and across in variable.dims:
+            settings = (wording.setting(attrs_of(data, across), x, 8) for x in data[across].values.tolist())
+            parts = [(f"{heading}, {markup(x)}", variable.isel({across: k})) for k, x in enumerate(settings)]
+        for head, part in parts:
             values = part.set_dims(sizes).transpose(*sizes).values.ravel().tolist()
-            cells = [markup(_cell(attrs, value, digits if is_output else 0, wording)) for value in values]
-            table.append((heading + suffix, cells))
-    return [heading for heading, _ in table], list(
-        map(list, zip(*(cells for _, cells in table), strict=True))
-    )
+            yield [head, *(markup(_cell(attrs, value, kept, wording)) for value in values)]
 
 
 def _cell(attrs: Attrs, value: Any, digits: int, wording: Wording) -> str:
@@ -125,13 +111,8 @@ def _cell(attrs: Attrs, value: Any, digits: int, wording: Wording) -> str:
     if "flag_meanings" in attrs and np.isfinite(value):
         return wording.word(attrs["flag_meanings"].split()[int(value)])
     shown = value * wording.scale(attrs)
-    # A count, or a yes or no, is exact.
-    if (
-        not digits
-        or not np.isfinite(shown)
-        or (shown == round(shown) and attrs["units"] == "1")
-        or shown == 0
-    ):
+    is_count = attrs["units"] == "1" and float(shown).is_integer()  # or a yes or no
+    if not digits or is_count or shown == 0 or not np.isfinite(shown):
         return number(shown, 8)
     rounded, exponent = float(scientific := f"{shown:.{digits - 1}e}"), int(scientific.partition("e")[2])
     if not -5 < exponent < 6:
@@ -160,8 +141,6 @@ def _latex(words: str) -> str:
 
 
 def _markdown(words: str) -> str:
-    pieces = [
-        re.sub(r"([\\`*_\[\]<>|$&~])", r"\\\1", piece)
-        for piece in text.split_subscripts(" ".join(words.splitlines()))
-    ]
+    parts = text.split_subscripts(" ".join(words.splitlines()))
+    pieces = (re.sub(r"([\\`*_\[\]<>|$&~])", r"\\\1", x) for x in parts)
     return "".join(f"<sub>{piece}</sub>" if place % 2 else piece for place, piece in enumerate(pieces))

@@ -1,5 +1,6 @@
 """From a model, its inputs and the tables of a study to the job that computes them."""
 
+import itertools
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from numbers import Integral
@@ -98,29 +99,26 @@ def plan(
     if infer_sensitivity and _has_distribution(inputs):
         tables.setdefault("sensitivity", {})
     given = {name: tables[name] for name in ANALYSES if name in tables}
-    for position, name in enumerate(given, 1):
-        for later in list(given)[position:]:
-            if later not in ANALYSES[name].goes_with:
-                raise InputError(
-                    f"[{later}] does not go with {ANALYSES[name].description}; use ranges, or two studies"
-                )
+    for name, later in itertools.combinations(given, 2):
+        if later not in ANALYSES[name].goes_with:
+            raise InputError(
+                f"[{later}] does not go with {ANALYSES[name].description}; use ranges, or two studies"
+            )
     summaries = {name: given.pop(name) for name in list(given) if ANALYSES[name].summarises}
+    job: Any
     if given:
         name = next(iter(given))
         job = ANALYSES[name].plan(model, inputs, outputs, given.pop(name), folder, **given, **unbound)
     else:
         job = sweep_of(make_grid(model, inputs, outputs, folder))
-    job = _with_warnings(job, [*guesses_made(), *_unused_lookups(model, tables.get("reduce"))])
+    if remarks := [*guesses_made(), *_unused_lookups(model, tables.get("reduce"))]:
+        job = replace(job, grid=replace(job.grid, warnings=(*job.grid.warnings, *remarks)))
     if fitted:
         job = fitted.with_warnings(job)
     for name, table in summaries.items():
         with located(f"[{name}]"):
             job = ANALYSES[name].plan(job, table, *([own] if name == "reduce" and own else ()))
     return job
-
-
-def _with_warnings(job: Any, warnings: Sequence[Diagnostic]) -> Any:
-    return replace(job, grid=replace(job.grid, warnings=(*job.grid.warnings, *warnings))) if warnings else job
 
 
 def _unused_lookups(model: Model, reduce: Mapping[str, Any] | None) -> list[Diagnostic]:
@@ -174,17 +172,12 @@ def join_tables(
 
         joined = with_design(model, joined, int(cases))
     own = [name for name in afterwards if name in joined and not model.input_name(name, loosely=False)]
-    return (
-        model,
-        {name: joined[name] for name in joined if name not in own},
-        {name: joined[name] for name in own},
-    )
+    of_statistics = {name: joined.pop(name) for name in own}
+    return model, joined, of_statistics
 
 
 def _has_distribution(inputs: Mapping[str, Any]) -> bool:
-    return any(
-        isinstance(value, Mapping) and "distribution" in map(str.lower, value) for value in inputs.values()
-    )
+    return any(isinstance(x, Mapping) and "distribution" in map(str.lower, x) for x in inputs.values())
 
 
 def model_in(calculation: "Calculation", folder: Path = Path()) -> Model:

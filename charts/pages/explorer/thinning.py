@@ -58,9 +58,8 @@ def _read(variable: xr.Variable, kept: dict[str, list[slice]]) -> xr.Variable:
     blocks = np.empty([len(slices) for slices in pieces], dtype=object)
     for place, slices in zip(np.ndindex(blocks.shape), itertools.product(*pieces), strict=True):
         blocks[place] = variable[slices].values
-    return xr.Variable(
-        variable.dims, np.block(blocks.tolist()) if pieces else variable.values, variable.attrs
-    )
+    values = np.block(blocks.tolist()) if pieces else variable.values
+    return xr.Variable(variable.dims, values, variable.attrs)
 
 
 def _kept(values: np.ndarray, step: int) -> list[slice]:
@@ -73,11 +72,8 @@ def _kept(values: np.ndarray, step: int) -> list[slice]:
 
 def _round_values(values: np.ndarray, step: int) -> tuple[int, int] | None:
     """On an evenly spaced axis, the position and spacing of the finest round values at least `step` apart."""
-    if (
-        values.dtype.kind not in "fiu"
-        or not np.allclose(np.diff(values), gap := values[1] - values[0])
-        or not gap
-    ):
+    gap = values[1] - values[0] if values.dtype.kind in "fiu" else 0
+    if not gap or not np.allclose(np.diff(values), gap):
         return None
     for spacing in reversed(list(round_steps(2.5 * step * abs(float(gap))))):
         if (count := float(spacing) / abs(gap)) < step - 1e-6:

@@ -1,6 +1,6 @@
 """From a study's job and the user's `select` to the cases that a sheet covers."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -41,9 +41,7 @@ def select_scope(
     skeleton = inner.skeleton().coords.to_dataset()
     reduced = inner.grid.dims[reduction.kept :] if reduction else ()
     with located("select"):
-        choices = {
-            selection.find_input(skeleton, key): value for table in tables for key, value in table.items()
-        }
+        choices = {selection.find_input(skeleton, key): each[key] for each in tables for key in each}
         for name in choices:
             if selection.dimension_of(skeleton, name) in reduced:
                 raise InputError(f"the statistics are taken over {name}, so the sheet covers all its values")
@@ -66,18 +64,17 @@ def select_scope(
         raise InputError(
             f"a sheet holds up to {MOST_ROWS} rows of a table of cases; choose one with --select case=1"
         )
-    one = skeleton.isel(_picks(positions), missing_dims="ignore")
+    one = _at(skeleton, positions)
     varying = (str(name) for name in skeleton.coords if positions.keys() & skeleton[name].dims)
     fixed = {name: one[name].item() for name in varying if not one[name].dims}
-    statistics = (
-        Statistics(reduction, results().isel(_picks(positions), missing_dims="ignore")) if reduction else None
-    )
+    statistics = Statistics(reduction, _at(results(), positions)) if reduction else None
     return Scope(SelectedCases(study, inner, positions), fixed, statistics, choice)
 
 
-def _picks(positions: Mapping[str, list[int]]) -> dict[str, int | list[int]]:
-    """The positions as arguments of `isel`. If z is left out, any one depth serves."""
-    return {DEPTH: 0} | {dim: found[0] if len(found) == 1 else found for dim, found in positions.items()}
+def _at(dataset: xr.Dataset, positions: Mapping[str, list[int]], keep: Collection[str] = ()) -> xr.Dataset:
+    """An axis with one position is dropped, unless it is to be kept. If z is left out, any one depth serves."""
+    picks = {dim: found if len(found) > 1 or dim in keep else found[0] for dim, found in positions.items()}
+    return dataset.isel({DEPTH: 0, **picks}, missing_dims="ignore")
 
 
 def _choose_design(
@@ -85,10 +82,9 @@ def _choose_design(
 ) -> DesignChoice:
     """Narrow `positions` to the best of the designs that they leave, or to the nearest if none passes."""
     is_whole = all(len(positions[dim]) == dataset.sizes[dim] for dim in search.over)
-    picks = {dim: found for dim, found in _picks(positions).items() if dim not in search.for_all}
-    optimum = Optimum(
-        dataset.isel(picks | {dim: positions[dim] for dim in search.over}, missing_dims="ignore")
-    )
+    of_designs = {dim: found for dim, found in positions.items() if dim not in search.for_all}
+    every_case = {dim: list(range(dataset.sizes[dim])) for dim in search.for_all if dim in dataset.dims}
+    optimum = Optimum(_at(dataset, of_designs | every_case, keep=(*search.over, *search.for_all)))
     (best,) = optimum.ranked(most=1)
     positions |= {dim: [positions[dim][best.index[dim]]] for dim in search.over}
     return DesignChoice(optimum, best.passes, is_whole)

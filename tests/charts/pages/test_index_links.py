@@ -1,5 +1,6 @@
 """What index.html links to: the calculation sheet, a nomogram's ruler, and the audit."""
 
+import sys
 from pathlib import Path
 
 from pilecharts.charts.pages.index import Entry, write_index
@@ -12,7 +13,10 @@ AUDIT = Path(__file__).parents[3] / "results/audit.csv"
 STUDY = 'model = "rigid-lateral"\ninputs = { xi1 = 0.1, alpha = 0.5 }\n'
 
 
-def test_an_index_links_to_the_sheet_of_its_own_study_whichever_comes_first(command, visit, tmp_path):
+def test_an_index_links_to_the_sheet_of_its_own_study_whichever_comes_first(
+    command, visit, tmp_path, monkeypatch
+):
+    monkeypatch.setitem(sys.modules, "typst", None)  # The link does not need the PDF.
     study, index = tmp_path / "s.toml", tmp_path / "out/index.html"
 
     def shows_link_after(action, text):
