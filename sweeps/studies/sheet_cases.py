@@ -102,7 +102,7 @@ class ChosenCase:
     def case_of(self, member: Member) -> Case:
         """The case of one model alone, without z, with the inputs that formulas and other models supply to it.
 
-        The ground above a cut-off is removed from the shared profile, as it is in the study.
+        The ground above a cut-off is removed from the profile, as it is in the study.
         """
         whole, model = self.whole, self.whole.grid.model
         inputs = dict(whole.inputs)
@@ -113,7 +113,7 @@ class ChosenCase:
             }
             inputs |= {name: value for name, value in member.inputs.items() if name in member.tables}
             removed = round(whole.known[GROUND] - whole.known[CUTOFF], 9) if has_cutoff(model) else 0
-            if removed > 0 and "profile" in inputs and not member.inputs.keys() & {"profile", "hole"}:
+            if removed > 0 and "profile" in inputs:
                 (hole,), _ = choose_holes(inputs, whole.folder)
                 inputs["profile"] = excavated(hole, removed)
         inputs.pop(DEPTH, None)
