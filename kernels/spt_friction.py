@@ -1,4 +1,4 @@
-"""SptCapacity friction from SPT blow counts: Hasekura, Kato and Oikawa, Fig. 2."""
+"""Shaft friction from SPT blow counts: Hasekura, Kato and Oikawa, Fig. 2."""
 
 import math
 from typing import NamedTuple
@@ -117,3 +117,6 @@ def uniform(
 ) -> SptCapacity:  # fmt: skip
     """`layered`, in one soil with the blow count N and the cohesion c (kPa)."""
     return layered(((0.0, math.inf, N, c, soil),), D_outer, L, b, safety_factor, q_u, W, z)
+
+
+Shaft = SptCapacity  # as earlier releases named it

@@ -265,3 +265,6 @@ def in_sand(
     """`layered`, in sand of unit weight gamma (kN/m³). api_class is a position in CLASSES."""
     layers = one_layer(gamma, math.nan, 0.0, api_class, surcharge)
     return axial(layers, site_of(t, water_table, gamma_w, surcharge), D_outer, t, L, z)
+
+
+Axial = ApiCapacity  # as earlier releases named it

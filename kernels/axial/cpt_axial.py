@@ -309,3 +309,6 @@ def uniform(
     """`layered`, in one of SOILS, whose cone resistance q_c (kPa) rises by q_c_gradient (kPa/m)."""
     row = (0.0, math.inf, gamma, q_c, q_c_gradient, math.nan, soil, 0.0, 0.0)
     return _axial((row,), Site(water_table, gamma_w, surcharge, 0.0), D_outer, t, L, plug_length_ratio, z)
+
+
+Axial, Pile = CptCapacity, DrivenPile  # as earlier releases named them

@@ -340,3 +340,6 @@ def in_sand(
     site = site_of(t, water_table, gamma_w, surcharge)
     ultimate = axial(layers, site, D_outer, t, L, 0.0)
     return _on_springs(layers, site, ultimate, D_outer, L, EA, W, rho_s, L_2, 1.0, z)
+
+
+Pile = ElasticPile  # as earlier releases named it

@@ -81,6 +81,11 @@ def test_a_break_is_caught(function, is_broken):
     assert any(breaks(function, ["a", "b=1", "*", "c=2"])) == is_broken
 
 
+def test_the_named_tuples_of_kernels_keep_their_names_and_first_fields():
+    for name, fields in listed("tuples.txt"):
+        assert list(pkgutil.resolve_name(name)._fields[: len(fields)]) == fields, name
+
+
 def test_commands_keep_their_flags():
     (commands,) = (each for each in make_parser()._actions if isinstance(each, argparse._SubParsersAction))
     for name, flags in listed("flags.txt"):
