@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet
 RUN := $(BIN)/pilecharts run
 STUDIES := examples/lgp30.toml examples/plug-grid.toml examples/ono-beta.toml examples/embedment.toml \
 	examples/size-a-pile.toml examples/eurocode-7.toml $(wildcard examples/nomograms/*.toml)
@@ -83,9 +84,9 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/installed: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable .
+	$(INSTALL) --editable .
 	touch $@
 
 .venv/installed-%: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable '.[$*]'
+	$(INSTALL) --editable '.[$*]'
 	touch $@ .venv/installed
