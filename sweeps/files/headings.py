@@ -65,22 +65,23 @@ def find_header(rows: Sequence[Row], recognise: Recogniser, required: Collection
     def score(header: Header) -> int:
         return len(header.names) if header.names.issuperset(required) else 0
 
-    headers = []
-    above: list[str] = []
+    best, most = None, 0
     for index, line in enumerate(texts):
-        if all(is_number(text) for text in line if text):
-            above = []
+        words = [text for text in line if text and not is_number(text)]
+        has_numbers = any(map(is_number, line))
+        # Most rows are data, with too few words to name more columns than the best so far.
+        if not words or (has_numbers and len(words) <= most):
             continue
         header = Header(index, index + 1, [read_heading(text, recognise, at) for at, text in enumerate(line)])
-        if above and not any(map(is_number, line)):
+        above = texts[index - 1] if index else []
+        if not has_numbers and not all(is_number(text) for text in above if text):
             pair = Header(index - 1, index + 1, list(_stacked(above, line, recognise)))
             # On a tie, the pair says more: "Depth (ft)" above "From" and "To".
             if score(pair) >= score(header):
                 header = pair if score(pair) > score(header) else _merged(pair, header)
-        headers.append(header)
-        above = line
-    best = max(headers, key=score, default=None)
-    return _with_units_row(best, texts) if best and score(best) else None
+        if score(header) > most:
+            best, most = header, score(header)
+    return _with_units_row(best, texts) if best else None
 
 
 def _stacked(above: list[str], below: list[str], recognise: Recogniser) -> Iterator[ColumnHeading]:
