@@ -1,3 +1,4 @@
+import gc
 import warnings
 from dataclasses import dataclass
 
@@ -6,6 +7,9 @@ from hypothesis import settings
 
 from pilecharts import ModelWarning
 from pilecharts.cli import main
+
+# As on the command line. At Python's default, collecting garbage takes nearly a tenth of the tests' time.
+gc.set_threshold(100_000)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
