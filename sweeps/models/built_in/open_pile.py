@@ -63,7 +63,7 @@ def _slip(reader: LayerReader, choices: Choices, tip_needs_phi: bool) -> str:
 
 
 def _is_zero(reader: LayerReader, name: str) -> bool:
-    return name not in reader.overrides and reader.layer.properties.get(name) == 0
+    return replace(reader, used={}, assumed={}).find(name) == 0
 
 
 def _strength(reader: LayerReader) -> tuple[float, float]:

@@ -51,7 +51,7 @@ def _needs(law: str) -> tuple[str, ...]:
 def _is_stated_above_0(reader: LayerReader, name: str) -> bool:
     """Tables often give 0 for the strength that a soil lacks."""
     unrecorded = replace(reader, used={}, assumed={})
-    return reader.is_stated(name) and (name in reader.overrides or unrecorded.require(name) > 0)
+    return reader.is_stated(name) and unrecorded.require(name) > 0
 
 
 def _law(reader: LayerReader) -> str | None:

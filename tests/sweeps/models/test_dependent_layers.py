@@ -93,3 +93,19 @@ def test_a_layer_number_that_means_different_soils(tmp_path):
         in pilecharts.sweep("spt-friction", pile | {"hole": "all"}).warnings
     )
     assert "different soils" not in pilecharts.sweep("spt-friction", pile | {"hole": ["A", "C"]}).warnings
+
+
+@pytest.mark.parametrize(
+    ("model", "layer", "name", "pile"),
+    [
+        ("py-lateral", {"soil": "silt", "N": 8}, "phi", {"H": 80}),
+        ("open-pile", {"soil": "sand", "phi": 34}, "c", {"tip_method": "prandtl"}),
+    ],
+)
+def test_a_strength_of_0_means_the_same_as_an_input_as_in_the_layer(model, layer, name, pile):
+    layer, pile = layer | {"bottom": 30}, pile | {"D_outer": 0.6, "t": 0.012, "L": 15}
+    swept = pilecharts.sweep(model, pile | {"profile": [layer], f"layer1_{name}": [0, 30]})
+    for position, value in enumerate([0, 30]):
+        typed = pilecharts.calc(model, pile | {"profile": [layer | {name: value}]})["outputs"]
+        for key, expected in typed.items():
+            assert swept[key].values[position] == pytest.approx(float(expected), nan_ok=True)

@@ -234,3 +234,10 @@ def test_cautions():
     assert "give q_u" in notes("open-pile", **PILE | SAND | {"L": 30})
     assert "not in sand" in notes("open-pile", **PILE, **CLAY, tip_method="prandtl")
     assert not notes("open-pile", **PILE, **SAND, q_u=8000)
+
+
+def test_a_cohesion_of_0_means_the_same_in_soils_as_in_a_layer():
+    layer, strength = {"bottom": 30, "soil": "sand", "gamma": 18}, {"c": 0, "phi": 34}
+    on_wall = pile(profile=[layer | {"phi": 34, "slip": "wall"}], tip_method="prandtl")
+    assert_same(pile(profile=[layer | strength], tip_method="prandtl"), on_wall)
+    assert_same(pile(profile=[layer], soils={"sand": strength}, tip_method="prandtl"), on_wall)
