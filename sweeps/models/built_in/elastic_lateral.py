@@ -25,6 +25,9 @@ def _read_layer(reader: LayerReader, choices: Choices) -> list[float]:
     measures = [name for name in _STIFFNESSES if reader.has(name)]
     measures += [name for name in _STIFFNESSES if reader.is_stated(name)]
     chosen = measures[0] if measures else "N"
+    for name in _STIFFNESSES[: _STIFFNESSES.index(chosen)]:
+        if name in measures:
+            reader.warn("ground.soils-gives-way", name, name=name, own=chosen, soil=reader.soil)
     value = reader.find(chosen)
     if value is None:
         reader.refuse_rock("k_H", "E0")

@@ -28,6 +28,8 @@ def _read_layer(reader: LayerReader, choices: Choices) -> list[float]:
         N, c = reader.get("N"), reader.require("c")
     else:
         N, c = reader.require("N"), math.nan
+        if reader.soil in _COHESIVE and reader.is_stated("c"):
+            reader.warn("ground.soils-gives-way", "c", name="c", own="N", soil=reader.soil)
     if N <= 2 and "N" not in reader.overrides:
         reader.warn("layers.low-blows", "N")
     return [N, c, SOILS.index(reader.soil)]

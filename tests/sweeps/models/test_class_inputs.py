@@ -118,3 +118,13 @@ def test_a_layer_input_has_no_effect_only_if_no_method_or_member_uses_it():
     on_an_axis = warnings("axial", rules=["decourt", "mlit-1113"])
     assert "no effect" not in on_an_axis and "decourt does not use layer1_c" in on_an_axis
     assert "no effect" not in warnings(pilecharts.compose({"a": "axial", "b": "api-axial"}), rules="decourt")
+
+
+@pytest.mark.parametrize(
+    ("model", "name", "pile"), [("spt-friction", "c", {}), ("elastic-lateral", "E0", {"t": 0.012, "H": 50})]
+)
+def test_a_value_in_soils_that_gives_way_to_a_layers_blow_count_is_questioned(model, name, pile):
+    inputs = {"profile": [{"bottom": 30, "soil": "clay", "N": 6}], "D_outer": 0.6, "L": 15, **pile}
+    found = pilecharts.calc(model, inputs | {"soils": {"clay": {name: 400}}})
+    assert found["outputs"] == pilecharts.calc(model, inputs)["outputs"]
+    assert f"{name} from `soils` is not used" in " ".join(found["warnings"])
