@@ -67,6 +67,13 @@ class Part:
     def shape(self) -> tuple[int, ...]:
         return tuple(map(len, self.axes))
 
+    def without(self, skipped: np.ndarray) -> "Part":
+        """Its cases along one axis, leaving out those that a mask over the region marks."""
+        place = np.broadcast_arrays(*(self.place or np.indices(self.shape, sparse=True)))
+        kept = ~skipped[tuple(place)]
+        columns = {name: values[kept.ravel()] for name, values in flatten(self.axes).items()}
+        return Part(self.bound_kernel, (Axis("case", columns),), tuple(index[kept] for index in place))
+
 
 @dataclass(frozen=True)
 class Grid:

@@ -125,16 +125,20 @@ class GridJob(Job):
     def fill(self, region: Region, out: Arrays) -> Counts:
         """Fill contiguous arrays of the region's shape."""
         counts: Counts = Counter()
-        for part in self.grid.parts(region):
+        parts = self.grid.parts(region)
+        if self.grid.blanks and (blank := self.grid.blank(region)).any():
+            # A case with a NaN input is not run, so that no warning counts it.
+            parts = (part.without(blank) for part in parts)
+            for name, values in out.items():
+                values[blank] = self.variables[name].blank
+        for part in parts:
+            if 0 in part.shape:
+                continue
             target = out if part.place is None else self.empty(part.shape, out)
             counts += self.fill_part(part, {name: values.reshape(-1) for name, values in target.items()})
             if part.place is not None:
                 for name, values in target.items():
                     out[name][part.place] = values
-        if self.grid.blanks:
-            blank = self.grid.blank(region)
-            for name, values in out.items():
-                values[blank] = self.variables[name].blank
         return counts
 
     def block(self, region: Region) -> tuple[Arrays, Counts]:

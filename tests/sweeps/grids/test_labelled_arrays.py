@@ -170,3 +170,14 @@ def test_a_workbook_has_dates_as_text_and_float32_without_false_digits(tmp_path)
     row = pd.read_excel(tmp_path / "days.xlsx").iloc[0]
     assert row["day"].startswith("2020-01-02")
     assert row["capacity [kN]"] == 0.1
+
+
+def test_a_case_with_a_nan_input_is_in_no_other_warning():
+    x = X_BY_SITE.where(X > 10)
+    search = {"output": "capacity", "target": [1, 1e9], "between": [0.3, 1]}
+    inputs = SOIL | {"c": 5, "x": x, "slip": ["wall", "soil"]}
+    found = pilecharts.solve("plug", inputs, "D", **search)
+    assert "8 of 24 cases: no solution: capacity stays below" in found.warnings
+    swept = pilecharts.sweep("plug", inputs | {"D": [0.6, 0.8]}).capacity
+    whole = pilecharts.sweep("plug", inputs | {"D": [0.6, 0.8], "x": x.fillna(5)}).capacity
+    np.testing.assert_array_equal(swept, whole.where(x.notnull()))
