@@ -18,6 +18,7 @@ from pilecharts.sweeps.grids.cases import model_and_inputs
 from pilecharts.sweeps.grids.dataset import signed
 from pilecharts.sweeps.grids.inputs import make_grid
 from pilecharts.sweeps.grids.job import Job
+from pilecharts.sweeps.grids.measured import measured_in
 from pilecharts.sweeps.models.declaration import Model
 from pilecharts.sweeps.models.formulas.composition import Composed
 from pilecharts.sweeps.models.formulas.tree import own_functions
@@ -46,6 +47,8 @@ class Analysis:
     summarises: bool = False
     binds: bool = False
     """Whether the planner joins the inputs and the tables itself. It then also gets `cases` and `sections`."""
+    scores: bool = False
+    """Whether its job, in place of a plain sweep, still compares the outputs with measured values."""
 
     @property
     def plan(self) -> Callable[..., Job]:
@@ -53,7 +56,7 @@ class Analysis:
 
 
 ANALYSES = {
-    "fit": Analysis("fitting.plan:plan_fit", "[fit]", binds=True),
+    "fit": Analysis("fitting.plan:plan_fit", "[fit]", binds=True, scores=True),
     "sensitivity": Analysis("uncertainty:plan_uncertainty", "a sensitivity study", goes_with=("solve",)),
     "solve": Analysis("solve:plan_solve", "[solve]", goes_with=("reduce",)),
     "reduce": Analysis("reduce:plan_reduction", "[reduce]", ("optimise",), summarises=True),
@@ -106,12 +109,15 @@ def plan(
             )
     summaries = {name: given.pop(name) for name in list(given) if ANALYSES[name].summarises}
     job: Any
+    unused: list[Diagnostic] = []
     if given:
         name = next(iter(given))
         job = ANALYSES[name].plan(model, inputs, outputs, given.pop(name), folder, **given, **unbound)
+        if not ANALYSES[name].scores:
+            unused = [Diagnostic("analyses.measured-unused", of, table=name) for of in measured_in(inputs)]
     else:
         job = sweep_of(make_grid(model, inputs, outputs, folder))
-    if remarks := [*guesses_made(), *_unused_lookups(model, tables.get("reduce"))]:
+    if remarks := [*guesses_made(), *unused, *_unused_lookups(model, tables.get("reduce"))]:
         job = replace(job, grid=replace(job.grid, warnings=(*job.grid.warnings, *remarks)))
     if fitted:
         job = fitted.with_warnings(job)

@@ -89,3 +89,14 @@ def test_the_parity_chart_puts_each_test_at_its_values():
     assert ax.get_xlim() == ax.get_ylim() and "Measured" in ax.get_ylabel()
     with pytest.raises(InputError, match="needs load tests"):
         pilecharts.plot(pilecharts.sweep("meyerhof", {}, cases=PILES), kind="parity")
+
+
+def test_an_analysis_that_gives_no_ratios_questions_the_measured_column():
+    cases = {"D_outer": [0.3, 0.4], "L": [10, 12], "measured_capacity": [400, 900]}
+    solved = pilecharts.solve(
+        "meyerhof", {}, "N", output="capacity", target=600, between=[2, 50], cases=cases
+    )
+    sampled = pilecharts.sensitivity("meyerhof", {"N": 20}, method="elasticity", cases=cases)
+    for found in (solved, sampled):
+        assert "measured_capacity is not compared" in found.warnings
+    assert "not compared" not in scored().warnings
