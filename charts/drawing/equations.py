@@ -64,7 +64,7 @@ def quantities_of(model: Model) -> dict[str, Quantity]:
 
 def names_of(step: Step) -> list[str]:
     """The names on both sides of a step."""
-    return [node.name for side in step.text.split(" = ", 1) for node in names_in(parsed(side))]
+    return [node.name for side in step.text.split(" = ", 1) for node in names_in(parsed(side, step.lookups))]
 
 
 def equations_for(model: Model, outputs: Collection[str], data: xr.Dataset, member: str = "") -> list[Step]:
@@ -136,7 +136,7 @@ def _chosen(model: Model, steps: list[Step], case: _Case) -> dict[str, Step | No
             case.present.add(name)
         if is_sure and needed <= case.numbers.keys() and not (step.about or step.gives):
             with suppress(KeyError):  # an integral, which has no value without the model
-                right = parsed(step.text.partition(" = ")[2])
+                right = parsed(step.text.partition(" = ")[2], step.lookups)
                 if quantities[name].unit != "degree":
                     case.numbers[name] = calculate(right, in_radians(case.numbers, quantities))
     return chosen

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from pilecharts.sweeps.basics.quantities import Quantity
+from pilecharts.sweeps.models.formulas.functions import Function
 
 CALCULUS = ("integral", "derivative")
 Words = tuple[str, str]
@@ -29,6 +30,8 @@ class Step:
     gives: str = ""
     about: Words | None = None
     """If given, the step only states the method: it is shown under this label, without numbers."""
+    lookups: tuple[Function, ...] = ()
+    """The study's lookups that it may call."""
 
 
 @dataclass(frozen=True)

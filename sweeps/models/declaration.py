@@ -177,7 +177,9 @@ class Model:
         """Whether it has more inputs than it declares, which `specialised` finds."""
         return False
 
-    def specialised(self, inputs: Mapping[str, Any], folder: Path) -> tuple["Model", Mapping[str, Any]]:
+    def specialised(
+        self, inputs: Mapping[str, Any], folder: Path, lookups: Mapping[str, Any] | None = None
+    ) -> tuple["Model", Mapping[str, Any]]:
         """The model for these inputs, if they define a part of it; and the inputs as that model takes them."""
         return self, inputs
 

@@ -128,12 +128,14 @@ def plan(
 
 
 def _unused_lookups(model: Model, reduce: Mapping[str, Any] | None) -> list[Diagnostic]:
-    """A warning for each lookup that neither the model's formulas nor those of [reduce] call."""
+    """A warning for each lookup that no formula, design rule or formula of [reduce] calls."""
     if not isinstance(model, Composed) or not model.lookups:
         return []
     afterwards = read_statistic_formulas(reduce, model)
     formulas = [*model.formulas.values(), *(afterwards.formulas.values() if afterwards else ())]
     called = {function.name for formula in formulas for function in own_functions(formula.tree)}
+    rule_sets = [each for member in model.members for each in getattr(member.model, "sets", {}).values()]
+    called |= {function.name for each in rule_sets for function in each.lookups}
     return [Diagnostic("formulas.unused-lookup", name) for name in model.lookups if name not in called]
 
 

@@ -120,9 +120,9 @@ def _with_model(table: Table, inherited: Table) -> Table:
 
 
 def _calls(part: Any, lookup: str) -> bool:
-    """Whether a formula calls this lookup, in a calculation or in a part of one."""
+    """Whether a formula or a design rule calls this lookup, in a calculation or in a part of one."""
     if isinstance(part, Calculation):
-        return _calls(part.formulas, lookup) or _calls(part.reduce, lookup)
+        return any(_calls(each, lookup) for each in (part.formulas, part.reduce, part.inputs, part.models))
     if isinstance(part, Mapping):
         return any(_calls(value, lookup) for value in part.values())
     text, name = (unicodedata.normalize("NFKC", str(each)) for each in (part, lookup))

@@ -9,6 +9,7 @@ from typing import Any
 from pilecharts.sweeps.basics.quantities import Quantity
 from pilecharts.sweeps.models.calculation_steps import CALCULUS, Known, Step, Words
 from pilecharts.sweeps.models.formulas.arithmetic import calculate
+from pilecharts.sweeps.models.formulas.functions import Function
 from pilecharts.sweeps.models.formulas.parser import parse_formula
 from pilecharts.sweeps.models.formulas.tree import Binary, Call, Name, Node, names_in, walk
 
@@ -35,8 +36,8 @@ class WorkedStep:
 
 
 @cache
-def parsed(text: str) -> Node:
-    return parse_formula(text, CALCULUS)
+def parsed(text: str, lookups: tuple[Function, ...] = ()) -> Node:
+    return parse_formula(text, dict.fromkeys(CALCULUS) | {each.name: each for each in lookups})
 
 
 def in_radians(known: Known, quantities: Quantities) -> dict[str, float]:
@@ -72,7 +73,7 @@ class StepEvaluator:
 
     def take(self, step: Step) -> list[WorkedStep]:
         """The worked step, or an empty list if it does not apply."""
-        left, right = map(parsed, step.text.split(" = ", 1))
+        left, right = (parsed(side, step.lookups) for side in step.text.split(" = ", 1))
         gives = step.gives or (left.name if isinstance(left, Name) and not step.about else "")
         if gives in self.defined or (step.when and not step.when(self.known)):
             return []

@@ -40,7 +40,7 @@ def specialise(model: Model, inputs: Mapping[str, Any], folder: Path) -> tuple[M
         alone = {name: value for name, value in member.inputs.items() if keys.get(name, name) == name}
         offered = {name: shared[key] for name, key in keys.items()} | alone
         with located(member.name and member.place):
-            own, taken = member.model.specialised(offered, folder)
+            own, taken = member.model.specialised(offered, folder, model.lookups)
             kept = canonical_inputs(own, {name: taken[name] for name in member.inputs})
         for name, key in keys.items():
             if name not in alone and taken[name] is not shared[key]:

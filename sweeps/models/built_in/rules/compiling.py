@@ -13,6 +13,7 @@ from pilecharts.kernels.compiler.generated import generated_kernel
 from pilecharts.sweeps.basics.diagnostics import Diagnostic
 from pilecharts.sweeps.basics.errors import InputError, located
 from pilecharts.sweeps.basics.quantities import Input
+from pilecharts.sweeps.basics.values import Floats
 from pilecharts.sweeps.models.built_in.rules.layers import COLUMNS, SEEN, tip_property
 from pilecharts.sweeps.models.built_in.rules.reading import TIP, Expression, Rule, RuleSet
 from pilecharts.sweeps.models.declaration import Kernel
@@ -35,6 +36,7 @@ from pilecharts.kernels.axial.method import ShaftPoint, varying_friction
 from pilecharts.kernels.axial.quadrature import mean_friction
 from pilecharts.kernels.axial.rules import GAMMA, part_below, rule_capacity, shaft_to, tip_mean
 from pilecharts.kernels.compiler.full_range import *
+from pilecharts.kernels.compiler.interpolation import *
 from pilecharts.kernels.compiler.jit import kernel, routine
 from pilecharts.kernels.compiler.layer_table import split
 from pilecharts.kernels.layer_sums import locate
@@ -92,6 +94,8 @@ class RuleCompiler:
     means: tuple[str, ...]
     cautions: list[Diagnostic] = field(default_factory=list)
     radians: set[str] = field(default_factory=set)
+    arrays: dict[str, Floats] = field(default_factory=dict)
+    """The lookups' tables, by their names in the source."""
 
     def tree(self, formula: Expression, *units: str) -> tuple[Node, str]:
         """A formula in stored units, and which of `units` its result has."""
@@ -166,7 +170,9 @@ class RuleCompiler:
             gaps=listed([*(f"gap{k}" for k in range(len(self.means))), "False"]),
         )
         flags = (f"shaft_outside_{self.number}", f"base_outside_{self.number}", "tip_zone_gap")
-        return generated_kernel(source, "rules", parameters, (*fields, *self.means, *flags))
+        kernel = generated_kernel(source, "rules", parameters, (*fields, *self.means, *flags))
+        kernel.py_func.__globals__.update(self.arrays)
+        return kernel
 
     def _functions(self, site: Mapping[str, str], pile: Mapping[str, str]) -> Iterable[str]:
         rules, at_site, at_pile = self.rule_set.rules, "row, site, z, stress", "row, pile, z, stress"
@@ -231,6 +237,7 @@ class RuleCompiler:
             {name: _local(name) for name in SEEN} | {"z": "z", "sigma_v": "stress", **names}
         )
         value = writer.value(tree)
+        self.arrays |= writer.arrays
         tests = [test for node in walk(tree) for test in _branch_tests(node, writer.value)]
         branch = " + ".join(["0.0", *(f"{2.0 ** (k % 40)} * ({test})" for k, test in enumerate(tests))])
         steps = [f"{variable} = {expression}" for expression, variable in writer.assigned.items()]

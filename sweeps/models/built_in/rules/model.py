@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
@@ -10,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from pilecharts.sweeps.basics.diagnostics import Diagnostic, Severity
+from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message, Severity
 from pilecharts.sweeps.basics.errors import InputError, located, suggestion
 from pilecharts.sweeps.basics.names import in_latin
 from pilecharts.sweeps.basics.quantities import NOT_NEGATIVE, Input, Output
@@ -29,6 +30,7 @@ from pilecharts.sweeps.models.built_in.rules.reading import PRESETS, TIP, Expres
 from pilecharts.sweeps.models.built_in.rules.steps import rule_steps
 from pilecharts.sweeps.models.declaration import BoundGround, Choices, Condition, Kernel, KernelModel, Source
 from pilecharts.sweeps.models.formulas.binding import labelled_input
+from pilecharts.sweeps.models.formulas.lookups.lookup import Lookup
 from pilecharts.sweeps.models.records import UNTESTED, joined, record_of
 
 MOST_CONSTANTS = 40
@@ -70,7 +72,7 @@ class AxialModel(KernelModel):
     """`axial`, before it has rules or with some. `specialised` gives it those of a study."""
 
     definition: str = ""
-    """As JSON: the tables of its rules, and the declarations of the study's own inputs."""
+    """As JSON: the tables of its rules and of their lookups, and the declarations of the study's own inputs."""
     sets: Mapping[str, RuleSet] = field(default_factory=dict)
     constants: Mapping[str, Input] = field(default_factory=dict)
     """The study's own inputs."""
@@ -89,7 +91,9 @@ class AxialModel(KernelModel):
     def restored(self, definition: str) -> "AxialModel":
         return _from_definition(definition)
 
-    def specialised(self, inputs: Mapping[str, Any], folder: Path) -> tuple["AxialModel", Mapping[str, Any]]:
+    def specialised(
+        self, inputs: Mapping[str, Any], folder: Path, lookups: Mapping[str, Lookup] | None = None
+    ) -> tuple["AxialModel", Mapping[str, Any]]:
         inputs = dict(inputs)
         keys = {in_latin(str(key)): key for key, value in inputs.items() if value is not None}
         key = next((key for name, key in keys.items() if name.lower() == "rules"), None)
@@ -105,7 +109,10 @@ class AxialModel(KernelModel):
                 tables, is_axis = reading.named_tables(inputs[key], folder, stored["rules"])
             stored["rules"] |= tables
             inputs[key] = list(tables) if is_axis else next(iter(tables))
-        sets = _read(_as_json(stored["rules"]))
+        for name in re.findall(r"(\w+) *\(", _as_json(stored["rules"])):
+            if lookups and name in lookups:
+                stored.setdefault("lookups", {})[name] = lookups[name].as_data()
+        sets = _read(_as_json(stored["rules"]), _as_json(stored.get("lookups", {})))
         for name in dict.fromkeys(name for each in sets.values() for name in each.names):
             if name in keys and name not in BUILT_IN_NAMES:
                 with located(name):
@@ -135,11 +142,12 @@ def _plain(value: Any) -> Any:
 
 
 @cache
-def _read(tables: str) -> dict[str, RuleSet]:
+def _read(tables: str, lookups: str) -> dict[str, RuleSet]:
+    functions = {name: Lookup.from_data(name, data) for name, data in json.loads(lookups).items()}
     sets = {}
     for name, table in json.loads(tables).items():
         with located("rules" if name == "custom" else f"rules {name}"):
-            sets[name] = reading.read_rule_set(name, table)
+            sets[name] = reading.read_rule_set(name, table, functions)
     return sets
 
 
@@ -236,6 +244,14 @@ def _remarks(compilers: Mapping[str, RuleCompiler], bound: BoundGround) -> list[
             found.append(Diagnostic("grids.angle-in-radians", name, severity=Severity.UNSAFE))
     if compiler.rule_set.plugging_ratio and "t" not in bound.choices.given:
         found.append(Diagnostic("layers.plugging-unused", severity=Severity.UNSAFE))
+    for lookup in compiler.rule_set.lookups:
+        assert isinstance(lookup, Lookup)
+        code, severity = ("held", Severity.UNSAFE) if lookup.hold else ("read", Severity.NOTE)
+        spans = [Message("formulas.span", **span) for span in lookup.rows.spans]
+        found += [
+            *lookup.cautions,
+            Diagnostic(f"layers.lookup-{code}", lookup.name, severity=severity, spans=spans),
+        ]
     return found + unused_rules(compiler.rule_set, bound.hole)
 
 
@@ -267,7 +283,7 @@ def _from_definition(definition: str) -> AxialModel:
     if not definition:
         return MODEL
     stored = json.loads(definition)
-    sets = _read(_as_json(stored["rules"]))
+    sets = _read(_as_json(stored["rules"]), _as_json(stored.get("lookups", {})))
     return _declare(sets, _constants(sets, stored["inputs"]), definition)
 
 

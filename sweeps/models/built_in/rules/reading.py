@@ -21,8 +21,9 @@ from pilecharts.sweeps.files.text import decode, read_bytes, user_path
 from pilecharts.sweeps.files.toml_text import parse_toml
 from pilecharts.sweeps.ground.assume import class_or_name
 from pilecharts.sweeps.ground.hole import SOILS
+from pilecharts.sweeps.models.formulas.functions import Function
 from pilecharts.sweeps.models.formulas.parser import as_read, parse_formula
-from pilecharts.sweeps.models.formulas.tree import Node, names_in
+from pilecharts.sweeps.models.formulas.tree import Node, names_in, own_functions
 
 PRESETS = ("fhwa-1999", "uk-clay", "jra-2012-bored", "mlit-1113", "decourt", "doan-lehane")
 MOST_RULES, MOST_SETS = 40, 12
@@ -32,9 +33,9 @@ UNITS = {"shaft": "kPa", "base": "kPa", "pullout": "", "no_friction_top": "m", "
          "shaft_valid": "", "base_valid": ""}  # fmt: skip
 """The keys of a rule, and the unit of a bare number in each."""
 _ALIASES = {"s_u": "c", "c_u": "c", "su": "c", "q_u": "q_unconfined", "depth": "z"}
-_NO_LOOKUPS = (
-    ". A rule cannot call a lookup; call it under [formulas], and use the name of that formula in the rule"
-)
+_WITH_LOOKUPS = ("shaft", "base", "pullout")
+"""Elsewhere in a rule, the NaN that a lookup gives outside its table would not reach the result."""
+_ADVICE = ". Only shaft, base and pullout may call a lookup"
 
 
 @dataclass(frozen=True)
@@ -102,6 +103,11 @@ class RuleSet:
     @cached_property
     def names(self) -> list[str]:
         return list(dict.fromkeys(name for formula in self.formulas for name in formula.names))
+
+    @cached_property
+    def lookups(self) -> tuple[Function, ...]:
+        """Those that the rules call."""
+        return tuple(dict.fromkeys(each for formula in self.formulas for each in own_functions(formula.tree)))
 
     def names_in(self, *keys: str) -> set[str]:
         """The names in the formulas with these keys, or else in all, for any soil."""
@@ -178,7 +184,9 @@ def _preset(name: str) -> Mapping[str, Any]:
     return parse_toml(preset_text(name))
 
 
-def read_rule_set(name: str, table: Mapping[str, Any]) -> RuleSet:
+def read_rule_set(
+    name: str, table: Mapping[str, Any], lookups: Mapping[str, Function] | None = None
+) -> RuleSet:
     """Check and parse a table of rules."""
     settings = {key: value for key, value in table.items() if str(key).lower() in _SetKeys.model_fields}
     keys, soils = _SetKeys.read(settings), {str(key): table[key] for key in table if key not in settings}
@@ -190,7 +198,7 @@ def read_rule_set(name: str, table: Mapping[str, Any]) -> RuleSet:
             if isinstance(soils[owner], str):
                 owner = spelt(soils[owner], soils) or owner
         with located(owner):
-            choices = list(_formulas(owner, soils[owner], shared, f"{name}: {owner}"))
+            choices = list(_formulas(owner, soils[owner], shared, f"{name}: {owner}", lookups or {}))
         with located(soil):
             key = class_or_name(soil)
             if (other := seen.setdefault(key, soil)) != soil:
@@ -206,12 +214,12 @@ def read_rule_set(name: str, table: Mapping[str, Any]) -> RuleSet:
     ratio = None
     if keys.plugging_ratio is not None:
         with located("plugging_ratio"):
-            ratio = _expression(keys.plugging_ratio, "", f"{name}: plugging_ratio")
+            ratio = _expression(keys.plugging_ratio, "", f"{name}: plugging_ratio", {})
     return RuleSet(name, keys, tuple(rules), (above, below), ratio)
 
 
 def _formulas(
-    soil: str, given: Any, shared: Mapping[str, Any], place: str
+    soil: str, given: Any, shared: Mapping[str, Any], place: str, lookups: Mapping[str, Function]
 ) -> Iterator[dict[str, Expression]]:
     """The formulas of each of a soil's rules, with those that all soils share."""
     choices = given if isinstance(given, list | tuple) else [given]
@@ -235,11 +243,12 @@ def _formulas(
         for key, value in {**shared, **own}.items():
             with located(key):
                 if value is not None:
-                    formulas[key] = _expression(value, UNITS[key], f"{place}: {key}")
+                    allowed = lookups if key in _WITH_LOOKUPS else {}
+                    formulas[key] = _expression(value, UNITS[key], f"{place}: {key}", allowed)
         yield formulas
 
 
-def _expression(given: Any, unit: str, place: str) -> Expression:
+def _expression(given: Any, unit: str, place: str, lookups: Mapping[str, Function]) -> Expression:
     """A formula, or a number that may have a unit, as "50 kPa" does."""
     if isinstance(given, bool) or not isinstance(given, str | Real):
         raise InputError('give a number, or a formula as text, such as "0.5 * c"')
@@ -249,9 +258,9 @@ def _expression(given: Any, unit: str, place: str) -> Expression:
         text = f"{number:.12g} [{unit}]" if unit and number else f"{number:.12g}"
     if unit == "m" and re.fullmatch(r"-[\d.e+-]+ \[m]", text):
         raise InputError("a length cannot be negative")
-    for node in reversed(names_in(parse_formula(text, advice=_NO_LOOKUPS))):
+    for node in reversed(names_in(parse_formula(text, lookups, _ADVICE))):
         text = text[: node.span[0]] + spelled(node.name) + text[node.span[1] :]
-    return Expression(text, parse_formula(text), place)
+    return Expression(text, parse_formula(text, lookups), place)
 
 
 def spelled(name: str) -> str:

@@ -101,9 +101,9 @@ def rule_steps(sets: Mapping[str, RuleSet], constants: Mapping[str, Input]) -> C
                 if formula := rule.formulas.get(key):
                     text = f"{left} = {formula.text}"
                     label = _label(each, key, formula.text, *words)
-                    stated[name, text] = Step(text, where(rules=name), about=label)
+                    stated[name, text] = Step(text, where(rules=name), about=label, lookups=each.lookups)
                     if key in worked:
-                        worked[key].append(Step(text, partial(_applies, name, number)))
+                        worked[key].append(Step(text, partial(_applies, name, number), lookups=each.lookups))
         if each.plugging_ratio:
             plugging.append(Step(f"plugging = clip({each.plugging_ratio.text}, 0, 1)", where(rules=name)))
     coring = "4 * (t * (D_outer - t) + (D_outer - 2 * t) * shaft_capacity / (pi * D_outer * tip_pressure)) / D_outer**2"

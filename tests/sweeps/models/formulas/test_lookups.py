@@ -271,11 +271,24 @@ def test_a_lookup_is_used_if_the_main_part_or_any_overlay_calls_it():
     assert not overlays["other"].grid.warnings
 
 
-def test_a_rule_is_told_to_reach_a_lookup_through_a_formula():
+def test_a_rule_may_reach_a_lookup_through_a_formula():
     lookups = {"factor": {"inputs": {"slenderness": [10, 50]}, "values": [0.6, 0.4]}}
     pile = {"profile": [{"bottom": 30, "soil": "clay", "gamma": 18, "c": 50}], "D_outer": 0.5, "L": 15}
-    with pytest.raises(InputError, match="A rule cannot call a lookup"):
-        make_grid(compose("axial", {}, lookups), pile | {"rules": {"clay": {"shaft": "factor(30) * c"}}})
+    rules = {"clay": {"shaft": "c"}, "plugging_ratio": "factor(30)"}
+    with pytest.raises(InputError, match="Only shaft, base and pullout may call a lookup"):
+        make_grid(compose("axial", {}, lookups), pile | {"rules": rules})
     model = compose("axial", {"alpha": "factor(L / D_outer)"}, lookups)
     case = pilecharts.calc(model, pile | {"rules": {"clay": {"shaft": "alpha * c"}}}, ["shaft_capacity"])
     assert case["outputs"]["shaft_capacity"] == pytest.approx(0.5 * 50 * math.pi * 0.5 * 15)
+
+
+def test_a_rule_calls_a_lookup_at_each_depth():
+    lookups = {"adhesion": {"inputs": {"c": ["20 kPa", "50 kPa", "100 kPa"]}, "values": [1, 0.7, 0.4]}}
+    clay = {"bottom": 50, "soil": "clay", "c": 20, "c_gradient": 2}
+    pile = {"profile": [clay], "D_outer": 0.5, "L": [20, 45], "rules": {"clay": {"shaft": "adhesion(c) * c"}}}
+    found = pilecharts.sweep(compose("axial", {}, lookups), pile, ["shaft_capacity"])
+    c = np.linspace(20, 60, 4001)
+    mean = np.trapezoid(np.interp(c, [20, 50, 100], [1, 0.7, 0.4]) * c, c) / 40
+    np.testing.assert_allclose(found.shaft_capacity, [mean * math.pi * 0.5 * 20, np.nan], rtol=1e-5)
+    assert "the rules call adhesion, which covers c from 20" in found.warnings
+    assert "no effect" not in found.warnings
