@@ -17,6 +17,8 @@ UNFINISHED = ".unfinished"
 """Ends the name of a Zarr store that is still being written."""
 TRUE_NAME = "true_name"
 """The attribute of a variable that a Zarr store holds under another name."""
+ORDER = "variable_order"
+"""The attribute that lists the variables of a Zarr store, which keeps no order itself."""
 _READ_AT_ONCE = 16e6
 
 
@@ -102,6 +104,8 @@ def _open_zarr(path: Path, group: str | None) -> xr.Dataset:
 
     store: Any = UnchangedStore(path, read_only=True)
     dataset = xr.open_dataset(store, engine="zarr", group=group, cache=False)
+    listed = [name for name in dataset.attrs.pop(ORDER, ()) if name in dataset.variables]
+    dataset = dataset[list(dict.fromkeys([*listed, *dataset.variables]))]
     dataset.encoding["source"] = str(path)
     names = {name: v.attrs.pop(TRUE_NAME) for name, v in dataset.variables.items() if TRUE_NAME in v.attrs}
     return dataset.rename(names) if names else dataset

@@ -36,7 +36,7 @@ from pilecharts.sweeps.storage.netcdf import (
     stored_type,
     with_storage_warning,
 )
-from pilecharts.sweeps.storage.opening import TRUE_NAME, UNFINISHED, require_zarr
+from pilecharts.sweeps.storage.opening import ORDER, TRUE_NAME, UNFINISHED, require_zarr
 from pilecharts.sweeps.storage.settings import Storage
 
 _ROOT, _JOURNAL = "zarr.json", "journal.jsonl"
@@ -122,7 +122,7 @@ def _portable(dataset: xr.Dataset) -> xr.Dataset:
     dataset = dataset.rename(changed).copy()
     for name, folder in changed.items():
         dataset.variables[folder].attrs[TRUE_NAME] = name
-    return dataset
+    return dataset.assign_attrs({ORDER: list(dataset.variables)})
 
 
 def _write(dataset: xr.Dataset, work: Path, group: str | None) -> None:
@@ -199,7 +199,7 @@ def _stream(
             journal.write(json.dumps(record, default=int) + "\n")
 
     counts += run_regions(job, writer, missing, record_block, progress)
-    return resumed, skeleton.attrs | with_storage_warning(job.notes(counts), counts)
+    return resumed, _portable(skeleton).attrs | with_storage_warning(job.notes(counts), counts)
 
 
 def _create(writer: _BlockWriter, skeleton: xr.Dataset) -> None:

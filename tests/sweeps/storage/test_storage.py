@@ -266,3 +266,15 @@ def test_a_killed_worker_changes_nothing(cluster, tmp_path, unbroken):
 
         assert_stored(store(ZARR, tmp_path, kill_one)[0], unbroken)
         assert victim not in client.run(os.getpid).values()
+
+
+@pytest.mark.parametrize("reduce", [{}, {"reduce": {"over": ["D"]}}])
+def test_both_formats_keep_the_order_of_the_variables(tmp_path, reduce):
+    inputs = {"nu": 0.15, "x": [5, 10], "mu": 0.25, "gamma": 17, "D": [0.6, 0.8]}
+    orders = []
+    for form in ("netcdf", "zarr"):
+        study = {"model": "plug", "inputs": inputs, "storage": {"format": form}, "charts": [], **reduce}
+        with pilecharts.run(study, tmp_path / form, explorer=False) as found:
+            orders.append((list(found.data_vars), [name for name in found.coords if not found[name].dims]))
+            assert "variable_order" not in found.attrs
+    assert orders[0] == orders[1]
