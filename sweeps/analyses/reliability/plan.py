@@ -54,12 +54,14 @@ def _read_demand(
                 'the model has an input of this name; rename it, or write demand = "demand" to use it'
             )
         return demand_on(output), given
-    named: Input | Output | None = model.declared_input(model.input_name(given) or "")
+    named: Input | Output | None = None
+    with suppress(InputError):
+        named = model.input(given)
+    with suppress(InputError):
+        named = named or model.output(given)
     if named is None:
         name = resolve("input or output", given, [*inputs, *(entry.name for entry in model.outputs)])
-        if all(entry.name != name for entry in model.outputs):
-            return demand_on(output, name), inputs.pop(name)
-        named = model.output(name)
+        return demand_on(output, name), inputs.pop(name)
     if named.name == output.name or named.words:
         raise InputError(f"{output.name} cannot be compared with {named.name}; name the load or the limit")
     if named.unit != output.unit:
