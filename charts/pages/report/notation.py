@@ -172,9 +172,8 @@ class Notation:
             entry, value = self.quantities[name], self.known[name]
             if getattr(entry, "yes_no", False):
                 return Expression(("word", self.cell(name, value)))
-            return typesetting.numeral(
-                value * _scale(entry.unit, system), "°" if entry.unit == "degree" else ""
-            )
+            sign = {"degree": "°", "%": "%"}.get(entry.unit, "")
+            return typesetting.numeral(value * _scale(entry.unit, system), sign)
 
         return Typesetter(leaf, self.wording.lang, numbers=True)(in_system(node, system, DIGITS))
 

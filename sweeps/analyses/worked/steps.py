@@ -16,6 +16,7 @@ from pilecharts.sweeps.models.formulas.tree import Binary, Call, Name, Node, nam
 AGREEMENT = 1e-6
 """The relative tolerance between a printed equation and the kernel."""
 Quantities = Mapping[str, Quantity]
+_SCALES = {"degree": math.pi / 180, "%": 0.01}
 
 
 @dataclass(frozen=True)
@@ -41,11 +42,9 @@ def parsed(text: str, lookups: tuple[Function, ...] = ()) -> Node:
 
 
 def in_radians(known: Known, quantities: Quantities) -> dict[str, float]:
-    """The numeric values in `known`, with angles converted from degrees to radians."""
+    """The numeric values in `known`, with angles converted from degrees to radians, and per cent to fractions."""
     return {
-        name: math.radians(value)
-        if name in quantities and quantities[name].unit == "degree"
-        else float(value)
+        name: float(value) * _SCALES.get(quantities[name].unit if name in quantities else "", 1.0)
         for name, value in known.items()
         if not isinstance(value, str)
     }

@@ -1,6 +1,7 @@
 """Dimensional analysis of a formula, which also rewrites it as arithmetic on stored numbers."""
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -44,13 +45,16 @@ class Term:
     """The power of the angles that went into it as radians. At 1, a pure number is an angle in radians."""
     bare: tuple[Summand, ...] = ()
     """The unitless variables and constants of which it is a plain sum. In an angle, they may be degrees."""
+    per_cent: bool = False
+    """Whether its variable is stored as a number of per cent. In a formula, 60 [%] is 0.6."""
 
     @classmethod
     def of(cls, name: str, quantity: Quantity) -> "Term":
         """The term for a variable."""
         dimension, is_radians = dimension_of(quantity.unit), getattr(quantity, "radians", False)
         bare = (name,) if dimension == PURE and not is_radians else ()
-        return cls(Name(name), dimension, getattr(quantity, "yes_no", False), int(is_radians), bare)
+        yes_no = getattr(quantity, "yes_no", False)
+        return cls(Name(name), dimension, yes_no, int(is_radians), bare, quantity.unit == "%")
 
     def times(self, scale: float) -> Node:
         return self.tree if scale == 1 else Binary("*", self.tree, Number(scale))
@@ -149,7 +153,7 @@ class UnitAnalysis:
     def _term(self, node: Node) -> Term:
         match node:
             case Name():
-                return self.look_up(node)
+                return self.variable(node)
             case Number(value, unit, written) if unit:
                 self.cautions += guesses_at(written[1]) if written else ()
                 return Term(Number(value), dimension_of(unit))
@@ -180,6 +184,18 @@ class UnitAnalysis:
             case Call():
                 return self.call(node)
         return Term(node, PURE)
+
+    def variable(self, node: Name) -> Term:
+        """A variable in per cent becomes a fraction. Beside it, a bare 60 or 0.6 could mean either."""
+        term = self.look_up(node)
+        if not term.per_cent:
+            return term
+        if not re.search(r"\[ *(%|percent) *]", as_read(self.text)):
+            problem = (
+                f"{node.name} is in per cent; divide it by a value in that unit, such as 60 [%] or 1 [%]"
+            )
+            raise self.fault(node, problem)
+        return Term(Binary("/", term.tree, Number(100.0)), PURE)
 
     def test(self, node: Node) -> Node:
         term = self.term(node)

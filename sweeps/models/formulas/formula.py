@@ -120,6 +120,8 @@ def _as_input(term: Term, entry: Input) -> Term:
             f"it supplies the {entry.meaning or entry.name}, which is {wanted}, but its result is "
             f"{term.dimension}; mend its units, {empirical if term.dimension == PURE else 'or rename it'}"
         )
+    if entry.unit == "%":
+        return Term(term.times(100), wanted, per_cent=True)
     return replace(term, dimension=wanted)
 
 
