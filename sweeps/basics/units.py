@@ -213,8 +213,8 @@ def question_bare_numbers(name: str, given: Mapping[str, Any], unit: str, severi
     stated = {key: unit_in(value) if isinstance(value, str) else None for key, value in given.items()}
     others = [each for each in stated.values() if each and factor(each, unit) != 1]
     for key, value in given.items() if others and unit != "1" else ():
-        if isinstance(value, int | float) and value:
-            values: dict[str, Any] = {"key": key, "value": value, "unit": pretty(unit), "other": others[0]}
+        if not (stated[key] or split_unit(value)[1]) and (number := to_number(value, unit)):
+            values: dict[str, Any] = {"key": key, "value": number, "unit": pretty(unit), "other": others[0]}
             guesses_made().append(Diagnostic("general.unit-guessed", name, severity=severity, **values))
 
 
@@ -326,7 +326,7 @@ def display_unit(unit: str, system: str) -> str:
     if system.lower() not in _SYSTEMS:
         raise unknown("unit system", system, _SYSTEMS)
     shown = _SYSTEMS[system.lower()]
-    if unit not in shown and set(re.findall("[A-Za-z]+", unit)) <= {"kN", "m", "s"}:
+    if unit not in shown and set(re.findall("[A-Za-z]+", unit)) <= {"kN", "m", "s", "rad"}:
         # A formula may give any product of the stored units, such as m3 or m/kN.
         return re.sub("kN|m", lambda name: shown.get(name[0], name[0]), unit)
     return shown.get(unit, unit)

@@ -74,6 +74,7 @@ def test_a_subscript_is_not_taken_for_a_unit_of_time():
         ("m/kN", "ft/kip", "m/tf"),
         ("kN/m^2.5", "kip/ft^2.5", "tf/m^2.5"),
         ("kPa/m", "ksf/ft", "tf/m3"),
+        ("kN m/rad", "kip ft/rad", "tf m/rad"),
         ("kg/m3", "kg/m3", "kg/m3"),
         ("1", "1", "1"),
     ],
@@ -89,6 +90,10 @@ def test_a_bare_number_beside_another_unit_is_questioned():
     found = pilecharts.sweep("plug", plug | {"x": ends}, ["capacity"])
     assert found.x.values.tolist() == [3.048, 5.048]
     assert found.warnings.count("x: `step` = 2 has no unit, so it is taken in m and not in ft") == 1
+    assert (
+        "`step` = 2 has"
+        in pilecharts.sweep("plug", plug | {"x": ends | {"step": "2"}}, ["capacity"]).warnings
+    )
     for clear in (ends | {"unit": "ft"}, ends | {"from": "1 m", "to": "9 m"}):
         assert "no unit" not in pilecharts.sweep("plug", plug | {"x": clear}, ["capacity"]).warnings
     gamma = {"distribution": "normal", "mean": "1.7 tf/m3", "sd": 0.1, "from": 0}
