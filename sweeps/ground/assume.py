@@ -155,13 +155,13 @@ def _by_class(layer: Layer, name: str, soils: Soils | None) -> Assumption | None
 
 
 def assume(
-    hole: Hole, index: int, name: str, soils: Soils | None, N: float | None = None
+    hole: Hole, index: int, name: str, soils: Soils | None, inputs: Mapping[str, float] | None = None
 ) -> Assumption | None:
     """The value and the reason for a property that layer `index` (from 0) lacks; None if it must be given.
 
-    `N`, if given, replaces the layer's own.
+    N and energy_ratio in `inputs` replace the layer's own.
     """
-    layer = hole.layers[index]
+    layer, inputs = hole.layers[index], inputs or {}
     if given := _by_class(layer, name, soils):
         return given
     marked = layer.fallbacks.get(name)
@@ -176,7 +176,7 @@ def assume(
         return None
     if not marked and any(other.is_typed(name) for other in hole.layers):
         return None
-    if name == "c" and layer.soil in ("clay", "silt") and (found := _cohesion(hole, index, soils, N)):
+    if name == "c" and layer.soil in ("clay", "silt") and (found := _cohesion(hole, index, soils, inputs)):
         return found
     if name == "phi" and [grade.word for grade in grades(layer)] == ["very loose"] and layer.soil != "silt":
         return VERY_LOOSE_PHI, Message("ground.phi-very-loose")
@@ -193,8 +193,14 @@ def given_or_assumed(hole: Hole, index: int, name: str, soils: Soils | None) -> 
     return found[0] if found else None
 
 
-def with_energy(layer: Layer, N: float, reason: Message, soils: Soils | None) -> tuple[float, Message]:
+def with_energy(
+    layer: Layer, N: float, reason: Message, soils: Soils | None, inputs: Mapping[str, float]
+) -> tuple[float, Message]:
     """N at 60% energy, for which the correlations are defined, and `reason` with any correction added."""
+    if "energy_ratio" in inputs:
+        return N * inputs["energy_ratio"] / STANDARD_ENERGY, Message(
+            "ground.with-input-energy", reason=reason
+        )
     by_class = _by_class(layer, "energy_ratio", soils)
     ratio = float(layer.properties.get("energy_ratio", by_class[0] if by_class else STANDARD_ENERGY))
     if ratio == STANDARD_ENERGY:
@@ -202,19 +208,20 @@ def with_energy(layer: Layer, N: float, reason: Message, soils: Soils | None) ->
     return N * ratio / STANDARD_ENERGY, Message("ground.with-energy", reason=reason, ratio=ratio)
 
 
-def _cohesion(hole: Hole, index: int, soils: Soils | None, N: float | None) -> Assumption | None:
+def _cohesion(hole: Hole, index: int, soils: Soils | None, inputs: Mapping[str, float]) -> Assumption | None:
     """c from N, or with no N from the description. A log's N gives no more than the description allows."""
     layer, described = hole.layers[index], grades(hole.layers[index])
-    is_users = N is not None or layer.is_typed("N") or is_by_class(layer, "N", soils)
-    blows = given_or_assumed(hole, index, "N", soils) if N is None else N
+    is_users = "N" in inputs or layer.is_typed("N") or is_by_class(layer, "N", soils)
+    blows = inputs["N"] if "N" in inputs else given_or_assumed(hole, index, "N", soils)
     if blows is not None:
-        corrected, reason = with_energy(layer, float(blows), _FROM_N, soils)
+        corrected, reason = with_energy(layer, float(blows), _FROM_N, soils, inputs)
     elif described:
         corrected, reason = described[0].least_N, Message("ground.c-described", word=described[0].word)
     else:
         return None
     c = min(COHESION_PER_BLOW * corrected, MAX_COHESION)
-    if N is None:  # An input may be solved for or fitted, so what follows from it must have no steps.
+    # An input may be solved for or fitted, so what follows from it must have no steps.
+    if not inputs.keys() & {"N", "energy_ratio"}:
         c = round(c, 1)
     if described and not is_users and c > described[-1].most_c:
         return float(described[-1].most_c), Message("ground.c-capped", word=described[-1].word)

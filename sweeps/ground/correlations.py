@@ -31,7 +31,7 @@ def _blows(reader: LayerReader, reason: Message) -> tuple[float, Message] | None
     described = grades(reader.layer)
     if (N := reader.find("N")) is None:
         return (described[0].least_N, Message("ground.loosest-described")) if described else None
-    N, reason = with_energy(reader.layer, N, reason, reader.soils)
+    N, reason = with_energy(reader.layer, N, reason, reader.soils, reader.overrides)
     is_users = "N" in reader.overrides or (reader.is_stated("N") and "N" not in reader.layer.sources)
     too_dense = DENSITIES[DENSITIES.index(described[-1]) + 2 :] if described and not is_users else ()
     if too_dense and too_dense[0].least_N <= N:
@@ -63,7 +63,7 @@ def _friction_angle(reader: LayerReader) -> Assumption | None:
     N = min(N, 50.0)
     phi = 27.1 + 0.3 * N - 0.00054 * N * N
     # An input may be solved for or fitted, so what follows from it must have no steps.
-    return phi if "N" in reader.overrides else round(phi, 1), reason
+    return phi if reader.overrides.keys() & {"N", "energy_ratio"} else round(phi, 1), reason
 
 
 def _effective_stress(reader: LayerReader) -> float:

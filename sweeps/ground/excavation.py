@@ -7,8 +7,6 @@ from pilecharts.sweeps.ground.cone import Cpt
 from pilecharts.sweeps.ground.hole import Hole, Layer
 from pilecharts.sweeps.ground.messages import depth_of
 
-_GRADIENT = "_gradient"
-
 
 def excavated(hole: Hole, depth: float) -> Hole:
     """The hole without its top `depth` metres. Its depths and its layers then count from the new surface.
@@ -20,14 +18,8 @@ def excavated(hole: Hole, depth: float) -> Hole:
         return round(old - depth, 9)
 
     def moved(layer: Layer) -> Layer:
-        lost, properties = max(depth - layer.top, 0.0), dict(layer.properties)
-        # A property that rises with depth is given at the layer's top.
-        for name, rise in layer.properties.items():
-            if name.endswith(_GRADIENT) and (stem := name.removesuffix(_GRADIENT)) in properties:
-                properties[stem] = float(properties[stem]) + float(rise) * lost
-        return replace(
-            layer, top=max(below(layer.top), 0.0), bottom=below(layer.bottom), properties=properties
-        )
+        removed = layer.removed + max(depth - layer.top, 0.0)
+        return replace(layer, top=max(below(layer.top), 0.0), bottom=below(layer.bottom), removed=removed)
 
     layers = tuple(moved(layer) for layer in hole.layers if below(layer.bottom) > 0)
     if not layers:

@@ -33,6 +33,8 @@ class Layer:
     `properties` because a model chooses its method by the properties that are known."""
     sources: Mapping[str, Message] = field(default_factory=dict)
     """The tests behind each of `properties` that is measured."""
+    removed: float = 0.0
+    """The thickness in m that a cut-off has taken from its top. Its gradients still count from the old top."""
 
     def is_typed(self, name: str) -> bool:
         """Whether the user gave this property."""

@@ -1,6 +1,6 @@
 """One layer's properties as a model asks for them, with a record of what was used and what assumed."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,7 +10,8 @@ from pilecharts.sweeps.basics.diagnostics import Diagnostic, Message
 from pilecharts.sweeps.basics.errors import InputError
 from pilecharts.sweeps.ground.assume import Soils, assume, is_by_class
 from pilecharts.sweeps.ground.hole import Hole, Layer, Value
-from pilecharts.sweeps.ground.messages import joined, warning
+from pilecharts.sweeps.ground.messages import correlated_with, joined, warning
+from pilecharts.sweeps.ground.readers.typed_layers import HALF_UNCONFINED
 
 
 class NotCovered(InputError):
@@ -36,6 +37,8 @@ class LayerReader:
     used: dict[str, Value] = field(default_factory=dict)
     assumed: dict[str, Message] = field(default_factory=dict)
     warnings: list[Diagnostic] = field(default_factory=list)
+    varying: Collection[str] = ()
+    """Those of `overrides` that differ from case to case."""
 
     @property
     def layer(self) -> Layer:
@@ -55,7 +58,16 @@ class LayerReader:
 
     def has(self, name: str) -> bool:
         """Whether the profile or a layer input gives this property."""
-        return name in self.overrides or name in self.layer.properties
+        return name in self.overrides or name in self.layer.properties or self._is_half_unconfined(name)
+
+    def _is_half_unconfined(self, name: str) -> bool:
+        """Whether this is a c that an input's q_unconfined gives, as it would if it were typed in the layer."""
+        if name != "c" or self.overrides.keys() & {"c", "q_unconfined"} != {"q_unconfined"}:
+            return False
+        layer = self.layer
+        if "c" in layer.properties:
+            return layer.sources.get("c") == HALF_UNCONFINED or layer.sources.keys() >= {"c", "q_unconfined"}
+        return self.soil not in ("rock", "sand", "gravel") and "phi" not in layer.properties
 
     def is_stated(self, name: str) -> bool:
         """Whether this property was given or measured, for the layer or in `soils`."""
@@ -83,7 +95,10 @@ class LayerReader:
         """The property, if it is given; nothing is assumed."""
         if not self.has(name):
             return otherwise
-        self.used[name] = self.overrides[name] if name in self.overrides else self.layer.properties[name]
+        if self._is_half_unconfined(name):
+            return self.assume(name, self.get("q_unconfined") / 2, HALF_UNCONFINED)
+        value = self.overrides[name] if name in self.overrides else self.layer.properties[name]
+        self.used[name] = self._at_top(name, value)
         if name in self.layer.assumptions and name not in self.overrides:
             self.assumed[name] = self.layer.assumptions[name]
         return self.used[name]
@@ -100,12 +115,24 @@ class LayerReader:
         if self.has(name):
             value = self.get(name)
             return value if isinstance(value, str) else float(value)
-        assumption = assume(self.hole, self.index, name, self.soils, self.overrides.get("N"))
+        assumption = assume(self.hole, self.index, name, self.soils, self.overrides)
         return self.assume(name, *assumption) if assumption else None
 
     def assume(self, name: str, value: Value, reason: Message) -> Any:
         """Record that this value is assumed for the property, and return it."""
-        self.used[name], self.assumed[name] = value, reason
+        if correlated_with(reason) == "N" and "energy_ratio" in self.overrides:
+            self.get("energy_ratio")  # Record that the input is used.
+        self.used[name], self.assumed[name] = self._at_top(name, value), reason
+        return self.used[name]
+
+    def is_shifted(self, name: str) -> bool:
+        """Whether this property has a gradient that starts above a cut-off."""
+        return self.layer.removed > 0 and self.is_stated(f"{name}_gradient")
+
+    def _at_top(self, name: str, value: Any) -> Any:
+        """A property at the layer's present top, from its value at the original one."""
+        if self.is_shifted(name):
+            return value + self.require(f"{name}_gradient") * self.layer.removed
         return value
 
     def require(self, name: str) -> float:

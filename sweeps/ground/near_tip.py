@@ -68,7 +68,14 @@ def cohesion_from_test(reader: LayerReader, N: float) -> float:
     if "c" not in reader.assumed or math.isnan(N):
         return math.nan
     c = as_tested(reader, N).require("c")
-    return math.nan if c == reader.used["c"] else c
+    return math.nan if c == replace(reader, used={}, assumed={}).require("c") else c
+
+
+def warn_of_weaker_tests(reader: LayerReader, cause: str) -> None:
+    """Warn if a single SPT gives less than the layer's c, which a tip takes because of the property `cause`."""
+    mean = replace(reader, used={}, assumed={}).find("c")
+    if mean and any(cohesion_from_test(reader, piece.N) < mean for piece in slices(reader)):
+        reader.warn("layers.weak-test-unused", "c", cause=cause)
 
 
 def _bearing(reader: LayerReader, N: float) -> tuple[float, float]:

@@ -24,6 +24,7 @@ from pilecharts.sweeps.models.declaration import Choices, Ground
 from pilecharts.sweeps.models.ground_inputs import is_class_input
 
 _TRIALS = 9
+_Read = Callable[[LayerReader, Choices], Sequence[float]]
 
 Patch = tuple[Sequence[int], Floats]
 """Cells of the flattened table, and the value that they have in each case."""
@@ -33,7 +34,7 @@ Patch = tuple[Sequence[int], Floats]
 class DependentLayer:
     """A layer whose row is read again for each distinct value of its inputs."""
 
-    read: Callable[[LayerReader, Choices], Sequence[float]]
+    read: _Read
     reader: LayerReader
     choices: Choices
     inputs: Mapping[str, str]
@@ -117,7 +118,7 @@ def build_table(
         setters = ground.setters(overrides, index + 1, layer.soil)
         least = {key: float(np.min(overrides[name])) for key, name in setters.items()}
         spans = {key: np.ravel(overrides[name]) for key, name in setters.items() if np.ndim(overrides[name])}
-        reader = LayerReader(hole, index, soils, least)
+        reader = LayerReader(hole, index, soils, least, varying=tuple(spans))
         read = ground.row_below if ground.row_below and layer.top >= reach else ground.row
         with located(reader.place):
             try:
@@ -129,14 +130,14 @@ def build_table(
                 # The kernel runs on, as if in the layer above, and its results there are then voided.
                 rows.append([layer.top, hole.layers[-1].bottom, *(rows[-1][2:] if rows else ())])
                 break
-            follows = read is ground.row and _is_dependent(ground, reader, choices, row[2:], spans)
+            follows = _is_dependent(ground, read, reader, choices, row[2:], spans)
         readers.append(reader)
         first = len(rows) * len(row) + 2
         rows.extend(ground.cut(reader, row) if ground.cut else [row])
         starts = range(first, len(rows) * len(row), len(row))
         if follows:
             varying = {setters[key]: key for key in spans}
-            dependent.append(DependentLayer(ground.row, reader, choices, varying, starts))
+            dependent.append(DependentLayer(read, reader, choices, varying, starts))
         for name in reader.overrides.keys() & {*reader.used, *map(correlated_with, reader.assumed.values())}:
             cells = [start + names.index(name) for start in starts if name in reader.used and not follows]
             slots[setters[name]] = (*slots.get(setters[name], ()), *cells)
@@ -167,7 +168,12 @@ def _check_fits(ground: Ground, hole: Hole, reach: float, layer_inputs: Iterable
 
 
 def _is_dependent(
-    ground: Ground, reader: LayerReader, choices: Choices, row: Sequence[float], spans: Mapping[str, Floats]
+    ground: Ground,
+    read: _Read,
+    reader: LayerReader,
+    choices: Choices,
+    row: Sequence[float],
+    spans: Mapping[str, Floats],
 ) -> bool:
     """Whether the properties in `spans`, over their values, change any other cell of the layer's `row`.
 
@@ -176,11 +182,11 @@ def _is_dependent(
     """
     names = [entry.name for entry in ground.properties]
     own = [names.index(name) for name in spans]
-    found = False
+    found = any(map(reader.is_shifted, reader.overrides))  # Its cell is then not the input's own value.
     for change, is_within in _trials(ground, spans):
         other = _changed(reader, change)
         try:
-            differs = _differs(np.array(ground.row(other, choices), dtype=np.float64), np.array(row))
+            differs = _differs(np.array(read(other, choices), dtype=np.float64), np.array(row))
         except InputError:
             if is_within:
                 raise
@@ -190,7 +196,7 @@ def _is_dependent(
         if is_within:
             reader.warnings += other.warnings
             reader.assumed |= other.assumed
-            for name in other.assumed:
+            for name in other.used:
                 if reader.used.get(name) != other.used.get(name):
                     reader.used.pop(name, None)
             reader.used |= {name: other.used[name] for name in other.overrides if name in other.used}
@@ -261,7 +267,9 @@ def _as_used(hole: Hole, readers: list[LayerReader], reach: float, uses_water: b
         layer = reader.layer
         if layer.top < reach or not layer.top:
             used = {name: value for name, value in reader.used.items() if name not in reader.overrides}
-            sources = {name: tests for name, tests in layer.sources.items() if name in used}
+            sources = {
+                name: tests for name, tests in layer.sources.items() if name in used.keys() - reader.assumed
+            }
             layers.append(
                 replace(layer, properties=used, assumptions=reader.assumed, fallbacks={}, sources=sources)
             )

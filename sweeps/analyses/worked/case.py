@@ -119,6 +119,9 @@ class Case:
             assumed = {key: why for key, why in layer.assumptions.items() if key not in given}
             measured = {key: why for key, why in layer.sources.items() if key not in given}
             properties = {**layer.properties, **given}
+            for key, value in given.items():
+                if gradient := properties.get(f"{key}_gradient"):
+                    properties[key] = value + float(gradient) * layer.removed
             layers.append(replace(layer, properties=properties, assumptions=assumed, sources=measured))
         return replace(hole, layers=tuple(layers))
 

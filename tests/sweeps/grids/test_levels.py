@@ -75,6 +75,24 @@ def test_a_cut_off_below_the_ground_is_reported_as_unsafe(name, inputs):
     assert ("site.drag-understated" in unsafe(2)) == (name in ("downdrag", "settlement"))
 
 
+@pytest.mark.parametrize(
+    ("layer", "given", "strengths"),
+    [
+        ({"c": 20, "c_gradient": 2}, {}, 48),
+        ({"c": 5, "c_gradient": 2}, {"clay_c": 20}, 48),
+        ({"c": 5, "c_gradient": 2}, {"layer1_c": [20, 30]}, [48, 58]),
+        ({"c": 20, "c_gradient": 2}, {"clay_c_gradient": [0, 1]}, [20, 34]),
+        ({}, {"clay_c": [20, 30], "clay_c_gradient": [0, 1]}, [[20, 34], [30, 44]]),
+        ({}, {"soils": {"clay": {"c": 20, "c_gradient": 2}}}, 48),
+    ],
+)
+def test_a_cut_off_leaves_the_strength_at_the_toe_as_it_was(layer, given, strengths):
+    profile = [{"bottom": 30, "soil": "clay", "gamma": 18, **layer}]
+    pile = {"profile": profile, "D_outer": 0.5, "ground_level": 5, "toe_level": -9, "cutoff_level": 1}
+    found = pilecharts.sweep("api-axial", pile | given, ["tip_pressure"])
+    np.testing.assert_allclose(found.tip_pressure, 9 * np.array(strengths))
+
+
 def test_a_cut_off_is_not_applied_to_a_members_own_profile():
     model = pilecharts.compose({"own": {"model": "spt-friction", "inputs": {"profile": SITE, "hole": "A"}}})
     with pytest.raises(InputError, match="own profile"):

@@ -12,7 +12,7 @@ from pilecharts.sweeps.basics.quantities import Output, Quantity
 from pilecharts.sweeps.ground.correlations import estimate
 from pilecharts.sweeps.ground.layer_reader import LayerReader
 from pilecharts.sweeps.ground.messages import soil_name
-from pilecharts.sweeps.ground.near_tip import Slice, as_tested, cohesion_from_test
+from pilecharts.sweeps.ground.near_tip import Slice, as_tested, cohesion_from_test, warn_of_weaker_tests
 from pilecharts.sweeps.ground.properties import PROPERTIES
 from pilecharts.sweeps.models.built_in import axial_common, common
 from pilecharts.sweeps.models.built_in.axial_common import count_no_friction, cut_at_tests, is_unnamed
@@ -87,8 +87,10 @@ def _read_layer(reader: LayerReader, choices: Choices) -> list[float]:
 def _cut(reader: LayerReader, row: list[float]) -> list[list[float]]:
     """Where a layer's class or strength comes from its mean N, the tip takes that of the nearest SPT, if less."""
     # A gradient counts from the top of its row, so a layer that has one, in any case of a sweep, stays whole.
-    has_gradient = row[api_axial.GRADIENT] or "c_gradient" in reader.overrides.keys() & reader.used.keys()
-    if has_gradient or not reader.assumed.keys() & {"api_class", "c"}:
+    if row[api_axial.GRADIENT] or ("c_gradient" in reader.varying and "c_gradient" in reader.used):
+        warn_of_weaker_tests(reader, "c_gradient")
+        return [row]
+    if not reader.assumed.keys() & {"api_class", "c"}:
         return [row]
 
     def local(piece: Slice) -> tuple[float, float]:

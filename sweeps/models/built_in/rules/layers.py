@@ -21,7 +21,7 @@ from pilecharts.sweeps.ground.correlations import estimate
 from pilecharts.sweeps.ground.hole import Hole, Layer
 from pilecharts.sweeps.ground.layer_reader import LayerReader
 from pilecharts.sweeps.ground.messages import soil_name
-from pilecharts.sweeps.ground.near_tip import COHESIVE, cohesion_from_test, slices
+from pilecharts.sweeps.ground.near_tip import COHESIVE, cohesion_from_test, slices, warn_of_weaker_tests
 from pilecharts.sweeps.models.built_in import common
 from pilecharts.sweeps.models.built_in.axial import cpt_layers
 from pilecharts.sweeps.models.built_in.axial_common import is_unnamed
@@ -106,7 +106,9 @@ def _behaviour_index(reader: LayerReader) -> float:
     wet = 0.0 if hole.water_table is None else max(depth - max(hole.water_table, 0.0), 0.0)
     q_c = reader.require("q_c") + (reader.find("q_c_gradient") or 0.0) * (depth - layer.top)
     I_c = float(normalise([q_c], [reader.require("f_s")], [total], [total - 9.80665 * wet]).I_c[0])
-    return I_c if math.isnan(I_c) else reader.assume("I_c", round(I_c, 2), Message("layers.I_c-at-middle"))
+    if not reader.overrides.keys() & {"q_c", "q_c_gradient", "f_s"}:  # What follows an input has no steps.
+        I_c = round(I_c, 2)
+    return I_c if math.isnan(I_c) else reader.assume("I_c", I_c, Message("layers.I_c-at-middle"))
 
 
 @dataclass(frozen=True)
@@ -207,6 +209,9 @@ class RuleGround:
         rows[:, 0], rows[:, 1] = tops, np.r_[tops[1:], row[1]]
         tested = np.array([(piece.N, cohesion_from_test(reader, piece.N)) for piece in pieces])
         rows[:, COLUMNS["tested_N"] :] = tested[np.searchsorted([p.top for p in pieces], tops, "right") - 1]
+        if "energy_ratio" in reader.varying and "c_tip" in names:  # Only the layer's own c follows each case.
+            warn_of_weaker_tests(reader, "energy_ratio")
+            rows[:, COLUMNS["tested_c"]] = math.nan
         return rows
 
 

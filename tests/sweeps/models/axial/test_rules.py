@@ -173,6 +173,54 @@ def test_the_sheets_steps_reproduce_the_kernel(changes):
     assert held["tip_pressure"] and held["capacity"] and False not in held.values()
 
 
+def test_an_energy_ratio_is_in_per_cent_in_rules_and_formulas():
+    rules = {
+        "sand": {"shaft": "2 [kPa] * N * energy_ratio / 60 [%]", "base": "1 [MPa] * energy_ratio_tip / 1 [%]"}
+    }
+    sand = {"bottom": 30, "soil": "sand", "N": 10, "energy_ratio": 72}
+    pile = {"rules": rules, "profile": [sand], "D_outer": 0.5, "L": 5, "z": 2}
+    for given, ratio in (({}, 72), ({"energy_ratio": "90 %", "energy_ratio_tip": 90}, 90)):
+        found = pilecharts.calc("axial", pile | given)["outputs"]
+        assert (found["friction"], found["tip_pressure"]) == pytest.approx((ratio / 3, ratio * 1000))
+    steps = work_through(Case(pilecharts.models()["axial"], pile)).steps
+    assert all(
+        step.is_reproduced if isinstance(step, WorkedSum) else step.holds is not False for step in steps
+    )
+    formulas = {
+        "layer1_energy_ratio": "hammer",
+        "given": "layer1_energy_ratio / 60 [%]",
+        "mean": "energy_ratio_tip / 60 [%]",
+    }
+    found = pilecharts.calc(pilecharts.compose("axial", formulas), pile | {"hammer": "90 %"})["outputs"]
+    assert [found[name] for name in ("friction", "given", "mean")] == pytest.approx([30, 1.5, 1.5])
+
+
+@pytest.mark.parametrize(
+    ("layer", "name", "values", "strengths"),
+    [
+        ({"q_unconfined": 50}, "q_unconfined", [120, 60], [60, 30]),
+        ({"N": 8}, "q_unconfined", [120, 60], [60, 30]),
+        ({"c": 25, "q_unconfined": 50}, "q_unconfined", [120, 60], [25, 25]),
+        ({"N": 8, "energy_ratio": 45}, "energy_ratio", [90, 60], [75, 50]),
+        ({"N": 8}, "N", [12, 4], [75, 25]),
+    ],
+)
+def test_an_assumed_strength_follows_a_layer_input_down_to_the_tip_zone(layer, name, values, strengths):
+    profile = [{"bottom": bottom, "soil": "clay", **layer} for bottom in (5, 9)]
+    pile = {
+        "rules": {"clay": {"shaft": "c", "base": "9 * c_tip"}},
+        "profile": profile,
+        "D_outer": 0.5,
+        "L": 4.9,
+        "z": 2,
+    }
+    found = pilecharts.sweep("axial", pile | {f"clay_{name}": values}, ["friction", "c_tip"])
+    assert found.friction.values == pytest.approx(strengths) and found.c_tip.values == pytest.approx(
+        strengths
+    )
+    assert ("no effect" in found.warnings) == ("c" in layer)
+
+
 def test_a_bare_angle_and_a_rule_for_an_absent_soil_are_questioned():
     rules = {"clay": {"shaft": "c * tan(delta)", "base": 0}, "Gault clay": {"shaft": 5}}
     found = notes("axial", rules=rules, profile=PROFILE, D_outer=0.5, L=5, delta=22)
@@ -185,6 +233,7 @@ def test_a_bare_angle_and_a_rule_for_an_absent_soil_are_questioned():
         (None, "needs `rules`"),
         ("fhwa", "Did you mean 'fhwa-1999'"),
         ({"clay": {"shaft": "2 * N"}}, r"must be in kPa; give a number its unit"),
+        ({"clay": {"shaft": "c * energy_ratio / 60"}}, r"is in per cent.*60 \[%]"),
         ({"clay": {"shaft": "0.5 * cc"}}, "unknown name 'cc'"),
         ({"clay": {"shaft": 30, "pullout": 20}}, 'a factor on `shaft`.*write "20 kPa"'),
         ({"clay": {"shaf": "c"}}, "Did you mean 'shaft'"),

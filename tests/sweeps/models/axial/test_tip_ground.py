@@ -44,6 +44,19 @@ def test_a_swept_gradient_counts_from_the_top_of_a_layer_that_has_several_tests(
     assert np.diff(found["tip_pressure"]) == pytest.approx(9 * 3 * 8)
 
 
+def test_a_weak_test_at_the_tip_is_used_or_else_warned_of():
+    hole = logged_hole("A", [Layer(0, 9, "clay", "CLAY")], [Spt(1.5, 12), Spt(4, 10), Spt(7, 2)], [])
+    pile, warning = {"profile": hole, "D_outer": 0.5, "L": 8}, "a single SPT is weaker"
+    assert outputs("api-axial", **pile, clay_c_gradient=0)["tip_pressure"] == pytest.approx(9 * 6.25 * 2)
+    assert warning not in notes("api-axial", **pile, clay_c_gradient=0)
+    for gradient in (1, np.array([0, 3])):
+        assert warning in notes("api-axial", **pile, clay_c_gradient=gradient)
+    pile["rules"] = {"clay": {"shaft": "c", "base": "9 * c_tip"}}
+    assert outputs("axial", **pile, clay_energy_ratio=90)["c_tip"] == pytest.approx(6.25 * 2 * 1.5)
+    swept = pilecharts.sweep("axial", pile | {"clay_energy_ratio": [60, 90]}, ["c_tip"])
+    assert swept.c_tip.values == pytest.approx([50, 75]) and warning in swept.warnings
+
+
 def test_an_N_that_the_user_gives_replaces_the_tests():
     assert outputs("meyerhof", profile=HOLE, D_outer=0.5, L=8.8, layer1_N=25)["tip_blows"] == 25
     edited = replace(HOLE, layers=(Layer(0, 9, "sand", "", {"N": 25}), HOLE.layers[1]))
