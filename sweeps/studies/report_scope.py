@@ -87,6 +87,15 @@ class Statistics:
         return place_of(self.dataset.isel(dict(zip(self.sizes, index, strict=True))), self.sizes)
 
 
+def _on_pile(values: Mapping[str, Any], dims: Sequence[str]) -> Any:
+    """Whether each position along `dims` is at a depth that the pile reaches."""
+    if DEPTH not in dims or not {"L", DEPTH} <= values.keys():
+        return True
+    # A pile that reaches none of the depths keeps them all, so that its checks are still made.
+    below_tip = values[DEPTH] > values["L"]
+    return ~below_tip | below_tip.all(axis=dims.index(DEPTH), keepdims=True)
+
+
 @dataclass(frozen=True)
 class Scope:
     cases: SelectedCases
@@ -165,19 +174,17 @@ class Scope:
     def left_out(self) -> int:
         """The number of cases that have no value of an output whose statistics a formula uses."""
         formulas = self.statistics.formulas if self.statistics else ()
-        outputs = {name.rpartition("_")[0] for each in formulas for name in each.names.values()}
+        names = [name for each in formulas for name in each.names.values()]
+        outputs = {name.rpartition("_")[0].removesuffix("_share") for name in names}
         gaps = [np.isnan(self._table[0][name]) for name in self._reduced if name in outputs]
-        return int(np.any(gaps, axis=0).sum()) * self.size // self.cases.size
+        lacking = np.any(gaps, axis=0) & _on_pile(self._table[0], self.cases.dims)
+        return int(lacking.sum()) * self.size // self.cases.size
 
     def _critical(self, values: Mapping[str, Any], sizes: Mapping[str, int]) -> Iterator[tuple[str, Index]]:
         """For each load case and each check among `values`, the position at which it is nearest to failing."""
         dims, shape = list(sizes), tuple(sizes.values())
         load_cases = np.indices(shape)[dims.index(LOAD_CASE)] if LOAD_CASE in dims else np.zeros(shape, int)
-        on_pile = np.ones(shape, bool)
-        if DEPTH in dims and {"L", DEPTH} <= values.keys():
-            # A pile that reaches none of the depths keeps them all, so that its checks are still made.
-            below_tip = values[DEPTH] > values["L"]
-            on_pile = ~below_tip | below_tip.all(axis=dims.index(DEPTH), keepdims=True)
+        on_pile = _on_pile(values, dims)
         ranks = {
             name: criticality(name, self.tests, values).ravel() for name in self.checks if name in values
         }
@@ -200,7 +207,11 @@ class Scope:
         """The checks on statistics."""
         if not (cells := self.statistics):
             return []
-        critical = self._critical(cells.values, cells.sizes)
+        values = dict(cells.values)
+        if DEPTH in cells.sizes and "L" in self._table[0]:
+            values.setdefault("L", np.max(self._table[0]["L"]))
+            values[DEPTH] = cells.dataset[DEPTH].variable.set_dims(cells.sizes).values
+        critical = self._critical(values, cells.sizes)
         return [Outcome(name, index, cells.place(index), at(cells.values, index)) for name, index in critical]
 
     @property

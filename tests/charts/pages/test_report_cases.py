@@ -147,6 +147,12 @@ def test_the_working_stands_in_the_ground_below_the_cut_off(sheet, tmp_path):
         assert check_rows(document)[0][2] == f"{friction * math.pi * 0.6 / 3:.5g}"
 
 
+def test_the_working_takes_a_layer_input_down_to_the_cut_off():
+    clay = {"profile": [{"bottom": 30, "soil": "clay", "gamma": 18, "c_gradient": 2}], "clay_c": 20}
+    inputs = clay | {"D_outer": 0.5, "ground_level": 5, "toe_level": -9, "cutoff_level": 1}
+    assert "=28+2×(10−0)=48" in "".join(lines_of(document_of({"model": "api-axial", "inputs": inputs})))
+
+
 LATERAL = {"D_outer": 0.6, "t": 0.012, "L": 20, "H": 300, "k_H": [1e4, 2e4], "z": [0, 3, 6]}
 
 
@@ -174,6 +180,9 @@ def test_statistics_along_the_pile_are_checked_at_every_depth():
     greatest = pilecharts.sweep("elastic-lateral", LATERAL, ["moment"]).moment.max().item()
     document = document_of(study)
     assert "FAILED (z = 3" in flat(document.verdict) and f"{greatest:.5g}" in check_rows(document)[0]
+    reduce["formulas"]["ok"] = "moment_max <= 2000 [kN m]"
+    verdict = flat(document_of(study | {"inputs": LATERAL | {"z": [3, 25]}}).verdict)
+    assert "check passed" in verdict and "leave out" not in verdict, "25 m is below the tip"
 
 
 def test_an_optimised_design_ignores_idle_depths_and_may_be_a_row_of_a_long_table():
