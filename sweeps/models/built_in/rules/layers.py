@@ -158,7 +158,9 @@ class RuleGround:
             names += needed(rule_set.plugging_ratio.names, self.constants)
         values = {name: _find(reader, name) for name in dict.fromkeys(names)}
         for name in ("c", "q_c"):
-            values[f"{name}_gradient"] = (reader.find(f"{name}_gradient") if name in values else None) or 0.0
+            # A sounding's readings already vary with depth.
+            may_rise = name in values and not (name == "q_c" and cpt_layers.has_readings(reader))
+            values[f"{name}_gradient"] = (reader.find(f"{name}_gradient") if may_rise else None) or 0.0
         # Without effective stress in the rules, any weight will do, and the layers need not give one.
         weight = _find(reader, "gamma") if "sigma_v" in rule_set.names else 1.0
         return {"gamma": weight} | values
@@ -195,6 +197,8 @@ class RuleGround:
         for constant in rule.names() if rule else ():
             if constant in self.constants and constant in PROPERTIES and reader.is_stated(constant):
                 reader.warn("layers.input-wins", constant)
+        if "q_unconfined" in reader.overrides and "c" in needed(along, self.constants):
+            reader.warn("layers.c-not-from-input", "c", soil=reader.soil)
         return self._row(reader, values, rule_set.rules.index(rule) if rule and not missing else -1)
 
     def cut(self, reader: LayerReader, row: list[float]) -> Floats:

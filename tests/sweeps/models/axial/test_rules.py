@@ -2,6 +2,7 @@
 
 import math
 import pickle
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -256,3 +257,22 @@ def test_a_bare_angle_and_a_rule_for_an_absent_soil_are_questioned():
 def test_bad_rules_are_refused_with_the_cause(rules, message):
     with pytest.raises(InputError, match=message):
         pilecharts.calc("axial", {"rules": rules, "profile": PROFILE, "D_outer": 0.5, "L": 5})
+
+
+def test_a_swept_gradient_is_not_added_to_a_soundings_readings():
+    sounding = Path(__file__).parents[4] / "examples/ground/sounding.gef"
+    pile = {"rules": "doan-lehane", "profile": sounding, "D_outer": 0.6, "L": 2}
+    swept = pilecharts.sweep("axial", pile | {"clay_q_c_gradient": [0, 200]})
+    assert list(swept.capacity) == [pilecharts.calc("axial", pile)["outputs"]["capacity"]] * 2
+    assert "clay_q_c_gradient has no effect" in swept.warnings
+
+
+def test_an_input_for_q_unconfined_is_questioned_where_the_rule_uses_c():
+    pile = {
+        "rules": "fhwa-1999",
+        "profile": [{"bottom": 30, "soil": "clay", "N": 8}],
+        "D_outer": 0.6,
+        "L": 12,
+    }
+    found = pilecharts.calc("axial", pile | {"clay_q_unconfined": 40})
+    assert "an input for q_unconfined does not change" in " ".join(found["warnings"])
