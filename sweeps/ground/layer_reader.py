@@ -58,9 +58,9 @@ class LayerReader:
 
     def has(self, name: str) -> bool:
         """Whether the profile or a layer input gives this property."""
-        return name in self.overrides or name in self.layer.properties or self._is_half_unconfined(name)
+        return name in self.overrides or name in self.layer.properties or self.is_half_unconfined(name)
 
-    def _is_half_unconfined(self, name: str) -> bool:
+    def is_half_unconfined(self, name: str) -> bool:
         """Whether this is a c that an input's q_unconfined gives, as it would if it were typed in the layer."""
         if name != "c" or self.overrides.keys() & {"c", "q_unconfined"} != {"q_unconfined"}:
             return False
@@ -95,7 +95,7 @@ class LayerReader:
         """The property, if it is given; nothing is assumed."""
         if not self.has(name):
             return otherwise
-        if self._is_half_unconfined(name):
+        if self.is_half_unconfined(name):
             return self.assume(name, self.get("q_unconfined") / 2, HALF_UNCONFINED)
         value = self.overrides[name] if name in self.overrides else self.layer.properties[name]
         self.used[name] = self._at_top(name, value)

@@ -9,7 +9,6 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from pilecharts.sweeps.basics.quantities import Quantity
-from pilecharts.sweeps.models.formulas.functions import Function
 
 CALCULUS = ("integral", "derivative")
 Words = tuple[str, str]
@@ -30,8 +29,8 @@ class Step:
     gives: str = ""
     about: Words | None = None
     """If given, the step only states the method: it is shown under this label, without numbers."""
-    lookups: tuple[Function, ...] = ()
-    """The study's lookups that it may call."""
+    lookups: tuple[Any, ...] = ()
+    """The study's lookups that it may call, each as a `Function` of the formulas."""
 
 
 @dataclass(frozen=True)

@@ -197,7 +197,8 @@ class RuleGround:
         for constant in rule.names() if rule else ():
             if constant in self.constants and constant in PROPERTIES and reader.is_stated(constant):
                 reader.warn("layers.input-wins", constant)
-        if "q_unconfined" in reader.overrides and "c" in needed(along, self.constants):
+        keeps_c = "q_unconfined" in reader.overrides and not reader.is_half_unconfined("c")
+        if keeps_c and "c" in needed(along, self.constants):
             reader.warn("layers.c-not-from-input", "c", soil=reader.soil)
         return self._row(reader, values, rule_set.rules.index(rule) if rule and not missing else -1)
 

@@ -267,12 +267,13 @@ def test_a_swept_gradient_is_not_added_to_a_soundings_readings():
     assert "clay_q_c_gradient has no effect" in swept.warnings
 
 
-def test_an_input_for_q_unconfined_is_questioned_where_the_rule_uses_c():
-    pile = {
-        "rules": "fhwa-1999",
-        "profile": [{"bottom": 30, "soil": "clay", "N": 8}],
-        "D_outer": 0.6,
-        "L": 12,
-    }
-    found = pilecharts.calc("axial", pile | {"clay_q_unconfined": 40})
-    assert "an input for q_unconfined does not change" in " ".join(found["warnings"])
+def test_an_input_for_q_unconfined_gives_c_or_else_is_questioned():
+    def found(layer, **inputs):
+        profile = [{"bottom": 30, "soil": "clay", **layer}]
+        result = pilecharts.calc(
+            "axial", {"rules": "fhwa-1999", "profile": profile, "D_outer": 0.6, "L": 12} | inputs
+        )
+        return result["outputs"]["capacity"], "q_unconfined does not change" in " ".join(result["warnings"])
+
+    assert found({"N": 8}, clay_q_unconfined=40) == (found({"c": 20})[0], False)
+    assert found({"c": 50}, clay_q_unconfined=40) == (found({"c": 50})[0], True)
