@@ -50,7 +50,8 @@ def _is_ours(dataset: xr.Dataset, name: Hashable) -> bool:
         return True
     # Selecting and renaming keep the encoding. Arithmetic drops it, unless it is done in place.
     is_intact = bool(variable.encoding) if owner == name else OWNER in variable.encoding
-    if (sample := getattr(owner, "sample", None)) is None or owner in sample.dims:
+    arrays = getattr(owner, "sample", None)
+    if arrays is None or owner in (sample := xr.Dataset(*arrays)).dims:
         return is_intact
     if is_intact and variable.equals(sample.variables[owner]):
         return True

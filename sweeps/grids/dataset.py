@@ -3,7 +3,7 @@
 import json
 import math
 import warnings
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Hashable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -23,6 +23,8 @@ OWNER, OWNER_UNITS = "variable", "variable_units"
 """The attributes that hold a variable's own name and unit. A copy of them on another shows that it was derived."""
 
 _MOST_SAMPLED, _MOST_BYTES_READ = 50_000, 16e6
+Sample = tuple[dict[Hashable, Any], dict[Hashable, Any]]
+"""The variables and the coordinates of a part of a result, as `xarray.Dataset` takes them."""
 
 
 class Signature(str):
@@ -31,7 +33,7 @@ class Signature(str):
     Arithmetic in xarray copies attributes, so only the sample can show that values were changed under that name.
     """
 
-    sample: "xr.Dataset | None" = None
+    sample: Sample | None = None
 
     def __deepcopy__(self, memo: Any) -> Self:
         return self
@@ -51,18 +53,20 @@ def signed(dataset: "xr.Dataset") -> "xr.Dataset":
     return dataset
 
 
-def _sample(dataset: "xr.Dataset") -> "xr.Dataset | None":
+def _sample(dataset: "xr.Dataset") -> Sample | None:
     """A copy of a small result, or of a coarser grid within a large one. None if it is lazy, or large and on disk."""
     size = max((variable.size for variable in dataset.variables.values()), default=0)
     is_on_disk = "source" in dataset.encoding and dataset.nbytes > _MOST_BYTES_READ
     if is_on_disk or any(variable.chunks for variable in dataset.variables.values()):
         return None
-    if size <= _MOST_SAMPLED:
-        return dataset.compute().copy(deep=True)
-    power = math.log(_MOST_SAMPLED, size)
-    return dataset.isel(
-        {dim: np.linspace(0, n - 1, int(n**power), dtype=int) for dim, n in dataset.sizes.items()}
-    )
+    power = 1 if size <= _MOST_SAMPLED else math.log(_MOST_SAMPLED, size)
+    kept = {dim: np.linspace(0, n - 1, int(n**power)).round().astype(int) for dim, n in dataset.sizes.items()}
+    # Every sweep takes a sample and few use it, so it is left as arrays, which are quicker to make than a Dataset.
+    arrays = {
+        name: (each.dims, np.array(each.values[np.ix_(*map(kept.__getitem__, each.dims))]))
+        for name, each in dataset.variables.items()
+    }
+    return {name: arrays.pop(name) for name in dataset.data_vars}, arrays
 
 
 def in_order(diagnostics: Iterable[Diagnostic]) -> list[Diagnostic]:

@@ -122,7 +122,7 @@ def test_a_large_result_is_judged_by_a_small_sample_and_a_lazy_one_is_not_truste
         "gamma": 17,
     }
     large, lazy = (pilecharts.sweep("plug", inputs, ["capacity"], lazy=lazy) for lazy in (False, True))
-    assert large.capacity.attrs["variable"].sample.capacity.size <= 50_000
+    assert xr.Dataset(*large.capacity.attrs["variable"].sample).capacity.size <= 50_000
     charts = [large.max("x"), lazy.isel(x=7), large.isel(x=7) / 3, large.max("x") / 3, lazy.max("x") / 3]
     labels = [pilecharts.plot(data, Figure().add_subplot()).get_ylabel() for data in charts]
     assert ["(kN)" in label for label in labels] == [True, True, False, False, False]
