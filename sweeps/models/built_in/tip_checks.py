@@ -46,8 +46,11 @@ class PileChecks:
             """The cases with a result whose tip bears within some diameters above a depth, if there may be any."""
             if (depth - L >= diameters * D.max(initial=0)).all():
                 return None
-            cases = (depth - L < diameters * D) & np.isfinite(concerned[0])
-            return cases & (value(self.bearing) > 0) if self.bearing else cases
+            near = depth - L < diameters * D
+            if self.bearing:
+                near = near & (value(self.bearing) > 0)
+            # NumPy joins two whole masks five times as fast as a whole one and a column.
+            return np.ascontiguousarray(np.broadcast_to(near, concerned[0].shape)) & np.isfinite(concerned[0])
 
         weak_top = np.atleast_2d(ground.weak_top(L))
         if (is_weak := within(weak_top, WEAK_WITHIN)) is not None:
@@ -55,8 +58,7 @@ class PileChecks:
                 "layers.weak-below", "soil", severity=Severity.UNSAFE, within=WEAK_WITHIN, depths=""
             )
             # The depth depends on L alone, so the cases are first counted over the axes that L does not vary along.
-            others = tuple(axis for axis, length in enumerate(weak_top.shape) if length == 1)
-            counts = is_weak.sum(axis=others, keepdims=True, dtype=np.int32)
+            counts = is_weak.sum(axis=_constant_axes(weak_top), keepdims=True, dtype=np.int32)
             for depth in np.unique(weak_top[counts > 0]):
                 yield Finding(warning, counts[weak_top == depth], float(depth))
         if (is_short := within(end, LOGGED_TO * (1 - 1e-9))) is not None:
@@ -66,14 +68,22 @@ class PileChecks:
             yield Finding(warning, is_short, end)
 
 
+def _constant_axes(values: Floats) -> tuple[int, ...]:
+    """The axes of a block along which these values do not vary."""
+    return tuple(axis for axis, length in enumerate(np.atleast_2d(values).shape) if length == 1)
+
+
 def _section(value: Callable[[str], Floats], force: Floats) -> Iterator[Finding]:
     D, t, given = value("D_outer"), value("t"), value(PILE_STRENGTH.name)
-    is_solid = bool(np.isnan(t).all())
+    is_solid, is_given = bool(np.isnan(t).all()), not np.isnan(given).all()
     area = math.pi / 4 * D * D if is_solid else math.pi * t * (D - t)
-    if not np.isnan(given).all():
-        warning = Diagnostic("layers.section", PILE_STRENGTH.name, severity=Severity.UNSAFE)
-        yield Finding(warning, force > area * given)
-        return
     code, strength = ("layers.concrete-section", CONCRETE) if is_solid else ("layers.steel-section", STEEL)
-    warning = Diagnostic(code, PILE_STRENGTH.name, severity=Severity.UNSAFE, strength=strength / 1000)
-    yield Finding(warning, force > area * strength)
+    limit = area * (given if is_given else strength)
+    # Most blocks pass, and finding each section's greatest force is quicker than comparing every case.
+    if not (np.fmax.reduce(force, axis=_constant_axes(limit), keepdims=True) > limit).any():
+        return
+    if is_given:
+        warning = Diagnostic("layers.section", PILE_STRENGTH.name, severity=Severity.UNSAFE)
+    else:
+        warning = Diagnostic(code, PILE_STRENGTH.name, severity=Severity.UNSAFE, strength=strength / 1000)
+    yield Finding(warning, force > limit)
