@@ -5,6 +5,7 @@ import re
 import tomllib
 import unicodedata
 from collections.abc import Mapping
+from functools import lru_cache
 from pathlib import Path
 
 from pilecharts.sweeps.basics.errors import InputError, located, unknown
@@ -111,6 +112,7 @@ def _look_up(heading: str, names: Mapping[str, str]) -> str | None:
     return found.pop() if len(found) == 1 else None
 
 
+@lru_cache(maxsize=4096)  # A study reads one file many times, and tries each separator on it.
 def recognise(heading: str) -> str | None:
     """The name of the column with this heading, in a table of layers."""
     if heading.lower() == "cs" or heading in ("FS", "Fs"):  # the swelling index, and a factor of safety
@@ -124,6 +126,7 @@ def recognise(heading: str) -> str | None:
     return _look_up(heading, _OF_LAYERS)
 
 
+@lru_cache(maxsize=4096)
 def recognise_reading(heading: str) -> str | None:
     """The name of the column with this heading, in a table of cone readings."""
     return _look_up(heading, _OF_READINGS)
